@@ -1,0 +1,29 @@
+//! The Rust API: a validated view and an owned list, over the operations that C uses.
+
+mod iter;
+mod owned;
+mod view;
+
+pub use iter::Iter;
+pub use owned::List;
+pub use view::ListRef;
+
+use crate::{ListpackFormat, ZiplistFormat};
+
+/// A ziplist that owns its bytes.
+pub type Ziplist = List<ZiplistFormat>;
+/// Borrowed bytes that are known to be a sound ziplist.
+pub type ZiplistRef<'a> = ListRef<'a, ZiplistFormat>;
+/// A listpack that owns its bytes.
+pub type Listpack = List<ListpackFormat>;
+/// Borrowed bytes that are known to be a sound listpack.
+pub type ListpackRef<'a> = ListRef<'a, ListpackFormat>;
+
+/// [`ZiplistFormat`] or [`ListpackFormat`], for code that is generic over the two. Sealed.
+#[allow(private_bounds)]
+pub trait Format: crate::list::Edit {}
+
+impl Format for ZiplistFormat {}
+impl Format for ListpackFormat {}
+
+const VALIDATED: &str = "a validated list is sound";

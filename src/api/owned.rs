@@ -1,0 +1,215 @@
+//! A list that owns its bytes and can be edited.
+
+use core::fmt;
+use core::hash::{Hash, Hasher};
+use core::marker::PhantomData;
+
+use super::{Format, Iter, ListRef, Listpack, ZiplistRef};
+use crate::error::{Error, ErrorKind, Result};
+use crate::list::{Buffer, Merged};
+use crate::value::Value;
+
+/// A sound list in a `Vec<u8>`. Use it as [`Ziplist`](crate::Ziplist) or [`Listpack`].
+///
+/// Each edit leaves the bytes that the C function of the same purpose does. An edit that fails
+/// changes nothing. Any of them can fail with [`ErrorKind::TooLarge`] or
+/// [`ErrorKind::OutOfMemory`], and those that take an index with [`ErrorKind::IndexOutOfRange`].
+///
+/// ```
+/// use ziplist::{Value, Ziplist};
+///
+/// let mut list = Ziplist::from_values(["a", "b", "c"])?;
+/// list.replace(0, 7)?;
+/// list.remove(1)?;
+/// list.push_front("first")?;
+/// assert_eq!(format!("{list:?}"), r#"["first", 7, "c"]"#);
+/// assert_eq!(list.iter().next_back(), Some(Value::Bytes(b"c")));
+/// # Ok::<(), ziplist::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct List<F> {
+    bytes: Vec<u8>,
+    len: usize,
+    format: PhantomData<F>,
+}
+
+impl<F: Format> List<F> {
+    /// An empty list.
+    pub fn new() -> Self {
+        Self { bytes: F::EMPTY.to_vec(), len: 0, format: PhantomData }
+    }
+
+    /// A list of `values`, in order.
+    pub fn from_values<'v>(values: impl IntoIterator<Item: Into<Value<'v>>>) -> Result<Self> {
+        let mut list = Self::new();
+        values.into_iter().try_for_each(|value| list.push_back(value))?;
+        Ok(list)
+    }
+
+    /// Borrows the list, at no cost.
+    pub fn view(&self) -> ListRef<'_, F> {
+        ListRef::of_sound(&self.bytes, self.len)
+    }
+
+    /// The list as Redis stores it.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The number of entries.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no entries.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// See [`ListRef::get`].
+    pub fn get(&self, index: usize) -> Option<Value<'_>> {
+        self.view().get(index)
+    }
+
+    /// See [`ListRef::iter`].
+    pub fn iter(&self) -> Iter<'_, F> {
+        self.view().iter()
+    }
+
+    /// See [`ListRef::find`].
+    pub fn find<'v>(&self, value: impl Into<Value<'v>>, skip: usize) -> Option<usize> {
+        self.view().find(value, skip)
+    }
+
+    /// Adds a first entry.
+    pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
+        self.insert(0, value)
+    }
+
+    /// Adds a last entry.
+    pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
+        self.insert(self.len, value)
+    }
+
+    /// Adds an entry at `index`, which may be the list's length.
+    pub fn insert<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<()> {
+        let at = if index == self.len { self.bytes.len() - 1 } else { self.offset_of(index)? };
+        F::insert(&mut self.bytes, at, value.into()).map(|()| self.len += 1)
+    }
+
+    /// Puts `value` in place of the entry at `index`.
+    pub fn replace<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<()> {
+        let at = self.offset_of(index)?;
+        F::replace(&mut self.bytes, at, value.into())
+    }
+
+    /// Removes the entry at `index`.
+    pub fn remove(&mut self, index: usize) -> Result<()> {
+        let at = self.offset_of(index)?;
+        F::delete(&mut self.bytes, at, 1).map(|()| self.len -= 1)
+    }
+
+    /// Moves the entries of `other` to the end of this list, and leaves `other` empty.
+    pub fn merge(&mut self, other: &mut Self) -> Result<()> {
+        if F::merge(&mut self.bytes, &mut other.bytes)? == Merged::IntoSecond {
+            core::mem::swap(&mut self.bytes, &mut other.bytes);
+        }
+        self.len += core::mem::take(other).len;
+        Ok(())
+    }
+
+    fn offset_of(&self, index: usize) -> Result<usize> {
+        let past_end = || ErrorKind::IndexOutOfRange.at(self.bytes.len() - 1);
+        self.view().entry(index).map(|entry| entry.at).ok_or_else(past_end)
+    }
+}
+
+impl Buffer for Vec<u8> {
+    fn bytes(&self) -> &[u8] {
+        self
+    }
+
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        self
+    }
+
+    fn grow(&mut self, size: usize) -> Option<()> {
+        self.try_reserve(size - self.len()).ok().map(|()| self.resize(size, 0))
+    }
+
+    fn shrink(&mut self, size: usize) {
+        self.truncate(size);
+    }
+}
+
+impl<F: Format> Default for List<F> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<F: Format> From<ListRef<'_, F>> for List<F> {
+    fn from(view: ListRef<'_, F>) -> Self {
+        Self { bytes: view.as_bytes().to_vec(), len: view.len(), format: PhantomData }
+    }
+}
+
+/// Validates the bytes, as [`ListRef::new`] does, and keeps them without a copy.
+impl<F: Format> TryFrom<Vec<u8>> for List<F> {
+    type Error = Error;
+
+    fn try_from(bytes: Vec<u8>) -> Result<Self> {
+        let len = ListRef::<F>::new(&bytes)?.len();
+        Ok(Self { bytes, len, format: PhantomData })
+    }
+}
+
+/// Converts as Redis 7 does when it loads an old file.
+impl TryFrom<ZiplistRef<'_>> for Listpack {
+    type Error = Error;
+
+    fn try_from(ziplist: ZiplistRef<'_>) -> Result<Self> {
+        Self::from_values(ziplist)
+    }
+}
+
+impl<F> From<List<F>> for Vec<u8> {
+    fn from(list: List<F>) -> Self {
+        list.bytes
+    }
+}
+
+impl<F> AsRef<[u8]> for List<F> {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl<'a, F: Format> IntoIterator for &'a List<F> {
+    type Item = Value<'a>;
+    type IntoIter = Iter<'a, F>;
+
+    fn into_iter(self) -> Iter<'a, F> {
+        self.iter()
+    }
+}
+
+impl<F: Format> PartialEq for List<F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.view() == other.view()
+    }
+}
+
+impl<F: Format> Eq for List<F> {}
+
+impl<F: Format> Hash for List<F> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.view().hash(state);
+    }
+}
+
+impl<F: Format> fmt::Debug for List<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.view().fmt(f)
+    }
+}

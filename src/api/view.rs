@@ -1,0 +1,135 @@
+//! Reading a list in place.
+
+use core::fmt;
+use core::hash::{Hash, Hasher};
+use core::marker::PhantomData;
+
+use super::{Format, Iter, VALIDATED};
+use crate::error::{Error, Result};
+use crate::list::{Blob, Entry};
+use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
+
+/// Borrowed bytes that have passed deep validation, so that no read can fail.
+/// Use it as [`ZiplistRef`](crate::ZiplistRef) or [`ListpackRef`](crate::ListpackRef).
+///
+/// Two lists are equal when their entries read the same, however each is spelled.
+///
+/// ```
+/// use ziplist::{Value, ZiplistRef};
+///
+/// let view = ZiplistRef::new(b"\x11\0\0\0\x0e\0\0\0\x02\0\0\x02hi\x04\xf6\xff")?;
+/// assert_eq!(view.iter().collect::<Vec<_>>(), [Value::Bytes(b"hi"), Value::Int(5)]);
+/// assert_eq!(view.find("5", 0), Some(1));
+/// # Ok::<(), ziplist::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct ListRef<'a, F> {
+    bytes: &'a [u8],
+    len: usize,
+    format: PhantomData<F>,
+}
+
+impl<'a, F: Format> ListRef<'a, F> {
+    /// Validates `bytes`, which must be exactly one list.
+    ///
+    /// # Errors
+    /// The first fault, and its offset.
+    pub fn new(bytes: &'a [u8]) -> Result<Self> {
+        Ok(Self::of_sound(bytes, Blob::<F>::with_sound_header(bytes)?.validate()?))
+    }
+
+    pub(super) fn of_sound(bytes: &'a [u8], len: usize) -> Self {
+        Self { bytes, len, format: PhantomData }
+    }
+
+    /// The list as Redis stores it.
+    pub fn as_bytes(self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The number of entries.
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no entries.
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// The entry at `index`, reached by a walk from the nearer end.
+    pub fn get(self, index: usize) -> Option<Value<'a>> {
+        self.entry(index).map(|entry| self.blob().value(&entry))
+    }
+
+    /// The entries, from either end.
+    pub fn iter(self) -> Iter<'a, F> {
+        Iter::new(self.blob(), self.len)
+    }
+
+    /// The index of the first entry that reads as `value`. After each comparison `skip` entries
+    /// are passed over, so 1 searches the keys of a hash.
+    pub fn find<'v>(self, value: impl Into<Value<'v>>, skip: usize) -> Option<usize> {
+        let mut digits = [0; MAX_DECIMAL_LEN];
+        let text = match value.into() {
+            Value::Bytes(text) => text,
+            Value::Int(number) => format_decimal(number, &mut digits),
+        };
+        let found = self.blob().find(F::HEADER_LEN, text, skip).expect(VALIDATED)?;
+        self.blob().count_linked(F::HEADER_LEN, found.at)
+    }
+
+    pub(super) fn blob(self) -> Blob<'a, F> {
+        Blob::new(self.bytes).expect(VALIDATED)
+    }
+
+    pub(super) fn entry(self, index: usize) -> Option<Entry> {
+        let from_tail = self.len.checked_sub(index).filter(|&rest| rest > 0)?;
+        let index = if index < from_tail { index as isize } else { -(from_tail as isize) };
+        self.blob().index(index).expect(VALIDATED)
+    }
+}
+
+impl<'a, F: Format> TryFrom<&'a [u8]> for ListRef<'a, F> {
+    type Error = Error;
+
+    fn try_from(bytes: &'a [u8]) -> Result<Self> {
+        Self::new(bytes)
+    }
+}
+
+impl<F> AsRef<[u8]> for ListRef<'_, F> {
+    fn as_ref(&self) -> &[u8] {
+        self.bytes
+    }
+}
+
+impl<'a, F: Format> IntoIterator for ListRef<'a, F> {
+    type Item = Value<'a>;
+    type IntoIter = Iter<'a, F>;
+
+    fn into_iter(self) -> Iter<'a, F> {
+        self.iter()
+    }
+}
+
+impl<F: Format> PartialEq for ListRef<'_, F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().map(Value::canonical).eq(other.iter().map(Value::canonical))
+    }
+}
+
+impl<F: Format> Eq for ListRef<'_, F> {}
+
+impl<F: Format> Hash for ListRef<'_, F> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.len.hash(state);
+        self.iter().for_each(|value| value.canonical().hash(state));
+    }
+}
+
+impl<F: Format> fmt::Debug for ListRef<'_, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}

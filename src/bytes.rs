@@ -1,0 +1,101 @@
+//! Reading, comparing and copying runs of bytes that are nearly always short.
+
+/// Tells the optimiser that this branch is rare, so that it stays a branch. A conditional move
+/// in its place would lengthen the chain of dependent loads that every walk waits on.
+#[cold]
+#[inline(always)]
+pub fn cold_path() {}
+
+/// Where the decoders get their bytes, by offset from the start of the list.
+///
+/// A slice, which stops before the end marker, checks every read. The other source is for C
+/// calls that carry no list pointer; sharing this trait keeps each format to one decoder.
+pub trait Source<'a>: Copy {
+    fn range(self, start: usize, end: usize) -> Option<&'a [u8]>;
+
+    fn byte(self, at: usize) -> Option<u8>;
+
+    /// Whether every byte before `end` can be read.
+    fn reaches(self, end: usize) -> bool;
+
+    /// Whether a walk that has come to `at` is over.
+    fn ends_at(self, at: usize) -> bool;
+
+    #[inline(always)]
+    fn array<const N: usize>(self, at: usize) -> Option<[u8; N]> {
+        self.range(at, at.wrapping_add(N))?.try_into().ok()
+    }
+
+    /// The little-endian integer in `start..end`, which is 1 to 8 bytes wide.
+    ///
+    /// Loads the eight bytes that end at `end`, so that no branch depends on the width. The
+    /// list's header guarantees that they exist.
+    #[inline(always)]
+    fn signed(self, start: usize, end: usize) -> i64 {
+        let word = self.array(end.wrapping_sub(8)).expect("a header precedes every entry");
+        i64::from_le_bytes(word).wrapping_shr(64 - 8 * (end - start) as u32)
+    }
+}
+
+impl<'a> Source<'a> for &'a [u8] {
+    #[inline(always)]
+    fn range(self, start: usize, end: usize) -> Option<&'a [u8]> {
+        self.get(start..end)
+    }
+
+    #[inline(always)]
+    fn byte(self, at: usize) -> Option<u8> {
+        self.get(at).copied()
+    }
+
+    #[inline(always)]
+    fn reaches(self, end: usize) -> bool {
+        end <= self.len()
+    }
+
+    #[inline(always)]
+    fn ends_at(self, at: usize) -> bool {
+        at >= self.len()
+    }
+}
+
+/// `a == b`, without a call to `memcmp` for up to 32 bytes.
+#[inline(always)]
+pub fn equal(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends_equal<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
+    }
+
+    let len = a.len();
+    if len != b.len() {
+        false
+    } else if len >= 16 {
+        ends_equal::<16>(a, b) && (len <= 32 || a == b)
+    } else if len >= 8 {
+        ends_equal::<8>(a, b)
+    } else if len >= 4 {
+        ends_equal::<4>(a, b)
+    } else {
+        len == 0 || (ends_equal::<1>(a, b) && a[len / 2] == b[len / 2])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_sees_a_difference_at_every_position_of_every_length() {
+        for len in 0..70 {
+            let a = vec![b'a'; len];
+            assert!(equal(&a, &a.clone()));
+            assert!(!equal(&a, &vec![b'a'; len + 1]));
+            for at in 0..len {
+                let mut b = a.clone();
+                b[at] = b'b';
+                assert!(!equal(&a, &b), "length {len}, position {at}");
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A list that C owns, seen as bytes that safe code can read and resize.
+
+use core::marker::PhantomData;
+use core::{ptr, slice};
+
+use crate::error::{ErrorKind, Result};
+use crate::host::{self, OrReport, Scratch, refuse};
+use crate::list::{Blob, Buffer, Codec, Entry};
+use crate::value::Value;
+
+pub struct Handle<F> {
+    start: *mut u8,
+    size: usize,
+    format: PhantomData<F>,
+}
+
+impl<F: Codec> Handle<F> {
+    /// # Safety
+    /// Condition 1, for as long as the handle lives.
+    #[inline(always)]
+    pub unsafe fn new(start: *mut u8) -> Self {
+        if start.is_null() {
+            refuse::<F>("the list is NULL");
+        }
+        // SAFETY: condition 1; every list opens with its size.
+        let size = u32::from_le_bytes(unsafe { start.cast::<[u8; 4]>().read() }) as usize;
+        if size > isize::MAX as usize {
+            Err::<(), _>(ErrorKind::WrongSize.at(0)).or_report::<F>();
+        }
+        Self { start, size, format: PhantomData }
+    }
+
+    /// A new list with these bytes, in a block of at least `capacity`.
+    #[inline(always)]
+    pub fn allocate(bytes: &[u8], capacity: usize) -> *mut u8 {
+        let block = host::allocate(capacity.max(bytes.len()));
+        if block.is_null() {
+            refuse::<F>("out of memory for a new list");
+        }
+        // SAFETY: the block is new and large enough.
+        unsafe { block.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        block
+    }
+
+    #[inline(always)]
+    pub fn start(&self) -> *mut u8 {
+        self.start
+    }
+
+    #[inline(always)]
+    pub fn blob(&self) -> Blob<'_, F> {
+        Blob::new(self.bytes()).or_report::<F>()
+    }
+
+    /// Where `cursor` is, from the first entry up to the end marker.
+    #[inline(always)]
+    pub fn offset_of(&self, cursor: *const u8) -> usize {
+        let at = cursor.addr().wrapping_sub(self.start.addr());
+        if at < F::HEADER_LEN || at > self.blob().end() {
+            refuse::<F>("the entry pointer is NULL or outside its list");
+        }
+        at
+    }
+
+    #[inline(always)]
+    pub fn cursor_at(&self, at: usize) -> *mut u8 {
+        self.start.wrapping_add(at)
+    }
+
+    /// A pointer to the entry that `look` finds, or NULL.
+    #[inline(always)]
+    pub fn locate(&self, look: impl FnOnce(Blob<F>) -> Result<Option<Entry>>) -> *mut u8 {
+        look(self.blob()).or_report::<F>().map_or(ptr::null_mut(), |entry| self.cursor_at(entry.at))
+    }
+
+    /// Runs `edit` on a value that stays put even if it points into this list.
+    ///
+    /// # Safety
+    /// Condition 3.
+    #[inline(always)]
+    pub unsafe fn edit_with_text(
+        &mut self,
+        (text, len): (*const u8, u32),
+        edit: impl FnOnce(&mut Self, Value) -> Result<()>,
+    ) {
+        // SAFETY: condition 3. The slice outlasts an edit only if it is outside the list.
+        let text = unsafe { super::shared::text::<F>(text, len) };
+        let is_inside = text.as_ptr().addr().wrapping_sub(self.start.addr()) < self.size;
+        let copy = is_inside.then(|| copy_out::<F>(text));
+        let result = edit(self, Value::Bytes(copy.as_deref().unwrap_or(text)));
+        drop(copy);
+        result.or_report::<F>();
+    }
+
+    #[inline(always)]
+    pub fn usable_size(&self) -> usize {
+        // SAFETY: condition 1.
+        unsafe { host::usable_size(self.start) }
+    }
+
+    /// Returns whether the allocator agreed. If not, the old block stands.
+    #[inline(always)]
+    fn reallocate(&mut self, size: usize) -> bool {
+        // SAFETY: condition 1; `&mut self` shows that no slice of the old block survives.
+        let block = unsafe { host::reallocate(self.start, size) };
+        if !block.is_null() {
+            self.start = block;
+        }
+        !block.is_null()
+    }
+}
+
+#[cold]
+fn copy_out<F: Codec>(text: &[u8]) -> Scratch<u8> {
+    Scratch::from_fn(text.len(), |index| text[index])
+        .unwrap_or_else(|| refuse::<F>("out of memory for a copy of the value"))
+}
+
+impl<F: Codec> Buffer for Handle<F> {
+    #[inline(always)]
+    fn bytes(&self) -> &[u8] {
+        // SAFETY: condition 1, and `size` follows every resize.
+        unsafe { slice::from_raw_parts(self.start, self.size) }
+    }
+
+    #[inline(always)]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        // SAFETY: as in `bytes`. Edits write the bytes that `grow` added before reading them.
+        unsafe { slice::from_raw_parts_mut(self.start, self.size) }
+    }
+
+    #[inline(always)]
+    fn grow(&mut self, size: usize) -> Option<()> {
+        self.reallocate(size).then(|| self.size = size)
+    }
+
+    #[inline(always)]
+    fn grow_into_spare(&mut self, size: usize) -> Option<()> {
+        (size <= self.usable_size() || self.reallocate(size)).then(|| self.size = size)
+    }
+
+    /// A block that cannot shrink is still a sound home for the list.
+    #[inline(always)]
+    fn shrink(&mut self, size: usize) {
+        self.size = self.size.min(size);
+        self.reallocate(self.size);
+    }
+}

@@ -1,0 +1,82 @@
+//! Removing listpack entries.
+
+use core::ffi::{c_long, c_uchar, c_ulong};
+use core::{ptr, slice};
+
+use super::{Format, Handle};
+use crate::ffi::shared::write_if_wanted;
+use crate::host::{OrReport, refuse};
+use crate::list::Edit;
+use crate::listpack::{delete_each, delete_range};
+
+/// Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
+/// to the entry that follows, or to NULL if none does.
+/// Returns the list. `lp` and other pointers into it are invalid afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpDelete(
+    lp: *mut c_uchar,
+    p: *mut c_uchar,
+    newp: *mut *mut c_uchar,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 4.
+    unsafe { delete(Handle::new(lp), p, 1, newp) }
+}
+
+/// Removes up to `num` entries from `*p` on, and points `*p` at the entry that follows them, or
+/// sets it to NULL. Returns the list. `lp` and other pointers into it are invalid afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpDeleteRangeWithEntry(
+    lp: *mut c_uchar,
+    p: *mut *mut c_uchar,
+    num: c_ulong,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 4.
+    if num == 0 { lp } else { unsafe { delete(Handle::new(lp), p.read(), num as usize, p) } }
+}
+
+/// Removes up to `num` entries, from the one at `index` (-1 is the last) towards the tail.
+/// Returns the list. `lp` and every pointer into it are invalid afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpDeleteRange(
+    lp: *mut c_uchar,
+    index: c_long,
+    num: c_ulong,
+) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let mut list = unsafe { Handle::new(lp) };
+    delete_range(&mut list, index as isize, num as usize).or_report::<Format>();
+    list.start()
+}
+
+/// Removes the `count` different entries in `ps`, which are in list order.
+/// Returns the list. `lp` and every pointer into it are invalid afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpBatchDelete(
+    lp: *mut c_uchar,
+    ps: *mut *mut c_uchar,
+    count: c_ulong,
+) -> *mut c_uchar {
+    if count == 0 {
+        return lp;
+    }
+    // SAFETY: conditions 1 and 4.
+    let (mut list, cursors) = unsafe { (Handle::new(lp), slice::from_raw_parts(ps, count as _)) };
+    cursors.iter().for_each(|&cursor| _ = list.offset_of(cursor));
+    let offsets = cursors.iter().map(|cursor| cursor.addr() - lp.addr());
+    if !delete_each(&mut list, offsets).or_report::<Format>() {
+        refuse::<Format>("lpBatchDelete needs different entries, in list order");
+    }
+    list.start()
+}
+
+/// # Safety
+/// Condition 4; `next` may be NULL.
+#[inline(always)]
+unsafe fn delete(mut list: Handle, first: *const u8, count: usize, next: *mut *mut u8) -> *mut u8 {
+    let at = list.offset_of(first);
+    Format::delete(&mut list, at, count).or_report::<Format>();
+    let follower = if at == list.blob().end() { ptr::null_mut() } else { list.cursor_at(at) };
+    // SAFETY: condition 4.
+    unsafe { write_if_wanted(next, follower) };
+    list.start()
+}

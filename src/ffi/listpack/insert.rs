@@ -1,0 +1,145 @@
+//! Adding and replacing listpack entries.
+
+use core::ffi::{c_int, c_longlong, c_uchar};
+use core::ptr;
+
+use super::{Format, Handle};
+use crate::error::Result;
+use crate::ffi::shared::write_if_wanted;
+use crate::host::OrReport;
+use crate::list::{Codec, Edit};
+use crate::value::Value;
+
+/// For lpInsertString and lpInsertInteger: before the given entry.
+pub const LP_BEFORE: c_int = 0;
+/// After the given entry.
+pub const LP_AFTER: c_int = 1;
+/// In place of the given entry.
+pub const LP_REPLACE: c_int = 2;
+
+/// Puts a copy of the `slen` bytes at `s` LP_BEFORE, LP_AFTER or in place of (LP_REPLACE) the
+/// entry `p`, or last if `p` is the end marker. Sets `*newp`, unless `newp` is NULL, to the new
+/// entry. A NULL `s` makes this lpDelete.
+/// Returns the list. `lp` and other pointers into it are invalid afterwards.
+#[unsafe(no_mangle)]
+#[inline(never)]
+pub unsafe extern "C" fn lpInsertString(
+    lp: *mut c_uchar,
+    s: *mut c_uchar,
+    slen: u32,
+    p: *mut c_uchar,
+    r#where: c_int,
+    newp: *mut *mut c_uchar,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1, 3 and 4.
+    unsafe {
+        if s.is_null() {
+            return super::lpDelete(lp, p, newp);
+        }
+        let mut list = Handle::new(lp);
+        let at = destination(&list, p, r#where);
+        list.edit_with_text((s, slen), |list, value| put(list, at, r#where, value));
+        write_if_wanted(newp, list.cursor_at(at));
+        list.start()
+    }
+}
+
+/// lpInsertString for the integer `lval`.
+#[unsafe(no_mangle)]
+#[inline(never)]
+pub unsafe extern "C" fn lpInsertInteger(
+    lp: *mut c_uchar,
+    lval: c_longlong,
+    p: *mut c_uchar,
+    r#where: c_int,
+    newp: *mut *mut c_uchar,
+) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let mut list = unsafe { Handle::new(lp) };
+    let at = destination(&list, p, r#where);
+    put(&mut list, at, r#where, Value::Int(lval)).or_report::<Format>();
+    // SAFETY: condition 4.
+    unsafe { write_if_wanted(newp, list.cursor_at(at)) };
+    list.start()
+}
+
+/// Adds a copy of the `slen` bytes at `s` as the first entry.
+/// Returns the list. `lp` and every pointer into it are invalid afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpPrepend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) -> *mut c_uchar {
+    let first = lp.wrapping_add(Format::HEADER_LEN);
+    // SAFETY: conditions 1 and 3.
+    unsafe { lpInsertString(lp, s, slen, first, LP_BEFORE, ptr::null_mut()) }
+}
+
+/// lpPrepend for the integer `lval`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpPrependInteger(lp: *mut c_uchar, lval: c_longlong) -> *mut c_uchar {
+    let first = lp.wrapping_add(Format::HEADER_LEN);
+    // SAFETY: condition 1.
+    unsafe { lpInsertInteger(lp, lval, first, LP_BEFORE, ptr::null_mut()) }
+}
+
+/// Adds a copy of the `slen` bytes at `s` as the last entry.
+/// Returns the list. `lp` and every pointer into it are invalid afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpAppend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 3.
+    unsafe {
+        let mut list = Handle::new(lp);
+        let end = list.blob().end();
+        list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value));
+        list.start()
+    }
+}
+
+/// lpAppend for the integer `lval`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpAppendInteger(lp: *mut c_uchar, lval: c_longlong) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let mut list = unsafe { Handle::new(lp) };
+    let end = list.blob().end();
+    Format::insert(&mut list, end, Value::Int(lval)).or_report::<Format>();
+    list.start()
+}
+
+/// Puts a copy of the `slen` bytes at `s` in place of the entry `*p`, and points `*p` at it.
+/// Returns the list. `lp` and other pointers into it are invalid afterwards, unless the new entry
+/// has the size of the old one: then nothing moves.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpReplace(
+    lp: *mut c_uchar,
+    p: *mut *mut c_uchar,
+    s: *mut c_uchar,
+    slen: u32,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1, 3 and 4.
+    unsafe { lpInsertString(lp, s, slen, p.read(), LP_REPLACE, p) }
+}
+
+/// lpReplace for the integer `lval`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpReplaceInteger(
+    lp: *mut c_uchar,
+    p: *mut *mut c_uchar,
+    lval: c_longlong,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 4.
+    unsafe { lpInsertInteger(lp, lval, p.read(), LP_REPLACE, p) }
+}
+
+/// Where the new entry will start.
+#[inline(always)]
+fn destination(list: &Handle, cursor: *const u8, placement: c_int) -> usize {
+    let at = list.offset_of(cursor);
+    if placement == LP_AFTER { list.blob().advance(at, 1).or_report::<Format>().0 } else { at }
+}
+
+#[inline(always)]
+fn put(list: &mut Handle, at: usize, placement: c_int, value: Value) -> Result<()> {
+    if placement == LP_REPLACE {
+        Format::replace(list, at, value)
+    } else {
+        Format::insert(list, at, value)
+    }
+}

@@ -1,0 +1,17 @@
+//! The symbol that listpack.c has and its header does not. Redis's self-test calls it, and
+//! redis-patch/tree/listpack-internals.h declares it.
+
+use core::ffi::c_uchar;
+
+use super::Format;
+use crate::ffi::unbounded::Unbounded;
+use crate::host::OrReport;
+use crate::list::Codec;
+
+/// Returns what follows the entry `p`, unchecked. `p` is neither NULL nor the end marker.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpSkip(p: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 2; only that entry is decoded.
+    let source = unsafe { Unbounded::before::<Format>(p) };
+    p.wrapping_add(Format::decode(source, Format::HEADER_LEN).or_report::<Format>().size())
+}

@@ -1,0 +1,79 @@
+//! Making, sizing, joining and releasing listpacks.
+
+use core::ffi::{c_int, c_longlong, c_uchar, c_ulong};
+
+use super::{Format, Handle};
+use crate::ffi::shared;
+use crate::host;
+use crate::list::{Buffer, Codec};
+use crate::listpack::entry_size;
+use crate::value::Value;
+
+/// Returns an empty list in a block of at least `capacity` bytes. The caller owns it, and
+/// releases it with lpFree.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpNew(capacity: usize) -> *mut c_uchar {
+    Handle::allocate(Format::EMPTY, capacity)
+}
+
+/// Returns a copy of the list, which the caller owns.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpDup(lp: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    Handle::allocate(unsafe { Handle::new(lp) }.bytes(), 0)
+}
+
+/// Releases a list, or does nothing if `lp` is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpFree(lp: *mut c_uchar) {
+    if !lp.is_null() {
+        // SAFETY: condition 1.
+        unsafe { host::release(lp) };
+    }
+}
+
+/// Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
+/// afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpShrinkToFit(lp: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let mut list = unsafe { Handle::new(lp) };
+    let size = list.blob().size();
+    if size != list.usable_size() {
+        list.shrink(size);
+    }
+    list.start()
+}
+
+/// Returns a list of the entries of `*first` followed by those of `*second`. The argument with
+/// more bytes (`*first` on a tie) is set to the result; the other is freed and set to NULL.
+/// Pointers into either are invalid afterwards.
+/// Returns NULL, with nothing changed, if either is NULL or both are the same list.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpMerge(
+    first: *mut *mut c_uchar,
+    second: *mut *mut c_uchar,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 4.
+    unsafe { shared::merge::<Format>(first, second) }
+}
+
+/// Returns the size of the list in bytes, without spare capacity.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpBytes(lp: *mut c_uchar) -> usize {
+    // SAFETY: condition 1.
+    unsafe { Handle::new(lp) }.bytes().len()
+}
+
+/// Returns the size of a list of `rep` copies of `lval`, or SIZE_MAX if that does not fit.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpEstimateBytesRepeatedInteger(lval: c_longlong, rep: c_ulong) -> usize {
+    entry_size(Value::Int(lval)).saturating_mul(rep as usize).saturating_add(Format::EMPTY.len())
+}
+
+/// Returns 1 if `lp`, which may be NULL, stays within 1 GiB after `add` more bytes, else 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpSafeToAdd(lp: *mut c_uchar, add: usize) -> c_int {
+    // SAFETY: condition 1.
+    unsafe { shared::is_safe_to_add::<Format>(lp, add) }
+}

@@ -1,0 +1,97 @@
+//! Random picks from a listpack.
+
+use core::ffi::{c_int, c_longlong, c_uchar, c_uint, c_ulong};
+use core::ptr;
+
+use super::{Format, Handle};
+use crate::ffi::picks::{self, Slots};
+use crate::ffi::shared::healed_count;
+use crate::host::{CRand, OrReport};
+
+/// One picked entry.
+#[repr(C)]
+pub struct listpackEntry {
+    /// A string, borrowed from the list, or NULL for an integer.
+    pub sval: *mut c_uchar,
+    /// The string's length.
+    pub slen: u32,
+    /// The integer.
+    pub lval: c_longlong,
+}
+
+/// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
+/// `val` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpRandomPair(
+    lp: *mut c_uchar,
+    total_count: c_ulong,
+    key: *mut listpackEntry,
+    val: *mut listpackEntry,
+) {
+    // SAFETY: conditions 1 and 4.
+    unsafe { picks::pair(Handle::new(lp), total_count, Slots::new(key, 1), Slots::new(val, 1)) }
+}
+
+/// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
+/// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpRandomPairs(
+    lp: *mut c_uchar,
+    count: c_uint,
+    keys: *mut listpackEntry,
+    vals: *mut listpackEntry,
+) {
+    // SAFETY: conditions 1 and 4.
+    unsafe { picks::pairs(Handle::new(lp), Slots::new(keys, count), Slots::new(vals, count)) }
+}
+
+/// Picks up to `count` different pairs with rand(), in list order, and returns how many.
+/// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpRandomPairsUnique(
+    lp: *mut c_uchar,
+    count: c_uint,
+    keys: *mut listpackEntry,
+    vals: *mut listpackEntry,
+) -> c_uint {
+    // SAFETY: conditions 1 and 4.
+    unsafe {
+        picks::distinct_pairs(Handle::new(lp), Slots::new(keys, count), Slots::new(vals, count))
+    }
+}
+
+/// Picks `count` single entries with rand(), repeats allowed, from a list that is not empty.
+/// The caller's `entries` has room for `count`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpRandomEntries(
+    lp: *mut c_uchar,
+    count: c_uint,
+    entries: *mut listpackEntry,
+) {
+    // SAFETY: conditions 1 and 4.
+    unsafe { picks::entries(Handle::new(lp), Slots::new(entries, count)) }
+}
+
+/// One step of picking `remaining` different entries with rand(), from `p` on, where `*index` is
+/// the position of `p`. With `even_only`, only keys are picked. Returns the pick and sets `*index`
+/// to its position, or returns NULL. The next step starts one entry further on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpNextRandom(
+    lp: *mut c_uchar,
+    p: *mut c_uchar,
+    index: *mut c_uint,
+    remaining: c_uint,
+    even_only: c_int,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 4.
+    let (mut list, index) = unsafe { (Handle::new(lp), &mut *index) };
+    let count = healed_count(&mut list);
+    if p.is_null() {
+        return ptr::null_mut();
+    }
+    let from = (list.offset_of(p), *index as usize);
+    let pick = list.blob().next_random(from, count, remaining as usize, even_only != 0, &mut CRand);
+    let Some((entry, position)) = pick.or_report::<Format>() else { return ptr::null_mut() };
+    *index = position as c_uint;
+    list.cursor_at(entry.at)
+}

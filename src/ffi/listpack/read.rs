@@ -1,0 +1,161 @@
+//! Reading listpacks.
+
+use core::ffi::{c_long, c_longlong, c_uchar, c_uint, c_ulong};
+use core::ptr;
+
+use super::{Format, Handle};
+use crate::ffi::shared;
+use crate::ffi::unbounded::value_at;
+use crate::host::{self, OrReport, refuse};
+use crate::list::repr::Printer;
+use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
+
+/// The size of lpGet's `intbuf`: the longest integer and a NUL.
+pub const LP_INTBUF_SIZE: usize = 21;
+
+/// Returns the first entry, or NULL if the list is empty.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpFirst(lp: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    unsafe { Handle::new(lp) }.locate(|blob| blob.first())
+}
+
+/// Returns the last entry, or NULL if the list is empty.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpLast(lp: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    unsafe { Handle::new(lp) }.locate(|blob| blob.last())
+}
+
+/// Returns the entry after `p`, or NULL if `p` is the last entry or the end marker.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpNext(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(lp) };
+    list.locate(|blob| blob.next(list.offset_of(p)))
+}
+
+/// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpPrev(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(lp) };
+    list.locate(|blob| blob.previous(list.offset_of(p)))
+}
+
+/// Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpSeek(lp: *mut c_uchar, index: c_long) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    unsafe { Handle::new(lp) }.locate(|blob| blob.index(index as isize))
+}
+
+/// Reads the entry `p`. For a string, returns it, borrowed from the list and with no terminating
+/// NUL, and sets `*count` to its length. For an integer, returns NULL and sets `*count` to it;
+/// or, given an `intbuf` of LP_INTBUF_SIZE bytes, prints it there and returns that as a string.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpGet(
+    p: *mut c_uchar,
+    count: *mut i64,
+    intbuf: *mut c_uchar,
+) -> *mut c_uchar {
+    // SAFETY: conditions 2 and 4.
+    unsafe {
+        let (text, len_or_number) = match read(p) {
+            Value::Bytes(text) => (p.with_addr(text.as_ptr().addr()), text.len() as i64),
+            Value::Int(number) if intbuf.is_null() => (ptr::null_mut(), number),
+            Value::Int(number) => return print(number, count, intbuf),
+        };
+        count.write(len_or_number);
+        text
+    }
+}
+
+/// Reads the entry `p`. For a string, returns it, borrowed from the list and with no terminating
+/// NUL, and sets `*slen`. For an integer, returns NULL and sets `*lval`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpGetValue(
+    p: *mut c_uchar,
+    slen: *mut c_uint,
+    lval: *mut c_longlong,
+) -> *mut c_uchar {
+    // SAFETY: conditions 2 and 4.
+    unsafe {
+        match read(p) {
+            Value::Bytes(text) => {
+                slen.write(text.len() as c_uint);
+                p.with_addr(text.as_ptr().addr())
+            }
+            Value::Int(number) => {
+                lval.write(number);
+                ptr::null_mut()
+            }
+        }
+    }
+}
+
+/// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
+/// Returns 0 if it does not, or if `p` is NULL or the end marker.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpCompare(p: *mut c_uchar, s: *mut c_uchar, slen: u32) -> c_uint {
+    // SAFETY: conditions 2 and 3.
+    unsafe { shared::compare::<Format>(p, s, slen) }
+}
+
+/// Returns the first entry, from `p` on, that reads as the `slen` bytes at `s`, or NULL.
+/// After each comparison `skip` entries are passed over, so 1 searches the keys of a hash.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpFind(
+    lp: *mut c_uchar,
+    p: *mut c_uchar,
+    s: *mut c_uchar,
+    slen: u32,
+    skip: c_uint,
+) -> *mut c_uchar {
+    // SAFETY: conditions 1 and 3.
+    unsafe { shared::find::<Format>(lp, p, (s, slen), skip) }
+}
+
+/// Returns the number of entries. A header that says 65535 means "count them": that takes a
+/// walk, and a smaller result is written back to the header.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> c_ulong {
+    // SAFETY: condition 1.
+    shared::healed_count(&mut unsafe { Handle::new(lp) }) as c_ulong
+}
+
+/// Prints the header and every entry to stdout, for debugging.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpRepr(lp: *mut c_uchar) {
+    // SAFETY: condition 1.
+    let mut list = unsafe { Handle::new(lp) };
+    shared::healed_count(&mut list);
+    crate::listpack::dump(list.blob(), &mut Printer(host::print)).or_report::<Format>();
+}
+
+/// # Safety
+/// Condition 2.
+#[inline(always)]
+unsafe fn read<'a>(entry: *const u8) -> Value<'a> {
+    /// Redis reads a tag that opens no entry as this plus the tag. Its stream validation counts
+    /// on getting a number for the end marker.
+    const NO_ENTRY: i64 = 12_345_678_900_000_000;
+    if entry.is_null() {
+        refuse::<Format>("the entry pointer is NULL");
+    }
+    // SAFETY: condition 2.
+    unsafe { value_at::<Format>(entry).unwrap_or_else(|_| Value::Int(NO_ENTRY + *entry as i64)) }
+}
+
+/// # Safety
+/// Condition 4; `out` has [`LP_INTBUF_SIZE`] bytes.
+#[inline(never)]
+unsafe fn print(number: i64, len_out: *mut i64, out: *mut u8) -> *mut u8 {
+    // SAFETY: condition 4. Zeroing the buffer initialises it, and leaves a NUL after the digits.
+    unsafe {
+        out.write_bytes(0, LP_INTBUF_SIZE);
+        let len = format_decimal(number, &mut *out.cast::<[u8; MAX_DECIMAL_LEN]>()).len();
+        len_out.write(len as i64);
+    }
+    out
+}

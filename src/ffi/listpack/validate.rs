@@ -1,0 +1,69 @@
+//! Checking bytes that claim to be a listpack.
+
+use core::ffi::{c_int, c_uchar, c_uint, c_void};
+use core::{ptr, slice};
+
+use super::{Format, Handle};
+use crate::ffi::shared;
+use crate::list::{Blob, Codec, END_MARKER};
+
+/// Sees each entry once it has been checked, with the count that the header claims.
+/// Returns 0 to fail the validation. It must not change the list.
+pub type listpackValidateEntryCB = Option<
+    unsafe extern "C" fn(p: *mut c_uchar, head_count: c_uint, userdata: *mut c_void) -> c_int,
+>;
+
+/// Returns 1 if the `size` bytes at `lp` are a sound list, else 0. Any bytes may be passed.
+/// With `deep` 0, only the header and the end marker are checked, which is all that the other
+/// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpValidateIntegrity(
+    lp: *mut c_uchar,
+    size: usize,
+    deep: c_int,
+    entry_cb: listpackValidateEntryCB,
+    cb_userdata: *mut c_void,
+) -> c_int {
+    // SAFETY: the caller vouches for `size` bytes, and for its callback.
+    unsafe {
+        let accept = entry_cb.map(|callback| move |p, count| callback(p, count, cb_userdata));
+        shared::validate::<Format>(lp, size, deep, accept)
+    }
+}
+
+/// Starts a validation by steps: returns where the first entry should be, or NULL if the list
+/// is empty. That entry is unchecked, and must not be read until lpValidateNext has passed it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpValidateFirst(lp: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(lp) };
+    match list.blob().body().get(Format::HEADER_LEN) {
+        None | Some(&END_MARKER) => ptr::null_mut(),
+        Some(_) => list.cursor_at(Format::HEADER_LEN),
+    }
+}
+
+/// Returns 1 if `*pp` is a sound entry within the `lpbytes` bytes at `lp`, and moves `*pp` to
+/// the next, which is unchecked. On an end marker, returns 1 and sets `*pp` to NULL.
+/// Otherwise returns 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpValidateNext(
+    lp: *mut c_uchar,
+    pp: *mut *mut c_uchar,
+    lpbytes: usize,
+) -> c_int {
+    // SAFETY: condition 4.
+    let cursor = unsafe { &mut *pp };
+    let at = cursor.addr().wrapping_sub(lp.addr());
+    if lp.is_null() || !(Format::HEADER_LEN..lpbytes).contains(&at) {
+        return 0;
+    }
+    // SAFETY: the caller vouches for `lpbytes` bytes.
+    let bytes = unsafe { slice::from_raw_parts(lp, lpbytes) };
+    *cursor = match Blob::<Format>::new(bytes).and_then(|blob| blob.entry(at)) {
+        Ok(entry) => lp.wrapping_add(entry.end),
+        Err(_) if bytes[at] == END_MARKER => ptr::null_mut(),
+        Err(_) => return 0,
+    };
+    1
+}

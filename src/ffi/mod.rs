@@ -1,0 +1,22 @@
+//! The C functions. Each turns its pointers into slices and offsets, calls the safe code, and
+//! turns the answer back.
+//!
+//! Their doc comments become include/*.h. They all ask the same of a caller, and the unsafe
+//! blocks cite these conditions by number:
+//!
+//! 1. A *list* is NULL, or is as long as its header says. No other thread is changing it. For a
+//!    call that edits, it is a block from the host's allocator and no other thread is using it.
+//! 2. An *entry* passed without its list is NULL, or came from this library since that list was
+//!    last edited. With its list, an entry is checked and may be anything.
+//! 3. A *value* is NULL, or is readable for its stated length.
+//! 4. An *out-parameter* or array is valid for as many items as the call names, and is NULL only
+//!    where the function allows that.
+
+#![allow(non_snake_case, non_camel_case_types, clippy::missing_safety_doc)]
+
+mod handle;
+pub mod listpack;
+mod picks;
+mod shared;
+mod unbounded;
+pub mod ziplist;

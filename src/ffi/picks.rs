@@ -1,0 +1,169 @@
+//! Random picks, written into a caller's `ziplistEntry` or `listpackEntry`.
+//!
+//! A pick sets the fields that its type uses. In Redis the others keep whatever an earlier entry
+//! left in them, and they do here too, so that out-parameters compare equal field by field.
+
+use core::ffi::{c_longlong, c_uint, c_ulong};
+use core::ptr;
+
+use super::handle::Handle;
+use super::shared::healed_count;
+use crate::error::Result;
+use crate::host::{CRand, OrReport, Scratch, refuse};
+use crate::list::random::{PairSink, Pick};
+use crate::list::{Blob, Codec};
+use crate::value::Value;
+
+/// The layout that both C structs have.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Slot {
+    text: *const u8,
+    len: c_uint,
+    number: c_longlong,
+}
+
+impl Slot {
+    const BLANK: Self = Self { text: ptr::null(), len: 0, number: 0 };
+
+    /// # Safety
+    /// `slot` is writable. It may be uninitialised.
+    #[inline(always)]
+    unsafe fn store(slot: *mut Self, value: Value) {
+        // SAFETY: the caller's condition; no field is read.
+        unsafe {
+            match value {
+                Value::Bytes(text) => {
+                    ((*slot).text, (*slot).len) = (text.as_ptr(), text.len() as _)
+                }
+                Value::Int(number) => ((*slot).text, (*slot).number) = (ptr::null(), number),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn with(mut self, value: Value) -> Self {
+        // SAFETY: a local is writable.
+        unsafe { Self::store(&raw mut self, value) };
+        self
+    }
+}
+
+/// An array that the caller may have left NULL.
+#[derive(Clone, Copy)]
+pub struct Slots {
+    start: *mut Slot,
+    len: usize,
+}
+
+impl Slots {
+    /// # Safety
+    /// Condition 4, for `len` items of a type laid out as [`Slot`] is.
+    #[inline(always)]
+    pub unsafe fn new<T>(start: *mut T, len: c_uint) -> Self {
+        const { assert!(size_of::<T>() == size_of::<Slot>()) };
+        Self { start: start.cast(), len: len as usize }
+    }
+
+    #[inline(always)]
+    fn get(self, index: usize) -> Option<*mut Slot> {
+        (!self.start.is_null() && index < self.len).then(|| self.start.wrapping_add(index))
+    }
+
+    #[inline(always)]
+    fn set(self, index: usize, slot: Slot) {
+        if let Some(out) = self.get(index) {
+            // SAFETY: the condition of `new`.
+            unsafe { out.write(slot) };
+        }
+    }
+
+    #[inline(always)]
+    fn store_first(self, value: Value) {
+        if let Some(out) = self.get(0) {
+            // SAFETY: the condition of `new`.
+            unsafe { Slot::store(out, value) };
+        }
+    }
+}
+
+#[inline(always)]
+pub fn pair<F: Codec>(list: Handle<F>, pairs: c_ulong, key_out: Slots, value_out: Slots) {
+    if pairs == 0 {
+        refuse::<F>(NOTHING_TO_PICK);
+    }
+    let blob = list.blob();
+    let key = blob.random_key(pairs as usize, &mut CRand).or_report::<F>();
+    key_out.store_first(blob.value(&key));
+    if value_out.get(0).is_some() {
+        let value = blob.entry_or_end(key.end).and_then(Blob::<F>::promised).or_report::<F>();
+        value_out.store_first(blob.value(&value));
+    }
+}
+
+pub fn pairs<F: Codec>(mut list: Handle<F>, keys: Slots, values: Slots) {
+    struct Sink([(Slots, Slot); 2]);
+
+    impl<'a> PairSink<'a> for Sink {
+        #[inline(always)]
+        fn read(&mut self, key: Value<'a>, value: Value<'a>) {
+            let [(_, last_key), (_, last_value)] = &mut self.0;
+            (*last_key, *last_value) = (last_key.with(key), last_value.with(value));
+        }
+
+        #[inline(always)]
+        fn keep(&mut self, index: usize) {
+            self.0.iter().for_each(|&(out, last)| out.set(index, last));
+        }
+    }
+
+    let pairs = healed_count(&mut list) / 2;
+    let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
+    with_picks::<F>(keys.len, pairs, |picks| {
+        list.blob().random_pairs(pairs, picks, &mut CRand, &mut sink)
+    });
+}
+
+pub fn entries<F: Codec>(mut list: Handle<F>, out: Slots) {
+    let count = healed_count(&mut list);
+    let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
+    with_picks::<F>(out.len, count, |picks| {
+        list.blob().random_entries(count, picks, &mut CRand, keep)
+    });
+}
+
+pub fn distinct_pairs<F: Codec>(mut list: Handle<F>, keys: Slots, values: Slots) -> c_uint {
+    let pairs = healed_count(&mut list) / 2;
+    let mut last = Slot::BLANK;
+    let keep = |index, key: Value, value: Value| {
+        last = last.with(key);
+        keys.set(index, last);
+        if values.get(index).is_some() {
+            last = last.with(value);
+            values.set(index, last);
+        }
+    };
+    list.blob().distinct_pairs(pairs, keys.len, &mut CRand, keep).or_report::<F>() as c_uint
+}
+
+const NOTHING_TO_PICK: &str = "there is nothing to pick from";
+
+#[inline(always)]
+fn with_picks<F: Codec>(
+    wanted: usize,
+    choices: usize,
+    pick: impl FnOnce(&mut [Pick]) -> Result<()>,
+) {
+    if wanted == 0 {
+        return;
+    }
+    if choices == 0 {
+        refuse::<F>(NOTHING_TO_PICK);
+    }
+    let Some(mut picks) = Scratch::from_fn(wanted, |_| 0) else {
+        refuse::<F>("out of memory for the random picks")
+    };
+    let result = pick(&mut picks);
+    drop(picks);
+    result.or_report::<F>();
+}

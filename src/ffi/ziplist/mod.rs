@@ -1,0 +1,26 @@
+//! The functions of ziplist.h.
+
+mod additions;
+mod edit;
+#[cfg(not(feature = "redis-host"))]
+mod hooks;
+/// cbindgen:ignore
+mod internals;
+pub mod older;
+mod random;
+mod read;
+mod validate;
+
+pub use additions::*;
+pub use edit::*;
+#[cfg(not(feature = "redis-host"))]
+pub use hooks::*;
+pub use internals::*;
+pub use random::*;
+pub use read::*;
+pub use validate::*;
+
+use crate::ziplist::ZiplistFormat as Format;
+
+/// cbindgen:ignore
+type Handle = super::handle::Handle<Format>;

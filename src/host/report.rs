@@ -1,0 +1,70 @@
+//! Turns a failure into one line for the host. Nothing here returns, allocates or unwinds.
+//!
+//! A handler may `longjmp`, so callers drop whatever they own before they report.
+
+use core::ffi::CStr;
+use core::fmt::{self, Write};
+
+use super::backend;
+use crate::error::{Error, ErrorKind, Result};
+use crate::list::Codec;
+use crate::ziplist::ZiplistFormat;
+
+pub trait OrReport<T> {
+    fn or_report<F: Codec>(self) -> T;
+}
+
+impl<T> OrReport<T> for Result<T> {
+    #[inline(always)]
+    fn or_report<F: Codec>(self) -> T {
+        self.unwrap_or_else(|error| report::<F>(error))
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn report<F: Codec>(error: Error) -> ! {
+    let is_damage = !matches!(error.kind(), ErrorKind::TooLarge | ErrorKind::OutOfMemory);
+    let is_ziplist = F::NAME == ZiplistFormat::NAME;
+    let note = if is_damage && is_ziplist { backend::DAMAGED_ZIPLIST_NOTE } else { "" };
+    fail(format_args!("{}: {error}{note}", F::NAME))
+}
+
+/// Reports a call whose arguments make no sense.
+#[cold]
+#[inline(never)]
+pub fn refuse<F: Codec>(reason: &str) -> ! {
+    fail(format_args!("{}: {reason}", F::NAME))
+}
+
+#[cfg(all(feature = "freestanding", not(test)))]
+#[panic_handler]
+fn on_panic(panic: &core::panic::PanicInfo) -> ! {
+    match panic.location() {
+        Some(at) => fail(format_args!("ziplist: internal error at {at}: {}", panic.message())),
+        None => fail(format_args!("ziplist: internal error: {}", panic.message())),
+    }
+}
+
+fn fail(message: fmt::Arguments) -> ! {
+    let mut line = Line { bytes: [0; 256], len: 0 };
+    let _cut_short = line.write_fmt(message);
+    backend::fail(CStr::from_bytes_until_nul(&line.bytes).unwrap_or_default())
+}
+
+/// Keeps what fits, and always a final NUL.
+struct Line {
+    bytes: [u8; 256],
+    len: usize,
+}
+
+impl Write for Line {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let [room @ .., _nul] = &mut self.bytes;
+        for (slot, byte) in room.iter_mut().skip(self.len).zip(text.bytes()) {
+            *slot = byte;
+            self.len += 1;
+        }
+        Ok(())
+    }
+}

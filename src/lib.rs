@@ -1,0 +1,61 @@
+//! Redis's two packed list formats, the ziplist and the listpack, byte for byte.
+//!
+//! [`Ziplist`] and [`Listpack`] own their bytes and can be edited. [`ZiplistRef`] and
+//! [`ListpackRef`] validate borrowed bytes once and then read them in place.
+//!
+//! ```
+//! use ziplist::{Listpack, Value, Ziplist, ZiplistRef};
+//!
+//! let mut list = Ziplist::new();
+//! list.push_back("apples")?;
+//! list.push_back("12")?;
+//!
+//! let view = ZiplistRef::new(list.as_bytes())?;
+//! assert_eq!(view.get(0), Some(Value::Bytes(b"apples")));
+//! assert_eq!(view.get(1), Some(Value::Int(12)));
+//!
+//! let listpack = Listpack::try_from(view)?;
+//! assert!(listpack.iter().eq(view.iter()));
+//! # Ok::<(), ziplist::Error>(())
+//! ```
+//!
+//! The same crate builds the C library that replaces `ziplist.c` and `listpack.c`. As a
+//! dependency it exports no C symbol unless the `c-api` feature is on.
+
+#![cfg_attr(all(feature = "freestanding", not(test)), no_std)]
+#![cfg_attr(any(not(c_api), feature = "freestanding"), allow(dead_code))]
+#![warn(missing_docs)]
+
+#[cfg(all(feature = "freestanding", not(test), not(panic = "abort")))]
+compile_error!("nothing may unwind into C: build `freestanding` with panic = \"abort\"");
+
+#[cfg(not(feature = "freestanding"))]
+#[forbid(unsafe_code)]
+mod api;
+#[forbid(unsafe_code)]
+mod bytes;
+#[forbid(unsafe_code)]
+mod error;
+#[forbid(unsafe_code)]
+mod list;
+#[forbid(unsafe_code)]
+mod listpack;
+#[forbid(unsafe_code)]
+mod value;
+#[forbid(unsafe_code)]
+mod ziplist;
+
+// Unsafe code is allowed in these three, and nowhere else.
+#[cfg(c_api)]
+#[doc(hidden)]
+pub mod ffi;
+#[cfg(c_api)]
+mod host;
+mod scan;
+
+#[cfg(not(feature = "freestanding"))]
+pub use api::{Format, Iter, List, ListRef, Listpack, ListpackRef, Ziplist, ZiplistRef};
+pub use error::{Error, ErrorKind};
+pub use listpack::ListpackFormat;
+pub use value::Value;
+pub use ziplist::ZiplistFormat;

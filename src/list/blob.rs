@@ -1,0 +1,117 @@
+//! A list's bytes and its header. Nothing past the header is trusted.
+
+use core::marker::PhantomData;
+
+use super::{Codec, END_MARKER, Entry};
+use crate::bytes::Source;
+use crate::error::{ErrorKind, Result};
+use crate::value::Value;
+
+/// The header's count saturates here, and then only a walk can tell the real one.
+pub const UNKNOWN_COUNT: usize = u16::MAX as usize;
+
+#[derive(Clone, Copy)]
+pub struct Blob<'a, F> {
+    body: &'a [u8],
+    format: PhantomData<F>,
+}
+
+impl<'a, F: Codec> Blob<'a, F> {
+    /// Checks only that a header and an end marker have room.
+    #[inline(always)]
+    pub fn new(bytes: &'a [u8]) -> Result<Self> {
+        match bytes.split_last() {
+            Some((_, body)) if body.len() >= F::HEADER_LEN => {
+                Ok(Self { body, format: PhantomData })
+            }
+            _ => Err(ErrorKind::TooShort.at(0)),
+        }
+    }
+
+    /// Shallow validation: what can be checked without reading an entry.
+    #[inline(always)]
+    pub fn with_sound_header(bytes: &'a [u8]) -> Result<Self> {
+        let list = Self::new(bytes)?;
+        if bytes.array(0).map(|size| u32::from_le_bytes(size) as usize) != Some(bytes.len()) {
+            return Err(ErrorKind::WrongSize.at(0));
+        }
+        if bytes[list.end()] != END_MARKER {
+            return Err(ErrorKind::NoEndMarker.at(list.end()));
+        }
+        F::check_header(list.body)?;
+        Ok(list)
+    }
+
+    /// Everything before the end marker.
+    #[inline(always)]
+    pub fn body(self) -> &'a [u8] {
+        self.body
+    }
+
+    /// The offset of the end marker.
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.body.len()
+    }
+
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        self.body.len() + 1
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.end() == F::HEADER_LEN
+    }
+
+    /// The header's count as it stands, which may be [`UNKNOWN_COUNT`].
+    #[inline(always)]
+    pub fn stored_count(self) -> usize {
+        u16::from_le_bytes([self.body[F::COUNT_AT], self.body[F::COUNT_AT + 1]]).into()
+    }
+
+    #[inline(always)]
+    pub fn known_count(self) -> Option<usize> {
+        Some(self.stored_count()).filter(|&count| count != UNKNOWN_COUNT)
+    }
+
+    /// The count to store after an edit. Once saturated it stays so.
+    #[inline(always)]
+    pub fn count_after(self, removed: usize, added: usize) -> Result<usize> {
+        let Some(count) = self.known_count() else { return Ok(UNKNOWN_COUNT) };
+        let kept = count.checked_sub(removed).ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT));
+        Ok(kept? + added)
+    }
+
+    /// The entry at `at`, checked well enough to hand to a caller.
+    #[inline(always)]
+    pub fn entry(self, at: usize) -> Result<Entry> {
+        let entry = F::decode(self.body, at)?;
+        F::check_link(self.body, &entry)?;
+        Ok(entry)
+    }
+
+    /// Like [`Self::entry`], but the end marker is `None`.
+    #[inline(always)]
+    pub fn entry_or_end(self, at: usize) -> Result<Option<Entry>> {
+        if self.body.ends_at(at) { Ok(None) } else { self.entry(at).map(Some) }
+    }
+
+    #[inline(always)]
+    pub fn value(self, entry: &Entry) -> Value<'a> {
+        F::value(self.body, entry)
+    }
+}
+
+/// Stores `size` in the header and closes the list there.
+#[inline(always)]
+pub fn write_size(bytes: &mut [u8], size: usize) {
+    bytes[..4].copy_from_slice(&(size as u32).to_le_bytes());
+    bytes[size - 1] = END_MARKER;
+}
+
+#[inline(always)]
+pub fn write_count<F: Codec>(bytes: &mut [u8], count: usize) {
+    let stored = count.min(UNKNOWN_COUNT) as u16;
+    bytes[F::COUNT_AT..][..2].copy_from_slice(&stored.to_le_bytes());
+}

@@ -1,0 +1,98 @@
+//! What an edit needs from its storage, and what each format offers in return.
+
+use super::Codec;
+use crate::error::{ErrorKind, Result};
+use crate::value::Value;
+
+/// The bytes of one list, resizable.
+pub trait Buffer {
+    fn bytes(&self) -> &[u8];
+
+    fn bytes_mut(&mut self) -> &mut [u8];
+
+    /// Makes the allocation `size` bytes, which is no fewer than the list has. On failure
+    /// nothing has changed. The new bytes must be written before they are read.
+    fn grow(&mut self, size: usize) -> Option<()>;
+
+    /// Like `grow`, but content with any spare room that the allocation already has.
+    fn grow_into_spare(&mut self, size: usize) -> Option<()> {
+        self.grow(size)
+    }
+
+    fn shrink(&mut self, size: usize);
+}
+
+/// Which argument of a merge now holds both lists. The other is unchanged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merged {
+    IntoFirst,
+    IntoSecond,
+}
+
+/// The edits of a format. `at` is the offset of an entry or of the end marker.
+///
+/// Each is planned on the untouched bytes and resizes at most once, so an error means that
+/// nothing changed. On success, an entry at `at` has been checked.
+pub trait Edit: Codec {
+    fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()>;
+
+    /// On the end marker there is nothing to take out, so this appends.
+    fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()>;
+
+    /// Removes `count` entries, or as many as there are.
+    fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()>;
+
+    fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged>;
+}
+
+/// The size that the edit at `at` leads to, if both the format and the address space allow it.
+#[inline(always)]
+pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
+    if size <= u64::from(format_limit).min(isize::MAX as u64) {
+        Ok(size as usize)
+    } else {
+        Err(ErrorKind::TooLarge.at(at))
+    }
+}
+
+/// A value ready to be written: a tag, up to eight more bytes, then any text.
+#[derive(Clone, Copy)]
+pub struct Encoded<'a> {
+    tag: u8,
+    extra: u64,
+    extra_len: usize,
+    text: &'a [u8],
+}
+
+impl<'a> Encoded<'a> {
+    /// `extra` is written low byte first.
+    #[inline(always)]
+    pub fn new(tag: u8, extra: u64, extra_len: usize) -> Self {
+        Self { tag, extra, extra_len, text: &[] }
+    }
+
+    #[inline(always)]
+    pub fn with_text(self, text: &'a [u8]) -> Self {
+        Self { text, ..self }
+    }
+
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        1 + self.extra_len + self.text.len()
+    }
+
+    /// Writes to the start of `out`.
+    #[inline(always)]
+    pub fn write(&self, out: &mut [u8]) {
+        let (header, text) = out[..self.size()].split_at_mut(1 + self.extra_len);
+        header[0] = self.tag;
+        let mut extra = self.extra;
+        for byte in &mut header[1..] {
+            *byte = extra as u8;
+            extra >>= 8;
+        }
+        if !text.is_empty() {
+            text.copy_from_slice(self.text);
+        }
+    }
+}

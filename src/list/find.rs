@@ -1,0 +1,68 @@
+//! Find: the plain walk, and the choice between it and the scan.
+
+use super::search::Outcome;
+use super::{Blob, Codec, Entry};
+use crate::bytes::{self, Source};
+use crate::error::Result;
+use crate::value::{Value, parse_decimal};
+
+/// The text to look for, and the integer that it also stands for.
+pub struct Needle<'a> {
+    pub text: &'a [u8],
+    pub number: Option<i64>,
+}
+
+impl<'a> Needle<'a> {
+    #[inline(always)]
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { text, number: parse_decimal(text) }
+    }
+
+    #[inline(always)]
+    pub fn matches(&self, value: Value) -> bool {
+        match value {
+            Value::Bytes(text) => bytes::equal(text, self.text),
+            Value::Int(number) => self.number == Some(number),
+        }
+    }
+}
+
+impl<F: Codec> Blob<'_, F> {
+    /// The first entry that reads as `text`, among the one at `from` and every `skip + 1`th
+    /// after it.
+    #[inline(always)]
+    pub fn find(self, mut from: usize, text: &[u8], skip: usize) -> Result<Option<Entry>> {
+        let needle = Needle::new(text);
+        if self.is_worth_scanning(from) {
+            match self.find_by_scan(from, &needle, skip)? {
+                Outcome::Found(at) => return self.entry(at).map(Some),
+                Outcome::Absent => return Ok(None),
+                Outcome::WalkFrom(at) => from = at,
+            }
+        }
+        find_by_walk::<F>(self.body(), from, &needle, skip)?.map(|at| self.entry(at)).transpose()
+    }
+}
+
+#[inline(always)]
+pub fn find_by_walk<'a, F: Codec>(
+    source: impl Source<'a>,
+    mut at: usize,
+    needle: &Needle,
+    skip: usize,
+) -> Result<Option<usize>> {
+    while !source.ends_at(at) {
+        let entry = F::decode(source, at)?;
+        if needle.matches(F::value(source, &entry)) {
+            return Ok(Some(at));
+        }
+        at = entry.end;
+        for _ in 0..skip {
+            if source.ends_at(at) {
+                return Ok(None);
+            }
+            at = F::decode(source, at)?.end;
+        }
+    }
+    Ok(None)
+}

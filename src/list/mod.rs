@@ -1,0 +1,92 @@
+//! What the two formats have in common, and the operations written once over that.
+//!
+//! Both are a header, then entries, then an end marker. An entry's tag gives its size, which
+//! leads forwards. A *link* (a ziplist's prevlen, a listpack's backlen) repeats that size where
+//! the entry ends, which leads backwards.
+
+mod blob;
+mod edit;
+mod find;
+pub mod random;
+pub mod repr;
+mod search;
+mod validate;
+mod walk;
+
+pub use blob::{Blob, UNKNOWN_COUNT, write_count, write_size};
+pub use edit::{Buffer, Edit, Encoded, Merged, checked_size};
+pub use find::{Needle, find_by_walk};
+
+use crate::bytes::Source;
+use crate::error::{Error, Result};
+use crate::scan::Pattern;
+use crate::value::Value;
+
+pub const END_MARKER: u8 = 0xff;
+
+/// In a table of short entries' sizes, a tag that has none. No one-byte link can equal it.
+pub const NOT_SHORT: u16 = u16::MAX;
+
+/// Where the parts of an entry are. It lies whole inside the source it was decoded from.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub at: usize,
+    pub tag: u8,
+    pub payload: usize,
+    pub payload_end: usize,
+    pub end: usize,
+}
+
+impl Entry {
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.end - self.at
+    }
+
+    #[inline(always)]
+    pub fn text<'a>(&self, source: impl Source<'a>) -> &'a [u8] {
+        source.range(self.payload, self.payload_end).expect("a decoded entry is whole")
+    }
+}
+
+/// How to read a format. `body` is a list without its end marker.
+pub trait Codec: Copy + 'static {
+    const NAME: &'static str;
+    const HEADER_LEN: usize;
+    /// Where the header keeps its 16-bit count. The 32-bit size is at offset 0.
+    const COUNT_AT: usize;
+    const EMPTY: &'static [u8];
+    /// How far before the lead byte of a [`Pattern`] its entry can start, likeliest first.
+    const LEAD_DISTANCES: &'static [usize];
+
+    /// Follows the tag. Links are not checked.
+    fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;
+
+    fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a>;
+
+    /// Checks the link stored inside `entry`, as far as that entry alone can show.
+    fn check_link(body: &[u8], entry: &Entry) -> Result<()>;
+
+    /// Follows the link at the boundary `at`, to an offset in `HEADER_LEN..at`.
+    fn step_back(body: &[u8], at: usize) -> Result<usize>;
+
+    /// Where the last entry of a list that has one claims to start.
+    fn last_offset(body: &[u8]) -> Result<usize>;
+
+    /// The error for a last entry that does not end at the end marker.
+    fn wrong_last(body: &[u8]) -> Error;
+
+    /// The part of shallow validation that is the format's own.
+    fn check_header(body: &[u8]) -> Result<()>;
+
+    /// The size of the entry at `at` if it is *short*, meaning that one tag byte gives it and
+    /// one link byte repeats it. Otherwise `None` or [`NOT_SHORT`].
+    fn short_size(body: &[u8], at: usize) -> Option<usize>;
+
+    /// The size of the entry that ends at `at`, supposing that it is short.
+    fn short_link(body: &[u8], at: usize) -> Option<usize>;
+
+    /// Calls `visit` with patterns such that every entry that equals `needle`, however it is
+    /// spelled, contains one. The likeliest comes first.
+    fn patterns(needle: &Needle, visit: impl FnMut(Pattern));
+}

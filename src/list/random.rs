@@ -1,0 +1,147 @@
+//! Random picks. Each draws from `rand` exactly as Redis does, so a seed gives the same picks.
+
+use super::{Blob, Codec, Entry};
+use crate::error::{ErrorKind, Result};
+use crate::value::Value;
+
+/// C's `rand`.
+pub trait Random {
+    const MAX: u32;
+
+    fn draw(&mut self) -> u32;
+
+    /// True with probability `wanted / available`.
+    #[inline(always)]
+    fn selects(&mut self, wanted: usize, available: usize) -> bool {
+        f64::from(self.draw()) / f64::from(Self::MAX) <= wanted as f64 / available as f64
+    }
+}
+
+/// One draw: an index in the high half, so that sorting orders by it, and a slot in the low.
+pub type Pick = u64;
+
+/// Receives picked pairs.
+pub trait PairSink<'a> {
+    /// The walk has read this pair, picked or not.
+    fn read(&mut self, key: Value<'a>, value: Value<'a>);
+
+    /// The pair last read belongs in `slot`.
+    fn keep(&mut self, slot: usize);
+}
+
+impl<'a, F: Codec> Blob<'a, F> {
+    /// An entry that the count, the header's or the caller's, says is there.
+    #[inline(always)]
+    pub fn promised(entry: Option<Entry>) -> Result<Entry> {
+        entry.ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT))
+    }
+
+    /// The key of one of the first `pairs` pairs.
+    #[inline(always)]
+    pub fn random_key(self, pairs: usize, random: &mut impl Random) -> Result<Entry> {
+        let index = (random.draw() as usize % pairs).saturating_mul(2);
+        Self::promised(self.index(index.try_into().unwrap_or(isize::MAX))?)
+    }
+
+    /// Picks one of `pairs` pairs for each slot of `picks`, repeats allowed, in one walk.
+    pub fn random_pairs(
+        self,
+        pairs: usize,
+        picks: &mut [Pick],
+        random: &mut impl Random,
+        sink: &mut impl PairSink<'a>,
+    ) -> Result<()> {
+        let mut picks = draw_sorted(pairs, picks, random).peekable();
+        let Some(&(mut unread, _)) = picks.peek() else { return Ok(()) };
+        let mut at = Self::promised(self.index(2 * unread as isize)?)?.at;
+        for (pair, slot) in picks {
+            while unread <= pair {
+                let (key, value) = self.pair(at)?;
+                sink.read(self.value(&key), self.value(&value));
+                (at, unread) = (value.end, unread + 1);
+            }
+            sink.keep(slot);
+        }
+        Ok(())
+    }
+
+    /// Picks one of `count` entries for each slot of `picks`, repeats allowed, in one walk.
+    pub fn random_entries(
+        self,
+        count: usize,
+        picks: &mut [Pick],
+        random: &mut impl Random,
+        mut keep: impl FnMut(usize, Value<'a>),
+    ) -> Result<()> {
+        let (mut at, mut position) = (F::HEADER_LEN, 0);
+        for (index, slot) in draw_sorted(count, picks, random) {
+            (at, position) = (self.advance(at, index - position)?.0, index);
+            keep(slot, self.value(&Self::promised(self.entry_or_end(at)?)?));
+        }
+        Ok(())
+    }
+
+    /// Picks `wanted` different pairs out of `pairs`, in list order. Returns how many it got.
+    pub fn distinct_pairs(
+        self,
+        pairs: usize,
+        wanted: usize,
+        random: &mut impl Random,
+        mut keep: impl FnMut(usize, Value<'a>, Value<'a>),
+    ) -> Result<usize> {
+        let wanted = wanted.min(pairs);
+        let (mut at, mut available, mut picked) = (F::HEADER_LEN, pairs, 0);
+        // The last `wanted - picked` pairs are certain to be selected, so `available` stays > 0.
+        while picked < wanted {
+            if random.selects(wanted - picked, available) {
+                let (key, value) = self.pair(at)?;
+                keep(picked, self.value(&key), self.value(&value));
+                (at, picked) = (value.end, picked + 1);
+            } else {
+                at = self.advance(at, 2)?.0;
+            }
+            available -= 1;
+        }
+        Ok(picked)
+    }
+
+    /// One step of picking `wanted` different entries, from the one at `at`, whose position
+    /// among `count` is `index`. Returns the entry and its position.
+    pub fn next_random(
+        self,
+        (mut at, index): (usize, usize),
+        count: usize,
+        wanted: usize,
+        keys_only: bool,
+        random: &mut impl Random,
+    ) -> Result<Option<(Entry, usize)>> {
+        let stride = if keys_only { 2 } else { 1 };
+        for index in index..count {
+            let Some(entry) = self.entry_or_end(at)? else { break };
+            if index % stride == 0 && random.selects(wanted, (count - index) / stride) {
+                return Ok(Some((entry, index)));
+            }
+            at = entry.end;
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn pair(self, at: usize) -> Result<(Entry, Entry)> {
+        let key = Self::promised(self.entry_or_end(at)?)?;
+        Ok((key, Self::promised(self.entry_or_end(key.end)?)?))
+    }
+}
+
+/// Draws an index below `bound` for each slot. Yields `(index, slot)` by rising index.
+fn draw_sorted<'p, R: Random>(
+    bound: usize,
+    picks: &'p mut [Pick],
+    random: &mut R,
+) -> impl Iterator<Item = (usize, usize)> + use<'p, R> {
+    for (slot, pick) in picks.iter_mut().enumerate() {
+        *pick = Pick::from(random.draw() % bound as u32) << 32 | slot as Pick;
+    }
+    picks.sort_unstable();
+    picks.iter().map(|&pick| ((pick >> 32) as usize, pick as u32 as usize))
+}

@@ -1,0 +1,39 @@
+//! What the two debug dumps share.
+
+use core::fmt;
+
+/// Longer strings are cut here.
+const PREVIEW_LEN: usize = 40;
+
+/// Takes a dump, which is not always UTF-8.
+pub struct Printer<W>(pub W);
+
+impl<W: FnMut(&[u8])> Printer<W> {
+    /// Lets `write!` print here, with no result to check.
+    pub fn write_fmt(&mut self, text: fmt::Arguments) {
+        let _always_ok = fmt::write(self, text);
+    }
+
+    pub fn hex_line(&mut self, bytes: &[u8]) {
+        write!(self, "\tbytes: ");
+        for byte in bytes {
+            write!(self, "{byte:02x}|");
+        }
+        writeln!(self);
+    }
+
+    pub fn preview(&mut self, text: &[u8]) {
+        write!(self, "\t[str]");
+        self.0(&text[..text.len().min(PREVIEW_LEN)]);
+        if text.len() > PREVIEW_LEN {
+            write!(self, "...");
+        }
+    }
+}
+
+impl<W: FnMut(&[u8])> fmt::Write for Printer<W> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0(text.as_bytes());
+        Ok(())
+    }
+}

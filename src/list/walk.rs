@@ -1,0 +1,100 @@
+//! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
+
+use super::{Blob, Codec, Entry};
+use crate::bytes::Source;
+use crate::error::{ErrorKind, Result};
+
+/// Up to this many entries, `index` ignores the count and walks from the end that the caller
+/// named. It then meets damage where the C does, which Redis's corrupt-dump suite expects.
+const FEW_ENTRIES: usize = 10;
+
+impl<F: Codec> Blob<'_, F> {
+    #[inline(always)]
+    pub fn first(self) -> Result<Option<Entry>> {
+        self.entry_or_end(F::HEADER_LEN)
+    }
+
+    #[inline(always)]
+    pub fn last(self) -> Result<Option<Entry>> {
+        if self.is_empty() {
+            return Ok(None);
+        }
+        let at = F::last_offset(self.body())?;
+        let entry = self.entry(at)?;
+        if entry.end == self.end() { Ok(Some(entry)) } else { Err(F::wrong_last(self.body())) }
+    }
+
+    /// The entry after the one at `at`. The end marker has none.
+    #[inline(always)]
+    pub fn next(self, at: usize) -> Result<Option<Entry>> {
+        if self.body().ends_at(at) {
+            return Ok(None);
+        }
+        self.entry_or_end(F::decode(self.body(), at)?.end)
+    }
+
+    /// The entry before the one at `at`, or before the end marker.
+    #[inline(always)]
+    pub fn previous(self, at: usize) -> Result<Option<Entry>> {
+        if self.body().ends_at(at) {
+            return self.last();
+        }
+        if at == F::HEADER_LEN {
+            return Ok(None);
+        }
+        let entry = self.entry(F::step_back(self.body(), at)?)?;
+        if entry.end == at { Ok(Some(entry)) } else { Err(ErrorKind::WrongLink.at(at)) }
+    }
+
+    /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
+    #[inline(always)]
+    pub fn advance(self, mut at: usize, limit: usize) -> Result<(usize, usize)> {
+        let mut left = limit;
+        while left > 0 && !self.body().ends_at(at) {
+            at = F::decode(self.body(), at)?.end;
+            left -= 1;
+        }
+        Ok((at, limit - left))
+    }
+
+    /// The number of entries.
+    #[inline(always)]
+    pub fn count(self) -> Result<usize> {
+        match self.known_count() {
+            Some(count) => Ok(count),
+            None => Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1),
+        }
+    }
+
+    /// The entry at `index`, where -1 is the last.
+    #[inline(always)]
+    pub fn index(self, index: isize) -> Result<Option<Entry>> {
+        let from_tail = index < 0;
+        let steps = if from_tail { !index } else { index } as usize;
+        if steps == 0 {
+            return if from_tail { self.last() } else { self.first() };
+        }
+        self.seek(from_tail, steps)
+    }
+
+    #[inline(always)]
+    fn seek(self, mut from_tail: bool, mut steps: usize) -> Result<Option<Entry>> {
+        if let Some(count) = self.known_count().filter(|&count| count > FEW_ENTRIES) {
+            let Some(from_other_end) = (count - 1).checked_sub(steps) else { return Ok(None) };
+            if from_other_end < steps {
+                (from_tail, steps) = (!from_tail, from_other_end);
+            }
+        }
+        if !from_tail {
+            return self.entry_or_end(self.advance(F::HEADER_LEN, steps)?.0);
+        }
+        let Some(Entry { mut at, .. }) = self.last()? else { return Ok(None) };
+        for _ in 0..steps {
+            if at == F::HEADER_LEN {
+                return Ok(None);
+            }
+            at = F::step_back(self.body(), at)?;
+        }
+        self.entry(at).map(Some)
+    }
+}

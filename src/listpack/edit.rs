@@ -1,0 +1,161 @@
+//! Edits. An entry describes only itself, so there is no cascade: each is one move.
+
+use core::ops::Range;
+
+use super::tag::encode;
+use super::{Blob, HEADER_LEN, ListpackFormat, MAX_SIZE, backlen};
+use crate::error::{ErrorKind, Result};
+use crate::list::{Buffer, Codec, Edit, Encoded, Merged, checked_size, write_count, write_size};
+use crate::value::Value;
+
+impl Edit for ListpackFormat {
+    #[inline(always)]
+    fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        list.entry_or_end(at)?;
+        let count = list.count_after(0, 1)?;
+        splice(buffer, at..at, Some(encode(value)), count)
+    }
+
+    #[inline(always)]
+    fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        let (end, removed) = list.entry_or_end(at)?.map_or((at, 0), |entry| (entry.end, 1));
+        let count = list.count_after(removed, 1)?;
+        splice(buffer, at..end, Some(encode(value)), count)
+    }
+
+    #[inline(always)]
+    fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        let (end, removed) = list.advance(at, count)?;
+        list.entry_or_end(end)?;
+        let count = list.count_after(removed, 0)?;
+        splice(buffer, at..end, None, count)
+    }
+
+    /// Keeps the list with more bytes, and the first on a tie.
+    fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
+        let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
+        let (seam, back_end) = (front.end(), back.end());
+        let size = seam as u64 + (back.size() - HEADER_LEN) as u64;
+        // A merge stops one byte short of the limit on other edits, as in Redis.
+        let size = checked_size(size, MAX_SIZE - 1, seam)?;
+        let count = front.count()? + back.count()?;
+        let no_memory = || ErrorKind::OutOfMemory.at(seam);
+
+        if seam >= back_end {
+            first.grow(size).ok_or_else(no_memory)?;
+            first.bytes_mut()[seam..size - 1].copy_from_slice(&back.body()[HEADER_LEN..]);
+            write_header(first.bytes_mut(), size, count);
+            Ok(Merged::IntoFirst)
+        } else {
+            second.grow(size).ok_or_else(no_memory)?;
+            let bytes = second.bytes_mut();
+            bytes.copy_within(HEADER_LEN..back_end, seam);
+            bytes[..seam].copy_from_slice(front.body());
+            write_header(bytes, size, count);
+            Ok(Merged::IntoSecond)
+        }
+    }
+}
+
+/// How many bytes `value` takes as an entry.
+pub fn entry_size(value: Value) -> usize {
+    let len = encode(value).size();
+    len + backlen::width(len)
+}
+
+/// Removes up to `count` entries from the one at `index`, where -1 is the last.
+#[inline(always)]
+pub fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()> {
+    let list = Blob::new(buffer.bytes())?;
+    let Some(first) = list.index(index)?.filter(|_| count > 0) else { return Ok(()) };
+    // A range that reaches the end needs no walk.
+    let kept = list.known_count().and_then(|known| {
+        let kept = if index < 0 { known.checked_add_signed(index)? } else { index as usize };
+        (known.checked_sub(kept)? <= count).then_some(kept)
+    });
+    match kept {
+        Some(kept) => truncate(buffer, first.at, kept),
+        None => ListpackFormat::delete(buffer, first.at, count)?,
+    }
+    Ok(())
+}
+
+/// Ends the list at `at`, after `count` entries.
+fn truncate(buffer: &mut impl Buffer, at: usize, count: usize) {
+    write_header(buffer.bytes_mut(), at + 1, count);
+    buffer.shrink(at + 1);
+}
+
+/// Removes the entries at `offsets` in one pass. Returns `Ok(false)`, with nothing changed,
+/// unless they rise. The end marker's offset removes nothing.
+pub fn delete_each(
+    buffer: &mut impl Buffer,
+    offsets: impl Iterator<Item = usize> + Clone,
+) -> Result<bool> {
+    let list = Blob::new(buffer.bytes())?;
+    let end = list.end();
+    let (mut floor, mut removed) = (HEADER_LEN, 0);
+    for at in offsets.clone() {
+        if at < floor {
+            return Ok(false);
+        }
+        let entry = list.entry_or_end(at)?;
+        floor = entry.map_or(end, |entry| entry.end);
+        removed += usize::from(entry.is_some());
+    }
+    let count = list.count_after(removed, 0)?;
+
+    let mut offsets = offsets.take(removed).peekable();
+    let Some(mut to) = offsets.peek().copied() else { return Ok(true) };
+    let bytes = buffer.bytes_mut();
+    while let Some(at) = offsets.next() {
+        // Moves so far have written only below `at`.
+        let from = ListpackFormat::decode(&bytes[..end], at)?.end;
+        let until = offsets.peek().copied().unwrap_or(end);
+        bytes.copy_within(from..until, to);
+        to += until - from;
+    }
+    truncate(buffer, to, count);
+    Ok(true)
+}
+
+/// Puts `new` in place of the bytes in `old`.
+#[inline(always)]
+fn splice(
+    buffer: &mut impl Buffer,
+    old: Range<usize>,
+    new: Option<Encoded>,
+    count: usize,
+) -> Result<()> {
+    let old_size = buffer.bytes().len();
+    let len = new.map_or(0, |new| new.size());
+    let gap = new.map_or(0, |_| len + backlen::width(len));
+    let size = checked_size((old_size - old.len()) as u64 + gap as u64, MAX_SIZE, old.start)?;
+
+    if size > old_size {
+        buffer.grow_into_spare(size).ok_or_else(|| ErrorKind::OutOfMemory.at(old.start))?;
+    }
+    let bytes = buffer.bytes_mut();
+    if size != old_size && old.end < old_size - 1 {
+        bytes.copy_within(old.end..old_size - 1, old.start + gap);
+    }
+    if let Some(new) = new {
+        let entry = &mut bytes[old.start..][..gap];
+        new.write(entry);
+        backlen::write(len, &mut entry[len..]);
+    }
+    write_header(bytes, size, count);
+    if size < old_size {
+        buffer.shrink(size);
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn write_header(bytes: &mut [u8], size: usize, count: usize) {
+    write_size(bytes, size);
+    write_count::<ListpackFormat>(bytes, count);
+}

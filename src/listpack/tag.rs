@@ -1,0 +1,66 @@
+//! The byte that opens every entry, which says what it holds and how long it is.
+
+use crate::list::{Encoded, NOT_SHORT};
+use crate::value::{Value, signed_width};
+
+/// Below this, the tag is an integer from 0 to 127.
+pub const TEXT_6: u8 = 0x80;
+pub const INT_13: u8 = 0xc0;
+pub const TEXT_12: u8 = 0xe0;
+pub const TEXT_32: u8 = 0xf0;
+
+/// Tag and payload width, narrowest first.
+pub const WIDE_INTS: [(u8, usize); 4] = [(0xf1, 2), (0xf2, 3), (0xf3, 4), (0xf4, 8)];
+
+/// From a tag to the size of its whole entry, one-byte backlen included.
+pub static SHORT_SIZES: [u16; 256] = {
+    let mut sizes = [NOT_SHORT; 256];
+    let mut tag = 0;
+    while tag < TEXT_12 {
+        sizes[tag as usize] = match tag {
+            ..TEXT_6 => 2,
+            TEXT_6..INT_13 => 2 + (tag - TEXT_6) as u16,
+            _ => 3,
+        };
+        tag += 1;
+    }
+    let mut i = 0;
+    while i < WIDE_INTS.len() {
+        sizes[WIDE_INTS[i].0 as usize] = 2 + WIDE_INTS[i].1 as u16;
+        i += 1;
+    }
+    sizes
+};
+
+/// `number` as a tag of its own.
+#[inline(always)]
+pub fn as_uint_7(number: i64) -> Option<u8> {
+    (0..128).contains(&number).then_some(number as u8)
+}
+
+/// `number` as a tag with its five high bits, and its low byte.
+#[inline(always)]
+pub fn as_int_13(number: i64) -> Option<[u8; 2]> {
+    (-4096..4096).contains(&number).then_some([INT_13 | (number >> 8) as u8 & 0x1f, number as u8])
+}
+
+/// The shortest spelling of `value`.
+#[inline(always)]
+pub fn encode(value: Value) -> Encoded {
+    match value.canonical() {
+        Value::Bytes(text) => match text.len() {
+            len @ 0..0x40 => Encoded::new(TEXT_6 | len as u8, 0, 0),
+            len @ 0x40..0x1000 => Encoded::new(TEXT_12 | (len >> 8) as u8, len as u64, 1),
+            len => Encoded::new(TEXT_32, len as u64, 4),
+        }
+        .with_text(text),
+        Value::Int(number) => match (as_uint_7(number), as_int_13(number)) {
+            (Some(tag), _) => Encoded::new(tag, 0, 0),
+            (_, Some([tag, low])) => Encoded::new(tag, low.into(), 1),
+            _ => {
+                let (tag, width) = WIDE_INTS[signed_width(number).clamp(2, 5) - 2];
+                Encoded::new(tag, number as u64, width)
+            }
+        },
+    }
+}

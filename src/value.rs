@@ -1,0 +1,132 @@
+//! What an entry holds, and the rule that turns text into an integer.
+
+use core::fmt;
+
+/// The content of one entry.
+///
+/// Text that is the canonical decimal form of an `i64` is stored as that integer, so
+/// `Bytes(b"12")` reads back as `Int(12)`, while `Bytes(b"012")` stays text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Value<'a> {
+    /// A string of any bytes.
+    Bytes(&'a [u8]),
+    /// An integer.
+    Int(i64),
+}
+
+impl Value<'_> {
+    /// The form in which this value is stored.
+    #[inline(always)]
+    pub(crate) fn canonical(self) -> Self {
+        match self {
+            Self::Bytes(text) => parse_decimal(text).map_or(self, Self::Int),
+            Self::Int(_) => self,
+        }
+    }
+
+    /// Whether this value, written out, is `text`.
+    #[inline(always)]
+    pub(crate) fn reads_as(self, text: &[u8]) -> bool {
+        match self {
+            Self::Bytes(stored) => crate::bytes::equal(stored, text),
+            Self::Int(stored) => parse_decimal(text) == Some(stored),
+        }
+    }
+}
+
+/// The length of `-9223372036854775808`.
+pub const MAX_DECIMAL_LEN: usize = 20;
+
+/// The integer that prints as exactly `text`: no `+`, no leading zero, no `-0`.
+#[inline(always)]
+pub fn parse_decimal(text: &[u8]) -> Option<i64> {
+    if text.len() > MAX_DECIMAL_LEN {
+        return None;
+    }
+    let (negative, digits) = match text {
+        [b'1'..=b'9', ..] => (false, text),
+        [b'-', b'1'..=b'9', ..] => (true, &text[1..]),
+        [b'0'] => return Some(0),
+        _ => return None,
+    };
+    // Nineteen digits cannot overflow a u64, and twenty cannot fit an i64.
+    if digits.len() >= MAX_DECIMAL_LEN {
+        return None;
+    }
+    let mut magnitude = 0u64;
+    for byte in digits {
+        let digit = byte.wrapping_sub(b'0');
+        if digit > 9 {
+            return None;
+        }
+        magnitude = magnitude * 10 + u64::from(digit);
+    }
+    if negative { 0i64.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
+}
+
+/// The inverse of [`parse_decimal`], written at the start of `out`.
+#[inline]
+pub fn format_decimal(number: i64, out: &mut [u8; MAX_DECIMAL_LEN]) -> &[u8] {
+    let mut magnitude = number.unsigned_abs();
+    let sign_len = usize::from(number < 0);
+    let len = sign_len + 1 + magnitude.checked_ilog10().unwrap_or(0) as usize;
+    out[0] = b'-';
+    for digit in out[sign_len..len].iter_mut().rev() {
+        *digit = b'0' + (magnitude % 10) as u8;
+        magnitude /= 10;
+    }
+    &out[..len]
+}
+
+/// The fewest bytes that hold `number` in two's complement.
+#[inline(always)]
+pub fn signed_width(number: i64) -> usize {
+    let magnitude_bits = 64 - (number ^ (number >> 63)).leading_zeros();
+    magnitude_bits as usize / 8 + 1
+}
+
+impl From<i64> for Value<'_> {
+    fn from(number: i64) -> Self {
+        Self::Int(number)
+    }
+}
+
+impl<'a, T: AsRef<[u8]> + ?Sized> From<&'a T> for Value<'a> {
+    fn from(bytes: &'a T) -> Self {
+        Self::Bytes(bytes.as_ref())
+    }
+}
+
+impl fmt::Debug for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bytes(text) => write!(f, "\"{}\"", text.escape_ascii()),
+            Self::Int(number) => write!(f, "{number}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_round_trip_around_every_power_of_two_and_ten() {
+        let powers = (0..64).map(|n| 1i128 << n).chain((0..21).map(|n| 10i128.pow(n)));
+        for wide in powers.flat_map(|p| [p - 1, p, p + 1, 1 - p, -p, -p - 1]) {
+            let text = wide.to_string();
+            let number = i64::try_from(wide).ok();
+            assert_eq!(parse_decimal(text.as_bytes()), number);
+            if let Some(number) = number {
+                assert_eq!(format_decimal(number, &mut [0; MAX_DECIMAL_LEN]), text.as_bytes());
+            }
+        }
+    }
+
+    #[test]
+    fn near_integers_stay_text() {
+        for text in ["", "-", "-0", "00", "01", "-01", "+1", " 1", "1 ", "1\0", "1.0", "1:", "1/"] {
+            assert_eq!(parse_decimal(text.as_bytes()), None, "{text:?}");
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Reading ziplist entries.
+
+use super::prevlen::{Prevlen, WIDE_MARKER};
+use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SHORT_SIZES, TEXT_14, TEXT_32};
+use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
+use crate::bytes::{Source, cold_path};
+use crate::error::{Error, ErrorKind, Result};
+use crate::list::{Codec, END_MARKER, Entry, NOT_SHORT, Needle};
+use crate::scan::Pattern;
+use crate::value::{Value, signed_width};
+
+impl Codec for ZiplistFormat {
+    const NAME: &'static str = "ziplist";
+    const HEADER_LEN: usize = HEADER_LEN;
+    const COUNT_AT: usize = 8;
+    const EMPTY: &'static [u8] = &[11, 0, 0, 0, 10, 0, 0, 0, 0, 0, END_MARKER];
+    // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
+    const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
+
+    #[inline(always)]
+    fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
+        let overrun = || ErrorKind::EntryOverrun.at(at);
+        let tag_at = at + Prevlen::read(source, at)?.width;
+        let tag = source.byte(tag_at).ok_or_else(overrun)?;
+        let short_size = SHORT_SIZES[usize::from(tag)];
+        // The table knows short strings too, but a walk would have to wait for its load.
+        let (payload, len) = if tag < TEXT_14 {
+            (tag_at + 1, tag.into())
+        } else if short_size != NOT_SHORT {
+            (tag_at + 1, usize::from(short_size) - 2)
+        } else if tag < TEXT_32 {
+            let low = source.byte(tag_at + 1).ok_or_else(overrun)?;
+            (tag_at + 2, usize::from(tag - TEXT_14) << 8 | usize::from(low))
+        } else if tag < FIRST_INT {
+            cold_path();
+            let len = u32::from_be_bytes(source.array(tag_at + 1).ok_or_else(overrun)?) as usize;
+            (tag_at + 5).checked_add(len).ok_or_else(overrun)?;
+            (tag_at + 5, len)
+        } else {
+            return Err(ErrorKind::UnknownEncoding.at(at));
+        };
+        let end = payload + len;
+        if !source.reaches(end) {
+            return Err(overrun());
+        }
+        Ok(Entry { at, tag, payload, payload_end: end, end })
+    }
+
+    #[inline(always)]
+    fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a> {
+        if entry.tag < FIRST_INT {
+            return Value::Bytes(entry.text(source));
+        }
+        let stored = source.signed(entry.payload, entry.end);
+        let immediate = i64::from(entry.tag) - i64::from(IMMEDIATE);
+        Value::Int(if entry.payload == entry.end { immediate } else { stored })
+    }
+
+    /// Only the first entry passes with a prevlen of 0. The `ziplistFind` that gets no list
+    /// pointer relies on that to locate the header.
+    #[inline(always)]
+    fn check_link(body: &[u8], entry: &Entry) -> Result<()> {
+        if entry.at == HEADER_LEN && Prevlen::read(body, entry.at)?.size == 0 {
+            return Ok(());
+        }
+        Self::step_back(body, entry.at).map(drop)
+    }
+
+    #[inline(always)]
+    fn step_back(body: &[u8], at: usize) -> Result<usize> {
+        let size = Prevlen::read(body, at)?.size;
+        if size.wrapping_sub(1) < at - HEADER_LEN {
+            Ok(at - size)
+        } else {
+            Err(ErrorKind::WrongLink.at(at))
+        }
+    }
+
+    #[inline(always)]
+    fn last_offset(body: &[u8]) -> Result<usize> {
+        let tail = stored_tail(body);
+        if (HEADER_LEN..body.len()).contains(&tail) {
+            Ok(tail)
+        } else {
+            Err(Self::wrong_last(body))
+        }
+    }
+
+    #[inline(always)]
+    fn wrong_last(_: &[u8]) -> Error {
+        ErrorKind::WrongTail.at(TAIL_AT)
+    }
+
+    #[inline(always)]
+    fn check_header(body: &[u8]) -> Result<()> {
+        if stored_tail(body) <= body.len() { Ok(()) } else { Err(Self::wrong_last(body)) }
+    }
+
+    #[inline(always)]
+    fn short_size(body: &[u8], at: usize) -> Option<usize> {
+        let (prevlen, tag) = (body.byte(at)?, body.byte(at + 1)?);
+        (prevlen < WIDE_MARKER).then_some(SHORT_SIZES[usize::from(tag)].into())
+    }
+
+    #[inline(always)]
+    fn short_link(body: &[u8], at: usize) -> Option<usize> {
+        body.byte(at).map(usize::from)
+    }
+
+    #[inline(always)]
+    fn patterns(needle: &Needle, mut visit: impl FnMut(Pattern)) {
+        if let Some(number) = needle.number {
+            if (0..=MAX_IMMEDIATE).contains(&number) {
+                visit(Pattern::new([IMMEDIATE + number as u8], &[]));
+            }
+            // Every width that can hold the number starts with the same bytes.
+            let low_bytes = &number.to_le_bytes()[..signed_width(number)];
+            visit(Pattern::new(INTS.map(|(tag, _)| tag), low_bytes));
+        }
+        // All three string headers end with the low byte of the length.
+        visit(Pattern::new([needle.text.len() as u8], needle.text));
+    }
+}

@@ -1,0 +1,172 @@
+//! The one edit behind all the others: put new bytes in front of an entry, the *follower*, in
+//! place of old ones, and repair the prevlens from there on.
+//!
+//! A follower whose prevlen widens grows by four bytes, which can widen the next prevlen in
+//! turn. That is the *cascade*. Planning measures it, so that applying moves each byte once.
+
+use super::prevlen::{NARROW, Prevlen, WIDE};
+use super::{Blob, MAX_SIZE, ZiplistFormat, write_header};
+use crate::error::{ErrorKind, Result};
+use crate::list::{Buffer, Codec, Entry, checked_size};
+
+const WIDENING: usize = WIDE - NARROW;
+
+/// What an edit asks for.
+pub struct Request {
+    /// Everything from here up to the follower goes.
+    pub start: usize,
+    /// How many bytes the caller will write at `start`.
+    pub gap: usize,
+    pub follower: Entry,
+    /// The follower's new prevlen.
+    pub prevlen: Prevlen,
+    /// The widest that prevlen would be at any time if the edit were made in Redis's steps.
+    pub peak_width: usize,
+    pub count: usize,
+}
+
+/// A checked edit. The *kept* bytes run from the follower's tag to the end marker.
+pub struct Splice {
+    kept_from: usize,
+    kept_to: usize,
+    kept_len: usize,
+    prevlen: Prevlen,
+    cascade: Cascade,
+    size: usize,
+    tail: usize,
+    count: usize,
+}
+
+/// The entries after the follower whose prevlens widen. Offsets count from the kept bytes.
+#[derive(Default)]
+struct Cascade {
+    follower_size: usize,
+    widened: usize,
+    last_widened: usize,
+    /// Where the entry after them starts.
+    stop: usize,
+    /// Its new prevlen, of the width that it already has.
+    stop_prevlen: Option<Prevlen>,
+}
+
+impl Splice {
+    #[inline(always)]
+    pub fn plan(list: Blob, request: Request) -> Result<Self> {
+        let Request { start, gap, follower, prevlen, count, .. } = request;
+        let old_width = Prevlen::read(list.body(), follower.at)?.width;
+        let kept_from = follower.at + old_width;
+        let kept_len = list.end() - kept_from;
+        let cascade = if prevlen.width == old_width && request.peak_width == old_width {
+            Cascade { stop: follower.end - kept_from, ..Cascade::default() }
+        } else {
+            Cascade::plan(list, &request, kept_from)?
+        };
+
+        let growth = WIDENING * cascade.widened;
+        let size = (start + prevlen.width + kept_len + 1) as u64 + gap as u64 + growth as u64;
+        let size = checked_size(size, MAX_SIZE, start)?;
+        let kept_to = start + gap + prevlen.width;
+
+        let old_tail = ZiplistFormat::last_offset(list.body())?;
+        let tail = if old_tail >= kept_from + cascade.stop {
+            old_tail - kept_from + kept_to + growth
+        } else if cascade.widened == 0 && old_tail == follower.at {
+            start + gap
+        } else if cascade.widened > 0 && old_tail == kept_from + cascade.last_widened {
+            kept_to + cascade.last_widened + growth - WIDENING
+        } else {
+            return Err(ZiplistFormat::wrong_last(list.body()));
+        };
+        Ok(Self { kept_from, kept_to, kept_len, prevlen, cascade, size, tail, count })
+    }
+
+    /// Edits the list that was planned on. `fill` gets the whole list and writes the gap.
+    #[inline(always)]
+    pub fn apply(&self, buffer: &mut impl Buffer, fill: impl FnOnce(&mut [u8])) -> Result<()> {
+        let old_size = buffer.bytes().len();
+        if self.size > old_size {
+            buffer.grow(self.size).ok_or_else(|| ErrorKind::OutOfMemory.at(self.kept_from))?;
+        }
+        let bytes = buffer.bytes_mut();
+        let mut kept_at = self.kept_from;
+        // A cascade works from the back and can only move bytes up, so moves down come first.
+        if self.cascade.widened == 0 || self.kept_to < kept_at {
+            bytes.copy_within(kept_at..kept_at + self.kept_len, self.kept_to);
+            kept_at = self.kept_to;
+        }
+        self.finish(bytes, kept_at);
+        fill(bytes);
+        if self.size < old_size {
+            buffer.shrink(self.size);
+        }
+        Ok(())
+    }
+
+    /// Builds the result in `buffer`, which already holds everything up to the follower, and
+    /// only reads the `planned` list.
+    pub fn apply_onto(&self, buffer: &mut impl Buffer, planned: Blob) -> Result<()> {
+        buffer.grow(self.size).ok_or_else(|| ErrorKind::OutOfMemory.at(self.kept_to))?;
+        let bytes = buffer.bytes_mut();
+        bytes[self.kept_to..][..self.kept_len].copy_from_slice(&planned.body()[self.kept_from..]);
+        self.finish(bytes, self.kept_to);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn finish(&self, bytes: &mut [u8], kept_at: usize) {
+        let cascade = &self.cascade;
+        if cascade.widened > 0 {
+            cascade.widen(bytes, kept_at, self.kept_to, self.kept_len);
+        }
+        if let Some(prevlen) = cascade.stop_prevlen {
+            prevlen.write(&mut bytes[self.kept_to + cascade.stop + WIDENING * cascade.widened..]);
+        }
+        self.prevlen.write(&mut bytes[self.kept_to - self.prevlen.width..]);
+        write_header(bytes, self.size, self.tail, self.count);
+    }
+}
+
+impl Cascade {
+    fn plan(list: Blob, request: &Request, kept_from: usize) -> Result<Self> {
+        let body = list.body();
+        let mut previous = request.follower;
+        let follower_size = previous.end - kept_from + request.prevlen.width;
+        let mut cascade = Self { follower_size, ..Self::default() };
+        let mut size = follower_size;
+        // A cascade never narrows, so a passing width leaves its mark on the next entry.
+        let mut peak_size = previous.end - kept_from + request.peak_width;
+
+        while previous.end < list.end() {
+            let at = previous.end;
+            let old = Prevlen::read(body, at)?;
+            if old.size != previous.size() {
+                return Err(ErrorKind::WrongLink.at(at));
+            }
+            if Prevlen::shortest(peak_size).width <= old.width {
+                cascade.stop_prevlen = Some(Prevlen { size, ..old });
+                break;
+            }
+            previous = ZiplistFormat::decode(body, at)?;
+            cascade.widened += 1;
+            cascade.last_widened = at - kept_from;
+            size = previous.size() + WIDENING;
+            peak_size = size;
+        }
+        cascade.stop = previous.end - kept_from;
+        Ok(cascade)
+    }
+
+    /// Moves the kept bytes up from `from` to `to`, last first, widening prevlens on the way.
+    fn widen(&self, bytes: &mut [u8], from: usize, to: usize, kept_len: usize) {
+        let (mut at, mut unmoved_end) = (self.last_widened, kept_len);
+        for earlier in (0..self.widened).rev() {
+            let old_prevlen = usize::from(bytes[from + at]);
+            let new_at = to + at + WIDENING * earlier;
+            bytes.copy_within(from + at + NARROW..from + unmoved_end, new_at + WIDE);
+            let size = if earlier == 0 { self.follower_size } else { old_prevlen + WIDENING };
+            Prevlen { size, width: WIDE }.write(&mut bytes[new_at..]);
+            (at, unmoved_end) = (at.saturating_sub(old_prevlen), at);
+        }
+        bytes.copy_within(from..from + unmoved_end, to);
+    }
+}

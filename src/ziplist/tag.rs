@@ -1,0 +1,66 @@
+//! The byte after the prevlen, which says what an entry holds and how long it is.
+
+use crate::list::{Encoded, NOT_SHORT};
+use crate::value::{Value, signed_width};
+
+/// Below this, the tag is the length of a string.
+pub const TEXT_14: u8 = 0x40;
+pub const TEXT_32: u8 = 0x80;
+/// From here up, tags are integers.
+pub const FIRST_INT: u8 = 0xc0;
+/// The integers 0 to [`MAX_IMMEDIATE`] are this tag plus their value, with no payload.
+pub const IMMEDIATE: u8 = 0xf1;
+pub const MAX_IMMEDIATE: i64 = 12;
+
+/// Tag and payload width, narrowest first.
+pub const INTS: [(u8, usize); 5] = [(0xfe, 1), (0xc0, 2), (0xf0, 3), (0xd0, 4), (0xe0, 8)];
+
+/// From a tag to the size of its whole entry, given a one-byte prevlen.
+pub static SHORT_SIZES: [u16; 256] = {
+    let mut sizes = [NOT_SHORT; 256];
+    let mut i = 0;
+    while i < TEXT_14 as usize {
+        sizes[i] = 2 + i as u16;
+        if i <= MAX_IMMEDIATE as usize {
+            sizes[IMMEDIATE as usize + i] = 2;
+        }
+        if i < INTS.len() {
+            sizes[INTS[i].0 as usize] = 2 + INTS[i].1 as u16;
+        }
+        i += 1;
+    }
+    sizes
+};
+
+/// A tag without the bits of length that a string's has.
+pub fn encoding_of(tag: u8) -> u8 {
+    if tag < FIRST_INT { tag & FIRST_INT } else { tag }
+}
+
+/// What comes between the prevlen and a payload of `len` bytes in this `encoding`.
+pub fn header_for(encoding: u8, len: usize) -> Encoded<'static> {
+    if encoding < FIRST_INT { text_header(len) } else { Encoded::new(encoding, 0, 0) }
+}
+
+/// The shortest spelling of `value`.
+#[inline(always)]
+pub fn encode(value: Value) -> Encoded {
+    match value.canonical() {
+        Value::Bytes(text) => text_header(text.len()).with_text(text),
+        Value::Int(small @ 0..=MAX_IMMEDIATE) => Encoded::new(IMMEDIATE + small as u8, 0, 0),
+        Value::Int(number) => {
+            let (tag, width) = INTS[signed_width(number).min(INTS.len()) - 1];
+            Encoded::new(tag, number as u64, width)
+        }
+    }
+}
+
+/// String lengths are big-endian, unlike everything else in a ziplist.
+#[inline(always)]
+fn text_header(len: usize) -> Encoded<'static> {
+    match len {
+        0..0x40 => Encoded::new(len as u8, 0, 0),
+        0x40..0x4000 => Encoded::new(TEXT_14 | (len >> 8) as u8, len as u64, 1),
+        _ => Encoded::new(TEXT_32, (len as u32).swap_bytes().into(), 4),
+    }
+}
