@@ -1,12 +1,16 @@
 //! The functions of listpack.h.
 
-mod delete;
+// In the order of the header.
+mod memory;
+
 mod insert;
+
+mod delete;
+mod read;
+
 /// cbindgen:ignore
 mod internals;
-mod memory;
 mod random;
-mod read;
 mod validate;
 
 pub use delete::*;

@@ -1,15 +1,19 @@
 //! The functions of ziplist.h.
 
-mod additions;
+// In the order of the header.
 mod edit;
+
+mod read;
+
+pub mod older;
+mod random;
+mod validate;
+
+mod additions;
 #[cfg(not(feature = "redis-host"))]
 mod hooks;
 /// cbindgen:ignore
 mod internals;
-pub mod older;
-mod random;
-mod read;
-mod validate;
 
 pub use additions::*;
 pub use edit::*;

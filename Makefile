@@ -1,0 +1,117 @@
+# `make help` lists the targets and the settings.
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+MANDIR ?= $(PREFIX)/share/man
+SIGNATURES ?= 7
+RUST_TARGET ?=
+OUT ?= build
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+SOURCES := Cargo.toml build.rs scripts/build-objects $(shell find src -name '*.rs')
+
+ifeq ($(SIGNATURES),7)
+FEATURES := freestanding
+else ifeq ($(SIGNATURES),6.2)
+FEATURES := freestanding,callback-without-count
+DEFINES := -DZIPLIST_CALLBACK_WITHOUT_COUNT
+else ifeq ($(SIGNATURES),6.0)
+FEATURES := freestanding,find-without-list
+DEFINES := -DZIPLIST_FIND_WITHOUT_LIST
+else
+$(error SIGNATURES is '$(SIGNATURES)', and must be 7, 6.2 or 6.0)
+endif
+
+# Older signatures are another ABI, so they get another SONAME.
+SHARED := libziplist$(if $(DEFINES),-$(SIGNATURES)).so
+SONAME := $(SHARED).0
+
+ifneq ($(RUST_TARGET),)
+ifeq ($(origin CC),default)
+CC := $(subst -unknown-,-,$(RUST_TARGET))-gcc
+endif
+endif
+
+.PHONY: all help redis test test-all test-cross test-long fuzz lint headers bench bench-server \
+        install uninstall dist clean always
+.DELETE_ON_ERROR:
+
+all: $(OUT)/libziplist.a $(OUT)/libziplist.so
+
+help:
+	@cat packaging/make-help.txt
+
+$(OUT)/objects/settings: always
+	@mkdir -p $(@D)
+	@echo '$(FEATURES) $(RUST_TARGET)' | cmp -s - $@ || echo '$(FEATURES) $(RUST_TARGET)' > $@
+
+$(OUT)/objects/both.o: $(SOURCES) $(OUT)/objects/settings
+	scripts/build-objects $(@D) $(FEATURES) $(RUST_TARGET)
+
+# Two members, so that a program with its own listpack.c can still take the ziplist.
+$(OUT)/libziplist.a: $(OUT)/objects/both.o
+	@rm -f $@
+	$(AR) rcs $@ $(<D)/ziplist.o $(<D)/listpack.o
+
+$(OUT)/libziplist.so: $(OUT)/objects/both.o packaging/exports.map
+	$(CC) -shared -Wl,-soname,$(SONAME),--version-script,packaging/exports.map,-Bsymbolic,-z,defs $(LDFLAGS) $< -o $@
+	@rm -f $(OUT)/libziplist*.so.0
+	@ln -s libziplist.so $(OUT)/$(SONAME)
+
+redis:
+	@scripts/demo
+
+test:
+	@tests/run rust,c,apply,redis-6 redis-7
+
+test-all:
+	@tests/run rust,c,apply,redis-6,cross redis-7,listpack-suites,install
+
+test-cross:
+	@tests/run cross
+
+test-long:
+	ZIPLIST_EFFORT=10000 cargo test -p against-c --test differential --test damage -- --nocapture
+
+fuzz:
+	@fuzz/run
+
+lint:
+	@scripts/lint
+
+headers:
+	cargo run --quiet -p abi
+
+bench:
+	@cargo run --quiet --release -p bench -- $(ONLY)
+
+bench-server:
+	@benches/server
+
+install: all
+	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(MANDIR)/man3'
+	install -m 644 include/ziplist.h include/listpack.h '$(DESTDIR)$(INCLUDEDIR)'
+	install -m 644 packaging/ziplist.3 '$(DESTDIR)$(MANDIR)/man3'
+	install -m 644 $(OUT)/libziplist.a '$(DESTDIR)$(LIBDIR)'
+	install -m 755 $(OUT)/libziplist.so '$(DESTDIR)$(LIBDIR)/$(SHARED).$(VERSION)'
+	ln -sf $(SHARED).$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libziplist.so'
+	{ printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' 'includedir=$(INCLUDEDIR)' | sed 's/ /\\ /g'; \
+	  sed 's/@VERSION@/$(VERSION)/; s/@DEFINES@/$(DEFINES)/' packaging/ziplist.pc.in; \
+	} > '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc'
+	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc'
+
+uninstall:
+	rm -f $(foreach file,ziplist.h listpack.h,'$(DESTDIR)$(INCLUDEDIR)/$(file)') \
+	    '$(DESTDIR)$(MANDIR)/man3/ziplist.3' \
+	    $(foreach file,libziplist.a libziplist.so $(SONAME) $(SHARED).$(VERSION) pkgconfig/ziplist.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
+
+dist:
+	@test -e .git || { echo 'make dist packs the last commit, and this is not a git checkout' >&2; exit 1; }
+	@mkdir -p build
+	git archive --prefix=ziplist-$(VERSION)/ --output=build/ziplist-$(VERSION).tar.gz HEAD
+
+# The downloads in build/source stay.
+clean:
+	rm -rf target fuzz/target $(filter-out build/source,$(wildcard build/*))

@@ -1,0 +1,57 @@
+# shellcheck shell=bash
+# Builds a pinned Redis, and runs one server at a time on a private unix socket.
+
+# copy_redis RELEASE TREE: unless TREE is already there.
+copy_redis() {
+    local source
+    [[ ! -d $2 ]] || return 0
+    source=$("$ROOT/scripts/get-redis" "$1") || exit
+    mkdir -p "$(dirname "$2")"
+    rm -rf "$2.partial"
+    cp -R "$source" "$2.partial"
+    mv "$2.partial" "$2"
+}
+
+# make_redis TREE [MAKE_ARGUMENT...]
+make_redis() {
+    # Otherwise Redis takes this project's commit for its own, and rebuilds whenever that changes.
+    GIT_DIR=/nonexistent make -C "$1" -j"$JOBS" "${@:2}"
+}
+
+# keep_stock_server TREE [MAKE_ARGUMENT...]: leaves the tree on its C, and that server in TREE/stock.
+keep_stock_server() {
+    "$ROOT/redis-patch/apply" --revert "$1"
+    make_redis "$@"
+    mkdir -p "$1/stock"
+    cp "$1"/src/redis-{server,cli} "$1/stock"
+}
+
+# start_server BINARY [OPTION...]: keeps its files in $data, which outlasts a restart.
+start_server() {
+    local tries
+    if [[ -z ${data:-} ]]; then
+        data=$(mktemp -d)
+        trap 'stop_server; rm -rf "$data"' EXIT
+    fi
+    cli_binary=${1%server*}cli
+    "$1" --port 0 --unixsocket "$data/socket" --dir "$data" --save '' --logfile log "${@:2}" &
+    server=$!
+    for ((tries = 0; tries < 200; tries++)); do
+        [[ $(cli ping 2>&1) != PONG ]] || return 0
+        sleep 0.05
+    done
+    cat "$data/log" >&2
+    die "$1 did not start"
+}
+
+stop_server() {
+    if [[ -n ${server:-} ]]; then
+        kill "$server" 2>/dev/null || true
+        wait "$server" || true
+        server=
+    fi
+}
+
+cli() {
+    "$cli_binary" -s "$data/socket" "$@"
+}

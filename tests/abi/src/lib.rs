@@ -1,0 +1,50 @@
+//! The text of include/ziplist.h and include/listpack.h.
+
+use std::path::{Path, PathBuf};
+
+const ZIPLIST_PREAMBLE: &str = "\
+/* A list of strings and integers packed into one block of memory, byte for byte as in Redis.
+ *
+ * A list is a pointer to that block, and an entry is a pointer into it. An edit may move the
+ * block, so keep the pointer that it returns. A value passed in is copied, and may point anywhere,
+ * even into the list. Text that is a 64-bit integer in plain decimal is stored as that integer.
+ *
+ * Check bytes from outside with ziplistValidateIntegrity. After that, no call goes outside the
+ * block. A call that meets damage, runs out of memory or would grow the list past 4 GiB does not
+ * return: see ziplistSetFailureHandler. Threads may share a list as long as none changes it.
+ *
+ * Define ZIPLIST_FIND_WITHOUT_LIST for a library built with SIGNATURES=6.0, and
+ * ZIPLIST_CALLBACK_WITHOUT_COUNT for SIGNATURES=6.2. pkg-config does that for you. */";
+
+const LISTPACK_PREAMBLE: &str = "\
+/* The ziplist's successor, byte for byte as in Redis 7.
+ *
+ * What the top of ziplist.h says holds here too, with lpValidateIntegrity as the check. The
+ * allocator and the failure handler that it sets serve both formats. */";
+
+pub const FORMATS: [&str; 2] = ["ziplist", "listpack"];
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+pub fn header_path(format: &str) -> PathBuf {
+    root().join(format!("include/{format}.h"))
+}
+
+pub fn generate(format: &str) -> String {
+    let mut config = cbindgen::Config::from_file(root().join("cbindgen.toml")).unwrap();
+    let preamble = if format == "ziplist" { ZIPLIST_PREAMBLE } else { LISTPACK_PREAMBLE };
+    config.header = Some(preamble.into());
+    config.include_guard = Some(format!("{}_H", format.to_uppercase()));
+    config.sys_includes = vec!["stddef.h".into(), "stdint.h".into()];
+    let source = root().join(format!("src/ffi/{format}/mod.rs"));
+    let mut text = Vec::new();
+    cbindgen::Builder::new()
+        .with_config(config)
+        .with_src(source)
+        .generate()
+        .unwrap()
+        .write(&mut text);
+    String::from_utf8(text).unwrap()
+}

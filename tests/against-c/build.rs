@@ -1,0 +1,71 @@
+//! Compiles Redis's ziplist.c and listpack.c, unedited, with a prefix on every symbol.
+
+#[path = "../support/redis_source.rs"]
+mod redis_source;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+/// The functions of util.c that the two files call. The rest of it would pull in half of Redis.
+const UTILITIES: [&str; 4] = ["digits10", "ull2string", "ll2string", "string2ll"];
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src/catch.c");
+    println!("cargo::rerun-if-changed=src/host.h");
+    let (old, new) = (redis_source::redis_source("6.0.16"), redis_source::redis_source("7.0.15"));
+
+    compile("c6_", &old, &["ziplist.c"], 2, true);
+    compile("c7_", &new, &["ziplist.c", "listpack.c"], 2, true);
+    if env::var_os("CARGO_FEATURE_PEERS").is_some() {
+        for level in [2, 3] {
+            compile(&format!("c6o{level}_"), &old, &["ziplist.c"], level, false);
+            compile(&format!("c7o{level}_"), &new, &["ziplist.c", "listpack.c"], level, false);
+        }
+    }
+    cc::Build::new().file("src/catch.c").warnings_into_errors(true).compile("catch");
+}
+
+fn compile(prefix: &str, source: &Path, files: &[&str], level: u32, is_watched: bool) {
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap()).join(prefix);
+    fs::create_dir_all(&out).unwrap();
+    let util = fs::read_to_string(source.join("util.c")).unwrap();
+    let header = source.join("util.h");
+    let mut cut = format!("#include <limits.h>\n#include <string.h>\n#include {header:?}\n");
+    cut.extend(UTILITIES.iter().filter_map(|name| definition(&util, name)));
+    fs::write(out.join("util.c"), cut).unwrap();
+
+    let mut paths: Vec<_> = files.iter().map(|file| source.join(file)).collect();
+    paths.extend([source.join("endianconv.c"), out.join("util.c")]);
+    let mut build = cc::Build::new();
+    for path in &paths {
+        for name in functions_in(&fs::read_to_string(path).unwrap()) {
+            build.define(name, &*format!("{prefix}{name}"));
+        }
+    }
+    if is_watched {
+        build.define("WATCHED", None);
+    }
+    build.flags(["-include", "src/host.h", "-w"]).opt_level(level).debug(false).warnings(false);
+    // Redis leaves frame pointers to the compiler, and builds a program rather than a library.
+    build.flags(["-fomit-frame-pointer", "-fno-semantic-interposition"]);
+    build.out_dir(out).files(paths).compile(prefix);
+}
+
+/// The name of the function whose definition opens on `line`.
+fn function_at(line: &str) -> Option<&str> {
+    let (head, _) = line.split_once('(')?;
+    let is_code = line.starts_with(|c: char| c.is_ascii_lowercase()) && !head.contains("typedef");
+    is_code.then(|| head.rsplit([' ', '*']).next()).flatten().filter(|name| !name.is_empty())
+}
+
+fn functions_in(source: &str) -> BTreeSet<&str> {
+    source.split("#ifdef REDIS_TEST").next().unwrap().lines().filter_map(function_at).collect()
+}
+
+fn definition<'a>(source: &'a str, name: &str) -> Option<&'a str> {
+    let line = source.lines().find(|line| function_at(line) == Some(name))?;
+    let rest = &source[source.find(line)?..];
+    Some(&rest[..rest.find("\n}\n")? + 3])
+}

@@ -1,0 +1,145 @@
+//! On a damaged list, a call may succeed inside the buffer or report. Nothing else.
+
+use std::mem::ManuallyDrop;
+use std::ptr;
+
+use crate::catch::Failure;
+use crate::memory::{self, Edge, Mode};
+use crate::observe::observe;
+use crate::scenario::{Argument, Kind, Op, Scenario};
+use crate::{Format, Library, List};
+
+pub type MutationGene = [u8; 4];
+
+/// Tags, markers and lengths of both formats.
+#[rustfmt::skip]
+const TELLING_BYTES: [u8; 16] = [0, 1, 2, 0x3f, 0x40, 0x7f, 0x80, 0xbf, 0xc0, 0xc1, 0xe0, 0xef, 0xf0, 0xf4, 0xfe, 0xff];
+
+/// The scenario's list with its header, tags, lengths and links mutated.
+pub fn mutate(scenario: &Scenario, genes: &[MutationGene]) -> Vec<u8> {
+    let mut bytes = scenario.start.clone();
+    let header_len = scenario.format.header_len();
+    for &[target, which, how, byte] in genes {
+        let size = bytes.len();
+        let pick = |index: usize| {
+            *scenario.entries.get(index % (scenario.entries.len() + 1)).unwrap_or(&(size - 1))
+        };
+        let (entry, detail) = (pick(which.into()), usize::from(target / 8));
+        let at = match target % 8 {
+            0 => 4 + detail % (header_len - 4),
+            1 => entry - 1,
+            2 | 3 => entry,
+            4 | 5 => entry + 1,
+            6 => entry + detail % 10,
+            _ => (usize::from(which) << 5 | detail) % size,
+        }
+        .min(size - 1);
+        match how % 8 {
+            0..3 => bytes[at] = TELLING_BYTES[usize::from(byte) % TELLING_BYTES.len()],
+            3 => bytes[at] = byte,
+            4 => bytes[at] = bytes[at].wrapping_add(byte % 9).wrapping_sub(4),
+            5 => bytes[at] ^= 1 << (byte % 8),
+            // The distance to another entry, which a careless check would believe.
+            6 => {
+                bytes[at] =
+                    pick(byte.into()).abs_diff(if at < header_len { 0 } else { entry }) as u8
+            }
+            _ => {
+                bytes.truncate(at.max(header_len));
+                bytes.push(0xff);
+                let size = bytes.len() as u32;
+                bytes[..4].copy_from_slice(&size.to_le_bytes());
+                if scenario.format == Format::Ziplist {
+                    bytes[4..8]
+                        .copy_from_slice(&(pick(byte.into()) as u32).min(size - 1).to_le_bytes());
+                }
+            }
+        }
+    }
+    bytes
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Conduct {
+    pub reported: bool,
+    pub escaped_reading: bool,
+    pub escaped_editing: bool,
+}
+
+/// Panics unless validation gives the C's verdict and this library stays inside `bytes`.
+/// Returns `None` if they fail shallow validation.
+pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
+    let (ours, c) = (format.ours(), format.oracle());
+    let is_shallowly_sound = c.validate(bytes, false, None, ptr::null_mut());
+    assert_eq!(
+        ours.validate(bytes, false, None, ptr::null_mut()),
+        is_shallowly_sound,
+        "{bytes:02x?}"
+    );
+    if !is_shallowly_sound {
+        return None;
+    }
+    assert_eq!(verdicts(ours, bytes), verdicts(c, bytes), "validation differs on {bytes:02x?}");
+    let conduct = exercise(ours, bytes, ops);
+    assert!(!conduct.escaped_reading && !conduct.escaped_editing, "escaped from {bytes:02x?}");
+    Some(conduct)
+}
+
+fn verdicts(library: &'static Library, bytes: &[u8]) -> Result<Vec<i64>, Failure> {
+    let op = Op { kind: Kind::Validate, place: 0, amount: 0, argument: Argument::Given(vec![]) };
+    observe(&mut List::from_bytes(library, bytes), &op)
+}
+
+/// Makes every kind of call on a fresh copy with the arguments of `ops`, then runs `ops` in order.
+pub fn exercise(library: &'static Library, bytes: &[u8], ops: &[Op]) -> Conduct {
+    let mut conduct = Conduct::default();
+    let kinds = Kind::READS.into_iter().chain(Kind::EDITS);
+    let each_kind: Vec<_> =
+        kinds.zip(ops.iter().cycle()).map(|(kind, op)| Op { kind, ..op.clone() }).collect();
+    for edge in [Edge::End, Edge::Start] {
+        for run in each_kind.chunks(1).chain([ops]) {
+            memory::with_mode(Mode::Guarded(edge), || {
+                // After an escape the pointer may be stale. The mode's end releases the block.
+                let mut list = ManuallyDrop::new(List::from_bytes(library, bytes));
+                run_in_order(&mut list, run, &mut conduct);
+            });
+        }
+    }
+    conduct
+}
+
+fn run_in_order(list: &mut List, ops: &[Op], conduct: &mut Conduct) {
+    let mut has_edited = false;
+    for op in ops {
+        let mut op = op.clone();
+        if op.kind == Kind::FindWithoutList {
+            // Without a list pointer there is a bound only from the head, and none in Redis 6.0.
+            op.amount &= 0x7f;
+            op.kind = if list.library.is_ours() { op.kind } else { Kind::Find };
+        }
+        let is_edit = Kind::EDITS.contains(&op.kind);
+        has_edited |= is_edit;
+        let before = (is_edit && list.library.is_ours()).then(|| list.bytes().to_vec());
+        match observe(list, &op) {
+            Ok(_) if !is_edit || is_whole(list) => continue,
+            Ok(_) => assert!(!list.library.is_ours(), "{op:?} spoiled the header"),
+            Err(Failure::Reported(message)) => {
+                conduct.reported = true;
+                assert!(
+                    before.is_none_or(|before| before == list.bytes()),
+                    "{message}, after a change"
+                );
+            }
+            _ if has_edited => conduct.escaped_editing = true,
+            _ => conduct.escaped_reading = true,
+        }
+        return;
+    }
+}
+
+/// Whether the next call could rely on the header as this one did.
+fn is_whole(list: &List) -> bool {
+    let block =
+        unsafe { std::slice::from_raw_parts(list.start, memory::block_size(list.start.cast())) };
+    list.library.validate(block, false, None, ptr::null_mut())
+}

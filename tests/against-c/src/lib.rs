@@ -1,0 +1,22 @@
+//! This library and Redis's C in one process, each called through its C symbols.
+//!
+//! The wrappers here take raw entry pointers without being `unsafe`: misuse is what they test.
+
+#![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc, clippy::not_unsafe_ptr_arg_deref)]
+
+pub mod catch;
+pub mod damage;
+pub mod differential;
+mod guard;
+pub mod library;
+mod list;
+pub mod memory;
+mod observe;
+pub mod scenario;
+pub mod spell;
+mod stdio;
+pub mod values;
+
+pub use library::{Format, Library};
+pub use list::{Cursor, List, Read, Slot};
+pub use observe::with_seed;

@@ -1,0 +1,81 @@
+# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# The libraries that `make` builds, as a C program meets them.
+# Packages: g++ valgrind
+source "$ROOT/tests/support/c.sh"
+
+out=$BUILD/c-tests
+
+huge_lists() {
+    compile_c huge "$out/7" static
+    "$out/7/test-huge-static"
+}
+
+older_signatures() {
+    local linkage
+    make OUT="build/c-tests/$1" SIGNATURES="$1"
+    for linkage in static shared; do
+        compile_c signatures "$out/$1" $linkage "-D$2"
+        "$out/$1/test-signatures-$linkage"
+    done
+}
+
+headers_stand_alone() {
+    local header
+    for header in include/*.h; do
+        cc -std=c99 "${C_WARNINGS[@]}" -fsyntax-only -x c "$header"
+        c++ -std=c++11 "${C_WARNINGS[@]}" -fsyntax-only -x c++ "$header"
+    done
+    c++ -Iinclude -x c++ examples/basics.c -x none "$out/7/libziplist.a" -o "$scratch/basics"
+    expect "$("$scratch/basics" | paste -sd,)" "string apples,integer 12,21 bytes"
+}
+
+only_our_symbols() {
+    local symbols
+    symbols=$(nm -gj --defined-only "$out/7/libziplist.a" && nm -Dj --defined-only "$out/7/libziplist.so")
+    expect "$(grep -cx ziplistNew <<<"$symbols")" 2
+    expect "$(grep -vE '^(zip|__zip|lp|listpack|$)' <<<"$symbols")" ""
+    expect "$(objdump -p "$out/7/libziplist.so" | awk '/NEEDED|SONAME/ { print $2 }' | paste -sd,)" libc.so.6,libziplist.so.0
+}
+
+beside_others() {
+    echo '#[no_mangle] pub extern "C" fn other() -> i32 { format!("{}", 1234).len() as i32 }' >"$scratch/other.rs"
+    rustc --crate-type staticlib "$scratch/other.rs" -o "$scratch/libother.a"
+    cat >"$scratch/beside.c" <<'END'
+#include <math.h>
+#include <ziplist.h>
+int other(void);
+int lpNew(void) { return 0; }
+int main(int argc, char **argv) {
+    (void)argv;
+    return lpNew() + (int)ziplistLen(ziplistNew()) + (fmod(argc, 2) != 1) + (OTHER != 4);
+}
+END
+    cc -Iinclude -D'OTHER=other()' "$scratch/beside.c" "$out/7/libziplist.a" "$scratch/libother.a" -lm -o "$scratch/beside"
+    "$scratch/beside"
+    cc -Iinclude -DOTHER=4 -fno-builtin "$scratch/beside.c" "$out/7/libziplist.a" -lm -o "$scratch/beside"
+    nm "$scratch/beside" | grep ' U fmod'
+}
+
+plain_cargo_build() {
+    cargo build --release
+    local linkage built=${CARGO_TARGET_DIR:-$ROOT/target}/release
+    for linkage in static shared; do
+        compile_c ziplist "$built" $linkage
+        "$built/test-ziplist-$linkage"
+    done
+}
+
+check "C: make" make OUT=build/c-tests/7
+check "C: static" run_c_tests "$out/7" static
+check "C: shared" run_c_tests "$out/7" shared
+check "C: under valgrind" run_c_tests "$out/7" static valgrind --quiet --error-exitcode=1 --leak-check=full \
+    --errors-for-leak-kinds=all --child-silent-after-fork=yes
+if (($(getconf LONG_BIT) == 64)); then
+    check "C: lists of 1 and 4 GiB" huge_lists
+fi
+check "C: Redis 6.0's signatures" older_signatures 6.0 ZIPLIST_FIND_WITHOUT_LIST
+check "C: Redis 6.2's signatures" older_signatures 6.2 ZIPLIST_CALLBACK_WITHOUT_COUNT
+check "C: the headers stand alone in C99 and C++" headers_stand_alone
+check "C: only our symbols are exported" only_our_symbols
+check "C: beside a Rust library, libm and another listpack" beside_others
+check "C: the libraries of cargo build --release" plain_cargo_build

@@ -1,0 +1,38 @@
+# shellcheck shell=bash disable=SC2154 # start_server sets $data.
+# Redis 6.0.16, where ziplists do the daily work: patched after a build, on libc's allocator.
+# Packages: tcl
+source "$ROOT/tests/support/redis.sh"
+
+tree=$BUILD/test/redis-6.0.16
+make_flags=(MALLOC=libc REDIS_CFLAGS=-DREDIS_TEST)
+
+# This one exits with 255 in stock Redis too, whether or not it passes.
+quicklist_test() {
+    { "$tree/src/redis-server" test quicklist || true; } | tail -n 1 | grep 'ALL TESTS PASSED'
+}
+
+damage_reaches_the_crash_report() {
+    start_server "$tree/src/redis-server"
+    stop_server
+    # A file with no checksum, holding one hash whose value overruns its ziplist.
+    printf 'REDIS0009\x0d\x01k\x11\x11\0\0\0\x0d\0\0\0\x02\0\0\x01a\x03\x3fb\xff\xff\0\0\0\0\0\0\0\0' >"$data/dump.rdb"
+    ulimit -c 0
+    start_server "$tree/src/redis-server"
+    cli hgetall k || true
+    stop_server
+    grep 'ASSERTION FAILED' "$data/log"
+    grep 'ziplist: an entry runs past the end of the list at offset 13' "$data/log"
+    grep -F '(ziplist::host::report::' "$data/log"
+    grep -F '(hashTypeNext+' "$data/log"
+}
+
+copy_redis 6.0.16 "$tree"
+check "Redis 6.0.16: build stock" keep_stock_server "$tree" "${make_flags[@]}"
+check "Redis 6.0.16: apply and build" build_with
+check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
+check "Redis 6.0.16: test ziplist" "$tree/src/redis-server" test ziplist
+check "Redis 6.0.16: test quicklist" quicklist_test
+check "Redis 6.0.16: files cross between stock and ours" files_cross
+check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report
+check "Redis 6.0.16: list, hash, zset, sort, dump, scan and rdb suites" tcl_suites 21000 \
+    unit/type/{list,list-2,list-3,hash,zset} unit/{sort,dump,scan} integration/rdb
