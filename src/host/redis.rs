@@ -15,10 +15,10 @@ unsafe extern "C" {
     pub fn release(block: *mut u8);
     #[link_name = "__zipHostUsableSize"]
     pub fn usable_size(block: *mut u8) -> usize;
-    fn __zipHostFail(message: *const c_char) -> !;
+    fn __zipHostFail(message: *const c_char);
 }
 
-pub fn fail(message: &CStr) -> ! {
+pub fn fail(message: &CStr) {
     // SAFETY: the message is a C string.
     unsafe { __zipHostFail(message.as_ptr()) }
 }

@@ -17,36 +17,50 @@ pub trait OrReport<T> {
 impl<T> OrReport<T> for Result<T> {
     #[inline(always)]
     fn or_report<F: Codec>(self) -> T {
-        self.unwrap_or_else(|error| report::<F>(error))
+        self.unwrap_or_else(|error| after(|| report::<F>(error)))
     }
+}
+
+/// Reports a call whose arguments make no sense.
+#[inline(always)]
+pub fn refuse<F: Codec>(reason: &'static str) -> ! {
+    after(|| report_misuse::<F>(reason))
+}
+
+/// The reporting functions are declared as if they returned. Otherwise a call to one could be its
+/// caller's last instruction, and a crash report would find no name for the return address.
+#[inline(always)]
+fn after(report: impl FnOnce()) -> ! {
+    report();
+    #[allow(clippy::empty_loop)]
+    loop {}
 }
 
 #[cold]
 #[inline(never)]
-fn report<F: Codec>(error: Error) -> ! {
+fn report<F: Codec>(error: Error) {
     let is_damage = !matches!(error.kind(), ErrorKind::TooLarge | ErrorKind::OutOfMemory);
     let is_ziplist = F::NAME == ZiplistFormat::NAME;
     let note = if is_damage && is_ziplist { backend::DAMAGED_ZIPLIST_NOTE } else { "" };
     fail(format_args!("{}: {error}{note}", F::NAME))
 }
 
-/// Reports a call whose arguments make no sense.
 #[cold]
 #[inline(never)]
-pub fn refuse<F: Codec>(reason: &str) -> ! {
+fn report_misuse<F: Codec>(reason: &str) {
     fail(format_args!("{}: {reason}", F::NAME))
 }
 
 #[cfg(all(feature = "freestanding", not(test)))]
 #[panic_handler]
 fn on_panic(panic: &core::panic::PanicInfo) -> ! {
-    match panic.location() {
+    after(|| match panic.location() {
         Some(at) => fail(format_args!("ziplist: internal error at {at}: {}", panic.message())),
         None => fail(format_args!("ziplist: internal error: {}", panic.message())),
-    }
+    })
 }
 
-fn fail(message: fmt::Arguments) -> ! {
+fn fail(message: fmt::Arguments) {
     let mut line = Line { bytes: [0; 256], len: 0 };
     let _cut_short = line.write_fmt(message);
     backend::fail(CStr::from_bytes_until_nul(&line.bytes).unwrap_or_default())

@@ -80,7 +80,7 @@ pub unsafe fn usable_size(block: *mut u8) -> usize {
     unsafe { HOOKS.allocator.usable_size.map_or(0, |usable_size| usable_size(block.cast())) }
 }
 
-pub fn fail(message: &CStr) -> ! {
+pub fn fail(message: &CStr) {
     // SAFETY: see `HOOKS`; each write is given a slice's own pointer and length.
     unsafe {
         if let Some(handler) = HOOKS.on_failure {

@@ -58,6 +58,9 @@ pub trait Codec: Copy + 'static {
     const EMPTY: &'static [u8];
     /// How far before the lead byte of a [`Pattern`] its entry can start, likeliest first.
     const LEAD_DISTANCES: &'static [usize];
+    /// Whether a step back onto a whole entry is refused unless that entry ends where the step
+    /// began. Either way the walk stays in bounds and ends.
+    const STEPS_BACK_MUST_MEET: bool;
 
     /// Follows the tag. Links are not checked.
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;

@@ -44,7 +44,7 @@ impl<F: Codec> Blob<'_, F> {
     fn count_if_sound(self) -> Option<usize> {
         let (first, last) = (self.first().ok()??, self.last().ok()??);
         let count = self.count_linked(first.at, last.at)? + 1;
-        self.count_agrees(count).then_some(count)
+        (last.end == self.end() && self.count_agrees(count)).then_some(count)
     }
 
     /// The number of entries in `low..high`, if they tile it exactly and every link agrees.

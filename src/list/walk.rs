@@ -21,7 +21,8 @@ impl<F: Codec> Blob<'_, F> {
         }
         let at = F::last_offset(self.body())?;
         let entry = self.entry(at)?;
-        if entry.end == self.end() { Ok(Some(entry)) } else { Err(F::wrong_last(self.body())) }
+        let is_refused = F::STEPS_BACK_MUST_MEET && entry.end != self.end();
+        if is_refused { Err(F::wrong_last(self.body())) } else { Ok(Some(entry)) }
     }
 
     /// The entry after the one at `at`. The end marker has none.
@@ -43,7 +44,8 @@ impl<F: Codec> Blob<'_, F> {
             return Ok(None);
         }
         let entry = self.entry(F::step_back(self.body(), at)?)?;
-        if entry.end == at { Ok(Some(entry)) } else { Err(ErrorKind::WrongLink.at(at)) }
+        let is_refused = F::STEPS_BACK_MUST_MEET && entry.end != at;
+        if is_refused { Err(ErrorKind::WrongLink.at(at)) } else { Ok(Some(entry)) }
     }
 
     /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.

@@ -15,6 +15,8 @@ impl Codec for ListpackFormat {
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];
     // All but the last byte of a header of 1, 2 or 5.
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
+    // Redis's corrupt-dump suite has a stream that must get past such a step, to fail later on.
+    const STEPS_BACK_MUST_MEET: bool = false;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {

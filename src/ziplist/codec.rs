@@ -16,6 +16,7 @@ impl Codec for ZiplistFormat {
     const EMPTY: &'static [u8] = &[11, 0, 0, 0, 10, 0, 0, 0, 0, 0, END_MARKER];
     // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
     const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
+    const STEPS_BACK_MUST_MEET: bool = true;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {

@@ -1,0 +1,73 @@
+//! Runs the contestants in turn, round after round, and holds them to the same answers.
+
+use std::time::Instant;
+
+use against_c::library::contestants;
+use against_c::{Format, Library};
+
+use crate::shapes::{Data, Random};
+use crate::workloads::Workload;
+
+const ROUNDS: usize = 21;
+
+/// One timed run.
+pub struct Lap {
+    pub ns_per_op: f64,
+    /// A digest of the answers, or of the bytes that resulted.
+    pub answer: u64,
+}
+
+pub fn time(ops: usize, run: impl FnOnce() -> u64) -> Lap {
+    let start = Instant::now();
+    let answer = run();
+    Lap { ns_per_op: start.elapsed().as_nanos() as f64 / ops as f64, answer }
+}
+
+pub struct Comparison {
+    pub ratio: f64,
+    pub our_ns: f64,
+    pub c_ns: f64,
+    pub fastest: &'static str,
+}
+
+pub fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+pub fn compare(format: Format, workload: &Workload, data: &Data) -> Comparison {
+    let mut libraries = contestants(format);
+    libraries.retain(|library| library.newer.is_some() || !workload.needs_newer);
+    race(&libraries, |library, random| (workload.run)(library, data, random))
+}
+
+/// Each round has new queries, the same for all, and a new contestant goes first. The ratio is
+/// the median over the rounds, against whichever C build makes that smallest.
+pub fn race(
+    libraries: &[&'static Library],
+    run: impl Fn(&'static Library, &mut Random) -> Lap,
+) -> Comparison {
+    let mut times = vec![Vec::new(); libraries.len()];
+    for round in 0..ROUNDS {
+        let mut answer = None;
+        for turn in 0..libraries.len() {
+            let index = (round + turn) % libraries.len();
+            let lap = run(libraries[index], &mut Random(round as u64));
+            assert_eq!(
+                lap.answer,
+                *answer.get_or_insert(lap.answer),
+                "{} disagrees",
+                libraries[index].name
+            );
+            times[index].push(lap.ns_per_op);
+        }
+    }
+    let against = |index: usize| Comparison {
+        ratio: median(times[index].iter().zip(&times[0]).map(|(c, ours)| c / ours)),
+        our_ns: median(times[0].iter().copied()),
+        c_ns: median(times[index].iter().copied()),
+        fastest: libraries[index].name,
+    };
+    (1..libraries.len()).map(against).min_by(|a, b| a.ratio.total_cmp(&b.ratio)).unwrap()
+}

@@ -1,0 +1,255 @@
+//! What is timed. Lists, queries and values are made before the clock starts.
+
+use std::ffi::{c_int, c_uint, c_void};
+use std::hash::{DefaultHasher, Hasher};
+use std::mem::ManuallyDrop;
+
+use against_c::{Cursor, Format, Library, List, Slot};
+
+use crate::shapes::{Data, Random, Sample, Shape};
+use crate::timing::{Lap, time};
+
+/// The target where none is named: for short lists, and for rows that have no other.
+const NEVER_UNDER: f64 = 0.95;
+const QUERIES: usize = 2000;
+
+type Run = fn(&'static Library, &Data, &mut Random) -> Lap;
+
+pub struct Workload {
+    pub name: &'static str,
+    /// For the ziplist and for the listpack, on 128 pairs and up. 0 if the format has no such call.
+    pub targets: [f64; 2],
+    /// Redis 6.0 cannot take part.
+    pub needs_newer: bool,
+    pub run: Run,
+}
+
+impl Workload {
+    pub fn applies_to(&self, format: Format) -> bool {
+        self.targets[format as usize] > 0.0
+    }
+
+    pub fn target(&self, format: Format, shape: &Shape) -> f64 {
+        if shape.pairs < 128 { NEVER_UNDER } else { self.targets[format as usize] }
+    }
+}
+
+const fn row(name: &'static str, targets: [f64; 2], run: Run) -> Workload {
+    Workload { name, targets, needs_newer: false, run }
+}
+
+const fn newer_row(name: &'static str, targets: [f64; 2], run: Run) -> Workload {
+    Workload { name, targets, needs_newer: true, run }
+}
+
+#[rustfmt::skip]
+pub const WORKLOADS: [Workload; 18] = [
+    row("Find, present", [2.0, 2.0], |l, d, r| find(l, d, r, true, |list, _, key| list.find(list.head(), key, 1))),
+    row("Find, absent", [3.0, 3.0], |l, d, r| find(l, d, r, false, |list, _, key| list.find(list.head(), key, 1))),
+    row("Find, no list, from the head", [1.3, 0.0], |l, d, r| find(l, d, r, true, |list, _, key| find_as_in_6_0(list, list.head(), key))),
+    row("Find, no list, from entry 2", [1.3, 0.0], |l, d, r| find(l, d, r, true, |list, second, key| find_as_in_6_0(list, second, key))),
+    row("Index", [4.0, 1.3], index),
+    row("Next + Get", [1.3, 1.3], |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, _| digest(list.get(cursor)))),
+    row("Next + Compare", [1.3, 1.3], |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, key| list.compare(cursor, key).into())),
+    row("Prev + Get", [NEVER_UNDER; 2], |l, d, r| walk(l, d, r, -1, List::prev, |list, cursor, _| digest(list.get(cursor)))),
+    newer_row("Deep validation", [1.5, 1.3], |l, d, r| each_list(l, d, r, |list| list.is_sound().into())),
+    newer_row("Validation with a callback", [NEVER_UNDER; 2], |l, d, r| each_list(l, d, r, count_by_callback)),
+    row("Replace, another size", [1.5, 1.0], |l, d, r| edit(l, d, r, other_size, List::replace)),
+    newer_row("Replace, same size", [NEVER_UNDER, 1.0], |l, d, r| edit(l, d, r, |_, _, old| old.to_vec(), List::replace)),
+    row("Build by tail pushes", [1.1, 1.0], build),
+    row("Head push", [1.0, 1.0], |l, d, r| edit(l, d, r, any_value, |list, _, text| list.push_front(text))),
+    row("Insert", [1.0, 1.0], |l, d, r| edit(l, d, r, any_value, List::insert)),
+    row("Delete", [1.0, 1.0], |l, d, r| edit(l, d, r, any_value, |list, cursor, _| _ = list.delete(cursor))),
+    row("Merge", [1.0, 1.0], merge),
+    newer_row("Random pairs", [1.0, NEVER_UNDER], random_pairs),
+];
+
+/// All contestants read the same memory.
+pub fn borrow(library: &'static Library, sample: &Sample) -> ManuallyDrop<List> {
+    ManuallyDrop::new(List { library, start: sample.bytes.as_ptr().cast_mut() })
+}
+
+fn any<'d>(data: &'d Data, random: &mut Random) -> &'d Sample {
+    &data.samples[random.below(data.samples.len())]
+}
+
+fn position(list: &List, cursor: Cursor) -> u64 {
+    list.offset(cursor).unwrap_or(0) as u64
+}
+
+fn digest(slot: Slot) -> u64 {
+    u64::from(slot.len).wrapping_add(slot.number as u64)
+}
+
+/// Edits are judged by the bytes that they leave.
+pub fn judged_by(lap: Lap, lists: &[List]) -> Lap {
+    let mut hasher = DefaultHasher::new();
+    lists.iter().filter(|list| !list.start.is_null()).for_each(|list| hasher.write(list.bytes()));
+    Lap { answer: hasher.finish(), ..lap }
+}
+
+/// Redis 7's C has no such signature, and competes with its own.
+#[inline(always)]
+fn find_as_in_6_0(list: &List, from: Cursor, key: &[u8]) -> Cursor {
+    match &list.library.own {
+        against_c::library::Own::Ziplist(own) if own.find_without_list.is_some() => {
+            list.find_without_list(from, key, 1)
+        }
+        _ => list.find(from, key, 1),
+    }
+}
+
+fn find(
+    library: &'static Library,
+    data: &Data,
+    random: &mut Random,
+    is_present: bool,
+    call: impl Fn(&List, Cursor, &[u8]) -> Cursor,
+) -> Lap {
+    let query = |_| {
+        let sample = any(data, random);
+        let key = match is_present {
+            true => sample.texts[2 * random.below(data.shape.pairs)].clone(),
+            false => (data.shape.key)(random),
+        };
+        (borrow(library, sample), sample.offsets[2], key)
+    };
+    let queries: Vec<_> = (0..QUERIES).map(query).collect();
+    time(QUERIES, || {
+        queries
+            .iter()
+            .map(|(list, second, key)| position(list, call(list, list.at(*second), key)))
+            .sum()
+    })
+}
+
+fn index(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+    let query = |_| (borrow(library, any(data, random)), random.below(2 * data.shape.pairs) as i32);
+    let queries: Vec<_> = (0..QUERIES).map(query).collect();
+    time(QUERIES, || queries.iter().map(|(list, index)| position(list, list.index(*index))).sum())
+}
+
+/// Times are per entry.
+fn each_list(
+    library: &'static Library,
+    data: &Data,
+    random: &mut Random,
+    mut visit: impl FnMut(&List) -> u64,
+) -> Lap {
+    let lists: Vec<_> = data.samples.iter().map(|_| borrow(library, any(data, random))).collect();
+    time(lists.len() * 2 * data.shape.pairs, || {
+        lists.iter().fold(0, |sum, list| sum.wrapping_add(visit(list)))
+    })
+}
+
+fn walk(
+    library: &'static Library,
+    data: &Data,
+    random: &mut Random,
+    first: i32,
+    step: impl Fn(&List, Cursor) -> Cursor,
+    read: impl Fn(&List, Cursor, &[u8]) -> u64,
+) -> Lap {
+    let key = (data.shape.key)(random);
+    each_list(library, data, random, |list| {
+        let (mut cursor, mut sum) = (list.index(first), 0u64);
+        while !cursor.is_null() {
+            sum = sum.wrapping_add(read(list, cursor, &key));
+            cursor = step(list, cursor);
+        }
+        sum
+    })
+}
+
+fn count_by_callback(list: &List) -> u64 {
+    unsafe extern "C" fn count(_: Cursor, _: c_uint, seen: *mut c_void) -> c_int {
+        unsafe { *seen.cast::<u64>() += 1 };
+        1
+    }
+    let mut seen = 0u64;
+    list.library.validate(list.bytes(), true, Some(count), (&raw mut seen).cast());
+    seen
+}
+
+fn any_value(shape: &Shape, random: &mut Random, _old: &[u8]) -> Vec<u8> {
+    (shape.value)(random)
+}
+
+fn other_size(shape: &Shape, random: &mut Random, old: &[u8]) -> Vec<u8> {
+    let size = |text: &[u8]| Sample::new(Format::Ziplist, vec![text.into()]).bytes.len();
+    std::iter::repeat_with(|| (shape.value)(random)).find(|new| size(new) != size(old)).unwrap()
+}
+
+/// Each list is edited from its tail to its head, so the offsets still to come stay right.
+fn edit(
+    library: &'static Library,
+    data: &Data,
+    random: &mut Random,
+    value: fn(&Shape, &mut Random, &[u8]) -> Vec<u8>,
+    call: impl Fn(&mut List, Cursor, &[u8]),
+) -> Lap {
+    let mut lists: Vec<_> = data
+        .samples
+        .iter()
+        .take(512)
+        .map(|sample| List::from_bytes(library, &sample.bytes))
+        .collect();
+    let per_list = (data.shape.pairs / 2).min(32);
+    let (stride, mut edits) = (data.shape.pairs / per_list, Vec::new());
+    for stretch in (0..per_list).rev() {
+        for (which, sample) in data.samples[..lists.len()].iter().enumerate() {
+            let entry = 2 * (stretch * stride + random.below(stride)) + 1;
+            edits.push((
+                which,
+                sample.offsets[entry],
+                value(data.shape, random, &sample.texts[entry]),
+            ));
+        }
+    }
+    let lap = time(edits.len(), || {
+        for (which, offset, text) in &edits {
+            let list = &mut lists[*which];
+            call(list, list.at(*offset), text);
+        }
+        0
+    });
+    judged_by(lap, &lists)
+}
+
+fn build(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+    let samples: Vec<_> = (0..data.samples.len() / 4).map(|_| any(data, random)).collect();
+    let mut lists = Vec::with_capacity(samples.len());
+    let lap = time(samples.len() * 2 * data.shape.pairs, || {
+        lists.extend(samples.iter().map(|sample| List::of(library, &sample.texts)));
+        0
+    });
+    judged_by(lap, &lists)
+}
+
+/// Both arguments get to be the one that is kept: the second has one more entry half the time.
+fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+    let copy = |_| {
+        let mut list = List::from_bytes(library, &any(data, random).bytes);
+        if random.below(2) == 0 {
+            list.push_back(b"extra");
+        }
+        list
+    };
+    let mut lists: Vec<_> = (0..data.samples.len().min(512)).map(copy).collect();
+    let lap = time(lists.len() / 2, || {
+        lists.as_chunks_mut().0.iter_mut().for_each(|[first, second]| _ = first.merge(second));
+        0
+    });
+    judged_by(lap, &lists)
+}
+
+fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+    let (mut keys, mut values) = ([Slot::UNSET; 10], [Slot::UNSET; 10]);
+    unsafe { libc::srand(random.below(1000) as u32) };
+    each_list(library, data, random, |list| {
+        unsafe {
+            (library.newer().random_pairs)(list.start, 10, keys.as_mut_ptr(), values.as_mut_ptr())
+        };
+        digest(keys[3]).wrapping_add(digest(values[7]))
+    })
+}

@@ -1,0 +1,80 @@
+//! The full cascade, and lists built to defeat the scan.
+
+use against_c::library::contestants;
+use against_c::spell::set_count;
+use against_c::{Format, List};
+
+use crate::shapes::Sample;
+use crate::timing::{median, race, time};
+use crate::workloads::{borrow, judged_by};
+
+const NEEDLE: &[u8] = b"user:00000:name";
+
+pub fn print() {
+    println!("\n| Full cascade over | Times the fastest C | ns per entry |\n| --- | ---: | ---: |");
+    for count in [100, 10_000, 100_000] {
+        let sample = Sample::new(Format::Ziplist, vec![vec![b'a'; 250]; count]);
+        // Redis 6.0's cascade is quadratic, and would take minutes.
+        let mut libraries = contestants(Format::Ziplist);
+        libraries.retain(|library| library.newer.is_some() || count <= 100);
+        let result = race(&libraries, |library, _| {
+            let copies = (2000 / count).max(1);
+            let mut lists: Vec<_> =
+                (0..copies).map(|_| List::from_bytes(library, &sample.bytes)).collect();
+            let lap = time(copies * count, || {
+                lists.iter_mut().for_each(|list| list.push_front(&[b'b'; 251]));
+                0
+            });
+            judged_by(lap, &lists)
+        });
+        println!("| {count} entries | {:.2} | {:.1} |", result.ratio, result.our_ns);
+    }
+
+    println!("\nFind's time over the plain walk's, and at 10,000 entries over 1,000:\n");
+    println!(
+        "| List full of | 50 entries | 1,000 | 10,000 | Growth |\n| --- | ---: | ---: | ---: | ---: |"
+    );
+    for format in Format::BOTH {
+        let entry = Sample::new(format, vec![NEEDLE.into()]).bytes;
+        let imitation = &entry[format.header_len()..entry.len() - 1];
+        let near_match = |n: usize| {
+            let mut text = NEEDLE.to_vec();
+            text[n * 7 % NEEDLE.len()] = b'#';
+            text
+        };
+        print_find(format, "near-matches", near_match);
+        print_find(format, "imitated entries", |_| {
+            [&[1, 1, 2], &imitation[usize::from(format == Format::Ziplist)..]].concat()
+        });
+        print_find(format, "values equal to the key", |n| {
+            if n % 2 == 1 { NEEDLE.into() } else { b"key".into() }
+        });
+    }
+}
+
+fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
+    let ours = contestants(format)[0];
+    let [short, medium, long] = [50, 1000, 10_000].map(|count| {
+        let [scanned, mut walked] =
+            [(); 2].map(|()| Sample::new(format, (0..count).map(&text).collect()));
+        // Find takes a list of few entries for one of long entries, and does not scan it.
+        set_count(format, &mut walked.bytes, 0);
+        let lap = |sample: &Sample| {
+            let (list, repeats) = (borrow(ours, sample), 100_000 / count);
+            let lap = time(repeats, || {
+                (0..repeats).filter(|_| list.find(list.head(), NEEDLE, 1).is_null()).count() as u64
+            });
+            assert_eq!(lap.answer, repeats as u64);
+            lap.ns_per_op
+        };
+        let laps: Vec<_> = (0..21).map(|_| (lap(&scanned), lap(&walked))).collect();
+        (median(laps.iter().map(|(scan, walk)| scan / walk)), median(laps.iter().map(|lap| lap.0)))
+    });
+    println!(
+        "| {format:?}: {name} | {:.2} | {:.2} | {:.2} | {:.1} |",
+        short.0,
+        medium.0,
+        long.0,
+        long.1 / medium.1
+    );
+}
