@@ -1,5 +1,9 @@
 //! Reading, comparing and copying runs of bytes that are nearly always short.
 
+use crate::scan::prefetch;
+
+const CACHE_LINE: isize = 64;
+
 /// Tells the optimiser that this branch is rare, so that it stays a branch. A conditional move
 /// in its place would lengthen the chain of dependent loads that every walk waits on.
 #[cold]
@@ -14,6 +18,17 @@ pub trait Source<'a>: Copy {
     fn range(self, start: usize, end: usize) -> Option<&'a [u8]>;
 
     fn byte(self, at: usize) -> Option<u8>;
+
+    fn start(self) -> *const u8;
+
+    /// Asks for the memory that a walk will soon need, going `direction` (1 or -1) from `at`.
+    /// Long entries skip cache lines irregularly, which the processor does not foresee.
+    #[inline(always)]
+    fn look_ahead(self, at: usize, direction: isize) {
+        for lines in 12..16 {
+            prefetch(self.start().wrapping_add(at).wrapping_offset(direction * lines * CACHE_LINE));
+        }
+    }
 
     /// Whether every byte before `end` can be read.
     fn reaches(self, end: usize) -> bool;
@@ -49,6 +64,11 @@ impl<'a> Source<'a> for &'a [u8] {
     }
 
     #[inline(always)]
+    fn start(self) -> *const u8 {
+        self.as_ptr()
+    }
+
+    #[inline(always)]
     fn reaches(self, end: usize) -> bool {
         end <= self.len()
     }
@@ -81,9 +101,32 @@ pub fn equal(a: &[u8], b: &[u8]) -> bool {
     }
 }
 
+/// `to.copy_from_slice(from)`. For most short lengths it takes overlapping words, because
+/// `memcpy` branches on the length and guesses wrong.
+#[inline(always)]
+pub fn copy(to: &mut [u8], from: &[u8]) {
+    let to = &mut to[..from.len()];
+    if !(4..=24).contains(&from.len()) {
+        return to.copy_from_slice(from);
+    }
+    for at in [0, 4, 8, 12, 16, 20] {
+        let at = at.min(from.len() - 4);
+        to[at..at + 4].copy_from_slice(&from[at..at + 4]);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn copy_copies_every_length() {
+        for len in 0..40 {
+            let (from, mut to) = (Vec::from_iter(1..=len), vec![0; len.into()]);
+            copy(&mut to, &from);
+            assert_eq!(to, from);
+        }
+    }
 
     #[test]
     fn equal_sees_a_difference_at_every_position_of_every_length() {

@@ -51,9 +51,10 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    #[inline(always)]
+    /// Out of line, so that no part of making an error is hoisted into the path that succeeds.
+    #[cold]
+    #[inline(never)]
     pub(crate) fn at(self, offset: usize) -> Error {
-        crate::bytes::cold_path();
         Error { kind: self, offset: offset as u32 }
     }
 

@@ -43,6 +43,8 @@ pub fn print() {
             text
         };
         print_find(format, "near-matches", near_match);
+        let spaced = |n: usize| if n % 13 == 12 { near_match(n) } else { vec![b'a'; 60] };
+        print_find(format, "long entries, and every 13th a near-match", spaced);
         print_find(format, "imitated entries", |_| {
             [&[1, 1, 2], &imitation[usize::from(format == Format::Ziplist)..]].concat()
         });

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 use core::{ptr, slice};
 
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::host::{self, OrReport, Scratch, refuse};
 use crate::list::{Blob, Buffer, Codec, Entry};
 use crate::value::Value;
@@ -19,15 +19,18 @@ impl<F: Codec> Handle<F> {
     /// Condition 1, for as long as the handle lives.
     #[inline(always)]
     pub unsafe fn new(start: *mut u8) -> Self {
-        if start.is_null() {
-            refuse::<F>("the list is NULL");
-        }
+        // SAFETY: the caller's condition.
+        let list = unsafe { Self::try_new(start) };
+        list.unwrap_or_else(|| refuse::<F>("the list is NULL, or claims more than memory can hold"))
+    }
+
+    /// # Safety
+    /// As for [`Self::new`].
+    #[inline(always)]
+    pub unsafe fn try_new(start: *mut u8) -> Option<Self> {
         // SAFETY: condition 1; every list opens with its size.
-        let size = u32::from_le_bytes(unsafe { start.cast::<[u8; 4]>().read() }) as usize;
-        if size > isize::MAX as usize {
-            Err::<(), _>(ErrorKind::WrongSize.at(0)).or_report::<F>();
-        }
-        Self { start, size, format: PhantomData }
+        let size = u32::from_le_bytes(*unsafe { start.cast::<[u8; 4]>().as_ref() }?) as usize;
+        (size <= isize::MAX as usize).then_some(Self { start, size, format: PhantomData })
     }
 
     /// A new list with these bytes, in a block of at least `capacity`.
@@ -56,7 +59,7 @@ impl<F: Codec> Handle<F> {
     #[inline(always)]
     pub fn offset_of(&self, cursor: *const u8) -> usize {
         let at = cursor.addr().wrapping_sub(self.start.addr());
-        if at < F::HEADER_LEN || at > self.blob().end() {
+        if at.wrapping_sub(F::HEADER_LEN) > self.blob().end() - F::HEADER_LEN {
             refuse::<F>("the entry pointer is NULL or outside its list");
         }
         at

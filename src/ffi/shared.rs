@@ -51,6 +51,35 @@ pub fn healed_count<F: Codec>(list: &mut Handle<F>) -> usize {
     list.blob().known_count().unwrap_or_else(|| recount(list))
 }
 
+/// The entry after `cursor`, or before it.
+///
+/// # Safety
+/// Condition 1.
+#[inline(always)]
+pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u8) -> *mut u8 {
+    /// Out of line, so that a step over short entries saves no registers.
+    #[inline(never)]
+    unsafe extern "C" fn in_general<F: Codec, const FORWARDS: bool>(
+        list: *mut u8,
+        cursor: *mut u8,
+    ) -> *mut u8 {
+        // SAFETY: condition 1.
+        let list = unsafe { Handle::<F>::new(list) };
+        let at = list.offset_of(cursor);
+        list.locate(|blob| if FORWARDS { blob.next(at) } else { blob.previous(at) })
+    }
+
+    let at = cursor.addr().wrapping_sub(list.addr());
+    // SAFETY: condition 1.
+    unsafe {
+        let short = Handle::<F>::try_new(list).and_then(|handle| {
+            let blob = Blob::<F>::new(handle.bytes()).ok()?;
+            if FORWARDS { blob.short_next(at) } else { blob.short_previous(at) }
+        });
+        short.map_or_else(|| in_general::<F, FORWARDS>(list, cursor), |at| list.wrapping_add(at))
+    }
+}
+
 /// # Safety
 /// Conditions 2 and 3.
 #[inline(always)]
@@ -59,7 +88,7 @@ pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) ->
         return 0;
     }
     // SAFETY: conditions 2 and 3.
-    let (value, text) = unsafe { (value_at::<F>(entry), text::<F>(start, len)) };
+    let (text, value) = unsafe { (text::<F>(start, len), value_at::<F>(entry)) };
     value.is_ok_and(|value| value.reads_as(text)).into()
 }
 

@@ -52,6 +52,11 @@ impl<'a> Source<'a> for Unbounded<'a> {
     }
 
     #[inline(always)]
+    fn start(self) -> *const u8 {
+        self.base
+    }
+
+    #[inline(always)]
     fn reaches(self, _end: usize) -> bool {
         true
     }

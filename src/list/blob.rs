@@ -20,12 +20,10 @@ impl<'a, F: Codec> Blob<'a, F> {
     /// Checks only that a header and an end marker have room.
     #[inline(always)]
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
-        match bytes.split_last() {
-            Some((_, body)) if body.len() >= F::HEADER_LEN => {
-                Ok(Self { body, format: PhantomData })
-            }
-            _ => Err(ErrorKind::TooShort.at(0)),
+        if bytes.len() <= F::HEADER_LEN {
+            return Err(ErrorKind::TooShort.at(0));
         }
+        Ok(Self { body: &bytes[..bytes.len() - 1], format: PhantomData })
     }
 
     /// Shallow validation: what can be checked without reading an entry.

@@ -1,6 +1,7 @@
 //! What an edit needs from its storage, and what each format offers in return.
 
 use super::Codec;
+use crate::bytes;
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
 
@@ -55,7 +56,7 @@ pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
     }
 }
 
-/// A value ready to be written: a tag, up to eight more bytes, then any text.
+/// A value ready to be written: a tag, 0 to 4 or 8 more bytes, then any text.
 #[derive(Clone, Copy)]
 pub struct Encoded<'a> {
     tag: u8,
@@ -85,14 +86,18 @@ impl<'a> Encoded<'a> {
     #[inline(always)]
     pub fn write(&self, out: &mut [u8]) {
         let (header, text) = out[..self.size()].split_at_mut(1 + self.extra_len);
-        header[0] = self.tag;
-        let mut extra = self.extra;
-        for byte in &mut header[1..] {
-            *byte = extra as u8;
-            extra >>= 8;
+        let extra = self.extra.to_le_bytes();
+        if let Some(all) = header[1..].first_chunk_mut() {
+            *all = extra;
+        } else if self.extra_len > 0 {
+            // Up to four bytes, with no branch on how many: a surplus one is overwritten.
+            for index in [4, 3, 2, 1] {
+                header[index.min(self.extra_len)] = extra[index - 1];
+            }
         }
+        header[0] = self.tag;
         if !text.is_empty() {
-            text.copy_from_slice(self.text);
+            bytes::copy(text, self.text);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Find: the plain walk, and the choice between it and the scan.
 
 use super::search::Outcome;
-use super::{Blob, Codec, Entry};
+use super::{Blob, Codec, Entry, pass};
 use crate::bytes::{self, Source};
 use crate::error::Result;
 use crate::value::{Value, parse_decimal};
@@ -52,7 +52,7 @@ pub fn find_by_walk<'a, F: Codec>(
     skip: usize,
 ) -> Result<Option<usize>> {
     while !source.ends_at(at) {
-        let entry = F::decode(source, at)?;
+        let entry = pass::<F>(source, at)?;
         if needle.matches(F::value(source, &entry)) {
             return Ok(Some(at));
         }
@@ -61,7 +61,7 @@ pub fn find_by_walk<'a, F: Codec>(
             if source.ends_at(at) {
                 return Ok(None);
             }
-            at = F::decode(source, at)?.end;
+            at = pass::<F>(source, at)?.end;
         }
     }
     Ok(None)

@@ -10,6 +10,7 @@ mod find;
 pub mod random;
 pub mod repr;
 mod search;
+mod short;
 mod validate;
 mod walk;
 
@@ -23,6 +24,8 @@ use crate::scan::Pattern;
 use crate::value::Value;
 
 pub const END_MARKER: u8 = 0xff;
+/// The size of the longest short entry.
+const MAX_SHORT: usize = 65;
 
 /// In a table of short entries' sizes, a tag that has none. No one-byte link can equal it.
 pub const NOT_SHORT: u16 = u16::MAX;
@@ -35,6 +38,8 @@ pub struct Entry {
     pub payload: usize,
     pub payload_end: usize,
     pub end: usize,
+    /// Whether its length takes more than the tag.
+    pub is_long: bool,
 }
 
 impl Entry {
@@ -47,6 +52,16 @@ impl Entry {
     pub fn text<'a>(&self, source: impl Source<'a>) -> &'a [u8] {
         source.range(self.payload, self.payload_end).expect("a decoded entry is whole")
     }
+}
+
+/// The entry at `at`, for a walk that will go on past it.
+#[inline(always)]
+pub fn pass<'a, F: Codec>(source: impl Source<'a>, at: usize) -> Result<Entry> {
+    let entry = F::decode(source, at)?;
+    if entry.is_long {
+        source.look_ahead(entry.end, 1);
+    }
+    Ok(entry)
 }
 
 /// How to read a format. `body` is a list without its end marker.
@@ -69,6 +84,9 @@ pub trait Codec: Copy + 'static {
 
     /// Checks the link stored inside `entry`, as far as that entry alone can show.
     fn check_link(body: &[u8], entry: &Entry) -> Result<()>;
+
+    /// Whether the link between two neighbours agrees, given that both passed `check_link`.
+    fn are_linked(body: &[u8], first: usize, second: usize) -> bool;
 
     /// Follows the link at the boundary `at`, to an offset in `HEADER_LEN..at`.
     fn step_back(body: &[u8], at: usize) -> Result<usize>;

@@ -14,6 +14,8 @@ const MIN_SCAN_BYTES: usize = 320;
 const MAX_MEAN_ENTRY: usize = 96;
 /// How many true entries at skipped positions (a value equal to the key) are proved in one call.
 const MAX_PROOFS: usize = 3;
+/// Each proof after the first needs this many entries to be worth its set-up.
+const ENTRIES_PER_PROOF: usize = 64;
 
 pub enum Outcome {
     Found(usize),
@@ -38,7 +40,7 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
     ) -> Result<Outcome> {
         let mut remaining = self.known_count().filter(|_| from == F::HEADER_LEN);
-        for _ in 0..MAX_PROOFS {
+        for _ in 0..MAX_PROOFS.min(1 + self.stored_count() / ENTRIES_PER_PROOF) {
             let at = match self.first_candidate(from, needle) {
                 Scan::Found(at) => at,
                 Scan::Absent => return Ok(Outcome::Absent),
@@ -65,7 +67,7 @@ impl<F: Codec> Blob<'_, F> {
                 return;
             }
             let confirm = |lead| Some((lead, self.start_of_match(from, lead, needle)?));
-            match pattern.search(self.body(), from..limit, confirm) {
+            match pattern.search((self.body(), self.stored_count()), from..limit, confirm) {
                 Scan::Found((lead, at)) => (first, limit) = (Scan::Found(at), lead),
                 Scan::Absent => {}
                 Scan::GaveUp => first = Scan::GaveUp,

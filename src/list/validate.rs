@@ -1,6 +1,7 @@
 //! Deep validation, and the two-ended walk that it shares with the search.
 
-use super::{Blob, Codec};
+use super::{Blob, Codec, pass};
+use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
 
 impl<F: Codec> Blob<'_, F> {
@@ -19,8 +20,11 @@ impl<F: Codec> Blob<'_, F> {
     pub fn validate_each(self, mut accept: impl FnMut(usize) -> bool) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
         while let Some(entry) = self.entry_or_end(at)? {
-            if previous.is_some_and(|previous| F::step_back(self.body(), at) != Ok(previous)) {
+            if previous.is_some_and(|previous| !F::are_linked(self.body(), previous, at)) {
                 return Err(ErrorKind::WrongLink.at(at));
+            }
+            if entry.is_long {
+                self.body().look_ahead(entry.end, 1);
             }
             if !accept(at) {
                 return Ok(None);
@@ -61,32 +65,16 @@ impl<F: Codec> Blob<'_, F> {
                 count += 3;
             }
             if low < high {
-                let next = F::decode(body, low).ok()?.end;
+                let next = pass::<F>(body, low).ok()?.end;
                 (F::step_back(body, next) == Ok(low)).then_some(())?;
                 (low, count) = (next, count + 1);
             }
             if low < high {
-                let previous = F::step_back(body, high).ok()?;
+                let previous = self.pass_back(high).ok()?;
                 (F::decode(body, previous).ok()?.end == high).then_some(())?;
                 (high, count) = (previous, count + 1);
             }
         }
         (low == high).then_some(count)
-    }
-
-    /// Takes one short entry off the front and two off the back, with no branch on their types.
-    /// A step forwards is two loads (tag, table) and a step back is one, so both take as long.
-    #[inline(always)]
-    fn pass_three_short(self, low: usize, high: usize) -> Option<(usize, usize)> {
-        let body = self.body();
-        let front = F::short_size(body, low)?;
-        let outer = F::short_link(body, high)?;
-        let middle = high.wrapping_sub(outer);
-        let inner = F::short_link(body, middle)?;
-        let (low, high) = (low + front, middle.wrapping_sub(inner));
-        let agreed = F::short_link(body, low)? == front
-            && F::short_size(body, middle)? == outer
-            && F::short_size(body, high)? == inner;
-        (agreed && low <= high).then_some((low, high))
     }
 }

@@ -1,6 +1,6 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
-use super::{Blob, Codec, Entry};
+use super::{Blob, Codec, Entry, MAX_SHORT, pass};
 use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
 
@@ -31,7 +31,7 @@ impl<F: Codec> Blob<'_, F> {
         if self.body().ends_at(at) {
             return Ok(None);
         }
-        self.entry_or_end(F::decode(self.body(), at)?.end)
+        self.entry_or_end(pass::<F>(self.body(), at)?.end)
     }
 
     /// The entry before the one at `at`, or before the end marker.
@@ -43,9 +43,21 @@ impl<F: Codec> Blob<'_, F> {
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        let entry = self.entry(F::step_back(self.body(), at)?)?;
+        let entry = self.entry(self.pass_back(at)?)?;
         let is_refused = F::STEPS_BACK_MUST_MEET && entry.end != at;
         if is_refused { Err(ErrorKind::WrongLink.at(at)) } else { Ok(Some(entry)) }
+    }
+
+    /// Follows the link at `at`, for a walk that will go on from there.
+    #[inline(always)]
+    pub fn pass_back(self, at: usize) -> Result<usize> {
+        let is_short = |size: &usize| (1..=MAX_SHORT.min(at - F::HEADER_LEN)).contains(size);
+        if let Some(size) = F::short_link(self.body(), at).filter(is_short) {
+            return Ok(at - size);
+        }
+        let previous = F::step_back(self.body(), at)?;
+        self.body().look_ahead(previous, -1);
+        Ok(previous)
     }
 
     /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
@@ -53,7 +65,7 @@ impl<F: Codec> Blob<'_, F> {
     pub fn advance(self, mut at: usize, limit: usize) -> Result<(usize, usize)> {
         let mut left = limit;
         while left > 0 && !self.body().ends_at(at) {
-            at = F::decode(self.body(), at)?.end;
+            at = pass::<F>(self.body(), at)?.end;
             left -= 1;
         }
         Ok((at, limit - left))
@@ -83,7 +95,10 @@ impl<F: Codec> Blob<'_, F> {
     fn seek(self, mut from_tail: bool, mut steps: usize) -> Result<Option<Entry>> {
         if let Some(count) = self.known_count().filter(|&count| count > FEW_ENTRIES) {
             let Some(from_other_end) = (count - 1).checked_sub(steps) else { return Ok(None) };
-            if from_other_end < steps {
+            // A step forwards waits for two loads, and a step back for one.
+            let (forwards, backwards) =
+                if from_tail { (from_other_end, steps) } else { (steps, from_other_end) };
+            if (backwards < 2 * forwards) != from_tail {
                 (from_tail, steps) = (!from_tail, from_other_end);
             }
         }
@@ -95,7 +110,7 @@ impl<F: Codec> Blob<'_, F> {
             if at == F::HEADER_LEN {
                 return Ok(None);
             }
-            at = F::step_back(self.body(), at)?;
+            at = self.pass_back(at)?;
         }
         self.entry(at).map(Some)
     }

@@ -32,23 +32,16 @@ pub fn foreign_width(len: usize) -> usize {
 }
 
 /// The width of the field that starts at `at` and should hold `len`.
-#[inline(always)]
+#[cold]
+#[inline(never)]
 pub fn width_at<'a>(source: impl Source<'a>, at: usize, len: usize) -> usize {
-    if has_two_spellings(len) {
-        cold_path();
-        let holds_len = |width: usize| read_before(source, at + width) == Some(len);
-        if !holds_len(width(len)) && source.range(at, at + foreign_width(len)).is_some_and(is_full)
-        {
-            return foreign_width(len);
-        }
-    }
-    width(len)
-}
-
-/// Whether `field` is exactly one of the spellings of a length whose groups are all full.
-fn is_full(field: &[u8]) -> bool {
-    let first = if WRITES_PADDED { !MORE } else { 0 };
-    field[0] == first && field[1..].iter().all(|&byte| byte == 0xff)
+    let holds_len = |width: usize| read_before(source, at + width) == Some(len);
+    let foreign_first_byte = if WRITES_PADDED { !MORE } else { 0 };
+    let is_foreign = has_two_spellings(len)
+        && source.byte(at) == Some(foreign_first_byte)
+        && !holds_len(width(len))
+        && holds_len(foreign_width(len));
+    if is_foreign { foreign_width(len) } else { width(len) }
 }
 
 /// The length in the field that ends at `end`.

@@ -23,24 +23,21 @@ impl Codec for ListpackFormat {
         let overrun = || ErrorKind::EntryOverrun.at(at);
         let tag = source.byte(at).ok_or_else(overrun)?;
         let short_size = SHORT_SIZES[usize::from(tag)];
-        let short = |end: usize| Entry { at, tag, payload: at + 1, payload_end: end - 1, end };
-        // The table knows short strings too, but a walk would have to wait for its load.
-        let entry = if (TEXT_6..INT_13).contains(&tag) {
-            short(at + usize::from(tag) + 2 - usize::from(TEXT_6))
-        } else if short_size != NOT_SHORT {
-            short(at + usize::from(short_size))
+        let entry = if short_size != NOT_SHORT {
+            let end = at + usize::from(short_size);
+            Entry { at, tag, payload: at + 1, payload_end: end - 1, end, is_long: false }
         } else if tag < TEXT_32 {
             let low = source.byte(at + 1).ok_or_else(overrun)?;
             let len = 2 + (usize::from(tag - TEXT_12) << 8 | usize::from(low));
             let end = at + len + backlen::width(len);
-            Entry { at, tag, payload: at + 2, payload_end: at + len, end }
+            Entry { at, tag, payload: at + 2, payload_end: at + len, end, is_long: true }
         } else if tag == TEXT_32 {
             cold_path();
             let len = u32::from_le_bytes(source.array(at + 1).ok_or_else(overrun)?) as usize;
             let payload_end = (at + 5).checked_add(len).filter(|&end| source.reaches(end));
             let payload_end = payload_end.ok_or_else(overrun)?;
             let end = payload_end + backlen::width_at(source, payload_end, 5 + len);
-            Entry { at, tag, payload: at + 5, payload_end, end }
+            Entry { at, tag, payload: at + 5, payload_end, end, is_long: true }
         } else if tag == END_MARKER {
             return Err(ErrorKind::EarlyEndMarker.at(at));
         } else {
@@ -51,15 +48,17 @@ impl Codec for ListpackFormat {
 
     #[inline(always)]
     fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a> {
-        match entry.tag {
-            TEXT_6..INT_13 | TEXT_12..=TEXT_32 => Value::Bytes(entry.text(source)),
-            ..TEXT_6 => Value::Int(entry.tag.into()),
-            INT_13..TEXT_12 => {
-                let bits = i16::from_be_bytes([entry.tag, entry.text(source)[0]]);
-                Value::Int((bits << 3 >> 3).into())
-            }
-            _ => Value::Int(source.signed(entry.payload, entry.payload_end)),
+        if entry.is_long || (TEXT_6..INT_13).contains(&entry.tag) {
+            return Value::Bytes(entry.text(source));
         }
+        Value::Int(match entry.tag {
+            ..TEXT_6 => entry.tag.into(),
+            TEXT_6..TEXT_12 => {
+                let bits = i16::from_be_bytes([entry.tag, source.byte(entry.payload).unwrap_or(0)]);
+                (bits << 3 >> 3).into()
+            }
+            _ => source.signed(entry.payload, entry.payload_end),
+        })
     }
 
     #[inline(always)]
@@ -69,6 +68,12 @@ impl Codec for ListpackFormat {
         } else {
             Err(ErrorKind::WrongLink.at(entry.at))
         }
+    }
+
+    /// That link is the first entry's own backlen.
+    #[inline(always)]
+    fn are_linked(_: &[u8], _: usize, _: usize) -> bool {
+        true
     }
 
     #[inline(always)]

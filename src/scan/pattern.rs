@@ -4,10 +4,11 @@ use core::ops::Range;
 
 use super::kernel::{self, Probes};
 
-/// False alarms allowed before any ground has been covered, in bytes of ground.
-const INITIAL_CREDIT: usize = 12 * FALSE_ALARM_COST;
-/// A false alarm takes about as long as the plain walk needs for this many bytes.
-const FALSE_ALARM_COST: usize = 128;
+/// A false alarm takes about half as long as the plain walk needs for this many entries. Allowing
+/// no more than one in as many keeps the scan cheaper than that walk.
+const ENTRIES_PER_FALSE_ALARM: usize = 12;
+/// How many come free at first, while the probes are still being learned.
+const FREE_FALSE_ALARMS: usize = 2;
 
 /// One lead byte, some of whose bits may vary, and then an exact body.
 pub struct Pattern<'a> {
@@ -32,11 +33,11 @@ impl<'a> Pattern<'a> {
     }
 
     /// What `confirm` makes of the first match that it accepts, among those whose lead byte is
-    /// in `leads`.
+    /// in `leads`. The haystack has about `entries` entries.
     #[inline(always)]
     pub fn search<T>(
         &self,
-        haystack: &[u8],
+        (haystack, entries): (&[u8], usize),
         leads: Range<usize>,
         mut confirm: impl FnMut(usize) -> Option<T>,
     ) -> Scan<T> {
@@ -48,7 +49,7 @@ impl<'a> Pattern<'a> {
         let end = leads.end.min(haystack.len().saturating_sub(len));
         // Offsets from the lead byte.
         let mut probed = [len, len.min(1)];
-        let (mut at, mut spent) = (leads.start, 0usize);
+        let (mut at, mut false_alarms) = (leads.start, 0usize);
         while at < end {
             let Some(hit) = kernel::first_hit(&self.probes(haystack, at..end, probed)) else {
                 break;
@@ -64,8 +65,11 @@ impl<'a> Pattern<'a> {
                     }
                 }
             }
-            spent = spent.saturating_add(FALSE_ALARM_COST + len);
-            if spent > INITIAL_CREDIT + (at - leads.start) {
+            false_alarms += 1 + len / 64;
+            // In bytes times entries, which saves a division. A quarter of the list is credit.
+            let charged = false_alarms.saturating_sub(FREE_FALSE_ALARMS) * ENTRIES_PER_FALSE_ALARM;
+            let covered = at - leads.start + haystack.len() / 4;
+            if charged as u64 * haystack.len() as u64 > covered as u64 * entries as u64 {
                 return Scan::GaveUp;
             }
             at += 1;

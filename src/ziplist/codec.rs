@@ -24,10 +24,7 @@ impl Codec for ZiplistFormat {
         let tag_at = at + Prevlen::read(source, at)?.width;
         let tag = source.byte(tag_at).ok_or_else(overrun)?;
         let short_size = SHORT_SIZES[usize::from(tag)];
-        // The table knows short strings too, but a walk would have to wait for its load.
-        let (payload, len) = if tag < TEXT_14 {
-            (tag_at + 1, tag.into())
-        } else if short_size != NOT_SHORT {
+        let (payload, len) = if short_size != NOT_SHORT {
             (tag_at + 1, usize::from(short_size) - 2)
         } else if tag < TEXT_32 {
             let low = source.byte(tag_at + 1).ok_or_else(overrun)?;
@@ -44,7 +41,7 @@ impl Codec for ZiplistFormat {
         if !source.reaches(end) {
             return Err(overrun());
         }
-        Ok(Entry { at, tag, payload, payload_end: end, end })
+        Ok(Entry { at, tag, payload, payload_end: end, end, is_long: short_size == NOT_SHORT })
     }
 
     #[inline(always)]
@@ -61,10 +58,14 @@ impl Codec for ZiplistFormat {
     /// pointer relies on that to locate the header.
     #[inline(always)]
     fn check_link(body: &[u8], entry: &Entry) -> Result<()> {
-        if entry.at == HEADER_LEN && Prevlen::read(body, entry.at)?.size == 0 {
-            return Ok(());
-        }
-        Self::step_back(body, entry.at).map(drop)
+        let (size, room) = (Prevlen::read(body, entry.at)?.size, entry.at - HEADER_LEN);
+        let is_sound = size.wrapping_sub(1) < room || size | room == 0;
+        if is_sound { Ok(()) } else { Err(ErrorKind::WrongLink.at(entry.at)) }
+    }
+
+    #[inline(always)]
+    fn are_linked(body: &[u8], first: usize, second: usize) -> bool {
+        Self::step_back(body, second) == Ok(first)
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 //! bytes equal to Redis's.
 
 use super::prevlen::{NARROW, Prevlen, WIDE};
-use super::splice::{Request, Splice};
+use super::splice::{Follower, Request, Splice, splice};
 use super::tag::encode;
 use super::{Blob, HEADER_LEN, MAX_SIZE, ZiplistFormat, write_header};
 use crate::error::{ErrorKind, Result};
@@ -22,8 +22,8 @@ impl Edit for ZiplistFormat {
         };
         let old = Prevlen::read(list.body(), at)?;
         let new = NewEntry::after(old.size, encoded);
-        Splice::plan(list, new.request(at, follower, old.width, count))?
-            .apply(buffer, |bytes| new.write(&mut bytes[at..]))
+        let follower = Follower::new(list, follower)?;
+        new.write_before(buffer, at, follower, old.width, count)
     }
 
     #[inline(always)]
@@ -40,8 +40,8 @@ impl Edit for ZiplistFormat {
             return new.write_as_last(buffer, at, count);
         };
         // Redis deletes and then inserts. In between, the follower has the new entry's prevlen.
-        Splice::plan(list, new.request(at, follower, new.prevlen.width, count))?
-            .apply(buffer, |bytes| new.write(&mut bytes[at..]))
+        let follower = Follower::new(list, follower)?;
+        new.write_before(buffer, at, follower, new.prevlen.width, count)
     }
 
     #[inline(always)]
@@ -58,12 +58,12 @@ impl Edit for ZiplistFormat {
             buffer.shrink(at + 1);
             return Ok(());
         };
-        let peak_width = prevlen.width;
-        Splice::plan(list, Request { start: at, gap: 0, follower, prevlen, peak_width, count })?
-            .apply(buffer, |_| {})
+        let (follower, peak_width) = (Follower::new(list, follower)?, prevlen.width);
+        splice(buffer, Request { start: at, gap: 0, follower, prevlen, peak_width, count })
     }
 
     /// Keeps the list whose header counts more entries, and the first on a tie.
+    #[inline(always)]
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = front.stored_count() + back.stored_count();
@@ -83,13 +83,14 @@ impl Edit for ZiplistFormat {
             return Ok(Merged::IntoSecond);
         };
         let previous_size = last.map_or(0, |last| last.size());
-        let splice = plan_relink(back, follower, previous_size, entries.len(), count)?;
+        let request = relink(back, follower, previous_size, entries.len(), count)?;
         if into_first {
-            splice.apply_onto(first, back).map(|()| Merged::IntoFirst)
-        } else {
-            let fill = |bytes: &mut [u8]| bytes[HEADER_LEN..front.end()].copy_from_slice(entries);
-            splice.apply(second, fill).map(|()| Merged::IntoSecond)
+            Splice::plan(back, request)?.apply_onto(first, back)?;
+            return Ok(Merged::IntoFirst);
         }
+        splice(second, request)?;
+        second.bytes_mut()[HEADER_LEN..front.end()].copy_from_slice(entries);
+        Ok(Merged::IntoSecond)
     }
 }
 
@@ -104,21 +105,22 @@ pub fn repair_prevlens_after(buffer: &mut impl Buffer, at: usize) -> Result<()> 
         return Ok(());
     }
     let follower = ZiplistFormat::decode(list.body(), entry.end)?;
-    plan_relink(list, follower, entry.size(), 0, list.stored_count())?.apply(buffer, |_| {})
+    let request = relink(list, follower, entry.size(), 0, list.stored_count())?;
+    splice(buffer, request)
 }
 
 /// Opens `gap` bytes before `follower` and gives it a new predecessor, never narrowing.
-fn plan_relink(
+#[inline(always)]
+fn relink(
     list: Blob,
     follower: Entry,
     previous_size: usize,
     gap: usize,
     count: usize,
-) -> Result<Splice> {
-    let old_width = Prevlen::read(list.body(), follower.at)?.width;
-    let prevlen = Prevlen::shortest(previous_size).at_least(old_width);
-    let (start, peak_width) = (follower.at, prevlen.width);
-    Splice::plan(list, Request { start, gap, follower, prevlen, peak_width, count })
+) -> Result<Request> {
+    let (start, follower) = (follower.at, Follower::new(list, follower)?);
+    let prevlen = Prevlen::shortest(previous_size).at_least(follower.width);
+    Ok(Request { start, gap, follower, prevlen, peak_width: prevlen.width, count })
 }
 
 #[cold]
@@ -148,14 +150,25 @@ impl<'a> NewEntry<'a> {
         self.encoded.write(&mut out[self.prevlen.width..]);
     }
 
-    /// Asks for room before `follower`, whose prevlen is `width` wide until then.
+    /// Puts this entry in place of everything from `start` up to `follower`, whose prevlen is
+    /// `width` wide until then.
     #[inline(always)]
-    fn request(&self, start: usize, follower: Entry, width: usize, count: usize) -> Request {
+    fn write_before(
+        &self,
+        buffer: &mut impl Buffer,
+        start: usize,
+        follower: Follower,
+        width: usize,
+        count: usize,
+    ) -> Result<()> {
         let gap = self.size();
         // Redis never lets an insert shrink the list: under four bytes, a wide prevlen stays.
         let floor = if gap < WIDE - NARROW { width } else { NARROW };
         let prevlen = Prevlen::shortest(gap).at_least(floor);
-        Request { start, gap, follower, prevlen, peak_width: prevlen.width.max(width), count }
+        let peak_width = prevlen.width.max(width);
+        splice(buffer, Request { start, gap, follower, prevlen, peak_width, count })?;
+        self.write(&mut buffer.bytes_mut()[start..]);
+        Ok(())
     }
 
     /// Ends the list with this entry, at `at`. With no follower there is nothing to splice.

@@ -27,7 +27,7 @@ const MAX_SIZE: u32 = u32::MAX - 1;
 
 #[inline(always)]
 fn stored_tail(body: &[u8]) -> usize {
-    let field = body[TAIL_AT..].first_chunk().expect("a blob has a whole header");
+    let field = body[..HEADER_LEN][TAIL_AT..].first_chunk().expect("a header has a tail");
     u32::from_le_bytes(*field) as usize
 }
 

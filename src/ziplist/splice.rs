@@ -6,10 +6,30 @@
 
 use super::prevlen::{NARROW, Prevlen, WIDE};
 use super::{Blob, MAX_SIZE, ZiplistFormat, write_header};
+use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
-use crate::list::{Buffer, Codec, Entry, checked_size};
+use crate::list::{Buffer, Codec, Entry, checked_size, pass};
 
 const WIDENING: usize = WIDE - NARROW;
+
+/// Where the follower is, and how wide its prevlen is now.
+#[derive(Clone, Copy)]
+pub struct Follower {
+    at: usize,
+    end: usize,
+    pub width: usize,
+}
+
+impl Follower {
+    #[inline(always)]
+    pub fn new(list: Blob, entry: Entry) -> Result<Self> {
+        Ok(Self {
+            at: entry.at,
+            end: entry.end,
+            width: Prevlen::read(list.body(), entry.at)?.width,
+        })
+    }
+}
 
 /// What an edit asks for.
 pub struct Request {
@@ -17,7 +37,7 @@ pub struct Request {
     pub start: usize,
     /// How many bytes the caller will write at `start`.
     pub gap: usize,
-    pub follower: Entry,
+    pub follower: Follower,
     /// The follower's new prevlen.
     pub prevlen: Prevlen,
     /// The widest that prevlen would be at any time if the edit were made in Redis's steps.
@@ -49,14 +69,36 @@ struct Cascade {
     stop_prevlen: Option<Prevlen>,
 }
 
+/// Plans and applies `request`. The caller then writes the gap.
+#[inline(always)]
+pub fn splice(buffer: &mut impl Buffer, request: Request) -> Result<()> {
+    #[inline(never)]
+    fn with_cascade(buffer: &mut impl Buffer, request: Request) -> Result<()> {
+        Splice::plan(Blob::new(buffer.bytes())?, request)?.apply(buffer)
+    }
+
+    // The same steps twice: here the compiler knows that there is no cascade, and drops its code.
+    if request.keeps_width() {
+        Splice::plan(Blob::new(buffer.bytes())?, request)?.apply(buffer)
+    } else {
+        with_cascade(buffer, Request { ..request })
+    }
+}
+
+impl Request {
+    #[inline(always)]
+    fn keeps_width(&self) -> bool {
+        self.prevlen.width == self.follower.width && self.peak_width == self.follower.width
+    }
+}
+
 impl Splice {
     #[inline(always)]
     pub fn plan(list: Blob, request: Request) -> Result<Self> {
         let Request { start, gap, follower, prevlen, count, .. } = request;
-        let old_width = Prevlen::read(list.body(), follower.at)?.width;
-        let kept_from = follower.at + old_width;
+        let kept_from = follower.at + follower.width;
         let kept_len = list.end() - kept_from;
-        let cascade = if prevlen.width == old_width && request.peak_width == old_width {
+        let cascade = if request.keeps_width() {
             Cascade { stop: follower.end - kept_from, ..Cascade::default() }
         } else {
             Cascade::plan(list, &request, kept_from)?
@@ -80,9 +122,9 @@ impl Splice {
         Ok(Self { kept_from, kept_to, kept_len, prevlen, cascade, size, tail, count })
     }
 
-    /// Edits the list that was planned on. `fill` gets the whole list and writes the gap.
+    /// Edits the list that was planned on.
     #[inline(always)]
-    pub fn apply(&self, buffer: &mut impl Buffer, fill: impl FnOnce(&mut [u8])) -> Result<()> {
+    pub fn apply(&self, buffer: &mut impl Buffer) -> Result<()> {
         let old_size = buffer.bytes().len();
         if self.size > old_size {
             buffer.grow(self.size).ok_or_else(|| ErrorKind::OutOfMemory.at(self.kept_from))?;
@@ -95,7 +137,6 @@ impl Splice {
             kept_at = self.kept_to;
         }
         self.finish(bytes, kept_at);
-        fill(bytes);
         if self.size < old_size {
             buffer.shrink(self.size);
         }
@@ -104,6 +145,7 @@ impl Splice {
 
     /// Builds the result in `buffer`, which already holds everything up to the follower, and
     /// only reads the `planned` list.
+    #[inline(always)]
     pub fn apply_onto(&self, buffer: &mut impl Buffer, planned: Blob) -> Result<()> {
         buffer.grow(self.size).ok_or_else(|| ErrorKind::OutOfMemory.at(self.kept_to))?;
         let bytes = buffer.bytes_mut();
@@ -129,30 +171,29 @@ impl Splice {
 impl Cascade {
     fn plan(list: Blob, request: &Request, kept_from: usize) -> Result<Self> {
         let body = list.body();
-        let mut previous = request.follower;
-        let follower_size = previous.end - kept_from + request.prevlen.width;
+        let (mut previous, mut at) = (request.follower.at, request.follower.end);
+        let follower_size = at - kept_from + request.prevlen.width;
         let mut cascade = Self { follower_size, ..Self::default() };
         let mut size = follower_size;
         // A cascade never narrows, so a passing width leaves its mark on the next entry.
-        let mut peak_size = previous.end - kept_from + request.peak_width;
+        let mut peak_size = at - kept_from + request.peak_width;
 
-        while previous.end < list.end() {
-            let at = previous.end;
+        while at < list.end() {
             let old = Prevlen::read(body, at)?;
-            if old.size != previous.size() {
+            if old.size != at - previous {
                 return Err(ErrorKind::WrongLink.at(at));
             }
             if Prevlen::shortest(peak_size).width <= old.width {
                 cascade.stop_prevlen = Some(Prevlen { size, ..old });
                 break;
             }
-            previous = ZiplistFormat::decode(body, at)?;
             cascade.widened += 1;
             cascade.last_widened = at - kept_from;
-            size = previous.size() + WIDENING;
+            (previous, at) = (at, pass::<ZiplistFormat>(body, at)?.end);
+            size = at - previous + WIDENING;
             peak_size = size;
         }
-        cascade.stop = previous.end - kept_from;
+        cascade.stop = at - kept_from;
         Ok(cascade)
     }
 
@@ -160,6 +201,7 @@ impl Cascade {
     fn widen(&self, bytes: &mut [u8], from: usize, to: usize, kept_len: usize) {
         let (mut at, mut unmoved_end) = (self.last_widened, kept_len);
         for earlier in (0..self.widened).rev() {
+            (&*bytes).look_ahead(from + at, -1);
             let old_prevlen = usize::from(bytes[from + at]);
             let new_at = to + at + WIDENING * earlier;
             bytes.copy_within(from + at + NARROW..from + unmoved_end, new_at + WIDE);

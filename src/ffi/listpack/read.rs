@@ -31,16 +31,14 @@ pub unsafe extern "C" fn lpLast(lp: *mut c_uchar) -> *mut c_uchar {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNext(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    let list = unsafe { Handle::new(lp) };
-    list.locate(|blob| blob.next(list.offset_of(p)))
+    unsafe { shared::step::<Format, true>(lp, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrev(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    let list = unsafe { Handle::new(lp) };
-    list.locate(|blob| blob.previous(list.offset_of(p)))
+    unsafe { shared::step::<Format, false>(lp, p) }
 }
 
 /// Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.

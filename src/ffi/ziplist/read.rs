@@ -23,16 +23,14 @@ pub unsafe extern "C" fn ziplistIndex(zl: *mut c_uchar, index: c_int) -> *mut c_
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistNext(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    let list = unsafe { Handle::new(zl) };
-    list.locate(|blob| blob.next(list.offset_of(p)))
+    unsafe { shared::step::<Format, true>(zl, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistPrev(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    let list = unsafe { Handle::new(zl) };
-    list.locate(|blob| blob.previous(list.offset_of(p)))
+    unsafe { shared::step::<Format, false>(zl, p) }
 }
 
 /// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker.

@@ -1,0 +1,44 @@
+//! Steps over short entries, with no branch on their types. `None` says nothing about the list:
+//! the caller falls back on the general step, which handles long entries, the ends and damage.
+
+use super::{Blob, Codec};
+
+impl<F: Codec> Blob<'_, F> {
+    /// What [`Self::next`] gives. `at` may be anything.
+    #[inline(always)]
+    pub fn short_next(self, at: usize) -> Option<usize> {
+        let next = self.end_of_short(Some(at).filter(|&at| at >= F::HEADER_LEN)?)?;
+        self.end_of_short(next).and(Some(next))
+    }
+
+    /// What [`Self::previous`] gives. `at` may be anything.
+    #[inline(always)]
+    pub fn short_previous(self, at: usize) -> Option<usize> {
+        let previous = self.start_of_short(at)?;
+        self.start_of_short(previous).filter(|&start| start >= F::HEADER_LEN).and(Some(previous))
+    }
+
+    /// Takes one entry off the front of `low..high` and two off the back. A step forwards is two
+    /// loads (tag, table) and a step back is one, so both ends take as long.
+    #[inline(always)]
+    pub(super) fn pass_three_short(self, low: usize, high: usize) -> Option<(usize, usize)> {
+        let low = self.end_of_short(low)?;
+        let high = self.start_of_short(self.start_of_short(high)?)?;
+        (low <= high).then_some((low, high))
+    }
+
+    /// Where the short entry at `start` ends, if the link there agrees.
+    #[inline(always)]
+    fn end_of_short(self, start: usize) -> Option<usize> {
+        let size = F::short_size(self.body(), start)?;
+        (F::short_link(self.body(), start + size)? == size).then_some(start + size)
+    }
+
+    /// Where the short entry that ends at `end` starts, if its tag agrees.
+    #[inline(always)]
+    fn start_of_short(self, end: usize) -> Option<usize> {
+        let size = F::short_link(self.body(), end)?;
+        let start = end.wrapping_sub(size);
+        (F::short_size(self.body(), start)? == size).then_some(start)
+    }
+}
