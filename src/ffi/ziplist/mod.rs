@@ -5,7 +5,7 @@ mod edit;
 
 mod read;
 
-pub mod older;
+mod older;
 mod random;
 mod validate;
 
@@ -20,6 +20,7 @@ pub use edit::*;
 #[cfg(not(feature = "redis-host"))]
 pub use hooks::*;
 pub use internals::*;
+pub use older::*;
 pub use random::*;
 pub use read::*;
 pub use validate::*;

@@ -7,6 +7,7 @@ use crate::catch::Failure;
 use crate::memory::{self, Edge, Mode};
 use crate::observe::observe;
 use crate::scenario::{Argument, Kind, Op, Scenario};
+use crate::values::Pool;
 use crate::{Format, Library, List};
 
 pub type MutationGene = [u8; 4];
@@ -67,7 +68,7 @@ pub struct Conduct {
 }
 
 /// Panics unless validation gives the C's verdict and this library stays inside `bytes`.
-/// Returns `None` if they fail shallow validation.
+/// Returns `None` if they fail shallow validation, or if edits could outgrow a guarded block.
 pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
     let (ours, c) = (format.ours(), format.oracle());
     let is_shallowly_sound = c.validate(bytes, false, None, ptr::null_mut());
@@ -76,13 +77,28 @@ pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
         is_shallowly_sound,
         "{bytes:02x?}"
     );
-    if !is_shallowly_sound {
+    if !is_shallowly_sound || bytes.len() > 100_000 {
         return None;
     }
     assert_eq!(verdicts(ours, bytes), verdicts(c, bytes), "validation differs on {bytes:02x?}");
     let conduct = exercise(ours, bytes, ops);
     assert!(!conduct.escaped_reading && !conduct.escaped_editing, "escaped from {bytes:02x?}");
     Some(conduct)
+}
+
+/// For the fuzzer. Any bytes are either mutations and a scenario, or calls and a list's own bytes.
+pub fn check_input(format: Format, input: &[u8]) {
+    let Some((&[choice], rest)) = input.split_first_chunk() else { return };
+    let Some((genes, rest)) = rest.split_first_chunk::<28>() else { return };
+    let (bytes, ops) = if choice % 2 == 0 {
+        let scenario = Scenario::from_bytes(format, rest);
+        (mutate(&scenario, &genes.as_chunks().0[..=usize::from(choice) / 2 % 7]), scenario.ops)
+    } else {
+        let size = (rest.len() as u32 + 5).to_le_bytes();
+        let ops = genes.as_chunks().0.iter().map(|&gene| Op::decode(format, Pool::Small, gene));
+        ([&size[..], rest, &[0xff]].concat(), ops.collect())
+    };
+    check(format, &bytes, &ops[..ops.len().min(12)]);
 }
 
 fn verdicts(library: &'static Library, bytes: &[u8]) -> Result<Vec<i64>, Failure> {

@@ -214,7 +214,7 @@ macro_rules! listpack {
 }
 
 static OUR_ZIPLIST: Library =
-    ziplist!("ours", "", find_without_list: Some(ziplist::ffi::ziplist::older::find_without_list));
+    ziplist!("ours", "", find_without_list: Some(ziplist::ffi::ziplist::find_without_list));
 static OUR_LISTPACK: Library = listpack!("ours", "");
 static C_ZIPLIST: Library =
     ziplist!("7.0.15", "c7_", find_without_list: Some(symbol!("c6_ziplistFind")));

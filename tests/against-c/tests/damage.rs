@@ -14,10 +14,7 @@ fn damaged_lists(format: Format) {
     let seen = RefCell::new(Vec::new());
     let check = |(scenario, mutations): (_, Vec<_>)| {
         let bytes = damage::mutate(&scenario, &mutations);
-        // Keeps every edit within one guarded block.
-        if bytes.len() < 100_000
-            && let Some(ours) = damage::check(format, &bytes, &scenario.ops)
-        {
+        if let Some(ours) = damage::check(format, &bytes, &scenario.ops) {
             // Elsewhere the guards are too narrow to contain the C's wild writes.
             let has_wide_guards = cfg!(target_arch = "x86_64");
             let c =
