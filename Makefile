@@ -33,7 +33,7 @@ CC := $(subst -unknown-,-,$(RUST_TARGET))-gcc
 endif
 endif
 
-.PHONY: all help redis test test-all test-cross test-long fuzz lint headers bench bench-server \
+.PHONY: all help redis test test-more test-cross test-long fuzz lint headers bench bench-server \
         install uninstall dist clean always
 .DELETE_ON_ERROR:
 
@@ -63,10 +63,10 @@ redis:
 	@scripts/demo
 
 test:
-	@tests/run rust,c,apply,redis-6 redis-7
+	@tests/run rust,c,apply redis-6 redis-7
 
-test-all:
-	@tests/run rust,c,apply,redis-6,cross redis-7,listpack-suites,install
+test-more:
+	@tests/run cross listpack-suites,install
 
 test-cross:
 	@tests/run cross

@@ -1,0 +1,26 @@
+# shellcheck shell=bash
+# aarch64 (NEON), s390x (big-endian) and i686 (32-bit), under qemu.
+# Packages: qemu-user rustc-web cargo-web rust-web-src gcc-aarch64-linux-gnu gcc-s390x-linux-gnu gcc-i686-linux-gnu libc6-dev-arm64-cross libc6-dev-s390x-cross libc6-dev-i386-cross
+source "$ROOT/tests/support/c.sh"
+
+c_tests() {
+    make OUT="build/cross/$arch" RUST_TARGET="$target"
+    CC=$(gnu_prefix "$target")gcc run_c_tests "$BUILD/cross/$arch" static "${qemu[@]}"
+}
+
+rust_tests() {
+    local name=${target//-/_}
+    use_rust_for "$target" std
+    export "CARGO_TARGET_${name^^}_LINKER=$(gnu_prefix "$target")gcc" "CARGO_TARGET_${name^^}_RUNNER=${qemu[*]}"
+    export ZIPLIST_EFFORT=${ZIPLIST_EFFORT:-15}
+    "${CARGO:-cargo}" test --target "$target" --target-dir "$BUILD/cross/cargo" -p ziplist -p against-c \
+        --lib --test differential --test damage --test known_bytes --test corpus
+}
+
+for arch in aarch64 s390x i686; do
+    target=$arch-unknown-linux-gnu
+    # The second option keeps the loader away from this machine's own 32-bit libraries.
+    qemu=("qemu-${arch/i686/i386}" -L "/usr/$arch-linux-gnu" -E "LD_LIBRARY_PATH=/usr/$arch-linux-gnu/lib")
+    check "$arch: C" c_tests
+    check "$arch: vector kernel, differential and damage" rust_tests
+done

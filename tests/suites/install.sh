@@ -1,0 +1,67 @@
+# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# The last commit, as someone outside this checkout gets it.
+# Packages: cmake git man-db pkg-config
+
+clone=$scratch/clone
+unpacked=$scratch/ziplist-$VERSION
+basics="string apples,integer 12,21 bytes"
+
+get_copies() {
+    git clone "file://$ROOT" "$clone"
+    make -C "$clone" dist
+    tar -xzf "$clone/build/ziplist-$VERSION.tar.gz" -C "$scratch"
+}
+
+# c_program_builds COPY
+c_program_builds() {
+    local prefix=$1.prefix flags
+    make -C "$1" install PREFIX="$prefix"
+    export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
+    expect "$(pkg-config --modversion ziplist)" "$VERSION"
+    read -ra flags <<<"$(pkg-config --cflags --libs ziplist)"
+    cc "$1/examples/basics.c" "${flags[@]}" -o "$1.shared"
+    cc -static "$1/examples/basics.c" "${flags[@]}" -o "$1.static"
+    cmake -S "$1/examples/cmake" -B "$1.cmake"
+    cmake --build "$1.cmake"
+    for program in "$1".{shared,static,cmake/basics}; do
+        expect "$("$program" | paste -sd,)" "$basics"
+        echo "ok $program"
+    done
+    make -C "$1" uninstall PREFIX="$prefix"
+    expect "$(find "$prefix" ! -type d)" ""
+}
+
+staged_install() {
+    local stage="$scratch/a stage" places=(PREFIX=/usr LIBDIR=/usr/lib64)
+    make -C "$clone" install DESTDIR="$stage" "${places[@]}"
+    expect "$(PKG_CONFIG_PATH=$stage/usr/lib64/pkgconfig pkg-config --variable libdir ziplist)" /usr/lib64
+    test -f "$stage/usr/lib64/libziplist.so.0" -a -f "$stage/usr/include/listpack.h"
+    expect "$(man --warnings -l "$stage/usr/share/man/man3/ziplist.3" 2>&1 >/dev/null)" ""
+    for name in $(grep -oE '\bziplist[A-Z][A-Za-z]+\(' include/ziplist.h | tr -d '('); do
+        grep -qw "$name" packaging/ziplist.3 || die "ziplist.3 does not describe $name"
+    done
+    make -C "$clone" uninstall DESTDIR="$stage" "${places[@]}"
+    expect "$(find "$stage" ! -type d)" ""
+}
+
+a_crate_depends_on_the_git_url() {
+    cargo new --vcs none "$scratch/user"
+    cd "$scratch/user" || return
+    cargo add ziplist --git "file://$clone"
+    cp "$clone/examples/inspect.rs" src/main.rs
+    cargo build --target-dir target
+    printf '\x0e\0\0\0\x0a\0\0\0\x01\0\0\x01a\xff' >sound
+    printf '\x0e\0\0\0\x0a\0\0\0\x01\0\0\x3fa\xff' >damaged
+    expect "$(target/debug/user sound | paste -sd';')" '14 bytes, 1 entries;0: "a"'
+    fails_with "runs past the end of the list at offset 10" target/debug/user damaged
+    expect "$(nm -A target/debug/user target/debug/deps/libziplist*.rlib 2>/dev/null | grep -E ' [TD] (_*zip|lp)')" ""
+}
+
+check "Install: clone and make dist" get_copies
+check "Install: a C program, from the clone" c_program_builds "$clone"
+check "Install: a C program, from the tarball" c_program_builds "$unpacked"
+check "Install: DESTDIR, LIBDIR and the manual page" staged_install
+check "Install: cargo package" cargo package --manifest-path "$clone/Cargo.toml"
+check "Install: a crate that depends on the git URL gets no C symbols" a_crate_depends_on_the_git_url
+check "Install: make redis, from the clone" env MALLOC=libc make -C "$clone" redis
+check "Install: make redis, from the tarball" make -C "$unpacked" redis
