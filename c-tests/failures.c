@@ -29,6 +29,13 @@ static void damage_is_reported_before_any_change(void) {
     CHECK(!memcmp(before, damaged, sizeof before));
 }
 
+static void a_refused_pick_does_not_heal_the_count(void) {
+    static unsigned char one_entry[] = {13, 0, 0, 0, 10, 0, 0, 0, 0xff, 0xff, 0, 0xf1, 0xff};
+    ziplistEntry entry;
+    CHECK_REPORTS(ziplistRandomPairs(one_entry, 1, &entry, NULL), "nothing to pick");
+    CHECK(one_entry[8] == 0xff);
+}
+
 static void misuse_is_reported(void) {
     ziplistEntry entry;
     CHECK_REPORTS(ziplistLen(NULL), "the list is NULL");
@@ -59,6 +66,7 @@ int main(void) {
     damaged[14] = 0x3f;
     RUN(diagnosis_names_the_fault);
     RUN(damage_is_reported_before_any_change);
+    RUN(a_refused_pick_does_not_heal_the_count);
     RUN(misuse_is_reported);
     RUN(without_a_handler_it_prints_and_aborts);
     ziplistFree(damaged);

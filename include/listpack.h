@@ -88,7 +88,8 @@ unsigned char *lpInsertInteger(unsigned char *lp,
                                int where,
                                unsigned char **newp);
 
-// Adds a copy of the `slen` bytes at `s` as the first entry.
+// Adds a copy of the `slen` bytes at `s` as the first entry. As in Redis, a NULL `s` removes
+// the first entry instead.
 // Returns the list. `lp` and every pointer into it are invalid afterwards.
 unsigned char *lpPrepend(unsigned char *lp, unsigned char *s, uint32_t slen);
 
@@ -103,8 +104,8 @@ unsigned char *lpAppend(unsigned char *lp, unsigned char *s, uint32_t slen);
 unsigned char *lpAppendInteger(unsigned char *lp, long long lval);
 
 // Puts a copy of the `slen` bytes at `s` in place of the entry `*p`, and points `*p` at it.
-// Returns the list. `lp` and other pointers into it are invalid afterwards, unless the new entry
-// has the size of the old one: then nothing moves.
+// Returns the list. `lp` and other pointers into it are invalid afterwards, except in a sound
+// list when the new entry has the size of the old one. A NULL `s` makes this lpDelete.
 unsigned char *lpReplace(unsigned char *lp, unsigned char **p, unsigned char *s, uint32_t slen);
 
 // lpReplace for the integer `lval`.
@@ -167,7 +168,7 @@ unsigned char *lpFind(unsigned char *lp,
 // walk, and a smaller result is written back to the header.
 unsigned long lpLength(unsigned char *lp);
 
-// Prints the header and every entry to stdout, for debugging.
+// Prints the header and every entry to stdout, for debugging. Counts as lpLength does.
 void lpRepr(unsigned char *lp);
 
 // Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.

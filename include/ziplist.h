@@ -6,7 +6,8 @@
  *
  * Check bytes from outside with ziplistValidateIntegrity. After that, no call goes outside the
  * block. A call that meets damage, runs out of memory or would grow the list past 4 GiB does not
- * return: see ziplistSetFailureHandler. Threads may share a list as long as none changes it.
+ * return: see ziplistSetFailureHandler. Threads may share a list as long as none changes it;
+ * ziplistLen and the random picks do change a header that says 65535 when there are fewer entries.
  *
  * Define ZIPLIST_FIND_WITHOUT_LIST for a library built with SIGNATURES=6.0, and
  * ZIPLIST_CALLBACK_WITHOUT_COUNT for SIGNATURES=6.2. pkg-config does that for you. */
@@ -65,8 +66,9 @@ unsigned char *ziplistInsert(unsigned char *zl,
                              unsigned int slen);
 
 // Puts a copy of the `slen` bytes at `s` in place of the entry `p`, or last if `p` is the end
-// marker. Returns the list. `zl` and every pointer into it are invalid afterwards, unless the
-// new entry has the size of the old one: then nothing moves.
+// marker. Returns the list. `zl` and every pointer into it are invalid afterwards, except that
+// if the new entry has the size of the old one, `zl` and `p` stay valid. Other entries then do
+// too, but only in a sound list: in a damaged one, entries can overlap.
 unsigned char *ziplistReplace(unsigned char *zl,
                               unsigned char *p,
                               unsigned char *s,
@@ -161,8 +163,8 @@ unsigned int ziplistRandomPairsUnique(unsigned char *zl,
                                       ziplistEntry *vals);
 
 // Returns 1 if the `size` bytes at `zl` are a sound list, else 0. Any bytes may be passed.
-// With `deep` 0, only the header and the end marker are checked, which is all that the other
-// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
+// With `deep` 0, only the header and the end marker are checked, which keeps every function
+// that takes the list inside it. Otherwise every entry is, and is shown to `entry_cb`, if any.
 int ziplistValidateIntegrity(unsigned char *zl,
                              size_t size,
                              int deep,

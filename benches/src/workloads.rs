@@ -47,7 +47,7 @@ pub const WORKLOADS: [Workload; 18] = [
     row("Find, present", [2.0, 2.0], |l, d, r| find(l, d, r, true, |list, _, key| list.find(list.head(), key, 1))),
     row("Find, absent", [3.0, 3.0], |l, d, r| find(l, d, r, false, |list, _, key| list.find(list.head(), key, 1))),
     row("Find, no list, from the head", [1.3, 0.0], |l, d, r| find(l, d, r, true, |list, _, key| find_as_in_6_0(list, list.head(), key))),
-    row("Find, no list, from entry 2", [1.3, 0.0], |l, d, r| find(l, d, r, true, |list, second, key| find_as_in_6_0(list, second, key))),
+    row("Find, no list, from entry 2", [1.3, 0.0], |l, d, r| find(l, d, r, true, find_as_in_6_0)),
     row("Index", [4.0, 1.3], index),
     row("Next + Get", [1.3, 1.3], |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, _| digest(list.get(cursor)))),
     row("Next + Compare", [1.3, 1.3], |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, key| list.compare(cursor, key).into())),

@@ -7,7 +7,7 @@ use core::ffi::{c_longlong, c_uint, c_ulong};
 use core::ptr;
 
 use super::handle::Handle;
-use super::shared::healed_count;
+use super::shared::with_count;
 use crate::error::Result;
 use crate::host::{CRand, OrReport, Scratch, refuse};
 use crate::list::random::{PairSink, Pick};
@@ -101,7 +101,7 @@ pub fn pair<F: Codec>(list: Handle<F>, pairs: c_ulong, key_out: Slots, value_out
     }
 }
 
-pub fn pairs<F: Codec>(mut list: Handle<F>, keys: Slots, values: Slots) {
+pub fn pairs<F: Codec>(list: Handle<F>, keys: Slots, values: Slots) {
     struct Sink([(Slots, Slot); 2]);
 
     impl<'a> PairSink<'a> for Sink {
@@ -117,23 +117,25 @@ pub fn pairs<F: Codec>(mut list: Handle<F>, keys: Slots, values: Slots) {
         }
     }
 
-    let pairs = healed_count(&mut list) / 2;
     let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
-    with_picks::<F>(keys.len, pairs, |picks| {
-        list.blob().random_pairs(pairs, picks, &mut CRand, &mut sink)
+    with_count(list, |blob, count| {
+        let pairs = count / 2;
+        with_picks::<F>(keys.len, pairs, |picks| {
+            blob.random_pairs(pairs, picks, &mut CRand, &mut sink)
+        });
     });
 }
 
-pub fn entries<F: Codec>(mut list: Handle<F>, out: Slots) {
-    let count = healed_count(&mut list);
+pub fn entries<F: Codec>(list: Handle<F>, out: Slots) {
     let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
-    with_picks::<F>(out.len, count, |picks| {
-        list.blob().random_entries(count, picks, &mut CRand, keep)
+    with_count(list, |blob, count| {
+        with_picks::<F>(out.len, count, |picks| {
+            blob.random_entries(count, picks, &mut CRand, keep)
+        });
     });
 }
 
-pub fn distinct_pairs<F: Codec>(mut list: Handle<F>, keys: Slots, values: Slots) -> c_uint {
-    let pairs = healed_count(&mut list) / 2;
+pub fn distinct_pairs<F: Codec>(list: Handle<F>, keys: Slots, values: Slots) -> c_uint {
     let mut last = Slot::BLANK;
     let keep = |index, key: Value, value: Value| {
         last = last.with(key);
@@ -143,7 +145,9 @@ pub fn distinct_pairs<F: Codec>(mut list: Handle<F>, keys: Slots, values: Slots)
             values.set(index, last);
         }
     };
-    list.blob().distinct_pairs(pairs, keys.len, &mut CRand, keep).or_report::<F>() as c_uint
+    with_count(list, |blob, count| {
+        blob.distinct_pairs(count / 2, keys.len, &mut CRand, keep).or_report::<F>() as c_uint
+    })
 }
 
 const NOTHING_TO_PICK: &str = "there is nothing to pick from";

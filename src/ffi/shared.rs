@@ -37,18 +37,18 @@ pub unsafe fn write_if_wanted<T>(out: *mut T, value: T) {
     }
 }
 
-/// The number of entries. A saturated count is put right if the true one fits the header.
+/// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
+/// right if the true one fits the header, as Redis does whenever it counts.
 #[inline(always)]
-pub fn healed_count<F: Codec>(list: &mut Handle<F>) -> usize {
-    #[cold]
-    fn recount<F: Codec>(list: &mut Handle<F>) -> usize {
-        let count = list.blob().count().or_report::<F>();
-        if count < UNKNOWN_COUNT {
-            write_count::<F>(list.bytes_mut(), count);
-        }
-        count
+pub fn with_count<F: Codec, T>(mut list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
+    let blob = list.blob();
+    let count = blob.count().or_report::<F>();
+    let needs_healing = blob.known_count().is_none() && count < UNKNOWN_COUNT;
+    let answer = read(blob, count);
+    if needs_healing {
+        write_count::<F>(list.bytes_mut(), count);
     }
-    list.blob().known_count().unwrap_or_else(|| recount(list))
+    answer
 }
 
 /// The entry after `cursor`, or before it.

@@ -40,8 +40,8 @@ pub unsafe fn value_at<'a, F: Codec>(entry: *const u8) -> Result<Value<'a>> {
 impl<'a> Source<'a> for Unbounded<'a> {
     #[inline(always)]
     fn range(self, start: usize, end: usize) -> Option<&'a [u8]> {
-        // SAFETY: a decoder reads within its entry and the header's length before it, all of
-        // which is in the list by the terms of `before`.
+        // SAFETY: a decoder reads its entry, at most a header's length before it and one byte
+        // after it, all of which is in the list by the terms of `before`.
         Some(unsafe { core::slice::from_raw_parts(self.base.add(start), end - start) })
     }
 

@@ -74,10 +74,12 @@ impl<F: Codec> Blob<'_, F> {
     /// The number of entries.
     #[inline(always)]
     pub fn count(self) -> Result<usize> {
-        match self.known_count() {
-            Some(count) => Ok(count),
-            None => Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1),
-        }
+        self.known_count().map_or_else(|| self.count_by_walk(), Ok)
+    }
+
+    #[cold]
+    fn count_by_walk(self) -> Result<usize> {
+        Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1)
     }
 
     /// The entry at `index`, where -1 is the last.

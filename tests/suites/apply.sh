@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
 # redis-patch/apply and scripts/get-redis: what they change, and how they refuse.
-
 # Packages: curl
+
 apply=$ROOT/redis-patch/apply
 tree="$scratch/a redis"
 

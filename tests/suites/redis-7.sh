@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2119 # build_with has no option to pass on.
 # Redis 7.0.15, with the newest self-tests: patched before any build, on jemalloc.
 # Packages: tcl
 source "$ROOT/tests/support/redis.sh"

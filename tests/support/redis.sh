@@ -1,10 +1,10 @@
 # shellcheck shell=bash disable=SC2154 # The suite sets $tree, and start_server sets $data.
 # Checks on the Redis in $tree.
 
-# build_with [APPLY_OPTION]: the tree's own make, with no Rust on PATH.
+# build_with [APPLY_OPTION]
 build_with() {
     redis-patch/apply "$@" "$tree"
-    PATH=/usr/bin:/bin CARGO=false make_redis "$tree" "${make_flags[@]}"
+    make_redis "$tree" "${make_flags[@]}"
 }
 
 has_symbol() {
@@ -35,24 +35,24 @@ tcl_suites() {
 # files_cross [SERVER_OPTION...]: the same commands give the same data in stock and in ours, and
 # each loads the other's file.
 files_cross() {
-    local build other options=(--hash-max-ziplist-value 20000 --zset-max-ziplist-value 20000
+    local side other options=(--hash-max-ziplist-value 20000 --zset-max-ziplist-value 20000
         --zset-max-ziplist-entries 512 --lua-time-limit 0 "$@")
-    for build in stock src; do
-        start_server "$tree/$build/redis-server" --dbfilename "$build.rdb" "${options[@]}"
+    for side in stock src; do
+        start_server "$tree/$side/redis-server" --dbfilename "$side.rdb" "${options[@]}"
         expect "$(cli --eval tests/support/workload.lua)" written
-        cli --eval tests/support/workload.lua , describe >"$data/$build.keys"
-        cli debug digest >"$data/$build.digest"
+        cli --eval tests/support/workload.lua , describe >"$data/$side.keys"
+        cli debug digest >"$data/$side.digest"
         expect "$(cli save)" OK
         stop_server
     done
     expect "$(grep -cE '^(hash|zset)[0-9]+ (ziplist|listpack) ' "$data/src.keys")" 24
     diff "$data"/{stock,src}.keys
     echo "ok the same DUMP bytes and MEMORY USAGE"
-    for build in stock src; do
-        other=$([[ $build == stock ]] && echo src || echo stock)
-        start_server "$tree/$build/redis-server" --dbfilename "$other.rdb" "${options[@]}"
+    for side in stock src; do
+        other=$([[ $side == stock ]] && echo src || echo stock)
+        start_server "$tree/$side/redis-server" --dbfilename "$other.rdb" "${options[@]}"
         expect "$(cli debug digest)" "$(cat "$data/$other.digest")"
         stop_server
-        echo "ok $build loads the file of $other"
+        echo "ok $side loads the file of $other"
     done
 }

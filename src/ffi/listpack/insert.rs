@@ -63,7 +63,8 @@ pub unsafe extern "C" fn lpInsertInteger(
     list.start()
 }
 
-/// Adds a copy of the `slen` bytes at `s` as the first entry.
+/// Adds a copy of the `slen` bytes at `s` as the first entry. As in Redis, a NULL `s` removes
+/// the first entry instead.
 /// Returns the list. `lp` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrepend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) -> *mut c_uchar {
@@ -104,8 +105,8 @@ pub unsafe extern "C" fn lpAppendInteger(lp: *mut c_uchar, lval: c_longlong) -> 
 }
 
 /// Puts a copy of the `slen` bytes at `s` in place of the entry `*p`, and points `*p` at it.
-/// Returns the list. `lp` and other pointers into it are invalid afterwards, unless the new entry
-/// has the size of the old one: then nothing moves.
+/// Returns the list. `lp` and other pointers into it are invalid afterwards, except in a sound
+/// list when the new entry has the size of the old one. A NULL `s` makes this lpDelete.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpReplace(
     lp: *mut c_uchar,

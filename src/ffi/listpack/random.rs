@@ -5,7 +5,7 @@ use core::ptr;
 
 use super::{Format, Handle};
 use crate::ffi::picks::{self, Slots};
-use crate::ffi::shared::healed_count;
+use crate::ffi::shared::with_count;
 use crate::host::{CRand, OrReport};
 
 /// One picked entry.
@@ -84,14 +84,13 @@ pub unsafe extern "C" fn lpNextRandom(
     even_only: c_int,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
-    let (mut list, index) = unsafe { (Handle::new(lp), &mut *index) };
-    let count = healed_count(&mut list);
-    if p.is_null() {
-        return ptr::null_mut();
-    }
-    let from = (list.offset_of(p), *index as usize);
-    let pick = list.blob().next_random(from, count, remaining as usize, even_only != 0, &mut CRand);
-    let Some((entry, position)) = pick.or_report::<Format>() else { return ptr::null_mut() };
+    let (list, index) = unsafe { (Handle::new(lp), &mut *index) };
+    let from = (!p.is_null()).then(|| (list.offset_of(p), *index as usize));
+    let pick = with_count(list, |blob, count| {
+        let (wanted, keys_only) = (remaining as usize, even_only != 0);
+        blob.next_random(from?, count, wanted, keys_only, &mut CRand).or_report::<Format>()
+    });
+    let Some((entry, position)) = pick else { return ptr::null_mut() };
     *index = position as c_uint;
-    list.cursor_at(entry.at)
+    lp.wrapping_add(entry.at)
 }

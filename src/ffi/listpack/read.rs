@@ -119,16 +119,16 @@ pub unsafe extern "C" fn lpFind(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> c_ulong {
     // SAFETY: condition 1.
-    shared::healed_count(&mut unsafe { Handle::new(lp) }) as c_ulong
+    shared::with_count(unsafe { Handle::new(lp) }, |_, count| count as c_ulong)
 }
 
-/// Prints the header and every entry to stdout, for debugging.
+/// Prints the header and every entry to stdout, for debugging. Counts as lpLength does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRepr(lp: *mut c_uchar) {
     // SAFETY: condition 1.
-    let mut list = unsafe { Handle::new(lp) };
-    shared::healed_count(&mut list);
-    crate::listpack::dump(list.blob(), &mut Printer(host::print)).or_report::<Format>();
+    shared::with_count(unsafe { Handle::new(lp) }, |blob, _| {
+        crate::listpack::dump(blob, &mut Printer(host::print)).or_report::<Format>();
+    });
 }
 
 /// # Safety

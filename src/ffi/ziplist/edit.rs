@@ -58,8 +58,9 @@ pub unsafe extern "C" fn ziplistInsert(
 }
 
 /// Puts a copy of the `slen` bytes at `s` in place of the entry `p`, or last if `p` is the end
-/// marker. Returns the list. `zl` and every pointer into it are invalid afterwards, unless the
-/// new entry has the size of the old one: then nothing moves.
+/// marker. Returns the list. `zl` and every pointer into it are invalid afterwards, except that
+/// if the new entry has the size of the old one, `zl` and `p` stay valid. Other entries then do
+/// too, but only in a sound list: in a damaged one, entries can overlap.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistReplace(
     zl: *mut c_uchar,

@@ -44,8 +44,8 @@ pub unsafe extern "C" fn find_without_list(
     }
     let base = p.wrapping_sub(HERE);
     if Prevlen::read(source, HERE).is_ok_and(|prevlen| prevlen.size == 0) {
-        // SAFETY: condition 3. Only a first entry is handed out with a prevlen of 0, so `base`
-        // is its list.
+        // SAFETY: condition 3. Only a first entry is handed out with a prevlen of 0 (below,
+        // the caller vouches for that), so `base` is its list.
         return unsafe { shared::find::<Format>(base, p, (vstr, vlen), skip) };
     }
     // SAFETY: condition 3.

@@ -92,7 +92,7 @@ pub unsafe extern "C" fn ziplistFind(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistLen(zl: *mut c_uchar) -> c_uint {
     // SAFETY: condition 1.
-    shared::healed_count(&mut unsafe { Handle::new(zl) }) as c_uint
+    shared::with_count(unsafe { Handle::new(zl) }, |_, count| count as c_uint)
 }
 
 /// Returns the size of the list in bytes. A copy of that many bytes is an equal list.

@@ -22,8 +22,8 @@ pub type ziplistValidateEntryCB =
     Option<unsafe extern "C" fn(p: *mut c_uchar, userdata: *mut c_void) -> c_int>;
 
 /// Returns 1 if the `size` bytes at `zl` are a sound list, else 0. Any bytes may be passed.
-/// With `deep` 0, only the header and the end marker are checked, which is all that the other
-/// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
+/// With `deep` 0, only the header and the end marker are checked, which keeps every function
+/// that takes the list inside it. Otherwise every entry is, and is shown to `entry_cb`, if any.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistValidateIntegrity(
     zl: *mut c_uchar,

@@ -11,7 +11,8 @@ const ZIPLIST_PREAMBLE: &str = "\
  *
  * Check bytes from outside with ziplistValidateIntegrity. After that, no call goes outside the
  * block. A call that meets damage, runs out of memory or would grow the list past 4 GiB does not
- * return: see ziplistSetFailureHandler. Threads may share a list as long as none changes it.
+ * return: see ziplistSetFailureHandler. Threads may share a list as long as none changes it;
+ * ziplistLen and the random picks do change a header that says 65535 when there are fewer entries.
  *
  * Define ZIPLIST_FIND_WITHOUT_LIST for a library built with SIGNATURES=6.0, and
  * ZIPLIST_CALLBACK_WITHOUT_COUNT for SIGNATURES=6.2. pkg-config does that for you. */";

@@ -135,7 +135,7 @@ fn run_in_order(list: &mut List, ops: &[Op], conduct: &mut Conduct) {
         }
         let is_edit = Kind::EDITS.contains(&op.kind);
         has_edited |= is_edit;
-        let before = (is_edit && list.library.is_ours()).then(|| list.bytes().to_vec());
+        let before = list.library.is_ours().then(|| list.bytes().to_vec());
         match observe(list, &op) {
             Ok(_) if !is_edit || is_whole(list) => continue,
             Ok(_) => assert!(!list.library.is_ours(), "{op:?} spoiled the header"),

@@ -147,7 +147,7 @@ impl Observer<'_> {
     /// An entry, or the end marker.
     fn cursor(&self, place: u8) -> Cursor {
         let steps = i32::from(place / 2) % (self.stored_count() + 1);
-        let entry = self.entry(if place % 2 == 0 { steps } else { -steps - 1 });
+        let entry = self.entry(if place.is_multiple_of(2) { steps } else { -steps - 1 });
         if entry.is_null() { self.list.end() } else { entry }
     }
 

@@ -158,7 +158,7 @@ impl Scenario {
         let (&[pool, style, count], rest) = bytes.split_first_chunk().unwrap_or((&[0; 3], &[]));
         let (entries, ops) = rest.split_at((3 * usize::from(count)).min(rest.len()));
         // Lists of 65535 entries would take most of the fuzzer's time.
-        let style = if style >= 252 && pool != 0xff { 0 } else { style };
+        let style = style % 252;
         Self::decode(format, [pool, style], entries.as_chunks().0, ops.as_chunks().0)
     }
 }
