@@ -13,6 +13,8 @@ rust_tests() {
     use_rust_for "$target" std
     export "CARGO_TARGET_${name^^}_LINKER=$(gnu_prefix "$target")gcc" "CARGO_TARGET_${name^^}_RUNNER=${qemu[*]}"
     export ZIPLIST_EFFORT=${ZIPLIST_EFFORT:-15}
+    # A standard library built from source cannot serve two panic strategies at once.
+    export CARGO_PROFILE_DEV_PANIC=unwind
     "${CARGO:-cargo}" test --target "$target" --target-dir "$BUILD/cross/cargo" -p ziplist -p against-c \
         --lib --test differential --test damage --test known_bytes --test corpus
 }
