@@ -1,7 +1,7 @@
 //! Runs one operation and notes every return value and out-parameter, pointers as offsets.
 //!
 //! Where Redis's C has a known fault (docs/differences.md), it is spared the call and the right
-//! answer is noted for it. Each such place is marked "Fault". tests/cases.rs shows the faults.
+//! answer is noted for it. Each such place is marked "Fault". tests/faults_in_c.rs shows them.
 
 use std::ffi::{CString, c_int, c_uint, c_void};
 use std::sync::Mutex;
