@@ -52,11 +52,16 @@ pub fn find_by_walk<'a, F: Codec>(
     skip: usize,
 ) -> Result<Option<usize>> {
     while !source.ends_at(at) {
-        let entry = pass::<F>(source, at)?;
-        if needle.matches(F::value(source, &entry)) {
+        let (is_match, end) = if let Some(entry) = F::short_text(source, at) {
+            (bytes::equal(entry.text(source), needle.text), entry.end)
+        } else {
+            let entry = pass::<F>(source, at)?;
+            (needle.matches(F::value(source, &entry)), entry.end)
+        };
+        if is_match {
             return Ok(Some(at));
         }
-        at = entry.end;
+        at = end;
         for _ in 0..skip {
             if source.ends_at(at) {
                 return Ok(None);

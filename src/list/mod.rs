@@ -80,6 +80,10 @@ pub trait Codec: Copy + 'static {
     /// Follows the tag. Links are not checked.
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;
 
+    /// What `decode` gives, if the entry is a short string. Its size is in its tag, so a caller
+    /// that branches on the type anyway need not wait for a table.
+    fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry>;
+
     fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a>;
 
     /// Checks the link stored inside `entry`, as far as that entry alone can show.

@@ -24,8 +24,7 @@ impl Codec for ListpackFormat {
         let tag = source.byte(at).ok_or_else(overrun)?;
         let short_size = SHORT_SIZES[usize::from(tag)];
         let entry = if short_size != NOT_SHORT {
-            let end = at + usize::from(short_size);
-            Entry { at, tag, payload: at + 1, payload_end: end - 1, end, is_long: false }
+            short_entry(at, tag, at + usize::from(short_size))
         } else if tag < TEXT_32 {
             let low = source.byte(at + 1).ok_or_else(overrun)?;
             let len = 2 + (usize::from(tag - TEXT_12) << 8 | usize::from(low));
@@ -44,6 +43,13 @@ impl Codec for ListpackFormat {
             return Err(ErrorKind::UnknownEncoding.at(at));
         };
         if source.reaches(entry.end) { Ok(entry) } else { Err(overrun()) }
+    }
+
+    #[inline(always)]
+    fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
+        let tag = source.byte(at).filter(|tag| (TEXT_6..INT_13).contains(tag))?;
+        let end = at + 2 + usize::from(tag) - usize::from(TEXT_6);
+        source.reaches(end).then(|| short_entry(at, tag, end))
     }
 
     #[inline(always)]
@@ -141,4 +147,9 @@ impl Codec for ListpackFormat {
         let shortest = if len < 0x40 { TEXT_6 | low } else { low };
         visit(Pattern::new([shortest, low, (len >> 24) as u8], needle.text));
     }
+}
+
+#[inline(always)]
+fn short_entry(at: usize, tag: u8, end: usize) -> Entry {
+    Entry { at, tag, payload: at + 1, payload_end: end - 1, end, is_long: false }
 }

@@ -21,6 +21,14 @@ impl Codec for ZiplistFormat {
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
         let overrun = || ErrorKind::EntryOverrun.at(at);
+        // The general case covers short entries too, but puts two more additions in a walk's way.
+        if let Some(tag) = tag_after_narrow_prevlen(source, at) {
+            let size = SHORT_SIZES[usize::from(tag)];
+            let end = at + usize::from(size);
+            if size != NOT_SHORT && source.reaches(end) {
+                return Ok(short_entry(at, tag, end));
+            }
+        }
         let tag_at = at + Prevlen::read(source, at)?.width;
         let tag = source.byte(tag_at).ok_or_else(overrun)?;
         let short_size = SHORT_SIZES[usize::from(tag)];
@@ -42,6 +50,13 @@ impl Codec for ZiplistFormat {
             return Err(overrun());
         }
         Ok(Entry { at, tag, payload, payload_end: end, end, is_long: short_size == NOT_SHORT })
+    }
+
+    #[inline(always)]
+    fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
+        let tag = tag_after_narrow_prevlen(source, at).filter(|&tag| tag < TEXT_14)?;
+        let end = at + 2 + usize::from(tag);
+        source.reaches(end).then(|| short_entry(at, tag, end))
     }
 
     #[inline(always)]
@@ -100,8 +115,7 @@ impl Codec for ZiplistFormat {
 
     #[inline(always)]
     fn short_size(body: &[u8], at: usize) -> Option<usize> {
-        let (prevlen, tag) = (body.byte(at)?, body.byte(at + 1)?);
-        (prevlen < WIDE_MARKER).then_some(SHORT_SIZES[usize::from(tag)].into())
+        tag_after_narrow_prevlen(body, at).map(|tag| SHORT_SIZES[usize::from(tag)].into())
     }
 
     #[inline(always)]
@@ -122,4 +136,14 @@ impl Codec for ZiplistFormat {
         // All three string headers end with the low byte of the length.
         visit(Pattern::new([needle.text.len() as u8], needle.text));
     }
+}
+
+#[inline(always)]
+fn tag_after_narrow_prevlen<'a>(source: impl Source<'a>, at: usize) -> Option<u8> {
+    if source.byte(at)? < WIDE_MARKER { source.byte(at + 1) } else { None }
+}
+
+#[inline(always)]
+fn short_entry(at: usize, tag: u8, end: usize) -> Entry {
+    Entry { at, tag, payload: at + 2, payload_end: end, end, is_long: false }
 }
