@@ -75,7 +75,7 @@ unsafe fn vectorised<V: Vector>(probes: &Probes) -> Option<usize> {
     let Probes { columns, wanted: [a, b, c], free_bits } = *probes;
     let rows = columns[0].len().min(columns[1].len()).min(columns[2].len());
     let Some(last) = rows.checked_sub(V::LANES) else { return plain(probes) };
-    let lane = |mask: u64| mask.trailing_zeros() as usize / V::MASK_BITS;
+    let lane = |mask: u128| mask.trailing_zeros() as usize / V::MASK_BITS;
 
     // SAFETY: the instruction set is the caller's, and no load starts after `last`.
     unsafe {
@@ -84,8 +84,8 @@ unsafe fn vectorised<V: Vector>(probes: &Probes) -> Option<usize> {
         while at + V::LANES <= last {
             let (low, high) = (hits(columns, at, wanted), hits(columns, at + V::LANES, wanted));
             if low.or(high).mask() != 0 {
-                let low = low.mask();
-                return Some(at + if low != 0 { lane(low) } else { V::LANES + lane(high.mask()) });
+                let high = u128::from(high.mask()) << (V::LANES * V::MASK_BITS);
+                return Some(at + lane(u128::from(low.mask()) | high));
             }
             at += 2 * V::LANES;
         }
@@ -93,7 +93,7 @@ unsafe fn vectorised<V: Vector>(probes: &Probes) -> Option<usize> {
         for at in [at.min(last), last] {
             let mask = hits(columns, at, wanted).mask();
             if mask != 0 {
-                return Some(at + lane(mask));
+                return Some(at + lane(mask.into()));
             }
         }
     }

@@ -57,8 +57,12 @@ impl<'a> Pattern<'a> {
             at += hit;
             let text = &haystack[at + 1..][..len];
             match last_difference(text, self.body) {
-                // Keys share prefixes and suffixes, so learn where these differ.
-                Some(index) => probed = [index + 1, probed[0]],
+                // Keys share prefixes and suffixes, so learn where these differ. The first lesson
+                // moves both probes, as the byte before tends to vary too.
+                Some(index) => {
+                    let other = if false_alarms == 0 { index.max(1) } else { probed[0] };
+                    probed = [index + 1, other];
+                }
                 None => {
                     if let Some(found) = confirm(at) {
                         return Scan::Found(found);
