@@ -32,7 +32,7 @@ pub fn print() {
 
     println!("\nFind's time over the plain walk's, and at 10,000 entries over 1,000:\n");
     println!(
-        "| List full of | 50 entries | 1,000 | 10,000 | Growth |\n| --- | ---: | ---: | ---: | ---: |"
+        "| List full of | 60 entries | 1,000 | 10,000 | Growth |\n| --- | ---: | ---: | ---: | ---: |"
     );
     for format in Format::BOTH {
         let entry = Sample::new(format, vec![NEEDLE.into()]).bytes;
@@ -56,10 +56,10 @@ pub fn print() {
 
 fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
     let ours = contestants(format)[0];
-    let [short, medium, long] = [50, 1000, 10_000].map(|count| {
+    let [short, medium, long] = [60, 1000, 10_000].map(|count| {
         let [scanned, mut walked] =
             [(); 2].map(|()| Sample::new(format, (0..count).map(&text).collect()));
-        // Find takes a list of few entries for one of long entries, and does not scan it.
+        // Find does not scan a list that claims few entries.
         set_count(format, &mut walked.bytes, 0);
         let lap = |sample: &Sample| {
             let (list, repeats) = (borrow(ours, sample), 100_000 / count);

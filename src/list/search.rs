@@ -8,7 +8,8 @@ use super::{Blob, Codec, Needle};
 use crate::error::Result;
 use crate::scan::{self, Scan};
 
-/// Below this many bytes the plain walk is over before a scan has paid for its set-up.
+/// Below either of these, the plain walk finds a key before a scan has paid for its set-up.
+const MIN_SCAN_ENTRIES: usize = 56;
 const MIN_SCAN_BYTES: usize = 320;
 /// A scan pays by the byte and a walk by the entry. They break even near this entry size.
 const MAX_MEAN_ENTRY: usize = 96;
@@ -28,6 +29,7 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub(super) fn is_worth_scanning(self, from: usize) -> bool {
         scan::IS_VECTORISED
+            && self.stored_count() >= MIN_SCAN_ENTRIES
             && from + MIN_SCAN_BYTES <= self.end()
             && self.end() <= self.stored_count() * MAX_MEAN_ENTRY
     }

@@ -21,9 +21,9 @@ pub fn runner(cases: u64) -> TestRunner {
     })
 }
 
-/// Half the lists are short, and half long enough for the scan.
+/// Half the lists are short, and most of the others long enough for the scan.
 pub fn scenarios(format: Format, max_style: u8, max_ops: usize) -> impl Strategy<Value = Scenario> {
-    let entries = prop_oneof![vec(any::<EntryGene>(), 0..8), vec(any::<EntryGene>(), 0..150)];
+    let entries = prop_oneof![vec(any::<EntryGene>(), 0..8), vec(any::<EntryGene>(), 0..250)];
     (any::<u8>(), 0..=max_style, entries, vec(any::<OpGene>(), 1..max_ops)).prop_map(
         move |(pool, style, entries, ops)| Scenario::decode(format, [pool, style], &entries, &ops),
     )
