@@ -4,8 +4,8 @@ use core::ffi::{c_int, c_uint};
 use core::{ptr, slice};
 
 use super::handle::Handle;
-use super::unbounded::value_at;
-use crate::bytes::cold_path;
+use super::unbounded::{Unbounded, value_at};
+use crate::bytes::{self, cold_path};
 use crate::error::{ErrorKind, Result};
 use crate::host::{self, OrReport, refuse};
 use crate::list::{Blob, Buffer, Codec, Edit, Merged, UNKNOWN_COUNT, write_count};
@@ -88,8 +88,12 @@ pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) ->
         return 0;
     }
     // SAFETY: conditions 2 and 3.
-    let (text, value) = unsafe { (text::<F>(start, len), value_at::<F>(entry)) };
-    value.is_ok_and(|value| value.reads_as(text)).into()
+    let (text, source) = unsafe { (text::<F>(start, len), Unbounded::before::<F>(entry)) };
+    if let Some(short) = F::short_text(source, F::HEADER_LEN) {
+        return bytes::equal(short.text(source), text).into();
+    }
+    // SAFETY: condition 2.
+    unsafe { value_at::<F>(entry) }.is_ok_and(|value| value.reads_as(text)).into()
 }
 
 /// # Safety
