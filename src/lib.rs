@@ -23,7 +23,9 @@
 //! dependency it exports no C symbol unless the `c-api` feature is on.
 
 #![cfg_attr(all(feature = "freestanding", not(test)), no_std)]
+// Some of the core serves only the C functions, and some only the Rust API.
 #![cfg_attr(any(not(c_api), feature = "freestanding"), allow(dead_code))]
+#![cfg_attr(not(c_api), allow(unused_imports))]
 #![warn(missing_docs)]
 
 #[cfg(all(feature = "freestanding", not(test), not(panic = "abort")))]

@@ -57,11 +57,20 @@ a_crate_depends_on_the_git_url() {
     expect "$(nm -A target/debug/user target/debug/deps/libziplist*.rlib 2>/dev/null | grep -E ' [TD] (_*zip|lp)')" ""
 }
 
+# Cargo hides a git dependency's warnings, but not those of one that is named by its path.
+a_path_dependency_is_quiet() {
+    cargo new --vcs none "$scratch/neighbour"
+    cd "$scratch/neighbour" || return
+    cargo add ziplist --path "$clone"
+    RUSTFLAGS='-D warnings' cargo check --target-dir target
+}
+
 check "Install: clone and make dist" get_copies
 check "Install: a C program, from the clone" c_program_builds "$clone"
 check "Install: a C program, from the tarball" c_program_builds "$unpacked"
 check "Install: DESTDIR, LIBDIR and the manual page" staged_install
 check "Install: cargo package" cargo package --manifest-path "$clone/Cargo.toml"
 check "Install: a crate that depends on the git URL gets no C symbols" a_crate_depends_on_the_git_url
+check "Install: a crate that depends on a path gets no warnings" a_path_dependency_is_quiet
 check "Install: make redis, from the clone" env MALLOC=libc make -C "$clone" redis
 check "Install: make redis, from the tarball" make -C "$unpacked" redis
