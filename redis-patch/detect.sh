@@ -63,7 +63,7 @@ ziplist_feature() {
 # listpack_feature SRC: prints the cargo feature for the tree's backlens, if they need one.
 listpack_feature() {
     local header=$1/listpack.h found
-    [[ -f $header ]] || die "unsupported listpack.h: $1 has none; --listpack is for Redis 7.0, 7.2 and Valkey 8.0"
+    [[ -f $header ]] || die "unsupported listpack.h: $1 has none"
     check_names "$header"
     found=$(conflicts "$header")
     [[ -z $found ]] || die "unsupported listpack.h: it declares ${found//$'\n'/, } differently"
