@@ -87,7 +87,7 @@ impl<F: Codec> Handle<F> {
         edit: impl FnOnce(&mut Self, Value) -> Result<()>,
     ) {
         // SAFETY: condition 3. The slice outlasts an edit only if it is outside the list.
-        let text = unsafe { super::shared::text::<F>(text, len) };
+        let text = unsafe { super::arguments::text::<F>(text, len) };
         let is_inside = text.as_ptr().addr().wrapping_sub(self.start.addr()) < self.size;
         let copy = is_inside.then(|| copy_out::<F>(text));
         let result = edit(self, Value::Bytes(copy.as_deref().unwrap_or(text)));

@@ -14,9 +14,12 @@
 
 #![allow(non_snake_case, non_camel_case_types, clippy::missing_safety_doc)]
 
+mod arguments;
+mod growing;
 mod handle;
 pub mod listpack;
 mod picks;
-mod shared;
+mod reading;
 mod unbounded;
+mod validating;
 pub mod ziplist;

@@ -7,7 +7,7 @@ use core::ffi::{c_longlong, c_uint, c_ulong};
 use core::ptr;
 
 use super::handle::Handle;
-use super::shared::with_count;
+use super::reading::with_count;
 use crate::error::Result;
 use crate::host::{CRand, OrReport, Scratch, refuse};
 use crate::list::random::{PairSink, Pick};

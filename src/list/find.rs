@@ -1,6 +1,6 @@
 //! Find: the plain walk, and the choice between it and the scan.
 
-use super::search::Outcome;
+use super::find_by_scan::Outcome;
 use super::{Blob, Codec, Entry, pass};
 use crate::bytes::{self, Source};
 use crate::error::Result;

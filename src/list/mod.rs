@@ -7,9 +7,9 @@
 mod blob;
 mod edit;
 mod find;
+mod find_by_scan;
 pub mod random;
 pub mod repr;
-mod search;
 mod short;
 mod validate;
 mod walk;

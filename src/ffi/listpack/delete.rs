@@ -4,7 +4,7 @@ use core::ffi::{c_long, c_uchar, c_ulong};
 use core::{ptr, slice};
 
 use super::{Format, Handle};
-use crate::ffi::shared::write_if_wanted;
+use crate::ffi::arguments::write_if_wanted;
 use crate::host::{OrReport, refuse};
 use crate::list::Edit;
 use crate::listpack::{delete_each, delete_range};

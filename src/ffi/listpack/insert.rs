@@ -5,7 +5,7 @@ use core::ptr;
 
 use super::{Format, Handle};
 use crate::error::Result;
-use crate::ffi::shared::write_if_wanted;
+use crate::ffi::arguments::write_if_wanted;
 use crate::host::OrReport;
 use crate::list::{Codec, Edit};
 use crate::value::Value;

@@ -3,7 +3,7 @@
 use core::ffi::{c_int, c_longlong, c_uchar, c_ulong};
 
 use super::{Format, Handle};
-use crate::ffi::shared;
+use crate::ffi::growing;
 use crate::host;
 use crate::list::{Buffer, Codec};
 use crate::listpack::entry_size;
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn lpMerge(
     second: *mut *mut c_uchar,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
-    unsafe { shared::merge::<Format>(first, second) }
+    unsafe { growing::merge::<Format>(first, second) }
 }
 
 /// Returns the size of the list in bytes, without spare capacity.
@@ -75,5 +75,5 @@ pub extern "C" fn lpEstimateBytesRepeatedInteger(lval: c_longlong, rep: c_ulong)
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpSafeToAdd(lp: *mut c_uchar, add: usize) -> c_int {
     // SAFETY: condition 1.
-    unsafe { shared::is_safe_to_add::<Format>(lp, add) }
+    unsafe { growing::is_safe_to_add::<Format>(lp, add) }
 }

@@ -5,7 +5,7 @@ use core::ptr;
 
 use super::{Format, Handle};
 use crate::ffi::picks::{self, Slots};
-use crate::ffi::shared::with_count;
+use crate::ffi::reading::with_count;
 use crate::host::{CRand, OrReport};
 
 /// One picked entry.

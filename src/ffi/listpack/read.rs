@@ -4,7 +4,7 @@ use core::ffi::{c_long, c_longlong, c_uchar, c_uint, c_ulong};
 use core::ptr;
 
 use super::{Format, Handle};
-use crate::ffi::shared;
+use crate::ffi::reading;
 use crate::ffi::unbounded::value_at;
 use crate::host::{self, OrReport, refuse};
 use crate::list::repr::Printer;
@@ -31,14 +31,14 @@ pub unsafe extern "C" fn lpLast(lp: *mut c_uchar) -> *mut c_uchar {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNext(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    unsafe { shared::step::<Format, true>(lp, p) }
+    unsafe { reading::step::<Format, true>(lp, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrev(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    unsafe { shared::step::<Format, false>(lp, p) }
+    unsafe { reading::step::<Format, false>(lp, p) }
 }
 
 /// Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
@@ -97,7 +97,7 @@ pub unsafe extern "C" fn lpGetValue(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpCompare(p: *mut c_uchar, s: *mut c_uchar, slen: u32) -> c_uint {
     // SAFETY: conditions 2 and 3.
-    unsafe { shared::compare::<Format>(p, s, slen) }
+    unsafe { reading::compare::<Format>(p, s, slen) }
 }
 
 /// Returns the first entry, from `p` on, that reads as the `slen` bytes at `s`, or NULL.
@@ -111,7 +111,7 @@ pub unsafe extern "C" fn lpFind(
     skip: c_uint,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 3.
-    unsafe { shared::find::<Format>(lp, p, (s, slen), skip) }
+    unsafe { reading::find::<Format>(lp, p, (s, slen), skip) }
 }
 
 /// Returns the number of entries. A header that says 65535 means "count them": that takes a
@@ -119,14 +119,14 @@ pub unsafe extern "C" fn lpFind(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> c_ulong {
     // SAFETY: condition 1.
-    shared::with_count(unsafe { Handle::new(lp) }, |_, count| count as c_ulong)
+    reading::with_count(unsafe { Handle::new(lp) }, |_, count| count as c_ulong)
 }
 
 /// Prints the header and every entry to stdout, for debugging. Counts as lpLength does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRepr(lp: *mut c_uchar) {
     // SAFETY: condition 1.
-    shared::with_count(unsafe { Handle::new(lp) }, |blob, _| {
+    reading::with_count(unsafe { Handle::new(lp) }, |blob, _| {
         crate::listpack::dump(blob, &mut Printer(host::print)).or_report::<Format>();
     });
 }

@@ -4,7 +4,7 @@ use core::ffi::{c_int, c_uchar, c_uint, c_void};
 use core::{ptr, slice};
 
 use super::{Format, Handle};
-use crate::ffi::shared;
+use crate::ffi::validating;
 use crate::list::{Blob, Codec, END_MARKER};
 
 /// Sees each entry once it has been checked, with the count that the header claims.
@@ -27,7 +27,7 @@ pub unsafe extern "C" fn lpValidateIntegrity(
     // SAFETY: the caller vouches for `size` bytes, and for its callback.
     unsafe {
         let accept = entry_cb.map(|callback| move |p, count| callback(p, count, cb_userdata));
-        shared::validate::<Format>(lp, size, deep, accept)
+        validating::validate::<Format>(lp, size, deep, accept)
     }
 }
 

@@ -4,7 +4,8 @@ use core::ffi::{c_char, c_uchar};
 use core::ptr;
 
 use super::Format;
-use crate::ffi::shared::{self, write_if_wanted};
+use crate::ffi::arguments::write_if_wanted;
+use crate::ffi::validating;
 use crate::host;
 
 /// Not in Redis. Releases a list, or does nothing if `zl` is NULL. With the default allocator,
@@ -27,7 +28,7 @@ pub unsafe extern "C" fn ziplistDiagnose(
     offset: *mut usize,
 ) -> *const c_char {
     // SAFETY: the caller vouches for `size` bytes.
-    let opened = unsafe { shared::open::<Format>(zl, size) };
+    let opened = unsafe { validating::open::<Format>(zl, size) };
     let Err(error) = opened.and_then(|blob| blob.validate()) else { return ptr::null() };
     // SAFETY: condition 4.
     unsafe { write_if_wanted(offset, error.offset()) };

@@ -3,7 +3,7 @@
 use core::ffi::{c_int, c_uchar, c_uint};
 
 use super::{Format, Handle};
-use crate::ffi::shared;
+use crate::ffi::growing;
 use crate::list::{Codec, Edit};
 
 /// For ziplistPush: before the first entry.
@@ -115,12 +115,12 @@ pub unsafe extern "C" fn ziplistMerge(
     second: *mut *mut c_uchar,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
-    unsafe { shared::merge::<Format>(first, second) }
+    unsafe { growing::merge::<Format>(first, second) }
 }
 
 /// Returns 1 if `zl`, which may be NULL, stays within 1 GiB after `add` more bytes, else 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistSafeToAdd(zl: *mut c_uchar, add: usize) -> c_int {
     // SAFETY: condition 1.
-    unsafe { shared::is_safe_to_add::<Format>(zl, add) }
+    unsafe { growing::is_safe_to_add::<Format>(zl, add) }
 }

@@ -5,8 +5,8 @@ use core::ptr;
 
 use super::Format;
 use crate::bytes::Source;
-use crate::ffi::shared;
 use crate::ffi::unbounded::Unbounded;
+use crate::ffi::{arguments, reading};
 use crate::host::OrReport;
 use crate::list::{Codec, Needle, find_by_walk};
 use crate::ziplist::Prevlen;
@@ -46,10 +46,10 @@ pub unsafe extern "C" fn find_without_list(
     if Prevlen::read(source, HERE).is_ok_and(|prevlen| prevlen.size == 0) {
         // SAFETY: condition 3. Only a first entry is handed out with a prevlen of 0 (below,
         // the caller vouches for that), so `base` is its list.
-        return unsafe { shared::find::<Format>(base, p, (vstr, vlen), skip) };
+        return unsafe { reading::find::<Format>(base, p, (vstr, vlen), skip) };
     }
     // SAFETY: condition 3.
-    let needle = Needle::new(unsafe { shared::text::<Format>(vstr, vlen) });
+    let needle = Needle::new(unsafe { arguments::text::<Format>(vstr, vlen) });
     let found = find_by_walk::<Format>(source, HERE, &needle, skip as usize).or_report::<Format>();
     found.map_or(ptr::null_mut(), |at| base.wrapping_add(at))
 }

@@ -4,7 +4,8 @@ use core::ffi::{c_int, c_longlong, c_uchar, c_uint};
 use core::ptr;
 
 use super::{Format, Handle};
-use crate::ffi::shared::{self, write_if_wanted};
+use crate::ffi::arguments::write_if_wanted;
+use crate::ffi::reading;
 use crate::ffi::unbounded::value_at;
 use crate::host::{self, OrReport};
 use crate::list::Buffer;
@@ -23,14 +24,14 @@ pub unsafe extern "C" fn ziplistIndex(zl: *mut c_uchar, index: c_int) -> *mut c_
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistNext(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    unsafe { shared::step::<Format, true>(zl, p) }
+    unsafe { reading::step::<Format, true>(zl, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistPrev(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    unsafe { shared::step::<Format, false>(zl, p) }
+    unsafe { reading::step::<Format, false>(zl, p) }
 }
 
 /// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker.
@@ -69,7 +70,7 @@ pub unsafe extern "C" fn ziplistGet(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistCompare(p: *mut c_uchar, s: *mut c_uchar, slen: c_uint) -> c_uint {
     // SAFETY: conditions 2 and 3.
-    unsafe { shared::compare::<Format>(p, s, slen) }
+    unsafe { reading::compare::<Format>(p, s, slen) }
 }
 
 /// Returns the first entry, from `p` on, that reads as the `vlen` bytes at `vstr`, or NULL.
@@ -84,7 +85,7 @@ pub unsafe extern "C" fn ziplistFind(
     skip: c_uint,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 3.
-    unsafe { shared::find::<Format>(zl, p, (vstr, vlen), skip) }
+    unsafe { reading::find::<Format>(zl, p, (vstr, vlen), skip) }
 }
 
 /// Returns the number of entries. A header that says 65535 means "count them": that takes a
@@ -92,7 +93,7 @@ pub unsafe extern "C" fn ziplistFind(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistLen(zl: *mut c_uchar) -> c_uint {
     // SAFETY: condition 1.
-    shared::with_count(unsafe { Handle::new(zl) }, |_, count| count as c_uint)
+    reading::with_count(unsafe { Handle::new(zl) }, |_, count| count as c_uint)
 }
 
 /// Returns the size of the list in bytes. A copy of that many bytes is an equal list.

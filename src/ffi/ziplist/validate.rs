@@ -3,7 +3,7 @@
 use core::ffi::{c_int, c_uchar, c_void};
 
 use super::Format;
-use crate::ffi::shared;
+use crate::ffi::validating;
 
 /// Sees each entry once it has been checked, with the count that the header claims.
 /// Returns 0 to fail the validation. It must not change the list.
@@ -38,6 +38,6 @@ pub unsafe extern "C" fn ziplistValidateIntegrity(
         let accept = entry_cb.map(|callback| move |p, count| callback(p, count, cb_userdata));
         #[cfg(feature = "callback-without-count")]
         let accept = entry_cb.map(|callback| move |p, _count| callback(p, cb_userdata));
-        shared::validate::<Format>(zl, size, deep, accept)
+        validating::validate::<Format>(zl, size, deep, accept)
     }
 }

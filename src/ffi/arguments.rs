@@ -1,0 +1,31 @@
+//! The values and out-parameters that C passes.
+
+use core::slice;
+
+use crate::bytes::cold_path;
+use crate::host::refuse;
+use crate::list::Codec;
+
+/// # Safety
+/// Condition 3.
+#[inline(always)]
+pub unsafe fn text<'a, F: Codec>(start: *const u8, len: u32) -> &'a [u8] {
+    if start.is_null() || len as usize > isize::MAX as usize {
+        cold_path();
+        return if len == 0 { &[] } else { refuse::<F>("the value is NULL or too long") };
+    }
+    // SAFETY: condition 3.
+    unsafe { slice::from_raw_parts(start, len as usize) }
+}
+
+/// Writes an out-parameter that the caller may leave NULL.
+///
+/// # Safety
+/// Condition 4.
+#[inline(always)]
+pub unsafe fn write_if_wanted<T>(out: *mut T, value: T) {
+    if !out.is_null() {
+        // SAFETY: condition 4.
+        unsafe { out.write(value) };
+    }
+}

@@ -1,0 +1,88 @@
+//! Counting, stepping, comparing and finding, which both formats export under their own names.
+
+use core::ffi::c_uint;
+use core::ptr;
+
+use super::arguments::text;
+use super::handle::Handle;
+use super::unbounded::{Unbounded, value_at};
+use crate::bytes;
+use crate::host::OrReport;
+use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, write_count};
+
+/// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
+/// right if the true one fits the header, as Redis does whenever it counts.
+#[inline(always)]
+pub fn with_count<F: Codec, T>(mut list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
+    let blob = list.blob();
+    let count = blob.count().or_report::<F>();
+    let needs_healing = blob.known_count().is_none() && count < UNKNOWN_COUNT;
+    let answer = read(blob, count);
+    if needs_healing {
+        write_count::<F>(list.bytes_mut(), count);
+    }
+    answer
+}
+
+/// The entry after `cursor`, or before it.
+///
+/// # Safety
+/// Condition 1.
+#[inline(always)]
+pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u8) -> *mut u8 {
+    /// Out of line, so that a step over short entries saves no registers.
+    #[inline(never)]
+    unsafe extern "C" fn in_general<F: Codec, const FORWARDS: bool>(
+        list: *mut u8,
+        cursor: *mut u8,
+    ) -> *mut u8 {
+        // SAFETY: condition 1.
+        let list = unsafe { Handle::<F>::new(list) };
+        let at = list.offset_of(cursor);
+        list.locate(|blob| if FORWARDS { blob.next(at) } else { blob.previous(at) })
+    }
+
+    let at = cursor.addr().wrapping_sub(list.addr());
+    // SAFETY: condition 1.
+    unsafe {
+        let short = Handle::<F>::try_new(list).and_then(|handle| {
+            let blob = Blob::<F>::new(handle.bytes()).ok()?;
+            if FORWARDS { blob.short_next(at) } else { blob.short_previous(at) }
+        });
+        short.map_or_else(|| in_general::<F, FORWARDS>(list, cursor), |at| list.wrapping_add(at))
+    }
+}
+
+/// # Safety
+/// Conditions 2 and 3.
+#[inline(always)]
+pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) -> c_uint {
+    if entry.is_null() {
+        return 0;
+    }
+    // SAFETY: conditions 2 and 3.
+    let (text, source) = unsafe { (text::<F>(start, len), Unbounded::before::<F>(entry)) };
+    if let Some(short) = F::short_text(source, F::HEADER_LEN) {
+        return bytes::equal(short.text(source), text).into();
+    }
+    // SAFETY: condition 2.
+    unsafe { value_at::<F>(entry) }.is_ok_and(|value| value.reads_as(text)).into()
+}
+
+/// # Safety
+/// Conditions 1 and 3.
+#[inline(always)]
+pub unsafe fn find<F: Codec>(
+    list: *mut u8,
+    from: *const u8,
+    (start, len): (*const u8, u32),
+    skip: c_uint,
+) -> *mut u8 {
+    if from.is_null() {
+        return ptr::null_mut();
+    }
+    // SAFETY: conditions 1 and 3.
+    let (list, text) = unsafe { (Handle::<F>::new(list), text::<F>(start, len)) };
+    let from = list.offset_of(from);
+    list.locate(|blob| blob.find(from, text, skip as usize))
+}

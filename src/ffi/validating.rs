@@ -1,0 +1,50 @@
+//! Checking bytes from outside, which both formats export under their own names.
+
+use core::ffi::{c_int, c_uint};
+use core::slice;
+
+use crate::error::{ErrorKind, Result};
+use crate::list::{Blob, Codec};
+
+/// Shallow validation of bytes that nothing is known about.
+///
+/// # Safety
+/// `start` is NULL, or is readable for `size` bytes.
+#[inline(always)]
+pub unsafe fn open<'a, F: Codec>(start: *const u8, size: usize) -> Result<Blob<'a, F>> {
+    if start.is_null() {
+        return Err(ErrorKind::TooShort.at(0));
+    }
+    if size > (u32::MAX as usize).min(isize::MAX as usize) {
+        return Err(ErrorKind::WrongSize.at(0));
+    }
+    // SAFETY: the caller's condition.
+    Blob::with_sound_header(unsafe { slice::from_raw_parts(start, size) })
+}
+
+/// `accept` gets each entry and the header's count.
+///
+/// # Safety
+/// As for [`open`].
+#[inline(always)]
+pub unsafe fn validate<F: Codec>(
+    start: *mut u8,
+    size: usize,
+    deep: c_int,
+    accept: Option<impl Fn(*mut u8, c_uint) -> c_int>,
+) -> c_int {
+    // SAFETY: the caller's condition.
+    let Ok(blob) = (unsafe { open::<F>(start, size) }) else { return 0 };
+    let count = blob.stored_count() as c_uint;
+    let is_sound = match accept {
+        _ if deep == 0 => true,
+        None => blob.validate().is_ok(),
+        Some(accept) => {
+            matches!(
+                blob.validate_each(|at| accept(start.wrapping_add(at), count) != 0),
+                Ok(Some(_))
+            )
+        }
+    };
+    is_sound.into()
+}
