@@ -1,7 +1,11 @@
 /* The ziplist's successor, byte for byte as in Redis 7.
  *
  * What the top of ziplist.h says holds here too, with lpValidateIntegrity as the check. The
- * allocator and the failure handler that it sets serve both formats. */
+ * allocator and the failure handler that it sets serve both formats.
+ *
+ * As in Redis, a call that adds or replaces entries returns NULL if the list would pass 4 GiB or
+ * memory runs out. The list and the caller's entry pointer are then unchanged. A program that has
+ * set a failure handler gets a call to that instead. */
 
 #ifndef LISTPACK_H
 #define LISTPACK_H
@@ -42,7 +46,7 @@ extern "C" {
 #endif // __cplusplus
 
 // Returns an empty list in a block of at least `capacity` bytes. The caller owns it, and
-// releases it with lpFree.
+// releases it with lpFree. Returns NULL if there is no memory.
 unsigned char *lpNew(size_t capacity);
 
 // Returns a copy of the list, which the caller owns.
@@ -52,7 +56,7 @@ unsigned char *lpDup(unsigned char *lp);
 void lpFree(unsigned char *lp);
 
 // Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
-// afterwards.
+// afterwards. Returns NULL, with nothing changed, if the allocator refuses.
 unsigned char *lpShrinkToFit(unsigned char *lp);
 
 // Returns a list of the entries of `*first` followed by those of `*second`. The argument with

@@ -33,9 +33,6 @@ pub trait Source<'a>: Copy {
     /// Whether every byte before `end` can be read.
     fn reaches(self, end: usize) -> bool;
 
-    /// Whether a walk that has come to `at` is over.
-    fn ends_at(self, at: usize) -> bool;
-
     #[inline(always)]
     fn array<const N: usize>(self, at: usize) -> Option<[u8; N]> {
         self.range(at, at.wrapping_add(N))?.try_into().ok()
@@ -71,11 +68,6 @@ impl<'a> Source<'a> for &'a [u8] {
     #[inline(always)]
     fn reaches(self, end: usize) -> bool {
         end <= self.len()
-    }
-
-    #[inline(always)]
-    fn ends_at(self, at: usize) -> bool {
-        at >= self.len()
     }
 }
 

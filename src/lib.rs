@@ -38,6 +38,7 @@ mod api;
 mod bytes;
 #[forbid(unsafe_code)]
 mod error;
+mod facts;
 #[forbid(unsafe_code)]
 mod list;
 #[forbid(unsafe_code)]

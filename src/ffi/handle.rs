@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 use core::{ptr, slice};
 
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::host::{self, OrReport, Scratch, refuse};
 use crate::list::{Blob, Buffer, Codec, Entry};
 use crate::value::Value;
@@ -35,14 +35,14 @@ impl<F: Codec> Handle<F> {
 
     /// A new list with these bytes, in a block of at least `capacity`.
     #[inline(always)]
-    pub fn allocate(bytes: &[u8], capacity: usize) -> *mut u8 {
+    pub fn allocate(bytes: &[u8], capacity: usize) -> Result<*mut u8> {
         let block = host::allocate(capacity.max(bytes.len()));
         if block.is_null() {
-            refuse::<F>("out of memory for a new list");
+            return Err(ErrorKind::OutOfMemory.at(0));
         }
         // SAFETY: the block is new and large enough.
         unsafe { block.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
-        block
+        Ok(block)
     }
 
     #[inline(always)]
@@ -85,14 +85,16 @@ impl<F: Codec> Handle<F> {
         &mut self,
         (text, len): (*const u8, u32),
         edit: impl FnOnce(&mut Self, Value) -> Result<()>,
-    ) {
+    ) -> Result<()> {
         // SAFETY: condition 3. The slice outlasts an edit only if it is outside the list.
         let text = unsafe { super::arguments::text::<F>(text, len) };
-        let is_inside = text.as_ptr().addr().wrapping_sub(self.start.addr()) < self.size;
-        let copy = is_inside.then(|| copy_out::<F>(text));
-        let result = edit(self, Value::Bytes(copy.as_deref().unwrap_or(text)));
-        drop(copy);
-        result.or_report::<F>();
+        let copy = if self.holds(text.as_ptr()) { Some(copy_out(text)?) } else { None };
+        edit(self, Value::Bytes(copy.as_deref().unwrap_or(text)))
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, address: *const u8) -> bool {
+        address.addr().wrapping_sub(self.start.addr()) < self.size
     }
 
     #[inline(always)]
@@ -102,8 +104,9 @@ impl<F: Codec> Handle<F> {
     }
 
     /// Returns whether the allocator agreed. If not, the old block stands.
+    /// `size` is no less than the list's.
     #[inline(always)]
-    fn reallocate(&mut self, size: usize) -> bool {
+    pub fn reallocate(&mut self, size: usize) -> bool {
         // SAFETY: condition 1; `&mut self` shows that no slice of the old block survives.
         let block = unsafe { host::reallocate(self.start, size) };
         if !block.is_null() {
@@ -114,9 +117,8 @@ impl<F: Codec> Handle<F> {
 }
 
 #[cold]
-fn copy_out<F: Codec>(text: &[u8]) -> Scratch<u8> {
-    Scratch::from_fn(text.len(), |index| text[index])
-        .unwrap_or_else(|| refuse::<F>("out of memory for a copy of the value"))
+fn copy_out(text: &[u8]) -> Result<Scratch<u8>> {
+    Scratch::from_fn(text.len(), |index| text[index]).ok_or_else(|| ErrorKind::OutOfMemory.at(0))
 }
 
 impl<F: Codec> Buffer for Handle<F> {

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 
 use crate::bytes::Source;
 use crate::error::Result;
-use crate::list::{Codec, END_MARKER};
+use crate::list::Codec;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -59,10 +59,5 @@ impl<'a> Source<'a> for Unbounded<'a> {
     #[inline(always)]
     fn reaches(self, _end: usize) -> bool {
         true
-    }
-
-    #[inline(always)]
-    fn ends_at(self, at: usize) -> bool {
-        self.byte(at) == Some(END_MARKER)
     }
 }

@@ -13,7 +13,7 @@ use redis as backend;
 #[cfg(not(feature = "redis-host"))]
 use standalone as backend;
 
-pub use backend::{allocate, reallocate, release, usable_size};
+pub use backend::{allocate, has_failure_handler, reallocate, release, usable_size};
 pub use report::{OrReport, refuse};
 pub use scratch::Scratch;
 

@@ -18,6 +18,10 @@ unsafe extern "C" {
     fn __zipHostFail(message: *const c_char);
 }
 
+pub fn has_failure_handler() -> bool {
+    false
+}
+
 pub fn fail(message: &CStr) {
     // SAFETY: the message is a C string.
     unsafe { __zipHostFail(message.as_ptr()) }

@@ -12,6 +12,10 @@ use crate::ziplist::ZiplistFormat;
 
 pub trait OrReport<T> {
     fn or_report<F: Codec>(self) -> T;
+
+    /// For a call whose C has a failure value: `None` if there was no room, in the format or in
+    /// memory. Damage is still reported, and so is everything if the program has asked to hear.
+    fn or_decline<F: Codec>(self) -> Option<T>;
 }
 
 impl<T> OrReport<T> for Result<T> {
@@ -19,6 +23,18 @@ impl<T> OrReport<T> for Result<T> {
     fn or_report<F: Codec>(self) -> T {
         self.unwrap_or_else(|error| after(|| report::<F>(error)))
     }
+
+    #[inline(always)]
+    fn or_decline<F: Codec>(self) -> Option<T> {
+        match self {
+            Err(error) if !is_damage(error) && !backend::has_failure_handler() => None,
+            result => Some(result.or_report::<F>()),
+        }
+    }
+}
+
+fn is_damage(error: Error) -> bool {
+    !matches!(error.kind(), ErrorKind::TooLarge | ErrorKind::OutOfMemory)
 }
 
 /// Reports a call whose arguments make no sense.
@@ -39,9 +55,8 @@ fn after(report: impl FnOnce()) -> ! {
 #[cold]
 #[inline(never)]
 fn report<F: Codec>(error: Error) {
-    let is_damage = !matches!(error.kind(), ErrorKind::TooLarge | ErrorKind::OutOfMemory);
     let is_ziplist = F::NAME == ZiplistFormat::NAME;
-    let note = if is_damage && is_ziplist { backend::DAMAGED_ZIPLIST_NOTE } else { "" };
+    let note = if is_damage(error) && is_ziplist { backend::DAMAGED_ZIPLIST_NOTE } else { "" };
     fail(format_args!("{}: {error}{note}", F::NAME))
 }
 

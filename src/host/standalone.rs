@@ -80,6 +80,11 @@ pub unsafe fn usable_size(block: *mut u8) -> usize {
     unsafe { HOOKS.allocator.usable_size.map_or(0, |usable_size| usable_size(block.cast())) }
 }
 
+pub fn has_failure_handler() -> bool {
+    // SAFETY: see `HOOKS`.
+    unsafe { HOOKS.on_failure }.is_some()
+}
+
 pub fn fail(message: &CStr) {
     // SAFETY: see `HOOKS`; each write is given a slice's own pointer and length.
     unsafe {

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::{Codec, END_MARKER, Entry};
+use super::{Codec, END_MARKER, Entry, ends_at};
 use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
@@ -73,12 +73,18 @@ impl<'a, F: Codec> Blob<'a, F> {
         Some(self.stored_count()).filter(|&count| count != UNKNOWN_COUNT)
     }
 
-    /// The count to store after an edit. Once saturated it stays so.
+    /// The count to store after an edit. As in the C, one that was too low wraps round, and one
+    /// that is saturated stays so.
     #[inline(always)]
-    pub fn count_after(self, removed: usize, added: usize) -> Result<usize> {
-        let Some(count) = self.known_count() else { return Ok(UNKNOWN_COUNT) };
-        let kept = count.checked_sub(removed).ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT));
-        Ok(kept? + added)
+    pub fn count_after(self, removed: usize, added: usize) -> usize {
+        let kept = |count: usize| count.wrapping_sub(removed) & UNKNOWN_COUNT;
+        self.known_count().map_or(UNKNOWN_COUNT, kept) + added
+    }
+
+    /// Whether an end marker stands at `at`, which is where an entry would start.
+    #[inline(always)]
+    pub fn ends_at(self, at: usize) -> bool {
+        ends_at::<F>(self.body, at)
     }
 
     /// The entry at `at`, checked well enough to hand to a caller.
@@ -89,10 +95,10 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(entry)
     }
 
-    /// Like [`Self::entry`], but the end marker is `None`.
+    /// Like [`Self::entry`], but an end marker is `None`.
     #[inline(always)]
     pub fn entry_or_end(self, at: usize) -> Result<Option<Entry>> {
-        if self.body.ends_at(at) { Ok(None) } else { self.entry(at).map(Some) }
+        if self.ends_at(at) { Ok(None) } else { self.entry(at).map(Some) }
     }
 
     #[inline(always)]

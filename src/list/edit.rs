@@ -56,6 +56,31 @@ pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
     }
 }
 
+/// Puts the entries of `first` and then those of `second` into the one that is `kept`, and
+/// returns the new size. The caller writes the header.
+#[inline(always)]
+pub fn concatenate<F: Codec, B: Buffer>(
+    first: &mut B,
+    second: &mut B,
+    kept: Merged,
+) -> Result<usize> {
+    let (seam, back_end) = (first.bytes().len() - 1, second.bytes().len() - 1);
+    // In both formats, Redis keeps a merge below `UINT32_MAX`.
+    let size =
+        checked_size(seam as u64 + (back_end + 1 - F::HEADER_LEN) as u64, u32::MAX - 1, seam)?;
+    let no_memory = || ErrorKind::OutOfMemory.at(seam);
+    if kept == Merged::IntoFirst {
+        first.grow(size).ok_or_else(no_memory)?;
+        first.bytes_mut()[seam..].copy_from_slice(&second.bytes()[F::HEADER_LEN..]);
+    } else {
+        second.grow(size).ok_or_else(no_memory)?;
+        let bytes = second.bytes_mut();
+        bytes.copy_within(F::HEADER_LEN..back_end, seam);
+        bytes[..seam].copy_from_slice(&first.bytes()[..seam]);
+    }
+    Ok(size)
+}
+
 /// A value ready to be written: a tag, 0 to 4 or 8 more bytes, then any text.
 #[derive(Clone, Copy)]
 pub struct Encoded<'a> {

@@ -1,7 +1,7 @@
 //! Find: the plain walk, and the choice between it and the scan.
 
 use super::find_by_scan::Outcome;
-use super::{Blob, Codec, Entry, pass};
+use super::{Blob, Codec, Entry, ends_at, pass};
 use crate::bytes::{self, Source};
 use crate::error::Result;
 use crate::value::{Value, parse_decimal};
@@ -51,7 +51,7 @@ pub fn find_by_walk<'a, F: Codec>(
     needle: &Needle,
     skip: usize,
 ) -> Result<Option<usize>> {
-    while !source.ends_at(at) {
+    while !ends_at::<F>(source, at) {
         let (is_match, end) = if let Some(entry) = F::short_text(source, at) {
             (bytes::equal(entry.text(source), needle.text), entry.end)
         } else {
@@ -63,7 +63,7 @@ pub fn find_by_walk<'a, F: Codec>(
         }
         at = end;
         for _ in 0..skip {
-            if source.ends_at(at) {
+            if ends_at::<F>(source, at) {
                 return Ok(None);
             }
             at = pass::<F>(source, at)?.end;

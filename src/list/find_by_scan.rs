@@ -4,9 +4,9 @@
 //! A payload can imitate entries, so every candidate is proved by a walk from an offset known to
 //! start one. Whenever that is not cheap, the plain walk takes over, which bounds the worst case.
 
-use super::{Blob, Codec, Needle};
+use super::{Blob, Codec, END_MARKER, Needle};
 use crate::error::Result;
-use crate::scan::{self, Scan};
+use crate::scan::{self, Pattern, Scan};
 
 /// Below either of these, the plain walk finds a key before a scan has paid for its set-up.
 const MIN_SCAN_ENTRIES: usize = 56;
@@ -41,21 +41,21 @@ impl<F: Codec> Blob<'_, F> {
         needle: &Needle,
         skip: usize,
     ) -> Result<Outcome> {
-        let mut remaining = self.known_count().filter(|_| from == F::HEADER_LEN);
+        let stride = skip.saturating_add(1);
+        // The one thing that is taken on trust: that entries come in whole groups, if the count does.
+        let is_grouped = |count: usize| from == F::HEADER_LEN && count % stride == 0;
+        let ends_in_step = skip == 0 || self.known_count().is_some_and(is_grouped);
         for _ in 0..MAX_PROOFS.min(1 + self.stored_count() / ENTRIES_PER_PROOF) {
             let at = match self.first_candidate(from, needle) {
                 Scan::Found(at) => at,
                 Scan::Absent => return Ok(Outcome::Absent),
                 Scan::GaveUp => break,
             };
-            let Some(distance) = self.prove(from, at, remaining) else { break };
-            let past_compared = distance % skip.saturating_add(1);
-            if past_compared == 0 {
-                return Ok(Outcome::Found(at));
+            match self.steps_to_compared(from, at, stride, ends_in_step) {
+                Some(0) => return Ok(Outcome::Found(at)),
+                Some(steps) => from = self.advance(at, steps)?.0,
+                None => break,
             }
-            let (next, passed) = self.advance(at, skip - past_compared + 1)?;
-            from = next;
-            remaining = remaining.and_then(|count| count.checked_sub(distance + passed));
         }
         Ok(Outcome::WalkFrom(from))
     }
@@ -87,16 +87,32 @@ impl<F: Codec> Blob<'_, F> {
         })
     }
 
-    /// How many entries after `from` the one at `at` comes, or `None` if it is an imitation.
-    /// When the entries `remaining` from `from` on are known, the tail serves as well.
+    /// Proves that a walk from `from` comes to an entry at `at`, and says how many steps after
+    /// that it next compares one. If it `ends_in_step`, the proof may start from the tail.
     #[inline(always)]
-    fn prove(self, from: usize, at: usize, remaining: Option<usize>) -> Option<usize> {
-        match remaining {
-            Some(remaining) if self.end() - at < at - from => {
-                let last = F::last_offset(self.body()).ok()?;
-                remaining.checked_sub(self.count_linked(at, last)? + 1)
-            }
-            _ => self.count_linked(from, at),
+    fn steps_to_compared(
+        self,
+        from: usize,
+        at: usize,
+        stride: usize,
+        ends_in_step: bool,
+    ) -> Option<usize> {
+        if ends_in_step && self.end() - at < at - from && !self.may_stop_between(from, at) {
+            let last = self.last_if_sound()?;
+            return Some((self.count_linked(at, last.at)? + 1) % stride);
         }
+        let past_compared = self.count_linked(from, at)? % stride;
+        Some(if past_compared == 0 { 0 } else { stride - past_compared })
+    }
+
+    /// Whether an early end marker could lie in `from..to`. The tail would not know of it.
+    #[inline(always)]
+    fn may_stop_between(self, from: usize, to: usize) -> bool {
+        let could_stop = |at| (at == from || F::may_end_at(self.body(), at)).then_some(());
+        let haystack = (self.body(), self.stored_count());
+        !matches!(
+            Pattern::new([END_MARKER], &[]).search(haystack, from..to, could_stop),
+            Scan::Absent
+        )
     }
 }

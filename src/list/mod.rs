@@ -8,6 +8,7 @@ mod blob;
 mod edit;
 mod find;
 mod find_by_scan;
+mod index;
 pub mod random;
 pub mod repr;
 mod short;
@@ -15,7 +16,7 @@ mod validate;
 mod walk;
 
 pub use blob::{Blob, UNKNOWN_COUNT, write_count, write_size};
-pub use edit::{Buffer, Edit, Encoded, Merged, checked_size};
+pub use edit::{Buffer, Edit, Encoded, Merged, checked_size, concatenate};
 pub use find::{Needle, find_by_walk};
 
 use crate::bytes::Source;
@@ -54,6 +55,13 @@ impl Entry {
     }
 }
 
+/// Whether a walk that has come to `at` is over. As in the C, any end marker stops it, even one
+/// with more bytes after it.
+#[inline(always)]
+pub fn ends_at<'a, F: Codec>(source: impl Source<'a>, at: usize) -> bool {
+    source.byte(at).is_none_or(|byte| byte == END_MARKER)
+}
+
 /// The entry at `at`, for a walk that will go on past it.
 #[inline(always)]
 pub fn pass<'a, F: Codec>(source: impl Source<'a>, at: usize) -> Result<Entry> {
@@ -73,9 +81,8 @@ pub trait Codec: Copy + 'static {
     const EMPTY: &'static [u8];
     /// How far before the lead byte of a [`Pattern`] its entry can start, likeliest first.
     const LEAD_DISTANCES: &'static [usize];
-    /// Whether a step back onto a whole entry is refused unless that entry ends where the step
-    /// began. Either way the walk stays in bounds and ends.
-    const STEPS_BACK_MUST_MEET: bool;
+    /// Whether the C goes by the header's count to reach an index from the nearer end.
+    const SEEKS_BY_COUNT: bool;
 
     /// Follows the tag. Links are not checked.
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;
@@ -90,13 +97,18 @@ pub trait Codec: Copy + 'static {
     fn check_link(body: &[u8], entry: &Entry) -> Result<()>;
 
     /// Whether the link between two neighbours agrees, given that both passed `check_link`.
+    /// The first entry is its own neighbour.
     fn are_linked(body: &[u8], first: usize, second: usize) -> bool;
 
     /// Follows the link at the boundary `at`, to an offset in `HEADER_LEN..at`.
     fn step_back(body: &[u8], at: usize) -> Result<usize>;
 
-    /// Where the last entry of a list that has one claims to start.
-    fn last_offset(body: &[u8]) -> Result<usize>;
+    /// Where the last entry of a list that is not empty claims to start. `None` if the header
+    /// claims that there is none.
+    fn last_offset(body: &[u8]) -> Result<Option<usize>>;
+
+    /// Whether an entry could end at `at`, going by the bytes before it.
+    fn may_end_at(body: &[u8], at: usize) -> bool;
 
     /// The error for a last entry that does not end at the end marker.
     fn wrong_last(body: &[u8]) -> Error;

@@ -40,10 +40,11 @@ impl<'a, F: Codec> Blob<'a, F> {
     #[inline(always)]
     pub fn random_key(self, pairs: usize, random: &mut impl Random) -> Result<Entry> {
         let index = (random.draw() as usize % pairs).saturating_mul(2);
-        Self::promised(self.index(index.try_into().unwrap_or(isize::MAX))?)
+        Self::promised(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
     }
 
-    /// Picks one of `pairs` pairs for each slot of `picks`, repeats allowed, in one walk.
+    /// Picks one of `pairs` pairs for each slot of `picks`, repeats allowed, in one walk. As in
+    /// the C, a slot stays as it was if the list ends before its pair.
     pub fn random_pairs(
         self,
         pairs: usize,
@@ -53,9 +54,14 @@ impl<'a, F: Codec> Blob<'a, F> {
     ) -> Result<()> {
         let mut picks = draw_sorted(pairs, picks, random).peekable();
         let Some(&(mut unread, _)) = picks.peek() else { return Ok(()) };
-        let mut at = Self::promised(self.index(2 * unread as isize)?)?.at;
+        let Some(Entry { mut at, .. }) = self.index_as_in_c(2 * unread as isize)? else {
+            return Ok(());
+        };
         for (pair, slot) in picks {
             while unread <= pair {
+                if self.ends_at(at) {
+                    return Ok(());
+                }
                 let (key, value) = self.pair(at)?;
                 sink.read(self.value(&key), self.value(&value));
                 (at, unread) = (value.end, unread + 1);
@@ -92,7 +98,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         let wanted = wanted.min(pairs);
         let (mut at, mut available, mut picked) = (F::HEADER_LEN, pairs, 0);
         // The last `wanted - picked` pairs are certain to be selected, so `available` stays > 0.
-        while picked < wanted {
+        while picked < wanted && !self.ends_at(at) {
             if random.selects(wanted - picked, available) {
                 let (key, value) = self.pair(at)?;
                 keep(picked, self.value(&key), self.value(&value));

@@ -20,7 +20,7 @@ impl<F: Codec> Blob<'_, F> {
     pub fn validate_each(self, mut accept: impl FnMut(usize) -> bool) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
         while let Some(entry) = self.entry_or_end(at)? {
-            if previous.is_some_and(|previous| !F::are_linked(self.body(), previous, at)) {
+            if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
             }
             if entry.is_long {
@@ -31,7 +31,10 @@ impl<F: Codec> Blob<'_, F> {
             }
             (at, previous, count) = (entry.end, Some(at), count + 1);
         }
-        if previous.is_some_and(|last| F::last_offset(self.body()) != Ok(last)) {
+        if at != self.end() {
+            return Err(ErrorKind::EarlyEndMarker.at(at));
+        }
+        if previous.is_some() && F::last_offset(self.body()) != Ok(previous) {
             return Err(F::wrong_last(self.body()));
         }
         if !self.count_agrees(count) {
@@ -46,9 +49,9 @@ impl<F: Codec> Blob<'_, F> {
 
     #[inline(always)]
     fn count_if_sound(self) -> Option<usize> {
-        let (first, last) = (self.first().ok()??, self.last().ok()??);
+        let (first, last) = (self.first().ok()??, self.last_if_sound()?);
         let count = self.count_linked(first.at, last.at)? + 1;
-        (last.end == self.end() && self.count_agrees(count)).then_some(count)
+        self.count_agrees(count).then_some(count)
     }
 
     /// The number of entries in `low..high`, if they tile it exactly and every link agrees.

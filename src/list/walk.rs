@@ -2,11 +2,7 @@
 
 use super::{Blob, Codec, Entry, MAX_SHORT, pass};
 use crate::bytes::Source;
-use crate::error::{ErrorKind, Result};
-
-/// Up to this many entries, `index` ignores the count and walks from the end that the caller
-/// named. It then meets damage where the C does, which Redis's corrupt-dump suite expects.
-const FEW_ENTRIES: usize = 10;
+use crate::error::Result;
 
 impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
@@ -19,16 +15,19 @@ impl<F: Codec> Blob<'_, F> {
         if self.is_empty() {
             return Ok(None);
         }
-        let at = F::last_offset(self.body())?;
-        let entry = self.entry(at)?;
-        let is_refused = F::STEPS_BACK_MUST_MEET && entry.end != self.end();
-        if is_refused { Err(F::wrong_last(self.body())) } else { Ok(Some(entry)) }
+        F::last_offset(self.body())?.map(|at| self.entry(at)).transpose()
+    }
+
+    /// The last entry, if it can be read and ends where the list does.
+    #[inline(always)]
+    pub(super) fn last_if_sound(self) -> Option<Entry> {
+        self.last().ok()?.filter(|last| last.end == self.end())
     }
 
     /// The entry after the one at `at`. The end marker has none.
     #[inline(always)]
     pub fn next(self, at: usize) -> Result<Option<Entry>> {
-        if self.body().ends_at(at) {
+        if self.ends_at(at) {
             return Ok(None);
         }
         self.entry_or_end(pass::<F>(self.body(), at)?.end)
@@ -37,15 +36,13 @@ impl<F: Codec> Blob<'_, F> {
     /// The entry before the one at `at`, or before the end marker.
     #[inline(always)]
     pub fn previous(self, at: usize) -> Result<Option<Entry>> {
-        if self.body().ends_at(at) {
+        if self.ends_at(at) {
             return self.last();
         }
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        let entry = self.entry(self.pass_back(at)?)?;
-        let is_refused = F::STEPS_BACK_MUST_MEET && entry.end != at;
-        if is_refused { Err(ErrorKind::WrongLink.at(at)) } else { Ok(Some(entry)) }
+        self.entry(self.pass_back(at)?).map(Some)
     }
 
     /// Follows the link at `at`, for a walk that will go on from there.
@@ -64,7 +61,7 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub fn advance(self, mut at: usize, limit: usize) -> Result<(usize, usize)> {
         let mut left = limit;
-        while left > 0 && !self.body().ends_at(at) {
+        while left > 0 && !self.ends_at(at) {
             at = pass::<F>(self.body(), at)?.end;
             left -= 1;
         }
@@ -80,40 +77,5 @@ impl<F: Codec> Blob<'_, F> {
     #[cold]
     fn count_by_walk(self) -> Result<usize> {
         Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1)
-    }
-
-    /// The entry at `index`, where -1 is the last.
-    #[inline(always)]
-    pub fn index(self, index: isize) -> Result<Option<Entry>> {
-        let from_tail = index < 0;
-        let steps = if from_tail { !index } else { index } as usize;
-        if steps == 0 {
-            return if from_tail { self.last() } else { self.first() };
-        }
-        self.seek(from_tail, steps)
-    }
-
-    #[inline(always)]
-    fn seek(self, mut from_tail: bool, mut steps: usize) -> Result<Option<Entry>> {
-        if let Some(count) = self.known_count().filter(|&count| count > FEW_ENTRIES) {
-            let Some(from_other_end) = (count - 1).checked_sub(steps) else { return Ok(None) };
-            // A step forwards waits for two loads, and a step back for one.
-            let (forwards, backwards) =
-                if from_tail { (from_other_end, steps) } else { (steps, from_other_end) };
-            if (backwards < 2 * forwards) != from_tail {
-                (from_tail, steps) = (!from_tail, from_other_end);
-            }
-        }
-        if !from_tail {
-            return self.entry_or_end(self.advance(F::HEADER_LEN, steps)?.0);
-        }
-        let Some(Entry { mut at, .. }) = self.last()? else { return Ok(None) };
-        for _ in 0..steps {
-            if at == F::HEADER_LEN {
-                return Ok(None);
-            }
-            at = self.pass_back(at)?;
-        }
-        self.entry(at).map(Some)
     }
 }

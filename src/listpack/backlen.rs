@@ -5,10 +5,11 @@
 //! group and later versions do not. Both are read; the build chooses which is written.
 
 use crate::bytes::{Source, cold_path};
+use crate::facts;
 
 const MORE: u8 = 0x80;
 const MAX_WIDTH: usize = 5;
-const WRITES_PADDED: bool = !cfg!(feature = "narrow-backlen");
+const WRITES_PADDED: bool = !facts::WRITES_NARROW_BACKLEN;
 
 #[inline(always)]
 pub fn has_two_spellings(len: usize) -> bool {

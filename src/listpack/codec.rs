@@ -15,8 +15,7 @@ impl Codec for ListpackFormat {
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];
     // All but the last byte of a header of 1, 2 or 5.
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
-    // Redis's corrupt-dump suite has a stream that must get past such a step, to fail later on.
-    const STEPS_BACK_MUST_MEET: bool = false;
+    const SEEKS_BY_COUNT: bool = true;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
@@ -102,8 +101,13 @@ impl Codec for ListpackFormat {
     }
 
     #[inline(always)]
-    fn last_offset(body: &[u8]) -> Result<usize> {
-        Self::step_back(body, body.len())
+    fn last_offset(body: &[u8]) -> Result<Option<usize>> {
+        Self::step_back(body, body.len()).map(Some)
+    }
+
+    fn may_end_at(body: &[u8], at: usize) -> bool {
+        let before = Self::step_back(body, at).and_then(|start| Self::decode(body, start));
+        before.is_ok_and(|entry| entry.end == at)
     }
 
     #[inline(always)]

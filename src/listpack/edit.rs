@@ -5,7 +5,9 @@ use core::ops::Range;
 use super::tag::encode;
 use super::{Blob, HEADER_LEN, ListpackFormat, MAX_SIZE, backlen};
 use crate::error::{ErrorKind, Result};
-use crate::list::{Buffer, Codec, Edit, Encoded, Merged, checked_size, write_count, write_size};
+use crate::list::{
+    Buffer, Codec, Edit, Encoded, Merged, checked_size, concatenate, write_count, write_size,
+};
 use crate::value::Value;
 
 impl Edit for ListpackFormat {
@@ -13,15 +15,15 @@ impl Edit for ListpackFormat {
     fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
         list.entry_or_end(at)?;
-        let count = list.count_after(0, 1)?;
+        let count = list.count_after(0, 1);
         splice(buffer, at..at, Some(encode(value)), count)
     }
 
     #[inline(always)]
     fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (end, removed) = list.entry_or_end(at)?.map_or((at, 0), |entry| (entry.end, 1));
-        let count = list.count_after(removed, 1)?;
+        let (end, added) = list.entry_or_end(at)?.map_or((at, 1), |entry| (entry.end, 0));
+        let count = list.count_after(0, added);
         splice(buffer, at..end, Some(encode(value)), count)
     }
 
@@ -30,7 +32,7 @@ impl Edit for ListpackFormat {
         let list = Blob::new(buffer.bytes())?;
         let (end, removed) = list.advance(at, count)?;
         list.entry_or_end(end)?;
-        let count = list.count_after(removed, 0)?;
+        let count = list.count_after(removed, 0);
         splice(buffer, at..end, None, count)
     }
 
@@ -38,26 +40,12 @@ impl Edit for ListpackFormat {
     #[inline(always)]
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
-        let (seam, back_end) = (front.end(), back.end());
-        let size = seam as u64 + (back.size() - HEADER_LEN) as u64;
-        // A merge stops one byte short of the limit on other edits, as in Redis.
-        let size = checked_size(size, MAX_SIZE - 1, seam)?;
         let count = front.count()? + back.count()?;
-        let no_memory = || ErrorKind::OutOfMemory.at(seam);
-
-        if seam >= back_end {
-            first.grow(size).ok_or_else(no_memory)?;
-            first.bytes_mut()[seam..size - 1].copy_from_slice(&back.body()[HEADER_LEN..]);
-            write_header(first.bytes_mut(), size, count);
-            Ok(Merged::IntoFirst)
-        } else {
-            second.grow(size).ok_or_else(no_memory)?;
-            let bytes = second.bytes_mut();
-            bytes.copy_within(HEADER_LEN..back_end, seam);
-            bytes[..seam].copy_from_slice(front.body());
-            write_header(bytes, size, count);
-            Ok(Merged::IntoSecond)
-        }
+        let into_first = front.size() >= back.size();
+        let kept = if into_first { Merged::IntoFirst } else { Merged::IntoSecond };
+        let size = concatenate::<Self, B>(first, second, kept)?;
+        write_header(if into_first { first } else { second }.bytes_mut(), size, count);
+        Ok(kept)
     }
 }
 
@@ -71,7 +59,10 @@ pub fn entry_size(value: Value) -> usize {
 #[inline(always)]
 pub fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()> {
     let list = Blob::new(buffer.bytes())?;
-    let Some(first) = list.index(index)?.filter(|_| count > 0) else { return Ok(()) };
+    if count == 0 {
+        return Ok(());
+    }
+    let Some(first) = list.index_as_in_c(index)? else { return Ok(()) };
     // A range that reaches the end needs no walk.
     let kept = list.known_count().and_then(|known| {
         let kept = if index < 0 { known.checked_add_signed(index)? } else { index as usize };
@@ -107,7 +98,7 @@ pub fn delete_each(
         floor = entry.map_or(end, |entry| entry.end);
         removed += usize::from(entry.is_some());
     }
-    let count = list.count_after(removed, 0)?;
+    let count = list.count_after(removed, 0);
 
     let mut offsets = offsets.take(removed).peekable();
     let Some(mut to) = offsets.peek().copied() else { return Ok(true) };

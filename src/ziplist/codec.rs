@@ -5,6 +5,7 @@ use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SHORT_SIZES, TEXT_14
 use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
 use crate::bytes::{Source, cold_path};
 use crate::error::{Error, ErrorKind, Result};
+use crate::facts;
 use crate::list::{Codec, END_MARKER, Entry, NOT_SHORT, Needle};
 use crate::scan::Pattern;
 use crate::value::{Value, signed_width};
@@ -16,7 +17,7 @@ impl Codec for ZiplistFormat {
     const EMPTY: &'static [u8] = &[11, 0, 0, 0, 10, 0, 0, 0, 0, 0, END_MARKER];
     // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
     const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
-    const STEPS_BACK_MUST_MEET: bool = true;
+    const SEEKS_BY_COUNT: bool = false;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
@@ -69,18 +70,18 @@ impl Codec for ZiplistFormat {
         Value::Int(if entry.payload == entry.end { immediate } else { stored })
     }
 
-    /// Only the first entry passes with a prevlen of 0. The `ziplistFind` that gets no list
-    /// pointer relies on that to locate the header.
+    /// The `ziplistFind` that gets no list takes a prevlen of 0 to mean that the header comes
+    /// just before. In that build, no later entry passes with one.
     #[inline(always)]
     fn check_link(body: &[u8], entry: &Entry) -> Result<()> {
         let (size, room) = (Prevlen::read(body, entry.at)?.size, entry.at - HEADER_LEN);
-        let is_sound = size.wrapping_sub(1) < room || size | room == 0;
+        let is_sound = size <= room && !(facts::FINDS_WITHOUT_LIST && size == 0 && room > 0);
         if is_sound { Ok(()) } else { Err(ErrorKind::WrongLink.at(entry.at)) }
     }
 
     #[inline(always)]
     fn are_linked(body: &[u8], first: usize, second: usize) -> bool {
-        Self::step_back(body, second) == Ok(first)
+        Prevlen::read(body, second).is_ok_and(|prevlen| prevlen.size == second - first)
     }
 
     #[inline(always)]
@@ -94,13 +95,19 @@ impl Codec for ZiplistFormat {
     }
 
     #[inline(always)]
-    fn last_offset(body: &[u8]) -> Result<usize> {
+    fn last_offset(body: &[u8]) -> Result<Option<usize>> {
         let tail = stored_tail(body);
-        if (HEADER_LEN..body.len()).contains(&tail) {
-            Ok(tail)
-        } else {
-            Err(Self::wrong_last(body))
+        match body.get(tail) {
+            Some(&END_MARKER) => Ok(None),
+            Some(_) if tail >= HEADER_LEN => Ok(Some(tail)),
+            None if tail == body.len() => Ok(None),
+            _ => Err(Self::wrong_last(body)),
         }
+    }
+
+    /// Nothing at an entry's end says where it began.
+    fn may_end_at(_: &[u8], _: usize) -> bool {
+        true
     }
 
     #[inline(always)]

@@ -3,22 +3,25 @@
 //! They differ in how wide they make the follower's prevlen, and those rules are what keeps the
 //! bytes equal to Redis's.
 
+use core::ops::Range;
+
 use super::prevlen::{NARROW, Prevlen, WIDE};
 use super::splice::{Follower, Request, Splice, splice};
 use super::tag::encode;
-use super::{Blob, HEADER_LEN, MAX_SIZE, ZiplistFormat, write_header};
+use super::{Blob, HEADER_LEN, MAX_SIZE, ZiplistFormat, stored_tail, write_header};
+use crate::bytes::cold_path;
 use crate::error::{ErrorKind, Result};
-use crate::list::{Buffer, Codec, Edit, Encoded, Entry, Merged, checked_size};
+use crate::list::{Buffer, Codec, Edit, Encoded, Entry, Merged, checked_size, concatenate};
 use crate::value::Value;
 
 impl Edit for ZiplistFormat {
     #[inline(always)]
     fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (encoded, count) = (encode(value), list.count_after(0, 1)?);
+        let (encoded, count) = (encode(value), list.count_after(0, 1));
         let Some(follower) = list.entry_or_end(at)? else {
-            let new = NewEntry::after(list.last()?.map_or(0, |last| last.size()), encoded);
-            return new.write_as_last(buffer, at, count);
+            let new = NewEntry::after(at_tail(list)?.map_or(0, |last| last.size()), encoded);
+            return new.write_as_last(buffer, at..at, count);
         };
         let old = Prevlen::read(list.body(), at)?;
         let new = NewEntry::after(old.size, encoded);
@@ -35,9 +38,9 @@ impl Edit for ZiplistFormat {
             encoded.write(&mut buffer.bytes_mut()[at + old.width..]);
             return Ok(());
         }
-        let (new, count) = (NewEntry::after(old.size, encoded), list.stored_count());
+        let (new, count) = (NewEntry::after(old.size, encoded), list.count_after(1, 1));
         let Some(follower) = list.entry_or_end(entry.end)? else {
-            return new.write_as_last(buffer, at, count);
+            return new.write_as_last(buffer, at..entry.end, count);
         };
         // Redis deletes and then inserts. In between, the follower has the new entry's prevlen.
         let follower = Follower::new(list, follower)?;
@@ -52,10 +55,13 @@ impl Edit for ZiplistFormat {
         }
         let prevlen = Prevlen::shortest(Prevlen::read(list.body(), at)?.size);
         let (end, removed) = list.advance(at, count)?;
-        let count = list.count_after(removed, 0)?;
+        let count = list.count_after(removed, 0);
         let Some(follower) = list.entry_or_end(end)? else {
-            write_header(buffer.bytes_mut(), at + 1, at - prevlen.size, count);
-            buffer.shrink(at + 1);
+            let ending = end..list.size();
+            let size = at + ending.len();
+            move_ending(buffer.bytes_mut(), ending, at);
+            write_header(buffer.bytes_mut(), size, at - prevlen.size, count);
+            buffer.shrink(size);
             return Ok(());
         };
         let (follower, peak_width) = (Follower::new(list, follower)?, prevlen.width);
@@ -68,19 +74,19 @@ impl Edit for ZiplistFormat {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = front.stored_count() + back.stored_count();
         let into_first = front.stored_count() >= back.stored_count();
-        let (last, entries) = (front.last()?, &front.body()[HEADER_LEN..]);
+        let (last, entries) = (at_tail(front)?, &front.body()[HEADER_LEN..]);
 
-        let Some(follower) = back.first()? else {
-            let (size, tail) = (front.size(), last.map_or(HEADER_LEN, |last| last.at));
-            if into_first {
-                write_header(first.bytes_mut(), size, tail, count);
-                return Ok(Merged::IntoFirst);
-            }
-            // An empty list still counts more when its count is saturated.
-            second.grow(size).ok_or_else(|| ErrorKind::OutOfMemory.at(HEADER_LEN))?;
-            second.bytes_mut()[HEADER_LEN..size - 1].copy_from_slice(entries);
-            write_header(second.bytes_mut(), size, tail, count);
-            return Ok(Merged::IntoSecond);
+        let meets_back = last.is_some_and(|last| last.end == front.end());
+        let Some(follower) = back.first()?.filter(|_| meets_back) else {
+            let tail = match back.is_empty() {
+                true if front.is_empty() => HEADER_LEN,
+                true => stored_tail(front.body()),
+                false => entries.len() + stored_tail(back.body()),
+            };
+            let kept = if into_first { Merged::IntoFirst } else { Merged::IntoSecond };
+            let size = concatenate::<Self, B>(first, second, kept)?;
+            write_header(if into_first { first } else { second }.bytes_mut(), size, tail, count);
+            return Ok(kept);
         };
         let previous_size = last.map_or(0, |last| last.size());
         let request = relink(back, follower, previous_size, entries.len(), count)?;
@@ -97,11 +103,11 @@ impl Edit for ZiplistFormat {
 /// Makes the prevlens after the entry at `at` agree with its size, whatever the next one says.
 pub fn repair_prevlens_after(buffer: &mut impl Buffer, at: usize) -> Result<()> {
     let list = Blob::new(buffer.bytes())?;
-    if at == list.end() {
+    if list.ends_at(at) {
         return Ok(());
     }
     let entry = ZiplistFormat::decode(list.body(), at)?;
-    if entry.end == list.end() {
+    if list.ends_at(entry.end) {
         return Ok(());
     }
     let follower = ZiplistFormat::decode(list.body(), entry.end)?;
@@ -118,9 +124,26 @@ fn relink(
     gap: usize,
     count: usize,
 ) -> Result<Request> {
-    let (start, follower) = (follower.at, Follower::new(list, follower)?);
+    let (start, is_tail) = (follower.at, stored_tail(list.body()) == follower.at);
+    let follower = Follower::new(list, follower)?.as_tail(is_tail);
     let prevlen = Prevlen::shortest(previous_size).at_least(follower.width);
     Ok(Request { start, gap, follower, prevlen, peak_width: prevlen.width, count })
+}
+
+/// The entry that the header calls the last. It is not handed out, so its link is not checked.
+#[inline(always)]
+fn at_tail(list: Blob) -> Result<Option<Entry>> {
+    let tail = if list.is_empty() { None } else { ZiplistFormat::last_offset(list.body())? };
+    tail.map(|at| ZiplistFormat::decode(list.body(), at)).transpose()
+}
+
+/// The `ending` is the end marker, which `write_header` puts back, unless an early one opens it.
+#[inline(always)]
+fn move_ending(bytes: &mut [u8], ending: Range<usize>, to: usize) {
+    if ending.len() > 1 {
+        cold_path();
+        bytes.copy_within(ending, to);
+    }
 }
 
 #[cold]
@@ -171,15 +194,21 @@ impl<'a> NewEntry<'a> {
         Ok(())
     }
 
-    /// Ends the list with this entry, at `at`. With no follower there is nothing to splice.
+    /// Puts this entry in place of `old`, which an end marker follows, so nothing is relinked.
     #[inline(always)]
-    fn write_as_last(&self, buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()> {
-        let old_size = buffer.bytes().len();
-        let size = checked_size(at as u64 + self.size() as u64 + 1, MAX_SIZE, at)?;
+    fn write_as_last(
+        &self,
+        buffer: &mut impl Buffer,
+        old: Range<usize>,
+        count: usize,
+    ) -> Result<()> {
+        let (at, old_size) = (old.start, buffer.bytes().len());
+        let size = checked_size((old_size - old.len()) as u64 + self.size() as u64, MAX_SIZE, at)?;
         if size > old_size {
             buffer.grow(size).ok_or_else(|| ErrorKind::OutOfMemory.at(at))?;
         }
         let bytes = buffer.bytes_mut();
+        move_ending(bytes, old.end..old_size, at + self.size());
         self.write(&mut bytes[at..]);
         write_header(bytes, size, at, count);
         if size < old_size {

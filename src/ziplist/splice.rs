@@ -5,7 +5,7 @@
 //! turn. That is the *cascade*. Planning measures it, so that applying moves each byte once.
 
 use super::prevlen::{NARROW, Prevlen, WIDE};
-use super::{Blob, MAX_SIZE, ZiplistFormat, write_header};
+use super::{Blob, MAX_SIZE, ZiplistFormat, stored_tail, write_header};
 use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
 use crate::list::{Buffer, Codec, Entry, checked_size, pass};
@@ -18,6 +18,8 @@ pub struct Follower {
     at: usize,
     end: usize,
     pub width: usize,
+    /// Whether the tail offset is to move with its start, rather than with what follows it.
+    is_tail: bool,
 }
 
 impl Follower {
@@ -27,7 +29,13 @@ impl Follower {
             at: entry.at,
             end: entry.end,
             width: Prevlen::read(list.body(), entry.at)?.width,
+            is_tail: list.ends_at(entry.end),
         })
+    }
+
+    #[inline(always)]
+    pub fn as_tail(self, is_tail: bool) -> Self {
+        Self { is_tail, ..self }
     }
 }
 
@@ -109,16 +117,19 @@ impl Splice {
         let size = checked_size(size, MAX_SIZE, start)?;
         let kept_to = start + gap + prevlen.width;
 
-        let old_tail = ZiplistFormat::last_offset(list.body())?;
-        let tail = if old_tail >= kept_from + cascade.stop {
-            old_tail - kept_from + kept_to + growth
-        } else if cascade.widened == 0 && old_tail == follower.at {
-            start + gap
-        } else if cascade.widened > 0 && old_tail == kept_from + cascade.last_widened {
-            kept_to + cascade.last_widened + growth - WIDENING
-        } else {
-            return Err(ZiplistFormat::wrong_last(list.body()));
+        // The stored tail is shifted, never worked out anew, so a wrong one ends up as in the C.
+        let old_tail = stored_tail(list.body());
+        let (from, to) = match cascade.widened {
+            0 if follower.is_tail => (follower.at, start + gap),
+            1.. if old_tail == kept_from + cascade.last_widened => {
+                (kept_from, kept_to + growth - WIDENING)
+            }
+            _ => (kept_from, kept_to + growth),
         };
+        let tail = old_tail.wrapping_add(to).wrapping_sub(from);
+        if tail >= size {
+            return Err(ZiplistFormat::wrong_last(list.body()));
+        }
         Ok(Self { kept_from, kept_to, kept_len, prevlen, cascade, size, tail, count })
     }
 
@@ -178,14 +189,14 @@ impl Cascade {
         // A cascade never narrows, so a passing width leaves its mark on the next entry.
         let mut peak_size = at - kept_from + request.peak_width;
 
-        while at < list.end() {
+        while !list.ends_at(at) {
             let old = Prevlen::read(body, at)?;
-            if old.size != at - previous {
-                return Err(ErrorKind::WrongLink.at(at));
-            }
             if Prevlen::shortest(peak_size).width <= old.width {
                 cascade.stop_prevlen = Some(Prevlen { size, ..old });
                 break;
+            }
+            if old.size != at - previous {
+                return Err(ErrorKind::WrongLink.at(at));
             }
             cascade.widened += 1;
             cascade.last_widened = at - kept_from;

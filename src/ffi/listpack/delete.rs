@@ -75,7 +75,7 @@ pub unsafe extern "C" fn lpBatchDelete(
 unsafe fn delete(mut list: Handle, first: *const u8, count: usize, next: *mut *mut u8) -> *mut u8 {
     let at = list.offset_of(first);
     Format::delete(&mut list, at, count).or_report::<Format>();
-    let follower = if at == list.blob().end() { ptr::null_mut() } else { list.cursor_at(at) };
+    let follower = if list.blob().ends_at(at) { ptr::null_mut() } else { list.cursor_at(at) };
     // SAFETY: condition 4.
     unsafe { write_if_wanted(next, follower) };
     list.start()

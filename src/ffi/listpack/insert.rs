@@ -38,9 +38,8 @@ pub unsafe extern "C" fn lpInsertString(
         }
         let mut list = Handle::new(lp);
         let at = destination(&list, p, r#where);
-        list.edit_with_text((s, slen), |list, value| put(list, at, r#where, value));
-        write_if_wanted(newp, list.cursor_at(at));
-        list.start()
+        let result = list.edit_with_text((s, slen), |list, value| put(list, at, r#where, value));
+        conclude(list, result.map(|()| at), newp)
     }
 }
 
@@ -57,10 +56,9 @@ pub unsafe extern "C" fn lpInsertInteger(
     // SAFETY: condition 1.
     let mut list = unsafe { Handle::new(lp) };
     let at = destination(&list, p, r#where);
-    put(&mut list, at, r#where, Value::Int(lval)).or_report::<Format>();
+    let result = put(&mut list, at, r#where, Value::Int(lval));
     // SAFETY: condition 4.
-    unsafe { write_if_wanted(newp, list.cursor_at(at)) };
-    list.start()
+    unsafe { conclude(list, result.map(|()| at), newp) }
 }
 
 /// Adds a copy of the `slen` bytes at `s` as the first entry. As in Redis, a NULL `s` removes
@@ -68,17 +66,15 @@ pub unsafe extern "C" fn lpInsertInteger(
 /// Returns the list. `lp` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrepend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) -> *mut c_uchar {
-    let first = lp.wrapping_add(Format::HEADER_LEN);
     // SAFETY: conditions 1 and 3.
-    unsafe { lpInsertString(lp, s, slen, first, LP_BEFORE, ptr::null_mut()) }
+    unsafe { lpInsertString(lp, s, slen, front(Handle::new(lp)), LP_BEFORE, ptr::null_mut()) }
 }
 
 /// lpPrepend for the integer `lval`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrependInteger(lp: *mut c_uchar, lval: c_longlong) -> *mut c_uchar {
-    let first = lp.wrapping_add(Format::HEADER_LEN);
     // SAFETY: condition 1.
-    unsafe { lpInsertInteger(lp, lval, first, LP_BEFORE, ptr::null_mut()) }
+    unsafe { lpInsertInteger(lp, lval, front(Handle::new(lp)), LP_BEFORE, ptr::null_mut()) }
 }
 
 /// Adds a copy of the `slen` bytes at `s` as the last entry.
@@ -89,8 +85,8 @@ pub unsafe extern "C" fn lpAppend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) 
     unsafe {
         let mut list = Handle::new(lp);
         let end = list.blob().end();
-        list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value));
-        list.start()
+        let result = list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value));
+        conclude(list, result.map(|()| end), ptr::null_mut())
     }
 }
 
@@ -100,8 +96,9 @@ pub unsafe extern "C" fn lpAppendInteger(lp: *mut c_uchar, lval: c_longlong) -> 
     // SAFETY: condition 1.
     let mut list = unsafe { Handle::new(lp) };
     let end = list.blob().end();
-    Format::insert(&mut list, end, Value::Int(lval)).or_report::<Format>();
-    list.start()
+    let result = Format::insert(&mut list, end, Value::Int(lval));
+    // SAFETY: no cursor is wanted.
+    unsafe { conclude(list, result.map(|()| end), ptr::null_mut()) }
 }
 
 /// Puts a copy of the `slen` bytes at `s` in place of the entry `*p`, and points `*p` at it.
@@ -127,6 +124,25 @@ pub unsafe extern "C" fn lpReplaceInteger(
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
     unsafe { lpInsertInteger(lp, lval, p.read(), LP_REPLACE, p) }
+}
+
+/// The list, with `*cursor` on the entry that was `written`; or NULL, if there was no room.
+///
+/// # Safety
+/// Condition 4; `cursor` may be NULL.
+#[inline(always)]
+unsafe fn conclude(list: Handle, written: Result<usize>, cursor: *mut *mut u8) -> *mut u8 {
+    let Some(at) = written.or_decline::<Format>() else { return ptr::null_mut() };
+    // SAFETY: condition 4.
+    unsafe { write_if_wanted(cursor, list.cursor_at(at)) };
+    list.start()
+}
+
+/// What to prepend before. The C appends to a list that opens with an end marker.
+#[inline(always)]
+fn front(list: Handle) -> *mut u8 {
+    let blob = list.blob();
+    list.cursor_at(if blob.ends_at(Format::HEADER_LEN) { blob.end() } else { Format::HEADER_LEN })
 }
 
 /// Where the new entry will start.

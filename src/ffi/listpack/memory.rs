@@ -1,26 +1,27 @@
 //! Making, sizing, joining and releasing listpacks.
 
 use core::ffi::{c_int, c_longlong, c_uchar, c_ulong};
+use core::ptr;
 
 use super::{Format, Handle};
 use crate::ffi::growing;
-use crate::host;
+use crate::host::{self, OrReport};
 use crate::list::{Buffer, Codec};
 use crate::listpack::entry_size;
 use crate::value::Value;
 
 /// Returns an empty list in a block of at least `capacity` bytes. The caller owns it, and
-/// releases it with lpFree.
+/// releases it with lpFree. Returns NULL if there is no memory.
 #[unsafe(no_mangle)]
 pub extern "C" fn lpNew(capacity: usize) -> *mut c_uchar {
-    Handle::allocate(Format::EMPTY, capacity)
+    Handle::allocate(Format::EMPTY, capacity).or_decline::<Format>().unwrap_or(ptr::null_mut())
 }
 
 /// Returns a copy of the list, which the caller owns.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpDup(lp: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
-    Handle::allocate(unsafe { Handle::new(lp) }.bytes(), 0)
+    Handle::allocate(unsafe { Handle::new(lp) }.bytes(), 0).or_report::<Format>()
 }
 
 /// Releases a list, or does nothing if `lp` is NULL.
@@ -33,16 +34,15 @@ pub unsafe extern "C" fn lpFree(lp: *mut c_uchar) {
 }
 
 /// Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
-/// afterwards.
+/// afterwards. Returns NULL, with nothing changed, if the allocator refuses.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpShrinkToFit(lp: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
     let mut list = unsafe { Handle::new(lp) };
     let size = list.blob().size();
-    if size != list.usable_size() {
-        list.shrink(size);
-    }
-    list.start()
+    let fits = size == list.usable_size() || list.reallocate(size);
+    // A program with a handler is never given NULL for a list.
+    if fits || host::has_failure_handler() { list.start() } else { ptr::null_mut() }
 }
 
 /// Returns a list of the entries of `*first` followed by those of `*second`. The argument with

@@ -4,6 +4,7 @@ use core::ffi::{c_int, c_uchar, c_uint};
 
 use super::{Format, Handle};
 use crate::ffi::growing;
+use crate::host::OrReport;
 use crate::list::{Codec, Edit};
 
 /// For ziplistPush: before the first entry.
@@ -14,7 +15,7 @@ pub const ZIPLIST_TAIL: c_int = 1;
 /// Returns an empty list. The caller owns it, and releases it with ziplistFree.
 #[unsafe(no_mangle)]
 pub extern "C" fn ziplistNew() -> *mut c_uchar {
-    Handle::allocate(Format::EMPTY, 0)
+    Handle::allocate(Format::EMPTY, 0).or_report::<Format>()
 }
 
 /// Adds a copy of the `slen` bytes at `s`, at ZIPLIST_HEAD or ZIPLIST_TAIL.
@@ -33,7 +34,8 @@ pub unsafe extern "C" fn ziplistPush(
             return ziplistInsert(zl, list.cursor_at(Format::HEADER_LEN), s, slen);
         }
         let end = list.blob().end();
-        list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value));
+        list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value))
+            .or_report::<Format>();
         list.start()
     }
 }
@@ -52,7 +54,8 @@ pub unsafe extern "C" fn ziplistInsert(
     unsafe {
         let mut list = Handle::new(zl);
         let at = list.offset_of(p);
-        list.edit_with_text((s, slen), |list, value| Format::insert(list, at, value));
+        list.edit_with_text((s, slen), |list, value| Format::insert(list, at, value))
+            .or_report::<Format>();
         list.start()
     }
 }
@@ -72,7 +75,8 @@ pub unsafe extern "C" fn ziplistReplace(
     unsafe {
         let mut list = Handle::new(zl);
         let at = list.offset_of(p);
-        list.edit_with_text((s, slen), |list, value| Format::replace(list, at, value));
+        list.edit_with_text((s, slen), |list, value| Format::replace(list, at, value))
+            .or_report::<Format>();
         list.start()
     }
 }
@@ -100,7 +104,7 @@ pub unsafe extern "C" fn ziplistDeleteRange(
 ) -> *mut c_uchar {
     // SAFETY: condition 1.
     unsafe {
-        let first = super::ziplistIndex(zl, index);
+        let first = Handle::new(zl).locate(|blob| blob.index_as_in_c(index as isize));
         if first.is_null() { zl } else { super::__ziplistDelete(zl, first, num) }
     }
 }

@@ -4,11 +4,10 @@ use core::ffi::{c_uchar, c_uint};
 use core::ptr;
 
 use super::Format;
-use crate::bytes::Source;
 use crate::ffi::unbounded::Unbounded;
 use crate::ffi::{arguments, reading};
 use crate::host::OrReport;
-use crate::list::{Codec, Needle, find_by_walk};
+use crate::list::{Codec, Needle, ends_at, find_by_walk};
 use crate::ziplist::Prevlen;
 
 /// ziplistFind as in Redis 6.0 and earlier. From the first entry it is as safe as any other call.
@@ -39,7 +38,7 @@ pub unsafe extern "C" fn find_without_list(
     }
     // SAFETY: condition 2. Later entries are read only where the caller vouches for them.
     let source = unsafe { Unbounded::before::<Format>(p) };
-    if source.ends_at(HERE) {
+    if ends_at::<Format>(source, HERE) {
         return ptr::null_mut();
     }
     let base = p.wrapping_sub(HERE);

@@ -21,7 +21,11 @@ const LISTPACK_PREAMBLE: &str = "\
 /* The ziplist's successor, byte for byte as in Redis 7.
  *
  * What the top of ziplist.h says holds here too, with lpValidateIntegrity as the check. The
- * allocator and the failure handler that it sets serve both formats. */";
+ * allocator and the failure handler that it sets serve both formats.
+ *
+ * As in Redis, a call that adds or replaces entries returns NULL if the list would pass 4 GiB or
+ * memory runs out. The list and the caller's entry pointer are then unchanged. A program that has
+ * set a failure handler gets a call to that instead. */";
 
 pub const FORMATS: [&str; 2] = ["ziplist", "listpack"];
 

@@ -8,7 +8,7 @@ use crate::memory::{self, Edge, Mode};
 use crate::observe::observe;
 use crate::scenario::{Argument, Kind, Op, Scenario};
 use crate::values::Pool;
-use crate::{Format, Library, List};
+use crate::{Format, Library, List, odd};
 
 pub type MutationGene = [u8; 4];
 
@@ -21,6 +21,10 @@ pub fn mutate(scenario: &Scenario, genes: &[MutationGene]) -> Vec<u8> {
     let mut bytes = scenario.start.clone();
     let header_len = scenario.format.header_len();
     for &[target, which, how, byte] in genes {
+        if how >= 224 {
+            odd::make_odd(scenario.format, &mut bytes, &scenario.entries, [target, which]);
+            continue;
+        }
         let size = bytes.len();
         let pick = |index: usize| {
             *scenario.entries.get(index % (scenario.entries.len() + 1)).unwrap_or(&(size - 1))
@@ -65,9 +69,12 @@ pub struct Conduct {
     pub reported: bool,
     pub escaped_reading: bool,
     pub escaped_editing: bool,
+    /// How many calls were held to the C's answer.
+    pub compared: usize,
 }
 
-/// Panics unless validation gives the C's verdict and this library stays inside `bytes`.
+/// Panics unless validation gives the C's verdict, this library stays inside `bytes`, and it
+/// answers as the C does if their entries are whole.
 /// Returns `None` if they fail shallow validation, or if edits could outgrow a guarded block.
 pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
     let (ours, c) = (format.ours(), format.oracle());
@@ -83,7 +90,9 @@ pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
     assert_eq!(verdicts(ours, bytes), verdicts(c, bytes), "validation differs on {bytes:02x?}");
     let conduct = exercise(ours, bytes, ops);
     assert!(!conduct.escaped_reading && !conduct.escaped_editing, "escaped from {bytes:02x?}");
-    Some(conduct)
+    // Elsewhere the guards are too narrow to contain the C's wild writes.
+    let compared = if cfg!(target_arch = "x86_64") { odd::compare(format, bytes, ops) } else { 0 };
+    Some(Conduct { compared, ..conduct })
 }
 
 /// For the fuzzer. Any bytes are either mutations and a scenario, or calls and a list's own bytes.
@@ -137,7 +146,7 @@ fn run_in_order(list: &mut List, ops: &[Op], conduct: &mut Conduct) {
         has_edited |= is_edit;
         let before = list.library.is_ours().then(|| list.bytes().to_vec());
         match observe(list, &op) {
-            Ok(_) if !is_edit || is_whole(list) => continue,
+            Ok(_) if !is_edit || list.has_sound_header() => continue,
             Ok(_) => assert!(!list.library.is_ours(), "{op:?} spoiled the header"),
             Err(Failure::Reported(message)) => {
                 conduct.reported = true;
@@ -151,11 +160,4 @@ fn run_in_order(list: &mut List, ops: &[Op], conduct: &mut Conduct) {
         }
         return;
     }
-}
-
-/// Whether the next call could rely on the header as this one did.
-fn is_whole(list: &List) -> bool {
-    let block =
-        unsafe { std::slice::from_raw_parts(list.start, memory::block_size(list.start.cast())) };
-    list.library.validate(block, false, None, ptr::null_mut())
 }

@@ -12,6 +12,7 @@ pub mod library;
 mod list;
 pub mod memory;
 mod observe;
+pub mod odd;
 pub mod scenario;
 pub mod spell;
 mod stdio;

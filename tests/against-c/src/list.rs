@@ -6,6 +6,7 @@ use std::{ptr, slice};
 use ziplist::ffi::listpack::{lpFree, lpNew};
 
 use crate::library::{Callback, Library, Own};
+use crate::memory;
 
 /// A pointer to an entry or the end marker, or null.
 pub type Cursor = *mut u8;
@@ -104,6 +105,12 @@ impl List {
         (!cursor.is_null()).then(|| cursor.addr().wrapping_sub(self.start.addr()))
     }
 
+    /// The header's count, which is all that can be known without calling the library.
+    pub fn stored_count(&self) -> usize {
+        let header = &self.bytes()[..self.library.format().header_len()];
+        u16::from_le_bytes(*header.last_chunk().unwrap()).into()
+    }
+
     #[inline(always)]
     pub fn count(&self) -> usize {
         either!(self, zl => (zl.len)(self.start) as usize, lp => (lp.len)(self.start) as usize)
@@ -143,12 +150,14 @@ impl List {
 
     pub fn forwards(&self) -> impl Iterator<Item = Cursor> {
         let some = |cursor: Cursor| (!cursor.is_null()).then_some(cursor);
-        std::iter::successors(some(self.index(0)), move |&cursor| some(self.next(cursor)))
+        let first = either!(self, zl => (zl.index)(self.start, 0), lp => (lp.first)(self.start));
+        std::iter::successors(some(first), move |&cursor| some(self.next(cursor)))
     }
 
     pub fn backwards(&self) -> impl Iterator<Item = Cursor> {
         let some = |cursor: Cursor| (!cursor.is_null()).then_some(cursor);
-        std::iter::successors(some(self.index(-1)), move |&cursor| some(self.prev(cursor)))
+        let last = either!(self, zl => (zl.index)(self.start, -1), lp => (lp.last)(self.start));
+        std::iter::successors(some(last), move |&cursor| some(self.prev(cursor)))
     }
 
     #[inline(always)]
@@ -178,6 +187,14 @@ impl List {
     #[inline(always)]
     pub fn is_sound(&self) -> bool {
         self.library.validate(self.bytes(), true, None, ptr::null_mut())
+    }
+
+    /// Whether the next call could rely on the header, in a block from the watched allocator.
+    pub fn has_sound_header(&self) -> bool {
+        let block =
+            unsafe { slice::from_raw_parts(self.start, memory::block_size(self.start.cast())) };
+        let list = block.get(..self.bytes().len());
+        list.is_some_and(|list| self.library.validate(list, false, None, ptr::null_mut()))
     }
 
     #[inline(always)]

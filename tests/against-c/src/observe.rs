@@ -16,11 +16,19 @@ use crate::{Cursor, Format, List, Slot, stdio};
 pub type Notes = Vec<i64>;
 
 const COUNTS: [u32; 8] = [1, 2, 0, 3, 5, 17, 1000, u32::MAX];
-const SKIPS: [u32; 8] = [0, 1, 1, 1, 2, 3, 7, i32::MAX as u32];
 
 pub fn observe(list: &mut List, op: &Op) -> Result<Notes, Failure> {
+    watch(list, op, false)
+}
+
+/// Steps to the operation's arguments, for a list whose count may mislead `Index`.
+pub fn observe_without_index(list: &mut List, op: &Op) -> Result<Notes, Failure> {
+    watch(list, op, true)
+}
+
+fn watch(list: &mut List, op: &Op, avoids_index: bool) -> Result<Notes, Failure> {
     let spares_c = !list.library.is_ours();
-    let mut observer = Observer { list, op, spares_c, notes: Vec::new() };
+    let mut observer = Observer { list, op, spares_c, avoids_index, notes: Vec::new() };
     attempt(|| observer.run()).map(|()| observer.notes)
 }
 
@@ -46,6 +54,7 @@ struct Observer<'a> {
     list: &'a mut List,
     op: &'a Op,
     spares_c: bool,
+    avoids_index: bool,
     notes: Notes,
 }
 
@@ -108,10 +117,8 @@ impl Observer<'_> {
         }
     }
 
-    /// The header's count, which is all that can be known without calling the list.
     fn stored_count(&self) -> i32 {
-        let header = &self.list.bytes()[..self.list.library.format().header_len()];
-        u16::from_le_bytes(*header.last_chunk().unwrap()).into()
+        self.list.stored_count() as i32
     }
 
     fn is_empty(&self) -> bool {
@@ -141,7 +148,13 @@ impl Observer<'_> {
     }
 
     fn entry(&self, index: i32) -> Cursor {
-        if self.is_spared_index(index) { ptr::null_mut() } else { self.list.index(index) }
+        let entry = match index {
+            _ if self.is_spared_index(index) => None,
+            0.. if self.avoids_index => self.list.forwards().nth(index as usize),
+            _ if self.avoids_index => self.list.backwards().take(1 << 17).nth(!index as usize),
+            _ => Some(self.list.index(index)),
+        };
+        entry.unwrap_or(ptr::null_mut())
     }
 
     /// An entry, or the end marker.
@@ -228,7 +241,7 @@ impl Observer<'_> {
     }
 
     fn find(&mut self, from: Cursor, text: &[u8]) {
-        let skip = SKIPS[usize::from(self.op.amount) % SKIPS.len()];
+        let skip = self.op.skip();
         let found = match self.op.kind {
             // Fault: the C dereferences NULL, and lpFind asserts on the end marker.
             _ if self.spares_c && (from.is_null() || from == self.list.end()) => ptr::null_mut(),

@@ -92,6 +92,10 @@ pub struct Op {
 }
 
 impl Op {
+    pub fn skip(&self) -> u32 {
+        [0, 1, 1, 1, 2, 3, 7, i32::MAX as u32][usize::from(self.amount) % 8]
+    }
+
     pub fn decode(
         format: Format,
         pool: Pool,

@@ -4,8 +4,9 @@ mod support;
 
 use std::cell::RefCell;
 
-use against_c::Format;
 use against_c::damage::{self, Conduct, MutationGene};
+use against_c::scenario::Scenario;
+use against_c::{Format, odd};
 use proptest::collection::vec;
 use proptest::prelude::any;
 
@@ -53,4 +54,34 @@ fn damaged_ziplists_are_never_left() {
 #[test]
 fn damaged_listpacks_are_never_left() {
     damaged_lists(Format::Listpack);
+}
+
+fn odd_lists(format: Format) {
+    let inputs = (support::scenarios(format, 251, 30), vec(any::<[u8; 2]>(), 1..3));
+    let compared = RefCell::new(Vec::new());
+    let check = |(scenario, oddities): (Scenario, Vec<_>)| {
+        let mut bytes = scenario.start.clone();
+        oddities
+            .iter()
+            .for_each(|&gene| odd::make_odd(format, &mut bytes, &scenario.entries, gene));
+        let conduct = damage::check(format, &bytes, &scenario.ops);
+        compared.borrow_mut().extend(conduct.map(|conduct| conduct.compared));
+        Ok(())
+    };
+    support::runner(2000).run(&inputs, check).unwrap();
+    let (lists, calls) = (compared.borrow().len(), compared.borrow().iter().sum::<usize>());
+    println!("{format:?}: {calls} calls on {lists} odd lists gave the C's answer");
+    assert!(calls > 5 * lists, "too few calls were compared");
+}
+
+#[test]
+#[cfg_attr(not(target_arch = "x86_64"), ignore = "the guards are too narrow to contain the C")]
+fn odd_ziplists_get_the_answers_of_the_c() {
+    odd_lists(Format::Ziplist);
+}
+
+#[test]
+#[cfg_attr(not(target_arch = "x86_64"), ignore = "the guards are too narrow to contain the C")]
+fn odd_listpacks_get_the_answers_of_the_c() {
+    odd_lists(Format::Listpack);
 }
