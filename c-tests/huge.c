@@ -50,6 +50,19 @@ static void a_value_that_would_wrap_the_size_is_refused(void) {
     lpFree(listpack);
 }
 
+/* Redis's quicklist tests for this NULL, from 7.2.5 on. */
+static void without_a_handler_a_listpack_edit_past_four_gib_returns_null(void) {
+    unsigned char *list = lpAppend(lpNew(0), TEXT("a")), *value = zeros(UINT32_MAX);
+    unsigned char *first = lpFirst(list), *cursor = first;
+    uint32_t len = UINT32_MAX - 16;
+    CHECK(!lpReplace(list, &cursor, value, len));
+    CHECK(!lpAppend(list, value, len) && !lpPrepend(list, value, len));
+    for (int where = LP_BEFORE; where <= LP_REPLACE; where++)
+        CHECK(!lpInsertString(list, value, len, first, where, &cursor));
+    CHECK(cursor == first && lpBytes(list) == 10 && lpCompare(first, TEXT("a")));
+    lpFree(list);
+}
+
 /* The list is not from malloc, so an attempt to resize it would crash. */
 static void the_step_past_four_gib_is_refused(void) {
     static const unsigned char start[] = {0xfd, 0xff, 0xff, 0xff, 10, 0, 0, 0, 1, 0,
@@ -72,6 +85,7 @@ int main(void) {
     RUN(a_ziplist_over_one_gib_works);
     RUN(a_listpack_over_one_gib_works);
     RUN(a_value_that_would_wrap_the_size_is_refused);
+    RUN(without_a_handler_a_listpack_edit_past_four_gib_returns_null);
     RUN(the_step_past_four_gib_is_refused);
     return 0;
 }

@@ -14,6 +14,11 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-changed=src/catch.c");
     println!("cargo::rerun-if-changed=src/host.h");
+    println!("cargo::rerun-if-env-changed=ZIPLIST_CORPUS");
+    println!("cargo::rustc-check-cfg=cfg(has_corpus)");
+    if env::var_os("ZIPLIST_CORPUS").is_some_and(|folder| !folder.is_empty()) {
+        println!("cargo::rustc-cfg=has_corpus");
+    }
     let (old, new) = (redis_source::redis_source("6.0.16"), redis_source::redis_source("7.0.15"));
 
     compile("c6_", &old, &["ziplist.c"], 2, true);

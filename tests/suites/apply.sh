@@ -20,7 +20,7 @@ is_refused() {
     local before
     before=$(fingerprint)
     fails_with "$@"
-    expect "$(fingerprint)" "$before"
+    prints "$before" fingerprint
     echo "ok refused: $1"
 }
 
@@ -32,11 +32,11 @@ apply_twice_and_revert() {
     "$apply" "$tree/"
     once=$(fingerprint)
     (cd "$tree" && "$apply" .)
-    expect "$(fingerprint)" "$once"
+    prints "$once" fingerprint
     "$apply" --listpack "$tree"
     "$apply" --status "$tree" | grep -F '(ziplist and listpack)'
     "$apply" --revert "$tree/"
-    expect "$(fingerprint)" "$stock"
+    prints "$stock" fingerprint
     "$apply" --revert "$tree" | grep 'nothing to revert'
 }
 
@@ -68,13 +68,14 @@ refusals() {
 generations_are_told_apart() {
     source redis-patch/detect.sh
     fresh_tree 6.0.16
-    expect "$(ziplist_feature "$tree/src")" find-without-list
+    prints find-without-list ziplist_feature "$tree/src"
     fresh_tree 7.0.15
-    expect "$(ziplist_feature "$tree/src")$(listpack_feature "$tree/src")" ""
+    prints "" ziplist_feature "$tree/src"
+    prints "" listpack_feature "$tree/src"
     sed -i 's/ unsigned int head_count,//' "$tree/src/ziplist.h"
-    expect "$(ziplist_feature "$tree/src")" callback-without-count
+    prints callback-without-count ziplist_feature "$tree/src"
     sed -i 's/< 16383/<= 16383/' "$tree/src/listpack.c"
-    expect "$(listpack_feature "$tree/src")" narrow-backlen
+    prints narrow-backlen listpack_feature "$tree/src"
 }
 
 bad_downloads_leave_nothing() {
@@ -85,7 +86,7 @@ bad_downloads_leave_nothing() {
     fails_with "could not download" "$project/scripts/get-redis" 6.0.16
     tar -czf "$scratch/mirror/redis-6.0.16.tar.gz" Cargo.toml
     fails_with "wrong checksum" "$project/scripts/get-redis" 6.0.16
-    expect "$(ls -A "$project/build/source")" ""
+    prints "" ls -A "$project/build/source"
 }
 
 check "apply: twice is harmless, and --revert restores every byte" apply_twice_and_revert

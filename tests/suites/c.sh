@@ -26,15 +26,15 @@ headers_stand_alone() {
         c++ -std=c++11 "${C_WARNINGS[@]}" -fsyntax-only -x c++ "$header"
     done
     c++ -Iinclude -x c++ examples/basics.c -x none "$out/7/libziplist.a" -o "$scratch/basics"
-    expect "$("$scratch/basics" | paste -sd,)" "string apples,integer 12,21 bytes"
+    prints "string apples,integer 12,21 bytes" "$scratch/basics"
 }
 
 only_our_symbols() {
     local symbols
     symbols=$(nm -gj --defined-only "$out/7/libziplist.a" && nm -Dj --defined-only "$out/7/libziplist.so")
-    expect "$(grep -cx ziplistNew <<<"$symbols")" 2
-    expect "$(grep -vE '^(zip|__zip|lp|listpack|$)' <<<"$symbols")" ""
-    expect "$(objdump -p "$out/7/libziplist.so" | awk '/NEEDED|SONAME/ { print $2 }' | paste -sd,)" libc.so.6,libziplist.so.0
+    prints 2 grep -cx ziplistNew <<<"$symbols"
+    prints "" sed -E '/^(zip|__zip|lp|listpack|quicklist|$)/d' <<<"$symbols"
+    objdump -p "$out/7/libziplist.so" | prints libc.so.6,libziplist.so.0 sed -nE 's/^ *(NEEDED|SONAME) *//p'
 }
 
 beside_others() {
@@ -72,6 +72,8 @@ check "C: under valgrind" run_c_tests "$out/7" static valgrind --quiet --error-e
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 if (($(getconf LONG_BIT) == 64)); then
     check "C: lists of 1 and 4 GiB" huge_lists
+else
+    skip "C: lists of 1 and 4 GiB (this machine has 32 bits)"
 fi
 check "C: Redis 6.0's signatures" older_signatures 6.0 ZIPLIST_FIND_WITHOUT_LIST
 check "C: Redis 6.2's signatures" older_signatures 6.2 ZIPLIST_CALLBACK_WITHOUT_COUNT

@@ -17,31 +17,33 @@ c_program_builds() {
     local prefix=$1.prefix flags
     make -C "$1" install PREFIX="$prefix"
     export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
-    expect "$(pkg-config --modversion ziplist)" "$VERSION"
+    prints "$VERSION" pkg-config --modversion ziplist
     read -ra flags <<<"$(pkg-config --cflags --libs ziplist)"
     cc "$1/examples/basics.c" "${flags[@]}" -o "$1.shared"
     cc -static "$1/examples/basics.c" "${flags[@]}" -o "$1.static"
     cmake -S "$1/examples/cmake" -B "$1.cmake"
     cmake --build "$1.cmake"
     for program in "$1".{shared,static,cmake/basics}; do
-        expect "$("$program" | paste -sd,)" "$basics"
+        prints "$basics" "$program"
         echo "ok $program"
     done
     make -C "$1" uninstall PREFIX="$prefix"
-    expect "$(find "$prefix" ! -type d)" ""
+    prints "" find "$prefix" ! -type d
 }
 
 staged_install() {
     local stage="$scratch/a stage" places=(PREFIX=/usr LIBDIR=/usr/lib64)
     make -C "$clone" install DESTDIR="$stage" "${places[@]}"
-    expect "$(PKG_CONFIG_PATH=$stage/usr/lib64/pkgconfig pkg-config --variable libdir ziplist)" /usr/lib64
+    PKG_CONFIG_PATH=$stage/usr/lib64/pkgconfig prints /usr/lib64 pkg-config --variable libdir ziplist
     test -f "$stage/usr/lib64/libziplist.so.0" -a -f "$stage/usr/include/listpack.h"
-    expect "$(man --warnings -l "$stage/usr/share/man/man3/ziplist.3" 2>&1 >/dev/null)" ""
-    for name in $(grep -oE '\bziplist[A-Z][A-Za-z]+\(' include/ziplist.h | tr -d '('); do
+    man --warnings -l "$stage/usr/share/man/man3/ziplist.3" 2>"$scratch/warnings" | grep ziplistNew
+    prints "" cat "$scratch/warnings"
+    names=$(grep -oE '\bziplist[A-Z][A-Za-z]+\(' include/ziplist.h | tr -d '(')
+    for name in $names; do
         grep -qw "$name" packaging/ziplist.3 || die "ziplist.3 does not describe $name"
     done
     make -C "$clone" uninstall DESTDIR="$stage" "${places[@]}"
-    expect "$(find "$stage" ! -type d)" ""
+    prints "" find "$stage" ! -type d
 }
 
 a_crate_depends_on_the_git_url() {
@@ -52,9 +54,9 @@ a_crate_depends_on_the_git_url() {
     cargo build --target-dir target
     printf '\x0e\0\0\0\x0a\0\0\0\x01\0\0\x01a\xff' >sound
     printf '\x0e\0\0\0\x0a\0\0\0\x01\0\0\x3fa\xff' >damaged
-    expect "$(target/debug/user sound | paste -sd';')" '14 bytes, 1 entries;0: "a"'
+    prints '14 bytes, 1 entries,0: "a"' target/debug/user sound
     fails_with "runs past the end of the list at offset 10" target/debug/user damaged
-    expect "$(nm -A target/debug/user target/debug/deps/libziplist*.rlib 2>/dev/null | grep -E ' [TD] (_*zip|lp)')" ""
+    never_says ' [TD] (_*zip|lp|quicklist)' nm -A target/debug/user target/debug/deps/libziplist*.rlib
 }
 
 # Cargo hides a git dependency's warnings, but not those of one that is named by its path.

@@ -33,6 +33,7 @@ check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
 check "Redis 6.0.16: test ziplist" "$tree/src/redis-server" test ziplist
 check "Redis 6.0.16: test quicklist" quicklist_test
 check "Redis 6.0.16: files cross between stock and ours" files_cross
+check "Redis 6.0.16: twin servers" twins
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report
 check "Redis 6.0.16: list, hash, zset, sort, dump, scan and rdb suites" tcl_suites 21000 \
     unit/type/{list,list-2,list-3,hash,zset} unit/{sort,dump,scan} integration/rdb

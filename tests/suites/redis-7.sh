@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2119 # build_with has no option to pass on.
+# shellcheck shell=bash disable=SC2119 # These helpers have no option to pass on.
 # Redis 7.0.15, with the newest self-tests: patched before any build, on jemalloc.
 # Packages: tcl
 source "$ROOT/tests/support/redis.sh"
@@ -30,3 +30,4 @@ check "Redis 7.0.15 --listpack: the C listpack is absent" c_is_absent lpStringTo
 check "Redis 7.0.15 --listpack: test listpack" "$tree/src/redis-server" test listpack
 check "Redis 7.0.15 --listpack: test quicklist" "$tree/src/redis-server" test quicklist
 check "Redis 7.0.15 --listpack: files cross between stock and ours" files_cross --enable-debug-command yes
+check "Redis 7.0.15 --listpack: twin servers" twins

@@ -14,9 +14,7 @@ has_symbol() {
 # c_is_absent SYMBOL: one that only Redis's C defines.
 c_is_absent() {
     has_symbol "$tree/stock/redis-server" "$1"
-    if has_symbol "$tree/src/redis-server" "$1"; then
-        die "$1 is still in the server"
-    fi
+    never_says " $1\$" nm "$tree/src/redis-server"
     redis-patch/apply --status "$tree/src/redis-server"
     fails_with "does not use" redis-patch/apply --status "$tree/stock/redis-server"
 }
@@ -39,20 +37,24 @@ files_cross() {
         --zset-max-ziplist-entries 512 --lua-time-limit 0 "$@")
     for side in stock src; do
         start_server "$tree/$side/redis-server" --dbfilename "$side.rdb" "${options[@]}"
-        expect "$(cli --eval tests/support/workload.lua)" written
+        prints written cli --eval tests/support/workload.lua
         cli --eval tests/support/workload.lua , describe >"$data/$side.keys"
         cli debug digest >"$data/$side.digest"
-        expect "$(cli save)" OK
+        prints OK cli save
         stop_server
     done
-    expect "$(grep -cE '^(hash|zset)[0-9]+ (ziplist|listpack) ' "$data/src.keys")" 24
+    prints 24 grep -cE '^(hash|zset)[0-9]+ (ziplist|listpack) ' "$data/src.keys"
     diff "$data"/{stock,src}.keys
     echo "ok the same DUMP bytes and MEMORY USAGE"
     for side in stock src; do
         other=$([[ $side == stock ]] && echo src || echo stock)
         start_server "$tree/$side/redis-server" --dbfilename "$other.rdb" "${options[@]}"
-        expect "$(cli debug digest)" "$(cat "$data/$other.digest")"
+        cli debug digest | grep -E '^[0-9a-f]{40}$' | grep -v '^0*$' | diff - "$data/$other.digest"
         stop_server
         echo "ok $side loads the file of $other"
     done
+}
+
+twins() {
+    tests/twins "$@" "$tree"/{stock,src}/redis-server
 }

@@ -1,9 +1,8 @@
 //! Real blobs from the folder that ZIPLIST_CORPUS names. Each `ziplist/NAME.zl` and
 //! `listpack/NAME.lp` has a `NAME.txt` with one line per entry: `int N` or `str HEX`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+use std::{env, fs};
 
 use against_c::scenario::Op;
 use against_c::spell::hex;
@@ -43,15 +42,9 @@ fn check(format: Format, path: &Path) {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "ZIPLIST_CORPUS is not set, so there are no real blobs")]
 fn every_blob_reads_is_searched_and_is_edited_as_in_the_c() {
-    let Some(corpus) = env::var_os("ZIPLIST_CORPUS").map(PathBuf::from) else {
-        // Straight to stderr, past the test runner's capture.
-        return writeln!(
-            io::stderr(),
-            "note: ZIPLIST_CORPUS is not set, so no real blobs were read"
-        )
-        .unwrap();
-    };
+    let corpus = PathBuf::from(env::var_os("ZIPLIST_CORPUS").expect("ZIPLIST_CORPUS"));
     for (format, folder, extension) in
         [(Format::Ziplist, "ziplist", "zl"), (Format::Listpack, "listpack", "lp")]
     {

@@ -1,0 +1,77 @@
+//! Gives a stock server and a patched one the same commands, and fails at the first difference.
+
+mod altered;
+mod cases;
+mod pair;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use pair::{Pair, Stop};
+use tools::Result;
+use tools::options::Options;
+use tools::workload::Workload;
+
+const USAGE: &str = "\
+Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVER
+
+Replies, DUMP bytes, DEBUG OBJECT and MEMORY USAGE must agree, and where stock lives, so must
+the other. Altered payloads are restored along the way, with sanitizing on and off.
+
+  --seed N      Choose another stream of commands (1).
+  --commands N  Its length (20000).
+  --huge        Also fill a list node to 4 GiB. This needs 14 GB of memory.
+";
+
+const COMMANDS_PER_PAYLOAD: usize = 50;
+
+fn main() -> ExitCode {
+    let mut options = Options::from_command_line(USAGE);
+    let seed = options.value("--seed").unwrap_or(1);
+    let commands = options.value("--commands").unwrap_or(20_000);
+    let huge = options.flag("--huge").then_some(cases::HUGE_CASE);
+    let binaries = options.paths();
+    tools::run("twins", || {
+        for (name, case) in cases::CASES.into_iter().chain(huge) {
+            match case(&mut Pair::start(&binaries)?) {
+                Ok(true) => println!("ok {name}"),
+                Ok(false) => println!("skipped: {name} (neither server takes the input)"),
+                Err(Stop::StockDied(_)) => println!("skipped: {name} (stock dies)"),
+                Err(Stop::Differ(how)) => return Err(format!("{name}: {how}")),
+            }
+        }
+        stream(&binaries, seed, commands)
+    })
+}
+
+fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
+    // Altered payloads get a pair of their own, since stock dies of some.
+    let (mut sound, mut odd) = (Pair::start(binaries)?, Pair::start(binaries)?);
+    let mut workload = Workload::new(seed);
+    let (mut accepted, mut fatal) = (0, 0);
+    for number in 1..=commands {
+        let place =
+            |how: Stop| format!("at command {number} of seed {seed}, {}", String::from(how));
+        let (kind, key) = workload.key();
+        sound.agree(&workload.command(kind, &key)).map_err(place)?;
+        if workload.random.one_in(4) {
+            sound.agree_on_storage(&key).map_err(place)?;
+        }
+        if number % COMMANDS_PER_PAYLOAD == 0 {
+            let dump = sound.dump(&key).map_err(place)?;
+            match altered::try_one(&mut odd, &mut workload, kind, &dump) {
+                Ok(is_accepted) => accepted += usize::from(is_accepted),
+                Err(Stop::StockDied(_)) => (odd, fatal) = (Pair::start(binaries)?, fatal + 1),
+                Err(differ) => return Err(place(differ) + &format!("\nafter altering a {kind:?}")),
+            }
+        }
+    }
+    sound.tell("DEBUG RELOAD")?;
+    sound.tell("DEBUG DIGEST")?;
+    println!("ok {commands} commands agree");
+    if accepted == 0 && commands >= 100 * COMMANDS_PER_PAYLOAD {
+        return Err("no altered payload was accepted, so none was compared".into());
+    }
+    println!("ok {accepted} altered payloads were accepted and agree; stock died of {fatal} more");
+    Ok(())
+}

@@ -1,0 +1,134 @@
+//! A stock server and a patched one that are told the same and must answer the same.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use tools::Result;
+use tools::client::{Reply, Request, preview};
+use tools::server::Server;
+use tools::workload::SETTINGS;
+
+/// How a comparison ends early.
+pub enum Stop {
+    /// Nothing more is asked of the patched server. The pair must be started again.
+    StockDied(String),
+    Differ(String),
+}
+
+impl From<Stop> for String {
+    fn from(stop: Stop) -> Self {
+        let (Stop::StockDied(message) | Stop::Differ(message)) = stop;
+        message
+    }
+}
+
+pub type Outcome<T = ()> = std::result::Result<T, Stop>;
+
+pub struct Pair {
+    stock: Server,
+    patched: Server,
+    /// The sizes of libc's blocks depend on what was allocated before them.
+    has_exact_sizes: bool,
+}
+
+impl Pair {
+    pub fn start([stock, patched]: &[PathBuf; 2]) -> Result<Self> {
+        let (mut stock, patched) = (start(stock)?, start(patched)?);
+        Ok(Self { has_exact_sizes: stock.info("mem_allocator")? != "libc", stock, patched })
+    }
+
+    pub fn set_patience(&mut self, seconds: u64) {
+        for server in [&mut self.stock, &mut self.patched] {
+            server.client.set_patience(Duration::from_secs(seconds));
+        }
+    }
+
+    fn on_both<T>(
+        &mut self,
+        request: &Request,
+        call: impl Fn(&mut Server) -> Result<T>,
+    ) -> Outcome<[T; 2]> {
+        let stock =
+            call(&mut self.stock).map_err(|why| Stop::StockDied(format!("on {request}, {why}")))?;
+        let patched = call(&mut self.patched);
+        Ok([
+            stock,
+            patched.map_err(|why| Stop::Differ(format!("stock answers {request}, but {why}")))?,
+        ])
+    }
+
+    fn replies(&mut self, request: &Request) -> Outcome<[Reply; 2]> {
+        self.on_both(request, |server| server.call(request))
+    }
+
+    /// Returns the reply that both gave, unparsed.
+    pub fn agree(&mut self, request: &Request) -> Outcome<Vec<u8>> {
+        let mut bytes = Vec::new();
+        request.encode(&mut bytes);
+        let [stock, patched] = self.on_both(request, |server| server.exchange_raw(&bytes))?;
+        if stock == patched || essence(request, &stock) == essence(request, &patched) {
+            return Ok(stock);
+        }
+        let same = stock.iter().zip(&patched).take_while(|(a, b)| a == b).count();
+        let [stock, patched] =
+            [stock, patched].map(|reply| preview(&reply[same.saturating_sub(20)..], 120));
+        Err(Stop::Differ(format!(
+            "{request} differs at byte {same}:\n  stock   {stock}\n  patched {patched}"
+        )))
+    }
+
+    pub fn tell(&mut self, line: &str) -> Outcome<Vec<u8>> {
+        self.agree(&Request::new(line))
+    }
+
+    pub fn dump(&mut self, key: &str) -> Outcome<Vec<u8>> {
+        let [stock, _] = self.replies(&Request::new("DUMP").with(key))?;
+        Ok(stock.bytes().into())
+    }
+
+    /// Compares how `key` is stored. Hash tables and skip lists are seeded anew in each process.
+    pub fn agree_on_storage(&mut self, key: &str) -> Outcome {
+        let encoding = self.tell(&format!("OBJECT ENCODING {key}"))?;
+        if encoding.ends_with(b"hashtable\r\n") || encoding.ends_with(b"skiplist\r\n") {
+            return self.tell(&format!("DEBUG DIGEST-VALUE {key}")).map(drop);
+        }
+        self.tell(&format!("DUMP {key}"))?;
+        self.tell(&format!("DEBUG OBJECT {key}"))?;
+        let request = Request::new(&format!("MEMORY USAGE {key} SAMPLES 0"));
+        let [stock, patched] = self.replies(&request)?.map(|reply| reply.int());
+        let slack = if self.has_exact_sizes { 0 } else { 64 + stock / 8 };
+        if (stock - patched).abs() > slack {
+            return Err(Stop::Differ(format!(
+                "{request} is {stock} in stock and {patched} patched"
+            )));
+        }
+        Ok(())
+    }
+}
+
+fn start(binary: &Path) -> Result<Server> {
+    let mut server = Server::start(binary, &[])?;
+    server.client.set_patience(Duration::from_secs(20));
+    server.call_all(&SETTINGS.map(Request::new))?;
+    Ok(server)
+}
+
+/// What is left of a reply once chance is taken out of it.
+fn essence<'r>(request: &Request, reply: &'r [u8]) -> Vec<&'r [u8]> {
+    let mut lines: Vec<_> = reply.split(|&byte| byte == b'\n').collect();
+    let words: Vec<_> = request.0.iter().map(Vec::as_slice).collect();
+    match words[..] {
+        [b"SMEMBERS" | b"SINTER", ..] | [b"HRANDFIELD" | b"SRANDMEMBER", _, b"5000", ..] => {
+            lines.sort()
+        }
+        [b"HRANDFIELD" | b"SRANDMEMBER" | b"ZRANDMEMBER", ..] => lines.truncate(1),
+        [b"DEBUG", b"OBJECT", ..] => {
+            let fields = reply.split(u8::is_ascii_whitespace).skip(1);
+            lines = fields
+                .filter(|field| !field.starts_with(b"at:") && !field.starts_with(b"lru"))
+                .collect();
+        }
+        _ => {}
+    }
+    lines
+}

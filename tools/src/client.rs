@@ -1,0 +1,177 @@
+//! The Redis protocol, version 2, over a unix socket.
+
+use std::fmt;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use crate::process;
+
+/// A command, as its words.
+#[derive(Clone, Default)]
+pub struct Request(pub Vec<Vec<u8>>);
+
+impl Request {
+    /// The words of `line`.
+    pub fn new(line: &str) -> Self {
+        Self(line.split_whitespace().map(Vec::from).collect())
+    }
+
+    pub fn with(mut self, word: impl AsRef<[u8]>) -> Self {
+        self.0.push(word.as_ref().into());
+        self
+    }
+
+    pub fn encode(&self, out: &mut Vec<u8>) {
+        out.extend(format!("*{}\r\n", self.0.len()).bytes());
+        for word in &self.0 {
+            out.extend(format!("${}\r\n", word.len()).bytes());
+            out.extend_from_slice(word);
+            out.extend(b"\r\n");
+        }
+    }
+}
+
+impl fmt::Display for Request {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0.iter().map(|word| preview(word, 60)).collect::<Vec<_>>().join(" "))
+    }
+}
+
+/// At most `limit` of any bytes, fit to print.
+pub fn preview(bytes: &[u8], limit: usize) -> String {
+    match bytes.split_at_checked(limit) {
+        Some((start, [_, ..])) => format!("{}...({} bytes)", start.escape_ascii(), bytes.len()),
+        _ => bytes.escape_ascii().to_string(),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reply {
+    Nil,
+    Int(i64),
+    Bytes(Vec<u8>),
+    Error(String),
+    Array(Vec<Reply>),
+}
+
+impl Reply {
+    pub fn bytes(&self) -> &[u8] {
+        if let Self::Bytes(bytes) = self { bytes } else { &[] }
+    }
+
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(self.bytes()).into()
+    }
+
+    pub fn int(&self) -> i64 {
+        if let Self::Int(number) = self { *number } else { 0 }
+    }
+
+    pub fn items(&self) -> &[Reply] {
+        if let Self::Array(items) = self { items } else { &[] }
+    }
+
+    pub fn is_error(&self) -> bool {
+        matches!(self, Self::Error(_))
+    }
+}
+
+/// A socket whose waits end on Ctrl-C, or when its patience does.
+struct Socket {
+    stream: UnixStream,
+    patience: Option<Duration>,
+}
+
+impl Socket {
+    fn retry<T>(&self, mut call: impl FnMut(&UnixStream) -> io::Result<T>) -> io::Result<T> {
+        let started = Instant::now();
+        while !process::is_interrupted() {
+            match call(&self.stream) {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+                result => return result,
+            }
+            if self.patience.is_some_and(|patience| started.elapsed() > patience) {
+                return Err(ErrorKind::TimedOut.into());
+            }
+        }
+        Err(io::Error::other("interrupted"))
+    }
+}
+
+impl Read for Socket {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.retry(|mut stream| stream.read(buffer))? {
+            0 => Err(ErrorKind::UnexpectedEof.into()),
+            len => Ok(len),
+        }
+    }
+}
+
+pub struct Client(BufReader<Socket>);
+
+/// Closes a run of replies that are not parsed.
+const SENTINEL: &str = "7f3a-the-replies-end-here";
+
+impl Client {
+    pub fn connect(path: &Path) -> io::Result<Self> {
+        let stream = UnixStream::connect(path)?;
+        stream.set_read_timeout(Some(Duration::from_millis(200)))?;
+        stream.set_write_timeout(Some(Duration::from_millis(200)))?;
+        Ok(Self(BufReader::with_capacity(1 << 16, Socket { stream, patience: None })))
+    }
+
+    pub fn set_patience(&mut self, patience: Duration) {
+        self.0.get_mut().patience = Some(patience);
+    }
+
+    /// Sends encoded requests.
+    pub fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        while !bytes.is_empty() {
+            bytes = &bytes[self.0.get_ref().retry(|mut stream| stream.write(bytes))?..];
+        }
+        Ok(())
+    }
+
+    pub fn receive(&mut self) -> io::Result<Reply> {
+        let mut line = Vec::new();
+        self.0.read_until(b'\n', &mut line)?;
+        let rest = String::from_utf8_lossy(&line[1..]).trim_end().to_owned();
+        Ok(match (line[0], rest.parse::<i64>()) {
+            (b'+', _) => Reply::Bytes(rest.into()),
+            (b'-', _) => Reply::Error(rest),
+            (b':', Ok(number)) => Reply::Int(number),
+            (b'$' | b'*', Ok(..0)) => Reply::Nil,
+            (b'$', Ok(len)) => {
+                let mut bytes = vec![0; len as usize + 2];
+                self.0.read_exact(&mut bytes)?;
+                bytes.truncate(len as usize);
+                Reply::Bytes(bytes)
+            }
+            (b'*', Ok(len)) => {
+                Reply::Array((0..len).map(|_| self.receive()).collect::<io::Result<_>>()?)
+            }
+            _ => {
+                return Err(io::Error::other(format!("a reply opens with {}", preview(&line, 40))));
+            }
+        })
+    }
+
+    /// The replies to encoded requests, as sent. A server with a damaged list may promise more
+    /// items than it delivers, so that they cannot be parsed.
+    pub fn exchange_raw(&mut self, requests: &[u8]) -> io::Result<Vec<u8>> {
+        self.send(&[requests, format!("ECHO {SENTINEL}\r\n").as_bytes()].concat())?;
+        let ending = format!("${}\r\n{SENTINEL}\r\n", SENTINEL.len());
+        let mut replies = Vec::new();
+        while !replies.ends_with(ending.as_bytes()) {
+            let received = self.0.fill_buf()?;
+            let len = received.len();
+            replies.extend_from_slice(received);
+            self.0.consume(len);
+        }
+        replies.truncate(replies.len() - ending.len());
+        Ok(replies)
+    }
+}

@@ -1,0 +1,186 @@
+//! A server of our own, on a unix socket in a private folder. Dropping it ends both.
+
+use std::fs::{self, DirBuilder, File};
+use std::os::unix::fs::DirBuilderExt;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+use std::{env, io, thread};
+
+use crate::client::{Client, Reply, Request};
+use crate::{Result, process};
+
+const POLL: Duration = Duration::from_millis(5);
+
+/// A temporary folder that only this user can enter.
+pub struct Folder(PathBuf);
+
+impl Folder {
+    pub fn new() -> Result<Self> {
+        static MADE: AtomicUsize = AtomicUsize::new(0);
+        loop {
+            let name = format!("ziplist-{}-{}", std::process::id(), MADE.fetch_add(1, Relaxed));
+            let path = env::temp_dir().join(name);
+            match DirBuilder::new().mode(0o700).create(&path).and_then(|()| path.canonicalize()) {
+                Ok(path) => return Ok(Self(path)),
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(format!("cannot create {}: {error}", path.display())),
+            }
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        let _nothing_more_to_try = fs::remove_dir_all(&self.0);
+    }
+}
+
+/// A started server that may not be listening yet.
+struct Process {
+    child: Child,
+    binary: PathBuf,
+    folder: Folder,
+}
+
+impl Process {
+    fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.folder.0.join("log")).unwrap_or_default()).into()
+    }
+
+    /// How it ended, with its last words. `None` while it runs.
+    fn obituary(&mut self) -> Option<String> {
+        let status = self.child.try_wait().ok()??;
+        let log = self.log();
+        let lines: Vec<_> = log.lines().filter(|line| !line.trim().is_empty()).collect();
+        let report = lines.iter().position(|line| line.contains("BUG REPORT START"));
+        let first = report.map_or(lines.len().saturating_sub(4), |at| at + 1);
+        let words: String = lines[first..].iter().take(4).flat_map(|line| ["\n  ", line]).collect();
+        let cause = match status.signal() {
+            Some(9) => "was killed, as the kernel does when memory runs out".into(),
+            _ => format!("stopped ({status})"),
+        };
+        Some(format!("{} {cause}. Its log says:{words}", self.binary.display()))
+    }
+
+    fn connect(&mut self) -> Result<Client> {
+        // By way of a descriptor, since a socket's path is limited to about 100 bytes.
+        let folder = File::open(&self.folder.0).map_err(|error| error.to_string())?;
+        let socket = format!("/proc/self/fd/{}/socket", std::os::fd::AsRawFd::as_raw_fd(&folder));
+        for _ in 0..Duration::from_secs(30).div_duration_f32(POLL) as u32 {
+            if let Ok(client) = Client::connect(socket.as_ref()) {
+                return Ok(client);
+            }
+            if let Some(obituary) = self.obituary() {
+                return Err(obituary);
+            }
+            pause()?;
+        }
+        Err(format!("{} did not open its socket", self.binary.display()))
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _already_gone = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+pub struct Server {
+    pub client: Client,
+    process: Process,
+}
+
+impl Server {
+    /// Starts an empty server. Each setting is a line as in a configuration file.
+    pub fn start(binary: &Path, settings: &[&str]) -> Result<Self> {
+        Self::start_in(Folder::new()?, binary, settings)
+    }
+
+    /// Returns once the server listens, which is before it has loaded the folder's dump.rdb.
+    pub fn start_in(folder: Folder, binary: &Path, settings: &[&str]) -> Result<Self> {
+        let cannot_run = |error| format!("cannot run {}: {error}", binary.display());
+        let binary = binary.canonicalize().map_err(cannot_run)?;
+        let mut lines = vec!["port 0", "bind 127.0.0.1", "unixsocket socket", "save \"\""];
+        // Redis 7 needs this setting, and earlier releases refuse it.
+        if contains(&fs::read(&binary).map_err(cannot_run)?, b"enable-debug-command") {
+            lines.push("enable-debug-command yes");
+        }
+        lines.extend(settings);
+        let spawn = || {
+            fs::write(folder.0.join("server.conf"), lines.join("\n") + "\n")?;
+            let log = File::create(folder.0.join("log"))?;
+            let mut command = Command::new(&binary);
+            command.arg("./server.conf").current_dir(&folder.0);
+            command.stdin(Stdio::null()).stderr(log.try_clone()?).stdout(log);
+            process::bind_to_this_thread(&mut command).spawn()
+        };
+        let mut process = Process { child: spawn().map_err(cannot_run)?, binary, folder };
+        Ok(Self { client: process.connect()?, process })
+    }
+
+    pub fn call(&mut self, request: &Request) -> Result<Reply> {
+        Ok(self.call_all(std::slice::from_ref(request))?.remove(0))
+    }
+
+    /// Sends every request before it reads a reply.
+    pub fn call_all(&mut self, requests: &[Request]) -> Result<Vec<Reply>> {
+        let mut bytes = Vec::new();
+        requests.iter().for_each(|request| request.encode(&mut bytes));
+        let sent = self.client.send(&bytes);
+        let replies = sent.and_then(|()| requests.iter().map(|_| self.client.receive()).collect());
+        replies.map_err(|error| self.explain(error))
+    }
+
+    /// A call that must not get an error.
+    pub fn order(&mut self, line: &str) -> Result<Reply> {
+        match self.call(&Request::new(line))? {
+            Reply::Error(error) => {
+                Err(format!("{} refuses {line}: {error}", self.process.binary.display()))
+            }
+            reply => Ok(reply),
+        }
+    }
+
+    /// See [`Client::exchange_raw`].
+    pub fn exchange_raw(&mut self, requests: &[u8]) -> Result<Vec<u8>> {
+        self.client.exchange_raw(requests).map_err(|error| self.explain(error))
+    }
+
+    /// A field of INFO, or nothing.
+    pub fn info(&mut self, field: &str) -> Result<String> {
+        let text = self.order("INFO")?.text();
+        let value = text.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
+        Ok(value.unwrap_or_default().into())
+    }
+
+    pub fn cpu_time(&self) -> Result<Duration> {
+        process::cpu_time(self.process.child.id()).ok_or("cannot read a server's CPU time".into())
+    }
+
+    /// Why the connection failed. A crash report takes a while to write.
+    fn explain(&mut self, error: io::Error) -> String {
+        let waits = if error.kind() == io::ErrorKind::TimedOut { 1 } else { 2000 };
+        let obituary =
+            (0..waits).map_while(|_| pause().ok()).find_map(|()| self.process.obituary());
+        obituary.unwrap_or_else(|| {
+            format!("{} does not answer: {error}", self.process.binary.display())
+        })
+    }
+}
+
+/// A short sleep between two looks at something. Fails after Ctrl-C.
+pub fn pause() -> Result<()> {
+    thread::sleep(POLL);
+    if process::is_interrupted() { Err("interrupted".into()) } else { Ok(()) }
+}
+
+pub fn contains(haystack: &[u8], needle: &[u8]) -> bool {
+    haystack.windows(needle.len()).any(|window| window[0] == needle[0] && window == needle)
+}
