@@ -5,11 +5,10 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 MANDIR ?= $(PREFIX)/share/man
 SIGNATURES ?= 7
-RUST_TARGET ?=
+RUST_TARGET ?= $(CARGO_BUILD_TARGET)
 OUT ?= build
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-SOURCES := Cargo.toml build.rs scripts/build-objects $(shell find src -name '*.rs')
 
 ifeq ($(SIGNATURES),7)
 FEATURES := freestanding
@@ -27,11 +26,15 @@ endif
 SHARED := libziplist$(if $(DEFINES),-$(SIGNATURES)).so
 SONAME := $(SHARED).0
 
-ifneq ($(RUST_TARGET),)
+ifneq ($(filter-out $(shell uname -m)-%-gnu,$(RUST_TARGET)),)
 ifeq ($(origin CC),default)
 CC := $(subst -unknown-,-,$(RUST_TARGET))-gcc
 endif
 endif
+
+# $(call remember,TEXT): rewrites the target only if it does not hold TEXT already.
+remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
+FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
 .PHONY: all help redis test test-more test-cross test-long fuzz lint headers bench bench-server \
         install uninstall dist clean always
@@ -43,18 +46,21 @@ help:
 	@cat packaging/make-help.txt
 
 $(OUT)/objects/settings: always
-	@mkdir -p $(@D)
-	@echo '$(FEATURES) $(RUST_TARGET)' | cmp -s - $@ || echo '$(FEATURES) $(RUST_TARGET)' > $@
+	$(call remember,$(FEATURES) $(RUST_TARGET) $(shell scripts/source-digest))
 
-$(OUT)/objects/both.o: $(SOURCES) $(OUT)/objects/settings
+# `make install` with no flags installs what `make` built with some.
+$(OUT)/objects/flags: $(if $(FLAGS)$(filter-out install,$(or $(MAKECMDGOALS),all)),always)
+	$(call remember,$(FLAGS))
+
+$(OUT)/objects/all.o: $(OUT)/objects/settings $(OUT)/objects/flags
 	scripts/build-objects $(@D) $(FEATURES) $(RUST_TARGET)
 
 # Two members, so that a program with its own listpack.c can still take the ziplist.
-$(OUT)/libziplist.a: $(OUT)/objects/both.o
+$(OUT)/libziplist.a: $(OUT)/objects/all.o
 	@rm -f $@
 	$(AR) rcs $@ $(<D)/ziplist.o $(<D)/listpack.o
 
-$(OUT)/libziplist.so: $(OUT)/objects/both.o packaging/exports.map
+$(OUT)/libziplist.so: $(OUT)/objects/all.o packaging/exports.map
 	$(CC) -shared -Wl,-soname,$(SONAME),--version-script,packaging/exports.map,-Bsymbolic,-z,defs $(LDFLAGS) $< -o $@
 	@rm -f $(OUT)/libziplist*.so.0
 	@ln -s libziplist.so $(OUT)/$(SONAME)

@@ -37,6 +37,14 @@ typedef struct {
     long long lval;
 } listpackEntry;
 
+// Sees an entry `p` of `lp`: a string as `s` and `slen`, or an integer as NULL and `slen`.
+// Returns 0 if it is the one that is wanted. It must not change the list.
+typedef int (*lpCmp)(const unsigned char *lp,
+                     unsigned char *p,
+                     void *user,
+                     unsigned char *s,
+                     long long slen);
+
 // Sees each entry once it has been checked, with the count that the header claims.
 // Returns 0 to fail the validation. It must not change the list.
 typedef int (*listpackValidateEntryCB)(unsigned char *p, unsigned int head_count, void *userdata);
@@ -55,6 +63,12 @@ unsigned char *lpDup(unsigned char *lp);
 // Releases a list, or does nothing if `lp` is NULL.
 void lpFree(unsigned char *lp);
 
+// lpFree as a destructor for any pointer, under Redis's name.
+void lpFreeGeneric(void *lp);
+
+// The same, under Valkey's name.
+void lpFreeVoid(void *lp);
+
 // Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
 // afterwards. Returns NULL, with nothing changed, if the allocator refuses.
 unsigned char *lpShrinkToFit(unsigned char *lp);
@@ -67,6 +81,9 @@ unsigned char *lpMerge(unsigned char **first, unsigned char **second);
 
 // Returns the size of the list in bytes, without spare capacity.
 size_t lpBytes(unsigned char *lp);
+
+// Returns how many bytes `lval` takes as an entry.
+size_t lpEntrySizeInteger(long long lval);
 
 // Returns the size of a list of `rep` copies of `lval`, or SIZE_MAX if that does not fit.
 size_t lpEstimateBytesRepeatedInteger(long long lval, unsigned long rep);
@@ -115,6 +132,19 @@ unsigned char *lpReplace(unsigned char *lp, unsigned char **p, unsigned char *s,
 // lpReplace for the integer `lval`.
 unsigned char *lpReplaceInteger(unsigned char *lp, unsigned char **p, long long lval);
 
+// Puts the `len` values in `entries`, of which there is at least one, LP_BEFORE or LP_AFTER the
+// entry `p`. Sets `*newp`, unless `newp` is NULL, to the last new entry.
+// Returns the list. `lp` and other pointers into it are invalid afterwards.
+unsigned char *lpBatchInsert(unsigned char *lp,
+                             unsigned char *p,
+                             int where,
+                             listpackEntry *entries,
+                             unsigned int len,
+                             unsigned char **newp);
+
+// lpBatchInsert at the end of the list.
+unsigned char *lpBatchAppend(unsigned char *lp, listpackEntry *entries, unsigned long len);
+
 // Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
 // to the entry that follows, or to NULL if none does.
 // Returns the list. `lp` and other pointers into it are invalid afterwards.
@@ -141,6 +171,9 @@ unsigned char *lpLast(unsigned char *lp);
 // Returns the entry after `p`, or NULL if `p` is the last entry or the end marker.
 unsigned char *lpNext(unsigned char *lp, unsigned char *p);
 
+// lpNext. `lpbytes` is what lpBytes returns, which this library has no need of.
+unsigned char *lpNextWithBytes(unsigned char *lp, unsigned char *p, size_t lpbytes);
+
 // Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 unsigned char *lpPrev(unsigned char *lp, unsigned char *p);
 
@@ -156,6 +189,9 @@ unsigned char *lpGet(unsigned char *p, int64_t *count, unsigned char *intbuf);
 // NUL, and sets `*slen`. For an integer, returns NULL and sets `*lval`.
 unsigned char *lpGetValue(unsigned char *p, unsigned int *slen, long long *lval);
 
+// If the entry `p` is stored as an integer, sets `*lval` and returns 1. Otherwise returns 0.
+int lpGetIntegerValue(unsigned char *p, long long *lval);
+
 // Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
 // Returns 0 if it does not, or if `p` is NULL or the end marker.
 unsigned int lpCompare(unsigned char *p, unsigned char *s, uint32_t slen);
@@ -167,6 +203,13 @@ unsigned char *lpFind(unsigned char *lp,
                       unsigned char *s,
                       uint32_t slen,
                       unsigned int skip);
+
+// lpFind with `cmp` as the comparison. If `p` is NULL, it starts at the first entry.
+unsigned char *lpFindCb(unsigned char *lp,
+                        unsigned char *p,
+                        void *user,
+                        lpCmp cmp,
+                        unsigned int skip);
 
 // Returns the number of entries. A header that says 65535 means "count them": that takes a
 // walk, and a smaller result is written back to the header.

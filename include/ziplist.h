@@ -20,6 +20,20 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifndef ZIPLIST_REDIS_HOST
+/* With these names, a library that was built with other SIGNATURES fails to link. */
+#ifdef ZIPLIST_FIND_WITHOUT_LIST
+#define ziplistFind ziplistFind_without_list
+#else
+#define ziplistFind ziplistFind_with_list
+#endif
+#ifdef ZIPLIST_CALLBACK_WITHOUT_COUNT
+#define ziplistValidateIntegrity ziplistValidateIntegrity_without_count
+#else
+#define ziplistValidateIntegrity ziplistValidateIntegrity_with_count
+#endif
+#endif
+
 // For ziplistPush: before the first entry.
 #define ZIPLIST_HEAD 0
 

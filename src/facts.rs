@@ -1,10 +1,20 @@
 //! The ways in which hosts differ. `redis-patch/apply` learns each from a tree's own code, and
 //! turns on the cargo feature that states it. With none on, the host is Redis 7.0.
 //!
-//! A fact that changes a C signature appears only as a `cfg` on that function.
+//! A fact that changes a C signature appears only as a `cfg` on that function:
+//! `callback-without-count`, and `always-deep`, where `lpValidateIntegrity` has no `deep`.
 
 /// A backlen that fills its groups exactly is written without a leading zero group.
 pub const WRITES_NARROW_BACKLEN: bool = cfg!(feature = "narrow-backlen");
 
 /// `ziplistFind` gets no list, and so has to tell the first entry by its prevlen of 0.
 pub const FINDS_WITHOUT_LIST: bool = cfg!(feature = "find-without-list");
+
+/// The listpack's random picks take a tuple length. In `lpNextRandom` it replaces a flag.
+pub const TAKES_TUPLE_LENGTH: bool = cfg!(feature = "tuple-length");
+
+/// `lpFind` from NULL starts at the first entry.
+pub const FINDS_FROM_NULL: bool = cfg!(feature = "find-from-null");
+
+/// In a listpack, an end marker before the last byte is damage, and does not end a walk.
+pub const REFUSES_EARLY_END: bool = cfg!(feature = "strict-end");

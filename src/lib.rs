@@ -22,14 +22,17 @@
 //! The same crate builds the C library that replaces `ziplist.c` and `listpack.c`. As a
 //! dependency it exports no C symbol unless the `c-api` feature is on.
 
-#![cfg_attr(all(feature = "freestanding", not(test)), no_std)]
+#![cfg_attr(not(test), no_std)]
 // Some of the core serves only the C functions, and some only the Rust API.
-#![cfg_attr(any(not(c_api), feature = "freestanding"), allow(dead_code))]
-#![cfg_attr(not(c_api), allow(unused_imports))]
+#![cfg_attr(any(not(feature = "c-api"), feature = "freestanding"), allow(dead_code))]
+#![cfg_attr(not(feature = "c-api"), allow(unused_imports))]
 #![warn(missing_docs)]
 
 #[cfg(all(feature = "freestanding", not(test), not(panic = "abort")))]
 compile_error!("nothing may unwind into C: build `freestanding` with panic = \"abort\"");
+
+#[cfg(not(feature = "freestanding"))]
+extern crate alloc;
 
 #[cfg(not(feature = "freestanding"))]
 #[forbid(unsafe_code)]
@@ -49,10 +52,10 @@ mod value;
 mod ziplist;
 
 // Unsafe code is allowed in these three, and nowhere else.
-#[cfg(c_api)]
+#[cfg(feature = "c-api")]
 #[doc(hidden)]
 pub mod ffi;
-#[cfg(c_api)]
+#[cfg(feature = "c-api")]
 mod host;
 mod scan;
 

@@ -1,6 +1,8 @@
 /* Binds the library to this tree's allocator and assert. It is compiled with the tree's own
  * headers and flags, so it follows whatever they rename. */
 
+#include "fmacros.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,21 +10,26 @@
 #include "zmalloc.h"
 #include ZIPLIST_RS_ASSERT_HEADER
 
-void *__zipHostAllocate(size_t size) { return zmalloc(size); }
+void *__zipHostAllocate(size_t size) { return zmalloc(ZIPLIST_RS_SIZE(size)); }
 
-void *__zipHostReallocate(void *block, size_t size) { return zrealloc(block, size); }
+void *__zipHostReallocate(void *block, size_t size) { return zrealloc(block, ZIPLIST_RS_SIZE(size)); }
 
 void __zipHostRelease(void *block) { zfree(block); }
 
-#ifdef ZIPLIST_RS_LISTPACK
-size_t __zipHostUsableSize(void *block) { return zmalloc_usable_size(block); }
+size_t __zipHostUsableSize(void *block) {
+#ifdef ZIPLIST_RS_HAS_USABLE_SIZE
+    return zmalloc_usable_size(block);
+#else
+    return (void)block, 0;
 #endif
+}
 
 void __zipHostFail(const char *message) {
+    /* `apply --status` reads both from the server. As one array, no linker can part them. */
+    static const char about[] = ZIPLIST_RS_BANNER "\0\n" ZIPLIST_RS_REPORT;
     /* Redis logs "'CONDITION' is not true", so the message goes as in assert(!"message"). */
     char condition[300];
     snprintf(condition, sizeof condition, "!\"%s\"", message);
-    /* `apply --status` recognises a server by this banner. */
-    ZIPLIST_RS_ASSERT(condition, ZIPLIST_RS_BANNER, 0);
+    ZIPLIST_RS_ASSERT(condition, about, 0);
     abort();
 }

@@ -17,11 +17,20 @@ native_target() {
     "${RUSTC:-rustc}" -vV | sed -n 's/^host: //p'
 }
 
+# Where cargo builds. Checkouts that share a CARGO_TARGET_DIR would take each other's code for fresh.
+cargo_folder() {
+    if [[ -n ${CARGO_TARGET_DIR:-} ]]; then
+        realpath -m "$CARGO_TARGET_DIR/ziplist-$(cksum <<<"$ROOT" | cut -d' ' -f1)"
+    else
+        echo "$BUILD/cargo"
+    fi
+}
+
 # run_tool NAME [ARGUMENT...]: does not return.
 run_tool() {
-    local folder=${CARGO_TARGET_DIR:-$BUILD/cargo}/tools target
+    local folder target
     need_rust
-    target=$(native_target)
+    folder=$(cargo_folder)/tools target=$(native_target)
     "${CARGO:-cargo}" build --quiet --release --manifest-path "$ROOT/tools/Cargo.toml" \
         --target "$target" --target-dir "$folder" --bin "$1"
     exec "$folder/$target/release/$1" "${@:2}"

@@ -6,6 +6,22 @@ gnu_prefix() {
     echo "${1/-unknown-/-}-"
 }
 
+# choose_tools TRIPLE: sets cc, nm and objcopy. CC, NM and OBJCOPY have the last word.
+choose_tools() {
+    local prefix='' tool
+    cc=cc
+    if [[ $1 != "$(native_target)" ]]; then
+        prefix=$(gnu_prefix "$1") cc=${prefix}gcc
+        if [[ $1 == i?86-* && $(uname -m) == x86_64 ]] && ! command -v "$cc" >/dev/null; then
+            prefix='' cc='cc -m32'
+        fi
+    fi
+    cc=${CC:-$cc} nm=${NM:-${prefix}nm} objcopy=${OBJCOPY:-${prefix}objcopy}
+    for tool in "${cc%% *}" "$nm" "$objcopy"; do
+        need "$tool" "install a C toolchain${prefix:+ for $1}, or set CC, NM and OBJCOPY"
+    done
+}
+
 # use_rust_for TRIPLE CRATES: sets CARGO and its environment. Where the toolchain has no library
 # for the target, Debian's rustc-web builds CRATES of it from source.
 use_rust_for() {

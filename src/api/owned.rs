@@ -1,5 +1,6 @@
 //! A list that owns its bytes and can be edited.
 
+use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;

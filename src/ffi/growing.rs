@@ -4,7 +4,7 @@ use core::ffi::c_int;
 use core::ptr;
 
 use super::handle::Handle;
-use crate::host::{self, OrReport};
+use crate::host::OrReport;
 use crate::list::{Buffer, Codec, Edit, Merged};
 
 /// Redis's own bound on a list that it grows, well inside the format's.
@@ -27,9 +27,9 @@ pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut 
             Merged::IntoFirst => (front, first, back, second),
             Merged::IntoSecond => (back, second, front, first),
         };
-    // SAFETY: conditions 1 and 4; the caller loses its pointer to the list that is released.
+    spent.release();
+    // SAFETY: condition 4.
     unsafe {
-        host::release(spent.start());
         spent_slot.write(ptr::null_mut());
         kept_slot.write(kept.start());
     }

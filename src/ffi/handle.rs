@@ -45,6 +45,16 @@ impl<F: Codec> Handle<F> {
         Ok(block)
     }
 
+    pub fn duplicate(&self) -> Result<Self> {
+        Ok(Self { start: Self::allocate(self.bytes(), 0)?, ..*self })
+    }
+
+    /// Frees the list, which is a block from the host by condition 1.
+    pub fn release(self) {
+        // SAFETY: condition 1; the handle is gone afterwards.
+        unsafe { host::release(self.start) };
+    }
+
     #[inline(always)]
     pub fn start(&self) -> *mut u8 {
         self.start

@@ -14,6 +14,9 @@ use crate::list::random::{PairSink, Pick};
 use crate::list::{Blob, Codec};
 use crate::value::Value;
 
+/// The length of a tuple that is only a key and a value.
+pub const PAIR: usize = 2;
+
 /// The layout that both C structs have.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -88,12 +91,18 @@ impl Slots {
 }
 
 #[inline(always)]
-pub fn pair<F: Codec>(list: Handle<F>, pairs: c_ulong, key_out: Slots, value_out: Slots) {
+pub fn pair<F: Codec>(
+    list: Handle<F>,
+    tuple: usize,
+    pairs: c_ulong,
+    key_out: Slots,
+    value_out: Slots,
+) {
     if pairs == 0 {
         refuse::<F>(NOTHING_TO_PICK);
     }
     let blob = list.blob();
-    let key = blob.random_key(pairs as usize, &mut CRand).or_report::<F>();
+    let key = blob.random_key(pairs as usize, tuple, &mut CRand).or_report::<F>();
     key_out.store_first(blob.value(&key));
     if value_out.get(0).is_some() {
         let value = blob.entry_or_end(key.end).and_then(Blob::<F>::promised).or_report::<F>();
@@ -101,7 +110,7 @@ pub fn pair<F: Codec>(list: Handle<F>, pairs: c_ulong, key_out: Slots, value_out
     }
 }
 
-pub fn pairs<F: Codec>(list: Handle<F>, keys: Slots, values: Slots) {
+pub fn pairs<F: Codec>(list: Handle<F>, tuple: usize, keys: Slots, values: Slots) {
     struct Sink([(Slots, Slot); 2]);
 
     impl<'a> PairSink<'a> for Sink {
@@ -119,9 +128,9 @@ pub fn pairs<F: Codec>(list: Handle<F>, keys: Slots, values: Slots) {
 
     let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
     with_count(list, |blob, count| {
-        let pairs = count / 2;
+        let pairs = count / tuple;
         with_picks::<F>(keys.len, pairs, |picks| {
-            blob.random_pairs(pairs, picks, &mut CRand, &mut sink)
+            blob.random_pairs((pairs, tuple), picks, &mut CRand, &mut sink)
         });
     });
 }
@@ -135,7 +144,12 @@ pub fn entries<F: Codec>(list: Handle<F>, out: Slots) {
     });
 }
 
-pub fn distinct_pairs<F: Codec>(list: Handle<F>, keys: Slots, values: Slots) -> c_uint {
+pub fn distinct_pairs<F: Codec>(
+    list: Handle<F>,
+    tuple: usize,
+    keys: Slots,
+    values: Slots,
+) -> c_uint {
     let mut last = Slot::BLANK;
     let keep = |index, key: Value, value: Value| {
         last = last.with(key);
@@ -146,7 +160,7 @@ pub fn distinct_pairs<F: Codec>(list: Handle<F>, keys: Slots, values: Slots) -> 
         }
     };
     with_count(list, |blob, count| {
-        blob.distinct_pairs(count / 2, keys.len, &mut CRand, keep).or_report::<F>() as c_uint
+        blob.distinct_pairs((count, tuple), keys.len, &mut CRand, keep).or_report::<F>() as c_uint
     })
 }
 

@@ -1,6 +1,7 @@
 //! What the C functions need from the program around them: memory, somewhere to report a
 //! failure, `rand` and stdout.
 
+mod libc;
 #[cfg(feature = "redis-host")]
 mod redis;
 mod report;
@@ -20,19 +21,17 @@ pub use scratch::Scratch;
 pub struct CRand;
 
 impl crate::list::random::Random for CRand {
-    const MAX: u32 = libc::RAND_MAX as u32;
+    const MAX: u32 = libc::RAND_MAX;
 
     #[inline(always)]
     fn draw(&mut self) -> u32 {
-        // SAFETY: `rand` has no precondition.
-        unsafe { libc::rand() as u32 }
+        libc::rand() as u32
     }
 }
 
 /// Goes through C's stdout, to stay in order with the program's own output.
 pub fn print(bytes: &[u8]) {
     for &byte in bytes {
-        // SAFETY: `putchar` has no precondition.
-        unsafe { libc::putchar(byte.into()) };
+        libc::putchar(byte.into());
     }
 }

@@ -42,6 +42,23 @@ impl<F: Codec> Blob<'_, F> {
         }
         find_by_walk::<F>(self.body(), from, &needle, skip)?.map(|at| self.entry(at)).transpose()
     }
+
+    /// Like `find`, for the first entry whose offset and value are wanted.
+    #[inline(always)]
+    pub fn find_with(
+        self,
+        mut at: usize,
+        skip: usize,
+        mut is_wanted: impl FnMut(usize, Value) -> bool,
+    ) -> Result<Option<Entry>> {
+        while let Some(entry) = self.entry_or_end(at)? {
+            if is_wanted(at, self.value(&entry)) {
+                return Ok(Some(entry));
+            }
+            at = self.advance(entry.end, skip)?.0;
+        }
+        Ok(None)
+    }
 }
 
 #[inline(always)]

@@ -110,9 +110,10 @@ impl<F: Codec> Blob<'_, F> {
     fn may_stop_between(self, from: usize, to: usize) -> bool {
         let could_stop = |at| (at == from || F::may_end_at(self.body(), at)).then_some(());
         let haystack = (self.body(), self.stored_count());
-        !matches!(
-            Pattern::new([END_MARKER], &[]).search(haystack, from..to, could_stop),
-            Scan::Absent
-        )
+        F::MAY_END_EARLY
+            && !matches!(
+                Pattern::new([END_MARKER], &[]).search(haystack, from..to, could_stop),
+                Scan::Absent
+            )
     }
 }

@@ -56,10 +56,10 @@ impl Entry {
 }
 
 /// Whether a walk that has come to `at` is over. As in the C, any end marker stops it, even one
-/// with more bytes after it.
+/// with more bytes after it, unless the host refuses those.
 #[inline(always)]
 pub fn ends_at<'a, F: Codec>(source: impl Source<'a>, at: usize) -> bool {
-    source.byte(at).is_none_or(|byte| byte == END_MARKER)
+    source.byte(at).is_none_or(|byte| byte == END_MARKER && F::MAY_END_EARLY)
 }
 
 /// The entry at `at`, for a walk that will go on past it.
@@ -83,6 +83,8 @@ pub trait Codec: Copy + 'static {
     const LEAD_DISTANCES: &'static [usize];
     /// Whether the C goes by the header's count to reach an index from the nearer end.
     const SEEKS_BY_COUNT: bool;
+    /// Whether an end marker may have bytes after it.
+    const MAY_END_EARLY: bool;
 
     /// Follows the tag. Links are not checked.
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;

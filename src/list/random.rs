@@ -1,4 +1,6 @@
 //! Random picks. Each draws from `rand` exactly as Redis does, so a seed gives the same picks.
+//!
+//! A *pair* is the first two entries of a tuple, and `tuple` is the length of one.
 
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
@@ -38,8 +40,8 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     /// The key of one of the first `pairs` pairs.
     #[inline(always)]
-    pub fn random_key(self, pairs: usize, random: &mut impl Random) -> Result<Entry> {
-        let index = (random.draw() as usize % pairs).saturating_mul(2);
+    pub fn random_key(self, pairs: usize, tuple: usize, random: &mut impl Random) -> Result<Entry> {
+        let index = (random.draw() as usize % pairs).saturating_mul(tuple);
         Self::promised(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
     }
 
@@ -47,14 +49,14 @@ impl<'a, F: Codec> Blob<'a, F> {
     /// the C, a slot stays as it was if the list ends before its pair.
     pub fn random_pairs(
         self,
-        pairs: usize,
+        (pairs, tuple): (usize, usize),
         picks: &mut [Pick],
         random: &mut impl Random,
         sink: &mut impl PairSink<'a>,
     ) -> Result<()> {
         let mut picks = draw_sorted(pairs, picks, random).peekable();
         let Some(&(mut unread, _)) = picks.peek() else { return Ok(()) };
-        let Some(Entry { mut at, .. }) = self.index_as_in_c(2 * unread as isize)? else {
+        let Some(Entry { mut at, .. }) = self.index_as_in_c((tuple * unread) as isize)? else {
             return Ok(());
         };
         for (pair, slot) in picks {
@@ -64,7 +66,7 @@ impl<'a, F: Codec> Blob<'a, F> {
                 }
                 let (key, value) = self.pair(at)?;
                 sink.read(self.value(&key), self.value(&value));
-                (at, unread) = (value.end, unread + 1);
+                (at, unread) = (self.advance(value.end, tuple - 2)?.0, unread + 1);
             }
             sink.keep(slot);
         }
@@ -87,14 +89,15 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(())
     }
 
-    /// Picks `wanted` different pairs out of `pairs`, in list order. Returns how many it got.
+    /// Picks `wanted` different pairs out of `count` entries, in list order. Returns how many it got.
     pub fn distinct_pairs(
         self,
-        pairs: usize,
+        (count, tuple): (usize, usize),
         wanted: usize,
         random: &mut impl Random,
         mut keep: impl FnMut(usize, Value<'a>, Value<'a>),
     ) -> Result<usize> {
+        let pairs = count / tuple;
         let wanted = wanted.min(pairs);
         let (mut at, mut available, mut picked) = (F::HEADER_LEN, pairs, 0);
         // The last `wanted - picked` pairs are certain to be selected, so `available` stays > 0.
@@ -102,9 +105,9 @@ impl<'a, F: Codec> Blob<'a, F> {
             if random.selects(wanted - picked, available) {
                 let (key, value) = self.pair(at)?;
                 keep(picked, self.value(&key), self.value(&value));
-                (at, picked) = (value.end, picked + 1);
+                (at, picked) = (self.advance(value.end, tuple - 2)?.0, picked + 1);
             } else {
-                at = self.advance(at, 2)?.0;
+                at = self.advance(at, tuple)?.0;
             }
             available -= 1;
         }
@@ -118,13 +121,12 @@ impl<'a, F: Codec> Blob<'a, F> {
         (mut at, index): (usize, usize),
         count: usize,
         wanted: usize,
-        keys_only: bool,
+        tuple: usize,
         random: &mut impl Random,
     ) -> Result<Option<(Entry, usize)>> {
-        let stride = if keys_only { 2 } else { 1 };
         for index in index..count {
             let Some(entry) = self.entry_or_end(at)? else { break };
-            if index % stride == 0 && random.selects(wanted, (count - index) / stride) {
+            if index % tuple == 0 && random.selects(wanted, (count - index) / tuple) {
                 return Ok(Some((entry, index)));
             }
             at = entry.end;

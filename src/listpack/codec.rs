@@ -4,6 +4,7 @@ use super::tag::{INT_13, SHORT_SIZES, TEXT_6, TEXT_12, TEXT_32, WIDE_INTS, as_in
 use super::{HEADER_LEN, ListpackFormat, backlen};
 use crate::bytes::{Source, cold_path};
 use crate::error::{Error, ErrorKind, Result};
+use crate::facts;
 use crate::list::{Codec, END_MARKER, Entry, NOT_SHORT, Needle};
 use crate::scan::Pattern;
 use crate::value::{Value, signed_width};
@@ -16,6 +17,7 @@ impl Codec for ListpackFormat {
     // All but the last byte of a header of 1, 2 or 5.
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
     const SEEKS_BY_COUNT: bool = true;
+    const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {

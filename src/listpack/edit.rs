@@ -55,6 +55,26 @@ pub fn entry_size(value: Value) -> usize {
     len + backlen::width(len)
 }
 
+/// Puts `values` before the entry at `at`, in one move. Returns where the last of them starts.
+pub fn insert_each<'a>(
+    buffer: &mut impl Buffer,
+    at: usize,
+    values: impl ExactSizeIterator<Item = Value<'a>> + Clone,
+) -> Result<usize> {
+    let list = Blob::new(buffer.bytes())?;
+    list.entry_or_end(at)?;
+    let count = list.count_after(0, values.len());
+    let gap = values.clone().fold(0u64, |gap, value| gap.saturating_add(entry_size(value) as u64));
+    let (mut last, mut next) = (at, 0);
+    make_gap(buffer, at..at, gap, count, |gap| {
+        for encoded in values.map(encode) {
+            last = at + next;
+            next += write_entry(encoded, &mut gap[next..]);
+        }
+    })?;
+    Ok(last)
+}
+
 /// Removes up to `count` entries from the one at `index`, where -1 is the last.
 #[inline(always)]
 pub fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()> {
@@ -122,10 +142,23 @@ fn splice(
     new: Option<Encoded>,
     count: usize,
 ) -> Result<()> {
+    let gap = new.map_or(0, |new| new.size() + backlen::width(new.size()));
+    make_gap(buffer, old, gap as u64, count, |gap| _ = new.map(|new| write_entry(new, gap)))
+}
+
+/// Puts `gap` bytes, which `fill` writes, in place of those in `old`.
+#[inline(always)]
+fn make_gap(
+    buffer: &mut impl Buffer,
+    old: Range<usize>,
+    gap: u64,
+    count: usize,
+    fill: impl FnOnce(&mut [u8]),
+) -> Result<()> {
     let old_size = buffer.bytes().len();
-    let len = new.map_or(0, |new| new.size());
-    let gap = new.map_or(0, |_| len + backlen::width(len));
-    let size = checked_size((old_size - old.len()) as u64 + gap as u64, MAX_SIZE, old.start)?;
+    let size =
+        checked_size(gap.saturating_add((old_size - old.len()) as u64), MAX_SIZE, old.start)?;
+    let gap = gap as usize;
 
     if size > old_size {
         buffer.grow_into_spare(size).ok_or_else(|| ErrorKind::OutOfMemory.at(old.start))?;
@@ -134,16 +167,21 @@ fn splice(
     if size != old_size && old.end < old_size - 1 {
         bytes.copy_within(old.end..old_size - 1, old.start + gap);
     }
-    if let Some(new) = new {
-        let entry = &mut bytes[old.start..][..gap];
-        new.write(entry);
-        backlen::write(len, &mut entry[len..]);
-    }
+    fill(&mut bytes[old.start..][..gap]);
     write_header(bytes, size, count);
     if size < old_size {
         buffer.shrink(size);
     }
     Ok(())
+}
+
+/// Writes to the start of `out`, and returns the entry's size.
+#[inline(always)]
+fn write_entry(encoded: Encoded, out: &mut [u8]) -> usize {
+    let (len, width) = (encoded.size(), backlen::width(encoded.size()));
+    encoded.write(out);
+    backlen::write(len, &mut out[len..][..width]);
+    len + width
 }
 
 #[inline(always)]

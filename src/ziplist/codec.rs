@@ -18,6 +18,7 @@ impl Codec for ZiplistFormat {
     // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
     const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
     const SEEKS_BY_COUNT: bool = false;
+    const MAY_END_EARLY: bool = true;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {

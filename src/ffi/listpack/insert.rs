@@ -131,7 +131,11 @@ pub unsafe extern "C" fn lpReplaceInteger(
 /// # Safety
 /// Condition 4; `cursor` may be NULL.
 #[inline(always)]
-unsafe fn conclude(list: Handle, written: Result<usize>, cursor: *mut *mut u8) -> *mut u8 {
+pub(super) unsafe fn conclude(
+    list: Handle,
+    written: Result<usize>,
+    cursor: *mut *mut u8,
+) -> *mut u8 {
     let Some(at) = written.or_decline::<Format>() else { return ptr::null_mut() };
     // SAFETY: condition 4.
     unsafe { write_if_wanted(cursor, list.cursor_at(at)) };
@@ -147,7 +151,7 @@ fn front(list: Handle) -> *mut u8 {
 
 /// Where the new entry will start.
 #[inline(always)]
-fn destination(list: &Handle, cursor: *const u8, placement: c_int) -> usize {
+pub(super) fn destination(list: &Handle, cursor: *const u8, placement: c_int) -> usize {
     let at = list.offset_of(cursor);
     if placement == LP_AFTER { list.blob().advance(at, 1).or_report::<Format>().0 } else { at }
 }

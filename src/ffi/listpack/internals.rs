@@ -1,5 +1,5 @@
-//! The symbol that listpack.c has and its header does not. Redis's self-test calls it, and
-//! redis-patch/tree/listpack-internals.h declares it.
+//! The symbol that listpack.c has and its header does not. A program that had its own copy of
+//! listpack.c may call it.
 
 use core::ffi::c_uchar;
 

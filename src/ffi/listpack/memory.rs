@@ -1,6 +1,6 @@
 //! Making, sizing, joining and releasing listpacks.
 
-use core::ffi::{c_int, c_longlong, c_uchar, c_ulong};
+use core::ffi::{c_int, c_longlong, c_uchar, c_ulong, c_void};
 use core::ptr;
 
 use super::{Format, Handle};
@@ -33,6 +33,20 @@ pub unsafe extern "C" fn lpFree(lp: *mut c_uchar) {
     }
 }
 
+/// lpFree as a destructor for any pointer, under Redis's name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpFreeGeneric(lp: *mut c_void) {
+    // SAFETY: the same condition.
+    unsafe { lpFree(lp.cast()) }
+}
+
+/// The same, under Valkey's name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpFreeVoid(lp: *mut c_void) {
+    // SAFETY: the same condition.
+    unsafe { lpFree(lp.cast()) }
+}
+
 /// Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
 /// afterwards. Returns NULL, with nothing changed, if the allocator refuses.
 #[unsafe(no_mangle)]
@@ -63,6 +77,12 @@ pub unsafe extern "C" fn lpMerge(
 pub unsafe extern "C" fn lpBytes(lp: *mut c_uchar) -> usize {
     // SAFETY: condition 1.
     unsafe { Handle::new(lp) }.bytes().len()
+}
+
+/// Returns how many bytes `lval` takes as an entry.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpEntrySizeInteger(lval: c_longlong) -> usize {
+    entry_size(Value::Int(lval))
 }
 
 /// Returns the size of a list of `rep` copies of `lval`, or SIZE_MAX if that does not fit.

@@ -5,15 +5,23 @@ mod memory;
 
 mod insert;
 
+mod batch;
+
 mod delete;
 mod read;
 
+/// cbindgen:ignore
+#[cfg(any(feature = "always-deep", feature = "tuple-length"))]
+mod hosts;
 /// cbindgen:ignore
 mod internals;
 mod random;
 mod validate;
 
+pub use batch::*;
 pub use delete::*;
+#[cfg(any(feature = "always-deep", feature = "tuple-length"))]
+pub use hosts::*;
 pub use insert::*;
 pub use internals::*;
 pub use memory::*;

@@ -1,12 +1,13 @@
 //! Random picks from a listpack.
 
-use core::ffi::{c_int, c_longlong, c_uchar, c_uint, c_ulong};
+use core::ffi::{c_int, c_longlong, c_uchar, c_uint};
 use core::ptr;
 
 use super::{Format, Handle};
-use crate::ffi::picks::{self, Slots};
+use crate::facts;
+use crate::ffi::picks::{self, PAIR, Slots};
 use crate::ffi::reading::with_count;
-use crate::host::{CRand, OrReport};
+use crate::host::{CRand, OrReport, refuse};
 
 /// One picked entry.
 #[repr(C)]
@@ -21,19 +22,23 @@ pub struct listpackEntry {
 
 /// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
 /// `val` may be NULL.
+#[cfg(not(feature = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPair(
     lp: *mut c_uchar,
-    total_count: c_ulong,
+    total_count: core::ffi::c_ulong,
     key: *mut listpackEntry,
     val: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pair(Handle::new(lp), total_count, Slots::new(key, 1), Slots::new(val, 1)) }
+    unsafe {
+        picks::pair(Handle::new(lp), PAIR, total_count, Slots::new(key, 1), Slots::new(val, 1))
+    }
 }
 
 /// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
 /// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
+#[cfg(not(feature = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPairs(
     lp: *mut c_uchar,
@@ -42,11 +47,12 @@ pub unsafe extern "C" fn lpRandomPairs(
     vals: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pairs(Handle::new(lp), Slots::new(keys, count), Slots::new(vals, count)) }
+    unsafe { picks::pairs(Handle::new(lp), PAIR, Slots::new(keys, count), Slots::new(vals, count)) }
 }
 
 /// Picks up to `count` different pairs with rand(), in list order, and returns how many.
 /// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
+#[cfg(not(feature = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPairsUnique(
     lp: *mut c_uchar,
@@ -56,7 +62,12 @@ pub unsafe extern "C" fn lpRandomPairsUnique(
 ) -> c_uint {
     // SAFETY: conditions 1 and 4.
     unsafe {
-        picks::distinct_pairs(Handle::new(lp), Slots::new(keys, count), Slots::new(vals, count))
+        picks::distinct_pairs(
+            Handle::new(lp),
+            PAIR,
+            Slots::new(keys, count),
+            Slots::new(vals, count),
+        )
     }
 }
 
@@ -85,12 +96,21 @@ pub unsafe extern "C" fn lpNextRandom(
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
     let (list, index) = unsafe { (Handle::new(lp), &mut *index) };
+    let tuple = match even_only {
+        length if facts::TAKES_TUPLE_LENGTH => tuple_length(length, 1),
+        0 => 1,
+        _ => PAIR,
+    };
     let from = (!p.is_null()).then(|| (list.offset_of(p), *index as usize));
     let pick = with_count(list, |blob, count| {
-        let (wanted, keys_only) = (remaining as usize, even_only != 0);
-        blob.next_random(from?, count, wanted, keys_only, &mut CRand).or_report::<Format>()
+        blob.next_random(from?, count, remaining as usize, tuple, &mut CRand).or_report::<Format>()
     });
     let Some((entry, position)) = pick else { return ptr::null_mut() };
     *index = position as c_uint;
     lp.wrapping_add(entry.at)
+}
+
+pub(super) fn tuple_length(length: c_int, least: usize) -> usize {
+    let length = usize::try_from(length).ok().filter(|&length| length >= least);
+    length.unwrap_or_else(|| refuse::<Format>("the tuple length is too small"))
 }

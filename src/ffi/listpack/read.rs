@@ -1,12 +1,14 @@
 //! Reading listpacks.
 
-use core::ffi::{c_long, c_longlong, c_uchar, c_uint, c_ulong};
+use core::ffi::{c_int, c_long, c_longlong, c_uchar, c_uint, c_ulong, c_void};
 use core::ptr;
 
 use super::{Format, Handle};
+use crate::facts;
 use crate::ffi::reading;
 use crate::ffi::unbounded::value_at;
 use crate::host::{self, OrReport, refuse};
+use crate::list::Codec;
 use crate::list::repr::Printer;
 use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
 
@@ -30,6 +32,18 @@ pub unsafe extern "C" fn lpLast(lp: *mut c_uchar) -> *mut c_uchar {
 /// Returns the entry after `p`, or NULL if `p` is the last entry or the end marker.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNext(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
+    // SAFETY: condition 1.
+    unsafe { reading::step::<Format, true>(lp, p) }
+}
+
+/// lpNext. `lpbytes` is what lpBytes returns, which this library has no need of.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpNextWithBytes(
+    lp: *mut c_uchar,
+    p: *mut c_uchar,
+    lpbytes: usize,
+) -> *mut c_uchar {
+    let _ = lpbytes;
     // SAFETY: condition 1.
     unsafe { reading::step::<Format, true>(lp, p) }
 }
@@ -92,6 +106,16 @@ pub unsafe extern "C" fn lpGetValue(
     }
 }
 
+/// If the entry `p` is stored as an integer, sets `*lval` and returns 1. Otherwise returns 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpGetIntegerValue(p: *mut c_uchar, lval: *mut c_longlong) -> c_int {
+    // SAFETY: condition 2.
+    let Value::Int(number) = (unsafe { read(p) }) else { return 0 };
+    // SAFETY: condition 4.
+    unsafe { lval.write(number) };
+    1
+}
+
 /// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
 /// Returns 0 if it does not, or if `p` is NULL or the end marker.
 #[unsafe(no_mangle)]
@@ -110,8 +134,49 @@ pub unsafe extern "C" fn lpFind(
     slen: u32,
     skip: c_uint,
 ) -> *mut c_uchar {
+    let from = if facts::FINDS_FROM_NULL { or_first(lp, p) } else { p };
     // SAFETY: conditions 1 and 3.
-    unsafe { reading::find::<Format>(lp, p, (s, slen), skip) }
+    unsafe { reading::find::<Format>(lp, from, (s, slen), skip) }
+}
+
+/// Sees an entry `p` of `lp`: a string as `s` and `slen`, or an integer as NULL and `slen`.
+/// Returns 0 if it is the one that is wanted. It must not change the list.
+pub type lpCmp = Option<
+    unsafe extern "C" fn(
+        lp: *const c_uchar,
+        p: *mut c_uchar,
+        user: *mut c_void,
+        s: *mut c_uchar,
+        slen: c_longlong,
+    ) -> c_int,
+>;
+
+/// lpFind with `cmp` as the comparison. If `p` is NULL, it starts at the first entry.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpFindCb(
+    lp: *mut c_uchar,
+    p: *mut c_uchar,
+    user: *mut c_void,
+    cmp: lpCmp,
+    skip: c_uint,
+) -> *mut c_uchar {
+    let Some(compare) = cmp else { refuse::<Format>("the comparison is NULL") };
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(lp) };
+    let is_wanted = |at, value: Value| {
+        let (text, len) = match value {
+            Value::Bytes(text) => (lp.with_addr(text.as_ptr().addr()), text.len() as c_longlong),
+            Value::Int(number) => (ptr::null_mut(), number),
+        };
+        // SAFETY: the caller vouches for its callback.
+        unsafe { compare(lp, list.cursor_at(at), user, text, len) == 0 }
+    };
+    let from = list.offset_of(or_first(lp, p));
+    list.locate(|blob| blob.find_with(from, skip as usize, is_wanted))
+}
+
+fn or_first(list: *mut u8, cursor: *mut u8) -> *mut u8 {
+    if cursor.is_null() { list.wrapping_add(Format::HEADER_LEN) } else { cursor }
 }
 
 /// Returns the number of entries. A header that says 65535 means "count them": that takes a

@@ -16,6 +16,7 @@ pub type listpackValidateEntryCB = Option<
 /// Returns 1 if the `size` bytes at `lp` are a sound list, else 0. Any bytes may be passed.
 /// With `deep` 0, only the header and the end marker are checked, which is all that the other
 /// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
+#[cfg(not(feature = "always-deep"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpValidateIntegrity(
     lp: *mut c_uchar,
@@ -24,10 +25,24 @@ pub unsafe extern "C" fn lpValidateIntegrity(
     entry_cb: listpackValidateEntryCB,
     cb_userdata: *mut c_void,
 ) -> c_int {
-    // SAFETY: the caller vouches for `size` bytes, and for its callback.
+    // SAFETY: the same conditions.
+    unsafe { validate(lp, size, deep, entry_cb, cb_userdata) }
+}
+
+/// # Safety
+/// The caller vouches for `size` bytes, and for its callback.
+#[inline]
+pub(super) unsafe fn validate(
+    list: *mut u8,
+    size: usize,
+    deep: c_int,
+    callback: listpackValidateEntryCB,
+    context: *mut c_void,
+) -> c_int {
+    // SAFETY: the caller's conditions.
     unsafe {
-        let accept = entry_cb.map(|callback| move |p, count| callback(p, count, cb_userdata));
-        validating::validate::<Format>(lp, size, deep, accept)
+        let accept = callback.map(|callback| move |p, count| callback(p, count, context));
+        validating::validate::<Format>(list, size, deep, accept)
     }
 }
 
@@ -62,7 +77,9 @@ pub unsafe extern "C" fn lpValidateNext(
     let bytes = unsafe { slice::from_raw_parts(lp, lpbytes) };
     *cursor = match Blob::<Format>::new(bytes).and_then(|blob| blob.entry(at)) {
         Ok(entry) => lp.wrapping_add(entry.end),
-        Err(_) if bytes[at] == END_MARKER => ptr::null_mut(),
+        Err(_) if bytes[at] == END_MARKER && (Format::MAY_END_EARLY || at + 1 == lpbytes) => {
+            ptr::null_mut()
+        }
         Err(_) => return 0,
     };
     1

@@ -1,5 +1,5 @@
-//! Symbols that ziplist.c has and its header does not. Redis's self-test calls them, and
-//! redis-patch/tree/ziplist-internals.h declares them.
+//! Symbols that ziplist.c has and its header does not. A program that had its own copy of
+//! ziplist.c may call them.
 
 use core::ffi::{c_uchar, c_uint};
 use core::slice;

@@ -10,6 +10,9 @@ mod random;
 mod validate;
 
 mod additions;
+/// cbindgen:ignore
+#[cfg(not(feature = "redis-host"))]
+mod generations;
 #[cfg(not(feature = "redis-host"))]
 mod hooks;
 /// cbindgen:ignore

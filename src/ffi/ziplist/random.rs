@@ -3,7 +3,7 @@
 use core::ffi::{c_longlong, c_uchar, c_uint, c_ulong};
 
 use super::Handle;
-use crate::ffi::picks::{self, Slots};
+use crate::ffi::picks::{self, PAIR, Slots};
 
 /// One picked entry.
 #[repr(C)]
@@ -26,7 +26,9 @@ pub unsafe extern "C" fn ziplistRandomPair(
     val: *mut ziplistEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pair(Handle::new(zl), total_count, Slots::new(key, 1), Slots::new(val, 1)) }
+    unsafe {
+        picks::pair(Handle::new(zl), PAIR, total_count, Slots::new(key, 1), Slots::new(val, 1))
+    }
 }
 
 /// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
@@ -39,7 +41,7 @@ pub unsafe extern "C" fn ziplistRandomPairs(
     vals: *mut ziplistEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pairs(Handle::new(zl), Slots::new(keys, count), Slots::new(vals, count)) }
+    unsafe { picks::pairs(Handle::new(zl), PAIR, Slots::new(keys, count), Slots::new(vals, count)) }
 }
 
 /// Picks up to `count` different pairs with rand(), in list order, and returns how many.
@@ -53,6 +55,11 @@ pub unsafe extern "C" fn ziplistRandomPairsUnique(
 ) -> c_uint {
     // SAFETY: conditions 1 and 4.
     unsafe {
-        picks::distinct_pairs(Handle::new(zl), Slots::new(keys, count), Slots::new(vals, count))
+        picks::distinct_pairs(
+            Handle::new(zl),
+            PAIR,
+            Slots::new(keys, count),
+            Slots::new(vals, count),
+        )
     }
 }

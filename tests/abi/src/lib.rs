@@ -17,6 +17,19 @@ const ZIPLIST_PREAMBLE: &str = "\
  * Define ZIPLIST_FIND_WITHOUT_LIST for a library built with SIGNATURES=6.0, and
  * ZIPLIST_CALLBACK_WITHOUT_COUNT for SIGNATURES=6.2. pkg-config does that for you. */";
 
+const ZIPLIST_GENERATIONS: &str = "
+/* With these names, a library that was built with other SIGNATURES fails to link. */
+#ifdef ZIPLIST_FIND_WITHOUT_LIST
+#define ziplistFind ziplistFind_without_list
+#else
+#define ziplistFind ziplistFind_with_list
+#endif
+#ifdef ZIPLIST_CALLBACK_WITHOUT_COUNT
+#define ziplistValidateIntegrity ziplistValidateIntegrity_without_count
+#else
+#define ziplistValidateIntegrity ziplistValidateIntegrity_with_count
+#endif";
+
 const LISTPACK_PREAMBLE: &str = "\
 /* The ziplist's successor, byte for byte as in Redis 7.
  *
@@ -41,6 +54,10 @@ pub fn generate(format: &str) -> String {
     let mut config = cbindgen::Config::from_file(root().join("cbindgen.toml")).unwrap();
     let preamble = if format == "ziplist" { ZIPLIST_PREAMBLE } else { LISTPACK_PREAMBLE };
     config.header = Some(preamble.into());
+    if format == "ziplist" {
+        config.after_includes =
+            Some(format!("\n#ifndef ZIPLIST_REDIS_HOST{ZIPLIST_GENERATIONS}\n#endif"));
+    }
     config.include_guard = Some(format!("{}_H", format.to_uppercase()));
     config.sys_includes = vec!["stddef.h".into(), "stdint.h".into()];
     let source = root().join(format!("src/ffi/{format}/mod.rs"));

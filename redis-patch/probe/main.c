@@ -1,0 +1,29 @@
+/* Usage: probe CONSTANTS facts | CONSTANTS FUNCTION...
+ *
+ * Prints a host's facts, or a transcript of those functions. A function that is not linked in
+ * must not be named. The current folder gets a scratch file. */
+
+#include "probe.h"
+
+/* A probe of the tags is named after the function that it uses. */
+static bool is_named(const char *function, char **names) {
+    const char *colon = strchr(function, ':');
+    while (*names && strcmp(*names, colon ? colon + 1 : function)) names++;
+    return *names;
+}
+
+int main(int argc, char **argv) {
+    static const Probe *const tables[] = {[ZIPLIST] = ziplist_probes, [LISTPACK] = listpack_probes};
+    static Sample samples[COUNT(tables)][SAMPLES];
+    if (argc < 3) return 2;
+    Edges edges = gather_edges(argv[1]);
+    start_transcript();
+
+    for (Format format = ZIPLIST; format <= LISTPACK; format++) {
+        spell_samples(format, edges, samples[format]);
+        for (const Probe *probe = tables[format]; probe->function; probe++)
+            if (is_named(probe->function, argv + 2)) sweep(probe, samples[format], edges);
+    }
+    if (is_named("facts", argv + 2)) print_listpack_facts(samples[LISTPACK]);
+    return 0;
+}

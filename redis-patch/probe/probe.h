@@ -1,0 +1,133 @@
+/* The probe calls one implementation's functions and prints a line for each call. It is linked
+ * twice, with a tree's C and with this library, and `apply` compares the two transcripts. */
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "declarations.h"
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+typedef unsigned char Byte;
+typedef enum { ZIPLIST, LISTPACK } Format;
+
+/* transcript.c */
+
+/* Runs `call`, and prints its description with a digest of what it noted. */
+void transcribe(const char *function, const char *description, void (*call)(void *), void *context);
+void start_transcript(void);
+void note(long long number);
+void note_bytes(const void *bytes, size_t size);
+/* Notes what has been printed, except lines that hold an address. */
+void note_output(void);
+/* Some stock release asserts or crashes on this call. A tree may too, whatever ours does. */
+void tolerate_failure(void);
+/* Ends the call here, as if it had returned. */
+_Noreturn void abandon_call(void);
+
+/* memory.c: both implementations get this allocator, in place of the tree's. */
+
+void reset_memory(void);
+void *probe_allocate(size_t size);
+/* A block that ends at an unreadable page. There is one at a time. */
+void *allocate_guarded(size_t size);
+/* A block of zeros too large to touch. NULL if there is no room for it. */
+void *allocate_giant(size_t size);
+size_t size_of_block(const void *block);
+long live_blocks(void);
+
+/* values.c */
+
+typedef struct {
+    Byte *text;
+    unsigned len;
+} Value;
+
+typedef struct {
+    Value *values;
+    size_t value_count;
+    long long *numbers;
+    size_t number_count;
+} Edges;
+
+/* Every edge of both formats, and those next to each constant in the file at `constants`. */
+Edges gather_edges(const char *constants);
+Value text_of(const char *string);
+Value filled(unsigned len);
+bool as_integer(Value value, long long *number);
+
+/* lists.c: lists are spelled here, so that no function depends on another being right. */
+
+typedef struct {
+    Format format;
+    const char *name;
+    Byte *bytes;
+    size_t size, count;
+    /* Where each entry starts, and then the end marker. */
+    size_t *offsets;
+} Sample;
+
+enum { EMPTY, ONE, MIXED, WIDE, CASCADE, UNCOUNTED, PAIRS, EVERY_VALUE, LONG, FULL, OVERFULL, SAMPLES };
+
+void spell_samples(Format format, Edges edges, Sample samples[SAMPLES]);
+Sample spell(Format format, const char *name, const Value *values, size_t count, bool is_wide);
+/* A list of one string, `size` bytes in all. NULL if there is no room for it. */
+Byte *spell_giant(Format format, size_t size);
+/* Writes a list of one entry, which is `tag` and then `len` zeros. Returns its size. */
+size_t spell_tag(Format format, Byte tag, size_t len, Byte *out);
+size_t size_of_list(const Byte *list);
+
+/* sweep.c */
+
+/* One choice of arguments. The list is a fresh copy of the sample. */
+typedef struct {
+    const Sample *sample, *samples;
+    Byte *list, *entry;
+    size_t position;
+    Value value;
+    long long number;
+    int index;
+    unsigned amount;
+} Call;
+
+/* The arguments that a probe wants varied. */
+enum { LISTS = 1, ENTRIES = 2, THE_END = 4, VALUES = 8, NUMBERS = 16, INDICES = 32, AMOUNTS = 64, TAGS = 128, GIANTS = 256 };
+
+typedef struct {
+    const char *function;
+    void (*call)(Call *);
+    unsigned varied;
+} Probe;
+
+void sweep(const Probe *probe, const Sample samples[SAMPLES], Edges edges);
+Byte *copy_of(const Sample *sample);
+/* Notes the list's bytes and the size of its block. */
+void note_list(const Byte *list);
+/* Notes where `pointer` is in `list`. */
+void note_place(const Byte *list, const Byte *pointer);
+
+/* either_format.c: probes of functions that both formats have. */
+
+void probe_merge(Call *call, Byte *(*merge)(Byte **, Byte **));
+void probe_giant_merge(Call *call, Byte *(*merge)(Byte **, Byte **));
+void probe_compare(Call *call, unsigned (*compare)(Byte *, Byte *, unsigned));
+void probe_safe_to_add(Call *call, int (*is_safe)(Byte *, size_t));
+void probe_repr(Call *call, void (*repr)(Byte *));
+void probe_validation(Call *call, int (*validate)(Byte *, size_t, int deep, void *accepted));
+int accept_entry(Byte *entry, unsigned count, void *accepted);
+/* Two arrays for random picks, with rand() seeded. Returns how many to ask for. */
+unsigned start_picks(Call *call, void **keys, void **values);
+void note_picks(Call *call);
+
+/* Each table ends with a NULL function. */
+extern const Probe ziplist_probes[], listpack_probes[];
+
+/* Prints the cargo feature for each way in which the listpack behaves unlike Redis 7.0's. */
+void print_listpack_facts(const Sample samples[SAMPLES]);
+/* Whether `call` returns true, rather than false or not at all. */
+bool holds(bool (*call)(const void *), const void *context);
+void print_fact(const char *feature);

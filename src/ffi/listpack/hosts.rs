@@ -1,0 +1,85 @@
+//! Functions whose signatures in some hosts clash with those in include/listpack.h.
+//! redis-patch/probe/declarations.h declares them.
+
+#[cfg(feature = "always-deep")]
+pub use always_deep::*;
+#[cfg(feature = "tuple-length")]
+pub use tuples::*;
+
+#[cfg(feature = "always-deep")]
+mod always_deep {
+    use core::ffi::{c_int, c_uchar, c_void};
+
+    use crate::ffi::listpack::validate::{listpackValidateEntryCB, validate};
+
+    #[unsafe(no_mangle)]
+    pub unsafe extern "C" fn lpValidateIntegrity(
+        lp: *mut c_uchar,
+        size: usize,
+        entry_cb: listpackValidateEntryCB,
+        cb_userdata: *mut c_void,
+    ) -> c_int {
+        // SAFETY: the same conditions.
+        unsafe { validate(lp, size, 1, entry_cb, cb_userdata) }
+    }
+}
+
+/// A tuple is a key, a value, and whatever else the host keeps with them.
+#[cfg(feature = "tuple-length")]
+mod tuples {
+    use core::ffi::{c_int, c_uchar, c_uint, c_ulong};
+
+    use crate::ffi::listpack::random::tuple_length;
+    use crate::ffi::listpack::{Handle, listpackEntry};
+    use crate::ffi::picks::{self, PAIR, Slots};
+
+    #[unsafe(no_mangle)]
+    pub unsafe extern "C" fn lpRandomPair(
+        lp: *mut c_uchar,
+        total_count: c_ulong,
+        key: *mut listpackEntry,
+        val: *mut listpackEntry,
+        tuple_len: c_int,
+    ) {
+        let tuple = tuple_length(tuple_len, PAIR);
+        // SAFETY: conditions 1 and 4.
+        unsafe {
+            picks::pair(Handle::new(lp), tuple, total_count, Slots::new(key, 1), Slots::new(val, 1))
+        }
+    }
+
+    #[unsafe(no_mangle)]
+    pub unsafe extern "C" fn lpRandomPairs(
+        lp: *mut c_uchar,
+        count: c_uint,
+        keys: *mut listpackEntry,
+        vals: *mut listpackEntry,
+        tuple_len: c_int,
+    ) {
+        let tuple = tuple_length(tuple_len, PAIR);
+        // SAFETY: conditions 1 and 4.
+        unsafe {
+            picks::pairs(Handle::new(lp), tuple, Slots::new(keys, count), Slots::new(vals, count))
+        }
+    }
+
+    #[unsafe(no_mangle)]
+    pub unsafe extern "C" fn lpRandomPairsUnique(
+        lp: *mut c_uchar,
+        count: c_uint,
+        keys: *mut listpackEntry,
+        vals: *mut listpackEntry,
+        tuple_len: c_int,
+    ) -> c_uint {
+        let tuple = tuple_length(tuple_len, PAIR);
+        // SAFETY: conditions 1 and 4.
+        unsafe {
+            picks::distinct_pairs(
+                Handle::new(lp),
+                tuple,
+                Slots::new(keys, count),
+                Slots::new(vals, count),
+            )
+        }
+    }
+}
