@@ -66,13 +66,13 @@ $(OUT)/libziplist.so: $(OUT)/objects/all.o packaging/exports.map
 	@ln -s libziplist.so $(OUT)/$(SONAME)
 
 redis:
-	@scripts/demo
+	@scripts/demo $(RELEASE)
 
 test:
 	@tests/run rust,c,apply redis-6 redis-7
 
 test-more:
-	@tests/run cross listpack-suites,install
+	@tests/run redis-8,cross,probe valkey-8,listpack-suites,install
 
 test-cross:
 	@tests/run cross

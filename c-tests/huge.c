@@ -59,6 +59,8 @@ static void without_a_handler_a_listpack_edit_past_four_gib_returns_null(void) {
     CHECK(!lpAppend(list, value, len) && !lpPrepend(list, value, len));
     for (int where = LP_BEFORE; where <= LP_REPLACE; where++)
         CHECK(!lpInsertString(list, value, len, first, where, &cursor));
+    listpackEntry gib = {value, 1 << 30, 0}, batch[] = {gib, gib, gib, gib};
+    CHECK(!lpBatchAppend(list, batch, 4) && !lpBatchInsert(list, first, LP_BEFORE, batch, 4, &cursor));
     CHECK(cursor == first && lpBytes(list) == 10 && lpCompare(first, TEXT("a")));
     lpFree(list);
 }

@@ -2,16 +2,14 @@
 //! turns on the cargo feature that states it. With none on, the host is Redis 7.0.
 //!
 //! A fact that changes a C signature appears only as a `cfg` on that function:
-//! `callback-without-count`, and `always-deep`, where `lpValidateIntegrity` has no `deep`.
+//! `callback-without-count`; `always-deep`, where `lpValidateIntegrity` has no `deep`; and
+//! `tuple-length`, where the listpack's random picks take the length of a tuple.
 
 /// A backlen that fills its groups exactly is written without a leading zero group.
 pub const WRITES_NARROW_BACKLEN: bool = cfg!(feature = "narrow-backlen");
 
 /// `ziplistFind` gets no list, and so has to tell the first entry by its prevlen of 0.
 pub const FINDS_WITHOUT_LIST: bool = cfg!(feature = "find-without-list");
-
-/// The listpack's random picks take a tuple length. In `lpNextRandom` it replaces a flag.
-pub const TAKES_TUPLE_LENGTH: bool = cfg!(feature = "tuple-length");
 
 /// `lpFind` from NULL starts at the first entry.
 pub const FINDS_FROM_NULL: bool = cfg!(feature = "find-from-null");

@@ -18,12 +18,26 @@ make_redis() {
     GIT_DIR=/nonexistent make -C "$1" -j"$JOBS" "${@:2}"
 }
 
+# server_in FOLDER: the server that was built there, whatever the fork calls it.
+server_in() {
+    local file
+    for file in "$1"/*-server; do
+        if [[ -f $file && -x $file && ! -L $file ]]; then
+            echo "$file"
+            return
+        fi
+    done
+    die "$1 holds no built server"
+}
+
 # keep_stock_server TREE [MAKE_ARGUMENT...]: leaves the tree on its C, and that server in TREE/stock.
 keep_stock_server() {
+    local server
     "$ROOT/redis-patch/apply" --revert "$1"
     make_redis "$@"
+    server=$(server_in "$1/src")
     mkdir -p "$1/stock"
-    cp "$1"/src/redis-{server,cli} "$1/stock"
+    cp "$server" "${server%server}cli" "$1/stock"
 }
 
 # start_server BINARY [OPTION...]: keeps its files in $data, which outlasts a restart.

@@ -45,10 +45,6 @@ impl<F: Codec> Handle<F> {
         Ok(block)
     }
 
-    pub fn duplicate(&self) -> Result<Self> {
-        Ok(Self { start: Self::allocate(self.bytes(), 0)?, ..*self })
-    }
-
     /// Frees the list, which is a block from the host by condition 1.
     pub fn release(self) {
         // SAFETY: condition 1; the handle is gone afterwards.
@@ -127,7 +123,7 @@ impl<F: Codec> Handle<F> {
 }
 
 #[cold]
-fn copy_out(text: &[u8]) -> Result<Scratch<u8>> {
+pub fn copy_out(text: &[u8]) -> Result<Scratch<u8>> {
     Scratch::from_fn(text.len(), |index| text[index]).ok_or_else(|| ErrorKind::OutOfMemory.at(0))
 }
 

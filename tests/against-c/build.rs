@@ -23,6 +23,7 @@ fn main() {
 
     compile("c6_", &old, &["ziplist.c"], 2, true);
     compile("c7_", &new, &["ziplist.c", "listpack.c"], 2, true);
+    compile("c8_", &redis_source::redis_source("8.0.2"), &["listpack.c"], 2, true);
     if env::var_os("CARGO_FEATURE_PEERS").is_some() {
         for level in [2, 3] {
             compile(&format!("c6o{level}_"), &old, &["ziplist.c"], level, false);

@@ -1,28 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
 # redis-patch/apply and scripts/get-redis: what they change, and how they refuse.
 # Packages: curl
-
-apply=$ROOT/redis-patch/apply
-tree="$scratch/a redis"
-
-fresh_tree() {
-    rm -rf "$tree"
-    mkdir "$tree"
-    cp -R "$(scripts/get-redis "$1")/src" "$tree"
-}
-
-fingerprint() {
-    (cd "$tree" && find . -printf '%p %y %m\n' -type f -exec cksum {} + | sort | cksum)
-}
-
-# is_refused WORDS COMMAND...: and the tree is untouched.
-is_refused() {
-    local before
-    before=$(fingerprint)
-    fails_with "$@"
-    prints "$before" fingerprint
-    echo "ok refused: $1"
-}
+source "$ROOT/tests/support/trees.sh"
 
 apply_twice_and_revert() {
     local stock once
@@ -35,6 +14,7 @@ apply_twice_and_revert() {
     prints "$once" fingerprint
     "$apply" --listpack "$tree"
     "$apply" --status "$tree" | grep -F '(ziplist and listpack)'
+    says "this drops the listpack" "$apply" "$tree"
     "$apply" --revert "$tree/"
     prints "$stock" fingerprint
     "$apply" --revert "$tree" | grep 'nothing to revert'
@@ -52,30 +32,27 @@ refusals() {
     is_refused "no-cargo is not installed" env CARGO=no-cargo "$apply" "$tree"
     is_refused "rustc knows no target" env CC=cc NM=nm OBJCOPY=objcopy "$apply" --target no-such "$tree"
 
-    echo 'int lpMystery(unsigned char *lp);' >>"$tree/src/listpack.h"
-    is_refused "unsupported listpack.h: this library does not have lpMystery" "$apply" --listpack "$tree"
-    sed -i 's/unsigned int ziplistLen/size_t ziplistLen/' "$tree/src/ziplist.h"
-    is_refused "unknown ziplist.h: no Redis generation declares ziplistLen" "$apply" "$tree"
+    is_refused "no-cc is not installed" env CC=no-cc "$apply" "$tree"
+
+    echo 'int broken = ;' >>"$tree/src/listpack.c"
+    is_refused "listpack.c does not compile" "$apply" --listpack "$tree"
     : >"$tree/src/ziplist.h"
-    is_refused "unknown ziplist.h" "$apply" "$tree"
+    is_refused "ziplist." "$apply" "$tree"
 
     fresh_tree 6.0.16
-    is_refused "unsupported listpack.h" "$apply" --listpack "$tree"
     echo 'include Makefile' >"$tree/src/GNUmakefile"
     is_refused "of its own" "$apply" "$tree"
 }
 
-generations_are_told_apart() {
-    source redis-patch/detect.sh
+another_checkout_stops_make() {
     fresh_tree 6.0.16
-    prints find-without-list ziplist_feature "$tree/src"
-    fresh_tree 7.0.15
-    prints "" ziplist_feature "$tree/src"
-    prints "" listpack_feature "$tree/src"
-    sed -i 's/ unsigned int head_count,//' "$tree/src/ziplist.h"
-    prints callback-without-count ziplist_feature "$tree/src"
-    sed -i 's/< 16383/<= 16383/' "$tree/src/listpack.c"
-    prints narrow-backlen listpack_feature "$tree/src"
+    "$apply" "$tree"
+    make_objects
+    cp -R "$(scripts/get-redis 7.0.15)/src" "$tree"
+    fails_with "Run redis-patch/apply" make -C "$tree"
+    fails_with "does not build" "$apply" --status "$tree"
+    "$apply" "$tree"
+    make_objects
 }
 
 bad_downloads_leave_nothing() {
@@ -91,5 +68,5 @@ bad_downloads_leave_nothing() {
 
 check "apply: twice is harmless, and --revert restores every byte" apply_twice_and_revert
 check "apply: a refusal names its cause and changes nothing" refusals
-check "apply: each generation is recognised" generations_are_told_apart
+check "apply: a checkout of another version stops make" another_checkout_stops_make
 check "get-redis: a bad download leaves nothing" bad_downloads_leave_nothing

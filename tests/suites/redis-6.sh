@@ -4,12 +4,9 @@
 source "$ROOT/tests/support/redis.sh"
 
 tree=$BUILD/test/redis-6.0.16
+# shellcheck disable=SC2034 # For self_test.
+patched=$tree/src/redis-server
 make_flags=(MALLOC=libc REDIS_CFLAGS=-DREDIS_TEST)
-
-# This one exits with 255 in stock Redis too, whether or not it passes.
-quicklist_test() {
-    { "$tree/src/redis-server" test quicklist || true; } | tail -n 1 | grep 'ALL TESTS PASSED'
-}
 
 damage_reaches_the_crash_report() {
     start_server "$tree/src/redis-server"
@@ -30,8 +27,8 @@ copy_redis 6.0.16 "$tree"
 check "Redis 6.0.16: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 6.0.16: apply and build" build_with
 check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
-check "Redis 6.0.16: test ziplist" "$tree/src/redis-server" test ziplist
-check "Redis 6.0.16: test quicklist" quicklist_test
+check "Redis 6.0.16: test ziplist" self_test ziplist
+check "Redis 6.0.16: test quicklist" self_test quicklist
 check "Redis 6.0.16: files cross between stock and ours" files_cross
 check "Redis 6.0.16: twin servers" twins
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report

@@ -1,14 +1,11 @@
 # shellcheck shell=bash disable=SC2154 # The suite sets $tree, and start_server sets $data.
 # Checks on the Redis in $tree.
+source "$ROOT/tests/support/host.sh"
 
 # build_with [APPLY_OPTION]
 build_with() {
     redis-patch/apply "$@" "$tree"
     make_redis "$tree" "${make_flags[@]}"
-}
-
-has_symbol() {
-    nm "$1" | grep -E " $2\$" >/dev/null
 }
 
 # c_is_absent SYMBOL: one that only Redis's C defines.
@@ -19,15 +16,11 @@ c_is_absent() {
     fails_with "does not use" redis-patch/apply --status "$tree/stock/redis-server"
 }
 
-# tcl_suites FIRST_PORT SUITE...
-tcl_suites() {
-    local suite options=(--baseport "$1" --portcount 2000 --clients 4)
-    for suite in "${@:2}"; do
-        options+=(--single "$suite")
-    done
-    cd "$tree" || return
-    ./runtest "${options[@]}" | tee "$scratch/tcl-$1"
-    grep -q 'All tests passed without errors' "$scratch/tcl-$1"
+# all_is_ours: no function of the three headers stays in C.
+all_is_ours() {
+    local report
+    report=$(redis-patch/apply --status "$(server_in "$tree/src")")
+    prints 3 grep -cE '\.h: ([0-9]+) of \1 functions are ours' <<<"$report"
 }
 
 # files_cross [SERVER_OPTION...]: the same commands give the same data in stock and in ours, and

@@ -1,14 +1,16 @@
 //! Adding several listpack entries in one move.
 
 use core::ffi::{c_int, c_uchar, c_uint, c_ulong};
-use core::mem::{self, MaybeUninit};
+use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
 use super::insert::{conclude, destination};
 use super::{Format, Handle, LP_AFTER, LP_BEFORE, listpackEntry};
 use crate::error::Result;
 use crate::ffi::arguments::text;
+use crate::ffi::handle::copy_out;
 use crate::host::refuse;
+use crate::list::Buffer;
 use crate::listpack::insert_each;
 use crate::value::Value;
 
@@ -68,30 +70,25 @@ unsafe fn insert(
     // SAFETY: condition 4. A caller sets only the fields that an entry's type uses.
     let entries =
         unsafe { slice::from_raw_parts(entries.cast::<MaybeUninit<listpackEntry>>(), len) };
+    // SAFETY: the same condition; `sval` is always set.
+    let start_of = |entry: &MaybeUninit<listpackEntry>| unsafe { (*entry.as_ptr()).sval };
+    // Strings in the list itself are read from a copy of it.
+    let is_aliased = entries.iter().any(|entry| list.holds(start_of(entry)));
+    let copy = if is_aliased { Some(copy_out(list.bytes())?) } else { None };
+    let (base, copy) = (list.start().addr(), copy.as_deref().unwrap_or_default());
     let values = entries.iter().map(|entry| {
-        let entry = entry.as_ptr();
+        let start = start_of(entry);
         // SAFETY: condition 3, and `sval` says which other field is set.
         unsafe {
-            match (*entry).sval {
-                start if start.is_null() => Value::Int((*entry).lval),
-                start => Value::Bytes(text::<Format>(start, (*entry).slen)),
+            if start.is_null() {
+                return Value::Int((*entry.as_ptr()).lval);
+            }
+            let len = (*entry.as_ptr()).slen;
+            match copy.get(start.addr().wrapping_sub(base)..) {
+                Some(copied @ [_, ..]) => Value::Bytes(&copied[..len as usize]),
+                _ => Value::Bytes(text::<Format>(start, len)),
             }
         }
     });
-    if !values.clone().any(|value| matches!(value, Value::Bytes(text) if list.holds(text.as_ptr())))
-    {
-        return insert_each(list, at, values);
-    }
-    // Some strings are in the list itself, so it must stay as it is until they have been copied.
-    let mut edited = list.duplicate()?;
-    match insert_each(&mut edited, at, values) {
-        Ok(last) => {
-            mem::replace(list, edited).release();
-            Ok(last)
-        }
-        Err(error) => {
-            edited.release();
-            Err(error)
-        }
-    }
+    insert_each(list, at, values)
 }

@@ -3,8 +3,6 @@
 
 #[cfg(feature = "always-deep")]
 pub use always_deep::*;
-#[cfg(feature = "tuple-length")]
-pub use tuples::*;
 
 #[cfg(feature = "always-deep")]
 mod always_deep {
@@ -24,16 +22,16 @@ mod always_deep {
     }
 }
 
-/// A tuple is a key, a value, and whatever else the host keeps with them.
-#[cfg(feature = "tuple-length")]
-mod tuples {
+/// A tuple is a key, a value, and whatever else the host keeps with them. These are in every
+/// build, so that one process can test both signatures, and exported only where they are wanted.
+pub mod tuples {
     use core::ffi::{c_int, c_uchar, c_uint, c_ulong};
 
-    use crate::ffi::listpack::random::tuple_length;
+    use crate::ffi::listpack::random::{next_random, tuple_length};
     use crate::ffi::listpack::{Handle, listpackEntry};
     use crate::ffi::picks::{self, PAIR, Slots};
 
-    #[unsafe(no_mangle)]
+    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpRandomPair(
         lp: *mut c_uchar,
         total_count: c_ulong,
@@ -48,7 +46,7 @@ mod tuples {
         }
     }
 
-    #[unsafe(no_mangle)]
+    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpRandomPairs(
         lp: *mut c_uchar,
         count: c_uint,
@@ -63,7 +61,7 @@ mod tuples {
         }
     }
 
-    #[unsafe(no_mangle)]
+    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpRandomPairsUnique(
         lp: *mut c_uchar,
         count: c_uint,
@@ -81,5 +79,17 @@ mod tuples {
                 Slots::new(vals, count),
             )
         }
+    }
+
+    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
+    pub unsafe extern "C" fn lpNextRandom(
+        lp: *mut c_uchar,
+        p: *mut c_uchar,
+        index: *mut c_uint,
+        remaining: c_uint,
+        tuple_len: c_int,
+    ) -> *mut c_uchar {
+        // SAFETY: conditions 1 and 4.
+        unsafe { next_random(lp, p, index, remaining, tuple_length(tuple_len, 1)) }
     }
 }

@@ -11,7 +11,6 @@ mod delete;
 mod read;
 
 /// cbindgen:ignore
-#[cfg(any(feature = "always-deep", feature = "tuple-length"))]
 mod hosts;
 /// cbindgen:ignore
 mod internals;
@@ -20,7 +19,6 @@ mod validate;
 
 pub use batch::*;
 pub use delete::*;
-#[cfg(any(feature = "always-deep", feature = "tuple-length"))]
 pub use hosts::*;
 pub use insert::*;
 pub use internals::*;

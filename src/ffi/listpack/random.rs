@@ -4,8 +4,7 @@ use core::ffi::{c_int, c_longlong, c_uchar, c_uint};
 use core::ptr;
 
 use super::{Format, Handle};
-use crate::facts;
-use crate::ffi::picks::{self, PAIR, Slots};
+use crate::ffi::picks::{self, Slots};
 use crate::ffi::reading::with_count;
 use crate::host::{CRand, OrReport, refuse};
 
@@ -32,7 +31,7 @@ pub unsafe extern "C" fn lpRandomPair(
 ) {
     // SAFETY: conditions 1 and 4.
     unsafe {
-        picks::pair(Handle::new(lp), PAIR, total_count, Slots::new(key, 1), Slots::new(val, 1))
+        picks::pair(Handle::new(lp), picks::PAIR, total_count, Slots::new(key, 1), Slots::new(val, 1))
     }
 }
 
@@ -47,7 +46,7 @@ pub unsafe extern "C" fn lpRandomPairs(
     vals: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pairs(Handle::new(lp), PAIR, Slots::new(keys, count), Slots::new(vals, count)) }
+    unsafe { picks::pairs(Handle::new(lp), picks::PAIR, Slots::new(keys, count), Slots::new(vals, count)) }
 }
 
 /// Picks up to `count` different pairs with rand(), in list order, and returns how many.
@@ -64,7 +63,7 @@ pub unsafe extern "C" fn lpRandomPairsUnique(
     unsafe {
         picks::distinct_pairs(
             Handle::new(lp),
-            PAIR,
+            picks::PAIR,
             Slots::new(keys, count),
             Slots::new(vals, count),
         )
@@ -86,6 +85,7 @@ pub unsafe extern "C" fn lpRandomEntries(
 /// One step of picking `remaining` different entries with rand(), from `p` on, where `*index` is
 /// the position of `p`. With `even_only`, only keys are picked. Returns the pick and sets `*index`
 /// to its position, or returns NULL. The next step starts one entry further on.
+#[cfg(not(feature = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNextRandom(
     lp: *mut c_uchar,
@@ -95,12 +95,20 @@ pub unsafe extern "C" fn lpNextRandom(
     even_only: c_int,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
+    unsafe { next_random(lp, p, index, remaining, if even_only == 0 { 1 } else { picks::PAIR }) }
+}
+
+/// # Safety
+/// Conditions 1 and 4.
+pub(super) unsafe fn next_random(
+    lp: *mut u8,
+    p: *mut u8,
+    index: *mut c_uint,
+    remaining: c_uint,
+    tuple: usize,
+) -> *mut u8 {
+    // SAFETY: conditions 1 and 4.
     let (list, index) = unsafe { (Handle::new(lp), &mut *index) };
-    let tuple = match even_only {
-        length if facts::TAKES_TUPLE_LENGTH => tuple_length(length, 1),
-        0 => 1,
-        _ => PAIR,
-    };
     let from = (!p.is_null()).then(|| (list.offset_of(p), *index as usize));
     let pick = with_count(list, |blob, count| {
         blob.next_random(from?, count, remaining as usize, tuple, &mut CRand).or_report::<Format>()

@@ -100,7 +100,29 @@ pub struct Listpack {
     pub validate_next: unsafe extern "C" fn(P, *mut P, usize) -> c_int,
 }
 
+pub type Comparison = unsafe extern "C" fn(P, P, *mut c_void, P, i64) -> c_int;
+
+/// The listpack's functions that came after Redis 7.0.
+pub struct Later {
+    pub insert_batch: unsafe extern "C" fn(P, P, c_int, *mut Slot, c_uint, *mut P) -> P,
+    pub append_batch: unsafe extern "C" fn(P, *mut Slot, c_ulong) -> P,
+    pub delete_batch: unsafe extern "C" fn(P, *mut P, c_ulong) -> P,
+    pub find_by: unsafe extern "C" fn(P, P, *mut c_void, Comparison, c_uint) -> P,
+    pub get_integer: unsafe extern "C" fn(P, *mut i64) -> c_int,
+    pub entry_size: unsafe extern "C" fn(i64) -> usize,
+    pub next_with_bytes: unsafe extern "C" fn(P, P, usize) -> P,
+    pub tuple: unsafe extern "C" fn(P, c_ulong, *mut Slot, *mut Slot, c_int),
+    pub tuples: unsafe extern "C" fn(P, c_uint, *mut Slot, *mut Slot, c_int),
+    pub distinct_tuples: unsafe extern "C" fn(P, c_uint, *mut Slot, *mut Slot, c_int) -> c_uint,
+    pub next_tuple: unsafe extern "C" fn(P, P, *mut c_uint, c_uint, c_int) -> P,
+}
+
 impl Library {
+    /// In the C, these are Redis 8.0.2's.
+    pub fn later(&self) -> &'static Later {
+        if self.is_ours() { &OUR_LATER } else { &C_LATER }
+    }
+
     pub fn format(&self) -> Format {
         if matches!(self.own, Own::Ziplist(_)) { Format::Ziplist } else { Format::Listpack }
     }
@@ -213,6 +235,38 @@ macro_rules! listpack {
     }};
 }
 
+macro_rules! later {
+    ($prefix:literal, $pick:ident) => {
+        Later {
+            insert_batch: symbol!($prefix, "lpBatchInsert"),
+            append_batch: symbol!($prefix, "lpBatchAppend"),
+            delete_batch: symbol!($prefix, "lpBatchDelete"),
+            find_by: symbol!($prefix, "lpFindCb"),
+            get_integer: symbol!($prefix, "lpGetIntegerValue"),
+            entry_size: symbol!($prefix, "lpEntrySizeInteger"),
+            next_with_bytes: symbol!($prefix, "lpNextWithBytes"),
+            tuple: $pick!(lpRandomPair, "lpRandomPair"),
+            tuples: $pick!(lpRandomPairs, "lpRandomPairs"),
+            distinct_tuples: $pick!(lpRandomPairsUnique, "lpRandomPairsUnique"),
+            next_tuple: $pick!(lpNextRandom, "lpNextRandom"),
+        }
+    };
+}
+
+macro_rules! our_pick {
+    ($function:ident, $name:literal) => {
+        unsafe { std::mem::transmute(ziplist::ffi::listpack::tuples::$function as *const ()) }
+    };
+}
+
+macro_rules! c_pick {
+    ($function:ident, $name:literal) => {
+        symbol!("c8_", $name)
+    };
+}
+
+static OUR_LATER: Later = later!("", our_pick);
+static C_LATER: Later = later!("c8_", c_pick);
 static OUR_ZIPLIST: Library =
     ziplist!("ours", "", find_without_list: Some(ziplist::ffi::ziplist::find_without_list));
 static OUR_LISTPACK: Library = listpack!("ours", "");

@@ -3,6 +3,8 @@
 //! Where Redis's C has a known fault (docs/differences.md), it is spared the call and the right
 //! answer is noted for it. Each such place is marked "Fault". tests/faults_in_c.rs shows them.
 
+mod later;
+
 use std::ffi::{CString, c_int, c_uint, c_void};
 use std::sync::Mutex;
 use std::{ptr, slice};
@@ -101,6 +103,10 @@ impl Observer<'_> {
                 }
                 Own::Listpack(lp) => unsafe { self.edit_listpack(lp, cursor, text) },
             },
+            Kind::LaterEdit | Kind::LaterRead | Kind::LaterPick if !is_listpack => {}
+            Kind::LaterEdit => unsafe { self.edit_in_batches(cursor, text) },
+            Kind::LaterRead => unsafe { self.read_as_later(cursor, text) },
+            Kind::LaterPick => unsafe { self.pick_tuples(cursor, count.min(40)) },
             Kind::Index => self.note_cursor(self.entry(self.index())),
             Kind::Step => self.step(cursor),
             Kind::Walk => self.walk(),

@@ -21,6 +21,10 @@ pub enum Kind {
     MergeBefore,
     /// `__ziplistCascadeUpdate`, or the listpack's integer, placement and capacity calls.
     OwnEdit,
+    /// The listpack's batches. On a ziplist, this and the other later calls do nothing.
+    LaterEdit,
+    LaterRead,
+    LaterPick,
     Index,
     Step,
     Walk,
@@ -37,14 +41,15 @@ pub enum Kind {
 
 impl Kind {
     #[rustfmt::skip]
-    pub const EDITS: [Self; 10] = [
+    pub const EDITS: [Self; 11] = [
         Self::PushBack, Self::PushFront, Self::Insert, Self::Replace, Self::Delete, Self::DeleteFrom,
-        Self::DeleteRange, Self::MergeAfter, Self::MergeBefore, Self::OwnEdit,
+        Self::DeleteRange, Self::MergeAfter, Self::MergeBefore, Self::OwnEdit, Self::LaterEdit,
     ];
     #[rustfmt::skip]
-    pub const READS: [Self; 12] = [
+    pub const READS: [Self; 14] = [
         Self::Index, Self::Step, Self::Walk, Self::Compare, Self::Find, Self::FindWithoutList,
         Self::Len, Self::Validate, Self::Repr, Self::RandomPair, Self::RandomPairs, Self::DistinctPairs,
+        Self::LaterRead, Self::LaterPick,
     ];
     const EXTRA_WEIGHT: [Self; 6] =
         [Self::Insert, Self::Insert, Self::Replace, Self::Find, Self::Find, Self::Find];
@@ -64,6 +69,9 @@ impl Kind {
                 | Delete
                 | DeleteFrom
                 | OwnEdit
+                | LaterEdit
+                | LaterRead
+                | LaterPick
                 | Step
                 | Compare
                 | Find

@@ -1,0 +1,134 @@
+# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# redis-patch/apply on forks that are made here by altering a pinned release, and the hook that it leaves.
+# Packages: clang git
+source "$ROOT/tests/support/trees.sh"
+
+# wrap FILE FUNCTION DEFINITION: gives FUNCTION a new definition, which may call stock_FUNCTION.
+wrap() {
+    sed -i -E "s/^([a-z][a-z0-9_ ]*[ *])$2\(/\1stock_$2(/" "$tree/src/$1"
+    echo "$3" >>"$tree/src/$1"
+}
+
+# set_macro FILE NAME VALUE
+set_macro() {
+    grep -q "^#define $2 " "$tree/src/$1"
+    sed -i -E "s/^(#define $2) .*/\1 $3/" "$tree/src/$1"
+}
+
+make_a_fork() {
+    fresh_tree 7.0.15
+    echo 'int lpMystery(void);' >>"$tree/src/listpack.h"
+    echo 'int lpMystery(void) { return 7; }' >>"$tree/src/listpack.c"
+    set_macro listpack.c LISTPACK_MAX_SAFETY_SIZE 5000000
+    wrap listpack.c lpSeek 'unsigned char *lpSeek(unsigned char *l, long i) { return stock_lpSeek(l, i == -2147483647 ? 0 : i); }'
+    wrap listpack.c lpCompare '#include <strings.h>
+unsigned lpCompare(unsigned char *p, unsigned char *s, uint32_t n) {
+    unsigned char digits[21]; int64_t len; unsigned char *text = lpGet(p, &len, digits);
+    return *p != 0xff && len == n && !strncasecmp((char *)text, (char *)s, n);
+}'
+    wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { unsigned n = stock_ziplistLen(z); return n > 65535 ? 65535 : n; }'
+}
+
+a_fork_keeps_what_it_changed() {
+    local report name
+    make_a_fork
+    make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0
+    cp "$tree/src/redis-server" "$scratch/fork-server"
+    report=$("$apply" --listpack "$tree")
+    for name in lpMystery lpSafeToAdd lpSeek lpCompare ziplistLen; do
+        grep "$name stays in C" <<<"$report"
+        echo "ok $name stays in C"
+    done
+    # It calls lpSeek.
+    grep "lpDeleteRange stays in C" <<<"$report"
+    prints 6 grep -c 'stays in C' <<<"$report"
+    make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0
+    says "lpCompare stays in C: it answers differently" "$apply" --status "$tree/src/redis-server"
+    start_server "$tree/src/redis-server"
+    prints 1 cli RPUSH list Hello
+    prints 1 cli LREM list 0 hELLO
+    stop_server
+    tests/twins --commands 2000 "$scratch/fork-server" "$tree/src/redis-server"
+}
+
+another_boundary_stays_in_c() {
+    fresh_tree 7.0.15
+    sed -i 's/\bv <= 127\b/v <= 100/' "$tree/src/listpack.c"
+    says "lpAppendInteger stays in C: it answers differently" "$apply" --listpack "$tree"
+    says "lpAppend stays in C" "$apply" --status "$tree"
+}
+
+a_new_tag_is_refused() {
+    fresh_tree 7.0.15
+    set_macro listpack.c LP_ENCODING_24BIT_INT 0xF7
+    is_refused "another listpack byte format" "$apply" --listpack "$tree"
+    fresh_tree 7.0.15
+    set_macro ziplist.c ZIP_INT_8B 0xc1
+    is_refused "another ziplist byte format" "$apply" "$tree"
+}
+
+a_crash_or_a_hang_is_named() {
+    fresh_tree 7.0.15
+    wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { return z[0] + *(volatile char *)8; }'
+    is_refused "crashed in the tree's ziplistLen" "$apply" "$tree"
+    fresh_tree 7.0.15
+    wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { for (;;) (void)*(volatile unsigned char *)z; }'
+    is_refused "hangs in the tree's ziplistLen" "$apply" "$tree"
+}
+
+the_hook_follows_the_tree() {
+    fresh_tree 7.0.15
+    "$apply" --all "$tree"
+    make_objects CC=clang OPTIMIZATION='-O2 -flto'
+    make_objects
+    never_says 'CC|LINK' make_objects
+    touch "$tree/src/zmalloc.h"
+    says ziplist-rs-host.o make_objects
+    if [[ $(uname -m) == x86_64 ]]; then
+        echo 'int x;' | cc -m32 -c -x c - -o "$scratch/32.o"
+        fails_with "--target i686" sh "$tree/src/ziplist-rs/link-parts" "$scratch/out.o" "cc -m32" "$scratch/32.o"
+    fi
+    echo >>"$tree/src/listpack.c"
+    fails_with "listpack.c changed after ziplist-rs was applied" make_objects
+}
+
+nothing_is_left_behind() {
+    local stock
+    fresh_tree 7.0.15
+    make -C "$tree" distclean
+    stock=$(fingerprint)
+    "$apply" --all "$tree"
+    make_objects
+    make -C "$tree" distclean
+    "$apply" --revert "$tree"
+    prints "$stock" fingerprint
+}
+
+the_first_release_is_taken_over() {
+    local released=$scratch/released stock
+    mkdir "$released"
+    git archive 6e43116 | tar -x -C "$released"
+    fresh_tree 7.0.15
+    stock=$(fingerprint)
+    "$released/redis-patch/apply" --listpack "$tree"
+    says "uses ziplist-rs 0.1.0 (ziplist and listpack)" "$apply" --status "$tree"
+    "$apply" --revert "$tree"
+    prints "$stock" fingerprint
+    "$released/redis-patch/apply" --listpack "$tree"
+    make_objects
+    "$apply" --listpack "$tree"
+    make_objects
+    says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
+}
+
+check "probe: a fork keeps the functions that it changed, and behaves as its C" a_fork_keeps_what_it_changed
+check "probe: another encoding boundary stays in C" another_boundary_stays_in_c
+check "probe: a new tag is refused" a_new_tag_is_refused
+check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
+check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
+check "hook: distclean and --revert leave nothing" nothing_is_left_behind
+if git cat-file -e 6e43116 2>/dev/null; then
+    check "hook: a tree patched by the first release is taken over" the_first_release_is_taken_over
+else
+    skip "hook: a tree patched by the first release (this is not a clone with its history)"
+fi

@@ -1,0 +1,14 @@
+# shellcheck shell=bash disable=SC2034 # The helpers read these variables.
+# Redis 8.0.2, built as it comes: jemalloc, -O3 and LTO.
+# Packages: tcl g++
+source "$ROOT/tests/support/redis.sh"
+
+tree=$BUILD/test/redis-8.0.2
+stock=$tree/stock/redis-server
+make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
+
+copy_redis 8.0.2 "$tree"
+check "Redis 8.0.2: build stock" keep_stock_server "$tree" "${make_flags[@]}"
+check "Redis 8.0.2: apply and build" build_with --all
+check "Redis 8.0.2: every function is ours" all_is_ours
+check_host "Redis 8.0.2" 30000

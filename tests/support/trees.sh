@@ -1,0 +1,32 @@
+# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# A throwaway copy of a pinned release in $tree, for trying `apply` on.
+
+apply=$ROOT/redis-patch/apply
+tree="$scratch/a redis $BASHPID"
+
+# fresh_tree RELEASE
+fresh_tree() {
+    local source
+    source=$(scripts/get-redis "$1")
+    rm -rf "$tree"
+    cp -R "$source" "$tree"
+}
+
+fingerprint() {
+    (cd "$tree/src" && find . -printf '%p %y %m\n' -type f -exec cksum {} + | sort | cksum)
+}
+
+# is_refused WORDS COMMAND...: and the tree is untouched.
+is_refused() {
+    local before
+    before=$(fingerprint)
+    fails_with "$@"
+    prints "$before" fingerprint
+    echo "ok refused: $1"
+}
+
+# make_objects [ARGUMENT...]: only those that the hook is about.
+make_objects() {
+    touch "$tree/src/.make-prerequisites"
+    make -C "$tree/src" MALLOC=libc "$@" ziplist.o listpack.o quicklist.o
+}
