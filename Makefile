@@ -55,10 +55,10 @@ $(OUT)/objects/flags: $(if $(FLAGS)$(filter-out install,$(or $(MAKECMDGOALS),all
 $(OUT)/objects/all.o: $(OUT)/objects/settings $(OUT)/objects/flags
 	scripts/build-objects $(@D) $(FEATURES) $(RUST_TARGET)
 
-# Two members, so that a program with its own listpack.c can still take the ziplist.
+# A member for each header, so that a program with its own listpack.c or quicklist.c can take the rest.
 $(OUT)/libziplist.a: $(OUT)/objects/all.o
 	@rm -f $@
-	$(AR) rcs $@ $(<D)/ziplist.o $(<D)/listpack.o
+	$(AR) rcs $@ $(<D)/ziplist.o $(<D)/listpack.o $(<D)/quicklist.o
 
 $(OUT)/libziplist.so: $(OUT)/objects/all.o packaging/exports.map
 	$(CC) -shared -Wl,-soname,$(SONAME),--version-script,packaging/exports.map,-Bsymbolic,-z,defs $(LDFLAGS) $< -o $@
@@ -97,7 +97,7 @@ bench-server:
 
 install: all
 	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(MANDIR)/man3'
-	install -m 644 include/ziplist.h include/listpack.h '$(DESTDIR)$(INCLUDEDIR)'
+	install -m 644 include/ziplist.h include/listpack.h include/quicklist.h '$(DESTDIR)$(INCLUDEDIR)'
 	install -m 644 packaging/ziplist.3 '$(DESTDIR)$(MANDIR)/man3'
 	install -m 644 $(OUT)/libziplist.a '$(DESTDIR)$(LIBDIR)'
 	install -m 755 $(OUT)/libziplist.so '$(DESTDIR)$(LIBDIR)/$(SHARED).$(VERSION)'
@@ -109,7 +109,7 @@ install: all
 	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc'
 
 uninstall:
-	rm -f $(foreach file,ziplist.h listpack.h,'$(DESTDIR)$(INCLUDEDIR)/$(file)') \
+	rm -f $(foreach file,ziplist.h listpack.h quicklist.h,'$(DESTDIR)$(INCLUDEDIR)/$(file)') \
 	    '$(DESTDIR)$(MANDIR)/man3/ziplist.3' \
 	    $(foreach file,libziplist.a libziplist.so $(SONAME) $(SHARED).$(VERSION) pkgconfig/ziplist.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 

@@ -48,6 +48,8 @@ pub enum ErrorKind {
     OutOfMemory,
     /// The list has no such position.
     IndexOutOfRange,
+    /// A quicklist's compressed node does not decode to its stated size.
+    BadCompression,
 }
 
 impl ErrorKind {
@@ -72,6 +74,7 @@ impl ErrorKind {
             Self::TooLarge => c"the edit would grow the list past the 4 GiB limit",
             Self::OutOfMemory => c"out of memory for the edit",
             Self::IndexOutOfRange => c"the index is past the list's end",
+            Self::BadCompression => c"a compressed quicklist node does not decode",
         }
     }
 }

@@ -16,3 +16,12 @@ pub const FINDS_FROM_NULL: bool = cfg!(feature = "find-from-null");
 
 /// In a listpack, an end marker before the last byte is damage, and does not end a walk.
 pub const REFUSES_EARLY_END: bool = cfg!(feature = "strict-end");
+
+/// Two listpacks are taken to lose 7 bytes by merging, which is exact, and not a ziplist's 11.
+pub const MERGES_BY_EXACT_SIZE: bool = cfg!(feature = "exact-merge");
+
+/// When a large value replaces a packed one, the nodes around it are merged where they fit.
+pub const MERGES_AFTER_REPLACE: bool = cfg!(feature = "merge-after-replace");
+
+/// With no threshold set, a value is large if it is longer than a node may be.
+pub const IS_LARGE_BY_FILL: bool = cfg!(feature = "large-by-fill");

@@ -1,7 +1,8 @@
 //! Redis's two packed list formats, the ziplist and the listpack, byte for byte.
 //!
 //! [`Ziplist`] and [`Listpack`] own their bytes and can be edited. [`ZiplistRef`] and
-//! [`ListpackRef`] validate borrowed bytes once and then read them in place.
+//! [`ListpackRef`] validate borrowed bytes once and then read them in place. A [`Quicklist`]
+//! chains lists of either format into a compact deque.
 //!
 //! ```
 //! use ziplist::{Listpack, Value, Ziplist, ZiplistRef};
@@ -19,8 +20,8 @@
 //! # Ok::<(), ziplist::Error>(())
 //! ```
 //!
-//! The same crate builds the C library that replaces `ziplist.c` and `listpack.c`. As a
-//! dependency it exports no C symbol unless the `c-api` feature is on.
+//! The same crate builds the C library that replaces `ziplist.c`, `listpack.c` and `quicklist.c`.
+//! As a dependency it exports no C symbol unless the `c-api` feature is on.
 
 #![cfg_attr(not(test), no_std)]
 // Some of the core serves only the C functions, and some only the Rust API.
@@ -47,6 +48,10 @@ mod list;
 #[forbid(unsafe_code)]
 mod listpack;
 #[forbid(unsafe_code)]
+mod lzf;
+#[forbid(unsafe_code)]
+mod quicklist;
+#[forbid(unsafe_code)]
 mod value;
 #[forbid(unsafe_code)]
 mod ziplist;
@@ -60,7 +65,10 @@ mod host;
 mod scan;
 
 #[cfg(not(feature = "freestanding"))]
-pub use api::{Format, Iter, List, ListRef, Listpack, ListpackRef, Ziplist, ZiplistRef};
+pub use api::{
+    Format, Iter, List, ListRef, Listpack, ListpackRef, OwnedValue, Quicklist, QuicklistIter,
+    Ziplist, ZiplistRef,
+};
 pub use error::{Error, ErrorKind};
 pub use listpack::ListpackFormat;
 pub use value::Value;

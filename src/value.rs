@@ -14,7 +14,28 @@ pub enum Value<'a> {
     Int(i64),
 }
 
-impl Value<'_> {
+impl<'a> Value<'a> {
+    /// The integer that this value reads as, even if another writer stored its digits as text.
+    pub fn as_int(self) -> Option<i64> {
+        if let Self::Int(number) = self.canonical() { Some(number) } else { None }
+    }
+
+    /// The bytes of a string. An integer has none: use `to_string` for its digits.
+    pub fn as_bytes(self) -> Option<&'a [u8]> {
+        if let Self::Bytes(text) = self { Some(text) } else { None }
+    }
+
+    /// This value, written out.
+    pub(crate) fn text<'t>(self, digits: &'t mut [u8; MAX_DECIMAL_LEN]) -> &'t [u8]
+    where
+        'a: 't,
+    {
+        match self {
+            Self::Bytes(text) => text,
+            Self::Int(number) => format_decimal(number, digits),
+        }
+    }
+
     /// The form in which this value is stored.
     #[inline(always)]
     pub(crate) fn canonical(self) -> Self {
@@ -102,6 +123,22 @@ impl fmt::Debug for Value<'_> {
         match self {
             Self::Bytes(text) => write!(f, "\"{}\"", text.escape_ascii()),
             Self::Int(number) => write!(f, "{number}"),
+        }
+    }
+}
+
+/// Text as it is, with U+FFFD for what is not UTF-8, and an integer in decimal.
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Int(number) => fmt::Display::fmt(&number, f),
+            Self::Bytes(text) => match core::str::from_utf8(text) {
+                Ok(text) => f.pad(text),
+                Err(_) => text.utf8_chunks().try_for_each(|chunk| {
+                    f.write_str(chunk.valid())?;
+                    f.write_str(if chunk.invalid().is_empty() { "" } else { "\u{fffd}" })
+                }),
+            },
         }
     }
 }

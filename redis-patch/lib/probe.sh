@@ -177,12 +177,18 @@ judge() {
         if [[ $name == tags:* ]]; then
             format=$([[ $name == tags:lp* ]] && echo listpack || echo ziplist)
             die "this tree has another $format byte format: its ${name#tags:} does not take $description as we do. Nothing was changed."
-        elif [[ $outcome == crashes ]]; then
+        elif [[ $outcome == crashes && $name != quicklist* ]]; then
             die "the probe crashed in the tree's $name, given $description. Nothing was changed."
         fi
         keep "it answers differently, given $description" <<<"$name"
     done <"$work/differences"
     candidates | comm -23 - <(cut -f1 "$work/their/transcript" | sort -u) | keep "the probe has no test for it"
+}
+
+# A pattern for the names of our functions, in the formats that are still wanted.
+our_prefixes() {
+    local prefixes=${formats[*]/listpack/lp}
+    echo "^(${prefixes// /|})"
 }
 
 # with_commas WORD...
@@ -193,10 +199,11 @@ with_commas() {
 
 prove() {
     local names format theirs archive functions
-    : >"$work/kept"
+    touch "$work"/{kept,proved}
     progress "Asking it how it behaves"
     compare_types
     set_aside_the_influenced
+    leave_out_a_partial_quicklist
     mapfile -t names < <(candidates)
     ((${#names[@]} > 0)) || die "none of this tree's functions is one of ours. Nothing was changed."
     gather_constants
@@ -211,9 +218,11 @@ prove() {
     step "Compiling the library (${features[0]})" compile_archive "${features[0]}" "$native"
     progress "Comparing the two on $(wc -l <"$work/their/transcript") cases"
     archive=$(archive_path "${features[0]}" "$native")
-    mapfile -t functions < <(functions_in "$archive" | grep -E '^(zip|lp|quicklist)')
+    mapfile -t functions < <(functions_in "$archive" | grep -E "$(our_prefixes)")
     extract "$archive" "$work/our.o" "${functions[@]}"
-    in_tree -iquote "$work" -DZIPLIST_RS_BANNER='""' -DZIPLIST_RS_REPORT='""' -c "$ROOT/redis-patch/tree/host.c" -o "$work/host.o"
+    mkdir "$work/host"
+    settings >"$work/host/settings.h"
+    in_tree -iquote "$work/host" -c "$ROOT/redis-patch/tree/host.c" -o "$work/host.o"
     bind_to_probe "$work/host.o"
     mapfile -t theirs < <(find "$work" -maxdepth 1 -name 'lzf_?.o')
     link_probe our "$work"/{our,host}.o "${theirs[@]}"
@@ -225,5 +234,6 @@ prove() {
             leave_out "$format" "none of its functions behaves as ours does"
         fi
     done
+    leave_out_a_partial_quicklist
     candidates >"$work/proved"
 }

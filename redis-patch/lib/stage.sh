@@ -14,6 +14,7 @@ report() {
         echo "$format.h: $(comm -12 "$work/proved" "$work/$format.declared" | wc -l) of $(wc -l <"$work/$format.declared") functions are ours"
         sort "$work/kept" | join -t$'\t' "$work/$format.declared" - | sed 's/^/  /; s/\t/ stays in C: /'
     done
+    printf '%s\n' "${left_out[@]}" | grep . || true
 }
 
 settings() {
@@ -22,6 +23,7 @@ settings() {
     report | sed 's/.*/    "ziplist-rs report: &\\n" \\/'
     echo '    ""'
     cat "$work/settings.h"
+    ! wants quicklist || echo "#define ZIPLIST_RS_HAS_QUICKLIST"
 }
 
 # A Redis crash report names only global symbols, and does not demangle them. So each internal
@@ -44,13 +46,13 @@ name_frames() {
 
 # stage_library OBJECT: what was proved, and weakly those functions of ours that the tree lacks.
 stage_library() {
-    local archive functions format prefixes=${formats[*]/listpack/lp}
+    local archive functions
     if [[ $target != "$native" ]]; then
         choose_tools "$target"
         step "Compiling the library for $target" compile_archive "${features[0]}" "$target"
     fi
     archive=$(archive_path "${features[0]}" "$target")
-    functions_in "$archive" | grep -E "^(${prefixes// /|})" | sort | comm -23 - <(sort "$work"/*.defined) >"$work/additions"
+    functions_in "$archive" | grep -E "$(our_prefixes)" | sort | comm -23 - <(sort "$work"/*.defined) >"$work/additions"
     mapfile -t functions < <(cat "$work/proved" "$work/additions")
     extract "$archive" "$1" "${functions[@]}"
     "$objcopy" --weaken-symbols="$work/additions" "$1"

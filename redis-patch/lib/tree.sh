@@ -9,7 +9,7 @@ progress() {
 leave_out() {
     local format kept=()
     [[ " $required " != *" $1 "* ]] || die "cannot replace the $1: $2. Nothing was changed."
-    progress "The $1 stays in C: $2."
+    left_out+=("$1.c stays in C: $2")
     for format in "${formats[@]}"; do
         [[ $format == "$1" ]] || kept+=("$format")
     done
@@ -97,6 +97,7 @@ read_tree() {
         [[ -f $src/$format.c && -f $src/$format.h ]] || leave_out "$format" "this tree has no $format.c and $format.h"
     done
     read_flags
+    ! wants quicklist || check_quicklist_layout
     # What the lists call.
     helpers=()
     for name in util endianconv lzf_c lzf_d; do

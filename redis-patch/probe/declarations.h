@@ -14,6 +14,7 @@
 #endif
 
 #include "listpack.h"
+#include "quicklist.h"
 
 #ifdef ZIPLIST_TUPLE_LENGTH
 #undef lpRandomPair

@@ -6,7 +6,7 @@
 #include "probe.h"
 
 /* A probe of the tags is named after the function that it uses. */
-static bool is_named(const char *function, char **names) {
+bool is_named(const char *function, char **names) {
     const char *colon = strchr(function, ':');
     while (*names && strcmp(*names, colon ? colon + 1 : function)) names++;
     return *names;
@@ -24,6 +24,8 @@ int main(int argc, char **argv) {
         for (const Probe *probe = tables[format]; probe->function; probe++)
             if (is_named(probe->function, argv + 2)) sweep(probe, samples[format], edges);
     }
-    if (is_named("facts", argv + 2)) print_listpack_facts(samples[LISTPACK]);
+    probe_quicklist_edges(argv + 2, edges);
+    probe_quicklist_steps(argv + 2);
+    if (is_named("facts", argv + 2)) print_listpack_facts(samples[LISTPACK]), print_quicklist_facts();
     return 0;
 }

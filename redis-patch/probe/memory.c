@@ -91,3 +91,5 @@ void *probe_reallocate_usable(void *old, size_t size, size_t *usable) {
 }
 
 void *probe_allocate_usable(size_t size, size_t *usable) { return probe_reallocate_usable(NULL, size, usable); }
+
+char *probe_duplicate(const char *string) { return strcpy(probe_allocate(strlen(string) + 1), string); }

@@ -15,6 +15,9 @@
 typedef unsigned char Byte;
 typedef enum { ZIPLIST, LISTPACK } Format;
 
+/* main.c: whether `function` is among `names`, which end with NULL. */
+bool is_named(const char *function, char **names);
+
 /* transcript.c */
 
 /* Runs `call`, and prints its description with a digest of what it noted. */
@@ -28,11 +31,16 @@ void note_output(void);
 void tolerate_failure(void);
 /* Ends the call here, as if it had returned. */
 _Noreturn void abandon_call(void);
+/* Whether `call` returns true, rather than false or not at all. */
+bool holds(bool (*call)(const void *), const void *context);
+void print_fact(const char *feature);
 
 /* memory.c: both implementations get this allocator, in place of the tree's. */
 
 void reset_memory(void);
 void *probe_allocate(size_t size);
+void probe_release(void *block);
+size_t probe_usable_size(void *block);
 /* A block that ends at an unreadable page. There is one at a time. */
 void *allocate_guarded(size_t size);
 /* A block of zeros too large to touch. NULL if there is no room for it. */
@@ -128,6 +136,14 @@ extern const Probe ziplist_probes[], listpack_probes[];
 
 /* Prints the cargo feature for each way in which the listpack behaves unlike Redis 7.0's. */
 void print_listpack_facts(const Sample samples[SAMPLES]);
-/* Whether `call` returns true, rather than false or not at all. */
-bool holds(bool (*call)(const void *), const void *context);
-void print_fact(const char *feature);
+
+/* quicklist_edges.c and quicklist_steps.c */
+
+void probe_quicklist_edges(char **names, Edges edges);
+void probe_quicklist_steps(char **names);
+void print_quicklist_facts(void);
+int set_threshold(size_t size);
+/* Notes every node's fields and stored bytes. */
+void note_chain(const quicklist *list);
+/* Appends one node with these values. */
+void append_values(const Value *values, size_t count, quicklist *list);

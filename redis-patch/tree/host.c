@@ -1,4 +1,4 @@
-/* Binds the library to this tree's allocator and assert. It is compiled with the tree's own
+/* Binds the library to this tree's allocator, assert and LZF. It is compiled with the tree's own
  * headers and flags, so it follows whatever they rename. */
 
 #include "fmacros.h"
@@ -23,6 +23,14 @@ size_t __zipHostUsableSize(void *block) {
     return (void)block, 0;
 #endif
 }
+
+#ifdef ZIPLIST_RS_HAS_QUICKLIST
+#include "lzf.h"
+
+size_t __zipHostCompress(const void *input, size_t len, void *output, size_t room) {
+    return lzf_compress(input, len, output, room);
+}
+#endif
 
 void __zipHostFail(const char *message) {
     /* `apply --status` reads both from the server. As one array, no linker can part them. */

@@ -57,3 +57,37 @@ impl<F: Format> fmt::Debug for Iter<'_, F> {
         f.debug_list().entries(self.clone()).finish()
     }
 }
+
+/// An even number of entries, two at a time.
+#[derive(Clone)]
+pub(super) struct Pairs<'a, F>(Iter<'a, F>);
+
+impl<'a, F: Format> Pairs<'a, F> {
+    pub(super) fn new(mut entries: Iter<'a, F>) -> Self {
+        if entries.len() % 2 == 1 {
+            entries.next_back();
+        }
+        Self(entries)
+    }
+}
+
+impl<'a, F: Format> Iterator for Pairs<'a, F> {
+    type Item = (Value<'a>, Value<'a>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next().zip(self.0.next())
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.0.len() / 2, Some(self.0.len() / 2))
+    }
+}
+
+impl<F: Format> DoubleEndedIterator for Pairs<'_, F> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        let value = self.0.next_back();
+        self.0.next_back().zip(value)
+    }
+}
+
+impl<F: Format> ExactSizeIterator for Pairs<'_, F> {}

@@ -1,11 +1,18 @@
-//! The Rust API: a validated view and an owned list, over the operations that C uses.
+//! The Rust API: a validated view, an owned list and a quicklist, over the operations that C uses.
 
+mod collect;
 mod iter;
 mod owned;
+mod owned_value;
+mod quicklist;
+#[cfg(feature = "serde")]
+mod serde;
 mod view;
 
 pub use iter::Iter;
 pub use owned::List;
+pub use owned_value::OwnedValue;
+pub use quicklist::{Quicklist, QuicklistIter};
 pub use view::ListRef;
 
 use crate::{ListpackFormat, ZiplistFormat};
@@ -21,7 +28,7 @@ pub type ListpackRef<'a> = ListRef<'a, ListpackFormat>;
 
 /// [`ZiplistFormat`] or [`ListpackFormat`], for code that is generic over the two. Sealed.
 #[allow(private_bounds)]
-pub trait Format: crate::list::Edit {}
+pub trait Format: crate::quicklist::Packing {}
 
 impl Format for ZiplistFormat {}
 impl Format for ListpackFormat {}

@@ -5,10 +5,12 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;
 
-use super::{Format, Iter, ListRef, Listpack, ZiplistRef};
+use super::{Format, Iter, ListRef, Listpack, OwnedValue, ZiplistRef};
 use crate::error::{Error, ErrorKind, Result};
 use crate::list::{Buffer, Merged};
 use crate::value::Value;
+
+const SHRINKS: &str = "removing from an end needs no memory";
 
 /// A sound list in a `Vec<u8>`. Use it as [`Ziplist`](crate::Ziplist) or [`Listpack`].
 ///
@@ -82,6 +84,23 @@ impl<F: Format> List<F> {
         self.view().find(value, skip)
     }
 
+    /// See [`ListRef::contains`].
+    pub fn contains<'v>(&self, value: impl Into<Value<'v>>) -> bool {
+        self.view().contains(value)
+    }
+
+    /// See [`ListRef::pairs`].
+    pub fn pairs(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (Value<'_>, Value<'_>)> + ExactSizeIterator + Clone {
+        self.view().pairs()
+    }
+
+    /// See [`ListRef::lookup`].
+    pub fn lookup<'v>(&self, key: impl Into<Value<'v>>) -> Option<Value<'_>> {
+        self.view().lookup(key)
+    }
+
     /// Adds a first entry.
     pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
         self.insert(0, value)
@@ -108,6 +127,43 @@ impl<F: Format> List<F> {
     pub fn remove(&mut self, index: usize) -> Result<()> {
         let at = self.offset_of(index)?;
         F::delete(&mut self.bytes, at, 1).map(|()| self.len -= 1)
+    }
+
+    /// Removes the first entry and returns it. This moves all the others.
+    pub fn pop_front(&mut self) -> Option<OwnedValue> {
+        let first = self.get(0)?.into();
+        self.remove(0).expect(SHRINKS);
+        Some(first)
+    }
+
+    /// Removes the last entry and returns it.
+    pub fn pop_back(&mut self) -> Option<OwnedValue> {
+        let last = self.iter().next_back()?.into();
+        self.truncate(self.len - 1);
+        Some(last)
+    }
+
+    /// Keeps the first `len` entries, or all if there are no more.
+    pub fn truncate(&mut self, len: usize) {
+        if let Some(first_gone) = self.view().entry(len) {
+            F::delete(&mut self.bytes, first_gone.at, usize::MAX).expect(SHRINKS);
+            self.len = len;
+        }
+    }
+
+    /// Removes every entry.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.bytes.extend_from_slice(F::EMPTY);
+        self.len = 0;
+    }
+
+    /// Keeps the entries that `keeps` accepts, which sees each once, in order.
+    ///
+    /// # Panics
+    /// If there is no memory for the new list.
+    pub fn retain(&mut self, mut keeps: impl FnMut(Value<'_>) -> bool) {
+        *self = self.iter().filter(|&value| keeps(value)).collect();
     }
 
     /// Moves the entries of `other` to the end of this list, and leaves `other` empty.

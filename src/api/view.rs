@@ -4,10 +4,11 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;
 
+use super::iter::Pairs;
 use super::{Format, Iter, VALIDATED};
 use crate::error::{Error, Result};
 use crate::list::{Blob, Entry};
-use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
+use crate::value::{MAX_DECIMAL_LEN, Value};
 
 /// Borrowed bytes that have passed deep validation, so that no read can fail.
 /// Use it as [`ZiplistRef`](crate::ZiplistRef) or [`ListpackRef`](crate::ListpackRef).
@@ -70,13 +71,32 @@ impl<'a, F: Format> ListRef<'a, F> {
     /// The index of the first entry that reads as `value`. After each comparison `skip` entries
     /// are passed over, so 1 searches the keys of a hash.
     pub fn find<'v>(self, value: impl Into<Value<'v>>, skip: usize) -> Option<usize> {
-        let mut digits = [0; MAX_DECIMAL_LEN];
-        let text = match value.into() {
-            Value::Bytes(text) => text,
-            Value::Int(number) => format_decimal(number, &mut digits),
-        };
-        let found = self.blob().find(F::HEADER_LEN, text, skip).expect(VALIDATED)?;
+        let found = self.find_entry(value.into(), skip)?;
         self.blob().count_linked(F::HEADER_LEN, found.at)
+    }
+
+    /// Whether an entry reads as `value`.
+    pub fn contains<'v>(self, value: impl Into<Value<'v>>) -> bool {
+        self.find_entry(value.into(), 0).is_some()
+    }
+
+    /// The entries two at a time, as a hash's keys and values. An odd last one is left out.
+    pub fn pairs(
+        self,
+    ) -> impl DoubleEndedIterator<Item = (Value<'a>, Value<'a>)> + ExactSizeIterator + Clone {
+        Pairs::new(self.iter())
+    }
+
+    /// The value of the first of the [pairs](Self::pairs) whose key reads as `key`.
+    pub fn lookup<'v>(self, key: impl Into<Value<'v>>) -> Option<Value<'a>> {
+        let value = self.blob().entry_or_end(self.find_entry(key.into(), 1)?.end);
+        value.expect(VALIDATED).map(|entry| self.blob().value(&entry))
+    }
+
+    fn find_entry(self, value: Value, skip: usize) -> Option<Entry> {
+        self.blob()
+            .find(F::HEADER_LEN, value.text(&mut [0; MAX_DECIMAL_LEN]), skip)
+            .expect(VALIDATED)
     }
 
     pub(super) fn blob(self) -> Blob<'a, F> {

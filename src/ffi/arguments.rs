@@ -10,12 +10,20 @@ use crate::list::Codec;
 /// Condition 3.
 #[inline(always)]
 pub unsafe fn text<'a, F: Codec>(start: *const u8, len: u32) -> &'a [u8] {
-    if start.is_null() || len as usize > isize::MAX as usize {
+    // SAFETY: condition 3.
+    unsafe { text_of_any_size::<F>(start, len as usize) }
+}
+
+/// # Safety
+/// Condition 3.
+#[inline(always)]
+pub unsafe fn text_of_any_size<'a, F: Codec>(start: *const u8, len: usize) -> &'a [u8] {
+    if start.is_null() || len > isize::MAX as usize {
         cold_path();
         return if len == 0 { &[] } else { refuse::<F>("the value is NULL or too long") };
     }
     // SAFETY: condition 3.
-    unsafe { slice::from_raw_parts(start, len as usize) }
+    unsafe { slice::from_raw_parts(start, len) }
 }
 
 /// Writes an out-parameter that the caller may leave NULL.

@@ -8,6 +8,8 @@ use crate::host::{self, OrReport, Scratch, refuse};
 use crate::list::{Blob, Buffer, Codec, Entry};
 use crate::value::Value;
 
+/// A quicklist's node has these two fields, in this order.
+#[repr(C)]
 pub struct Handle<F> {
     start: *mut u8,
     size: usize,
@@ -33,6 +35,13 @@ impl<F: Codec> Handle<F> {
         (size <= isize::MAX as usize).then_some(Self { start, size, format: PhantomData })
     }
 
+    /// # Safety
+    /// As for [`Self::new`], with `size` in place of what the header says.
+    #[inline(always)]
+    pub unsafe fn of_size(start: *mut u8, size: usize) -> Self {
+        Self { start, size, format: PhantomData }
+    }
+
     /// A new list with these bytes, in a block of at least `capacity`.
     #[inline(always)]
     pub fn allocate(bytes: &[u8], capacity: usize) -> Result<*mut u8> {
@@ -54,6 +63,11 @@ impl<F: Codec> Handle<F> {
     #[inline(always)]
     pub fn start(&self) -> *mut u8 {
         self.start
+    }
+
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     #[inline(always)]

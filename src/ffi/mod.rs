@@ -19,6 +19,7 @@ mod growing;
 mod handle;
 pub mod listpack;
 mod picks;
+pub mod quicklist;
 mod reading;
 mod unbounded;
 mod validating;

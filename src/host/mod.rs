@@ -1,6 +1,7 @@
 //! What the C functions need from the program around them: memory, somewhere to report a
 //! failure, `rand` and stdout.
 
+mod boxed;
 mod libc;
 #[cfg(feature = "redis-host")]
 mod redis;
@@ -15,6 +16,9 @@ use redis as backend;
 use standalone as backend;
 
 pub use backend::{allocate, has_failure_handler, reallocate, release, usable_size};
+pub use boxed::Boxed;
+#[cfg(feature = "redis-host")]
+pub use redis::compress;
 pub use report::{OrReport, refuse};
 pub use scratch::Scratch;
 

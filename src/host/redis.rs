@@ -15,7 +15,16 @@ unsafe extern "C" {
     pub fn release(block: *mut u8);
     #[link_name = "__zipHostUsableSize"]
     pub fn usable_size(block: *mut u8) -> usize;
+    fn __zipHostCompress(input: *const u8, len: usize, output: *mut u8, room: usize) -> usize;
     fn __zipHostFail(message: *const c_char);
+}
+
+/// The tree's own LZF, so that a node has the tree's bytes.
+pub fn compress(input: &[u8], output: &mut [u8]) -> Option<usize> {
+    let (room, output) = (output.len(), output.as_mut_ptr());
+    // SAFETY: each pointer comes with its slice's length.
+    let len = unsafe { __zipHostCompress(input.as_ptr(), input.len(), output, room) };
+    (len > 0).then_some(len)
 }
 
 pub fn has_failure_handler() -> bool {

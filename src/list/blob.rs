@@ -87,6 +87,12 @@ impl<'a, F: Codec> Blob<'a, F> {
         ends_at::<F>(self.body, at)
     }
 
+    /// Where a new first entry goes. The C appends to a listpack that opens with an end marker.
+    #[inline(always)]
+    pub fn front(self) -> usize {
+        if self.ends_at(F::HEADER_LEN) { self.end() } else { F::HEADER_LEN }
+    }
+
     /// The entry at `at`, checked well enough to hand to a caller.
     #[inline(always)]
     pub fn entry(self, at: usize) -> Result<Entry> {

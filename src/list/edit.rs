@@ -43,6 +43,9 @@ pub trait Edit: Codec {
     /// Removes `count` entries, or as many as there are.
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()>;
 
+    /// Removes up to `count` entries from the one at `index`, where -1 is the last.
+    fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()>;
+
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged>;
 }
 

@@ -122,6 +122,9 @@ pub trait Codec: Copy + 'static {
     /// one link byte repeats it. Otherwise `None` or [`NOT_SHORT`].
     fn short_size(body: &[u8], at: usize) -> Option<usize>;
 
+    /// The short entry in `at..end`.
+    fn short_entry(body: &[u8], at: usize, end: usize) -> Entry;
+
     /// The size of the entry that ends at `at`, supposing that it is short.
     fn short_link(body: &[u8], at: usize) -> Option<usize>;
 

@@ -1,7 +1,7 @@
 //! Steps over short entries, with no branch on their types. `None` says nothing about the list:
 //! the caller falls back on the general step, which handles long entries, the ends and damage.
 
-use super::{Blob, Codec};
+use super::{Blob, Codec, Entry};
 
 impl<F: Codec> Blob<'_, F> {
     /// What [`Self::next`] gives. `at` may be anything.
@@ -16,6 +16,19 @@ impl<F: Codec> Blob<'_, F> {
     pub fn short_previous(self, at: usize) -> Option<usize> {
         let previous = self.start_of_short(at)?;
         self.start_of_short(previous).filter(|&start| start >= F::HEADER_LEN).and(Some(previous))
+    }
+
+    /// The entry at `at`, if it is short and its link agrees.
+    #[inline(always)]
+    pub fn short_entry_at(self, at: usize) -> Option<Entry> {
+        self.end_of_short(at).map(|end| F::short_entry(self.body(), at, end))
+    }
+
+    /// The entry that ends at `end`, if it is short and its tag agrees.
+    #[inline(always)]
+    pub fn short_entry_before(self, end: usize) -> Option<Entry> {
+        let at = self.start_of_short(end).filter(|&at| at >= F::HEADER_LEN)?;
+        Some(F::short_entry(self.body(), at, end))
     }
 
     /// Takes one entry off the front of `low..high` and two off the back. A step forwards is two

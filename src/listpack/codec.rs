@@ -128,6 +128,11 @@ impl Codec for ListpackFormat {
     }
 
     #[inline(always)]
+    fn short_entry(body: &[u8], at: usize, end: usize) -> Entry {
+        short_entry(at, body[at], end)
+    }
+
+    #[inline(always)]
     fn short_link(body: &[u8], at: usize) -> Option<usize> {
         body.byte(at.wrapping_sub(1)).map(|len| usize::from(len) + 1)
     }

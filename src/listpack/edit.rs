@@ -36,6 +36,25 @@ impl Edit for ListpackFormat {
         splice(buffer, at..end, None, count)
     }
 
+    #[inline(always)]
+    fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        if count == 0 {
+            return Ok(());
+        }
+        let Some(first) = list.index_as_in_c(index)? else { return Ok(()) };
+        // A range that reaches the end needs no walk.
+        let kept = list.known_count().and_then(|known| {
+            let kept = if index < 0 { known.checked_add_signed(index)? } else { index as usize };
+            (known.checked_sub(kept)? <= count).then_some(kept)
+        });
+        match kept {
+            Some(kept) => truncate(buffer, first.at, kept),
+            None => Self::delete(buffer, first.at, count)?,
+        }
+        Ok(())
+    }
+
     /// Keeps the list with more bytes, and the first on a tie.
     #[inline(always)]
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
@@ -73,26 +92,6 @@ pub fn insert_each<'a>(
         }
     })?;
     Ok(last)
-}
-
-/// Removes up to `count` entries from the one at `index`, where -1 is the last.
-#[inline(always)]
-pub fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()> {
-    let list = Blob::new(buffer.bytes())?;
-    if count == 0 {
-        return Ok(());
-    }
-    let Some(first) = list.index_as_in_c(index)? else { return Ok(()) };
-    // A range that reaches the end needs no walk.
-    let kept = list.known_count().and_then(|known| {
-        let kept = if index < 0 { known.checked_add_signed(index)? } else { index as usize };
-        (known.checked_sub(kept)? <= count).then_some(kept)
-    });
-    match kept {
-        Some(kept) => truncate(buffer, first.at, kept),
-        None => ListpackFormat::delete(buffer, first.at, count)?,
-    }
-    Ok(())
 }
 
 /// Ends the list at `at`, after `count` entries.

@@ -8,7 +8,7 @@ mod edit;
 mod repr;
 mod tag;
 
-pub use edit::{delete_each, delete_range, entry_size, insert_each};
+pub use edit::{delete_each, entry_size, insert_each};
 pub use repr::dump;
 
 /// Selects the listpack format in [`List`](crate::List) and [`ListRef`](crate::ListRef).

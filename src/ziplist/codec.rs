@@ -127,6 +127,11 @@ impl Codec for ZiplistFormat {
     }
 
     #[inline(always)]
+    fn short_entry(body: &[u8], at: usize, end: usize) -> Entry {
+        short_entry(at, body[at + 1], end)
+    }
+
+    #[inline(always)]
     fn short_link(body: &[u8], at: usize) -> Option<usize> {
         body.byte(at).map(usize::from)
     }

@@ -68,6 +68,12 @@ impl Edit for ZiplistFormat {
         splice(buffer, Request { start: at, gap: 0, follower, prevlen, peak_width, count })
     }
 
+    #[inline(always)]
+    fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()> {
+        let first = Blob::new(buffer.bytes())?.index_as_in_c(index)?;
+        first.map_or(Ok(()), |first| Self::delete(buffer, first.at, count))
+    }
+
     /// Keeps the list whose header counts more entries, and the first on a tie.
     #[inline(always)]
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {

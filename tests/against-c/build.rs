@@ -1,4 +1,4 @@
-//! Compiles Redis's ziplist.c and listpack.c, unedited, with a prefix on every symbol.
+//! Compiles Redis's ziplist.c, listpack.c and quicklist.c, unedited, with a prefix on every symbol.
 
 #[path = "../support/redis_source.rs"]
 mod redis_source;
@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-/// The functions of util.c that the two files call. The rest of it would pull in half of Redis.
+/// The functions of util.c that those files call. The rest of it would pull in half of Redis.
 const UTILITIES: [&str; 4] = ["digits10", "ull2string", "ll2string", "string2ll"];
 
 fn main() {
@@ -22,8 +22,9 @@ fn main() {
     let (old, new) = (redis_source::redis_source("6.0.16"), redis_source::redis_source("7.0.15"));
 
     compile("c6_", &old, &["ziplist.c"], 2, true);
-    compile("c7_", &new, &["ziplist.c", "listpack.c"], 2, true);
-    compile("c8_", &redis_source::redis_source("8.0.2"), &["listpack.c"], 2, true);
+    let files = ["ziplist.c", "listpack.c", "quicklist.c", "lzf_c.c", "lzf_d.c"];
+    compile("c7_", &new, &files, 2, true);
+    compile("c8_", &redis_source::redis_source("8.0.2"), &files[1..], 2, true);
     if env::var_os("CARGO_FEATURE_PEERS").is_some() {
         for level in [2, 3] {
             compile(&format!("c6o{level}_"), &old, &["ziplist.c"], level, false);
@@ -62,12 +63,15 @@ fn compile(prefix: &str, source: &Path, files: &[&str], level: u32, is_watched: 
 /// The name of the function whose definition opens on `line`.
 fn function_at(line: &str) -> Option<&str> {
     let (head, _) = line.split_once('(')?;
+    let is_name =
+        |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     let is_code = line.starts_with(|c: char| c.is_ascii_lowercase()) && !head.contains("typedef");
-    is_code.then(|| head.rsplit([' ', '*']).next()).flatten().filter(|name| !name.is_empty())
+    is_code.then(|| head.trim_end().rsplit([' ', '*']).next()).flatten().filter(is_name)
 }
 
 fn functions_in(source: &str) -> BTreeSet<&str> {
-    source.split("#ifdef REDIS_TEST").next().unwrap().lines().filter_map(function_at).collect()
+    let before_tests = source.rsplit_once("#ifdef REDIS_TEST").map_or(source, |(code, _)| code);
+    before_tests.lines().filter_map(function_at).collect()
 }
 
 fn definition<'a>(source: &'a str, name: &str) -> Option<&'a str> {

@@ -7,7 +7,7 @@ use super::{Format, Handle};
 use crate::ffi::arguments::write_if_wanted;
 use crate::host::{OrReport, refuse};
 use crate::list::Edit;
-use crate::listpack::{delete_each, delete_range};
+use crate::listpack::delete_each;
 
 /// Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
 /// to the entry that follows, or to NULL if none does.
@@ -44,7 +44,7 @@ pub unsafe extern "C" fn lpDeleteRange(
 ) -> *mut c_uchar {
     // SAFETY: condition 1.
     let mut list = unsafe { Handle::new(lp) };
-    delete_range(&mut list, index as isize, num as usize).or_report::<Format>();
+    Format::delete_range(&mut list, index as isize, num as usize).or_report::<Format>();
     list.start()
 }
 

@@ -7,7 +7,7 @@ use super::{Format, Handle};
 use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::host::OrReport;
-use crate::list::{Codec, Edit};
+use crate::list::Edit;
 use crate::value::Value;
 
 /// For lpInsertString and lpInsertInteger: before the given entry.
@@ -142,11 +142,9 @@ pub(super) unsafe fn conclude(
     list.start()
 }
 
-/// What to prepend before. The C appends to a list that opens with an end marker.
 #[inline(always)]
 fn front(list: Handle) -> *mut u8 {
-    let blob = list.blob();
-    list.cursor_at(if blob.ends_at(Format::HEADER_LEN) { blob.end() } else { Format::HEADER_LEN })
+    list.cursor_at(list.blob().front())
 }
 
 /// Where the new entry will start.

@@ -31,7 +31,13 @@ pub unsafe extern "C" fn lpRandomPair(
 ) {
     // SAFETY: conditions 1 and 4.
     unsafe {
-        picks::pair(Handle::new(lp), picks::PAIR, total_count, Slots::new(key, 1), Slots::new(val, 1))
+        picks::pair(
+            Handle::new(lp),
+            picks::PAIR,
+            total_count,
+            Slots::new(key, 1),
+            Slots::new(val, 1),
+        )
     }
 }
 
@@ -46,7 +52,9 @@ pub unsafe extern "C" fn lpRandomPairs(
     vals: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pairs(Handle::new(lp), picks::PAIR, Slots::new(keys, count), Slots::new(vals, count)) }
+    unsafe {
+        picks::pairs(Handle::new(lp), picks::PAIR, Slots::new(keys, count), Slots::new(vals, count))
+    }
 }
 
 /// Picks up to `count` different pairs with rand(), in list order, and returns how many.

@@ -103,10 +103,9 @@ pub unsafe extern "C" fn ziplistDeleteRange(
     num: c_uint,
 ) -> *mut c_uchar {
     // SAFETY: condition 1.
-    unsafe {
-        let first = Handle::new(zl).locate(|blob| blob.index_as_in_c(index as isize));
-        if first.is_null() { zl } else { super::__ziplistDelete(zl, first, num) }
-    }
+    let mut list = unsafe { Handle::new(zl) };
+    Format::delete_range(&mut list, index as isize, num as usize).or_report::<Format>();
+    list.start()
 }
 
 /// Returns a list of the entries of `*first` followed by those of `*second`. The argument with

@@ -1,4 +1,4 @@
-//! The text of include/ziplist.h and include/listpack.h.
+//! The text of the headers in include/.
 
 use std::path::{Path, PathBuf};
 
@@ -40,7 +40,18 @@ const LISTPACK_PREAMBLE: &str = "\
  * memory runs out. The list and the caller's entry pointer are then unchanged. A program that has
  * set a failure handler gets a call to that instead. */";
 
-pub const FORMATS: [&str; 2] = ["ziplist", "listpack"];
+const QUICKLIST_PREAMBLE: &str = "\
+/* A deque of strings and integers: a chain of listpacks whose inner nodes may be compressed, with
+ * the structs and the behaviour of Redis 7.0. Read the structs freely, and change them only
+ * through these functions. A read may compress a node, so threads cannot share a quicklist.
+ *
+ * A value passed in is copied. The allocator and the failure handler of ziplist.h serve here too:
+ * a call that meets damage or runs out of memory does not return. */";
+
+/// cbindgen cannot write bit fields. tests/abi.rs holds these against Redis's and the library's.
+const QUICKLIST_TYPES: &str = include_str!("quicklist-types.h");
+
+pub const FORMATS: [&str; 3] = ["ziplist", "listpack", "quicklist"];
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
@@ -52,12 +63,15 @@ pub fn header_path(format: &str) -> PathBuf {
 
 pub fn generate(format: &str) -> String {
     let mut config = cbindgen::Config::from_file(root().join("cbindgen.toml")).unwrap();
-    let preamble = if format == "ziplist" { ZIPLIST_PREAMBLE } else { LISTPACK_PREAMBLE };
-    config.header = Some(preamble.into());
-    if format == "ziplist" {
-        config.after_includes =
-            Some(format!("\n#ifndef ZIPLIST_REDIS_HOST{ZIPLIST_GENERATIONS}\n#endif"));
-    }
+    let (preamble, after_includes) = match format {
+        "ziplist" => (
+            ZIPLIST_PREAMBLE,
+            Some(format!("\n#ifndef ZIPLIST_REDIS_HOST{ZIPLIST_GENERATIONS}\n#endif")),
+        ),
+        "listpack" => (LISTPACK_PREAMBLE, None),
+        _ => (QUICKLIST_PREAMBLE, Some(QUICKLIST_TYPES.into())),
+    };
+    (config.header, config.after_includes) = (Some(preamble.into()), after_includes);
     config.include_guard = Some(format!("{}_H", format.to_uppercase()));
     config.sys_includes = vec!["stddef.h".into(), "stdint.h".into()];
     let source = root().join(format!("src/ffi/{format}/mod.rs"));

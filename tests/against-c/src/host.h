@@ -4,6 +4,7 @@
 #define _DEFAULT_SOURCE
 #include <malloc.h>
 #include <stdio.h>
+#include <string.h>
 
 /* lpRepr takes every empty string for a failed write. */
 #define perror(prefix) ((void)0)
@@ -24,5 +25,6 @@ size_t watched_usable_size(void *block);
 #define zmalloc_usable_size malloc_usable_size
 #endif
 
+#define zstrdup(text) strcpy(zmalloc(strlen(text) + 1), text)
 #define zmalloc_usable(size, unwanted) zmalloc(size)
 #define zrealloc_usable(block, size, unwanted) zrealloc(block, size)

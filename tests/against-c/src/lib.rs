@@ -13,9 +13,10 @@ mod list;
 pub mod memory;
 mod observe;
 pub mod odd;
+pub mod quicklist;
 pub mod scenario;
 pub mod spell;
-mod stdio;
+pub mod stdio;
 pub mod values;
 
 pub use library::{Format, Library};

@@ -99,7 +99,10 @@ unsafe extern "C" fn watched_reallocate(old: *mut c_void, size: usize) -> *mut c
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn watched_release(block: *mut c_void) {
+pub unsafe extern "C" fn watched_release(block: *mut c_void) {
+    if block.is_null() {
+        return;
+    }
     CALLS.set(CALLS.get() + 1);
     LIVE.set(LIVE.get() - 1);
     std::hint::black_box(block).write_bytes(0xdd, block_size(block));

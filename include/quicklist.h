@@ -1,0 +1,242 @@
+/* A deque of strings and integers: a chain of listpacks whose inner nodes may be compressed, with
+ * the structs and the behaviour of Redis 7.0. Read the structs freely, and change them only
+ * through these functions. A read may compress a node, so threads cannot share a quicklist.
+ *
+ * A value passed in is copied. The allocator and the failure handler of ziplist.h serve here too:
+ * a call that meets damage or runs out of memory does not return. */
+
+#ifndef QUICKLIST_H
+#define QUICKLIST_H
+
+/* Generated from src/ffi by `make headers`. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if UINTPTR_MAX > 0xffffffff
+#define QL_FILL_BITS 16
+#else
+#define QL_FILL_BITS 14
+#endif
+#define QL_COMP_BITS QL_FILL_BITS
+#define QL_BM_BITS 4
+
+#define QUICKLIST_NOCOMPRESS 0
+#define QUICKLIST_NODE_ENCODING_RAW 1
+#define QUICKLIST_NODE_ENCODING_LZF 2
+#define QUICKLIST_NODE_CONTAINER_PLAIN 1
+#define QUICKLIST_NODE_CONTAINER_PACKED 2
+#define QL_NODE_IS_PLAIN(n) (QUICKLIST_NODE_CONTAINER_PLAIN == (n)->container)
+#define quicklistNodeIsCompressed(n) (QUICKLIST_NODE_ENCODING_LZF == (n)->encoding)
+
+typedef struct quicklistNode {
+    struct quicklistNode *prev, *next;
+    // A listpack, or one plain value. If it is compressed, quicklistGetLzf gives the stream.
+    unsigned char *entry;
+    // Its size when raw.
+    size_t sz;
+    unsigned count : 16, encoding : 2, container : 2;
+    // The library's own notes.
+    unsigned recompress : 1, attempted_compress : 1, dont_compress : 1, extra : 9;
+} quicklistNode;
+
+typedef struct quicklistBookmark {
+    struct quicklistNode *node;
+    char *name;
+} quicklistBookmark;
+
+typedef struct quicklist {
+    quicklistNode *head, *tail;
+    // Of values, and of nodes.
+    unsigned long count, len;
+    signed fill : QL_FILL_BITS;
+    unsigned compress : QL_COMP_BITS, bookmark_count : QL_BM_BITS;
+#ifndef __cplusplus
+    struct quicklistBookmark bookmarks[];
+#endif
+} quicklist;
+
+// More fields follow these, so only the library can make or copy one.
+typedef struct quicklistIter {
+    struct quicklist *quicklist;
+    struct quicklistNode *current;
+    unsigned char *zi;
+    long offset;
+    int direction;
+} quicklistIter;
+
+// One value, as an iterator found it. Its pointers last until that iterator's next call.
+typedef struct quicklistEntry {
+    const struct quicklist *quicklist;
+    struct quicklistNode *node;
+    // Its listpack entry. If the node is compressed, this is in the iterator's copy.
+    unsigned char *zi;
+    // A string of `sz` bytes, with no terminating NUL, or NULL for the integer `longval`.
+    unsigned char *value;
+    long long longval;
+    size_t sz;
+    // Its index in the node, which is negative if counted from the end.
+    int offset;
+} quicklistEntry;
+
+// For quicklistPush and quicklistPop: the first value.
+#define QUICKLIST_HEAD 0
+
+// The last value.
+#define QUICKLIST_TAIL -1
+
+// An iterator's direction: from the head towards the tail.
+#define AL_START_HEAD 0
+
+// From the tail towards the head.
+#define AL_START_TAIL 1
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Returns an empty quicklist with nodes of 8 KiB and no compression. The caller owns it, and
+// releases it with quicklistRelease.
+quicklist *quicklistCreate(void);
+
+// quicklistCreate and quicklistSetOptions.
+quicklist *quicklistNew(int fill, int compress);
+
+// Limits the nodes from now on. -1 to -5 mean 4, 8, 16, 32 and 64 KiB. Any other is a count of
+// values, where 0 acts as 1, with a cap of 8 KiB. A number out of range is clamped.
+void quicklistSetFill(quicklist *ql, int fill);
+
+// From now on, compresses the nodes that have at least `compress` others on each side.
+// 0 turns compression off.
+void quicklistSetCompressDepth(quicklist *ql, int compress);
+
+// quicklistSetFill and quicklistSetCompressDepth.
+void quicklistSetOptions(quicklist *ql, int fill, int compress);
+
+// For every quicklist in the process: a value of `sz` bytes or more gets a plain node, and no
+// listpack. 0 restores the default of 1 GiB. Returns 0, and changes nothing, above 4 GiB less 1 MiB.
+int quicklistSetPackedThreshold(size_t sz);
+
+// The same, as Redis 7.0 and 7.2 spell it.
+int quicklistisSetPackedThreshold(size_t sz);
+
+// Sets `*size` or `*count` to the limit that `fill` stands for, and the other to its type's maximum.
+void quicklistNodeLimit(int fill,
+                        size_t *size,
+                        unsigned int *count);
+
+// Returns 1 if a node of `new_sz` bytes and `new_count` values is more than `fill` allows, else 0.
+int quicklistNodeExceedsLimit(int fill, size_t new_sz, unsigned int new_count);
+
+// Returns the number of values.
+unsigned long quicklistCount(const quicklist *ql);
+
+// Returns a copy, without the bookmarks, which the caller owns.
+quicklist *quicklistDup(quicklist *orig);
+
+// Releases a quicklist and all that it holds, or does nothing if `ql` is NULL.
+void quicklistRelease(quicklist *ql);
+
+// Points `*data` at the LZF stream of a compressed node, and returns its length.
+size_t quicklistGetLzf(const quicklistNode *node, void **data);
+
+// Prints the quicklist `ql` and each node to stdout, for debugging, and with `full` each value.
+void quicklistRepr(unsigned char *ql, int full);
+
+// Adds a copy of the `sz` bytes at `value` as the first value. Returns 1 if that took a new node.
+int quicklistPushHead(quicklist *ql, void *value, size_t sz);
+
+// The same, as the last value.
+int quicklistPushTail(quicklist *ql, void *value, size_t sz);
+
+// One of those two, `where` being QUICKLIST_HEAD or QUICKLIST_TAIL.
+void quicklistPush(quicklist *ql, void *value, size_t sz, int where);
+
+// Makes the listpack `zl` the last node, whatever its size, and takes it over.
+void quicklistAppendListpack(quicklist *ql, unsigned char *zl);
+
+// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over.
+void quicklistAppendPlainNode(quicklist *ql, unsigned char *data, size_t sz);
+
+// Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
+// `*data` to what `saver` makes of it, and `*sz`. An integer sets `*data` to NULL, and `*sval`.
+// Each of the three may be NULL if unwanted. `saver` must not use the quicklist.
+int quicklistPopCustom(quicklist *ql,
+                       int where,
+                       unsigned char **data,
+                       size_t *sz,
+                       long long *sval,
+                       void *(*saver)(unsigned char *data, size_t sz));
+
+// quicklistPopCustom, where a string is copied into a block that the caller releases with lpFree.
+int quicklistPop(quicklist *ql, int where, unsigned char **data, size_t *sz, long long *slong);
+
+// Moves the last value to the front.
+void quicklistRotate(quicklist *ql);
+
+// Returns an iterator that starts at one end: `direction` is AL_START_HEAD or AL_START_TAIL.
+// The caller releases it with quicklistReleaseIterator, and until then edits only through it.
+quicklistIter *quicklistGetIterator(quicklist *ql, int direction);
+
+// Returns an iterator whose first value is the one at `idx`, where 0 is the first and -1 the
+// last, or NULL if there is none.
+quicklistIter *quicklistGetIteratorAtIdx(quicklist *ql, int direction, long long idx);
+
+// quicklistGetIteratorAtIdx with AL_START_TAIL, and then quicklistNext.
+quicklistIter *quicklistGetIteratorEntryAtIdx(quicklist *ql,
+                                              long long index,
+                                              quicklistEntry *entry);
+
+// Sets `*entry` to the next value and returns 1, or returns 0 if there is none or `iter` is NULL.
+int quicklistNext(quicklistIter *iter, quicklistEntry *entry);
+
+// Turns the iterator, where it is, to AL_START_HEAD or AL_START_TAIL.
+void quicklistSetDirection(quicklistIter *iter, int direction);
+
+// Releases an iterator, or does nothing if `iter` is NULL.
+void quicklistReleaseIterator(quicklistIter *iter);
+
+// Returns 1 if `entry` reads as the `p2_len` bytes at `p2`, an integer being read in decimal.
+int quicklistCompare(quicklistEntry *entry, unsigned char *p2, size_t p2_len);
+
+// Adds a copy of the `sz` bytes at `value` before `entry`, which `iter` has just given. If it has
+// given none, because the list is empty, the value is added at the tail. Afterwards the iterator
+// can only be released.
+void quicklistInsertBefore(quicklistIter *iter, quicklistEntry *entry, void *value, size_t sz);
+
+// The same, after `entry`.
+void quicklistInsertAfter(quicklistIter *iter, quicklistEntry *entry, void *value, size_t sz);
+
+// The same, in place of `entry`.
+void quicklistReplaceEntry(quicklistIter *iter, quicklistEntry *entry, void *data, size_t sz);
+
+// Puts a copy of the `sz` bytes at `data` in place of the value at `index`, where 0 is the first
+// and -1 the last, and returns 1. Returns 0 if there is no such value.
+int quicklistReplaceAtIndex(quicklist *ql, long index, void *data, size_t sz);
+
+// Removes `entry`, which `iter` has just given. The iterator goes on with the value beyond it.
+void quicklistDelEntry(quicklistIter *iter, quicklistEntry *entry);
+
+// Removes up to `count` values, from the one at `start` (-1 is the last) towards the tail.
+// Returns 1, or 0 if that is none.
+int quicklistDelRange(quicklist *ql, long start, long count);
+
+// Gives `node` a name, or moves that name to it, and returns 1. Returns 0 if there are 15 already.
+// When a node is removed, its bookmark moves to the next, or goes if there is none.
+// The quicklist may move, so this sets `*ql_ref`, and no iterator may be open.
+int quicklistBookmarkCreate(quicklist **ql_ref, const char *name, quicklistNode *node);
+
+// Returns the node with that name, or NULL.
+quicklistNode *quicklistBookmarkFind(quicklist *ql, const char *name);
+
+// Removes a bookmark and returns 1, or returns 0 if there is none of that name.
+int quicklistBookmarkDelete(quicklist *ql, const char *name);
+
+// Removes every bookmark.
+void quicklistBookmarksClear(quicklist *ql);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* QUICKLIST_H */

@@ -1,0 +1,196 @@
+/* The quicklist's settings and limits, each tried on both sides of its edge, and the facts that
+ * tell hosts apart. */
+
+#include <stdio.h>
+
+#include "probe.h"
+
+/* Redis 7.0 and 7.2 have only the second spelling. */
+int set_threshold(size_t size) {
+    int (*volatile set)(size_t) = quicklistSetPackedThreshold;
+    return (set ? set : quicklistisSetPackedThreshold)(size);
+}
+
+void note_chain(const quicklist *list) {
+    const quicklistNode *previous = NULL;
+    note((long long)list->count), note((long long)list->len), note(list->fill), note(list->compress);
+    note(list->bookmark_count), note((long long)size_of_block(list));
+    for (const quicklistNode *node = list->head; node; previous = node, node = node->next) {
+        void *stored = node->entry;
+        size_t size = quicklistNodeIsCompressed(node) ? quicklistGetLzf(node, &stored) : node->sz;
+        note(node->count), note(node->container), note((long long)node->sz), note(node->prev == previous);
+        note((long long)probe_usable_size(node->entry));
+        note_bytes(stored, size);
+    }
+    note(list->tail == previous);
+}
+
+void append_values(const Value *values, size_t count, quicklist *list) {
+    Sample sample = spell(LISTPACK, "", values, count, false);
+    quicklistAppendListpack(list, copy_of(&sample));
+    free(sample.bytes), free(sample.offsets);
+}
+
+static quicklist *start(int fill, int depth, size_t threshold) { return set_threshold(threshold), quicklistNew(fill, depth); }
+static void push(quicklist *list, Value value) { quicklistPushTail(list, value.text, value.len); }
+static void finish(quicklist *list) { note_chain(list), quicklistRelease(list); }
+
+static void create(long long unused) { (void)unused, finish(quicklistCreate()); }
+static void new(long long n) { finish(quicklistNew((int)n, (int)n)); }
+
+static void configure(long long n) {
+    quicklist *list = quicklistCreate();
+    quicklistSetFill(list, (int)n), note_chain(list);
+    quicklistSetCompressDepth(list, (int)n), note_chain(list);
+    quicklistSetOptions(list, -(int)n, -(int)n), finish(list);
+}
+
+static void threshold(long long n) {
+    quicklist *list = start(-2, 0, 0);
+    note(set_threshold((size_t)n)), note(set_threshold((size_t)n + (size_t)0xfff00000)), set_threshold((size_t)n);
+    for (unsigned len = 0; len < 3 && n > 0 && n < 70000; len++) push(list, filled((unsigned)n - 1 + len));
+    finish(list);
+}
+
+static void limit(long long n) {
+    size_t size;
+    unsigned count;
+    if (n < -INT_MAX || n > INT_MAX) return;
+    quicklistNodeLimit((int)n, &size, &count);
+    note((long long)size), note(count);
+}
+
+static void exceeds(long long n) {
+    for (int fill = -6; fill < 3; fill++)
+        note(quicklistNodeExceedsLimit(fill, (size_t)n, 1)), note(quicklistNodeExceedsLimit(fill, 1, (unsigned)n));
+}
+
+static void one_value(long long n) {
+    for (int fill = -5; fill < 2 && n >= 0 && n < 70000; fill++) {
+        quicklist *list = start(fill, 0, 0);
+        push(list, filled((unsigned)n)), finish(list);
+    }
+}
+
+static void giant_value(long long n) {
+    size_t len = ((size_t)1 << (25 + n / 2 % 6)) - (size_t)n % 2;
+    void *text = allocate_giant(len);
+    if (text) quicklistPushTail(start(-2, 0, 0), text, len);
+}
+
+static void last_room(long long spare) {
+    for (int fill = -5; fill < 3; fill++) {
+        quicklist *list = start(fill, 0, 0);
+        push(list, filled((fill < 0 ? 2048u << -fill : 8192) - (unsigned)spare)), push(list, filled(5));
+        finish(list);
+    }
+}
+
+static void inner_value(Value value) {
+    quicklist *list = start(1, 1, 0);
+    push(list, filled(1)), push(list, value), push(list, filled(1));
+    finish(list);
+}
+
+static void least_compression(long long run) {
+    Byte text[200];
+    for (unsigned i = 0; i < sizeof text; i++) text[i] = (Byte)(i < run ? 0 : i * i + i / 7);
+    inner_value((Value){text, (unsigned)run}), inner_value((Value){text, sizeof text});
+}
+
+/* The insert splits the second node, and leaves a part of 10 bytes beside the first. */
+static quicklist *split_beside(unsigned len) {
+    quicklistEntry entry;
+    quicklist *list = start(-1, 0, 0);
+    append_values((Value[]){filled(len)}, 1, list);
+    append_values((Value[]){filled(1), filled(4070)}, 2, list);
+    quicklistIter *iter = quicklistGetIteratorEntryAtIdx(list, 1, &entry);
+    quicklistInsertAfter(iter, &entry, filled(20).text, 20);
+    quicklistReleaseIterator(iter);
+    return list;
+}
+
+static void last_merge(long long spare) { finish(split_beside(4096 - (unsigned)spare)); }
+
+static void many_bookmarks(long long count) {
+    quicklist *list = start(1, 0, 0);
+    for (char name[2] = "0"; count-- > 0; name[0]++) push(list, filled(1)), note(quicklistBookmarkCreate(&list, name, list->tail));
+    finish(list);
+}
+
+/* Stock leaves `attempted_compress` unset, and prints a plain value as if it ended in a NUL. */
+static void repr(long long is_full) {
+    quicklist *list = start(2, 0, 50);
+    for (unsigned len = 1; len < 6; len++) push(list, filled(len));
+    push(list, (Value){(Byte[60]){"plain"}, 60});
+    for (quicklistNode *node = list->head; node; node = node->next) node->attempted_compress = 0;
+    quicklistRepr((Byte *)list, (int)is_full), note_output();
+    finish(list);
+}
+
+/* `count` of 0 stands for every number at an edge, and any other for the numbers below it. */
+static const struct {
+    const char *function, *number;
+    void (*try)(long long);
+    size_t count;
+} trials[] = {
+    {"quicklistCreate", "call", create, 1},
+    {"quicklistRelease", "call", create, 1},
+    {"quicklistNew", "a setting of", new, 0},
+    {"quicklistSetFill", "a setting of", configure, 0},
+    {"quicklistSetCompressDepth", "a setting of", configure, 0},
+    {"quicklistSetOptions", "a setting of", configure, 0},
+    {"quicklistNodeLimit", "a fill of", limit, 0},
+    {"quicklistNodeExceedsLimit", "a size or count of", exceeds, 0},
+    {"quicklistPushTail", "a length of", one_value, 0},
+    {"quicklistPushTail", "huge value", giant_value, 12},
+    {"quicklistPushTail", "a node short of its limit by", last_room, 48},
+    {"quicklistSetPackedThreshold", "a threshold of", threshold, 0},
+    {"quicklistisSetPackedThreshold", "a threshold of", threshold, 0},
+    {"quicklistGetLzf", "a run of zeros of", least_compression, 100},
+    {"quicklistInsertAfter", "a neighbour short of its limit by", last_merge, 48},
+    {"quicklistBookmarkCreate", "a count of", many_bookmarks, 20},
+    {"quicklistRepr", "a flag of", repr, 2},
+};
+
+typedef struct {
+    void (*try)(long long);
+    long long number;
+} Trial;
+
+static void enter(void *trial) { ((Trial *)trial)->try(((Trial *)trial)->number); }
+
+void probe_quicklist_edges(char **names, Edges edges) {
+    for (size_t i = 0; i < COUNT(trials); i++) {
+        if (!is_named(trials[i].function, names)) continue;
+        for (size_t n = 0; n < (trials[i].count ? trials[i].count : edges.number_count); n++) {
+            char text[80];
+            Trial trial = {trials[i].try, trials[i].count ? (long long)n : edges.numbers[n]};
+            sprintf(text, "%s %lld", trials[i].number, trial.number);
+            transcribe(trials[i].function, text, enter, &trial);
+        }
+    }
+}
+
+static bool merges_by_exact_size(const void *unused) { return (void)unused, split_beside(4084)->len == 3; }
+
+static bool merges_after_replace(const void *unused) {
+    quicklist *list = start(3, 0, 200);
+    append_values((Value[]){filled(1)}, 1, list);
+    append_values((Value[]){filled(1), filled(1), filled(1)}, 3, list);
+    quicklistReplaceAtIndex(list, 2, filled(200).text, 200);
+    return (void)unused, list->len == 3;
+}
+
+static bool is_large_by_fill(const void *unused) {
+    quicklist *list = start(-1, 0, 0);
+    push(list, filled(5000));
+    return (void)unused, QL_NODE_IS_PLAIN(list->head);
+}
+
+/* With no quicklist linked in, none of these holds. */
+void print_quicklist_facts(void) {
+    if (holds(merges_by_exact_size, NULL)) print_fact("exact-merge");
+    if (holds(merges_after_replace, NULL)) print_fact("merge-after-replace");
+    if (holds(is_large_by_fill, NULL)) print_fact("large-by-fill");
+}

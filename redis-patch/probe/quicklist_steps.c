@@ -1,0 +1,231 @@
+/* Runs of random steps on a quicklist, with the whole chain noted after each. A function's runs
+ * use only the functions listed before it, so the first to differ is the one at fault. */
+
+#include <stdio.h>
+
+#include "probe.h"
+
+static quicklist *list;
+static uint64_t state;
+
+static unsigned draw(unsigned below) {
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return (unsigned)(state >> 33) % below;
+}
+
+/* Compressible, incompressible or a number. It lasts until the next is drawn. */
+static Value draw_value(void) {
+    static Byte text[1600];
+    unsigned kind = draw(4), len = draw(list->fill < 0 ? sizeof text : 250);
+    if (kind == 0) return (Value){text, (unsigned)sprintf((char *)text, "%d", (int)draw(1u << draw(31)) - 9)};
+    for (unsigned i = 0; i < len; i++) text[i] = (Byte)(kind == 1 ? draw(256) : 'a' + i % (len % 7 + 1));
+    return (Value){text, len};
+}
+
+/* From just before the head to just past the tail, counted either way. */
+static long draw_index(void) { return (long)draw(2 * (unsigned)list->count + 3) - (long)list->count - 1; }
+
+static void note_entry(const quicklistEntry *entry) {
+    note(entry->offset), note(entry->longval), note(entry->quicklist == list);
+    if (entry->value) note_bytes(entry->value, entry->sz);
+}
+
+static bool step_on(quicklistIter *iter, quicklistEntry *entry) {
+    bool is_found = quicklistNext(iter, entry);
+    note(is_found);
+    if (is_found) note_entry(entry);
+    return is_found;
+}
+
+static void push_at(int (*push)(quicklist *, void *, size_t)) {
+    Value value = draw_value();
+    note(push(list, value.text, value.len));
+}
+
+static void push_tail(void) { push_at(quicklistPushTail); }
+static void push_head(void) { push_at(quicklistPushHead); }
+
+static void push(void) {
+    Value value = draw_value();
+    quicklistPush(list, value.text, value.len, (int)draw(3) - 1);
+}
+
+static void count(void) { note((long long)quicklistCount(list)); }
+static void append_list(void) { append_values((Value[]){draw_value(), filled(60), filled(1)}, 1 + draw(3), list); }
+
+static void append_plain(void) {
+    Value value = draw_value();
+    quicklistAppendPlainNode(list, memcpy(probe_allocate(value.len + 1), value.text, value.len + 1), value.len + 1);
+}
+
+static void *save(Byte *text, size_t len) { return note_bytes(text, len), &state; }
+
+static void pop(void) {
+    Byte *text = NULL;
+    size_t len = 1;
+    long long number = 1;
+    note(quicklistPop(list, (int)draw(3) - 1, &text, &len, &number)), note(number);
+    if (text) note_bytes(text, len), probe_release(text);
+}
+
+static void pop_custom(void) {
+    Byte *text = NULL;
+    size_t len = 1;
+    long long number = 1;
+    note(quicklistPopCustom(list, -(int)draw(2), &text, &len, &number, save));
+    note(number), note((long long)len), note(text == NULL);
+}
+
+static void walk(quicklistIter *iter) {
+    quicklistEntry entry;
+    for (unsigned steps = draw(12); step_on(iter, &entry) && steps > 0;) steps--;
+    quicklistReleaseIterator(iter);
+}
+
+static void walk_from_end(void) { walk(quicklistGetIterator(list, (int)draw(2))); }
+
+static quicklistIter *iterator_anywhere(void) {
+    int direction = (int)draw(2);
+    return quicklistGetIteratorAtIdx(list, direction, draw_index());
+}
+
+static void walk_from_index(void) { walk(iterator_anywhere()); }
+
+static void turn(void) {
+    quicklistEntry entry;
+    quicklistIter *iter = quicklistGetIteratorEntryAtIdx(list, draw_index(), &entry);
+    if (iter) note_entry(&entry), quicklistSetDirection(iter, (int)draw(2));
+    walk(iter);
+}
+
+static void at_an_entry(void (*use)(quicklistIter *, quicklistEntry *, void *, size_t)) {
+    quicklistEntry entry;
+    quicklistIter *iter = iterator_anywhere();
+    Value value = draw_value();
+    if (step_on(iter, &entry)) use(iter, &entry, value.text, value.len);
+    quicklistReleaseIterator(iter);
+}
+
+static void compare_with(quicklistIter *iter, quicklistEntry *entry, void *other, size_t len) {
+    Byte text[1601];
+    note(quicklistCompare(entry, other, len)), (void)iter;
+    len = entry->value ? entry->sz : (size_t)sprintf((char *)text, "%lld", entry->longval);
+    if (entry->value) memcpy(text, entry->value, len);
+    note(quicklistCompare(entry, text, len));
+    text[0] ^= 'a' ^ 'A';
+    note(quicklistCompare(entry, text, len));
+}
+
+static void compare(void) { at_an_entry(compare_with); }
+static void insert_before(void) { at_an_entry(quicklistInsertBefore); }
+static void insert_after(void) { at_an_entry(quicklistInsertAfter); }
+static void replace(void) { at_an_entry(quicklistReplaceEntry); }
+
+static void replace_at(void) {
+    Value value = draw_value();
+    note(quicklistReplaceAtIndex(list, draw_index(), value.text, value.len));
+}
+
+static void delete(void) {
+    quicklistEntry entry;
+    quicklistIter *iter = quicklistGetIterator(list, (int)draw(2));
+    for (unsigned steps = draw(20); steps > 0 && step_on(iter, &entry); steps--)
+        if (draw(5) == 0) quicklistDelEntry(iter, &entry);
+    quicklistReleaseIterator(iter);
+}
+
+static void delete_range(void) {
+    long start = draw_index();
+    note(quicklistDelRange(list, start, (long)draw(8) - 1));
+}
+
+/* Stock can leave the tail compressed by rotating a plain one. */
+static void rotate(void) {
+    if (!list->tail || !QL_NODE_IS_PLAIN(list->tail)) quicklistRotate(list);
+}
+
+static void duplicate(void) {
+    quicklist *copy = quicklistDup(list);
+    quicklistRelease(list);
+    list = copy;
+}
+
+static void bookmark(void) {
+    quicklistNode *node = list->head;
+    for (unsigned steps = draw(4); node && steps > 0; steps--) node = node->next;
+    if (node) note(quicklistBookmarkCreate(&list, "mark", node));
+}
+
+static void find_bookmark(void) {
+    const quicklistNode *node = quicklistBookmarkFind(list, draw(4) ? "mark" : "Mark");
+    for (; node; node = node->next) note(node->count);
+}
+
+static void delete_bookmark(void) { note(quicklistBookmarkDelete(list, draw(2) ? "mark" : "other")); }
+static void clear_bookmarks(void) { quicklistBookmarksClear(list); }
+
+typedef struct {
+    const char *function;
+    void (*take)(void);
+} Step;
+
+static const Step steps[] = {
+    {"quicklistPushTail", push_tail},
+    {"quicklistPushHead", push_head},
+    {"quicklistPush", push},
+    {"quicklistCount", count},
+    {"quicklistAppendListpack", append_list},
+    {"quicklistAppendPlainNode", append_plain},
+    {"quicklistBookmarkCreate", bookmark},
+    {"quicklistBookmarkFind", find_bookmark},
+    {"quicklistPopCustom", pop_custom},
+    {"quicklistPop", pop},
+    {"quicklistNext", walk_from_end},
+    {"quicklistGetIterator", walk_from_end},
+    {"quicklistReleaseIterator", walk_from_end},
+    {"quicklistGetIteratorAtIdx", walk_from_index},
+    {"quicklistGetIteratorEntryAtIdx", turn},
+    {"quicklistSetDirection", turn},
+    {"quicklistCompare", compare},
+    {"quicklistDelEntry", delete},
+    {"quicklistDelRange", delete_range},
+    {"quicklistInsertBefore", insert_before},
+    {"quicklistInsertAfter", insert_after},
+    {"quicklistReplaceEntry", replace},
+    {"quicklistReplaceAtIndex", replace_at},
+    {"quicklistRotate", rotate},
+    {"quicklistDup", duplicate},
+    {"quicklistBookmarkDelete", delete_bookmark},
+    {"quicklistBookmarksClear", clear_bookmarks},
+};
+
+typedef struct {
+    unsigned step, threshold;
+    int fill, depth;
+} Run;
+
+static void take_steps(void *context) {
+    const Run *run = context;
+    state = run->step + 64u * (run->threshold + 256u * (unsigned)(run->depth + 4 * (run->fill + 5)));
+    set_threshold(run->threshold);
+    list = quicklistNew(run->fill, run->depth);
+    for (unsigned taken = 0; taken < 70; taken++) {
+        unsigned choice = draw(3);
+        steps[taken < 14 || choice == 0 ? 0 : choice == 1 ? run->step : draw(run->step + 1)].take();
+        note_chain(list);
+    }
+    quicklistRelease(list);
+}
+
+void probe_quicklist_steps(char **names) {
+    static const int fills[] = {1, 2, 3, 5, -1};
+    for (Run run = {0}; run.step < COUNT(steps); run.step++) {
+        if (!is_named(steps[run.step].function, names)) continue;
+        for (size_t i = 0; i < COUNT(fills) * 4 * 2; i++) {
+            char text[80];
+            run.fill = fills[i / 8], run.depth = i % 4, run.threshold = i & 4 ? 150 : 0;
+            sprintf(text, "fill %d, depth %d and threshold %u", run.fill, run.depth, run.threshold);
+            transcribe(steps[run.step].function, text, take_steps, &run);
+        }
+    }
+}

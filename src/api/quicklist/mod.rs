@@ -1,0 +1,223 @@
+//! A deque of packed nodes.
+
+mod arena;
+mod iter;
+
+use core::fmt;
+use core::hash::{Hash, Hasher};
+
+use self::arena::Arena;
+pub use self::iter::QuicklistIter;
+use super::{Format, OwnedValue};
+use crate::error::{ErrorKind, Result};
+use crate::quicklist::{Chain, Cursor, DEFAULT_FILL, Deque, MIN_FILL, Place, Settings, Side};
+use crate::value::{MAX_DECIMAL_LEN, Value};
+
+/// A compact deque: a chain of ziplists or listpacks, whose inner nodes may be compressed.
+///
+/// Both ends take constant time. An index costs a step for each node from the nearer end, and
+/// then a walk in one node. Values come out as [`OwnedValue`]s.
+///
+/// An edit that returns an error has changed no value. Any can fail with
+/// [`ErrorKind::TooLarge`] or [`ErrorKind::OutOfMemory`], and those that take an index with
+/// [`ErrorKind::IndexOutOfRange`]. The other methods panic if memory runs out.
+///
+/// ```
+/// use ziplist::{ListpackFormat, Quicklist, Value};
+///
+/// let mut log = Quicklist::<ListpackFormat>::new();
+/// log.set_compress_depth(1);
+/// log.extend((0..10_000).map(|n| format!("event number {n}")));
+/// log.push_front(-1)?;
+/// assert_eq!(log.get(5001).unwrap().to_string(), "event number 5000");
+/// assert_eq!(log.pop_front().unwrap(), Value::Int(-1));
+/// assert_eq!(log.len(), 10_000);
+/// # Ok::<(), ziplist::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Quicklist<F: Format>(Deque<Arena<F>>);
+
+/// Its nodes are all its own work, so nothing else can go wrong with a read.
+fn expect_memory<T>(result: Result<T>) -> T {
+    result.unwrap_or_else(|error| panic!("{error}"))
+}
+
+impl<F: Format> Quicklist<F> {
+    /// An empty quicklist, with nodes of 8 KiB and no compression.
+    pub const fn new() -> Self {
+        Self(Deque(Arena::new(Settings { fill: DEFAULT_FILL, depth: 0, threshold: 0 })))
+    }
+
+    /// Limits the nodes from now on, as Redis's `list-max-listpack-size` does: -1 to -5 mean 4, 8,
+    /// 16, 32 and 64 KiB, and any other is a count of values. A number out of range is clamped.
+    pub fn set_fill(&mut self, fill: i32) {
+        self.0.0.settings.fill = fill.clamp(MIN_FILL, i16::MAX.into());
+    }
+
+    /// From now on, compresses the nodes that come to have at least `depth` others on each side.
+    /// 0 turns that off.
+    pub fn set_compress_depth(&mut self, depth: u16) {
+        self.0.0.settings.depth = depth.into();
+    }
+
+    /// The number of values.
+    pub fn len(&self) -> usize {
+        self.0.0.values()
+    }
+
+    /// Whether there are no values.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The value at `index`.
+    pub fn get(&self, index: usize) -> Option<OwnedValue> {
+        let (node, index) = self.0.locate(index.try_into().ok()?)?;
+        iter::next(&mut Cursor::new(Some(node), index, Side::Tail), &self.0).map(OwnedValue::from)
+    }
+
+    /// The values, from either end.
+    pub fn iter(&self) -> QuicklistIter<'_, F> {
+        QuicklistIter::new(&self.0)
+    }
+
+    /// Whether a value reads as `value`.
+    pub fn contains<'v>(&self, value: impl Into<Value<'v>>) -> bool {
+        let (wanted, mut cursor) =
+            (value.into().canonical(), Cursor::from_end(&self.0, Side::Head));
+        while let Some(value) = iter::next(&mut cursor, &self.0) {
+            if value == wanted {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Adds a first value.
+    pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
+        self.0.push(Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
+    }
+
+    /// Adds a last value.
+    pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
+        self.0.push(Side::Tail, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
+    }
+
+    /// Removes the first value and returns it.
+    pub fn pop_front(&mut self) -> Option<OwnedValue> {
+        expect_memory(self.0.pop(Side::Head, |value| Ok(value.into())))
+    }
+
+    /// Removes the last value and returns it.
+    pub fn pop_back(&mut self) -> Option<OwnedValue> {
+        expect_memory(self.0.pop(Side::Tail, |value| Ok(value.into())))
+    }
+
+    /// Adds a value at `index`, which may be the length.
+    pub fn insert<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<()> {
+        if index == self.len() {
+            return self.push_back(value);
+        }
+        let place = self.place(index)?;
+        self.0.insert(place, Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
+    }
+
+    /// Puts `value` in place of the one at `index`.
+    pub fn replace<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<()> {
+        let place = self.place(index)?;
+        self.0.replace(place, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
+    }
+
+    /// Removes the value at `index`.
+    pub fn remove(&mut self, index: usize) -> Result<()> {
+        let place = self.place(index)?;
+        if self.0.remove(place)? { Ok(()) } else { self.0.settle(place.node) }
+    }
+
+    /// Keeps the first `len` values, or all if there are no more.
+    pub fn truncate(&mut self, len: usize) {
+        if len < self.len() {
+            expect_memory(self.0.remove_range(len as i64, usize::MAX));
+        }
+    }
+
+    /// Removes every value, and keeps the settings.
+    pub fn clear(&mut self) {
+        self.0.0 = Arena::new(self.0.0.settings);
+    }
+
+    /// Keeps the values that `keeps` accepts, which sees each once, in order. They are packed anew.
+    pub fn retain(&mut self, mut keeps: impl FnMut(Value<'_>) -> bool) {
+        let mut kept = Self(Deque(Arena::new(self.0.0.settings)));
+        let mut cursor = Cursor::from_end(&self.0, Side::Head);
+        while let Some(value) = iter::next(&mut cursor, &self.0) {
+            kept.extend(keeps(value).then_some(value));
+        }
+        *self = kept;
+    }
+
+    fn place(&mut self, index: usize) -> Result<Place<u32>> {
+        let found = i64::try_from(index).ok().and_then(|index| self.0.locate(index));
+        let (node, index) = found.ok_or_else(|| ErrorKind::IndexOutOfRange.at(0))?;
+        self.0.place(node, index)
+    }
+}
+
+impl<F: Format> Default for Quicklist<F> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<'a, F: Format> IntoIterator for &'a Quicklist<F> {
+    type Item = OwnedValue;
+    type IntoIter = QuicklistIter<'a, F>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+/// Only the values count, and not the settings or where the nodes end.
+impl<F: Format> PartialEq for Quicklist<F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.iter().eq(other)
+    }
+}
+
+impl<F: Format> Eq for Quicklist<F> {}
+
+impl<F: Format> Hash for Quicklist<F> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.len().hash(state);
+        self.iter().for_each(|value| value.hash(state));
+    }
+}
+
+impl<F: Format> fmt::Debug for Quicklist<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ZiplistFormat;
+    use crate::quicklist::{Node, Stored};
+
+    #[test]
+    fn only_inner_nodes_are_compressed_whatever_has_been_read_or_edited() {
+        let mut list = Quicklist::<ZiplistFormat>::new();
+        list.set_fill(3);
+        list.set_compress_depth(1);
+        list.extend([[b'a'; 100]; 12].iter());
+        list.replace(4, &[b'b'; 100]).unwrap();
+        list.remove(7).unwrap();
+        assert_eq!(list.iter().count(), 11);
+        let nodes = list.0.nodes(Side::Head).map(|id| list.0.0.node(id));
+        let shape =
+            nodes.map(|node| (node.marks().count, matches!(node.stored(), Stored::Compressed(_))));
+        assert!(shape.eq([(3, false), (3, true), (2, true), (3, false)]));
+    }
+}

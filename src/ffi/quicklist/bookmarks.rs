@@ -1,0 +1,87 @@
+//! Names for nodes, which outlast the nodes' removal. Redis's defragmentation keeps its place so.
+
+use core::ffi::{CStr, c_char, c_int};
+use core::ptr::{self, NonNull};
+
+use super::chain::MAX_BOOKMARKS;
+use super::node::Owned;
+use super::{Format, open, quicklist, quicklistBookmark, quicklistNode};
+use crate::error::ErrorKind;
+use crate::host::{OrReport, refuse};
+use crate::list::Buffer;
+use crate::quicklist::Block;
+
+/// Gives `node` a name, or moves that name to it, and returns 1. Returns 0 if there are 15 already.
+/// When a node is removed, its bookmark moves to the next, or goes if there is none.
+/// The quicklist may move, so this sets `*ql_ref`, and no iterator may be open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistBookmarkCreate(
+    ql_ref: *mut *mut quicklist,
+    name: *const c_char,
+    node: *mut quicklistNode,
+) -> c_int {
+    // SAFETY: conditions 4 and 5, and the name is a C string.
+    let (mut list, name) = unsafe { (open(*ql_ref).0, string(name)) };
+    let node = NonNull::new(node);
+    if list.bookmarks().len() == MAX_BOOKMARKS {
+        return 0;
+    }
+    if let Some(bookmark) = list.bookmarks().iter_mut().find(|bookmark| is_named(bookmark, name)) {
+        bookmark.node = node;
+        return 1;
+    }
+    let added = Owned::copy_of(name.to_bytes_with_nul()).and_then(|mut copy| {
+        list.add_bookmark(quicklistBookmark { node, name: copy.bytes_mut().as_mut_ptr().cast() })?;
+        Some(copy.into_raw())
+    });
+    added.ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Format>();
+    // SAFETY: condition 4.
+    unsafe { ql_ref.write(list.as_ptr()) };
+    1
+}
+
+/// Returns the node with that name, or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistBookmarkFind(
+    ql: *mut quicklist,
+    name: *const c_char,
+) -> *mut quicklistNode {
+    // SAFETY: condition 5, and the name is a C string.
+    let (mut list, name) = unsafe { (open(ql).0, string(name)) };
+    let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
+    found.and_then(|bookmark| bookmark.node).map_or(ptr::null_mut(), NonNull::as_ptr)
+}
+
+/// Removes a bookmark and returns 1, or returns 0 if there is none of that name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistBookmarkDelete(ql: *mut quicklist, name: *const c_char) -> c_int {
+    // SAFETY: condition 5, and the name is a C string.
+    let (mut list, name) = unsafe { (open(ql).0, string(name)) };
+    // The name may be the bookmark's own, so it is not read once that has gone.
+    let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
+    let Some(doomed) = found.map(|bookmark| bookmark.name) else { return 0 };
+    list.keep_bookmarks(|bookmark| bookmark.name != doomed);
+    1
+}
+
+/// Removes every bookmark.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistBookmarksClear(ql: *mut quicklist) {
+    // SAFETY: condition 5.
+    unsafe { open(ql) }.0.keep_bookmarks(|_| false);
+}
+
+/// # Safety
+/// `name` is NULL or a C string.
+unsafe fn string<'a>(name: *const c_char) -> &'a CStr {
+    if name.is_null() {
+        refuse::<Format>("the name of a quicklist's bookmark is NULL");
+    }
+    // SAFETY: the caller's condition.
+    unsafe { CStr::from_ptr(name) }
+}
+
+fn is_named(bookmark: &quicklistBookmark, name: &CStr) -> bool {
+    // SAFETY: a bookmark's name is a copy of a C string.
+    unsafe { CStr::from_ptr(bookmark.name) == name }
+}

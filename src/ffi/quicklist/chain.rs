@@ -1,0 +1,244 @@
+//! Redis's structs as a [`Chain`]. Every pointer from one node to another is followed here.
+
+use core::ffi::{c_char, c_ulong};
+use core::ptr::NonNull;
+use core::slice;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::Format;
+use super::fields::Field;
+use super::node::Contents;
+use crate::host::{self, Boxed};
+use crate::quicklist::{Chain, MIN_FILL, Settings, Side};
+
+pub type Id = NonNull<quicklistNode>;
+
+const SETTING_BITS: u32 = if usize::BITS == 32 { 14 } else { 16 };
+const FILL: Field = Field::first(SETTING_BITS);
+const DEPTH: Field = FILL.then(SETTING_BITS);
+/// In the last word, which with 32 bits is also the first.
+const BOOKMARK_COUNT: Field = DEPTH.then(4);
+const WORDS: usize = usize::BITS as usize / 32;
+
+pub const MAX_BOOKMARKS: usize = BOOKMARK_COUNT.max() as usize;
+
+/// One setting for the whole process, as in Redis.
+pub static PACKED_THRESHOLD: AtomicUsize = AtomicUsize::new(0);
+
+#[repr(C)]
+pub struct quicklistNode {
+    /// `prev` and `next`.
+    neighbours: [Option<Id>; 2],
+    contents: Contents,
+}
+
+#[repr(C)]
+pub struct quicklistBookmark {
+    pub(super) node: Option<Id>,
+    pub(super) name: *mut c_char,
+}
+
+/// Its bookmarks follow it in the same block.
+#[derive(Default)]
+#[repr(C)]
+pub struct quicklist {
+    /// `head` and `tail`.
+    ends: [Option<Id>; 2],
+    count: c_ulong,
+    len: c_ulong,
+    bits: [u32; WORDS],
+}
+
+/// A live quicklist. Its links lead only to its own live nodes.
+pub struct Linked(NonNull<quicklist>);
+
+impl Linked {
+    /// # Safety
+    /// Condition 5, for the list and for every `Id` that is passed in.
+    #[inline(always)]
+    pub unsafe fn new(list: NonNull<quicklist>) -> Self {
+        Self(list)
+    }
+
+    /// An empty one, whose fill and depth are 0.
+    pub fn allocate() -> Option<Self> {
+        Boxed::new(quicklist::default()).map(|list| Self(list.into_raw()))
+    }
+
+    pub fn release(mut self) {
+        self.keep_bookmarks(|_| false);
+        let mut next = self.end(Side::Head);
+        while let Some(id) = next {
+            next = self.neighbour(id, Side::Tail);
+            // SAFETY: each node is passed once, and the list is gone afterwards.
+            drop(unsafe { Boxed::from_raw(id) });
+        }
+        // SAFETY: as above.
+        drop(unsafe { Boxed::from_raw(self.0) });
+    }
+
+    #[inline(always)]
+    pub fn as_ptr(&self) -> *mut quicklist {
+        self.0.as_ptr()
+    }
+
+    #[inline(always)]
+    pub fn as_non_null(&self) -> NonNull<quicklist> {
+        self.0
+    }
+
+    /// Both are clamped to what their fields can hold.
+    pub fn configure(&mut self, fill: Option<i32>, depth: Option<i32>) {
+        let bits = &mut self.list_mut().bits[0];
+        if let Some(fill) = fill {
+            FILL.set(bits, fill.clamp(MIN_FILL, FILL.max() as i32 / 2) as u32);
+        }
+        if let Some(depth) = depth {
+            DEPTH.set(bits, depth.clamp(0, DEPTH.max() as i32) as u32);
+        }
+    }
+
+    pub fn bookmarks(&mut self) -> &mut [quicklistBookmark] {
+        let count = BOOKMARK_COUNT.get(self.list().bits[WORDS - 1]) as usize;
+        // SAFETY: `add_bookmark` made room for as many as are counted.
+        unsafe { slice::from_raw_parts_mut(self.0.add(1).cast().as_ptr(), count) }
+    }
+
+    /// Moves the list. Takes over the bookmark's name unless there is no memory.
+    pub fn add_bookmark(&mut self, bookmark: quicklistBookmark) -> Option<()> {
+        let count = self.bookmarks().len();
+        let size = size_of::<quicklist>() + (count + 1) * size_of::<quicklistBookmark>();
+        // SAFETY: the list is a block from the host, and the new one has room for one more.
+        unsafe {
+            self.0 = NonNull::new(host::reallocate(self.0.as_ptr().cast(), size))?.cast();
+            self.0.add(1).cast::<quicklistBookmark>().add(count).write(bookmark);
+        }
+        BOOKMARK_COUNT.set(&mut self.list_mut().bits[WORDS - 1], count as u32 + 1);
+        Some(())
+    }
+
+    /// Drops the bookmarks that `keeps` refuses.
+    pub fn keep_bookmarks(&mut self, mut keeps: impl FnMut(&mut quicklistBookmark) -> bool) {
+        let (bookmarks, mut kept) = (self.bookmarks(), 0);
+        for index in 0..bookmarks.len() {
+            if keeps(&mut bookmarks[index]) {
+                bookmarks.swap(kept, index);
+                kept += 1;
+            } else {
+                // SAFETY: a name is a block from the host, and this one will not be counted.
+                unsafe { host::release(bookmarks[index].name.cast()) };
+            }
+        }
+        BOOKMARK_COUNT.set(&mut self.list_mut().bits[WORDS - 1], kept as u32);
+    }
+
+    #[inline(always)]
+    fn list(&self) -> &quicklist {
+        // SAFETY: the condition of `new`.
+        unsafe { self.0.as_ref() }
+    }
+
+    #[inline(always)]
+    fn list_mut(&mut self) -> &mut quicklist {
+        // SAFETY: the condition of `new`.
+        unsafe { self.0.as_mut() }
+    }
+}
+
+/// What a node holds, for the call that gets no list.
+///
+/// # Safety
+/// Condition 5.
+pub unsafe fn contents_of<'a>(id: Id) -> &'a Contents {
+    // SAFETY: condition 5.
+    unsafe { &id.as_ref().contents }
+}
+
+impl Chain for Linked {
+    type Format = Format;
+    type Node = Contents;
+    type Id = Id;
+    type Loose = Boxed<quicklistNode>;
+
+    #[inline(always)]
+    fn settings(&self) -> Settings {
+        let bits = self.list().bits[0];
+        let threshold = PACKED_THRESHOLD.load(Relaxed);
+        Settings { fill: FILL.get_signed(bits), depth: DEPTH.get(bits) as usize, threshold }
+    }
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.list().len as usize
+    }
+
+    #[inline(always)]
+    fn values(&self) -> usize {
+        self.list().count as usize
+    }
+
+    #[inline(always)]
+    fn set_values(&mut self, values: usize) {
+        self.list_mut().count = values as c_ulong;
+    }
+
+    #[inline(always)]
+    fn end(&self, side: Side) -> Option<Id> {
+        self.list().ends[side as usize]
+    }
+
+    #[inline(always)]
+    fn neighbour(&self, id: Id, side: Side) -> Option<Id> {
+        // SAFETY: an `Id` is used only until its node is discarded.
+        unsafe { id.as_ref() }.neighbours[side as usize]
+    }
+
+    #[inline(always)]
+    fn node(&self, id: Id) -> &Contents {
+        // SAFETY: as in `neighbour`.
+        unsafe { contents_of(id) }
+    }
+
+    #[inline(always)]
+    fn node_mut(&mut self, mut id: Id) -> &mut Contents {
+        // SAFETY: as in `neighbour`; `&mut self` shows that no other node is borrowed.
+        unsafe { &mut id.as_mut().contents }
+    }
+
+    fn pair_mut(&mut self, ids: [Id; 2]) -> [&mut Contents; 2] {
+        assert!(ids[0] != ids[1]);
+        // SAFETY: as in `node_mut`, for two different nodes.
+        ids.map(|mut id| unsafe { &mut id.as_mut().contents })
+    }
+
+    fn prepare(&mut self, contents: Contents) -> Option<Self::Loose> {
+        Boxed::new(quicklistNode { neighbours: [None; 2], contents })
+    }
+
+    fn admit(&mut self, loose: Self::Loose) -> Id {
+        self.list_mut().len += 1;
+        loose.into_raw()
+    }
+
+    fn point(&mut self, from: Option<Id>, side: Side, to: Option<Id>) {
+        match from {
+            // SAFETY: as in `node_mut`.
+            Some(mut id) => unsafe { id.as_mut() }.neighbours[side as usize] = to,
+            None => self.list_mut().ends[side.opposite() as usize] = to,
+        }
+    }
+
+    /// A bookmark on the node moves to the next, or is dropped.
+    fn discard(&mut self, id: Id) {
+        let next = self.neighbour(id, Side::Tail);
+        self.keep_bookmarks(|bookmark| {
+            bookmark.node != Some(id) || {
+                bookmark.node = next;
+                next.is_some()
+            }
+        });
+        self.list_mut().len -= 1;
+        // SAFETY: the node came from `prepare`, and nothing leads to it any more.
+        drop(unsafe { Boxed::from_raw(id) });
+    }
+}

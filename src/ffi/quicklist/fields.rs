@@ -1,0 +1,42 @@
+//! C's bit fields, which fill a word from its low end, or from its high end on a big-endian machine.
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    /// How many bits the fields before it take.
+    start: u32,
+    width: u32,
+}
+
+impl Field {
+    pub const fn first(width: u32) -> Self {
+        Self { start: 0, width }
+    }
+
+    /// The field that is declared next. If it does not fit, it opens the next word.
+    pub const fn then(self, width: u32) -> Self {
+        Self { start: (self.start + self.width) % u32::BITS, width }
+    }
+
+    const fn shift(self) -> u32 {
+        if cfg!(target_endian = "big") { u32::BITS - self.start - self.width } else { self.start }
+    }
+
+    pub const fn max(self) -> u32 {
+        (1 << self.width) - 1
+    }
+
+    #[inline(always)]
+    pub fn get(self, word: u32) -> u32 {
+        word >> self.shift() & self.max()
+    }
+
+    #[inline(always)]
+    pub fn get_signed(self, word: u32) -> i32 {
+        (self.get(word) << (u32::BITS - self.width)) as i32 >> (u32::BITS - self.width)
+    }
+
+    #[inline(always)]
+    pub fn set(self, word: &mut u32, value: u32) {
+        *word = *word & !(self.max() << self.shift()) | (value & self.max()) << self.shift();
+    }
+}

@@ -1,0 +1,192 @@
+//! Edits at an iterator's entry, or at an index.
+
+use core::ffi::{c_int, c_long, c_void};
+use core::ptr::{self, NonNull};
+
+use super::chain::Id;
+use super::iterators::iterator;
+use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistIter};
+use crate::error::Result;
+use crate::ffi::arguments::text_of_any_size;
+use crate::ffi::handle::copy_out;
+use crate::host::{OrReport, refuse};
+use crate::list::Codec;
+use crate::quicklist::{Chain, Node, Place, Side, Stored};
+
+/// Adds a copy of the `sz` bytes at `value` before `entry`, which `iter` has just given. If it has
+/// given none, because the list is empty, the value is added at the tail. Afterwards the iterator
+/// can only be released.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistInsertBefore(
+    iter: *mut quicklistIter,
+    entry: *mut quicklistEntry,
+    value: *mut c_void,
+    sz: usize,
+) {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe {
+        edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Head, text))
+    }
+}
+
+/// The same, after `entry`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistInsertAfter(
+    iter: *mut quicklistIter,
+    entry: *mut quicklistEntry,
+    value: *mut c_void,
+    sz: usize,
+) {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe {
+        edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Tail, text))
+    }
+}
+
+/// The same, in place of `entry`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistReplaceEntry(
+    iter: *mut quicklistIter,
+    entry: *mut quicklistEntry,
+    data: *mut c_void,
+    sz: usize,
+) {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe {
+        if (*entry).node.is_null() {
+            refuse::<Format>(NO_VALUE);
+        }
+        edit_at(iter, entry, (data, sz), |list, place, text| {
+            place.map_or(Ok(()), |place| list.replace(place, text))
+        });
+    }
+}
+
+/// Puts a copy of the `sz` bytes at `data` in place of the value at `index`, where 0 is the first
+/// and -1 the last, and returns 1. Returns 0 if there is no such value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistReplaceAtIndex(
+    ql: *mut quicklist,
+    index: c_long,
+    data: *mut c_void,
+    sz: usize,
+) -> c_int {
+    // SAFETY: conditions 3 and 5.
+    unsafe {
+        let mut list = open(ql);
+        let Some((node, index)) = list.locate(index as _) else { return 0 };
+        with_text((data, sz), is_around(&list, node, data), |text| {
+            list.place(node, index).and_then(|place| list.replace(place, text))
+        })
+        .or_report::<Format>();
+    }
+    1
+}
+
+/// Removes `entry`, which `iter` has just given. The iterator goes on with the value beyond it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut quicklistEntry) {
+    // SAFETY: conditions 4 and 5.
+    let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
+    // SAFETY: condition 5.
+    let mut list = unsafe { iter.list() };
+    let place = place_of(&list, iter, entry).unwrap_or_else(|| refuse::<Format>(NO_VALUE));
+    let removal = iter.cursor.remove(&mut list, place);
+    iter.show(ptr::null_mut());
+    let is_node_gone = removal.or_report::<Format>();
+    let rest =
+        iter.cursor.bytes(&list).filter(|_| !is_node_gone).and_then(|bytes| bytes.get(place.at..));
+    entry.zi =
+        rest.filter(|rest| rest.len() > 1).map_or(ptr::null_mut(), |rest| rest.as_ptr().cast_mut());
+}
+
+/// Removes up to `count` values, from the one at `start` (-1 is the last) towards the tail.
+/// Returns 1, or 0 if that is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn quicklistDelRange(
+    ql: *mut quicklist,
+    start: c_long,
+    count: c_long,
+) -> c_int {
+    // SAFETY: condition 5.
+    let mut list = unsafe { open(ql) };
+    (count > 0 && list.remove_range(start as _, count as usize).or_report::<Format>()).into()
+}
+
+/// cbindgen:ignore
+const NO_VALUE: &str = "the quicklist's entry holds no value";
+
+fn insert(list: &mut Deque, place: Option<Place<Id>>, side: Side, text: &[u8]) -> Result<()> {
+    match place {
+        Some(place) => list.insert(place, side, text),
+        None => list.push(Side::Tail, text).map(drop),
+    }
+}
+
+/// # Safety
+/// Conditions 3, 4 and 5.
+#[inline(always)]
+unsafe fn edit_at(
+    iter: *mut quicklistIter,
+    entry: *const quicklistEntry,
+    value: (*mut c_void, usize),
+    edit: impl FnOnce(&mut Deque, Option<Place<Id>>, &[u8]) -> Result<()>,
+) {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe {
+        let iter = iterator(iter);
+        let mut list = iter.list();
+        let place = place_of(&list, iter, &*entry);
+        let is_read = |bytes: &[u8]| bytes.as_ptr_range().contains(&value.0.cast_const().cast());
+        let is_near = iter.cursor.bytes(&list).is_some_and(is_read)
+            || place
+                .map(|place| place.node)
+                .or(list.0.end(Side::Tail))
+                .is_some_and(|node| is_around(&list, node, value.0));
+        let result = with_text(value, is_near, |text| {
+            iter.cursor.spend(&mut list, |list| edit(list, place, text))
+        });
+        iter.show(ptr::null_mut());
+        result.or_report::<Format>();
+    }
+}
+
+/// Where `entry` is, if it holds a value.
+fn place_of(list: &Deque, iter: &quicklistIter, entry: &quicklistEntry) -> Option<Place<Id>> {
+    let (node, index) = (NonNull::new(entry.node)?, entry.offset as isize);
+    let bytes = match list.0.node(node).stored() {
+        _ if iter.cursor.node == Some(node) => iter.cursor.bytes(list).unwrap_or_default(),
+        Stored::Raw(bytes) => bytes,
+        Stored::Compressed(_) => &[],
+    };
+    let at = entry.zi.addr().wrapping_sub(bytes.as_ptr().addr());
+    if list.0.node(node).marks().is_plain {
+        return Some(Place { node, index, at: 0 });
+    }
+    if !(Format::HEADER_LEN..bytes.len().saturating_sub(1)).contains(&at) {
+        refuse::<Format>("the quicklist's entry is stale, or is not from this iterator");
+    }
+    Some(Place { node, index, at })
+}
+
+/// Whether `address` is in a node that an edit of `node` could move before it has copied a value.
+fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
+    let neighbours = Side::BOTH.map(|side| list.0.neighbour(node, side));
+    neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))
+}
+
+/// Runs `edit` on a value or, if that `is_near` enough to be moved by it, on a copy.
+///
+/// # Safety
+/// Condition 3.
+#[inline(always)]
+pub(super) unsafe fn with_text<T>(
+    (start, len): (*mut c_void, usize),
+    is_near: bool,
+    edit: impl FnOnce(&[u8]) -> Result<T>,
+) -> Result<T> {
+    // SAFETY: condition 3.
+    let text = unsafe { text_of_any_size::<Format>(start.cast(), len) };
+    let copy = if is_near { Some(copy_out(text)?) } else { None };
+    edit(copy.as_deref().unwrap_or(text))
+}

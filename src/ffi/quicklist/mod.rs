@@ -1,0 +1,46 @@
+//! The functions of quicklist.h. Besides the four conditions, they ask:
+//!
+//! 5. A *quicklist*, a *node* or an *iterator* came from this library, has not been released, and
+//!    is not in use by another thread. No iterator outlives the node that it is on.
+
+// In the order of the header.
+mod lists;
+
+mod ends;
+
+mod iterators;
+
+mod middle;
+
+mod bookmarks;
+
+/// cbindgen:ignore
+mod chain;
+/// cbindgen:ignore
+mod fields;
+/// cbindgen:ignore
+mod node;
+
+pub use bookmarks::*;
+pub use chain::{quicklist, quicklistBookmark, quicklistNode};
+pub use ends::*;
+pub use iterators::*;
+pub use lists::*;
+pub use middle::*;
+
+use crate::host::refuse;
+use crate::listpack::ListpackFormat as Format;
+
+/// cbindgen:ignore
+type Deque = crate::quicklist::Deque<chain::Linked>;
+
+/// # Safety
+/// Condition 5, for as long as the result is used.
+#[inline(always)]
+unsafe fn open(list: *const quicklist) -> Deque {
+    let Some(list) = core::ptr::NonNull::new(list.cast_mut()) else {
+        refuse::<Format>("the quicklist is NULL")
+    };
+    // SAFETY: condition 5.
+    crate::quicklist::Deque(unsafe { chain::Linked::new(list) })
+}

@@ -1,0 +1,71 @@
+//! The decoder. It checks every token, and copies in fixed strides wherever there is room.
+
+use super::{LONG_REPEAT, MAX_LITERALS};
+use crate::error::{ErrorKind, Result};
+
+/// Most repeats fit in one stride. Copying too much is cheaper than branching on the length,
+/// and later tokens overwrite the surplus.
+const STRIDE: usize = 16;
+
+/// Fills all of `output` from all of `stream`. An error has the offset of the token at fault.
+pub fn decode(stream: &[u8], output: &mut [u8]) -> Result<()> {
+    let (mut read, mut written) = (0, 0);
+    while read < stream.len() {
+        let next = decode_token(stream, read, output, written);
+        (read, written) = next.ok_or_else(|| ErrorKind::BadCompression.at(read))?;
+    }
+    if written == output.len() { Ok(()) } else { Err(ErrorKind::BadCompression.at(read)) }
+}
+
+/// Returns how far that brings the stream and the output.
+#[inline(always)]
+fn decode_token(
+    stream: &[u8],
+    read: usize,
+    output: &mut [u8],
+    written: usize,
+) -> Option<(usize, usize)> {
+    let byte = |offset: usize| stream.get(read + offset).copied().map(usize::from);
+    let token = byte(0)?;
+    if token < MAX_LITERALS {
+        let (from, to, len) = (&stream[read + 1..], output.get_mut(written..)?, token + 1);
+        match (from.first_chunk::<MAX_LITERALS>(), to.first_chunk_mut()) {
+            (Some(from), Some(to)) => *to = *from,
+            _ => to.get_mut(..len)?.copy_from_slice(from.get(..len)?),
+        }
+        return Some((read + 1 + len, written + len));
+    }
+    let short_len = (token >> 5) + 2;
+    let (len, width) =
+        if short_len == LONG_REPEAT { (LONG_REPEAT + byte(1)?, 3) } else { (short_len, 2) };
+    let distance = ((token & 0x1f) << 8 | byte(width - 1)?) + 1;
+    repeat(output, written.checked_sub(distance)?, written, len)?;
+    Some((read + width, written + len))
+}
+
+#[inline(always)]
+fn repeat(output: &mut [u8], from: usize, to: usize, len: usize) -> Option<()> {
+    if to - from < STRIDE || to + len + STRIDE > output.len() {
+        return repeat_exactly(output.get_mut(from..to + len)?, to - from);
+    }
+    let mut done = 0;
+    loop {
+        output.copy_within(from + done..from + done + STRIDE, to + done);
+        done += STRIDE;
+        if done >= len {
+            return Some(());
+        }
+    }
+}
+
+/// Fills `window` with copies of its first `period` bytes.
+#[inline(never)]
+fn repeat_exactly(window: &mut [u8], period: usize) -> Option<()> {
+    let mut filled = period;
+    while filled < window.len() {
+        let len = filled.min(window.len() - filled);
+        window.copy_within(..len, filled);
+        filled += len;
+    }
+    Some(())
+}

@@ -1,0 +1,194 @@
+//! Where a new value goes.
+
+use super::{Block, BlockOf, Chain, Deque, Marks, Node, Place, Side, miscounted, no_memory};
+use crate::error::{ErrorKind, Result};
+use crate::facts;
+use crate::list::{Blob, Buffer, Codec, Edit};
+use crate::value::{MAX_DECIMAL_LEN, Value};
+
+impl<C: Chain> Deque<C> {
+    /// Adds a value at one end. Returns whether that took a new node.
+    #[inline(always)]
+    pub fn push(&mut self, side: Side, text: &[u8]) -> Result<bool> {
+        match self.0.end(side) {
+            Some(id) if self.has_room(id, text) => self.push_into(id, side, text).map(|()| false),
+            end => self.add_node_beside(end, side, text).map(|()| true),
+        }
+    }
+
+    /// Adds a value on one side of `place`: in that node if it has room, else across the edge if
+    /// the place is at one, else by cutting the node in two.
+    pub fn insert(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
+        let id = place.node;
+        if self.has_room(id, text) {
+            self.edit(id, self.count(id) + 1, |list| {
+                let steps = usize::from(side == Side::Tail);
+                let (at, _) = Blob::<C::Format>::new(list.bytes())?.advance(place.at, steps)?;
+                C::Format::insert(list, at, Value::Bytes(text))
+            })?;
+        } else if !self.is_at_edge(place, side) {
+            return self.insert_by_split(place, side, text);
+        } else if let Some(next) = self.0.neighbour(id, side).filter(|&id| self.has_room(id, text))
+        {
+            self.push_into(next, side.opposite(), text)?;
+        } else {
+            return self.add_node_beside(Some(id), side, text);
+        }
+        self.give_back(id);
+        Ok(())
+    }
+
+    fn insert_by_split(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
+        let (mut beyond, count) = self.copy_beyond(place, side)?;
+        let kept = self.span_up_to(place, side);
+        if self.is_large(text) {
+            let [own, beyond] = [self.node_for(text)?, self.packed_node(beyond, count)?];
+            self.trim(place.node, kept)?;
+            let own = self.link(own, Some(place.node), side)?;
+            return self.link(beyond, Some(own), side).map(drop);
+        }
+        add_at_end::<C>(&mut beyond, side.opposite(), text)?;
+        let beyond = self.packed_node(beyond, count + 1)?;
+        self.trim(place.node, kept)?;
+        self.link(beyond, Some(place.node), side)?;
+        self.merge_around(place.node).map(drop)
+    }
+
+    /// Puts a value in place of the one at `place`. A packed node may outgrow its fill this way.
+    pub fn replace(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
+        let id = place.node;
+        let in_place = match (self.marks(id).is_plain, self.is_large(text)) {
+            (false, false) => self.edit(id, self.count(id), |list| {
+                C::Format::replace(list, place.at, Value::Bytes(text))
+            }),
+            (true, true) => self.edit(id, 1, |bytes| {
+                Block::copy_of(text).map(|new| *bytes = new).ok_or_else(no_memory)
+            }),
+            (true, false) => {
+                return self.insert(place, Side::Tail, text).and_then(|()| self.unlink(id));
+            }
+            (false, true) => return self.replace_by_split(place, text),
+        };
+        match in_place {
+            Err(error) if error.kind() == ErrorKind::TooLarge => self.replace_by_split(place, text),
+            result => result.and_then(|()| self.settle(id)),
+        }
+    }
+
+    /// The new value gets a node of its own, between the values before it and those after.
+    #[cold]
+    fn replace_by_split(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
+        let (id, before) = (place.node, self.position(place));
+        let own = self.node_for(text)?;
+        let after = match self.is_at_edge(place, Side::Tail) {
+            true => None,
+            false => {
+                let (list, count) = self.copy_beyond(place, Side::Tail)?;
+                Some(self.packed_node(list, count)?)
+            }
+        };
+        if before > 0 {
+            self.trim(id, 0..before)?;
+        }
+        let mut own = self.link(own, Some(id), Side::Tail)?;
+        if let Some(after) = after {
+            self.link(after, Some(own), Side::Tail)?;
+        }
+        if before == 0 {
+            return self.unlink(id);
+        }
+        let mut touched = [Some(id), Some(own), None];
+        if facts::MERGES_AFTER_REPLACE {
+            own = self.merge_around(own)?;
+            let [previous, next] = Side::BOTH.map(|side| self.0.neighbour(own, side));
+            touched = [Some(own), previous, next];
+        }
+        touched.into_iter().flatten().try_for_each(|id| self.settle(id))
+    }
+
+    /// Moves the last value to the front.
+    pub fn rotate(&mut self) -> Result<()> {
+        let Some(tail) = self.0.end(Side::Tail).filter(|_| self.0.values() > 1) else {
+            return Ok(());
+        };
+        if self.marks(tail).is_plain {
+            self.0.detach(tail);
+            self.0.attach(tail, self.0.end(Side::Head), Side::Head);
+            return self.0.end(Side::Tail).map_or(Ok(()), |tail| self.keep_raw(tail));
+        }
+        let place = self.place(tail, -1)?;
+        let mut digits = [0; MAX_DECIMAL_LEN];
+        let text = BlockOf::<C>::copy_of(self.value(place)?.text(&mut digits));
+        self.push(Side::Head, text.ok_or_else(no_memory)?.bytes())?;
+        let place = self.place(tail, -1)?;
+        self.remove(place).map(drop)
+    }
+
+    /// Makes a node of `raw`, which is one plain value, whatever its size.
+    pub fn append_plain(&mut self, raw: BlockOf<C>) -> Result<()> {
+        let loose = self.loose(raw, Marks { count: 1, is_plain: true, ..Marks::default() })?;
+        self.link(loose, self.0.end(Side::Tail), Side::Tail).map(drop)
+    }
+
+    /// Makes a node of a list with `count` entries, whatever its size. It takes several only if
+    /// one could not count so many.
+    pub fn append_list(&mut self, list: BlockOf<C>, count: usize) -> Result<()> {
+        const MOST: usize = u16::MAX as usize - 1;
+        if count <= u16::MAX.into() {
+            let loose = self.packed_node(list, count)?;
+            return self.link(loose, self.0.end(Side::Tail), Side::Tail).map(drop);
+        }
+        let (whole, mut at) = (Blob::<C::Format>::new(list.bytes())?, C::Format::HEADER_LEN);
+        for first in (0..count).step_by(MOST) {
+            let mut part = BlockOf::<C>::copy_of(C::Format::EMPTY).ok_or_else(no_memory)?;
+            let len = MOST.min(count - first);
+            for _ in 0..len {
+                let entry = whole.entry_or_end(at)?.ok_or_else(miscounted::<C>)?;
+                let end = part.bytes().len() - 1;
+                C::Format::insert(&mut part, end, whole.value(&entry))?;
+                at = entry.end;
+            }
+            self.append_list(part, len)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push_into(&mut self, id: C::Id, side: Side, text: &[u8]) -> Result<()> {
+        self.edit(id, self.count(id) + 1, |list| add_at_end::<C>(list, side, text))?;
+        self.give_back(id);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn add_node_beside(&mut self, id: Option<C::Id>, side: Side, text: &[u8]) -> Result<()> {
+        let loose = self.node_for(text)?;
+        self.link(loose, id, side).map(drop)
+    }
+
+    /// A node with this one value.
+    fn node_for(&mut self, text: &[u8]) -> Result<C::Loose> {
+        let is_plain = self.is_large(text);
+        let raw = Block::copy_of(if is_plain { text } else { C::Format::EMPTY });
+        let mut raw = raw.ok_or_else(no_memory)?;
+        if !is_plain {
+            add_at_end::<C>(&mut raw, Side::Tail, text)?;
+        }
+        self.loose(raw, Marks { count: 1, is_plain, ..Marks::default() })
+    }
+
+    fn packed_node(&mut self, list: BlockOf<C>, count: usize) -> Result<C::Loose> {
+        self.loose(list, Marks { count: count as u16, ..Marks::default() })
+    }
+
+    fn loose(&mut self, raw: BlockOf<C>, marks: Marks) -> Result<C::Loose> {
+        self.0.prepare(C::Node::new(raw, marks)).ok_or_else(no_memory)
+    }
+}
+
+#[inline(always)]
+fn add_at_end<C: Chain>(list: &mut BlockOf<C>, side: Side, text: &[u8]) -> Result<()> {
+    let blob = Blob::<C::Format>::new(list.bytes())?;
+    let at = if side == Side::Head { blob.front() } else { blob.end() };
+    C::Format::insert(list, at, Value::Bytes(text))
+}

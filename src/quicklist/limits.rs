@@ -1,0 +1,95 @@
+//! How much a node may hold.
+
+use super::{Chain, Deque, Node};
+use crate::list::Edit;
+use crate::{ListpackFormat, ZiplistFormat, facts};
+
+pub const DEFAULT_FILL: i32 = -2;
+pub const MIN_FILL: i32 = -5;
+
+/// A node that is limited by count has this limit on its size too.
+const SIZE_BESIDE_COUNT: usize = 8 << 10;
+const LARGE_WHATEVER_THE_FILL: usize = 1 << 30;
+
+/// What the quicklist of each format supposes about its nodes. These are estimates, and they
+/// decide where nodes end, so they cannot be made exact.
+pub trait Packing: Edit {
+    /// Whether a large value gets a plain node.
+    const HAS_PLAIN_NODES: bool;
+    /// How much smaller two lists are for being merged.
+    const MERGE_SAVING: usize;
+
+    /// What an entry takes besides its `len` bytes.
+    fn overhead(len: usize) -> usize;
+}
+
+impl Packing for ZiplistFormat {
+    const HAS_PLAIN_NODES: bool = false;
+    const MERGE_SAVING: usize = 11;
+
+    fn overhead(len: usize) -> usize {
+        match len {
+            ..64 => 2,
+            64..254 => 3,
+            254..16384 => 7,
+            _ => 10,
+        }
+    }
+}
+
+impl Packing for ListpackFormat {
+    const HAS_PLAIN_NODES: bool = true;
+    const MERGE_SAVING: usize = if facts::MERGES_BY_EXACT_SIZE { 7 } else { 11 };
+
+    fn overhead(_: usize) -> usize {
+        8
+    }
+}
+
+/// For a negative fill: 4 KiB at -1, doubling down to [`MIN_FILL`].
+#[inline]
+pub fn size_limit(fill: i32) -> Option<usize> {
+    (fill < 0).then(|| 2 << 10 << -fill.max(MIN_FILL))
+}
+
+#[inline]
+pub fn count_limit(fill: i32) -> Option<usize> {
+    usize::try_from(fill).ok().map(|count| count.max(1))
+}
+
+#[inline]
+pub fn exceeds(fill: i32, size: usize, count: usize) -> bool {
+    size > size_limit(fill).unwrap_or(SIZE_BESIDE_COUNT)
+        || count_limit(fill).is_some_and(|limit| count > limit)
+}
+
+impl<C: Chain> Deque<C> {
+    /// Whether a value is to have a plain node.
+    #[inline]
+    pub(super) fn is_large(&self, text: &[u8]) -> bool {
+        let settings = self.0.settings();
+        C::Format::HAS_PLAIN_NODES
+            && match settings.threshold {
+                0 if facts::IS_LARGE_BY_FILL => exceeds(settings.fill, text.len(), 1),
+                0 => text.len() >= LARGE_WHATEVER_THE_FILL,
+                threshold => text.len() >= threshold,
+            }
+    }
+
+    #[inline]
+    pub(super) fn has_room(&self, id: C::Id, text: &[u8]) -> bool {
+        let size =
+            self.0.node(id).size().saturating_add(text.len() + C::Format::overhead(text.len()));
+        !self.marks(id).is_plain
+            && !self.is_large(text)
+            && !exceeds(self.0.settings().fill, size, self.count(id) + 1)
+    }
+
+    pub(super) fn fit_together(&self, ids: [C::Id; 2]) -> bool {
+        let [a, b] = ids.map(|id| self.0.node(id));
+        let size = a.size().saturating_add(b.size()).saturating_sub(C::Format::MERGE_SAVING);
+        !a.marks().is_plain
+            && !b.marks().is_plain
+            && !exceeds(self.0.settings().fill, size, self.count(ids[0]) + self.count(ids[1]))
+    }
+}

@@ -1,0 +1,156 @@
+//! The quicklist's decisions: where a value goes, and when to split, merge and compress.
+//!
+//! They are made on a [`Chain`] of [`Node`]s, and know nothing of how either is laid out.
+//! docs/quicklist.md states the rules that they follow.
+//!
+//! An edit allocates all that it needs before it changes anything. Merging and compressing come
+//! afterwards, and are left undone if there is no memory for them.
+
+mod add;
+mod compression;
+mod cursor;
+mod limits;
+mod remove;
+mod repr;
+mod reshape;
+mod storage;
+
+pub use cursor::{Cursor, Reading};
+pub use limits::{DEFAULT_FILL, MIN_FILL, Packing, count_limit, exceeds, size_limit};
+pub use storage::{Block, Chain, Marks, Node, Settings, Side, Stored};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::list::{Blob, Buffer, Codec};
+
+/// A chain, with the rules that make it a quicklist.
+#[derive(Clone)]
+pub struct Deque<C>(pub C);
+
+type BlockOf<C> = <<C as Chain>::Node as Node>::Block;
+
+/// Where a value is.
+#[derive(Clone, Copy)]
+pub struct Place<Id> {
+    pub node: Id,
+    /// Within the node, where 0 is the first and -1 the last.
+    pub index: isize,
+    /// The byte offset of its entry.
+    pub at: usize,
+}
+
+impl<C: Chain> Deque<C> {
+    /// The node that holds the value at `index`, and its index there, which has the same sign.
+    #[inline]
+    pub fn locate(&self, index: i64) -> Option<(C::Id, isize)> {
+        let (from_given_end, total) = (if index < 0 { !index } else { index }, self.0.values());
+        let from_given_end = usize::try_from(from_given_end).ok().filter(|&steps| steps < total)?;
+        let from_head = if index < 0 { total - 1 - from_given_end } else { from_given_end };
+        let (node, position) = if from_head <= total / 2 {
+            self.pass_nodes(Side::Head, from_head)?
+        } else {
+            let (node, from_tail) = self.pass_nodes(Side::Tail, total - 1 - from_head)?;
+            (node, self.count(node) - 1 - from_tail)
+        };
+        Some((node, position as isize - if index < 0 { self.count(node) as isize } else { 0 }))
+    }
+
+    /// The node that is `steps` values in from an end, and the steps that are left.
+    #[inline(always)]
+    fn pass_nodes(&self, from: Side, mut steps: usize) -> Option<(C::Id, usize)> {
+        let mut node = self.0.end(from)?;
+        while let Some(left) = steps.checked_sub(self.count(node)) {
+            (node, steps) = (self.0.neighbour(node, from.opposite())?, left);
+        }
+        Some((node, steps))
+    }
+
+    /// The nodes, from one end to the other.
+    pub fn nodes(&self, from: Side) -> impl Iterator<Item = C::Id> {
+        core::iter::successors(self.0.end(from), move |&id| self.0.neighbour(id, from.opposite()))
+    }
+
+    /// The place of the value at `index` in a node, which is lent out for an edit.
+    #[inline]
+    pub fn place(&mut self, node: C::Id, index: isize) -> Result<Place<C::Id>> {
+        let is_plain = self.marks(node).is_plain;
+        let bytes = self.lend(node)?.bytes();
+        if is_plain {
+            return Ok(Place { node, index, at: 0 });
+        }
+        let entry = Blob::<C::Format>::new(bytes)?.index(index)?;
+        Ok(Place { node, index, at: entry.ok_or_else(miscounted::<C>)?.at })
+    }
+
+    /// Whether a node has a raw byte at `address`.
+    #[inline(always)]
+    pub fn holds(&self, node: C::Id, address: usize) -> bool {
+        matches!(self.0.node(node).stored(),
+            Stored::Raw(bytes) if address.wrapping_sub(bytes.as_ptr().addr()) < bytes.len())
+    }
+
+    #[inline(always)]
+    fn marks(&self, node: C::Id) -> Marks {
+        self.0.node(node).marks()
+    }
+
+    #[inline(always)]
+    fn count(&self, node: C::Id) -> usize {
+        self.marks(node).count.into()
+    }
+
+    /// The index of `place`, counted from its node's head.
+    fn position(&self, place: Place<C::Id>) -> usize {
+        place.index.wrapping_add(if place.index < 0 { self.count(place.node) as isize } else { 0 })
+            as usize
+    }
+
+    /// Edits a node's bytes, after which it has `count` values. A compressed one stays on loan.
+    #[inline(always)]
+    fn edit(
+        &mut self,
+        id: C::Id,
+        count: usize,
+        edit: impl FnOnce(&mut BlockOf<C>) -> Result<()>,
+    ) -> Result<()> {
+        edit(self.lend(id)?)?;
+        self.note_edit(id, count);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn note_edit(&mut self, id: C::Id, count: usize) {
+        let marks = self.marks(id);
+        self.0.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });
+        self.0.set_values(self.0.values() - usize::from(marks.count) + usize::from(count as u16));
+    }
+
+    /// Links a node on one side of another, which is `None` only in an empty chain.
+    fn link(&mut self, loose: C::Loose, beside: Option<C::Id>, side: Side) -> Result<C::Id> {
+        let id = self.0.admit(loose);
+        self.0.attach(id, beside, side);
+        self.0.set_values(self.0.values() + self.count(id));
+        beside.into_iter().chain([id]).try_for_each(|id| self.settle(id))?;
+        Ok(id)
+    }
+
+    fn unlink(&mut self, id: C::Id) -> Result<()> {
+        self.0.set_values(self.0.values() - self.count(id));
+        self.0.detach(id);
+        self.0.discard(id);
+        self.restore_depth(None)
+    }
+}
+
+fn no_memory() -> Error {
+    ErrorKind::OutOfMemory.at(0)
+}
+
+/// A node has fewer entries than its list's header said.
+pub fn miscounted<C: Chain>() -> Error {
+    ErrorKind::WrongCount.at(C::Format::COUNT_AT)
+}
+
+/// For work that the chain is sound without.
+fn unless_no_memory(result: Result<()>) -> Result<()> {
+    result.or_else(|error| if error.kind() == ErrorKind::OutOfMemory { Ok(()) } else { Err(error) })
+}

@@ -1,0 +1,143 @@
+//! What the decisions need from a chain. C has one in Redis's structs, and Rust one in a `Vec`.
+
+use super::Packing;
+use crate::list::Buffer;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Head,
+    Tail,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Head, Self::Tail];
+
+    #[inline(always)]
+    pub fn opposite(self) -> Self {
+        if self == Self::Head { Self::Tail } else { Self::Head }
+    }
+
+    /// The index of the value at this end.
+    #[inline(always)]
+    pub fn index(self) -> isize {
+        if self == Self::Head { 0 } else { -1 }
+    }
+}
+
+/// An allocation of exactly its length. `None` means that there is no memory.
+pub trait Block: Buffer + Sized {
+    fn zeroed(len: usize) -> Option<Self>;
+
+    fn copy_of(bytes: &[u8]) -> Option<Self>;
+
+    /// LZF. Returns the length of the stream, if `output` had room for it.
+    fn compress(input: &[u8], output: &mut [u8]) -> Option<usize>;
+}
+
+/// All that a node says about its bytes, but for whether they are compressed.
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    pub count: u16,
+    /// The bytes are one value, and not a list.
+    pub is_plain: bool,
+    /// It was decompressed for an edit, and is to be compressed again afterwards.
+    pub is_on_loan: bool,
+    /// Compression has been tried since it was last decompressed. Only Redis's tests read this.
+    pub was_tried: bool,
+    /// Compression has failed on these very bytes, and would again.
+    pub resists: bool,
+}
+
+pub enum Stored<'a> {
+    Raw(&'a [u8]),
+    Compressed(&'a [u8]),
+}
+
+pub trait Node: Sized {
+    type Block: Block;
+
+    fn new(raw: Self::Block, marks: Marks) -> Self;
+
+    fn marks(&self) -> Marks;
+
+    fn set_marks(&mut self, marks: Marks);
+
+    /// The size of the raw bytes, however they are stored.
+    fn size(&self) -> usize;
+
+    fn stored(&self) -> Stored<'_>;
+
+    /// `None` while it is compressed.
+    fn raw_mut(&mut self) -> Option<&mut Self::Block>;
+
+    fn set_raw(&mut self, raw: Self::Block);
+
+    /// Stores a copy of `stream`, which stands for `size` bytes, if there is memory for that.
+    fn set_compressed(&mut self, stream: &[u8], size: usize) -> Option<()>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// A count of values for each node or, if negative, a level of size.
+    pub fill: i32,
+    /// How many nodes at each end stay raw. 0 turns compression off.
+    pub depth: usize,
+    /// The length from which a value gets a plain node. 0 leaves that to the host's rule.
+    pub threshold: usize,
+}
+
+/// A doubly linked list of nodes. An `Id` is used only until its node is discarded.
+pub trait Chain {
+    type Format: Packing;
+    type Node: Node;
+    type Id: Copy + Eq;
+    /// A node with all that it takes to link it. There are at most two at a time.
+    type Loose;
+
+    fn settings(&self) -> Settings;
+
+    fn len(&self) -> usize;
+
+    /// The sum of the nodes' counts, which the chain only stores.
+    fn values(&self) -> usize;
+
+    fn set_values(&mut self, values: usize);
+
+    fn end(&self, side: Side) -> Option<Self::Id>;
+
+    fn neighbour(&self, id: Self::Id, side: Side) -> Option<Self::Id>;
+
+    fn node(&self, id: Self::Id) -> &Self::Node;
+
+    fn node_mut(&mut self, id: Self::Id) -> &mut Self::Node;
+
+    /// Two different nodes.
+    fn pair_mut(&mut self, ids: [Self::Id; 2]) -> [&mut Self::Node; 2];
+
+    fn prepare(&mut self, node: Self::Node) -> Option<Self::Loose>;
+
+    /// Takes in a node, which is still to be attached.
+    fn admit(&mut self, loose: Self::Loose) -> Self::Id;
+
+    /// Frees a node that has been detached.
+    fn discard(&mut self, id: Self::Id);
+
+    /// Sets one link. `None` is the outside of the chain, whose neighbours are the two ends.
+    fn point(&mut self, from: Option<Self::Id>, side: Side, to: Option<Self::Id>);
+
+    /// Puts a node on one side of another, which is `None` only in an empty chain.
+    fn attach(&mut self, id: Self::Id, beside: Option<Self::Id>, side: Side) {
+        let beyond = beside.and_then(|beside| self.neighbour(beside, side));
+        for (near, far) in [(beside, Some(id)), (Some(id), beyond)] {
+            self.point(near, side, far);
+            self.point(far, side.opposite(), near);
+        }
+    }
+
+    /// Joins a node's neighbours to each other. Its own links stay as they were.
+    fn detach(&mut self, id: Self::Id) {
+        let [previous, next] = Side::BOTH.map(|side| self.neighbour(id, side));
+        self.point(previous, Side::Tail, next);
+        self.point(next, Side::Head, previous);
+    }
+}

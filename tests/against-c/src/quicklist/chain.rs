@@ -1,0 +1,210 @@
+//! One side's quicklist, and all that can be seen of it.
+
+use std::ffi::{c_int, c_long, c_void};
+use std::sync::Mutex;
+use std::{mem, ptr, slice};
+
+use super::api::{Api, Entry, ListFields, NodeFields, ORACLE, OURS};
+use crate::memory;
+
+pub const FORWARDS: c_int = 0;
+pub const BACKWARDS: c_int = 1;
+
+/// The threshold is one setting for the process, so only one test at a time uses quicklists.
+pub fn with_threshold<T>(threshold: usize, run: impl FnOnce() -> T) -> T {
+    static LOCK: Mutex<()> = Mutex::new(());
+    let _only_user = LOCK.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+    memory::watch();
+    for api in [&OURS, &ORACLE] {
+        assert_eq!(unsafe { (api.set_threshold)(threshold) }, 1);
+    }
+    run()
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    pub count: u32,
+    pub is_plain: bool,
+    pub is_compressed: bool,
+    pub size: usize,
+    /// What the allocator would count.
+    pub footprint: usize,
+    /// Raw, or the LZF stream.
+    pub stored: Vec<u8>,
+}
+
+pub struct Chain {
+    pub api: &'static Api,
+    pub list: *mut c_void,
+}
+
+impl Chain {
+    pub fn new(api: &'static Api, fill: c_int, depth: c_int) -> Self {
+        Self { api, list: unsafe { (api.new)(fill, depth) } }
+    }
+
+    pub fn count(&self) -> usize {
+        unsafe { (self.api.count)(self.list) as usize }
+    }
+
+    pub fn push(&mut self, is_head: bool, text: &[u8]) -> c_int {
+        let push = if is_head { self.api.push_head } else { self.api.push_tail };
+        unsafe { push(self.list, text.as_ptr(), text.len()) }
+    }
+
+    pub fn pop(&mut self, is_head: bool) -> Option<Vec<u8>> {
+        let (mut text, mut len, mut number) = (ptr::null_mut(), 0, 0);
+        let end = if is_head { 0 } else { -1 };
+        let found = unsafe { (self.api.pop)(self.list, end, &mut text, &mut len, &mut number) };
+        let value = (found == 1).then(|| spelled(text, len, number));
+        unsafe { memory::watched_release(text.cast()) };
+        value
+    }
+
+    /// Hands over a copy of `bytes`.
+    pub fn append(&mut self, is_plain: bool, bytes: &[u8]) {
+        unsafe {
+            let block = memory::watched_allocate(bytes.len()).cast::<u8>();
+            block.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            match is_plain {
+                true => (self.api.append_plain)(self.list, block, bytes.len()),
+                false => (self.api.append_list)(self.list, block),
+            }
+        }
+    }
+
+    pub fn replace(&mut self, index: i64, text: &[u8]) -> c_int {
+        unsafe { (self.api.replace_at)(self.list, index as c_long, text.as_ptr(), text.len()) }
+    }
+
+    pub fn delete_range(&mut self, index: i64, count: i64) -> c_int {
+        unsafe { (self.api.delete_range)(self.list, index as c_long, count as c_long) }
+    }
+
+    pub fn rotate(&mut self) {
+        unsafe { (self.api.rotate)(self.list) }
+    }
+
+    pub fn duplicate(&self) -> Self {
+        Self { api: self.api, list: unsafe { (self.api.duplicate)(self.list) } }
+    }
+
+    /// From `index`, or from an end.
+    pub fn walk(&self, direction: c_int, index: Option<i64>) -> Walk<'_> {
+        let iter = match index {
+            Some(index) => unsafe { (self.api.iterator_at)(self.list, direction, index) },
+            None => unsafe { (self.api.iterator)(self.list, direction) },
+        };
+        Walk { chain: self, iter, entry: unsafe { mem::zeroed() } }
+    }
+
+    /// A walk that stands on the value at `index`.
+    pub fn at(&self, index: i64) -> Option<Walk<'_>> {
+        let mut entry = unsafe { mem::zeroed() };
+        let iter = unsafe { (self.api.entry_at)(self.list, index, &mut entry) };
+        (!iter.is_null()).then(|| Walk { chain: self, iter, entry })
+    }
+
+    /// Checks the links and the totals on the way.
+    pub fn addresses(&self) -> Vec<*mut NodeFields> {
+        let list = unsafe { &*self.list.cast::<ListFields>() };
+        let (mut addresses, mut previous, mut next, mut count) =
+            (vec![], ptr::null_mut(), list.ends[0], 0);
+        while let Some(node) = unsafe { next.as_ref() } {
+            assert_eq!(node.neighbours[0], previous);
+            addresses.push(next);
+            (previous, next, count) =
+                (next, node.neighbours[1], count + node.field(0, 16) as usize);
+        }
+        assert_eq!(
+            (previous, addresses.len(), count),
+            (list.ends[1], list.len as usize, list.count as usize)
+        );
+        addresses
+    }
+
+    pub fn nodes(&self) -> Vec<Node> {
+        let view = |address: *mut NodeFields| unsafe {
+            let node = &*address;
+            let is_compressed = node.field(16, 2) == 2;
+            let (mut start, mut len) = (node.entry, node.size);
+            if is_compressed {
+                len = (self.api.stream)(address.cast(), &mut start);
+            }
+            Node {
+                count: node.field(0, 16),
+                is_plain: node.field(18, 2) == 1,
+                is_compressed,
+                size: node.size,
+                footprint: memory::block_size(node.entry.cast()).max(1).next_multiple_of(16),
+                stored: slice::from_raw_parts(start, len).to_vec(),
+            }
+        };
+        self.addresses().into_iter().map(view).collect()
+    }
+
+    pub fn values(&self) -> Vec<Vec<u8>> {
+        self.walk(FORWARDS, None).collect()
+    }
+}
+
+impl Drop for Chain {
+    fn drop(&mut self) {
+        unsafe { (self.api.release)(self.list) }
+    }
+}
+
+pub struct Walk<'a> {
+    chain: &'a Chain,
+    iter: *mut c_void,
+    pub entry: Entry,
+}
+
+impl Walk<'_> {
+    pub fn value(&self) -> Vec<u8> {
+        spelled(self.entry.value, self.entry.len, self.entry.number)
+    }
+
+    pub fn reads_as(&mut self, text: &[u8]) -> bool {
+        unsafe { (self.chain.api.compare)(&mut self.entry, text.as_ptr(), text.len()) != 0 }
+    }
+
+    pub fn turn(&mut self, direction: c_int) {
+        unsafe { (self.chain.api.turn)(self.iter, direction) }
+    }
+
+    pub fn delete(&mut self) {
+        unsafe { (self.chain.api.delete)(self.iter, &mut self.entry) }
+    }
+
+    pub fn insert(&mut self, is_after: bool, text: &[u8]) {
+        let api = self.chain.api;
+        let insert = if is_after { api.insert_after } else { api.insert_before };
+        unsafe { insert(self.iter, &mut self.entry, text.as_ptr(), text.len()) }
+    }
+
+    pub fn replace(&mut self, text: &[u8]) {
+        unsafe { (self.chain.api.replace)(self.iter, &mut self.entry, text.as_ptr(), text.len()) }
+    }
+}
+
+impl Iterator for Walk<'_> {
+    type Item = Vec<u8>;
+
+    fn next(&mut self) -> Option<Vec<u8>> {
+        (unsafe { (self.chain.api.next)(self.iter, &mut self.entry) } == 1).then(|| self.value())
+    }
+}
+
+impl Drop for Walk<'_> {
+    fn drop(&mut self) {
+        unsafe { (self.chain.api.release_iterator)(self.iter) }
+    }
+}
+
+fn spelled(text: *const u8, len: usize, number: i64) -> Vec<u8> {
+    match text.is_null() {
+        true => number.to_string().into(),
+        false => unsafe { slice::from_raw_parts(text, len) }.to_vec(),
+    }
+}

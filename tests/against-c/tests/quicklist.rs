@@ -1,0 +1,60 @@
+//! The quicklist against Redis's, and on damaged nodes.
+
+#[allow(dead_code)]
+mod support;
+
+use std::cell::Cell;
+
+use against_c::memory::Edge;
+use against_c::quicklist::differential::{self, Gene};
+use against_c::quicklist::{Chain, ORACLE, OURS, damage, with_threshold};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+#[test]
+fn random_sequences_leave_the_same_chain() {
+    let scenarios = (any::<[u8; 3]>(), vec(any::<Gene>(), 1..120));
+    let check = |(settings, steps): ([u8; 3], Vec<Gene>)| {
+        differential::check(settings, &steps);
+        Ok(())
+    };
+    support::runner(1500).run(&scenarios, check).unwrap();
+}
+
+#[test]
+fn our_own_lzf_writes_the_bytes_of_redis() {
+    let piece = (any::<u8>(), 1..40u8, 0..300usize);
+    let check = |pieces: Vec<(u8, u8, usize)>| {
+        let spell = |&(seed, period, len): &(u8, u8, usize)| {
+            (0..len).map(move |at| seed.wrapping_mul((at % usize::from(period)) as u8 ^ 5))
+        };
+        let text: Vec<u8> = pieces.iter().flat_map(spell).chain([0]).collect();
+        let nodes = |api| {
+            let mut chain = Chain::new(api, 1, 1);
+            [b"head", &text[..], b"tail"].iter().for_each(|text| chain.append(true, text));
+            chain.nodes()
+        };
+        with_threshold(0, || assert!(nodes(&OURS) == nodes(&ORACLE)));
+        Ok(())
+    };
+    support::runner(3000)
+        .run(&prop_oneof![vec(piece.clone(), 0..3), vec(piece, 0..120)], check)
+        .unwrap();
+}
+
+#[test]
+fn a_damaged_stream_is_reported_and_never_overrun() {
+    let scenarios = (vec(any::<[u8; 3]>(), 1..4), vec(any::<Gene>(), 0..12), any::<bool>());
+    let reports = Cell::new(0);
+    let check = |(alterations, steps, is_start): (Vec<[u8; 3]>, Vec<Gene>, bool)| {
+        let report =
+            damage::check(&alterations, &steps, if is_start { Edge::Start } else { Edge::End });
+        reports.set(
+            reports.get()
+                + usize::from(report.is_some_and(|text| text.contains("does not decode"))),
+        );
+        Ok(())
+    };
+    support::runner(2000).run(&scenarios, check).unwrap();
+    assert!(reports.get() > 0);
+}
