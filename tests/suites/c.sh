@@ -45,9 +45,10 @@ beside_others() {
 #include <ziplist.h>
 int other(void);
 int lpNew(void) { return 0; }
+int quicklistNew(void) { return 0; }
 int main(int argc, char **argv) {
     (void)argv;
-    return lpNew() + (int)ziplistLen(ziplistNew()) + (fmod(argc, 2) != 1) + (OTHER != 4);
+    return lpNew() + quicklistNew() + (int)ziplistLen(ziplistNew()) + (fmod(argc, 2) != 1) + (OTHER != 4);
 }
 END
     cc -Iinclude -D'OTHER=other()' "$scratch/beside.c" "$out/7/libziplist.a" "$scratch/libother.a" -lm -o "$scratch/beside"
@@ -79,5 +80,5 @@ check "C: Redis 6.0's signatures" older_signatures 6.0 ZIPLIST_FIND_WITHOUT_LIST
 check "C: Redis 6.2's signatures" older_signatures 6.2 ZIPLIST_CALLBACK_WITHOUT_COUNT
 check "C: the headers stand alone in C99 and C++" headers_stand_alone
 check "C: only our symbols are exported" only_our_symbols
-check "C: beside a Rust library, libm and another listpack" beside_others
+check "C: beside a Rust library, libm, and another listpack and quicklist" beside_others
 check "C: the libraries of cargo build --release" plain_cargo_build

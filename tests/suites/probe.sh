@@ -76,6 +76,23 @@ a_crash_or_a_hang_is_named() {
     is_refused "hangs in the tree's ziplistLen" "$apply" "$tree"
 }
 
+another_quicklist_stays_in_c() {
+    fresh_tree 8.0.2
+    set_macro quicklist.c MIN_COMPRESS_BYTES 60
+    is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
+    fresh_tree 8.0.2
+    sed -i 's/^    unsigned long len;/&size_t alloc_size;/' "$tree/src/quicklist.h"
+    is_refused "its struct layout is not ours" "$apply" --quicklist "$tree"
+    says "quicklist.c stays in C" "$apply" --all "$tree"
+    says "(ziplist and listpack)" "$apply" --status "$tree"
+    make_objects
+    fresh_tree 8.0.2
+    sed -i 's/\bv <= 127\b/v <= 100/' "$tree/src/listpack.c"
+    says "quicklist.c stays in C" "$apply" --all "$tree"
+    fresh_tree 6.0.16
+    is_refused "cannot replace the quicklist" "$apply" --quicklist "$tree"
+}
+
 the_hook_follows_the_tree() {
     fresh_tree 7.0.15
     "$apply" --all "$tree"
@@ -125,6 +142,7 @@ check "probe: a fork keeps the functions that it changed, and behaves as its C" 
 check "probe: another encoding boundary stays in C" another_boundary_stays_in_c
 check "probe: a new tag is refused" a_new_tag_is_refused
 check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
+check "probe: a quicklist with another layout or behaviour stays in C" another_quicklist_stays_in_c
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
 if git cat-file -e 6e43116 2>/dev/null; then

@@ -25,9 +25,10 @@ check "Redis 7.0.15: test quicklist" "$tree/src/redis-server" test quicklist
 check "Redis 7.0.15: corrupt-dump and convert-ziplist suites" tcl_suites 24000 \
     integration/{corrupt-dump,convert-ziplist-{hash,zset}-on-load}
 
-check "Redis 7.0.15 --listpack: apply and build" build_with --listpack
-check "Redis 7.0.15 --listpack: the C listpack is absent" c_is_absent lpStringToInt64
-check "Redis 7.0.15 --listpack: test listpack" "$tree/src/redis-server" test listpack
-check "Redis 7.0.15 --listpack: test quicklist" "$tree/src/redis-server" test quicklist
-check "Redis 7.0.15 --listpack: files cross between stock and ours" files_cross --enable-debug-command yes
-check "Redis 7.0.15 --listpack: twin servers" twins
+check "Redis 7.0.15 --quicklist: apply and build" build_with --quicklist
+check "Redis 7.0.15 --quicklist: the C listpack is absent" c_is_absent lpStringToInt64
+check "Redis 7.0.15 --quicklist: every function is ours" all_is_ours
+check "Redis 7.0.15 --quicklist: test listpack" "$tree/src/redis-server" test listpack
+check "Redis 7.0.15 --quicklist: test quicklist" "$tree/src/redis-server" test quicklist
+check "Redis 7.0.15 --quicklist: files cross between stock and ours" files_cross --enable-debug-command yes
+check "Redis 7.0.15 --quicklist: twin servers" twins

@@ -15,7 +15,7 @@ compile_c() {
 # run_c_tests FOLDER static|shared [RUNNER...]
 run_c_tests() {
     local name
-    for name in ziplist listpack failures allocator signatures; do
+    for name in ziplist listpack quicklist failures allocator signatures; do
         compile_c "$name" "$1" "$2"
         "${@:3}" "$1/test-$name-$2"
     done

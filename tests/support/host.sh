@@ -1,5 +1,6 @@
 # shellcheck shell=bash disable=SC2154 # The caller sets $tree, $stock and $scratch.
 # The proof on one host: $tree is patched and built, and $stock is a server built without us.
+source "$ROOT/tests/support/quicklist.sh"
 
 HOST_SUITES=(unit/type/{list,list-2,list-3,hash,hash-field-expire,set,zset,stream,stream-cgroups}
     unit/{dump,hashexpire} integration/{rdb,corrupt-dump,convert-ziplist-{hash,zset}-on-load})
@@ -81,6 +82,11 @@ check_host() {
         check "$1: the whole Tcl suite" tcl_suites "$2"
     else
         check "$1: ${#suites[@]} Tcl suites" tcl_suites "$2" "${suites[@]}"
+    fi
+    if grep -qa 'ziplist-rs report: quicklist.h' "$patched"; then
+        check "$1: active defragmentation of a quicklist" survives_defragmentation
+        check "$1: lazy freeing of a quicklist" is_freed_on_another_thread
+        check "$1: a module's open iterators" module_iterators_agree
     fi
     check "$1: twin servers" "$ROOT/tests/twins" "$stock" "$patched"
     check "$1: replication both ways" "$ROOT/tests/replicas" "$stock" "$patched"

@@ -2,14 +2,22 @@
 
 use std::mem::offset_of;
 
-#[allow(warnings, clippy::all)]
-mod redis_ziplist {
-    include!(concat!(env!("OUT_DIR"), "/ziplist.rs"));
+macro_rules! bindings {
+    ($($module:ident = $file:literal),*) => {$(
+        #[allow(warnings, clippy::all)]
+        mod $module {
+            include!(concat!(env!("OUT_DIR"), "/", $file, ".rs"));
+        }
+    )*};
 }
-#[allow(warnings, clippy::all)]
-mod redis_listpack {
-    include!(concat!(env!("OUT_DIR"), "/listpack.rs"));
-}
+
+bindings!(
+    redis_ziplist = "ziplist",
+    redis_listpack = "listpack",
+    redis_7_quicklist = "quicklist7.0.15",
+    redis_8_quicklist = "quicklist8.0.2",
+    valkey_quicklist = "quicklistvalkey-8.1.1"
+);
 
 /// Size, alignment, and each field's offset and type.
 macro_rules! layout {
@@ -37,6 +45,30 @@ fn every_function_of_redis_ziplist_h_is_ours_with_the_same_signature() {
 #[test]
 fn every_function_of_redis_listpack_h_is_ours_with_the_same_signature() {
     assert_all_link_to_ours(redis_listpack::both_sides(), 34);
+}
+
+#[test]
+fn every_function_of_each_quicklist_h_is_ours_with_the_same_signature() {
+    assert_all_link_to_ours(redis_7_quicklist::both_sides(), 36);
+    assert_all_link_to_ours(redis_8_quicklist::both_sides(), 38);
+    assert_all_link_to_ours(valkey_quicklist::both_sides(), 38);
+}
+
+#[test]
+fn the_quicklist_has_one_layout_in_our_header_and_in_every_host() {
+    let structs =
+        |name| std::fs::read_to_string(format!("{}/structs-{name}.rs", env!("OUT_DIR"))).unwrap();
+    assert!(structs("ours").contains("fn set_attempted_compress"));
+    for release in ["7.0.15", "8.0.2", "valkey-8.1.1"] {
+        assert_eq!(structs(release), structs("ours"), "{release}");
+    }
+
+    use redis_8_quicklist::types as c;
+    use ziplist::ffi::quicklist as ours;
+    assert_eq!(size_of::<c::quicklist>(), size_of::<ours::quicklist>());
+    assert_eq!(size_of::<c::quicklistNode>(), size_of::<ours::quicklistNode>());
+    assert_eq!(size_of::<c::quicklistEntry>(), size_of::<ours::quicklistEntry>());
+    assert_eq!(size_of::<c::quicklistBookmark>(), size_of::<ours::quicklistBookmark>());
 }
 
 #[test]
