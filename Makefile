@@ -90,10 +90,10 @@ headers:
 	cargo run --quiet -p abi
 
 bench:
-	@cargo run --quiet --release -p bench -- $(ONLY)
+	@benches/run $(PEERS:%=--peer %) $(SINCE:%=--since %) $(ONLY)
 
 bench-server:
-	@benches/server
+	@benches/server $(RELEASE:%=--release %)
 
 install: all
 	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(MANDIR)/man3'

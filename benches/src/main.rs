@@ -1,6 +1,7 @@
-//! `make bench`: prints how many times faster than the fastest C build this library is, and
-//! writes every measurement to build/bench.tsv. Arguments pick rows and columns by substring.
+//! Prints how many times faster than the fastest C build this library is, and writes every
+//! measurement to build/bench.tsv. benches/run builds the peers, and passes them in.
 
+mod contestants;
 mod shapes;
 mod timing;
 mod workloads;
@@ -10,63 +11,102 @@ use std::fmt::Write;
 use std::{env, fs};
 
 use against_c::Format;
+use contestants::Contestants;
 use shapes::{Data, SHAPES};
-use workloads::WORKLOADS;
+use timing::Comparison;
+use workloads::{Needs, WORKLOADS};
 
 fn main() {
-    let words: Vec<String> = env::args().skip(1).collect();
-    let is_wanted =
-        |name: &str| words.iter().all(|word| name.to_lowercase().contains(&word.to_lowercase()));
+    let (mut peers, mut earlier, mut words) = (Vec::new(), None, Vec::new());
+    let mut arguments = env::args().skip(1).map(|argument| &*argument.leak());
+    while let Some(argument) = arguments.next() {
+        match argument {
+            "--peer" => peers.extend(arguments.next()),
+            "--earlier" => earlier = arguments.next(),
+            word => words.push(word.to_lowercase()),
+        }
+    }
+    assert!(!peers.is_empty(), "run this through `make bench`, which builds the peers");
+    let is_wanted = |name: &str| words.iter().all(|word| name.to_lowercase().contains(word));
     let mut tsv = String::from("format\tworkload\tshape\tratio\tour_ns\tc_ns\tfastest_c\n");
-    for format in Format::BOTH {
-        print_table(format, &is_wanted, &mut tsv);
+    let both = Format::BOTH.map(|format| Contestants::load(format, &peers, earlier));
+    for contestants in &both {
+        print_tables(contestants, &is_wanted, &mut tsv);
     }
     if is_wanted("worst cases") {
-        worst_cases::print();
+        worst_cases::print(&both[0]);
     }
-    if words.is_empty() {
-        fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../build/bench.tsv"), tsv).unwrap();
-    }
+    let name = if words.is_empty() { "bench.tsv" } else { "bench-part.tsv" };
+    fs::write(format!("{}/../build/{name}", env!("CARGO_MANIFEST_DIR")), tsv).unwrap();
 }
 
-fn print_table(format: Format, is_wanted: &dyn Fn(&str) -> bool, tsv: &mut String) {
-    let data: Vec<_> = SHAPES.iter().map(|shape| Data::new(format, shape)).collect();
-    let mut has_heading = false;
-    for workload in WORKLOADS.iter().filter(|workload| workload.applies_to(format)) {
-        let mut cells = Vec::new();
-        for data in &data {
-            let is_run = is_wanted(&format!("{format:?} {} {}", workload.name, data.shape.name));
+type Row = (&'static str, Vec<Option<Comparison>>);
+
+fn print_tables(contestants: &Contestants, is_wanted: &dyn Fn(&str) -> bool, tsv: &mut String) {
+    let format = contestants.ours.format();
+    let mut rows: Vec<Row> = WORKLOADS.iter().map(|workload| (workload.name, Vec::new())).collect();
+    for shape in &SHAPES {
+        let mut data = None;
+        for (workload, (row, cells)) in WORKLOADS.iter().zip(&mut rows) {
+            let column = shape.name;
+            let is_run = workload.applies_to(format, shape)
+                && is_wanted(&format!("{format:?} {row} {column}"));
             cells.push(is_run.then(|| {
-                let result = timing::compare(format, workload, data);
-                let timing::Comparison { ratio, our_ns, c_ns, fastest } = result;
-                let (row, column) = (workload.name, data.shape.name);
+                let data = &*data.get_or_insert_with(|| Data::new(format, shape));
+                let field = match workload.needs {
+                    Needs::Nothing => contestants.clone(),
+                    Needs::Redis6_2 => contestants.without_redis_6_0(),
+                    // The earlier commit is built with the default signatures.
+                    Needs::FindWithoutList => Contestants { earlier: None, ..contestants.clone() },
+                };
+                let result =
+                    timing::race(&field, |library, random| (workload.run)(library, data, random));
+                let Comparison { ratio, our_ns, c_ns, fastest, .. } = result;
                 writeln!(
                     tsv,
                     "{format:?}\t{row}\t{column}\t{ratio:.2}\t{our_ns:.1}\t{c_ns:.1}\t{fastest}"
                 )
                 .unwrap();
-                let is_short =
-                    (ratio * 100.0).round() / 100.0 < workload.target(format, data.shape);
-                format!("{ratio:.2}{}", if is_short { "!" } else { "" })
+                result
             }));
         }
-        if cells.iter().all(Option::is_none) {
-            continue;
-        }
-        if !std::mem::replace(&mut has_heading, true) {
-            println!(
-                "\n{format:?}: times the speed of the fastest C. A ! marks a missed target.\n"
-            );
-            print_row("Workload", "Target", SHAPES.iter().map(|shape| shape.name.into()));
-            print_row("---", "---:", SHAPES.iter().map(|_| "---:".into()));
-        }
-        let target = workload.targets[format as usize].to_string();
-        print_row(workload.name, &target, cells.into_iter().map(Option::unwrap_or_default));
+        eprint!("{}", if data.is_some() { "." } else { "" });
+    }
+    print_table(&format!("{format:?}: times the speed of the fastest C"), &rows, |cell| {
+        Some(cell.ratio)
+    });
+    if let Some(earlier) = contestants.earlier {
+        print_table(
+            &format!("{format:?}: times the speed of commit {}", earlier.name),
+            &rows,
+            |cell| cell.over_earlier,
+        );
     }
 }
 
-fn print_row(name: &str, target: &str, cells: impl Iterator<Item = String>) {
-    print!("| {name:29} | {target:>6} |");
+fn print_table(title: &str, rows: &[Row], figure: impl Fn(&Comparison) -> Option<f64>) {
+    let mut has_heading = false;
+    for (name, cells) in rows {
+        let figures: Vec<_> = cells.iter().map(|cell| cell.as_ref().and_then(&figure)).collect();
+        if figures.iter().all(Option::is_none) {
+            continue;
+        }
+        if !std::mem::replace(&mut has_heading, true) {
+            println!("\n{title}\n");
+            print_row("Workload", SHAPES.iter().map(|shape| shape.name.into()));
+            print_row("---", SHAPES.iter().map(|_| "---:".into()));
+        }
+        print_row(
+            name,
+            figures
+                .iter()
+                .map(|figure| figure.map(|ratio| format!("{ratio:.2}")).unwrap_or_default()),
+        );
+    }
+}
+
+fn print_row(name: &str, cells: impl Iterator<Item = String>) {
+    print!("| {name:29} |");
     cells.for_each(|cell| print!(" {cell:>5} |"));
     println!();
 }

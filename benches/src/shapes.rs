@@ -1,11 +1,14 @@
 //! The lists that are measured.
 
+use std::cell::RefCell;
+
 use against_c::Format;
 use against_c::spell::{self, Spelling};
 
 /// Over all the lists of a shape: too many for a branch predictor to learn.
 const MIN_ENTRIES: usize = 32_768;
 const MIN_LISTS: usize = 32;
+const COLD_BYTES: usize = 256 << 20;
 
 pub struct Random(pub u64);
 
@@ -31,6 +34,8 @@ pub struct Shape {
     pub pairs: usize,
     pub key: Generator,
     pub value: Generator,
+    /// Its lists are copied until they are far too many for the cache.
+    pub is_cold: bool,
 }
 
 const RANDOM_KEY: Generator = |random| random.word(6, 16);
@@ -44,10 +49,10 @@ const MIXED: Generator = |random| match random.below(4) {
 const SCORE: Generator = |random| (random.below(40_000) as f64 / 2.0).to_string().into();
 
 const fn shape(name: &'static str, pairs: usize, key: Generator, value: Generator) -> Shape {
-    Shape { name, pairs, key, value }
+    Shape { name, pairs, key, value, is_cold: false }
 }
 
-pub const SHAPES: [Shape; 12] = [
+pub const SHAPES: [Shape; 13] = [
     shape("r8", 8, RANDOM_KEY, MIXED),
     shape("a8", 8, AFFIXED_KEY, MIXED),
     shape("i8", 8, INTEGER_KEY, MIXED),
@@ -61,6 +66,7 @@ pub const SHAPES: [Shape; 12] = [
     // About 8 KB, the size of a quicklist node.
     shape("node", 360, MIXED, MIXED),
     shape("long", 128, LONG, LONG),
+    Shape { is_cold: true, ..shape("cold", 128, RANDOM_KEY, MIXED) },
 ];
 
 pub struct Sample {
@@ -80,6 +86,10 @@ impl Sample {
 pub struct Data {
     pub shape: &'static Shape,
     pub samples: Vec<Sample>,
+    /// Of each sample, in a cold shape.
+    copies: Vec<Vec<Vec<u8>>>,
+    /// Never reseeded, so that no contestant finds the lists that another has just read.
+    copy_picker: RefCell<Random>,
 }
 
 impl Data {
@@ -89,9 +99,23 @@ impl Data {
             let pairs = (0..shape.pairs).flat_map(|_| [(shape.key)(random), (shape.value)(random)]);
             Sample::new(format, pairs.collect())
         };
-        Self {
-            shape,
-            samples: (0..MIN_LISTS.max(MIN_ENTRIES / 2 / shape.pairs)).map(sample).collect(),
+        let samples: Vec<_> =
+            (0..MIN_LISTS.max(MIN_ENTRIES / 2 / shape.pairs)).map(sample).collect();
+        let share = if shape.is_cold { COLD_BYTES / samples.len() } else { 0 };
+        let copies = samples
+            .iter()
+            .map(|sample| vec![sample.bytes.clone(); share / sample.bytes.len()])
+            .collect();
+        Self { shape, samples, copies, copy_picker: RefCell::new(Random(0)) }
+    }
+
+    /// A sample, and bytes that are equal to its own.
+    pub fn any(&self, random: &mut Random) -> (&Sample, &[u8]) {
+        let which = random.below(self.samples.len());
+        let (sample, copies) = (&self.samples[which], &self.copies[which]);
+        match copies.len() {
+            0 => (sample, &sample.bytes),
+            len => (sample, &copies[self.copy_picker.borrow_mut().below(len)]),
         }
     }
 }

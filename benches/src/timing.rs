@@ -2,11 +2,10 @@
 
 use std::time::Instant;
 
-use against_c::library::contestants;
-use against_c::{Format, Library};
+use against_c::Library;
 
-use crate::shapes::{Data, Random};
-use crate::workloads::Workload;
+use crate::contestants::Contestants;
+use crate::shapes::Random;
 
 const ROUNDS: usize = 21;
 
@@ -28,6 +27,7 @@ pub struct Comparison {
     pub our_ns: f64,
     pub c_ns: f64,
     pub fastest: &'static str,
+    pub over_earlier: Option<f64>,
 }
 
 pub fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -36,18 +36,14 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-pub fn compare(format: Format, workload: &Workload, data: &Data) -> Comparison {
-    let mut libraries = contestants(format);
-    libraries.retain(|library| library.newer.is_some() || !workload.needs_newer);
-    race(&libraries, |library, random| (workload.run)(library, data, random))
-}
-
 /// Each round has new queries, the same for all, and a new contestant goes first. The ratio is
 /// the median over the rounds, against whichever C build makes that smallest.
 pub fn race(
-    libraries: &[&'static Library],
+    contestants: &Contestants,
     run: impl Fn(&'static Library, &mut Random) -> Lap,
 ) -> Comparison {
+    let Contestants { ours, peers, earlier } = contestants;
+    let libraries: Vec<_> = [ours].into_iter().chain(peers).chain(earlier).copied().collect();
     let mut times = vec![Vec::new(); libraries.len()];
     for round in 0..ROUNDS {
         let mut answer = None;
@@ -63,11 +59,14 @@ pub fn race(
             times[index].push(lap.ns_per_op);
         }
     }
+    let ratio =
+        |index: usize| median(times[index].iter().zip(&times[0]).map(|(other, ours)| other / ours));
     let against = |index: usize| Comparison {
-        ratio: median(times[index].iter().zip(&times[0]).map(|(c, ours)| c / ours)),
+        ratio: ratio(index),
+        over_earlier: earlier.map(|_| ratio(libraries.len() - 1)),
         our_ns: median(times[0].iter().copied()),
         c_ns: median(times[index].iter().copied()),
         fastest: libraries[index].name,
     };
-    (1..libraries.len()).map(against).min_by(|a, b| a.ratio.total_cmp(&b.ratio)).unwrap()
+    (1..=peers.len()).map(against).min_by(|a, b| a.ratio.total_cmp(&b.ratio)).unwrap()
 }

@@ -6,71 +6,68 @@ use std::mem::ManuallyDrop;
 
 use against_c::{Cursor, Format, Library, List, Slot};
 
+use self::Needs::{FindWithoutList, Nothing, Redis6_2};
 use crate::shapes::{Data, Random, Sample, Shape};
 use crate::timing::{Lap, time};
 
-/// The target where none is named: for short lists, and for rows that have no other.
-const NEVER_UNDER: f64 = 0.95;
 const QUERIES: usize = 2000;
 
 type Run = fn(&'static Library, &Data, &mut Random) -> Lap;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Needs {
+    Nothing,
+    Redis6_2,
+    FindWithoutList,
+}
+
 pub struct Workload {
     pub name: &'static str,
-    /// For the ziplist and for the listpack, on 128 pairs and up. 0 if the format has no such call.
-    pub targets: [f64; 2],
-    /// Redis 6.0 cannot take part.
-    pub needs_newer: bool,
+    pub needs: Needs,
+    is_edit: bool,
     pub run: Run,
 }
 
 impl Workload {
-    pub fn applies_to(&self, format: Format) -> bool {
-        self.targets[format as usize] > 0.0
-    }
-
-    pub fn target(&self, format: Format, shape: &Shape) -> f64 {
-        if shape.pairs < 128 { NEVER_UNDER } else { self.targets[format as usize] }
+    /// Edits are made on fresh copies, which are never cold.
+    pub fn applies_to(&self, format: Format, shape: &Shape) -> bool {
+        (format == Format::Ziplist || self.needs != FindWithoutList)
+            && !(self.is_edit && shape.is_cold)
     }
 }
 
-const fn row(name: &'static str, targets: [f64; 2], run: Run) -> Workload {
-    Workload { name, targets, needs_newer: false, run }
+const fn reading(name: &'static str, needs: Needs, run: Run) -> Workload {
+    Workload { name, needs, is_edit: false, run }
 }
 
-const fn newer_row(name: &'static str, targets: [f64; 2], run: Run) -> Workload {
-    Workload { name, targets, needs_newer: true, run }
+const fn editing(name: &'static str, needs: Needs, run: Run) -> Workload {
+    Workload { name, needs, is_edit: true, run }
 }
 
 #[rustfmt::skip]
 pub const WORKLOADS: [Workload; 18] = [
-    row("Find, present", [2.0, 2.0], |l, d, r| find(l, d, r, true, |list, _, key| list.find(list.head(), key, 1))),
-    row("Find, absent", [3.0, 3.0], |l, d, r| find(l, d, r, false, |list, _, key| list.find(list.head(), key, 1))),
-    row("Find, no list, from the head", [1.3, 0.0], |l, d, r| find(l, d, r, true, |list, _, key| find_as_in_6_0(list, list.head(), key))),
-    row("Find, no list, from entry 2", [1.3, 0.0], |l, d, r| find(l, d, r, true, find_as_in_6_0)),
-    row("Index", [4.0, 1.3], index),
-    row("Next + Get", [1.3, 1.3], |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, _| digest(list.get(cursor)))),
-    row("Next + Compare", [1.3, 1.3], |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, key| list.compare(cursor, key).into())),
-    row("Prev + Get", [NEVER_UNDER; 2], |l, d, r| walk(l, d, r, -1, List::prev, |list, cursor, _| digest(list.get(cursor)))),
-    newer_row("Deep validation", [1.5, 1.3], |l, d, r| each_list(l, d, r, |list| list.is_sound().into())),
-    newer_row("Validation with a callback", [NEVER_UNDER; 2], |l, d, r| each_list(l, d, r, count_by_callback)),
-    row("Replace, another size", [1.5, 1.0], |l, d, r| edit(l, d, r, other_size, List::replace)),
-    newer_row("Replace, same size", [NEVER_UNDER, 1.0], |l, d, r| edit(l, d, r, |_, _, old| old.to_vec(), List::replace)),
-    row("Build by tail pushes", [1.1, 1.0], build),
-    row("Head push", [1.0, 1.0], |l, d, r| edit(l, d, r, any_value, |list, _, text| list.push_front(text))),
-    row("Insert", [1.0, 1.0], |l, d, r| edit(l, d, r, any_value, List::insert)),
-    row("Delete", [1.0, 1.0], |l, d, r| edit(l, d, r, any_value, |list, cursor, _| _ = list.delete(cursor))),
-    row("Merge", [1.0, 1.0], merge),
-    newer_row("Random pairs", [1.0, NEVER_UNDER], random_pairs),
+    reading("Find, present", Nothing, |l, d, r| find(l, d, r, true, |list, _, key| list.find(list.head(), key, 1))),
+    reading("Find, absent", Nothing, |l, d, r| find(l, d, r, false, |list, _, key| list.find(list.head(), key, 1))),
+    reading("Find, no list, from the head", FindWithoutList, |l, d, r| find(l, d, r, true, |list, _, key| find_as_in_6_0(list, list.head(), key))),
+    reading("Find, no list, from entry 2", FindWithoutList, |l, d, r| find(l, d, r, true, find_as_in_6_0)),
+    reading("Index", Nothing, index),
+    reading("Next + Get", Nothing, |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, _| digest(list.get(cursor)))),
+    reading("Next + Compare", Nothing, |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, key| list.compare(cursor, key).into())),
+    reading("Prev + Get", Nothing, |l, d, r| walk(l, d, r, -1, List::prev, |list, cursor, _| digest(list.get(cursor)))),
+    reading("Deep validation", Redis6_2, |l, d, r| each_list(l, d, r, |list| list.is_sound().into())),
+    reading("Validation with a callback", Redis6_2, |l, d, r| each_list(l, d, r, count_by_callback)),
+    editing("Replace, another size", Nothing, |l, d, r| edit(l, d, r, other_size, List::replace)),
+    editing("Replace, same size", Redis6_2, |l, d, r| edit(l, d, r, |_, _, old| old.to_vec(), List::replace)),
+    editing("Build by tail pushes", Nothing, build),
+    editing("Head push", Nothing, |l, d, r| edit(l, d, r, any_value, |list, _, text| list.push_front(text))),
+    editing("Insert", Nothing, |l, d, r| edit(l, d, r, any_value, List::insert)),
+    editing("Delete", Nothing, |l, d, r| edit(l, d, r, any_value, |list, cursor, _| _ = list.delete(cursor))),
+    editing("Merge", Nothing, merge),
+    reading("Random pairs", Redis6_2, random_pairs),
 ];
 
-/// All contestants read the same memory.
-pub fn borrow(library: &'static Library, sample: &Sample) -> ManuallyDrop<List> {
-    ManuallyDrop::new(List { library, start: sample.bytes.as_ptr().cast_mut() })
-}
-
-fn any<'d>(data: &'d Data, random: &mut Random) -> &'d Sample {
-    &data.samples[random.below(data.samples.len())]
+pub fn borrow(library: &'static Library, bytes: &[u8]) -> ManuallyDrop<List> {
+    ManuallyDrop::new(List { library, start: bytes.as_ptr().cast_mut() })
 }
 
 fn position(list: &List, cursor: Cursor) -> u64 {
@@ -107,12 +104,12 @@ fn find(
     call: impl Fn(&List, Cursor, &[u8]) -> Cursor,
 ) -> Lap {
     let query = |_| {
-        let sample = any(data, random);
+        let (sample, bytes) = data.any(random);
         let key = match is_present {
             true => sample.texts[2 * random.below(data.shape.pairs)].clone(),
             false => (data.shape.key)(random),
         };
-        (borrow(library, sample), sample.offsets[2], key)
+        (borrow(library, bytes), sample.offsets[2], key)
     };
     let queries: Vec<_> = (0..QUERIES).map(query).collect();
     time(QUERIES, || {
@@ -124,7 +121,8 @@ fn find(
 }
 
 fn index(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
-    let query = |_| (borrow(library, any(data, random)), random.below(2 * data.shape.pairs) as i32);
+    let query =
+        |_| (borrow(library, data.any(random).1), random.below(2 * data.shape.pairs) as i32);
     let queries: Vec<_> = (0..QUERIES).map(query).collect();
     time(QUERIES, || queries.iter().map(|(list, index)| position(list, list.index(*index))).sum())
 }
@@ -136,7 +134,7 @@ fn each_list(
     random: &mut Random,
     mut visit: impl FnMut(&List) -> u64,
 ) -> Lap {
-    let lists: Vec<_> = data.samples.iter().map(|_| borrow(library, any(data, random))).collect();
+    let lists: Vec<_> = data.samples.iter().map(|_| borrow(library, data.any(random).1)).collect();
     time(lists.len() * 2 * data.shape.pairs, || {
         lists.iter().fold(0, |sum, list| sum.wrapping_add(visit(list)))
     })
@@ -217,7 +215,7 @@ fn edit(
 }
 
 fn build(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
-    let samples: Vec<_> = (0..data.samples.len() / 4).map(|_| any(data, random)).collect();
+    let samples: Vec<_> = (0..data.samples.len() / 4).map(|_| data.any(random).0).collect();
     let mut lists = Vec::with_capacity(samples.len());
     let lap = time(samples.len() * 2 * data.shape.pairs, || {
         lists.extend(samples.iter().map(|sample| List::of(library, &sample.texts)));
@@ -229,7 +227,7 @@ fn build(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
 /// Both arguments get to be the one that is kept: the second has one more entry half the time.
 fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
     let copy = |_| {
-        let mut list = List::from_bytes(library, &any(data, random).bytes);
+        let mut list = List::from_bytes(library, data.any(random).1);
         if random.below(2) == 0 {
             list.push_back(b"extra");
         }

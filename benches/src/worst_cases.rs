@@ -1,23 +1,22 @@
-//! The full cascade, and lists built to defeat the scan.
+//! The full cascade, and lists built to defeat the scan or the walk in lanes.
 
-use against_c::library::contestants;
 use against_c::spell::set_count;
 use against_c::{Format, List};
 
+use crate::contestants::Contestants;
 use crate::shapes::Sample;
 use crate::timing::{median, race, time};
 use crate::workloads::{borrow, judged_by};
 
 const NEEDLE: &[u8] = b"user:00000:name";
 
-pub fn print() {
+pub fn print(ziplists: &Contestants) {
     println!("\n| Full cascade over | Times the fastest C | ns per entry |\n| --- | ---: | ---: |");
     for count in [100, 10_000, 100_000] {
         let sample = Sample::new(Format::Ziplist, vec![vec![b'a'; 250]; count]);
         // Redis 6.0's cascade is quadratic, and would take minutes.
-        let mut libraries = contestants(Format::Ziplist);
-        libraries.retain(|library| library.newer.is_some() || count <= 100);
-        let result = race(&libraries, |library, _| {
+        let field = if count <= 100 { ziplists.clone() } else { ziplists.without_redis_6_0() };
+        let result = race(&field, |library, _| {
             let copies = (2000 / count).max(1);
             let mut lists: Vec<_> =
                 (0..copies).map(|_| List::from_bytes(library, &sample.bytes)).collect();
@@ -52,17 +51,32 @@ pub fn print() {
             if n % 2 == 1 { NEEDLE.into() } else { b"key".into() }
         });
     }
+
+    println!("\nIndex's time over the plain walk's, to the middle of the list:\n");
+    println!("| List full of | 60 entries | 1,000 | 10,000 |\n| --- | ---: | ---: | ---: |");
+    for format in Format::BOTH {
+        let whole_list = |entries: usize| Sample::new(format, vec![b"ab".into(); entries]).bytes;
+        print_index(format, "short lists as values", |n| whole_list(8 + n % 5));
+        print_index(format, "long lists as values", |n| whole_list(40 + n % 30));
+        print_index(format, "long entries", |n| vec![b'a'; 64 + n * 37 % 237]);
+        print_index(format, "short and long entries in turn", |n| {
+            vec![b'a'; if n % 2 == 0 { 9 } else { 100 }]
+        });
+        print_index(format, "long entries, after a few short ones", |n| {
+            vec![b'a'; if n < 20 { 1 } else { 100 }]
+        });
+    }
 }
 
 fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
-    let ours = contestants(format)[0];
+    let ours = format.ours_unwatched();
     let [short, medium, long] = [60, 1000, 10_000].map(|count| {
         let [scanned, mut walked] =
             [(); 2].map(|()| Sample::new(format, (0..count).map(&text).collect()));
         // Find does not scan a list that claims few entries.
         set_count(format, &mut walked.bytes, 0);
         let lap = |sample: &Sample| {
-            let (list, repeats) = (borrow(ours, sample), 100_000 / count);
+            let (list, repeats) = (borrow(ours, &sample.bytes), 100_000 / count);
             let lap = time(repeats, || {
                 (0..repeats).filter(|_| list.find(list.head(), NEEDLE, 1).is_null()).count() as u64
             });
@@ -79,4 +93,25 @@ fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
         long.0,
         long.1 / medium.1
     );
+}
+
+fn print_index(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
+    print!("| {format:?}: {name} |");
+    for count in [60, 1000, 10_000] {
+        let counted = Sample::new(format, (0..count).map(&text).collect());
+        // With no count to go by, Index walks from the head.
+        let mut uncounted = counted.bytes.clone();
+        set_count(format, &mut uncounted, u16::MAX);
+        let lap = |bytes: &[u8]| {
+            let list = borrow(format.ours_unwatched(), bytes);
+            let lap = time(1, || {
+                (0..200_000 / count)
+                    .fold(0, |_, _| list.offset(list.index(count as i32 / 2)).unwrap() as u64)
+            });
+            assert_eq!(lap.answer, counted.offsets[count / 2] as u64);
+            lap.ns_per_op
+        };
+        print!(" {:.2} |", median((0..21).map(|_| lap(&counted.bytes) / lap(&uncounted))));
+    }
+    println!();
 }

@@ -21,20 +21,14 @@ fn main() {
     }
     let (old, new) = (redis_source::redis_source("6.0.16"), redis_source::redis_source("7.0.15"));
 
-    compile("c6_", &old, &["ziplist.c"], 2, true);
+    compile("c6_", &old, &["ziplist.c"]);
     let files = ["ziplist.c", "listpack.c", "quicklist.c", "lzf_c.c", "lzf_d.c"];
-    compile("c7_", &new, &files, 2, true);
-    compile("c8_", &redis_source::redis_source("8.0.2"), &files[1..], 2, true);
-    if env::var_os("CARGO_FEATURE_PEERS").is_some() {
-        for level in [2, 3] {
-            compile(&format!("c6o{level}_"), &old, &["ziplist.c"], level, false);
-            compile(&format!("c7o{level}_"), &new, &["ziplist.c", "listpack.c"], level, false);
-        }
-    }
+    compile("c7_", &new, &files);
+    compile("c8_", &redis_source::redis_source("8.0.2"), &files[1..]);
     cc::Build::new().file("src/catch.c").warnings_into_errors(true).compile("catch");
 }
 
-fn compile(prefix: &str, source: &Path, files: &[&str], level: u32, is_watched: bool) {
+fn compile(prefix: &str, source: &Path, files: &[&str]) {
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap()).join(prefix);
     fs::create_dir_all(&out).unwrap();
     let util = fs::read_to_string(source.join("util.c")).unwrap();
@@ -51,12 +45,8 @@ fn compile(prefix: &str, source: &Path, files: &[&str], level: u32, is_watched: 
             build.define(name, &*format!("{prefix}{name}"));
         }
     }
-    if is_watched {
-        build.define("WATCHED", None);
-    }
-    build.flags(["-include", "src/host.h", "-w"]).opt_level(level).debug(false).warnings(false);
-    // Redis leaves frame pointers to the compiler, and builds a program rather than a library.
-    build.flags(["-fomit-frame-pointer", "-fno-semantic-interposition"]);
+    build.define("WATCHED", None);
+    build.flags(["-include", "src/host.h", "-w"]).opt_level(2).debug(false).warnings(false);
     build.out_dir(out).files(paths).compile(prefix);
 }
 

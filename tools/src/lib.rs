@@ -6,6 +6,7 @@ pub mod payload;
 pub mod process;
 pub mod random;
 pub mod server;
+pub mod timing;
 pub mod workload;
 
 /// A failure is a sentence for the user.

@@ -1,4 +1,4 @@
-//! Signals and clocks, which the standard library lacks. Linux only.
+//! Signals, clocks and processors, which the standard library lacks. Linux only.
 
 use std::ffi::{c_int, c_long, c_ulong};
 use std::os::unix::process::CommandExt;
@@ -17,6 +17,8 @@ unsafe extern "C" {
     fn signal(number: c_int, handler: extern "C" fn(c_int)) -> usize;
     fn prctl(option: c_int, ...) -> c_int;
     fn setrlimit(resource: c_int, limits: *const [c_ulong; 2]) -> c_int;
+    fn sched_getcpu() -> c_int;
+    fn sched_setaffinity(process: c_int, size: usize, mask: *const c_ulong) -> c_int;
     fn clock_getcpuclockid(process: c_int, clock: *mut c_int) -> c_int;
     fn clock_gettime(clock: c_int, time: *mut [c_long; 2]) -> c_int;
 }
@@ -59,4 +61,15 @@ pub fn cpu_time(process: u32) -> Option<Duration> {
             && clock_gettime(clock, &mut time) == 0
     };
     is_read.then(|| Duration::new(time[0] as u64, time[1] as u32))
+}
+
+/// Moves a process, where 0 is this one, to the processor that this thread is on.
+pub fn bring_to_this_processor(process: u32) {
+    let mut mask: [c_ulong; 128] = [0; 128];
+    // SAFETY: the mask comes with its size. A failure only leaves the process where it was.
+    unsafe {
+        let (here, bits) = (sched_getcpu().max(0) as usize, c_ulong::BITS as usize);
+        mask[here / bits % mask.len()] = 1 << (here % bits);
+        sched_setaffinity(process as c_int, size_of_val(&mask), mask.as_ptr());
+    }
 }

@@ -160,8 +160,12 @@ impl Server {
         Ok(value.unwrap_or_default().into())
     }
 
+    pub fn id(&self) -> u32 {
+        self.process.child.id()
+    }
+
     pub fn cpu_time(&self) -> Result<Duration> {
-        process::cpu_time(self.process.child.id()).ok_or("cannot read a server's CPU time".into())
+        process::cpu_time(self.id()).ok_or("cannot read a server's CPU time".into())
     }
 
     /// Why the connection failed. A crash report takes a while to write.

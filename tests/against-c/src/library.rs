@@ -1,8 +1,11 @@
 //! One table of C function pointers for each implementation of each format.
 
-#![allow(clippy::missing_transmute_annotations)]
+mod symbols;
 
 use std::ffi::{c_int, c_long, c_uint, c_ulong, c_void};
+
+pub use symbols::load;
+use symbols::{C_LATER, C_LISTPACK, C_ZIPLIST, OUR_LATER, OUR_LISTPACK, OUR_ZIPLIST};
 
 use crate::Slot;
 
@@ -24,6 +27,11 @@ impl Format {
 
     pub fn ours(self) -> &'static Library {
         crate::memory::watch();
+        self.ours_unwatched()
+    }
+
+    /// On libc's allocator, unless something has called for a watch.
+    pub fn ours_unwatched(self) -> &'static Library {
         if self == Self::Ziplist { &OUR_ZIPLIST } else { &OUR_LISTPACK }
     }
 
@@ -135,158 +143,4 @@ impl Library {
     pub fn newer(&self) -> &Newer {
         self.newer.as_ref().expect("Redis 6.2 or later")
     }
-}
-
-/// The function of that name, as the type of the field that it is put in.
-macro_rules! symbol {
-    ($($name:literal),+) => {{
-        unsafe extern "C" {
-            #[link_name = concat!($($name),+)]
-            fn function();
-        }
-        unsafe { std::mem::transmute(function as unsafe extern "C" fn()) }
-    }};
-}
-
-macro_rules! newer {
-    ($prefix:literal, $stem:literal) => {
-        Some(Newer {
-            find: symbol!($prefix, $stem, "Find"),
-            validate: symbol!($prefix, $stem, "ValidateIntegrity"),
-            random_pair: symbol!($prefix, $stem, "RandomPair"),
-            random_pairs: symbol!($prefix, $stem, "RandomPairs"),
-            distinct_pairs: symbol!($prefix, $stem, "RandomPairsUnique"),
-        })
-    };
-}
-
-macro_rules! library {
-    ($name:literal, $prefix:literal, $stem:literal, $size:literal, $newer:expr, $own:expr) => {
-        Library {
-            name: $name,
-            next: symbol!($prefix, $stem, "Next"),
-            prev: symbol!($prefix, $stem, "Prev"),
-            compare: symbol!($prefix, $stem, "Compare"),
-            merge: symbol!($prefix, $stem, "Merge"),
-            size: symbol!($prefix, $stem, $size),
-            repr: symbol!($prefix, $stem, "Repr"),
-            safe_to_add: symbol!($prefix, $stem, "SafeToAdd"),
-            newer: $newer,
-            own: $own,
-        }
-    };
-}
-
-macro_rules! ziplist {
-    ($name:literal, $prefix:literal, find_without_list: $find:expr) => {
-        ziplist!(
-            $name,
-            $prefix,
-            newer!($prefix, "ziplist"),
-            Some(symbol!($prefix, "ziplistReplace")),
-            $find
-        )
-    };
-    ($name:literal, $prefix:literal, $newer:expr, $replace:expr, $find:expr) => {{
-        let own = Ziplist {
-            new: symbol!($prefix, "ziplistNew"),
-            push: symbol!($prefix, "ziplistPush"),
-            index: symbol!($prefix, "ziplistIndex"),
-            get: symbol!($prefix, "ziplistGet"),
-            insert: symbol!($prefix, "ziplistInsert"),
-            delete: symbol!($prefix, "ziplistDelete"),
-            delete_from: symbol!($prefix, "__ziplistDelete"),
-            delete_range: symbol!($prefix, "ziplistDeleteRange"),
-            cascade: symbol!($prefix, "__ziplistCascadeUpdate"),
-            len: symbol!($prefix, "ziplistLen"),
-            replace: $replace,
-            find_without_list: $find,
-        };
-        library!($name, $prefix, "ziplist", "BlobLen", $newer, Own::Ziplist(own))
-    }};
-}
-
-macro_rules! listpack {
-    ($name:literal, $prefix:literal) => {{
-        let own = Listpack {
-            new: symbol!($prefix, "lpNew"),
-            shrink_to_fit: symbol!($prefix, "lpShrinkToFit"),
-            append: symbol!($prefix, "lpAppend"),
-            prepend: symbol!($prefix, "lpPrepend"),
-            append_integer: symbol!($prefix, "lpAppendInteger"),
-            prepend_integer: symbol!($prefix, "lpPrependInteger"),
-            insert: symbol!($prefix, "lpInsertString"),
-            insert_integer: symbol!($prefix, "lpInsertInteger"),
-            replace: symbol!($prefix, "lpReplace"),
-            replace_integer: symbol!($prefix, "lpReplaceInteger"),
-            delete: symbol!($prefix, "lpDelete"),
-            delete_from: symbol!($prefix, "lpDeleteRangeWithEntry"),
-            delete_range: symbol!($prefix, "lpDeleteRange"),
-            seek: symbol!($prefix, "lpSeek"),
-            first: symbol!($prefix, "lpFirst"),
-            last: symbol!($prefix, "lpLast"),
-            get: symbol!($prefix, "lpGet"),
-            get_value: symbol!($prefix, "lpGetValue"),
-            len: symbol!($prefix, "lpLength"),
-            validate_first: symbol!($prefix, "lpValidateFirst"),
-            validate_next: symbol!($prefix, "lpValidateNext"),
-        };
-        library!($name, $prefix, "lp", "Bytes", newer!($prefix, "lp"), Own::Listpack(own))
-    }};
-}
-
-macro_rules! later {
-    ($prefix:literal, $pick:ident) => {
-        Later {
-            insert_batch: symbol!($prefix, "lpBatchInsert"),
-            append_batch: symbol!($prefix, "lpBatchAppend"),
-            delete_batch: symbol!($prefix, "lpBatchDelete"),
-            find_by: symbol!($prefix, "lpFindCb"),
-            get_integer: symbol!($prefix, "lpGetIntegerValue"),
-            entry_size: symbol!($prefix, "lpEntrySizeInteger"),
-            next_with_bytes: symbol!($prefix, "lpNextWithBytes"),
-            tuple: $pick!(lpRandomPair, "lpRandomPair"),
-            tuples: $pick!(lpRandomPairs, "lpRandomPairs"),
-            distinct_tuples: $pick!(lpRandomPairsUnique, "lpRandomPairsUnique"),
-            next_tuple: $pick!(lpNextRandom, "lpNextRandom"),
-        }
-    };
-}
-
-macro_rules! our_pick {
-    ($function:ident, $name:literal) => {
-        unsafe { std::mem::transmute(ziplist::ffi::listpack::tuples::$function as *const ()) }
-    };
-}
-
-macro_rules! c_pick {
-    ($function:ident, $name:literal) => {
-        symbol!("c8_", $name)
-    };
-}
-
-static OUR_LATER: Later = later!("", our_pick);
-static C_LATER: Later = later!("c8_", c_pick);
-static OUR_ZIPLIST: Library =
-    ziplist!("ours", "", find_without_list: Some(ziplist::ffi::ziplist::find_without_list));
-static OUR_LISTPACK: Library = listpack!("ours", "");
-static C_ZIPLIST: Library =
-    ziplist!("7.0.15", "c7_", find_without_list: Some(symbol!("c6_ziplistFind")));
-static C_LISTPACK: Library = listpack!("7.0.15", "c7_");
-
-/// Ours, then each C build. All are on libc's allocator unless something has called for a watch.
-#[cfg(feature = "peers")]
-pub fn contestants(format: Format) -> Vec<&'static Library> {
-    static ZIPLISTS: [Library; 4] = [
-        ziplist!("6.0 -O2", "c6o2_", None, None, Some(symbol!("c6o2_ziplistFind"))),
-        ziplist!("6.0 -O3", "c6o3_", None, None, Some(symbol!("c6o3_ziplistFind"))),
-        ziplist!("7.0 -O2", "c7o2_", find_without_list: None),
-        ziplist!("7.0 -O3", "c7o3_", find_without_list: None),
-    ];
-    static LISTPACKS: [Library; 2] = [listpack!("7.0 -O2", "c7o2_"), listpack!("7.0 -O3", "c7o3_")];
-    let (ours, peers) = match format {
-        Format::Ziplist => (&OUR_ZIPLIST, &ZIPLISTS[..]),
-        Format::Listpack => (&OUR_LISTPACK, &LISTPACKS[..]),
-    };
-    std::hint::black_box([ours].into_iter().chain(peers).collect())
 }
