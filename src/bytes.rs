@@ -71,6 +71,42 @@ impl<'a> Source<'a> for &'a [u8] {
     }
 }
 
+/// Asks for the first kilobyte and the last line, so that a list that is not in the cache
+/// arrives in one wait and not in many. Asking for more delays the start.
+#[inline(always)]
+pub fn look_at_ends(list: &[u8]) {
+    for line in 1..17 {
+        prefetch(list.as_ptr().wrapping_offset(line * CACHE_LINE));
+    }
+    prefetch(list.as_ptr_range().end);
+}
+
+/// Asks for bytes that are about to be walked backwards in several places, which the processor
+/// does not foresee. Of many, only the first are asked for.
+#[inline]
+pub fn look_over(bytes: &[u8]) {
+    const MOST_STRIDES: usize = 32;
+    for stride in bytes.chunks(4 * CACHE_LINE as usize).take(MOST_STRIDES) {
+        for line in 0..4 {
+            prefetch(stride.as_ptr().wrapping_offset(line * CACHE_LINE));
+        }
+    }
+}
+
+/// The offsets of the bytes that are below 32, in order.
+#[inline(always)]
+pub fn small_bytes(bytes: [u8; 16]) -> impl Iterator<Item = usize> {
+    const TOP_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
+    let marks = |word: u64| u128::from(!(word | word << 1 | word << 2) & TOP_BITS);
+    let both = u128::from_le_bytes(bytes);
+    let mut left = marks(both as u64) | marks((both >> 64) as u64) << 64;
+    core::iter::from_fn(move || {
+        let offset = (left != 0).then_some(left.trailing_zeros() as usize / 8)?;
+        left &= left - 1;
+        Some(offset)
+    })
+}
+
 /// `a == b`, without a call to `memcmp` for up to 32 bytes.
 #[inline(always)]
 pub fn equal(a: &[u8], b: &[u8]) -> bool {

@@ -52,15 +52,17 @@ pub fn print(ziplists: &Contestants) {
         });
     }
 
-    println!("\nIndex's time over the plain walk's, to the middle of the list:\n");
+    println!("\nIndex's time over the plain walk's, a third of the way in:\n");
     println!("| List full of | 60 entries | 1,000 | 10,000 |\n| --- | ---: | ---: | ---: |");
     for format in Format::BOTH {
         let whole_list = |entries: usize| Sample::new(format, vec![b"ab".into(); entries]).bytes;
         print_index(format, "short lists as values", |n| whole_list(8 + n % 5));
-        print_index(format, "long lists as values", |n| whole_list(40 + n % 30));
+        print_index(format, "long lists as values", |n| {
+            whole_list(if n % 8 == 0 { 40 + n % 30 } else { 0 })
+        });
         print_index(format, "long entries", |n| vec![b'a'; 64 + n * 37 % 237]);
         print_index(format, "short and long entries in turn", |n| {
-            vec![b'a'; if n % 2 == 0 { 9 } else { 100 }]
+            vec![b'a'; if n % 2 == 0 { 9 } else { 80 }]
         });
         print_index(format, "long entries, after a few short ones", |n| {
             vec![b'a'; if n < 20 { 1 } else { 100 }]
@@ -106,9 +108,9 @@ fn print_index(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
             let list = borrow(format.ours_unwatched(), bytes);
             let lap = time(1, || {
                 (0..200_000 / count)
-                    .fold(0, |_, _| list.offset(list.index(count as i32 / 2)).unwrap() as u64)
+                    .fold(0, |_, _| list.offset(list.index(count as i32 / 3)).unwrap() as u64)
             });
-            assert_eq!(lap.answer, counted.offsets[count / 2] as u64);
+            assert_eq!(lap.answer, counted.offsets[count / 3] as u64);
             lap.ns_per_op
         };
         print!(" {:.2} |", median((0..21).map(|_| lap(&counted.bytes) / lap(&uncounted))));

@@ -34,6 +34,9 @@ impl Unbounded<'_> {
 pub unsafe fn value_at<'a, F: Codec>(entry: *const u8) -> Result<Value<'a>> {
     // SAFETY: the caller's conditions; only that entry is decoded.
     let source = unsafe { Unbounded::before::<F>(entry) };
+    if let Some(short) = F::short_text(source, F::HEADER_LEN) {
+        return Ok(Value::Bytes(short.text(source)));
+    }
     Ok(F::value(source, &F::decode(source, F::HEADER_LEN)?))
 }
 

@@ -1,8 +1,9 @@
 //! What an edit needs from its storage, and what each format offers in return.
 
-use super::Codec;
+use super::{Codec, MAX_SHORT};
 use crate::bytes;
 use crate::error::{ErrorKind, Result};
+use crate::scan::prefetch;
 use crate::value::Value;
 
 /// The bytes of one list, resizable.
@@ -108,6 +109,16 @@ impl<'a> Encoded<'a> {
     #[inline(always)]
     pub fn size(&self) -> usize {
         1 + self.extra_len + self.text.len()
+    }
+
+    /// Asks for the lines that a long value would fill at `at`, so that they arrive with its tag.
+    #[inline(always)]
+    pub fn look_at_place(&self, body: &[u8], at: usize) {
+        if self.text.len() > MAX_SHORT {
+            for offset in [64, self.text.len() / 2 + 32, self.text.len()] {
+                prefetch(body.as_ptr().wrapping_add(at + offset));
+            }
+        }
     }
 
     /// Writes to the start of `out`.

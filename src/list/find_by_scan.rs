@@ -5,6 +5,7 @@
 //! start one. Whenever that is not cheap, the plain walk takes over, which bounds the worst case.
 
 use super::{Blob, Codec, END_MARKER, Needle};
+use crate::bytes;
 use crate::error::Result;
 use crate::scan::{self, Pattern, Scan};
 
@@ -41,17 +42,21 @@ impl<F: Codec> Blob<'_, F> {
         needle: &Needle,
         skip: usize,
     ) -> Result<Outcome> {
+        bytes::look_at_ends(self.body());
         let stride = skip.saturating_add(1);
         // The one thing that is taken on trust: that entries come in whole groups, if the count does.
         let is_grouped = |count: usize| from == F::HEADER_LEN && count % stride == 0;
         let ends_in_step = skip == 0 || self.known_count().is_some_and(is_grouped);
         for _ in 0..MAX_PROOFS.min(1 + self.stored_count() / ENTRIES_PER_PROOF) {
-            let at = match self.first_candidate(from, needle) {
-                Scan::Found(at) => at,
+            let (at, met_marker) = match self.first_candidate(from, needle) {
+                Scan::Found(at, met_marker) => (at, met_marker),
                 Scan::Absent => return Ok(Outcome::Absent),
                 Scan::GaveUp => break,
             };
-            match self.steps_to_compared(from, at, stride, ends_in_step) {
+            let from_tail = ends_in_step
+                && self.end() - at < at - from
+                && !(F::MAY_END_EARLY && met_marker && self.may_stop_between(from, at));
+            match self.steps_to_compared(from, at, stride, from_tail) {
                 Some(0) => return Ok(Outcome::Found(at)),
                 Some(steps) => from = self.advance(at, steps)?.0,
                 None => break,
@@ -61,7 +66,7 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// Where the first run of bytes that looks like an entry equal to `needle` starts.
-    #[inline(always)]
+    #[inline(never)]
     fn first_candidate(self, from: usize, needle: &Needle) -> Scan<usize> {
         let (mut first, mut limit) = (Scan::Absent, self.end());
         F::patterns(needle, |pattern| {
@@ -70,7 +75,7 @@ impl<F: Codec> Blob<'_, F> {
             }
             let confirm = |lead| Some((lead, self.start_of_match(from, lead, needle)?));
             match pattern.search((self.body(), self.stored_count()), from..limit, confirm) {
-                Scan::Found((lead, at)) => (first, limit) = (Scan::Found(at), lead),
+                Scan::Found((lead, at), met) => (first, limit) = (Scan::Found(at, met), lead),
                 Scan::Absent => {}
                 Scan::GaveUp => first = Scan::GaveUp,
             }
@@ -88,16 +93,16 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// Proves that a walk from `from` comes to an entry at `at`, and says how many steps after
-    /// that it next compares one. If it `ends_in_step`, the proof may start from the tail.
+    /// that it next compares one.
     #[inline(always)]
     fn steps_to_compared(
         self,
         from: usize,
         at: usize,
         stride: usize,
-        ends_in_step: bool,
+        from_tail: bool,
     ) -> Option<usize> {
-        if ends_in_step && self.end() - at < at - from && !self.may_stop_between(from, at) {
+        if from_tail {
             let last = self.last_if_sound()?;
             return Some((self.count_linked(at, last.at)? + 1) % stride);
         }
@@ -106,14 +111,11 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// Whether an early end marker could lie in `from..to`. The tail would not know of it.
-    #[inline(always)]
+    #[inline(never)]
     fn may_stop_between(self, from: usize, to: usize) -> bool {
         let could_stop = |at| (at == from || F::may_end_at(self.body(), at)).then_some(());
         let haystack = (self.body(), self.stored_count());
-        F::MAY_END_EARLY
-            && !matches!(
-                Pattern::new([END_MARKER], &[]).search(haystack, from..to, could_stop),
-                Scan::Absent
-            )
+        let marker = Pattern::new([END_MARKER], &[]).search(haystack, from..to, could_stop);
+        !matches!(marker, Scan::Absent)
     }
 }

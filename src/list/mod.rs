@@ -9,6 +9,7 @@ mod edit;
 mod find;
 mod find_by_scan;
 mod index;
+mod lanes;
 pub mod random;
 pub mod repr;
 mod short;
@@ -85,6 +86,8 @@ pub trait Codec: Copy + 'static {
     const SEEKS_BY_COUNT: bool;
     /// Whether an end marker may have bytes after it.
     const MAY_END_EARLY: bool;
+    /// How far before the boundary of two short entries their link is.
+    const LINK_BEFORE_BOUNDARY: usize;
 
     /// Follows the tag. Links are not checked.
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;
@@ -118,15 +121,27 @@ pub trait Codec: Copy + 'static {
     /// The part of shallow validation that is the format's own.
     fn check_header(body: &[u8]) -> Result<()>;
 
-    /// The size of the entry at `at` if it is *short*, meaning that one tag byte gives it and
-    /// one link byte repeats it. Otherwise `None` or [`NOT_SHORT`].
+    /// The size of an entry if it is *short*, meaning that one tag byte gives it and one link
+    /// byte repeats it. Otherwise [`NOT_SHORT`].
+    fn size_by_tag(tag: u8) -> u16;
+
+    /// The size of the entry below a link, supposing that it is short.
+    fn size_by_link(link: u8) -> usize;
+
+    /// Whether a link for which [`Self::size_by_link`] gives `size` has more bytes after it.
+    fn is_wide_link(size: usize) -> bool;
+
+    /// [`Self::size_by_tag`] for the entry at `at`, if it opens as a short one does.
     fn short_size(body: &[u8], at: usize) -> Option<usize>;
 
     /// The short entry in `at..end`.
     fn short_entry(body: &[u8], at: usize, end: usize) -> Entry;
 
-    /// The size of the entry that ends at `at`, supposing that it is short.
-    fn short_link(body: &[u8], at: usize) -> Option<usize>;
+    /// [`Self::size_by_link`] for the entry that ends at `at`.
+    #[inline(always)]
+    fn short_link(body: &[u8], at: usize) -> Option<usize> {
+        body.byte(at.wrapping_sub(Self::LINK_BEFORE_BOUNDARY)).map(Self::size_by_link)
+    }
 
     /// Calls `visit` with patterns such that every entry that equals `needle`, however it is
     /// spelled, contains one. The likeliest comes first.

@@ -1,21 +1,25 @@
 //! Steps over short entries, with no branch on their types. `None` says nothing about the list:
 //! the caller falls back on the general step, which handles long entries, the ends and damage.
 
-use super::{Blob, Codec, Entry};
+use super::{Blob, Codec, Entry, NOT_SHORT};
 
 impl<F: Codec> Blob<'_, F> {
     /// What [`Self::next`] gives. `at` may be anything.
     #[inline(always)]
     pub fn short_next(self, at: usize) -> Option<usize> {
-        let next = self.end_of_short(Some(at).filter(|&at| at >= F::HEADER_LEN)?)?;
+        // The link of this entry was checked when it was handed out, and is not followed.
+        let size = F::short_size(self.body(), at).filter(|&size| size != NOT_SHORT.into())?;
+        let next = Some(at + size).filter(|_| at >= F::HEADER_LEN)?;
         self.end_of_short(next).and(Some(next))
     }
 
     /// What [`Self::previous`] gives. `at` may be anything.
     #[inline(always)]
     pub fn short_previous(self, at: usize) -> Option<usize> {
-        let previous = self.start_of_short(at)?;
-        self.start_of_short(previous).filter(|&start| start >= F::HEADER_LEN).and(Some(previous))
+        let previous = self.short_entry_before(at)?;
+        // A link inside the entry has just been followed.
+        let is_sound = F::LINK_BEFORE_BOUNDARY > 0 || F::check_link(self.body(), &previous).is_ok();
+        is_sound.then_some(previous.at)
     }
 
     /// The entry at `at`, if it is short and its link agrees.
@@ -31,15 +35,6 @@ impl<F: Codec> Blob<'_, F> {
         Some(F::short_entry(self.body(), at, end))
     }
 
-    /// Takes one entry off the front of `low..high` and two off the back. A step forwards is two
-    /// loads (tag, table) and a step back is one, so both ends take as long.
-    #[inline(always)]
-    pub(super) fn pass_three_short(self, low: usize, high: usize) -> Option<(usize, usize)> {
-        let low = self.end_of_short(low)?;
-        let high = self.start_of_short(self.start_of_short(high)?)?;
-        (low <= high).then_some((low, high))
-    }
-
     /// Where the short entry at `start` ends, if the link there agrees.
     #[inline(always)]
     fn end_of_short(self, start: usize) -> Option<usize> {
@@ -49,7 +44,7 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Where the short entry that ends at `end` starts, if its tag agrees.
     #[inline(always)]
-    fn start_of_short(self, end: usize) -> Option<usize> {
+    pub(super) fn start_of_short(self, end: usize) -> Option<usize> {
         let size = F::short_link(self.body(), end)?;
         let start = end.wrapping_sub(size);
         (F::short_size(self.body(), start)? == size).then_some(start)

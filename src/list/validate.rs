@@ -1,13 +1,13 @@
-//! Deep validation, and the two-ended walk that it shares with the search.
+//! Deep validation.
 
-use super::{Blob, Codec, pass};
-use crate::bytes::Source;
+use super::{Blob, Codec};
+use crate::bytes::{self, Source};
 use crate::error::{ErrorKind, Result};
 
 impl<F: Codec> Blob<'_, F> {
     /// Checks every entry, and returns their number.
     pub fn validate(self) -> Result<usize> {
-        match self.count_if_sound() {
+        match self.count_if_linked().filter(|&count| self.count_agrees(count)) {
             Some(count) => Ok(count),
             // Only a walk from the head can name the first fault.
             None => self.validate_each(|_| true).map(Option::unwrap_or_default),
@@ -47,37 +47,13 @@ impl<F: Codec> Blob<'_, F> {
         self.known_count().is_none_or(|known| known == count)
     }
 
+    /// The number of entries, if all are sound and the last is where the header says.
     #[inline(always)]
-    fn count_if_sound(self) -> Option<usize> {
-        let (first, last) = (self.first().ok()??, self.last_if_sound()?);
-        let count = self.count_linked(first.at, last.at)? + 1;
-        self.count_agrees(count).then_some(count)
-    }
-
-    /// The number of entries in `low..high`, if they tile it exactly and every link agrees.
-    ///
-    /// In a sound list, success shows that if either offset starts an entry, so does the other.
-    /// A walk waits on one load after another, so this one works inwards from both ends.
-    #[inline(never)]
-    pub fn count_linked(self, mut low: usize, mut high: usize) -> Option<usize> {
-        let body = self.body();
-        let mut count = 0;
-        while low < high {
-            while let Some(rest) = self.pass_three_short(low, high) {
-                (low, high) = rest;
-                count += 3;
-            }
-            if low < high {
-                let next = pass::<F>(body, low).ok()?.end;
-                (F::step_back(body, next) == Ok(low)).then_some(())?;
-                (low, count) = (next, count + 1);
-            }
-            if low < high {
-                let previous = self.pass_back(high).ok()?;
-                (F::decode(body, previous).ok()?.end == high).then_some(())?;
-                (high, count) = (previous, count + 1);
-            }
+    pub(super) fn count_if_linked(self) -> Option<usize> {
+        if self.suits_lanes(self.end()) {
+            bytes::look_over(self.body());
         }
-        (low == high).then_some(count)
+        let (first, last) = (self.first().ok()??, self.last_if_sound()?);
+        Some(self.count_linked(first.at, last.at)? + 1)
     }
 }

@@ -76,6 +76,6 @@ impl<F: Codec> Blob<'_, F> {
 
     #[cold]
     fn count_by_walk(self) -> Result<usize> {
-        Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1)
+        self.count_if_linked().map_or_else(|| Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1), Ok)
     }
 }

@@ -18,6 +18,7 @@ impl Codec for ListpackFormat {
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
     const SEEKS_BY_COUNT: bool = true;
     const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
+    const LINK_BEFORE_BOUNDARY: usize = 1;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
@@ -133,8 +134,19 @@ impl Codec for ListpackFormat {
     }
 
     #[inline(always)]
-    fn short_link(body: &[u8], at: usize) -> Option<usize> {
-        body.byte(at.wrapping_sub(1)).map(|len| usize::from(len) + 1)
+    fn size_by_tag(tag: u8) -> u16 {
+        SHORT_SIZES[usize::from(tag)]
+    }
+
+    /// A backlen grows downwards.
+    #[inline(always)]
+    fn is_wide_link(_: usize) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn size_by_link(backlen: u8) -> usize {
+        usize::from(backlen) + 1
     }
 
     #[inline(always)]

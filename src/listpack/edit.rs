@@ -22,9 +22,20 @@ impl Edit for ListpackFormat {
     #[inline(always)]
     fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (end, added) = list.entry_or_end(at)?.map_or((at, 1), |entry| (entry.end, 0));
-        let count = list.count_after(0, added);
-        splice(buffer, at..end, Some(encode(value)), count)
+        let new = encode(value);
+        if list.ends_at(at) {
+            let count = list.count_after(0, 1);
+            return splice(buffer, at..at, Some(new), count);
+        }
+        new.look_at_place(list.body(), at);
+        let old = Self::decode(list.body(), at)?;
+        if old.size() == new.size() + backlen::width(new.size()) {
+            write_entry(new, &mut buffer.bytes_mut()[at..]);
+            return Ok(());
+        }
+        Self::check_link(list.body(), &old)?;
+        let count = list.stored_count();
+        splice(buffer, at..old.end, Some(new), count)
     }
 
     #[inline(always)]

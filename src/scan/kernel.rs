@@ -17,8 +17,15 @@ pub struct Probes<'a> {
     pub free_bits: u8,
 }
 
+#[derive(Debug, PartialEq, Eq)]
+pub struct Sweep {
+    pub hit: Option<usize>,
+    /// Set if the first column has a 0xff before the hit, and perhaps if it has one after.
+    pub met_ff: bool,
+}
+
 #[inline(always)]
-pub fn first_hit(probes: &Probes) -> Option<usize> {
+pub fn first_hit(probes: &Probes) -> Sweep {
     #[cfg(target_feature = "sse2")]
     return x86::first_hit(probes);
     #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
@@ -27,10 +34,11 @@ pub fn first_hit(probes: &Probes) -> Option<usize> {
     plain(probes)
 }
 
-fn plain(probes: &Probes) -> Option<usize> {
+fn plain(probes: &Probes) -> Sweep {
     let [a, b, c] = probes.columns;
     let mut rows = a.iter().zip(b).zip(c);
-    rows.position(|((a, &b), &c)| [a | probes.free_bits, b, c] == probes.wanted)
+    let hit = rows.position(|((a, &b), &c)| [a | probes.free_bits, b, c] == probes.wanted);
+    Sweep { hit, met_ff: a.contains(&0xff) }
 }
 
 /// A register of bytes.
@@ -48,19 +56,27 @@ trait Vector: Copy {
     unsafe fn equals(self, other: Self) -> Self;
     unsafe fn and(self, other: Self) -> Self;
     unsafe fn or(self, other: Self) -> Self;
+    unsafe fn max(self, other: Self) -> Self;
     unsafe fn mask(self) -> u64;
 }
 
-/// The hits among `V::LANES` rows.
+/// The hits among `V::LANES` rows. Raises `top` to the bytes of the first column.
 ///
 /// # Safety
 /// The processor has `V`'s instruction set, and `at + V::LANES` is within every column.
 #[inline(always)]
-unsafe fn hits<V: Vector>(columns: [&[u8]; 3], at: usize, [a, b, c, free_bits]: [V; 4]) -> V {
+unsafe fn hits<V: Vector>(
+    columns: [&[u8]; 3],
+    at: usize,
+    [a, b, c, free_bits]: [V; 4],
+    top: &mut V,
+) -> V {
     debug_assert!(columns.iter().all(|column| at + V::LANES <= column.len()));
     // SAFETY: both conditions are the caller's.
     unsafe {
-        let first = V::load(columns[0].as_ptr().add(at)).or(free_bits).equals(a);
+        let leads = V::load(columns[0].as_ptr().add(at));
+        *top = top.max(leads);
+        let first = leads.or(free_bits).equals(a);
         let second = V::load(columns[1].as_ptr().add(at)).equals(b);
         let third = V::load(columns[2].as_ptr().add(at)).equals(c);
         first.and(second).and(third)
@@ -71,7 +87,7 @@ unsafe fn hits<V: Vector>(columns: [&[u8]; 3], at: usize, [a, b, c, free_bits]: 
 /// The processor has `V`'s instruction set.
 #[inline(always)]
 #[cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
-unsafe fn vectorised<V: Vector>(probes: &Probes) -> Option<usize> {
+unsafe fn vectorised<V: Vector>(probes: &Probes) -> Sweep {
     let Probes { columns, wanted: [a, b, c], free_bits } = *probes;
     let rows = columns[0].len().min(columns[1].len()).min(columns[2].len());
     let Some(last) = rows.checked_sub(V::LANES) else { return plain(probes) };
@@ -80,31 +96,35 @@ unsafe fn vectorised<V: Vector>(probes: &Probes) -> Option<usize> {
     // SAFETY: the instruction set is the caller's, and no load starts after `last`.
     unsafe {
         let wanted = [V::splat(a), V::splat(b), V::splat(c), V::splat(free_bits)];
-        let mut at = 0;
-        while at + V::LANES <= last {
-            let (low, high) = (hits(columns, at, wanted), hits(columns, at + V::LANES, wanted));
-            if low.or(high).mask() != 0 {
-                let high = u128::from(high.mask()) << (V::LANES * V::MASK_BITS);
-                return Some(at + lane(u128::from(low.mask()) | high));
+        let (mut at, mut top) = (0, V::splat(0));
+        let hit = 'search: {
+            while at + V::LANES <= last {
+                let low = hits(columns, at, wanted, &mut top);
+                let high = hits(columns, at + V::LANES, wanted, &mut top);
+                if low.or(high).mask() != 0 {
+                    let high = u128::from(high.mask()) << (V::LANES * V::MASK_BITS);
+                    break 'search Some(at + lane(u128::from(low.mask()) | high));
+                }
+                at += 2 * V::LANES;
             }
-            at += 2 * V::LANES;
-        }
-        // The final loads overlap rows that are known to hold no hit.
-        for at in [at.min(last), last] {
-            let mask = hits(columns, at, wanted).mask();
-            if mask != 0 {
-                return Some(at + lane(mask.into()));
+            // The final loads overlap rows that are known to hold no hit.
+            for at in [at.min(last), last] {
+                let mask = hits(columns, at, wanted, &mut top).mask();
+                if mask != 0 {
+                    break 'search Some(at + lane(mask.into()));
+                }
             }
-        }
+            None
+        };
+        Sweep { hit, met_ff: top.equals(V::splat(0xff)).mask() != 0 }
     }
-    None
 }
 
 /// Implements [`Vector`] from one intrinsic, or one expression, per method.
 #[allow(unused_macros)]
 macro_rules! vector {
     ($type:ty, $lanes:expr, $mask_bits:expr, |$byte:ident| $splat:expr, $load:path,
-     $equals:path, $and:path, $or:path, |$hits:ident| $mask:expr) => {
+     $equals:path, $and:path, $or:path, $max:path, |$hits:ident| $mask:expr) => {
         impl super::Vector for $type {
             const LANES: usize = $lanes;
             const MASK_BITS: usize = $mask_bits;
@@ -135,6 +155,11 @@ macro_rules! vector {
                 unsafe { $or(self, other) }
             }
             #[inline(always)]
+            unsafe fn max(self, other: Self) -> Self {
+                // SAFETY: as above.
+                unsafe { $max(self, other) }
+            }
+            #[inline(always)]
             unsafe fn mask(self) -> u64 {
                 let $hits = self;
                 // SAFETY: as above.
@@ -152,27 +177,27 @@ mod x86 {
     use core::arch::x86_64::*;
     use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-    use super::{Probes, vectorised};
+    use super::{Probes, Sweep, vectorised};
 
     vector! {
         __m128i, 16, 1, |byte| _mm_set1_epi8(byte as i8), _mm_loadu_si128,
-        _mm_cmpeq_epi8, _mm_and_si128, _mm_or_si128,
+        _mm_cmpeq_epi8, _mm_and_si128, _mm_or_si128, _mm_max_epu8,
         |hits| u64::from(_mm_movemask_epi8(hits) as u32)
     }
     vector! {
         __m256i, 32, 1, |byte| _mm256_set1_epi8(byte as i8), _mm256_loadu_si256,
-        _mm256_cmpeq_epi8, _mm256_and_si256, _mm256_or_si256,
+        _mm256_cmpeq_epi8, _mm256_and_si256, _mm256_or_si256, _mm256_max_epu8,
         |hits| u64::from(_mm256_movemask_epi8(hits) as u32)
     }
 
     #[inline(always)]
-    pub fn first_hit(probes: &Probes) -> Option<usize> {
+    pub fn first_hit(probes: &Probes) -> Sweep {
         // SAFETY: AVX2 has just been checked for.
         if has_avx2() { unsafe { avx2(probes) } } else { sse2(probes) }
     }
 
     #[inline(never)]
-    pub fn sse2(probes: &Probes) -> Option<usize> {
+    pub fn sse2(probes: &Probes) -> Sweep {
         // SAFETY: this module is compiled only for targets with SSE2.
         unsafe { vectorised::<__m128i>(probes) }
     }
@@ -180,7 +205,7 @@ mod x86 {
     /// # Safety
     /// The processor has AVX2.
     #[target_feature(enable = "avx2")]
-    unsafe fn avx2(probes: &Probes) -> Option<usize> {
+    unsafe fn avx2(probes: &Probes) -> Sweep {
         // SAFETY: the caller's condition.
         unsafe { vectorised::<__m256i>(probes) }
     }
@@ -215,16 +240,16 @@ mod x86 {
 mod neon {
     use core::arch::aarch64::*;
 
-    use super::{Probes, vectorised};
+    use super::{Probes, Sweep, vectorised};
 
     // NEON has no movemask. A narrowing shift leaves four bits for each lane.
     vector! {
-        uint8x16_t, 16, 4, |byte| vdupq_n_u8(byte), vld1q_u8, vceqq_u8, vandq_u8, vorrq_u8,
+        uint8x16_t, 16, 4, |byte| vdupq_n_u8(byte), vld1q_u8, vceqq_u8, vandq_u8, vorrq_u8, vmaxq_u8,
         |hits| vget_lane_u64::<0>(vreinterpret_u64_u8(vshrn_n_u16::<4>(vreinterpretq_u16_u8(hits))))
     }
 
     #[inline(never)]
-    pub fn first_hit(probes: &Probes) -> Option<usize> {
+    pub fn first_hit(probes: &Probes) -> Sweep {
         // SAFETY: this module is compiled only for targets with NEON.
         unsafe { vectorised::<uint8x16_t>(probes) }
     }
@@ -246,11 +271,25 @@ mod tests {
                 let columns = [0, 1, 2].map(|offset| &haystack[offset..offset + rows]);
                 let probes = Probes { columns, wanted: [0xff, b'a', b'b'], free_bits: 0x3f };
                 let expected = (first < rows).then_some(first);
-                assert_eq!(plain(&probes), expected);
-                assert_eq!(first_hit(&probes), expected, "{rows} rows");
+                assert_eq!(plain(&probes).hit, expected);
+                assert_eq!(first_hit(&probes).hit, expected, "{rows} rows");
                 #[cfg(target_feature = "sse2")]
-                assert_eq!(x86::sse2(&probes), expected, "{rows} rows");
+                assert_eq!(x86::sse2(&probes).hit, expected, "{rows} rows");
             }
+        }
+    }
+
+    #[test]
+    fn every_path_meets_a_0xff_wherever_it_is() {
+        for (rows, at) in (0..200).flat_map(|rows| (0..=rows).map(move |at| (rows, at))) {
+            let mut haystack = [0xfe; 200];
+            haystack[at] = 0xff;
+            let probes = Probes { columns: [&haystack[..rows]; 3], wanted: [0; 3], free_bits: 1 };
+            let expected = Sweep { hit: None, met_ff: at < rows };
+            assert_eq!(plain(&probes), expected);
+            assert_eq!(first_hit(&probes), expected, "{rows} rows");
+            #[cfg(target_feature = "sse2")]
+            assert_eq!(x86::sse2(&probes), expected, "{rows} rows");
         }
     }
 

@@ -18,7 +18,8 @@ pub struct Pattern<'a> {
 }
 
 pub enum Scan<T> {
-    Found(T),
+    /// With whether the scan may have passed a byte of 0xff.
+    Found(T, bool),
     Absent,
     /// False alarms came so thick that walking is faster.
     GaveUp,
@@ -49,12 +50,11 @@ impl<'a> Pattern<'a> {
         let end = leads.end.min(haystack.len().saturating_sub(len));
         // Offsets from the lead byte.
         let mut probed = [len, len.min(1)];
-        let (mut at, mut false_alarms) = (leads.start, 0usize);
+        let (mut at, mut false_alarms, mut met_ff) = (leads.start, 0usize, false);
         while at < end {
-            let Some(hit) = kernel::first_hit(&self.probes(haystack, at..end, probed)) else {
-                break;
-            };
-            at += hit;
+            let sweep = kernel::first_hit(&self.probes(haystack, at..end, probed));
+            let Some(hit) = sweep.hit else { break };
+            (at, met_ff) = (at + hit, met_ff | sweep.met_ff);
             let text = &haystack[at + 1..][..len];
             match last_difference(text, self.body) {
                 // Keys share prefixes and suffixes, so learn where these differ. The first lesson
@@ -65,7 +65,7 @@ impl<'a> Pattern<'a> {
                 }
                 None => {
                     if let Some(found) = confirm(at) {
-                        return Scan::Found(found);
+                        return Scan::Found(found, met_ff);
                     }
                 }
             }

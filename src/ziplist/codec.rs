@@ -19,6 +19,7 @@ impl Codec for ZiplistFormat {
     const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
     const SEEKS_BY_COUNT: bool = false;
     const MAY_END_EARLY: bool = true;
+    const LINK_BEFORE_BOUNDARY: usize = 0;
 
     #[inline(always)]
     fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
@@ -132,8 +133,18 @@ impl Codec for ZiplistFormat {
     }
 
     #[inline(always)]
-    fn short_link(body: &[u8], at: usize) -> Option<usize> {
-        body.byte(at).map(usize::from)
+    fn size_by_tag(tag: u8) -> u16 {
+        SHORT_SIZES[usize::from(tag)]
+    }
+
+    #[inline(always)]
+    fn is_wide_link(size: usize) -> bool {
+        size >= WIDE_MARKER.into()
+    }
+
+    #[inline(always)]
+    fn size_by_link(prevlen: u8) -> usize {
+        prevlen.into()
     }
 
     #[inline(always)]

@@ -32,8 +32,10 @@ impl Edit for ZiplistFormat {
     #[inline(always)]
     fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
+        let encoded = encode(value);
+        encoded.look_at_place(list.body(), at);
         let Some(entry) = list.entry_or_end(at)? else { return append(buffer, at, value) };
-        let (old, encoded) = (Prevlen::read(list.body(), at)?, encode(value));
+        let old = Prevlen::read(list.body(), at)?;
         if old.width + encoded.size() == entry.size() {
             encoded.write(&mut buffer.bytes_mut()[at + old.width..]);
             return Ok(());

@@ -1,0 +1,104 @@
+//! The walk in lanes guesses where entries start. These lists make it guess wrong.
+
+use against_c::spell::{self, Spelling};
+use against_c::{Format, List};
+
+fn shortest(format: Format, texts: &[Vec<u8>]) -> (Vec<u8>, Vec<usize>) {
+    spell::list(format, &texts.iter().cloned().map(Spelling::shortest).collect::<Vec<_>>())
+}
+
+fn keys(count: usize) -> Vec<Vec<u8>> {
+    (0..count).map(|n| format!("k{n}").into()).collect()
+}
+
+/// Index, Find, validation and counting all give what the writer of the list knows.
+fn is_exact(format: Format, entries: &[Spelling]) {
+    let (mut bytes, starts) = spell::list(format, entries);
+    let list = List::from_bytes(format.ours(), &bytes);
+    assert!(list.is_sound());
+    for (index, entry) in entries.iter().enumerate() {
+        assert_eq!(list.offset(list.index(index as i32)), Some(starts[index]), "index {index}");
+        let key = (0..entries.len()).step_by(2).find(|&key| entries[key].text == entry.text);
+        let found = list.find(list.head(), &entry.text, 1);
+        assert_eq!(list.offset(found), key.map(|key| starts[key]), "entry {index}");
+    }
+    spell::set_count(format, &mut bytes, entries.len() as u16 + 1);
+    assert!(!List::from_bytes(format.ours(), &bytes).is_sound());
+    spell::set_count(format, &mut bytes, u16::MAX);
+    assert_eq!(List::from_bytes(format.ours(), &bytes).count(), entries.len());
+}
+
+fn spelled(texts: Vec<Vec<u8>>) -> Vec<Spelling> {
+    texts.into_iter().map(Spelling::shortest).collect()
+}
+
+/// Values that hold the very entries that are searched for.
+fn imitations(format: Format) -> Vec<Vec<u8>> {
+    let whole = |count| shortest(format, &keys(count)).0;
+    let bare = |count| whole(count).split_last().unwrap().1[format.header_len()..].to_vec();
+    vec![whole(3), whole(10), whole(45), whole(160), bare(12), bare(90), vec![1; 60], vec![2; 300]]
+}
+
+#[test]
+fn an_imitation_at_every_place_changes_nothing() {
+    for format in Format::BOTH {
+        for (imitation, place) in
+            imitations(format).iter().flat_map(|text| (0..160).map(move |n| (text, n)))
+        {
+            let mut texts = keys(160);
+            texts[place] = imitation.clone();
+            is_exact(format, &spelled(texts));
+        }
+    }
+}
+
+#[test]
+fn imitations_under_all_cuts_at_once_change_nothing() {
+    for format in Format::BOTH {
+        for (imitation, period) in
+            imitations(format).iter().flat_map(|text| [1, 2, 7, 23].map(|n| (text, n)))
+        {
+            // The first entry's length moves every cut over every byte of an imitation.
+            for shift in 0..64 {
+                let mut texts = keys(200);
+                texts.iter_mut().step_by(period).for_each(|text| text.clone_from(imitation));
+                texts[0] = vec![b'x'; shift];
+                is_exact(format, &spelled(texts));
+            }
+        }
+    }
+}
+
+/// In `fe 05 00 00 00`, the 5 could be taken for the tag of an entry of 7 bytes.
+#[test]
+fn a_wide_prevlen_is_not_taken_for_a_tag() {
+    let format = Format::Ziplist;
+    for place in 1..149 {
+        let mut entries = spelled(vec![b"abc".into(); 150]);
+        entries[place].has_wide_prevlen = true;
+        entries[place].text = b"a".into();
+        is_exact(format, &entries);
+        // The entry now runs into the next, and only the misreading agrees with that one's link.
+        let (mut bytes, starts) = spell::list(format, &entries);
+        bytes[starts[place] + 5] = 2;
+        assert!(!List::from_bytes(format.oracle(), &bytes).is_sound());
+        assert!(!List::from_bytes(format.ours(), &bytes).is_sound(), "entry {place}");
+    }
+}
+
+#[test]
+fn an_early_end_marker_hides_what_follows_at_every_place() {
+    for format in Format::BOTH {
+        let texts = keys(200);
+        for place in 0..texts.len() {
+            let (mut bytes, starts) = shortest(format, &texts);
+            bytes[starts[place]] = 0xff;
+            let list = List::from_bytes(format.ours(), &bytes);
+            assert!(!list.is_sound());
+            for key in (0..texts.len()).step_by(2) {
+                let found = list.offset(list.find(list.head(), &texts[key], 1));
+                assert_eq!(found, (key < place).then_some(starts[key]), "{key} and {place}");
+            }
+        }
+    }
+}
