@@ -23,7 +23,6 @@ pub trait Source<'a>: Copy {
 
     /// Asks for the memory that a walk will soon need, going `direction` (1 or -1) from `at`.
     /// Long entries skip cache lines irregularly, which the processor does not foresee.
-    #[inline(always)]
     fn look_ahead(self, at: usize, direction: isize) {
         for lines in 12..16 {
             prefetch(self.start().wrapping_add(at).wrapping_offset(direction * lines * CACHE_LINE));
@@ -33,7 +32,6 @@ pub trait Source<'a>: Copy {
     /// Whether every byte before `end` can be read.
     fn reaches(self, end: usize) -> bool;
 
-    #[inline(always)]
     fn array<const N: usize>(self, at: usize) -> Option<[u8; N]> {
         self.range(at, at.wrapping_add(N))?.try_into().ok()
     }
@@ -42,7 +40,6 @@ pub trait Source<'a>: Copy {
     ///
     /// Loads the eight bytes that end at `end`, so that no branch depends on the width. The
     /// list's header guarantees that they exist.
-    #[inline(always)]
     fn signed(self, start: usize, end: usize) -> i64 {
         let word = self.array(end.wrapping_sub(8)).expect("a header precedes every entry");
         i64::from_le_bytes(word).wrapping_shr(64 - 8 * (end - start) as u32)
@@ -50,22 +47,18 @@ pub trait Source<'a>: Copy {
 }
 
 impl<'a> Source<'a> for &'a [u8] {
-    #[inline(always)]
     fn range(self, start: usize, end: usize) -> Option<&'a [u8]> {
         self.get(start..end)
     }
 
-    #[inline(always)]
     fn byte(self, at: usize) -> Option<u8> {
         self.get(at).copied()
     }
 
-    #[inline(always)]
     fn start(self) -> *const u8 {
         self.as_ptr()
     }
 
-    #[inline(always)]
     fn reaches(self, end: usize) -> bool {
         end <= self.len()
     }
@@ -73,7 +66,6 @@ impl<'a> Source<'a> for &'a [u8] {
 
 /// Asks for the first kilobyte and the last line, so that a list that is not in the cache
 /// arrives in one wait and not in many. Asking for more delays the start.
-#[inline(always)]
 pub fn look_at_ends(list: &[u8]) {
     for line in 1..17 {
         prefetch(list.as_ptr().wrapping_offset(line * CACHE_LINE));
@@ -94,7 +86,6 @@ pub fn look_over(bytes: &[u8]) {
 }
 
 /// The offsets of the bytes that are below 32, in order.
-#[inline(always)]
 pub fn small_bytes(bytes: [u8; 16]) -> impl Iterator<Item = usize> {
     const TOP_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
     let marks = |word: u64| u128::from(!(word | word << 1 | word << 2) & TOP_BITS);
@@ -108,9 +99,7 @@ pub fn small_bytes(bytes: [u8; 16]) -> impl Iterator<Item = usize> {
 }
 
 /// `a == b`, without a call to `memcmp` for up to 32 bytes.
-#[inline(always)]
 pub fn equal(a: &[u8], b: &[u8]) -> bool {
-    #[inline(always)]
     fn ends_equal<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
     }

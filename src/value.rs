@@ -37,7 +37,6 @@ impl<'a> Value<'a> {
     }
 
     /// The form in which this value is stored.
-    #[inline(always)]
     pub(crate) fn canonical(self) -> Self {
         match self {
             Self::Bytes(text) => parse_decimal(text).map_or(self, Self::Int),
@@ -59,7 +58,6 @@ impl<'a> Value<'a> {
 pub const MAX_DECIMAL_LEN: usize = 20;
 
 /// The integer that prints as exactly `text`: no `+`, no leading zero, no `-0`.
-#[inline(always)]
 pub fn parse_decimal(text: &[u8]) -> Option<i64> {
     if text.len() > MAX_DECIMAL_LEN {
         return None;
@@ -100,7 +98,6 @@ pub fn format_decimal(number: i64, out: &mut [u8; MAX_DECIMAL_LEN]) -> &[u8] {
 }
 
 /// The fewest bytes that hold `number` in two's complement.
-#[inline(always)]
 pub fn signed_width(number: i64) -> usize {
     let magnitude_bits = 64 - (number ^ (number >> 63)).leading_zeros();
     magnitude_bits as usize / 8 + 1

@@ -8,7 +8,6 @@ use crate::list::Codec;
 
 /// # Safety
 /// Condition 3.
-#[inline(always)]
 pub unsafe fn text<'a, F: Codec>(start: *const u8, len: u32) -> &'a [u8] {
     // SAFETY: condition 3.
     unsafe { text_of_any_size::<F>(start, len as usize) }
@@ -16,7 +15,6 @@ pub unsafe fn text<'a, F: Codec>(start: *const u8, len: u32) -> &'a [u8] {
 
 /// # Safety
 /// Condition 3.
-#[inline(always)]
 pub unsafe fn text_of_any_size<'a, F: Codec>(start: *const u8, len: usize) -> &'a [u8] {
     if start.is_null() || len > isize::MAX as usize {
         cold_path();
@@ -30,7 +28,6 @@ pub unsafe fn text_of_any_size<'a, F: Codec>(start: *const u8, len: usize) -> &'
 ///
 /// # Safety
 /// Condition 4.
-#[inline(always)]
 pub unsafe fn write_if_wanted<T>(out: *mut T, value: T) {
     if !out.is_null() {
         // SAFETY: condition 4.

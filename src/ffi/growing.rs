@@ -12,7 +12,6 @@ const SAFE_SIZE: usize = 1 << 30;
 
 /// # Safety
 /// Condition 4, and condition 1 for both lists.
-#[inline(always)]
 pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut u8 {
     // SAFETY: condition 4.
     let lists = unsafe { [first.as_ref().copied(), second.as_ref().copied()] };
@@ -38,7 +37,6 @@ pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut 
 
 /// # Safety
 /// Condition 1.
-#[inline(always)]
 pub unsafe fn is_safe_to_add<F: Codec>(list: *mut u8, added: usize) -> c_int {
     // SAFETY: condition 1.
     let size = if list.is_null() { 0 } else { unsafe { Handle::<F>::new(list) }.bytes().len() };

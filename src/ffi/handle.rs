@@ -28,7 +28,6 @@ impl<F: Codec> Handle<F> {
 
     /// # Safety
     /// As for [`Self::new`].
-    #[inline(always)]
     pub unsafe fn try_new(start: *mut u8) -> Option<Self> {
         // SAFETY: condition 1; every list opens with its size.
         let size = u32::from_le_bytes(*unsafe { start.cast::<[u8; 4]>().as_ref() }?) as usize;
@@ -37,13 +36,11 @@ impl<F: Codec> Handle<F> {
 
     /// # Safety
     /// As for [`Self::new`], with `size` in place of what the header says.
-    #[inline(always)]
     pub unsafe fn of_size(start: *mut u8, size: usize) -> Self {
         Self { start, size, format: PhantomData }
     }
 
     /// A new list with these bytes, in a block of at least `capacity`.
-    #[inline(always)]
     pub fn allocate(bytes: &[u8], capacity: usize) -> Result<*mut u8> {
         let block = host::allocate(capacity.max(bytes.len()));
         if block.is_null() {
@@ -60,23 +57,19 @@ impl<F: Codec> Handle<F> {
         unsafe { host::release(self.start) };
     }
 
-    #[inline(always)]
     pub fn start(&self) -> *mut u8 {
         self.start
     }
 
-    #[inline(always)]
     pub fn size(&self) -> usize {
         self.size
     }
 
-    #[inline(always)]
     pub fn blob(&self) -> Blob<'_, F> {
         Blob::new(self.bytes()).or_report::<F>()
     }
 
     /// Where `cursor` is, from the first entry up to the end marker.
-    #[inline(always)]
     pub fn offset_of(&self, cursor: *const u8) -> usize {
         let at = cursor.addr().wrapping_sub(self.start.addr());
         if at.wrapping_sub(F::HEADER_LEN) > self.blob().end() - F::HEADER_LEN {
@@ -85,13 +78,11 @@ impl<F: Codec> Handle<F> {
         at
     }
 
-    #[inline(always)]
     pub fn cursor_at(&self, at: usize) -> *mut u8 {
         self.start.wrapping_add(at)
     }
 
     /// A pointer to the entry that `look` finds, or NULL.
-    #[inline(always)]
     pub fn locate(&self, look: impl FnOnce(Blob<F>) -> Result<Option<Entry>>) -> *mut u8 {
         look(self.blob()).or_report::<F>().map_or(ptr::null_mut(), |entry| self.cursor_at(entry.at))
     }
@@ -100,7 +91,6 @@ impl<F: Codec> Handle<F> {
     ///
     /// # Safety
     /// Condition 3.
-    #[inline(always)]
     pub unsafe fn edit_with_text(
         &mut self,
         (text, len): (*const u8, u32),
@@ -112,12 +102,10 @@ impl<F: Codec> Handle<F> {
         edit(self, Value::Bytes(copy.as_deref().unwrap_or(text)))
     }
 
-    #[inline(always)]
     pub fn holds(&self, address: *const u8) -> bool {
         address.addr().wrapping_sub(self.start.addr()) < self.size
     }
 
-    #[inline(always)]
     pub fn usable_size(&self) -> usize {
         // SAFETY: condition 1.
         unsafe { host::usable_size(self.start) }
@@ -125,7 +113,6 @@ impl<F: Codec> Handle<F> {
 
     /// Returns whether the allocator agreed. If not, the old block stands.
     /// `size` is no less than the list's.
-    #[inline(always)]
     pub fn reallocate(&mut self, size: usize) -> bool {
         // SAFETY: condition 1; `&mut self` shows that no slice of the old block survives.
         let block = unsafe { host::reallocate(self.start, size) };
@@ -142,30 +129,25 @@ pub fn copy_out(text: &[u8]) -> Result<Scratch<u8>> {
 }
 
 impl<F: Codec> Buffer for Handle<F> {
-    #[inline(always)]
     fn bytes(&self) -> &[u8] {
         // SAFETY: condition 1, and `size` follows every resize.
         unsafe { slice::from_raw_parts(self.start, self.size) }
     }
 
-    #[inline(always)]
     fn bytes_mut(&mut self) -> &mut [u8] {
         // SAFETY: as in `bytes`. Edits write the bytes that `grow` added before reading them.
         unsafe { slice::from_raw_parts_mut(self.start, self.size) }
     }
 
-    #[inline(always)]
     fn grow(&mut self, size: usize) -> Option<()> {
         self.reallocate(size).then(|| self.size = size)
     }
 
-    #[inline(always)]
     fn grow_into_spare(&mut self, size: usize) -> Option<()> {
         (size <= self.usable_size() || self.reallocate(size)).then(|| self.size = size)
     }
 
     /// A block that cannot shrink is still a sound home for the list.
-    #[inline(always)]
     fn shrink(&mut self, size: usize) {
         self.size = self.size.min(size);
         self.reallocate(self.size);

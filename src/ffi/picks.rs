@@ -31,7 +31,6 @@ impl Slot {
 
     /// # Safety
     /// `slot` is writable. It may be uninitialised.
-    #[inline(always)]
     unsafe fn store(slot: *mut Self, value: Value) {
         // SAFETY: the caller's condition; no field is read.
         unsafe {
@@ -44,7 +43,6 @@ impl Slot {
         }
     }
 
-    #[inline(always)]
     fn with(mut self, value: Value) -> Self {
         // SAFETY: a local is writable.
         unsafe { Self::store(&raw mut self, value) };
@@ -68,12 +66,10 @@ impl Slots {
         Self { start: start.cast(), len: len as usize }
     }
 
-    #[inline(always)]
     fn get(self, index: usize) -> Option<*mut Slot> {
         (!self.start.is_null() && index < self.len).then(|| self.start.wrapping_add(index))
     }
 
-    #[inline(always)]
     fn set(self, index: usize, slot: Slot) {
         if let Some(out) = self.get(index) {
             // SAFETY: the condition of `new`.
@@ -81,7 +77,6 @@ impl Slots {
         }
     }
 
-    #[inline(always)]
     fn store_first(self, value: Value) {
         if let Some(out) = self.get(0) {
             // SAFETY: the condition of `new`.
@@ -120,7 +115,6 @@ pub fn pairs<F: Codec>(list: Handle<F>, tuple: usize, keys: Slots, values: Slots
             (*last_key, *last_value) = (last_key.with(key), last_value.with(value));
         }
 
-        #[inline(always)]
         fn keep(&mut self, index: usize) {
             self.0.iter().for_each(|&(out, last)| out.set(index, last));
         }
@@ -166,7 +160,6 @@ pub fn distinct_pairs<F: Codec>(
 
 const NOTHING_TO_PICK: &str = "there is nothing to pick from";
 
-#[inline(always)]
 fn with_picks<F: Codec>(
     wanted: usize,
     choices: usize,

@@ -12,7 +12,6 @@ use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, write_count};
 
 /// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
 /// right if the true one fits the header, as Redis does whenever it counts.
-#[inline(always)]
 pub fn with_count<F: Codec, T>(mut list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
     let blob = list.blob();
     let count = blob.count().or_report::<F>();
@@ -28,7 +27,6 @@ pub fn with_count<F: Codec, T>(mut list: Handle<F>, read: impl FnOnce(Blob<F>, u
 ///
 /// # Safety
 /// Condition 1.
-#[inline(always)]
 pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u8) -> *mut u8 {
     /// Out of line, so that a step over short entries saves no registers.
     #[inline(never)]
@@ -55,7 +53,6 @@ pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u
 
 /// # Safety
 /// Conditions 2 and 3.
-#[inline(always)]
 pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) -> c_uint {
     if entry.is_null() {
         return 0;
@@ -71,7 +68,6 @@ pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) ->
 
 /// # Safety
 /// Conditions 1 and 3.
-#[inline(always)]
 pub unsafe fn find<F: Codec>(
     list: *mut u8,
     from: *const u8,

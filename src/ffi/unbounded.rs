@@ -30,36 +30,28 @@ impl Unbounded<'_> {
 ///
 /// # Safety
 /// Condition 2, and `entry` is not NULL.
-#[inline(always)]
 pub unsafe fn value_at<'a, F: Codec>(entry: *const u8) -> Result<Value<'a>> {
     // SAFETY: the caller's conditions; only that entry is decoded.
     let source = unsafe { Unbounded::before::<F>(entry) };
-    if let Some(short) = F::short_text(source, F::HEADER_LEN) {
-        return Ok(Value::Bytes(short.text(source)));
-    }
     Ok(F::value(source, &F::decode(source, F::HEADER_LEN)?))
 }
 
 impl<'a> Source<'a> for Unbounded<'a> {
-    #[inline(always)]
     fn range(self, start: usize, end: usize) -> Option<&'a [u8]> {
         // SAFETY: a decoder reads its entry, at most a header's length before it and one byte
         // after it, all of which is in the list by the terms of `before`.
         Some(unsafe { core::slice::from_raw_parts(self.base.add(start), end - start) })
     }
 
-    #[inline(always)]
     fn byte(self, at: usize) -> Option<u8> {
         // SAFETY: as in `range`.
         Some(unsafe { self.base.add(at).read() })
     }
 
-    #[inline(always)]
     fn start(self) -> *const u8 {
         self.base
     }
 
-    #[inline(always)]
     fn reaches(self, _end: usize) -> bool {
         true
     }

@@ -26,7 +26,6 @@ pub unsafe fn open<'a, F: Codec>(start: *const u8, size: usize) -> Result<Blob<'
 ///
 /// # Safety
 /// As for [`open`].
-#[inline(always)]
 pub unsafe fn validate<F: Codec>(
     start: *mut u8,
     size: usize,

@@ -27,7 +27,6 @@ pub struct CRand;
 impl crate::list::random::Random for CRand {
     const MAX: u32 = libc::RAND_MAX;
 
-    #[inline(always)]
     fn draw(&mut self) -> u32 {
         libc::rand() as u32
     }

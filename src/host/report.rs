@@ -19,12 +19,10 @@ pub trait OrReport<T> {
 }
 
 impl<T> OrReport<T> for Result<T> {
-    #[inline(always)]
     fn or_report<F: Codec>(self) -> T {
         self.unwrap_or_else(|error| after(|| report::<F>(error)))
     }
 
-    #[inline(always)]
     fn or_decline<F: Codec>(self) -> Option<T> {
         match self {
             Err(error) if !is_damage(error) && !backend::has_failure_handler() => None,
@@ -45,7 +43,6 @@ pub fn refuse<F: Codec>(reason: &'static str) -> ! {
 
 /// The reporting functions are declared as if they returned. Otherwise a call to one could be its
 /// caller's last instruction, and a crash report would find no name for the return address.
-#[inline(always)]
 fn after(report: impl FnOnce()) -> ! {
     report();
     #[allow(clippy::empty_loop)]

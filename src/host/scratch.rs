@@ -7,7 +7,6 @@ pub struct Scratch<T: Copy>(NonNull<[T]>);
 
 impl<T: Copy> Scratch<T> {
     /// `len` items, each made from its index. `None` if there is no memory.
-    #[inline(always)]
     pub fn from_fn(len: usize, mut item: impl FnMut(usize) -> T) -> Option<Self> {
         let size = core::alloc::Layout::array::<T>(len.max(1)).ok()?.size();
         let start = NonNull::new(super::allocate(size))?.cast::<T>();

@@ -52,7 +52,6 @@ pub unsafe fn set_failure_handler(handler: Option<unsafe extern "C" fn(*const c_
     unsafe { HOOKS.on_failure = handler };
 }
 
-#[inline(always)]
 pub fn allocate(size: usize) -> *mut u8 {
     // SAFETY: see `HOOKS`; a malloc accepts any size.
     unsafe { (HOOKS.allocator.allocate)(size).cast() }
@@ -60,7 +59,6 @@ pub fn allocate(size: usize) -> *mut u8 {
 
 /// # Safety
 /// `block` is live and came from this allocator.
-#[inline(always)]
 pub unsafe fn reallocate(block: *mut u8, size: usize) -> *mut u8 {
     // SAFETY: see `HOOKS`; the block is the caller's condition.
     unsafe { (HOOKS.allocator.reallocate)(block.cast(), size).cast() }
@@ -68,7 +66,6 @@ pub unsafe fn reallocate(block: *mut u8, size: usize) -> *mut u8 {
 
 /// # Safety
 /// As for [`reallocate`].
-#[inline(always)]
 pub unsafe fn release(block: *mut u8) {
     // SAFETY: see `HOOKS`; the block is the caller's condition.
     unsafe { (HOOKS.allocator.release)(block.cast()) }
@@ -78,7 +75,6 @@ pub unsafe fn release(block: *mut u8) {
 ///
 /// # Safety
 /// As for [`reallocate`].
-#[inline(always)]
 pub unsafe fn usable_size(block: *mut u8) -> usize {
     // SAFETY: see `HOOKS`; the block is the caller's condition.
     unsafe { HOOKS.allocator.usable_size.map_or(0, |usable_size| usable_size(block.cast())) }

@@ -27,7 +27,6 @@ impl<'a, F: Codec> Blob<'a, F> {
     }
 
     /// Shallow validation: what can be checked without reading an entry.
-    #[inline(always)]
     pub fn with_sound_header(bytes: &'a [u8]) -> Result<Self> {
         let list = Self::new(bytes)?;
         if bytes.array(0).map(|size| u32::from_le_bytes(size) as usize) != Some(bytes.len()) {
@@ -41,29 +40,24 @@ impl<'a, F: Codec> Blob<'a, F> {
     }
 
     /// Everything before the end marker.
-    #[inline(always)]
     pub fn body(self) -> &'a [u8] {
         self.body
     }
 
     /// The offset of the end marker.
-    #[inline(always)]
     pub fn end(self) -> usize {
         self.body.len()
     }
 
-    #[inline(always)]
     pub fn size(self) -> usize {
         self.body.len() + 1
     }
 
-    #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.end() == F::HEADER_LEN
     }
 
     /// The header's count as it stands, which may be [`UNKNOWN_COUNT`].
-    #[inline(always)]
     pub fn stored_count(self) -> usize {
         u16::from_le_bytes([self.body[F::COUNT_AT], self.body[F::COUNT_AT + 1]]).into()
     }
@@ -82,13 +76,11 @@ impl<'a, F: Codec> Blob<'a, F> {
     }
 
     /// Whether an end marker stands at `at`, which is where an entry would start.
-    #[inline(always)]
     pub fn ends_at(self, at: usize) -> bool {
         ends_at::<F>(self.body, at)
     }
 
     /// Where a new first entry goes. The C appends to a listpack that opens with an end marker.
-    #[inline(always)]
     pub fn front(self) -> usize {
         if self.ends_at(F::HEADER_LEN) { self.end() } else { F::HEADER_LEN }
     }

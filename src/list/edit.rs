@@ -51,7 +51,6 @@ pub trait Edit: Codec {
 }
 
 /// The size that the edit at `at` leads to, if both the format and the address space allow it.
-#[inline(always)]
 pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
     if size <= u64::from(format_limit).min(isize::MAX as u64) {
         Ok(size as usize)
@@ -62,7 +61,6 @@ pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
 
 /// Puts the entries of `first` and then those of `second` into the one that is `kept`, and
 /// returns the new size. The caller writes the header.
-#[inline(always)]
 pub fn concatenate<F: Codec, B: Buffer>(
     first: &mut B,
     second: &mut B,
@@ -106,13 +104,11 @@ impl<'a> Encoded<'a> {
         Self { text, ..self }
     }
 
-    #[inline(always)]
     pub fn size(&self) -> usize {
         1 + self.extra_len + self.text.len()
     }
 
     /// Asks for the lines that a long value would fill at `at`, so that they arrive with its tag.
-    #[inline(always)]
     pub fn look_at_place(&self, body: &[u8], at: usize) {
         if self.text.len() > MAX_SHORT {
             for offset in [64, self.text.len() / 2 + 32, self.text.len()] {

@@ -18,7 +18,6 @@ impl<'a> Needle<'a> {
         Self { text, number: parse_decimal(text) }
     }
 
-    #[inline(always)]
     pub fn matches(&self, value: Value) -> bool {
         match value {
             Value::Bytes(text) => bytes::equal(text, self.text),
@@ -30,7 +29,6 @@ impl<'a> Needle<'a> {
 impl<F: Codec> Blob<'_, F> {
     /// The first entry that reads as `text`, among the one at `from` and every `skip + 1`th
     /// after it.
-    #[inline(always)]
     pub fn find(self, mut from: usize, text: &[u8], skip: usize) -> Result<Option<Entry>> {
         let needle = Needle::new(text);
         if self.is_worth_scanning(from) {
@@ -44,7 +42,6 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// Like `find`, for the first entry whose offset and value are wanted.
-    #[inline(always)]
     pub fn find_with(
         self,
         mut at: usize,
@@ -61,7 +58,6 @@ impl<F: Codec> Blob<'_, F> {
     }
 }
 
-#[inline(always)]
 pub fn find_by_walk<'a, F: Codec>(
     source: impl Source<'a>,
     mut at: usize,

@@ -27,7 +27,6 @@ pub enum Outcome {
 }
 
 impl<F: Codec> Blob<'_, F> {
-    #[inline(always)]
     pub(super) fn is_worth_scanning(self, from: usize) -> bool {
         scan::IS_VECTORISED
             && self.stored_count() >= MIN_SCAN_ENTRIES
@@ -84,7 +83,6 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// Where an entry that equals `needle` and covers the byte at `lead` could start.
-    #[inline(always)]
     fn start_of_match(self, from: usize, lead: usize, needle: &Needle) -> Option<usize> {
         let starts = F::LEAD_DISTANCES.iter().filter_map(|&distance| lead.checked_sub(distance));
         starts.filter(|&at| at >= from).find(|&at| {
@@ -94,7 +92,6 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Proves that a walk from `from` comes to an entry at `at`, and says how many steps after
     /// that it next compares one.
-    #[inline(always)]
     fn steps_to_compared(
         self,
         from: usize,

@@ -52,7 +52,6 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    #[inline(always)]
     fn last_by_count(self) -> Result<Option<Entry>> {
         if F::SEEKS_BY_COUNT { self.last() } else { Ok(self.last_if_sound()) }
     }

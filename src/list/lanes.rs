@@ -57,7 +57,6 @@ impl<'a, F: Codec> Blob<'a, F> {
         (near..near + MAX_SHORT).find(|&at| self.start_of_short(at).is_some())
     }
 
-    #[inline(always)]
     fn cut(self, low: usize, high: usize) -> Option<[Lane<'a, F>; LANES]> {
         let len = high.checked_sub(low).filter(|&len| self.suits_lanes(len))?;
         let mut cuts = [low; LANES];
@@ -165,7 +164,6 @@ impl<'a, F: Codec> Lane<'a, F> {
         })
     }
 
-    #[inline(always)]
     fn after_short(self) -> Option<Self> {
         let (links, tags) = (self.bytes.split_last()?.1, self.bytes.split_first()?.1);
         let (link, tag) = (*links.get(self.start)?, *tags.get(self.start)?);
@@ -181,7 +179,6 @@ impl<'a, F: Codec> Lane<'a, F> {
     ///
     /// They did not ask whether what follows a link is a tag. After a wide link it is not, but no
     /// step gets past such a link, so only the last can have been mistaken.
-    #[inline(always)]
     fn move_to(&mut self, later: Self, steps: usize) {
         (self.start, self.size, self.steps) = (later.start, later.size, self.steps + steps);
         if F::is_wide_link(self.size) && steps > 0 {
@@ -191,7 +188,6 @@ impl<'a, F: Codec> Lane<'a, F> {
         }
     }
 
-    #[inline(always)]
     fn run(&mut self) {
         let (mut now, mut steps) = (*self, 0);
         while let Some(next) = now.after_short() {

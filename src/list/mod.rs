@@ -45,12 +45,10 @@ pub struct Entry {
 }
 
 impl Entry {
-    #[inline(always)]
     pub fn size(&self) -> usize {
         self.end - self.at
     }
 
-    #[inline(always)]
     pub fn text<'a>(&self, source: impl Source<'a>) -> &'a [u8] {
         source.range(self.payload, self.payload_end).expect("a decoded entry is whole")
     }
@@ -58,7 +56,6 @@ impl Entry {
 
 /// Whether a walk that has come to `at` is over. As in the C, any end marker stops it, even one
 /// with more bytes after it, unless the host refuses those.
-#[inline(always)]
 pub fn ends_at<'a, F: Codec>(source: impl Source<'a>, at: usize) -> bool {
     source.byte(at).is_none_or(|byte| byte == END_MARKER && F::MAY_END_EARLY)
 }
@@ -138,7 +135,6 @@ pub trait Codec: Copy + 'static {
     fn short_entry(body: &[u8], at: usize, end: usize) -> Entry;
 
     /// [`Self::size_by_link`] for the entry that ends at `at`.
-    #[inline(always)]
     fn short_link(body: &[u8], at: usize) -> Option<usize> {
         body.byte(at.wrapping_sub(Self::LINK_BEFORE_BOUNDARY)).map(Self::size_by_link)
     }

@@ -13,7 +13,6 @@ pub trait Random {
     fn draw(&mut self) -> u32;
 
     /// True with probability `wanted / available`.
-    #[inline(always)]
     fn selects(&mut self, wanted: usize, available: usize) -> bool {
         f64::from(self.draw()) / f64::from(Self::MAX) <= wanted as f64 / available as f64
     }
@@ -33,13 +32,11 @@ pub trait PairSink<'a> {
 
 impl<'a, F: Codec> Blob<'a, F> {
     /// An entry that the count, the header's or the caller's, says is there.
-    #[inline(always)]
     pub fn promised(entry: Option<Entry>) -> Result<Entry> {
         entry.ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT))
     }
 
     /// The key of one of the first `pairs` pairs.
-    #[inline(always)]
     pub fn random_key(self, pairs: usize, tuple: usize, random: &mut impl Random) -> Result<Entry> {
         let index = (random.draw() as usize % pairs).saturating_mul(tuple);
         Self::promised(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)

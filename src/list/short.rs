@@ -5,7 +5,6 @@ use super::{Blob, Codec, Entry, NOT_SHORT};
 
 impl<F: Codec> Blob<'_, F> {
     /// What [`Self::next`] gives. `at` may be anything.
-    #[inline(always)]
     pub fn short_next(self, at: usize) -> Option<usize> {
         // The link of this entry was checked when it was handed out, and is not followed.
         let size = F::short_size(self.body(), at).filter(|&size| size != NOT_SHORT.into())?;
@@ -14,36 +13,32 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// What [`Self::previous`] gives. `at` may be anything.
-    #[inline(always)]
     pub fn short_previous(self, at: usize) -> Option<usize> {
         let previous = self.short_entry_before(at)?;
-        // A link inside the entry has just been followed.
-        let is_sound = F::LINK_BEFORE_BOUNDARY > 0 || F::check_link(self.body(), &previous).is_ok();
+        // Its own link has just been followed, if that is at its end.
+        let is_sound =
+            F::LINK_BEFORE_BOUNDARY > 0 || self.short_entry_before(previous.at).is_some();
         is_sound.then_some(previous.at)
     }
 
     /// The entry at `at`, if it is short and its link agrees.
-    #[inline(always)]
     pub fn short_entry_at(self, at: usize) -> Option<Entry> {
         self.end_of_short(at).map(|end| F::short_entry(self.body(), at, end))
     }
 
     /// The entry that ends at `end`, if it is short and its tag agrees.
-    #[inline(always)]
     pub fn short_entry_before(self, end: usize) -> Option<Entry> {
         let at = self.start_of_short(end).filter(|&at| at >= F::HEADER_LEN)?;
         Some(F::short_entry(self.body(), at, end))
     }
 
     /// Where the short entry at `start` ends, if the link there agrees.
-    #[inline(always)]
     fn end_of_short(self, start: usize) -> Option<usize> {
         let size = F::short_size(self.body(), start)?;
         (F::short_link(self.body(), start + size)? == size).then_some(start + size)
     }
 
     /// Where the short entry that ends at `end` starts, if its tag agrees.
-    #[inline(always)]
     pub(super) fn start_of_short(self, end: usize) -> Option<usize> {
         let size = F::short_link(self.body(), end)?;
         let start = end.wrapping_sub(size);

@@ -16,7 +16,6 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Checks every entry in order, and shows each one's offset to `accept`. Returns their
     /// number, or `None` as soon as `accept` refuses one.
-    #[inline(always)]
     pub fn validate_each(self, mut accept: impl FnMut(usize) -> bool) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
         while let Some(entry) = self.entry_or_end(at)? {

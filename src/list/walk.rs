@@ -5,7 +5,6 @@ use crate::bytes::Source;
 use crate::error::Result;
 
 impl<F: Codec> Blob<'_, F> {
-    #[inline(always)]
     pub fn first(self) -> Result<Option<Entry>> {
         self.entry_or_end(F::HEADER_LEN)
     }
@@ -25,7 +24,6 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// The entry after the one at `at`. The end marker has none.
-    #[inline(always)]
     pub fn next(self, at: usize) -> Result<Option<Entry>> {
         if self.ends_at(at) {
             return Ok(None);
@@ -69,7 +67,6 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// The number of entries.
-    #[inline(always)]
     pub fn count(self) -> Result<usize> {
         self.known_count().map_or_else(|| self.count_by_walk(), Ok)
     }

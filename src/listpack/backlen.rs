@@ -11,7 +11,6 @@ const MORE: u8 = 0x80;
 const MAX_WIDTH: usize = 5;
 const WRITES_PADDED: bool = !facts::WRITES_NARROW_BACKLEN;
 
-#[inline(always)]
 pub fn has_two_spellings(len: usize) -> bool {
     matches!(len, 0x3fff | 0x1f_ffff | 0xfff_ffff)
 }

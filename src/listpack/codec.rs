@@ -47,7 +47,6 @@ impl Codec for ListpackFormat {
         if source.reaches(entry.end) { Ok(entry) } else { Err(overrun()) }
     }
 
-    #[inline(always)]
     fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
         let tag = source.byte(at).filter(|tag| (TEXT_6..INT_13).contains(tag))?;
         let end = at + 2 + usize::from(tag) - usize::from(TEXT_6);
@@ -79,7 +78,6 @@ impl Codec for ListpackFormat {
     }
 
     /// That link is the first entry's own backlen.
-    #[inline(always)]
     fn are_linked(_: &[u8], _: usize, _: usize) -> bool {
         true
     }
@@ -113,43 +111,35 @@ impl Codec for ListpackFormat {
         before.is_ok_and(|entry| entry.end == at)
     }
 
-    #[inline(always)]
     fn wrong_last(body: &[u8]) -> Error {
         ErrorKind::WrongLink.at(body.len())
     }
 
-    #[inline(always)]
     fn check_header(_: &[u8]) -> Result<()> {
         Ok(())
     }
 
-    #[inline(always)]
     fn short_size(body: &[u8], at: usize) -> Option<usize> {
         body.byte(at).map(|tag| SHORT_SIZES[usize::from(tag)].into())
     }
 
-    #[inline(always)]
     fn short_entry(body: &[u8], at: usize, end: usize) -> Entry {
         short_entry(at, body[at], end)
     }
 
-    #[inline(always)]
     fn size_by_tag(tag: u8) -> u16 {
         SHORT_SIZES[usize::from(tag)]
     }
 
     /// A backlen grows downwards.
-    #[inline(always)]
     fn is_wide_link(_: usize) -> bool {
         false
     }
 
-    #[inline(always)]
     fn size_by_link(backlen: u8) -> usize {
         usize::from(backlen) + 1
     }
 
-    #[inline(always)]
     fn patterns(needle: &Needle, mut visit: impl FnMut(Pattern)) {
         if let Some(number) = needle.number {
             if let Some(tag) = as_uint_7(number) {
@@ -172,7 +162,6 @@ impl Codec for ListpackFormat {
     }
 }
 
-#[inline(always)]
 fn short_entry(at: usize, tag: u8, end: usize) -> Entry {
     Entry { at, tag, payload: at + 1, payload_end: end - 1, end, is_long: false }
 }

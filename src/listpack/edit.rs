@@ -67,7 +67,6 @@ impl Edit for ListpackFormat {
     }
 
     /// Keeps the list with more bytes, and the first on a tie.
-    #[inline(always)]
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = front.count()? + back.count()?;

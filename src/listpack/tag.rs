@@ -33,13 +33,11 @@ pub static SHORT_SIZES: [u16; 256] = {
 };
 
 /// `number` as a tag of its own.
-#[inline(always)]
 pub fn as_uint_7(number: i64) -> Option<u8> {
     (0..128).contains(&number).then_some(number as u8)
 }
 
 /// `number` as a tag with its five high bits, and its low byte.
-#[inline(always)]
 pub fn as_int_13(number: i64) -> Option<[u8; 2]> {
     (-4096..4096).contains(&number).then_some([INT_13 | (number >> 8) as u8 & 0x1f, number as u8])
 }

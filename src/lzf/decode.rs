@@ -18,7 +18,6 @@ pub fn decode(stream: &[u8], output: &mut [u8]) -> Result<()> {
 }
 
 /// Returns how far that brings the stream and the output.
-#[inline(always)]
 fn decode_token(
     stream: &[u8],
     read: usize,
@@ -43,7 +42,6 @@ fn decode_token(
     Some((read + width, written + len))
 }
 
-#[inline(always)]
 fn repeat(output: &mut [u8], from: usize, to: usize, len: usize) -> Option<()> {
     if to - from < STRIDE || to + len + STRIDE > output.len() {
         return repeat_exactly(output.get_mut(from..to + len)?, to - from);

@@ -25,7 +25,6 @@ impl<C: Chain> Deque<C> {
     }
 
     /// A node's bytes, to edit. If it was compressed, it is on loan until it is given back.
-    #[inline(always)]
     pub(super) fn lend(&mut self, id: C::Id) -> Result<&mut BlockOf<C>> {
         if self.is_compressed(id) {
             self.decompress(id, true)?;
@@ -81,7 +80,6 @@ impl<C: Chain> Deque<C> {
         if self.is_compressed(id) { unless_no_memory(self.decompress(id, false)) } else { Ok(()) }
     }
 
-    #[inline(always)]
     pub(super) fn is_compressed(&self, id: C::Id) -> bool {
         matches!(self.0.node(id).stored(), Stored::Compressed(_))
     }

@@ -46,7 +46,6 @@ impl<C: Chain> Cursor<C> {
     }
 
     /// The raw bytes of its node, if it has them yet.
-    #[inline(always)]
     pub fn bytes<'a>(&'a self, deque: &'a Deque<C>) -> Option<&'a [u8]> {
         match (&self.copy, deque.0.node(self.node?).stored()) {
             (Some(copy), _) => Some(copy.raw.bytes()),
@@ -57,7 +56,6 @@ impl<C: Chain> Cursor<C> {
 
     /// What [`Self::step_within_node`] gives, when the step is from one entry to a short one.
     /// Otherwise `None`, and the cursor has not moved.
-    #[inline(always)]
     pub fn short_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
         let span = self.span.as_mut()?;
         let bytes = match (&self.copy, deque.0.node(self.node?).stored()) {

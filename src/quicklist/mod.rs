@@ -55,7 +55,6 @@ impl<C: Chain> Deque<C> {
     }
 
     /// The node that is `steps` values in from an end, and the steps that are left.
-    #[inline(always)]
     fn pass_nodes(&self, from: Side, mut steps: usize) -> Option<(C::Id, usize)> {
         let mut node = self.0.end(from)?;
         while let Some(left) = steps.checked_sub(self.count(node)) {
@@ -82,7 +81,6 @@ impl<C: Chain> Deque<C> {
     }
 
     /// Whether a node has a raw byte at `address`.
-    #[inline(always)]
     pub fn holds(&self, node: C::Id, address: usize) -> bool {
         matches!(self.0.node(node).stored(),
             Stored::Raw(bytes) if address.wrapping_sub(bytes.as_ptr().addr()) < bytes.len())
@@ -93,7 +91,6 @@ impl<C: Chain> Deque<C> {
         self.0.node(node).marks()
     }
 
-    #[inline(always)]
     fn count(&self, node: C::Id) -> usize {
         self.marks(node).count.into()
     }
@@ -117,7 +114,6 @@ impl<C: Chain> Deque<C> {
         Ok(())
     }
 
-    #[inline(always)]
     fn note_edit(&mut self, id: C::Id, count: usize) {
         let marks = self.marks(id);
         self.0.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });

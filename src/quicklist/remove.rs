@@ -31,7 +31,6 @@ impl<C: Chain> Deque<C> {
     }
 
     /// Removes the value at one end, once `take` has seen it.
-    #[inline(always)]
     pub fn pop<T>(
         &mut self,
         side: Side,

@@ -12,7 +12,6 @@ pub enum Side {
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Head, Self::Tail];
 
-    #[inline(always)]
     pub fn opposite(self) -> Self {
         if self == Self::Head { Self::Tail } else { Self::Head }
     }

@@ -35,7 +35,6 @@ impl<'a> Pattern<'a> {
 
     /// What `confirm` makes of the first match that it accepts, among those whose lead byte is
     /// in `leads`. The haystack has about `entries` entries.
-    #[inline(always)]
     pub fn search<T>(
         &self,
         (haystack, entries): (&[u8], usize),
@@ -95,7 +94,6 @@ impl<'a> Pattern<'a> {
 }
 
 /// The last index at which two strings of one length differ.
-#[inline(always)]
 fn last_difference(mut a: &[u8], mut b: &[u8]) -> Option<usize> {
     while let (Some((a_rest, a_word)), Some((b_rest, b_word))) =
         (a.split_last_chunk(), b.split_last_chunk())

@@ -1,7 +1,6 @@
 //! Asking for memory ahead of a walk.
 
 /// Starts loading the cache line at `address`, which need not be valid.
-#[inline(always)]
 #[cfg_attr(not(target_feature = "sse2"), allow(unused_variables))]
 pub fn prefetch(address: *const u8) {
     #[cfg(target_feature = "sse2")]

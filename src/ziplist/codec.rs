@@ -55,7 +55,6 @@ impl Codec for ZiplistFormat {
         Ok(Entry { at, tag, payload, payload_end: end, end, is_long: short_size == NOT_SHORT })
     }
 
-    #[inline(always)]
     fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
         let tag = tag_after_narrow_prevlen(source, at).filter(|&tag| tag < TEXT_14)?;
         let end = at + 2 + usize::from(tag);
@@ -81,7 +80,6 @@ impl Codec for ZiplistFormat {
         if is_sound { Ok(()) } else { Err(ErrorKind::WrongLink.at(entry.at)) }
     }
 
-    #[inline(always)]
     fn are_linked(body: &[u8], first: usize, second: usize) -> bool {
         Prevlen::read(body, second).is_ok_and(|prevlen| prevlen.size == second - first)
     }
@@ -112,42 +110,34 @@ impl Codec for ZiplistFormat {
         true
     }
 
-    #[inline(always)]
     fn wrong_last(_: &[u8]) -> Error {
         ErrorKind::WrongTail.at(TAIL_AT)
     }
 
-    #[inline(always)]
     fn check_header(body: &[u8]) -> Result<()> {
         if stored_tail(body) <= body.len() { Ok(()) } else { Err(Self::wrong_last(body)) }
     }
 
-    #[inline(always)]
     fn short_size(body: &[u8], at: usize) -> Option<usize> {
         tag_after_narrow_prevlen(body, at).map(|tag| SHORT_SIZES[usize::from(tag)].into())
     }
 
-    #[inline(always)]
     fn short_entry(body: &[u8], at: usize, end: usize) -> Entry {
         short_entry(at, body[at + 1], end)
     }
 
-    #[inline(always)]
     fn size_by_tag(tag: u8) -> u16 {
         SHORT_SIZES[usize::from(tag)]
     }
 
-    #[inline(always)]
     fn is_wide_link(size: usize) -> bool {
         size >= WIDE_MARKER.into()
     }
 
-    #[inline(always)]
     fn size_by_link(prevlen: u8) -> usize {
         prevlen.into()
     }
 
-    #[inline(always)]
     fn patterns(needle: &Needle, mut visit: impl FnMut(Pattern)) {
         if let Some(number) = needle.number {
             if (0..=MAX_IMMEDIATE).contains(&number) {
@@ -162,12 +152,10 @@ impl Codec for ZiplistFormat {
     }
 }
 
-#[inline(always)]
 fn tag_after_narrow_prevlen<'a>(source: impl Source<'a>, at: usize) -> Option<u8> {
     if source.byte(at)? < WIDE_MARKER { source.byte(at + 1) } else { None }
 }
 
-#[inline(always)]
 fn short_entry(at: usize, tag: u8, end: usize) -> Entry {
     Entry { at, tag, payload: at + 2, payload_end: end, end, is_long: false }
 }

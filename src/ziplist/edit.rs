@@ -77,7 +77,6 @@ impl Edit for ZiplistFormat {
     }
 
     /// Keeps the list whose header counts more entries, and the first on a tie.
-    #[inline(always)]
     fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = front.stored_count() + back.stored_count();
@@ -124,7 +123,6 @@ pub fn repair_prevlens_after(buffer: &mut impl Buffer, at: usize) -> Result<()> 
 }
 
 /// Opens `gap` bytes before `follower` and gives it a new predecessor, never narrowing.
-#[inline(always)]
 fn relink(
     list: Blob,
     follower: Entry,
@@ -146,7 +144,6 @@ fn at_tail(list: Blob) -> Result<Option<Entry>> {
 }
 
 /// The `ending` is the end marker, which `write_header` puts back, unless an early one opens it.
-#[inline(always)]
 fn move_ending(bytes: &mut [u8], ending: Range<usize>, to: usize) {
     if ending.len() > 1 {
         cold_path();
@@ -165,12 +162,10 @@ struct NewEntry<'a> {
 }
 
 impl<'a> NewEntry<'a> {
-    #[inline(always)]
     fn after(previous_size: usize, encoded: Encoded<'a>) -> Self {
         Self { prevlen: Prevlen::shortest(previous_size), encoded }
     }
 
-    #[inline(always)]
     fn size(&self) -> usize {
         self.prevlen.width + self.encoded.size()
     }

@@ -25,7 +25,6 @@ const HEADER_LEN: usize = 10;
 /// Redis keeps a ziplist's size below, not up to, `UINT32_MAX`.
 const MAX_SIZE: u32 = u32::MAX - 1;
 
-#[inline(always)]
 fn stored_tail(body: &[u8]) -> usize {
     let field = body[..HEADER_LEN][TAIL_AT..].first_chunk().expect("a header has a tail");
     u32::from_le_bytes(*field) as usize

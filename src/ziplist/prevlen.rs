@@ -17,12 +17,10 @@ pub struct Prevlen {
 }
 
 impl Prevlen {
-    #[inline(always)]
     pub fn shortest(size: usize) -> Self {
         Self { size, width: if size < WIDE_MARKER.into() { NARROW } else { WIDE } }
     }
 
-    #[inline(always)]
     pub fn at_least(self, width: usize) -> Self {
         Self { width: self.width.max(width), ..self }
     }

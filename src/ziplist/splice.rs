@@ -33,7 +33,6 @@ impl Follower {
         })
     }
 
-    #[inline(always)]
     pub fn as_tail(self, is_tail: bool) -> Self {
         Self { is_tail, ..self }
     }
@@ -94,7 +93,6 @@ pub fn splice(buffer: &mut impl Buffer, request: Request) -> Result<()> {
 }
 
 impl Request {
-    #[inline(always)]
     fn keeps_width(&self) -> bool {
         self.prevlen.width == self.follower.width && self.peak_width == self.follower.width
     }

@@ -56,7 +56,6 @@ pub fn encode(value: Value) -> Encoded {
 }
 
 /// String lengths are big-endian, unlike everything else in a ziplist.
-#[inline(always)]
 fn text_header(len: usize) -> Encoded<'static> {
     match len {
         0..0x40 => Encoded::new(len as u8, 0, 0),

@@ -130,7 +130,6 @@ pub unsafe extern "C" fn lpReplaceInteger(
 ///
 /// # Safety
 /// Condition 4; `cursor` may be NULL.
-#[inline(always)]
 pub(super) unsafe fn conclude(
     list: Handle,
     written: Result<usize>,
@@ -142,7 +141,6 @@ pub(super) unsafe fn conclude(
     list.start()
 }
 
-#[inline(always)]
 fn front(list: Handle) -> *mut u8 {
     list.cursor_at(list.blob().front())
 }

@@ -6,7 +6,7 @@ use core::ptr;
 use super::{Format, Handle};
 use crate::facts;
 use crate::ffi::reading;
-use crate::ffi::unbounded::value_at;
+use crate::ffi::unbounded::{Unbounded, value_at};
 use crate::host::{self, OrReport, refuse};
 use crate::list::Codec;
 use crate::list::repr::Printer;
@@ -205,6 +205,11 @@ unsafe fn read<'a>(entry: *const u8) -> Value<'a> {
     const NO_ENTRY: i64 = 12_345_678_900_000_000;
     if entry.is_null() {
         refuse::<Format>("the entry pointer is NULL");
+    }
+    // SAFETY: condition 2.
+    let source = unsafe { Unbounded::before::<Format>(entry) };
+    if let Some(short) = Format::short_text(source, Format::HEADER_LEN) {
+        return Value::Bytes(short.text(source));
     }
     // SAFETY: condition 2.
     unsafe { value_at::<Format>(entry).unwrap_or_else(|_| Value::Int(NO_ENTRY + *entry as i64)) }

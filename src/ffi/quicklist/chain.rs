@@ -77,12 +77,10 @@ impl Linked {
         drop(unsafe { Boxed::from_raw(self.0) });
     }
 
-    #[inline(always)]
     pub fn as_ptr(&self) -> *mut quicklist {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
     pub fn as_non_null(&self) -> NonNull<quicklist> {
         self.0
     }
@@ -132,13 +130,11 @@ impl Linked {
         BOOKMARK_COUNT.set(&mut self.list_mut().bits[WORDS - 1], kept as u32);
     }
 
-    #[inline(always)]
     fn list(&self) -> &quicklist {
         // SAFETY: the condition of `new`.
         unsafe { self.0.as_ref() }
     }
 
-    #[inline(always)]
     fn list_mut(&mut self) -> &mut quicklist {
         // SAFETY: the condition of `new`.
         unsafe { self.0.as_mut() }
@@ -160,46 +156,38 @@ impl Chain for Linked {
     type Id = Id;
     type Loose = Boxed<quicklistNode>;
 
-    #[inline(always)]
     fn settings(&self) -> Settings {
         let bits = self.list().bits[0];
         let threshold = PACKED_THRESHOLD.load(Relaxed);
         Settings { fill: FILL.get_signed(bits), depth: DEPTH.get(bits) as usize, threshold }
     }
 
-    #[inline(always)]
     fn len(&self) -> usize {
         self.list().len as usize
     }
 
-    #[inline(always)]
     fn values(&self) -> usize {
         self.list().count as usize
     }
 
-    #[inline(always)]
     fn set_values(&mut self, values: usize) {
         self.list_mut().count = values as c_ulong;
     }
 
-    #[inline(always)]
     fn end(&self, side: Side) -> Option<Id> {
         self.list().ends[side as usize]
     }
 
-    #[inline(always)]
     fn neighbour(&self, id: Id, side: Side) -> Option<Id> {
         // SAFETY: an `Id` is used only until its node is discarded.
         unsafe { id.as_ref() }.neighbours[side as usize]
     }
 
-    #[inline(always)]
     fn node(&self, id: Id) -> &Contents {
         // SAFETY: as in `neighbour`.
         unsafe { contents_of(id) }
     }
 
-    #[inline(always)]
     fn node_mut(&mut self, mut id: Id) -> &mut Contents {
         // SAFETY: as in `neighbour`; `&mut self` shows that no other node is borrowed.
         unsafe { &mut id.as_mut().contents }

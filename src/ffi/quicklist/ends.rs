@@ -135,7 +135,6 @@ pub unsafe extern "C" fn quicklistRotate(ql: *mut quicklist) {
     unsafe { open(ql) }.rotate().or_report::<Format>();
 }
 
-#[inline(always)]
 fn side_of(end: c_int) -> Option<Side> {
     match end {
         QUICKLIST_HEAD => Some(Side::Head),
@@ -158,7 +157,6 @@ unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize)
 
 /// # Safety
 /// Conditions 4 and 5.
-#[inline(always)]
 unsafe fn pop(
     list: *mut quicklist,
     end: c_int,

@@ -25,17 +25,14 @@ impl Field {
         (1 << self.width) - 1
     }
 
-    #[inline(always)]
     pub fn get(self, word: u32) -> u32 {
         word >> self.shift() & self.max()
     }
 
-    #[inline(always)]
     pub fn get_signed(self, word: u32) -> i32 {
         (self.get(word) << (u32::BITS - self.width)) as i32 >> (u32::BITS - self.width)
     }
 
-    #[inline(always)]
     pub fn set(self, word: &mut u32, value: u32) {
         *word = *word & !(self.max() << self.shift()) | (value & self.max()) << self.shift();
     }

@@ -38,7 +38,6 @@ impl quicklistIter {
 
     /// # Safety
     /// Condition 5.
-    #[inline(always)]
     pub(super) unsafe fn list(&self) -> Deque {
         // SAFETY: condition 5.
         crate::quicklist::Deque(unsafe { Linked::new(self.list) })
@@ -49,7 +48,6 @@ impl quicklistIter {
         boxed.or_report::<Format>().into_raw().as_ptr()
     }
 
-    #[inline(always)]
     pub(super) fn show(&mut self, entry: *mut u8) {
         (self.current, self.zi, self.offset) =
             (self.cursor.node, entry, self.cursor.index as c_long);
@@ -76,7 +74,6 @@ impl quicklistEntry {
     }
 
     /// Its `node` and `offset` are still to be set.
-    #[inline(always)]
     fn of(list: *const quicklist, reading: Reading) -> Self {
         let zi = reading.bytes.as_ptr().wrapping_add(reading.at).cast_mut();
         let blank = Self { zi, ..Self::none(list) };
@@ -177,7 +174,6 @@ unsafe extern "C" fn next_in_general(
 
 /// # Safety
 /// Condition 4.
-#[inline(always)]
 unsafe fn hand_out(
     found: quicklistEntry,
     iter: &mut quicklistIter,

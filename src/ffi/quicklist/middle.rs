@@ -125,7 +125,6 @@ fn insert(list: &mut Deque, place: Option<Place<Id>>, side: Side, text: &[u8]) -
 
 /// # Safety
 /// Conditions 3, 4 and 5.
-#[inline(always)]
 unsafe fn edit_at(
     iter: *mut quicklistIter,
     entry: *const quicklistEntry,

@@ -67,27 +67,22 @@ impl Drop for Owned {
 }
 
 impl Buffer for Owned {
-    #[inline(always)]
     fn bytes(&self) -> &[u8] {
         self.0.bytes()
     }
 
-    #[inline(always)]
     fn bytes_mut(&mut self) -> &mut [u8] {
         self.0.bytes_mut()
     }
 
-    #[inline(always)]
     fn grow(&mut self, size: usize) -> Option<()> {
         self.0.grow(size)
     }
 
-    #[inline(always)]
     fn grow_into_spare(&mut self, size: usize) -> Option<()> {
         self.0.grow_into_spare(size)
     }
 
-    #[inline(always)]
     fn shrink(&mut self, size: usize) {
         self.0.shrink(size);
     }
@@ -127,7 +122,6 @@ pub struct Contents {
 }
 
 impl Contents {
-    #[inline(always)]
     fn is_compressed(&self) -> bool {
         ENCODING.get(self.bits) == LZF
     }
@@ -154,7 +148,6 @@ impl Node for Contents {
         }
     }
 
-    #[inline(always)]
     fn set_marks(&mut self, marks: Marks) {
         COUNT.set(&mut self.bits, marks.count.into());
         CONTAINER.set(&mut self.bits, if marks.is_plain { PLAIN } else { PACKED });
@@ -163,12 +156,10 @@ impl Node for Contents {
         RESISTS.set(&mut self.bits, marks.resists.into());
     }
 
-    #[inline(always)]
     fn size(&self) -> usize {
         self.block.0.size()
     }
 
-    #[inline(always)]
     fn stored(&self) -> Stored<'_> {
         if !self.is_compressed() {
             return Stored::Raw(self.block.bytes());
@@ -180,7 +171,6 @@ impl Node for Contents {
         })
     }
 
-    #[inline(always)]
     fn raw_mut(&mut self) -> Option<&mut Owned> {
         if self.is_compressed() { None } else { Some(&mut self.block) }
     }
