@@ -58,10 +58,20 @@ static void misuse_and_damage_are_reported(void) {
     CHECK(reads(sound, "1 2 "));
 }
 
+static void a_diagnosis_names_the_first_fault(void) {
+    unsigned char list[] = {11, 0, 0, 0, 2, 0, 1, 1, 2, 1, 0xff};
+    size_t offset = 0;
+    CHECK(!lpDiagnose(list, sizeof list, &offset));
+    CHECK(lpDiagnose(list, sizeof list - 1, NULL) && lpDiagnose(NULL, 0, NULL));
+    list[8] = 0xbf;
+    CHECK(strstr(lpDiagnose(list, sizeof list, &offset), "runs past the end") && offset == 8);
+}
+
 int main(void) {
     RUN(bytes_are_the_formats);
     RUN(edits);
     RUN(grows_into_its_capacity);
     RUN(misuse_and_damage_are_reported);
+    RUN(a_diagnosis_names_the_first_fault);
     return 0;
 }

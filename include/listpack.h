@@ -258,6 +258,11 @@ int lpValidateIntegrity(unsigned char *lp,
                         listpackValidateEntryCB entry_cb,
                         void *cb_userdata);
 
+// Not in Redis. Validates the `size` bytes at `lp` deeply. Returns NULL if they are sound.
+// Otherwise returns a static string that names the first fault, and sets `*offset`, unless
+// `offset` is NULL, to where the faulty entry or header field starts.
+const char *lpDiagnose(const unsigned char *lp, size_t size, size_t *offset);
+
 // Starts a validation by steps: returns where the first entry should be, or NULL if the list
 // is empty. That entry is unchecked, and must not be read until lpValidateNext has passed it.
 unsigned char *lpValidateFirst(unsigned char *lp);

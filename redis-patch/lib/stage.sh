@@ -67,6 +67,9 @@ weakening_header() {
     echo 'const char *ziplistVersion(void);'
     echo 'static const char *(*const ziplist_rs_anchor)(void) __attribute__((used)) = ziplistVersion;'
     echo 'static const char ziplist_rs_mark[] __attribute__((used)) = "built by ziplist-rs";'
+    if grep -q '^static size_t packed_threshold' "$src/$1.c"; then
+        cat "$ROOT/redis-patch/tree/share-threshold.h"
+    fi
 }
 
 # The functions of FORMAT.c that no other file can be calling.

@@ -1,8 +1,9 @@
 //! Checking bytes from outside, which both formats export under their own names.
 
-use core::ffi::{c_int, c_uint};
-use core::slice;
+use core::ffi::{c_char, c_int, c_uint};
+use core::{ptr, slice};
 
+use super::arguments::write_if_wanted;
 use crate::error::{ErrorKind, Result};
 use crate::list::{Blob, Codec};
 
@@ -11,7 +12,7 @@ use crate::list::{Blob, Codec};
 /// # Safety
 /// `start` is NULL, or is readable for `size` bytes.
 #[inline(always)]
-pub unsafe fn open<'a, F: Codec>(start: *const u8, size: usize) -> Result<Blob<'a, F>> {
+unsafe fn open<'a, F: Codec>(start: *const u8, size: usize) -> Result<Blob<'a, F>> {
     if start.is_null() {
         return Err(ErrorKind::TooShort.at(0));
     }
@@ -46,4 +47,21 @@ pub unsafe fn validate<F: Codec>(
         }
     };
     is_sound.into()
+}
+
+/// The description of the first fault, or NULL.
+///
+/// # Safety
+/// As for [`open`]; condition 4, and `offset` may be NULL.
+pub unsafe fn diagnose<F: Codec>(
+    start: *const u8,
+    size: usize,
+    offset: *mut usize,
+) -> *const c_char {
+    // SAFETY: the caller's condition.
+    let opened = unsafe { open::<F>(start, size) };
+    let Err(error) = opened.and_then(|blob| blob.validate()) else { return ptr::null() };
+    // SAFETY: condition 4.
+    unsafe { write_if_wanted(offset, error.offset()) };
+    error.kind().description().as_ptr()
 }

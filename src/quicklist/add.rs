@@ -1,6 +1,8 @@
 //! Where a new value goes.
 
-use super::{Block, BlockOf, Chain, Deque, Marks, Node, Place, Side, miscounted, no_memory};
+use super::{
+    Block, BlockOf, Chain, Cursor, Deque, Marks, Node, Place, Side, miscounted, no_memory,
+};
 use crate::error::{ErrorKind, Result};
 use crate::facts;
 use crate::list::{Blob, Buffer, Codec, Edit};
@@ -52,6 +54,27 @@ impl<C: Chain> Deque<C> {
         self.trim(place.node, kept)?;
         self.link(beyond, Some(place.node), side)?;
         self.merge_around(place.node).map(drop)
+    }
+
+    /// [`Self::replace`] for the value at `index` in `node`.
+    pub fn replace_at(&mut self, node: C::Id, index: isize, text: &[u8]) -> Result<()> {
+        match self.place(node, index) {
+            Err(error) if error == miscounted::<C>() => self.replace_nearest(node, index, text),
+            place => self.replace(place?, text),
+        }
+    }
+
+    /// Where a header counts wrongly, the C replaces what a read of that index would give.
+    #[cold]
+    fn replace_nearest(&mut self, node: C::Id, index: isize, text: &[u8]) -> Result<()> {
+        // The value may lie in any node that the cursor passes.
+        let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
+        let mut cursor = Cursor::new(Some(node), index, Side::Head);
+        cursor.step(self)?;
+        let at = cursor.read(self)?.map(|reading| reading.at);
+        let (node, at) = cursor.node.zip(at).ok_or_else(miscounted::<C>)?;
+        let place = Place { node, index: cursor.index, at };
+        cursor.spend(self, |deque| deque.replace(place, text.bytes()))
     }
 
     /// Puts a value in place of the one at `place`. A packed node may outgrow its fill this way.

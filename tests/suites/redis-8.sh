@@ -2,6 +2,7 @@
 # Redis 8.0.2, built as it comes: jemalloc, -O3 and LTO.
 # Packages: tcl g++
 source "$ROOT/tests/support/redis.sh"
+source "$ROOT/tests/support/compare.sh"
 
 tree=$BUILD/test/redis-8.0.2
 stock=$tree/stock/redis-server
@@ -12,3 +13,4 @@ check "Redis 8.0.2: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 8.0.2: apply and build" build_with --all
 check "Redis 8.0.2: every function is ours" all_is_ours
 check_host "Redis 8.0.2" 30000
+check_compare "Redis 8.0.2"

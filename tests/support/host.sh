@@ -33,8 +33,9 @@ tcl_suites() {
 
 # Redis 6.0's `test quicklist` exits with 255 whether or not it passes.
 self_test() {
-    "$patched" test "$1" >"$scratch/self-test-$BASHPID" || tail -n 1 "$scratch/self-test-$BASHPID" | grep 'ALL TESTS PASSED' || {
-        tail "$scratch/self-test-$BASHPID"
+    local log=$scratch/self-test-$BASHPID
+    "$patched" test "$1" >"$log" || tail -n 1 "$log" | grep 'ALL TESTS PASSED' || {
+        tail "$log"
         return 1
     }
 }
@@ -45,7 +46,7 @@ unit_program() {
     make_redis "$tree/src" "$1"
     program=$(find "$tree/src" -maxdepth 2 -name "$1" -type f)
     grep -qa 'ziplist-rs [0-9]' "$program" || die "$program does not hold this library"
-    "$program" "${@:2}" | sed -E 's/^\[ +OK \]/ok/' | tee "$scratch/units-$BASHPID"
+    "$program" "${@:2}" | sed -E 's/^\[ +OK \]/ok/'
 }
 
 # check_unit_tests TITLE

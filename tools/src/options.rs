@@ -33,6 +33,14 @@ impl Options {
         Some(value)
     }
 
+    /// The first `--name VALUE` that is left, without the dashes.
+    pub fn any_value(&mut self) -> Option<(String, String)> {
+        self.flag("--");
+        let name = self.words.iter().find_map(|word| word.to_str()?.strip_prefix("--"))?.to_owned();
+        let value = self.value(&format!("--{name}"))?;
+        Some((name, value))
+    }
+
     /// What is left must be `N` paths.
     pub fn paths<const N: usize>(self) -> [PathBuf; N] {
         if let Some(word) =

@@ -34,6 +34,23 @@ impl Folder {
     pub fn path(&self) -> &Path {
         &self.0
     }
+
+    /// The log of a server that is yet to start here.
+    pub fn open_log(&self) -> Result<Log> {
+        let file = File::options().read(true).append(true).create(true).open(self.0.join("log"));
+        file.map(Log).map_err(|error| format!("cannot write in {}: {error}", self.0.display()))
+    }
+}
+
+/// It can be read even after its folder has gone.
+pub struct Log(File);
+
+impl Log {
+    pub fn read(&self) -> String {
+        let mut bytes = Vec::new();
+        let _what_there_is = io::Read::read_to_end(&mut &self.0, &mut bytes);
+        String::from_utf8_lossy(&bytes).into()
+    }
 }
 
 impl Drop for Folder {

@@ -1,6 +1,6 @@
 //! Checking bytes that claim to be a listpack.
 
-use core::ffi::{c_int, c_uchar, c_uint, c_void};
+use core::ffi::{c_char, c_int, c_uchar, c_uint, c_void};
 use core::{ptr, slice};
 
 use super::{Format, Handle};
@@ -44,6 +44,19 @@ pub(super) unsafe fn validate(
         let accept = callback.map(|callback| move |p, count| callback(p, count, context));
         validating::validate::<Format>(list, size, deep, accept)
     }
+}
+
+/// Not in Redis. Validates the `size` bytes at `lp` deeply. Returns NULL if they are sound.
+/// Otherwise returns a static string that names the first fault, and sets `*offset`, unless
+/// `offset` is NULL, to where the faulty entry or header field starts.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpDiagnose(
+    lp: *const c_uchar,
+    size: usize,
+    offset: *mut usize,
+) -> *const c_char {
+    // SAFETY: the caller vouches for `size` bytes; condition 4.
+    unsafe { validating::diagnose::<Format>(lp, size, offset) }
 }
 
 /// Starts a validation by steps: returns where the first entry should be, or NULL if the list

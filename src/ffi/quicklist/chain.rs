@@ -3,11 +3,12 @@
 use core::ffi::{c_char, c_ulong};
 use core::ptr::NonNull;
 use core::slice;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::Ordering::Relaxed;
 
 use super::Format;
 use super::fields::Field;
 use super::node::Contents;
+use super::threshold::threshold;
 use crate::host::{self, Boxed};
 use crate::quicklist::{Chain, MIN_FILL, Settings, Side};
 
@@ -21,9 +22,6 @@ const BOOKMARK_COUNT: Field = DEPTH.then(4);
 const WORDS: usize = usize::BITS as usize / 32;
 
 pub const MAX_BOOKMARKS: usize = BOOKMARK_COUNT.max() as usize;
-
-/// One setting for the whole process, as in Redis.
-pub static PACKED_THRESHOLD: AtomicUsize = AtomicUsize::new(0);
 
 #[repr(C)]
 pub struct quicklistNode {
@@ -158,7 +156,7 @@ impl Chain for Linked {
 
     fn settings(&self) -> Settings {
         let bits = self.list().bits[0];
-        let threshold = PACKED_THRESHOLD.load(Relaxed);
+        let threshold = threshold().load(Relaxed);
         Settings { fill: FILL.get_signed(bits), depth: DEPTH.get(bits) as usize, threshold }
     }
 

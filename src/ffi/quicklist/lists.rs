@@ -4,7 +4,8 @@ use core::ffi::{c_int, c_uchar, c_uint, c_ulong, c_void};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::chain::{Linked, PACKED_THRESHOLD, contents_of};
+use super::chain::{Linked, contents_of};
+use super::threshold::threshold;
 use super::{Format, open, quicklist, quicklistNode};
 use crate::error::ErrorKind;
 use crate::host::{self, OrReport, refuse};
@@ -56,7 +57,7 @@ pub unsafe extern "C" fn quicklistSetOptions(ql: *mut quicklist, fill: c_int, co
 pub extern "C" fn quicklistSetPackedThreshold(sz: usize) -> c_int {
     let is_allowed = sz as u64 <= (1 << 32) - (1 << 20);
     if is_allowed {
-        PACKED_THRESHOLD.store(sz, Relaxed);
+        threshold().store(sz, Relaxed);
     }
     is_allowed.into()
 }

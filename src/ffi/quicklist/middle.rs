@@ -76,7 +76,7 @@ pub unsafe extern "C" fn quicklistReplaceAtIndex(
         let mut list = open(ql);
         let Some((node, index)) = list.locate(index as _) else { return 0 };
         with_text((data, sz), is_around(&list, node, data), |text| {
-            list.place(node, index).and_then(|place| list.replace(place, text))
+            list.replace_at(node, index, text)
         })
         .or_report::<Format>();
     }

@@ -20,6 +20,8 @@ mod chain;
 mod fields;
 /// cbindgen:ignore
 mod node;
+/// cbindgen:ignore
+mod threshold;
 
 pub use bookmarks::*;
 pub use chain::{quicklist, quicklistBookmark, quicklistNode};

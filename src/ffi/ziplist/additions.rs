@@ -1,10 +1,8 @@
 //! The functions of ziplist.h that Redis does not have.
 
 use core::ffi::{c_char, c_uchar};
-use core::ptr;
 
 use super::Format;
-use crate::ffi::arguments::write_if_wanted;
 use crate::ffi::validating;
 use crate::host;
 
@@ -27,12 +25,8 @@ pub unsafe extern "C" fn ziplistDiagnose(
     size: usize,
     offset: *mut usize,
 ) -> *const c_char {
-    // SAFETY: the caller vouches for `size` bytes.
-    let opened = unsafe { validating::open::<Format>(zl, size) };
-    let Err(error) = opened.and_then(|blob| blob.validate()) else { return ptr::null() };
-    // SAFETY: condition 4.
-    unsafe { write_if_wanted(offset, error.offset()) };
-    error.kind().description().as_ptr()
+    // SAFETY: the caller vouches for `size` bytes; condition 4.
+    unsafe { validating::diagnose::<Format>(zl, size, offset) }
 }
 
 /// Not in Redis. Returns this library's version, "MAJOR.MINOR.PATCH", as a static string.
