@@ -16,7 +16,7 @@ rust_tests() {
     # A standard library built from source cannot serve two panic strategies at once.
     export CARGO_PROFILE_DEV_PANIC=unwind
     "${CARGO:-cargo}" test --target "$target" --target-dir "$BUILD/cross/cargo" -p ziplist -p against-c \
-        --lib --test differential --test damage --test known_bytes --test corpus --test quicklist --test quicklist_cases
+        --lib --test differential --test damage --test lanes --test known_bytes --test corpus --test quicklist --test quicklist_cases
 }
 
 for arch in aarch64 s390x i686; do
@@ -24,5 +24,5 @@ for arch in aarch64 s390x i686; do
     # The second option keeps the loader away from this machine's own 32-bit libraries.
     qemu=("qemu-${arch/i686/i386}" -L "/usr/$arch-linux-gnu" -E "LD_LIBRARY_PATH=/usr/$arch-linux-gnu/lib")
     check "$arch: C" c_tests
-    check "$arch: vector kernel, differential, damage and quicklist" rust_tests
+    check "$arch: vector kernel, lanes, differential, damage and quicklist" rust_tests
 done

@@ -30,7 +30,7 @@ same_data_is_the_same() {
     for command in HGET HSET ZSCORE ZADD LINDEX LRANGE; do
         grep -E "^ +$command +[0-9]+ +[0-9]+ +[0-9]+ +[0-9.]+" <<<"$report"
     done
-    prints "$before" stat -c '%n %y %z' "${snapshot%/*}" "$snapshot"
+    prints "${before/$'\n'/,}" stat -c '%n %y %z' "${snapshot%/*}" "$snapshot"
     prints "" ls -A "$folder/tmp"
 
     printf 'port 1\ndir /nowhere\nhash-max-ziplist-entries 0\n' >"$folder/redis.conf"
