@@ -77,7 +77,10 @@ impl Process {
         let log = self.log();
         let lines: Vec<_> = log.lines().filter(|line| !line.trim().is_empty()).collect();
         let report = lines.iter().position(|line| line.contains("BUG REPORT START"));
-        let first = report.map_or(lines.len().saturating_sub(4), |at| at + 1);
+        // After a failed load, the server's own checker prints a page of statistics.
+        let end = lines.iter().position(|line| line.contains("Checking RDB file"));
+        let lines = &lines[..end.filter(|_| report.is_none()).unwrap_or(lines.len())];
+        let first = report.map_or(lines.len().saturating_sub(3), |at| at + 1);
         let words: String = lines[first..].iter().take(4).flat_map(|line| ["\n  ", line]).collect();
         let cause = match status.signal() {
             Some(9) => "was killed, as the kernel does when memory runs out".into(),

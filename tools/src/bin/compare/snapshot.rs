@@ -81,6 +81,9 @@ impl Snapshot {
             "needs more memory than there is, as it is loaded twice".into()
         } else if says(&["unexpected eof", "short read"]) && !self.has_ending {
             "is cut short".into()
+        } else if says(&["short read or oom"]) {
+            // Redis 7.0 and earlier do not log which.
+            "needs more memory than there is, or is damaged".into()
         } else if says(&["wrong rdb checksum", "rdb crc error"]) {
             "is damaged: its checksum is wrong".into()
         } else {
