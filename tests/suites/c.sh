@@ -57,6 +57,18 @@ END
     nm "$scratch/beside" | grep ' U fmod'
 }
 
+# The two recipes of docs/c.md.
+inside_another_library() {
+    local own=$scratch/own
+    mkdir -p "$own/include"
+    echo 'unsigned char *ziplistNew(void); unsigned ziplistLen(unsigned char *); enum { IS_OWN };' >"$own/include/ziplist.h"
+    printf '#include "ziplist.h"\nunsigned yours(void) { return ziplistLen(ziplistNew()) + IS_OWN; }\n' >"$own/yours.c"
+    printf '#include <ziplist.h>\nconst char *version(void) { return ziplistVersion(); }\n' >"$own/extra.c"
+    cc "${C_WARNINGS[@]}" -shared -fPIC -iquote "$own/include" -Iinclude "$own"/{yours,extra}.c \
+        "$out/7/libziplist.a" -Wl,--exclude-libs,libziplist.a,-z,defs -o "$own/libyours.so"
+    prints version,yours nm -Dj --defined-only "$own/libyours.so"
+}
+
 plain_cargo_build() {
     cargo build --release
     local linkage built=${CARGO_TARGET_DIR:-$ROOT/target}/release
@@ -81,4 +93,5 @@ check "C: Redis 6.2's signatures" older_signatures 6.2 ZIPLIST_CALLBACK_WITHOUT_
 check "C: the headers stand alone in C99 and C++" headers_stand_alone
 check "C: only our symbols are exported" only_our_symbols
 check "C: beside a Rust library, libm, and another listpack and quicklist" beside_others
+check "C: hidden in another shared library, beside a header of the same name" inside_another_library
 check "C: the libraries of cargo build --release" plain_cargo_build

@@ -38,7 +38,7 @@ staged_install() {
     test -f "$stage/usr/lib64/libziplist.so.0" -a -f "$stage/usr/include/listpack.h"
     man --warnings -l "$stage/usr/share/man/man3/ziplist.3" 2>"$scratch/warnings" | grep ziplistNew
     prints "" cat "$scratch/warnings"
-    names=$(grep -oE '\bziplist[A-Z][A-Za-z]+\(' include/ziplist.h | tr -d '(')
+    names=$(grep -hE '^[a-z]' include/*.h | grep -oE '\b(ziplist|lp|quicklist)[A-Za-z]+\(' | tr -d '(')
     for name in $names; do
         grep -qw "$name" packaging/ziplist.3 || die "ziplist.3 does not describe $name"
     done
@@ -57,6 +57,8 @@ a_crate_depends_on_the_git_url() {
     prints '14 bytes, 1 entries,0: "a"' target/debug/user sound
     fails_with "runs past the end of the list at offset 10" target/debug/user damaged
     never_says ' [TD] (_*zip|lp|quicklist)' nm -A target/debug/user target/debug/deps/libziplist*.rlib
+    sed -n '/^...rust$/,/^...$/{//!p}' "$clone/docs/rust.md" >src/main.rs
+    prints "name: Ada,born: 1815" cargo run --quiet --target-dir target
 }
 
 # Cargo hides a git dependency's warnings, but not those of one that is named by its path.
