@@ -13,7 +13,7 @@ cmake_links_the_library() {
     copy_redis valkey-8.1.1 "$copy"
     command=$(redis-patch/apply --all "$copy" | grep -E '^ +cmake -S')
     says "A CMake build links the C, unless" redis-patch/apply --status "$copy"
-    eval "${command/ &&/ -DBUILD_MALLOC=libc -DCMAKE_BUILD_TYPE=Debug &&} --target valkey-server -j $JOBS"
+    eval "${command%% &&*} -DBUILD_MALLOC=libc -DCMAKE_BUILD_TYPE=Debug &&${command#*&&} --target valkey-server -j $JOBS"
     redis-patch/apply --status "$copy/build/bin/valkey-server"
     never_says ' zipTryEncoding$' nm "$copy/build/bin/valkey-server"
     tests/replicas "$stock" "$copy/build/bin/valkey-server"

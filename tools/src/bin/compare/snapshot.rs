@@ -67,7 +67,7 @@ impl Snapshot {
     pub fn explain(&self, obituary: &str, log: &str) -> String {
         let log = log.to_lowercase();
         let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
-        let cause = if says(&["config file error"]) {
+        let cause = if says(&["config file error", "unresolved configuration"]) {
             return format!("a setting was refused. {obituary}");
         } else if says(&["can't handle rdb format version", "wrong signature"]) {
             format!(
