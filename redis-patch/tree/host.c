@@ -33,8 +33,9 @@ size_t __zipHostCompress(const void *input, size_t len, void *output, size_t roo
 #endif
 
 void __zipHostFail(const char *message) {
-    /* `apply --status` reads both from the server. As one array, no linker can part them. */
-    static const char about[] = ZIPLIST_RS_BANNER "\0\n" ZIPLIST_RS_REPORT;
+    /* `apply --status` reads this from the server, and make and --revert know our ziplist.o by its
+     * last words. As one array that is in use, no linker can part it or drop it. */
+    static const char about[] = ZIPLIST_RS_BANNER "\0\n" ZIPLIST_RS_REPORT "built by ziplist-rs";
     /* Redis logs "'CONDITION' is not true", so the message goes as in assert(!"message"). */
     char condition[300];
     snprintf(condition, sizeof condition, "!\"%s\"", message);

@@ -115,6 +115,10 @@ nothing_is_left_behind() {
     make -C "$tree" distclean
     stock=$(fingerprint)
     "$apply" --all "$tree"
+    make_objects CFLAGS=-fdata-sections
+    "$apply" --revert "$tree"
+    test ! -e "$tree/src/ziplist.o"
+    "$apply" --all "$tree"
     make_objects
     make -C "$tree" distclean
     "$apply" --revert "$tree"
