@@ -86,13 +86,11 @@ impl<C: Chain> Deque<C> {
 
     #[inline(never)]
     pub(super) fn decompress(&mut self, id: C::Id, is_on_loan: bool) -> Result<()> {
-        self.raw_copy(id).map(|raw| self.put_raw(id, raw, is_on_loan))
-    }
-
-    pub(super) fn put_raw(&mut self, id: C::Id, raw: BlockOf<C>, is_on_loan: bool) {
+        let raw = self.raw_copy(id)?;
         let node = self.0.node_mut(id);
         node.set_raw(raw);
         node.set_marks(Marks { is_on_loan, was_tried: false, resists: false, ..node.marks() });
+        Ok(())
     }
 
     /// Does nothing to a node at an end, or to one that would gain too little.
@@ -103,16 +101,23 @@ impl<C: Chain> Deque<C> {
         let Stored::Raw(raw) = node.stored() else { return };
         let (size, mut marks) = (raw.len(), node.marks());
         if is_inner && !marks.resists && size >= MIN_SIZE {
-            if let Some(mut stream) = BlockOf::<C>::zeroed(size) {
-                match BlockOf::<C>::compress(raw, stream.bytes_mut()) {
+            if let Some(mut block) = Self::room_for_stream(size) {
+                match BlockOf::<C>::compress(raw, &mut block.bytes_mut()[C::Node::STREAM_AT..]) {
                     Some(len) if len + MIN_SAVING <= size => {
-                        node.set_compressed(&stream.bytes()[..len], size);
+                        block.shrink(C::Node::STREAM_AT + len);
+                        node.set_compressed(block, size);
                     }
                     _ => marks.resists = true,
                 }
             }
         }
         node.set_marks(Marks { is_on_loan: false, was_tried: true, ..marks });
+    }
+
+    /// It is grown and not zeroed, so that pages which the stream does not reach stay untouched.
+    fn room_for_stream(len: usize) -> Option<BlockOf<C>> {
+        let mut block = BlockOf::<C>::zeroed(C::Node::STREAM_AT)?;
+        block.grow(C::Node::STREAM_AT + len).map(|()| block)
     }
 
     /// Fills this empty chain with the nodes of `original`. Compressed ones are copied as they
@@ -124,8 +129,11 @@ impl<C: Chain> Deque<C> {
             let copy = match node.stored() {
                 Stored::Raw(bytes) => Block::copy_of(bytes).map(|raw| C::Node::new(raw, marks)),
                 Stored::Compressed(stream) => Block::zeroed(0).and_then(|nothing| {
+                    let mut block = Self::room_for_stream(stream.len())?;
+                    block.bytes_mut()[C::Node::STREAM_AT..].copy_from_slice(stream);
                     let mut copy = C::Node::new(nothing, marks);
-                    copy.set_compressed(stream, node.size()).map(|()| copy)
+                    copy.set_compressed(block, node.size());
+                    Some(copy)
                 }),
             };
             let loose = copy.and_then(|copy| self.0.prepare(copy)).ok_or_else(no_memory)?;

@@ -28,6 +28,14 @@ struct Copied<C: Chain> {
     source: (usize, usize),
 }
 
+impl<C: Chain> Copied<C> {
+    /// Whether its node looks as it did. A stream can be replaced by one of the same length at the
+    /// same address, so an edit never relies on this.
+    fn is_current(&self, stored: &Stored) -> bool {
+        matches!(stored, Stored::Compressed(stream) if identify(stream) == self.source)
+    }
+}
+
 /// A value, and the bytes of its node that it was read from.
 pub struct Reading<'a> {
     pub value: Value<'a>,
@@ -59,7 +67,7 @@ impl<C: Chain> Cursor<C> {
     pub fn short_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
         let span = self.span.as_mut()?;
         let bytes = match (&self.copy, deque.0.node(self.node?).stored()) {
-            (Some(copy), _) => copy.raw.bytes(),
+            (Some(copy), stored) if copy.is_current(&stored) => copy.raw.bytes(),
             (None, Stored::Raw(bytes)) => bytes,
             _ => return None,
         };
@@ -76,6 +84,7 @@ impl<C: Chain> Cursor<C> {
     pub fn step_within_node(&mut self, deque: &Deque<C>) -> Result<bool> {
         let Some(id) = self.node else { return Ok(false) };
         let node = deque.0.node(id);
+        self.copy.take_if(|copy| !copy.is_current(&node.stored()));
         if let (None, Stored::Compressed(stream)) = (&self.copy, node.stored()) {
             self.copy = Some(Copied { raw: deque.raw_copy(id)?, source: identify(stream) });
         }
@@ -133,16 +142,14 @@ impl<C: Chain> Cursor<C> {
         }
     }
 
-    /// For an edit: the copy becomes the node's own bytes, unless the node has changed since.
-    fn hand_over(&mut self, deque: &mut Deque<C>) {
-        let (Some(id), Some(copy)) = (self.node, self.copy.take()) else { return };
-        let node = deque.0.node(id);
-        let is_source = |stream| identify(stream) == copy.source;
-        if matches!(node.stored(), Stored::Compressed(stream) if is_source(stream))
-            && node.size() == copy.raw.bytes().len()
-        {
-            deque.put_raw(id, copy.raw, true);
+    /// For an edit, which needs the node's bytes as they are now: another iterator may have
+    /// changed them since the copy was made.
+    fn leave_copy(&mut self, deque: &mut Deque<C>) -> Result<()> {
+        if let (Some(id), Some(_)) = (self.node, &self.copy) {
+            deque.lend(id)?;
+            self.copy = None;
         }
+        Ok(())
     }
 
     /// Runs an edit that may move any value, after which the cursor is on none.
@@ -151,7 +158,7 @@ impl<C: Chain> Cursor<C> {
         deque: &mut Deque<C>,
         edit: impl FnOnce(&mut Deque<C>) -> Result<()>,
     ) -> Result<()> {
-        self.hand_over(deque);
+        self.leave_copy(deque)?;
         (self.node, self.span) = (None, None);
         edit(deque)
     }
@@ -159,7 +166,7 @@ impl<C: Chain> Cursor<C> {
     /// Removes the value at `place`, which it has just read. Its next step is to the one beyond.
     /// Returns whether the node went too.
     pub fn remove(&mut self, deque: &mut Deque<C>, place: Place<C::Id>) -> Result<bool> {
-        self.hand_over(deque);
+        self.leave_copy(deque)?;
         let (count, beyond) =
             (deque.count(place.node), deque.0.neighbour(place.node, self.heading));
         // An index that counts from behind the cursor now names the next value.

@@ -55,6 +55,9 @@ pub enum Stored<'a> {
 pub trait Node: Sized {
     type Block: Block;
 
+    /// How many bytes at the start of a compressed block are the node's own.
+    const STREAM_AT: usize;
+
     fn new(raw: Self::Block, marks: Marks) -> Self;
 
     fn marks(&self) -> Marks;
@@ -71,8 +74,8 @@ pub trait Node: Sized {
 
     fn set_raw(&mut self, raw: Self::Block);
 
-    /// Stores a copy of `stream`, which stands for `size` bytes, if there is memory for that.
-    fn set_compressed(&mut self, stream: &[u8], size: usize) -> Option<()>;
+    /// From [`Self::STREAM_AT`] on, `block` is a stream that stands for `size` bytes.
+    fn set_compressed(&mut self, block: Self::Block, size: usize);
 }
 
 #[derive(Clone, Copy)]

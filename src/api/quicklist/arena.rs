@@ -60,6 +60,8 @@ pub struct Slot {
 impl Node for Slot {
     type Block = Exact;
 
+    const STREAM_AT: usize = 0;
+
     fn new(block: Exact, marks: Marks) -> Self {
         Self { block, marks, ..Self::default() }
     }
@@ -92,9 +94,8 @@ impl Node for Slot {
         (self.block, self.raw_size) = (raw, None);
     }
 
-    fn set_compressed(&mut self, stream: &[u8], size: usize) -> Option<()> {
-        (self.block, self.raw_size) = (Exact::copy_of(stream)?, Some(size));
-        Some(())
+    fn set_compressed(&mut self, block: Exact, size: usize) {
+        (self.block, self.raw_size) = (block, Some(size));
     }
 }
 

@@ -6,7 +6,7 @@ use core::ptr::{self, NonNull};
 use super::chain::{Id, Linked};
 use super::ends::NO_NUMBER;
 use super::{Deque, Format, open, quicklist, quicklistNode};
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, Result};
 use crate::ffi::arguments::text_of_any_size;
 use crate::host::{Boxed, OrReport, refuse};
 use crate::quicklist::{Cursor, Reading, Side, miscounted};
@@ -120,11 +120,14 @@ pub unsafe extern "C" fn quicklistGetIteratorEntryAtIdx(
     // SAFETY: conditions 4 and 5.
     unsafe {
         let iter = quicklistGetIteratorAtIdx(ql, AL_START_TAIL, index);
-        if !iter.is_null() && next_in_general(iter, entry) == 0 {
-            quicklistReleaseIterator(iter);
-            return Err(miscounted::<Linked>()).or_report::<Format>();
+        let Some(own) = iter.as_mut() else { return iter };
+        match try_next(own, entry) {
+            Ok(1) => iter,
+            failure => {
+                drop(Boxed::from_raw(own.into()));
+                failure.and(Err(miscounted::<Linked>())).or_report::<Format>()
+            }
         }
-        iter
     }
 }
 
@@ -161,14 +164,23 @@ unsafe extern "C" fn next_in_general(
             entry.write(quicklistEntry::none(ptr::null()));
             return 0;
         };
+        try_next(iter, entry).or_report::<Format>()
+    }
+}
+
+/// # Safety
+/// Conditions 4 and 5.
+unsafe fn try_next(iter: &mut quicklistIter, entry: *mut quicklistEntry) -> Result<c_int> {
+    // SAFETY: conditions 4 and 5.
+    unsafe {
         let mut list = iter.list();
-        iter.cursor.step(&mut list).or_report::<Format>();
-        if let Some(reading) = iter.cursor.read(&list).or_report::<Format>() {
-            return hand_out(quicklistEntry::of(iter.list.as_ptr(), reading), iter, entry);
+        iter.cursor.step(&mut list)?;
+        if let Some(reading) = iter.cursor.read(&list)? {
+            return Ok(hand_out(quicklistEntry::of(iter.list.as_ptr(), reading), iter, entry));
         }
         iter.show(ptr::null_mut());
         entry.write(quicklistEntry::none(iter.list.as_ptr()));
-        0
+        Ok(0)
     }
 }
 

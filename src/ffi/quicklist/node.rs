@@ -24,9 +24,6 @@ const LZF: u32 = 2;
 const PLAIN: u32 = 1;
 const PACKED: u32 = 2;
 
-/// A compressed block is the stream's length, and then the stream.
-const LZF_HEADER: usize = size_of::<usize>();
-
 /// A block that is released when this is dropped. In a node, it is the fields `entry` and `sz`.
 #[repr(transparent)]
 pub struct Owned(Handle<Format>);
@@ -37,18 +34,6 @@ impl Owned {
     pub unsafe fn adopt(start: *mut u8, size: usize) -> Self {
         // SAFETY: the caller's condition.
         Self(unsafe { Handle::of_size(start, size) })
-    }
-
-    /// A block of `head` and then `rest`, which claims to have `size` bytes.
-    fn join(head: &[u8], rest: &[u8], size: usize) -> Option<Self> {
-        let start = ptr::NonNull::new(host::allocate((head.len() + rest.len()).max(1)))?.as_ptr();
-        // SAFETY: the block is new, and has room for both. If `size` is not its length, then
-        // `Contents` keeps it from being read as if it were.
-        unsafe {
-            start.copy_from_nonoverlapping(head.as_ptr(), head.len());
-            start.add(head.len()).copy_from_nonoverlapping(rest.as_ptr(), rest.len());
-            Some(Self::adopt(start, size))
-        }
     }
 
     pub fn into_raw(self) -> *mut u8 {
@@ -100,7 +85,9 @@ impl Block for Owned {
     }
 
     fn copy_of(bytes: &[u8]) -> Option<Self> {
-        Self::join(&[], bytes, bytes.len())
+        let start = Handle::<Format>::allocate(bytes, 1).ok()?;
+        // SAFETY: the block is new, and holds those bytes.
+        Some(unsafe { Self::adopt(start, bytes.len()) })
     }
 
     #[cfg(feature = "redis-host")]
@@ -129,6 +116,9 @@ impl Contents {
 
 impl Node for Contents {
     type Block = Owned;
+
+    /// A compressed block is the stream's length, and then the stream.
+    const STREAM_AT: usize = size_of::<usize>();
 
     fn new(raw: Owned, marks: Marks) -> Self {
         let mut contents = Self { block: raw, bits: 0 };
@@ -167,7 +157,7 @@ impl Node for Contents {
         let start = self.block.0.start();
         // SAFETY: `set_compressed` laid the block out like this, and the host aligns for a length.
         Stored::Compressed(unsafe {
-            slice::from_raw_parts(start.add(LZF_HEADER), start.cast::<usize>().read())
+            slice::from_raw_parts(start.add(Self::STREAM_AT), start.cast::<usize>().read())
         })
     }
 
@@ -180,9 +170,11 @@ impl Node for Contents {
         ENCODING.set(&mut self.bits, RAW);
     }
 
-    fn set_compressed(&mut self, stream: &[u8], size: usize) -> Option<()> {
-        self.block = Owned::join(&stream.len().to_ne_bytes(), stream, size)?;
+    fn set_compressed(&mut self, mut block: Owned, size: usize) {
+        let (header, stream) = block.bytes_mut().split_at_mut(Self::STREAM_AT);
+        header.copy_from_slice(&stream.len().to_ne_bytes());
+        // SAFETY: `size` is not the block's length, but with this encoding nothing reads it as that.
+        self.block = unsafe { Owned::adopt(block.into_raw(), size) };
         ENCODING.set(&mut self.bits, LZF);
-        Some(())
     }
 }

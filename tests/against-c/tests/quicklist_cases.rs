@@ -260,3 +260,41 @@ fn an_edit_that_gets_no_memory_is_reported_and_loses_no_value() {
         }
     });
 }
+
+#[test]
+fn an_iterator_follows_an_edit_of_its_node_by_another_as_if_it_were_raw() {
+    for depth in [0, 1] {
+        with_threshold(0, || {
+            let list = chain(&OURS, 3, depth, "a b c d100 e100 f100 g");
+            let mut walk = list.walk(FORWARDS, Some(3));
+            walk.next();
+            list.at(4).unwrap().delete();
+            assert_eq!(walk.collect::<Vec<_>>(), ["f100", "g"].map(text));
+        });
+    }
+}
+
+#[test]
+fn an_edit_through_an_iterator_undoes_no_other() {
+    with_threshold(0, || {
+        // With enough tries, an allocator gives the new stream the address of the old.
+        for rounds in 1..20 {
+            let list = chain(&OURS, 3, 1, "a b c d100 e100 f100 g");
+            let mut walk = list.at(3).unwrap();
+            (0..rounds).for_each(|_| list.at(4).unwrap().replace(&text("x100")));
+            walk.replace(&text("y100"));
+            assert_eq!(list.values()[3..6], ["y100", "x100", "f100"].map(text));
+        }
+    });
+}
+
+#[test]
+fn an_iterator_that_fails_on_its_first_step_is_released() {
+    with_threshold(0, || {
+        let list = chain(&OURS, 2, 1, "a b c100 d100 e");
+        let live = memory::live_blocks();
+        unsafe { (*list.addresses()[1]).size += 1 };
+        assert!(matches!(attempt(|| list.at(2).is_some()), Err(Failure::Reported(_))));
+        assert_eq!(memory::live_blocks(), live);
+    });
+}
