@@ -69,6 +69,13 @@ impl Pair {
         if stock == patched || essence(request, &stock) == essence(request, &patched) {
             return Ok(stock);
         }
+        // Valkey 9 turns a hash into a table, whose order is random, when a field gets an expiry.
+        if let [b"HGETALL" | b"HSCAN", key, ..] = words(request)[..] {
+            let key = String::from_utf8_lossy(key);
+            if self.tell(&format!("OBJECT ENCODING {key}"))?.ends_with(b"hashtable\r\n") {
+                return self.agree_on_storage(&key).map(|()| stock);
+            }
+        }
         let same = stock.iter().zip(&patched).take_while(|(a, b)| a == b).count();
         let [stock, patched] =
             [stock, patched].map(|reply| preview(&reply[same.saturating_sub(20)..], 120));
@@ -113,11 +120,14 @@ fn start(binary: &Path) -> Result<Server> {
     Ok(server)
 }
 
+fn words(request: &Request) -> Vec<&[u8]> {
+    request.0.iter().map(Vec::as_slice).collect()
+}
+
 /// What is left of a reply once chance is taken out of it.
 fn essence<'r>(request: &Request, reply: &'r [u8]) -> Vec<&'r [u8]> {
     let mut lines: Vec<_> = reply.split(|&byte| byte == b'\n').collect();
-    let words: Vec<_> = request.0.iter().map(Vec::as_slice).collect();
-    match words[..] {
+    match words(request)[..] {
         [b"SMEMBERS" | b"SINTER", ..] | [b"HRANDFIELD" | b"SRANDMEMBER", _, b"5000", ..] => {
             lines.sort()
         }
