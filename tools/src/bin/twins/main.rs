@@ -53,7 +53,15 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
         let place =
             |how: Stop| format!("at command {number} of seed {seed}, {}", String::from(how));
         let (kind, key) = workload.key();
-        sound.agree(&workload.command(kind, &key)).map_err(place)?;
+        if let Err(stop) = sound.agree(&workload.command(kind, &key)) {
+            // The quicklist.c of Redis 6 can leave its head compressed, and then push into the
+            // LZF bytes. We report that at once, and stock dies at its next read.
+            let Some(obituary) = sound.stock_dies_of_its_own_data() else {
+                return Err(place(stop));
+            };
+            println!("skipped: command {number}, since stock damages its own data\n{obituary}");
+            sound = Pair::start(binaries)?;
+        }
         if workload.random.one_in(4) {
             sound.agree_on_storage(&key).map_err(place)?;
         }

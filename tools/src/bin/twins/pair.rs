@@ -88,6 +88,11 @@ impl Pair {
         self.agree(&Request::new(line))
     }
 
+    /// Has stock read every key, and says how it ended if that kills it.
+    pub fn stock_dies_of_its_own_data(&mut self) -> Option<String> {
+        self.stock.call(&Request::new("DEBUG DIGEST")).err()
+    }
+
     pub fn dump(&mut self, key: &str) -> Outcome<Vec<u8>> {
         let [stock, _] = self.replies(&Request::new("DUMP").with(key))?;
         Ok(stock.bytes().into())
