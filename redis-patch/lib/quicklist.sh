@@ -8,6 +8,7 @@ layout() {
 
 check_quicklist_layout() {
     local ours theirs
+    # shellcheck disable=SC2034 # in_tree reads both.
     ours=$(tree_flags=() && src=$ROOT/include && layout) || die "$cc cannot build and run a program here"
     if ! theirs=$(layout); then
         leave_out quicklist "its structs have other fields than those of Redis 7.0 to 8.0"

@@ -23,6 +23,7 @@ archive_path() {
 }
 
 # compile_archive FEATURES TARGET
+# shellcheck disable=SC2030 # The flags change for this build only.
 compile_archive() (
     use_rust_for "$2" core
     write_bare_manifest
@@ -61,6 +62,7 @@ extract() {
     if [[ $1 == */@(x86_64|i?86)-*/release/* ]]; then
         marks=("-Wl,-z,shstk")
     fi
+    # shellcheck disable=SC2031 # These are the flags as the user set them.
     if [[ " ${RUSTFLAGS:-} ${CARGO_ENCODED_RUSTFLAGS:-} " == *@( -g |debuginfo=)* || -n ${CARGO_PROFILE_RELEASE_DEBUG:-} ]]; then
         strip=()
     fi

@@ -3,9 +3,9 @@
 
 OLDEST_RUST=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
 
-# need_rust [VERSION]
+# need_rust VERSION
 need_rust() {
-    local wanted=${1:-$OLDEST_RUST} cargo=${CARGO:-cargo} found
+    local wanted=$1 cargo=${CARGO:-cargo} found
     need "$cargo" "install Rust $wanted or later"
     found=$("$cargo" --version | cut -d' ' -f2) || die "$cargo does not run: install Rust $wanted or later"
     sort --version-sort --check=quiet <<<"$wanted"$'\n'"$found" ||
@@ -29,7 +29,7 @@ cargo_folder() {
 # run_tool NAME [ARGUMENT...]: does not return.
 run_tool() {
     local folder target
-    need_rust
+    need_rust "$OLDEST_RUST"
     folder=$(cargo_folder)/tools target=$(native_target)
     "${CARGO:-cargo}" build --quiet --release --manifest-path "$ROOT/tools/Cargo.toml" \
         --target "$target" --target-dir "$folder" --bin "$1"

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# shellcheck shell=bash disable=SC2154,SC2119 # tests/run sets $scratch. Arguments to make are optional.
 # redis-patch/apply and scripts/get-redis: what they change, and how they refuse.
 # Packages: curl
 source "$ROOT/tests/support/trees.sh"

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# shellcheck shell=bash disable=SC2154,SC2034 # tests/run sets $scratch, and the suites use $apply.
 # A throwaway copy of a pinned release in $tree, for trying `apply` on.
 
 apply=$ROOT/redis-patch/apply
