@@ -35,6 +35,10 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
         return Ok(false);
     }
     for _ in 0..COMMANDS {
+        // Stock would answer with garbage, where we report: see "On odd lists" in the manual.
+        if Payload::each_list(&pair.dump(KEY)?).any(|list| list.tail_leads_to_an_end_marker()) {
+            break;
+        }
         let request = workload.command(kind, KEY);
         // Whether a random pick meets the fault is luck.
         if !tools::server::contains(&request.0[0], b"RAND") {
