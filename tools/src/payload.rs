@@ -44,18 +44,6 @@ impl Payload {
         self.list[at..at + 2].copy_from_slice(&count.to_le_bytes());
     }
 
-    /// Whether a listpack's last backlen leads to a byte 0xff. The C hands that out as an entry,
-    /// and reads it as a number that nobody stored.
-    pub fn tail_leads_to_an_end_marker(&self) -> bool {
-        let body = &self.list[..self.list.len() - 1];
-        let digits = body.iter().rev().take(5);
-        let more = digits.clone().take_while(|&&byte| byte >= 0x80).count();
-        let len = digits.take(more + 1).rfold(0, |len, byte| len << 7 | u64::from(byte & 0x7f));
-        let size = len + u64::from(len.max(1).ilog2() / 7 + 1);
-        let start = (body.len() as u64).checked_sub(size);
-        !self.is_ziplist() && start.is_some_and(|at| body[at as usize] == 0xff)
-    }
-
     /// Adds `bytes` and a second end marker after the first.
     pub fn extend_past_the_end(&mut self, bytes: &[u8]) {
         self.list.extend(bytes.iter().chain(&[0xff]));

@@ -6,6 +6,7 @@ use tools::random::Random;
 use tools::workload::{Type, Workload};
 
 use crate::pair::{Outcome, Pair};
+use crate::tail;
 
 const KEY: &str = "altered";
 const COMMANDS: usize = 25;
@@ -35,8 +36,8 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
         return Ok(false);
     }
     for _ in 0..COMMANDS {
-        // Stock would answer with garbage, where we report: see "On odd lists" in the manual.
-        if Payload::each_list(&pair.dump(KEY)?).any(|list| list.tail_leads_to_an_end_marker()) {
+        let misleads = |part: Payload| !part.is_ziplist() && tail::misleads(&part.list);
+        if Payload::each_list(&pair.dump(KEY)?).any(misleads) {
             break;
         }
         let request = workload.command(kind, KEY);

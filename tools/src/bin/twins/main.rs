@@ -3,6 +3,7 @@
 mod altered;
 mod cases;
 mod pair;
+mod tail;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
