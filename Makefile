@@ -72,7 +72,7 @@ test:
 	@tests/run rust,c,apply redis-6 redis-7
 
 test-more:
-	@tests/run redis-8,cross,probe valkey-8,listpack-suites,install,builds
+	@tests/run cross redis-8,valkey-8,listpack-suites,probe,install,builds
 
 test-cross:
 	@tests/run cross
