@@ -58,8 +58,11 @@ is_freed_on_another_thread() {
 }
 
 module_iterators_agree() {
-    local binary module=$scratch/wander-$BASHPID
-    cc -Wall -Wextra -Werror -shared -fPIC -isystem "$tree/src" "$ROOT/tests/support/list_module.c" -o "$module.so"
+    local binary module=$scratch/wander-$BASHPID api=redis
+    # A fork without redismodule.h has renamed the whole API after itself.
+    [[ -f $tree/src/redismodule.h ]] || api=$(basename "$patched" -server)
+    sed "s/redis/$api/g; s/Redis/${api^}/g; s/REDIS/${api^^}/g" "$ROOT/tests/support/list_module.c" |
+        cc -Wall -Wextra -Werror -shared -fPIC -isystem "$tree/src" -x c - -o "$module.so"
     for binary in stock patched; do
         start_with_lists "${!binary}" --loadmodule "$module.so"
         push_in_turns 200 list
