@@ -78,7 +78,7 @@ test-cross:
 	@tests/run cross
 
 test-long:
-	ZIPLIST_EFFORT=10000 cargo test -p against-c --test differential --test damage -- --nocapture
+	ZIPLIST_EFFORT=10000 cargo test -p against-c --test differential --test damage --test quicklist -- --nocapture
 
 fuzz:
 	@fuzz/run
