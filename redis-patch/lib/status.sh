@@ -68,7 +68,13 @@ describe_tree() {
 
 status() {
     local server answer=0
-    [[ -e $path ]] || misuse "$path does not exist"
+    if [[ ! -e $path ]]; then
+        # Another user's /proc/PID/exe looks absent to the test above.
+        [[ $(LC_ALL=C stat -L -- "$path" 2>&1) != *"Permission denied" ]] ||
+            misuse "$path is not readable: run this as its owner, or as root"
+        misuse "$path does not exist"
+    fi
+    [[ ! -L $path/exe ]] || misuse "$path is a process: name $path/exe"
     if [[ -f $path ]]; then
         [[ -r $path ]] || misuse "$path is not readable"
         is_server "$path" || misuse "$path is neither a Redis tree nor a built server"

@@ -29,6 +29,7 @@ refusals() {
     is_refused "is not a Redis tree" "$apply" "$scratch"
     is_refused "does not exist" "$apply" --status "$tree/missing"
     is_refused "nor a built server" "$apply" --status docs/redis.md
+    is_refused "name /proc/$$/exe" "$apply" --status /proc/$$
     is_refused "no-cargo is not installed" env CARGO=no-cargo "$apply" "$tree"
     is_refused "rustc knows no target" env CC=cc NM=nm OBJCOPY=objcopy "$apply" --target no-such "$tree"
 

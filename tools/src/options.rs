@@ -53,7 +53,9 @@ impl Options {
     }
 
     pub fn misuse(&self, message: &str) -> ! {
-        eprintln!("{message}\n{}", self.usage.lines().next().unwrap_or_default());
+        let program = PathBuf::from(std::env::args_os().next().unwrap_or_default());
+        let name = program.file_name().unwrap_or_default().to_string_lossy();
+        eprintln!("{name}: {message}\n{}", self.usage.lines().next().unwrap_or_default());
         std::process::exit(2)
     }
 }
