@@ -69,7 +69,7 @@ differences_are_named() {
 }
 
 causes_are_named() {
-    local file=$folder/bad.rdb
+    local file=$folder/bad.rdb mark
     fails_with "is not patched" compare "$stock" "$stock" "$snapshot"
     fails_with "name the stock one first" compare "$patched" "$stock" "$snapshot"
     fails_with "is not a Redis or Valkey server" compare /bin/true "$patched" "$snapshot"
@@ -78,6 +78,10 @@ causes_are_named() {
     fails_with "is not a setting that decides encodings" compare --dir / "$stock" "$patched" "$snapshot"
     fails_with "a setting was refused" compare --hash-max-nonsense 1 "$stock" "$patched" "$snapshot"
     head -c 100000 "$snapshot" >"$file"
+    fails_with "is cut short" compare "$stock" "$patched" "$file"
+    # Cut eight bytes after a byte 0xff, it ends as a whole file does.
+    mark=$(LC_ALL=C grep -abo $'\xff' "$file" | LC_ALL=C cut -d: -f1 | tail -n 1)
+    head -c $((mark + 9)) "$snapshot" >"$file"
     fails_with "is cut short" compare "$stock" "$patched" "$file"
     { printf REDIS0079 && tail -c +10 "$snapshot"; } >"$file"
     fails_with "is from a newer Redis" compare "$stock" "$patched" "$file"

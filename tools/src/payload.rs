@@ -68,7 +68,7 @@ fn string_length(len: usize) -> Vec<u8> {
 }
 
 /// CRC-64 with Jones's polynomial, reflected.
-fn crc64(start: u64, bytes: &[u8]) -> u64 {
+pub fn crc64(start: u64, bytes: &[u8]) -> u64 {
     let shift = |crc: u64, _| (crc >> 1) ^ ((crc & 1) * 0x95ac_9329_ac4b_c9b5);
     bytes.iter().fold(start, |crc, &byte| (0..8).fold(crc ^ u64::from(byte), shift))
 }

@@ -1,10 +1,12 @@
 //! The operator's file: copying it, and saying why a server would not load it.
 
+use std::cell::LazyCell;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
+use tools::payload::crc64;
 use tools::server::Folder;
 use tools::{Result, process};
 
@@ -14,8 +16,8 @@ pub struct Snapshot {
     path: PathBuf,
     /// As in "REDIS0012".
     signature: String,
-    /// Whether it closes as a whole file does: with an end mark and a checksum.
-    has_ending: bool,
+    /// Open, so that it outlasts its folder.
+    copy: File,
 }
 
 impl Snapshot {
@@ -42,7 +44,7 @@ impl Snapshot {
         let mut progress = Progress::new("Copying the snapshot");
         let mut copy = || {
             let mut copy = File::create_new(&copy_path)?;
-            let (mut source, mut len, mut mark) = (head.chain(&file), 0, [0]);
+            let (mut source, mut len) = (head.chain(&file), 0);
             while !process::is_interrupted() {
                 match io::copy(&mut source.by_ref().take(32 << 20), &mut copy)? {
                     0 => break,
@@ -51,22 +53,41 @@ impl Snapshot {
                 progress.show(len, total);
             }
             fs::hard_link(&copy_path, second.path().join("dump.rdb"))?;
-            copy.read_exact_at(&mut mark, len.saturating_sub(9))?;
-            Ok(mark == [0xff])
+            Ok(copy)
         };
-        let has_ending = copy().map_err(|error: io::Error| {
+        let copy = copy().map_err(|error: io::Error| {
             format!(
                 "cannot copy {name} to {}: {error}. TMPDIR names another place",
                 copy_path.display()
             )
         })?;
-        Ok(Self { path: path.into(), signature, has_ending })
+        Ok(Self { path: path.into(), signature, copy })
+    }
+
+    /// Whether it closes with an end mark, and a checksum that is right or switched off. The mark
+    /// alone says little: every list ends with that byte too.
+    fn is_whole(&self) -> io::Result<bool> {
+        let body_len = self.copy.metadata()?.len() - 8;
+        let (mut ending, mut chunk, mut sum) = ([0; 9], vec![0; 1 << 20], 0);
+        self.copy.read_exact_at(&mut ending, body_len - 1)?;
+        let [mark, stored @ ..] = ending;
+        if mark != 0xff || stored == [0; 8] {
+            return Ok(mark == 0xff);
+        }
+        for at in (0..body_len).step_by(chunk.len()).take_while(|_| !process::is_interrupted()) {
+            chunk.truncate((body_len - at).try_into().unwrap_or(usize::MAX));
+            self.copy.read_exact_at(&mut chunk, at)?;
+            sum = crc64(sum, &chunk);
+        }
+        Ok(sum == u64::from_le_bytes(stored))
     }
 
     /// `obituary` is what is known of a server that ended while it loaded.
     pub fn explain(&self, obituary: &str, log: &str) -> String {
         let log = log.to_lowercase();
         let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
+        let is_whole = LazyCell::new(|| self.is_whole().unwrap_or(false));
+        let is_out_of_memory = says(&["out of memory", "cannot allocate", "failed allocating"]);
         let cause = if says(&["config file error", "unresolved configuration"]) {
             return format!("a setting was refused. {obituary}");
         } else if says(&["can't handle rdb format version", "wrong signature"]) {
@@ -74,13 +95,12 @@ impl Snapshot {
                 "is from a newer Redis than this server, or from another fork (its format is {})",
                 self.signature
             )
-        } else if says(&["out of memory", "cannot allocate", "failed allocating"])
-            && self.has_ending
-            || obituary.contains("memory runs out")
-        {
+        } else if is_out_of_memory && *is_whole || obituary.contains("memory runs out") {
             "needs more memory than there is, as it is loaded twice".into()
-        } else if says(&["unexpected eof", "short read"]) && !self.has_ending {
-            "is cut short".into()
+        } else if says(&["unexpected eof", "short read"]) && !*is_whole {
+            "is cut short or damaged".into()
+        } else if is_out_of_memory {
+            "is cut short or damaged, and may also need more memory than there is".into()
         } else if says(&["short read or oom"]) {
             // Redis 7.0 and earlier do not log which.
             "needs more memory than there is, or is damaged".into()
