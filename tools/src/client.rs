@@ -23,6 +23,10 @@ impl Request {
         self
     }
 
+    pub fn words(&self) -> Vec<&[u8]> {
+        self.0.iter().map(Vec::as_slice).collect()
+    }
+
     pub fn encode(&self, out: &mut Vec<u8>) {
         out.extend(format!("*{}\r\n", self.0.len()).bytes());
         for word in &self.0 {

@@ -2,6 +2,7 @@
 
 mod altered;
 mod cases;
+mod essence;
 mod pair;
 mod tail;
 

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tools::Result;
-use tools::client::{Reply, Request, preview};
+use tools::client::{Reply, Request};
 use tools::server::Server;
 use tools::workload::SETTINGS;
+
+use crate::essence::difference;
 
 /// How a comparison ends early.
 pub enum Stop {
@@ -66,22 +68,17 @@ impl Pair {
         let mut bytes = Vec::new();
         request.encode(&mut bytes);
         let [stock, patched] = self.on_both(request, |server| server.exchange_raw(&bytes))?;
-        if stock == patched || essence(request, &stock) == essence(request, &patched) {
+        let Some(difference) = difference(request, &stock, &patched) else {
             return Ok(stock);
-        }
+        };
         // Valkey 9 turns a hash into a table, whose order is random, when a field gets an expiry.
-        if let [b"HGETALL" | b"HSCAN", key, ..] = words(request)[..] {
+        if let [b"HGETALL" | b"HSCAN", key, ..] = request.words()[..] {
             let key = String::from_utf8_lossy(key);
             if self.tell(&format!("OBJECT ENCODING {key}"))?.ends_with(b"hashtable\r\n") {
                 return self.agree_on_storage(&key).map(|()| stock);
             }
         }
-        let same = stock.iter().zip(&patched).take_while(|(a, b)| a == b).count();
-        let [stock, patched] =
-            [stock, patched].map(|reply| preview(&reply[same.saturating_sub(20)..], 120));
-        Err(Stop::Differ(format!(
-            "{request} differs at byte {same}:\n  stock   {stock}\n  patched {patched}"
-        )))
+        Err(Stop::Differ(difference))
     }
 
     pub fn tell(&mut self, line: &str) -> Outcome<Vec<u8>> {
@@ -123,27 +120,4 @@ fn start(binary: &Path) -> Result<Server> {
     server.client.set_patience(Duration::from_secs(20));
     server.call_all(&SETTINGS.map(Request::new))?;
     Ok(server)
-}
-
-fn words(request: &Request) -> Vec<&[u8]> {
-    request.0.iter().map(Vec::as_slice).collect()
-}
-
-/// What is left of a reply once chance is taken out of it.
-fn essence<'r>(request: &Request, reply: &'r [u8]) -> Vec<&'r [u8]> {
-    let mut lines: Vec<_> = reply.split(|&byte| byte == b'\n').collect();
-    match words(request)[..] {
-        [b"SMEMBERS" | b"SINTER", ..] | [b"HRANDFIELD" | b"SRANDMEMBER", _, b"5000", ..] => {
-            lines.sort()
-        }
-        [b"HRANDFIELD" | b"SRANDMEMBER" | b"ZRANDMEMBER", ..] => lines.truncate(1),
-        [b"DEBUG", b"OBJECT", ..] => {
-            let fields = reply.split(u8::is_ascii_whitespace).skip(1);
-            lines = fields
-                .filter(|field| !field.starts_with(b"at:") && !field.starts_with(b"lru"))
-                .collect();
-        }
-        _ => {}
-    }
-    lines
 }
