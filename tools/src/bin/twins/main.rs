@@ -17,8 +17,9 @@ use tools::workload::Workload;
 const USAGE: &str = "\
 Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVER
 
-Replies, DUMP bytes, DEBUG OBJECT and MEMORY USAGE must agree, and where stock lives, so must
-the other. Altered payloads are restored along the way, with sanitizing on and off.
+Replies, DUMP bytes, MEMORY USAGE and the storage fields of DEBUG OBJECT must agree, and where
+stock lives, so must the other. Altered payloads are restored along the way, with sanitizing on
+and off.
 
   --seed N      Choose another stream of commands (1).
   --commands N  Its length (20000).
