@@ -10,6 +10,7 @@ check_compare() {
     check "$1: compare finds the same data while keys expire" same_data_is_the_same
     check "$1: compare names the keys that differ" differences_are_named
     check "$1: compare names the cause of a failure" causes_are_named
+    check "$1: compare knows a snapshot that is cut short" cuts_are_named
     check "$1: compare leaves nothing behind on Ctrl-C" interrupt_leaves_nothing
 }
 
@@ -69,7 +70,7 @@ differences_are_named() {
 }
 
 causes_are_named() {
-    local file=$folder/bad.rdb mark
+    local file=$folder/bad.rdb
     fails_with "is not patched" compare "$stock" "$stock" "$snapshot"
     fails_with "name the stock one first" compare "$patched" "$stock" "$snapshot"
     fails_with "is not a Redis or Valkey server" compare /bin/true "$patched" "$snapshot"
@@ -77,12 +78,6 @@ causes_are_named() {
     fails_with "is not an RDB snapshot" compare "$stock" "$patched" "$ROOT/README.md"
     fails_with "is not a setting that decides encodings" compare --dir / "$stock" "$patched" "$snapshot"
     fails_with "a setting was refused" compare --hash-max-nonsense 1 "$stock" "$patched" "$snapshot"
-    head -c 100000 "$snapshot" >"$file"
-    fails_with "is cut short" compare "$stock" "$patched" "$file"
-    # Cut eight bytes after a byte 0xff, it ends as a whole file does.
-    mark=$(LC_ALL=C grep -abo $'\xff' "$file" | LC_ALL=C cut -d: -f1 | tail -n 1)
-    head -c $((mark + 9)) "$snapshot" >"$file"
-    fails_with "is cut short" compare "$stock" "$patched" "$file"
     { printf REDIS0079 && tail -c +10 "$snapshot"; } >"$file"
     fails_with "is from a newer Redis" compare "$stock" "$patched" "$file"
     # One string that claims 3 GB, for a server that may have 2.
@@ -90,6 +85,25 @@ causes_are_named() {
     impostor 'ulimit -v 2000000'
     fails_with "needs more memory" compare "$folder/impostor" "$folder/impostor" "$file"
     prints "" ls -A "$folder/tmp"
+}
+
+cuts_are_named() {
+    local file=$folder/cut.rdb size at mark
+    size=$(stat -c %s "$snapshot")
+    # The keys are in another order each time. Cuts this close hit every large one, whatever its type.
+    for at in $(seq 9 $((size / 25)) $((size - 1))) $((size - 9)) $((size - 1)); do
+        head -c "$at" "$snapshot" >"$file"
+        fails_with "is cut short" compare "$stock" "$patched" "$file"
+    done
+    # Cut eight bytes after a byte 0xff, it ends as a whole file does. Zeros would mean "no checksum".
+    mark=$(head -c $((size / 2)) "$snapshot" | LC_ALL=C grep -aboP '\xff(?=[^\0])' | LC_ALL=C cut -d: -f1 | tail -n 1)
+    head -c $((mark + 9)) "$snapshot" >"$file"
+    fails_with "is cut short" compare "$stock" "$patched" "$file"
+    # Format 4 has no checksum: this file is whole, but its key has no known type.
+    printf 'REDIS0004\x70\1k\1v\xff' >"$file"
+    fails_with "did not load" compare "$stock" "$patched" "$file"
+    truncate -s -1 "$file"
+    fails_with "is cut short" compare "$stock" "$patched" "$file"
 }
 
 interrupt_leaves_nothing() {

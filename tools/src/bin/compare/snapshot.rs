@@ -12,6 +12,8 @@ use tools::{Result, process};
 
 use crate::progress::Progress;
 
+const FIRST_WITH_CHECKSUM: &str = "REDIS0005";
+
 pub struct Snapshot {
     path: PathBuf,
     /// As in "REDIS0012".
@@ -71,6 +73,9 @@ impl Snapshot {
         let (mut ending, mut chunk, mut sum) = ([0; 9], vec![0; 1 << 20], 0);
         self.copy.read_exact_at(&mut ending, body_len - 1)?;
         let [mark, stored @ ..] = ending;
+        if self.signature.as_str() < FIRST_WITH_CHECKSUM {
+            return Ok(ending.ends_with(&[0xff]));
+        }
         if mark != 0xff || stored == [0; 8] {
             return Ok(mark == 0xff);
         }
@@ -97,15 +102,16 @@ impl Snapshot {
             )
         } else if is_out_of_memory && *is_whole || obituary.contains("memory runs out") {
             "needs more memory than there is, as it is loaded twice".into()
-        } else if says(&["unexpected eof", "short read"]) && !*is_whole {
-            "is cut short or damaged".into()
-        } else if is_out_of_memory {
+        } else if says(&["wrong rdb checksum", "rdb crc error"]) {
+            "is damaged: its checksum is wrong".into()
+        } else if is_out_of_memory && !says(&["unexpected eof", "short read"]) {
             "is cut short or damaged, and may also need more memory than there is".into()
+        } else if !*is_whole {
+            // The file decides, since the log's words differ with the type of the key that is cut.
+            "is cut short or damaged".into()
         } else if says(&["short read or oom"]) {
             // Redis 7.0 and earlier do not log which.
             "needs more memory than there is, or is damaged".into()
-        } else if says(&["wrong rdb checksum", "rdb crc error"]) {
-            "is damaged: its checksum is wrong".into()
         } else {
             "did not load".into()
         };
