@@ -69,10 +69,10 @@ redis:
 	@scripts/demo $(RELEASE)
 
 test:
-	@tests/run rust,c,apply redis-6 redis-7
+	@tests/run rust,apply redis-7,c
 
 test-more:
-	@tests/run cross redis-8,valkey-8,listpack-suites,probe,install,builds
+	@tests/run cross,redis-6 redis-8,valkey-8,listpack-suites,probe,install,builds
 
 test-cross:
 	@tests/run cross
