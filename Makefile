@@ -36,7 +36,7 @@ endif
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
-.PHONY: all help redis test test-more test-cross test-long fuzz lint headers bench bench-server \
+.PHONY: all help redis test test-more test-cross test-long fuzz lint headers bench bench-server sweep \
         install uninstall dist clean always
 .DELETE_ON_ERROR:
 
@@ -94,6 +94,9 @@ bench:
 
 bench-server:
 	@benches/server $(RELEASE:%=--release %)
+
+sweep:
+	@benches/server --sweep $(RELEASE:%=--release %)
 
 install: all
 	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(MANDIR)/man3'

@@ -46,13 +46,14 @@ const MIXED: Generator = |random| match random.below(4) {
     0 => random.below(100_000).to_string().into(),
     _ => random.word(3, 20),
 };
+const UP_TO_40: Generator = |random| random.word(3, 40);
 const SCORE: Generator = |random| (random.below(40_000) as f64 / 2.0).to_string().into();
 
 const fn shape(name: &'static str, pairs: usize, key: Generator, value: Generator) -> Shape {
     Shape { name, pairs, key, value, is_cold: false }
 }
 
-pub const SHAPES: [Shape; 13] = [
+pub const SHAPES: [Shape; 15] = [
     shape("r8", 8, RANDOM_KEY, MIXED),
     shape("a8", 8, AFFIXED_KEY, MIXED),
     shape("i8", 8, INTEGER_KEY, MIXED),
@@ -62,6 +63,8 @@ pub const SHAPES: [Shape; 13] = [
     shape("r512", 512, RANDOM_KEY, MIXED),
     shape("a512", 512, AFFIXED_KEY, MIXED),
     shape("i512", 512, INTEGER_KEY, MIXED),
+    shape("v128", 128, RANDOM_KEY, UP_TO_40),
+    shape("v1024", 1024, RANDOM_KEY, UP_TO_40),
     shape("zset", 128, RANDOM_KEY, SCORE),
     // About 8 KB, the size of a quicklist node.
     shape("node", 360, MIXED, MIXED),

@@ -40,6 +40,10 @@ impl Laps {
         Ok(())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The medians of stock's time, of the patched server's, and of the first over the second.
     pub fn summary(&self) -> [f64; 3] {
         let median = |figure: fn(&[f64; 2]) -> f64| {

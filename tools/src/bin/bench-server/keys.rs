@@ -1,105 +1,126 @@
-//! The keys that the benchmark works on.
+//! The keys that a workload runs on.
 
 use tools::Result;
 use tools::client::Request;
 use tools::random::Random;
 use tools::server::Server;
 
-/// Of each kind, so that no branch predictor learns them.
-const FEW: usize = 32;
-/// Hashes of 128 fields that come to 256 MB.
-const COLD: usize = 85_000;
+use crate::shape::Shape;
+
+/// More keys than this are copies of these.
+const MOST_MODELS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Keys {
-    Hash(usize),
-    ColdHash,
+pub enum Kind {
+    Hash,
+    /// Every field has a time to live.
+    ExpiringHash,
     Set,
     SortedSet,
     List,
     CompressedList,
-    LongList,
+    /// Each entry has four fields.
+    Stream,
 }
 
-pub fn field(number: usize) -> String {
-    format!("field:{}", number * 7919 % 100_003)
-}
-
-pub fn short_value(random: &mut Random) -> String {
-    match random.one_in(4) {
-        true => random.below(100_000).to_string(),
-        false => "abcdefghijklmnopqrst"[..3 + random.below(18)].into(),
-    }
-}
-
-pub fn json_value(random: &mut Random) -> String {
-    let (id, user, state) =
-        (random.below(100_000), random.below(1000), random.pick(&["new", "done", "late"]));
-    format!(r#"{{"id":{id},"user":"u{user}","state":"{state}"}}"#)
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Keys {
+    pub kind: Kind,
+    /// Fields, members, values or entries in each.
+    pub size: usize,
+    /// Of fields, members and a list's values.
+    pub member: Shape,
+    /// Of a hash's or a stream's values, and of scores.
+    pub value: Shape,
+    pub count: usize,
 }
 
 impl Keys {
-    fn count(self) -> usize {
-        match self {
-            Self::ColdHash => COLD,
-            Self::LongList => 1,
-            _ => FEW,
+    pub const fn new(kind: Kind, size: usize, member: Shape, value: Shape) -> Self {
+        Self { kind, size, member, value, count: MOST_MODELS }
+    }
+
+    pub fn describe(&self) -> String {
+        let (size, member, value) = (self.size, self.member.name(), self.value.name());
+        match self.kind {
+            Kind::Hash => format!("hash of {size}, {member}: {value}"),
+            Kind::ExpiringHash => format!("expiring hash of {size}, {member}: {value}"),
+            Kind::Set => format!("set of {size}, {member}"),
+            Kind::SortedSet => format!("sorted set of {size}, {member}: {value}"),
+            Kind::List => format!("list of {size}, {member}"),
+            Kind::CompressedList => format!("compressed list of {size}, {member}"),
+            Kind::Stream => format!("stream of {size}, {value}"),
         }
     }
 
-    /// Fields, members or values in each.
-    pub fn size(self) -> usize {
-        match self {
-            Self::Hash(fields) => fields,
-            Self::ColdHash | Self::Set | Self::SortedSet => 128,
-            Self::List | Self::CompressedList => 3000,
-            Self::LongList => 10_000_000,
-        }
+    pub fn name(key: usize) -> String {
+        format!("key:{key}")
     }
 
-    fn name(self, number: usize) -> String {
-        format!("{self:?}:{number}")
+    /// What the key was made with at that position. Past its size, this is one that it lacks.
+    pub fn member(&self, key: usize, position: usize) -> Vec<u8> {
+        self.member.nth(position, &mut Random((position * MOST_MODELS + key % MOST_MODELS) as u64))
     }
 
-    pub fn any(self, random: &mut Random) -> String {
-        self.name(random.below(self.count()))
-    }
-
-    pub fn create(self, server: &mut Server) -> Result<()> {
-        let random = &mut Random(1);
-        server.order(&format!(
-            "CONFIG SET list-compress-depth {}",
-            u8::from(self == Self::CompressedList)
-        ))?;
-        for number in 0..self.count().min(FEW) {
-            for first in (0..self.size()).step_by(1000) {
-                let items = first..self.size().min(first + 1000);
-                let start = |command| Request::new(command).with(self.name(number));
-                server.call(&match self {
-                    Self::Hash(_) | Self::ColdHash => items
-                        .fold(start("HSET"), |all, n| all.with(field(n)).with(short_value(random))),
-                    Self::Set => items.fold(start("SADD"), |all, n| all.with(field(n))),
-                    Self::SortedSet => items.fold(start("ZADD"), |all, n| {
-                        all.with(random.below(10_000).to_string()).with(field(n))
-                    }),
-                    Self::CompressedList => {
-                        items.fold(start("RPUSH"), |all, _| all.with(json_value(random)))
-                    }
-                    Self::List | Self::LongList => {
-                        items.fold(start("RPUSH"), |all, _| all.with(short_value(random)))
-                    }
-                })?;
+    /// Makes them the server's only keys. Returns `false` if it has no such kind, or does not pack it.
+    pub fn create(&self, server: &mut Server) -> Result<bool> {
+        server.order("FLUSHALL")?;
+        let depth = u8::from(self.kind == Kind::CompressedList);
+        server.order(&format!("CONFIG SET list-compress-depth {depth}"))?;
+        for kind in ["hash-max-ziplist", "zset-max-ziplist", "set-max-listpack"] {
+            for limit in ["entries", "value"] {
+                // Where the last is refused, the check of the encoding below shows it.
+                server.call(&Request::new(&format!("CONFIG SET {kind}-{limit} 10000")))?;
             }
         }
-        for model in (0..FEW).filter(|_| self.count() > FEW) {
-            let dump = server.call(&Request::new("DUMP").with(self.name(model)))?;
-            let copy = |number| {
-                Request::new("RESTORE").with(self.name(number)).with("0").with(dump.bytes())
-            };
-            server.call_all(
-                &(model + FEW..self.count()).step_by(FEW).map(copy).collect::<Vec<_>>(),
-            )?;
+        let random = &mut Random(1);
+        for key in 0..self.count.min(MOST_MODELS) {
+            for first in (0..self.size).step_by(1000) {
+                let requests = self.additions(key, first..self.size.min(first + 1000), random);
+                if server.call_all(&requests)?.iter().any(|reply| reply.is_error()) {
+                    return Ok(false);
+                }
+            }
         }
-        Ok(())
+        for model in (0..MOST_MODELS).filter(|_| self.count > MOST_MODELS) {
+            let dump = server.call(&Request::new("DUMP").with(Self::name(model)))?;
+            let copy =
+                |key| Request::new("RESTORE").with(Self::name(key)).with("0").with(dump.bytes());
+            let copies = (model + MOST_MODELS..self.count).step_by(MOST_MODELS).map(copy);
+            server.call_all(&copies.collect::<Vec<_>>())?;
+        }
+        Ok(server.order(&format!("OBJECT ENCODING {}", Self::name(0)))?.text() != "hashtable")
+    }
+
+    fn additions(
+        &self,
+        key: usize,
+        positions: std::ops::Range<usize>,
+        random: &mut Random,
+    ) -> Vec<Request> {
+        let start = |command| Request::new(command).with(Self::name(key));
+        let members = positions.clone().map(|position| self.member(key, position));
+        let mut value = || self.value.any(random);
+        let mut requests = match self.kind {
+            Kind::Hash | Kind::ExpiringHash => {
+                vec![members.clone().fold(start("HSET"), |all, it| all.with(it).with(value()))]
+            }
+            Kind::SortedSet => {
+                vec![members.clone().fold(start("ZADD"), |all, it| all.with(value()).with(it))]
+            }
+            Kind::Set => vec![members.clone().fold(start("SADD"), Request::with)],
+            Kind::List | Kind::CompressedList => {
+                vec![members.clone().fold(start("RPUSH"), Request::with)]
+            }
+            Kind::Stream => Vec::from_iter(positions.map(|position| {
+                let id = start("XADD").with((position + 1).to_string());
+                ["a", "b", "c", "d"].iter().fold(id, |all, field| all.with(field).with(value()))
+            })),
+        };
+        if self.kind == Kind::ExpiringHash {
+            let expire = start("HEXPIRE").with("90000").with("FIELDS").with("1");
+            requests.extend(members.map(|field| expire.clone().with(field)));
+        }
+        requests
     }
 }
