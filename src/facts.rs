@@ -2,8 +2,7 @@
 //! turns on the cargo feature that states it. With none on, the host is Redis 7.0.
 //!
 //! A fact that changes a C signature appears only as a `cfg` on that function:
-//! `callback-without-count`; `always-deep`, where `lpValidateIntegrity` has no `deep`; and
-//! `tuple-length`, where the listpack's random picks take the length of a tuple.
+//! `callback-without-count`, and `tuple-length`, where the listpack's random picks take the length of a tuple.
 
 /// A backlen that fills its groups exactly is written without a leading zero group.
 pub const WRITES_NARROW_BACKLEN: bool = cfg!(feature = "narrow-backlen");
@@ -16,6 +15,9 @@ pub const FINDS_FROM_NULL: bool = cfg!(feature = "find-from-null");
 
 /// In a listpack, an end marker before the last byte is damage, and does not end a walk.
 pub const REFUSES_EARLY_END: bool = cfg!(feature = "strict-end");
+
+/// Every listpack is validated deeply when it is loaded, and `lpValidateIntegrity` has no `deep`.
+pub const ALWAYS_VALIDATES_DEEPLY: bool = cfg!(feature = "always-deep");
 
 /// Two listpacks are taken to lose 7 bytes by merging, which is exact, and not a ziplist's 11.
 pub const MERGES_BY_EXACT_SIZE: bool = cfg!(feature = "exact-merge");

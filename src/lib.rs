@@ -39,8 +39,6 @@ extern crate alloc;
 #[forbid(unsafe_code)]
 mod api;
 #[forbid(unsafe_code)]
-mod bytes;
-#[forbid(unsafe_code)]
 mod error;
 mod facts;
 #[forbid(unsafe_code)]
@@ -52,14 +50,19 @@ mod lzf;
 #[forbid(unsafe_code)]
 mod quicklist;
 #[forbid(unsafe_code)]
+mod source;
+#[forbid(unsafe_code)]
+mod text;
+#[forbid(unsafe_code)]
 mod value;
 #[forbid(unsafe_code)]
 mod ziplist;
 
-// Unsafe code is allowed in these three, and nowhere else.
+// Unsafe code is allowed in these four, and nowhere else.
 #[cfg(feature = "c-api")]
 #[doc(hidden)]
 pub mod ffi;
+mod hint;
 #[cfg(feature = "c-api")]
 mod host;
 mod scan;

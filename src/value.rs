@@ -48,10 +48,17 @@ impl<'a> Value<'a> {
     #[inline(always)]
     pub(crate) fn reads_as(self, text: &[u8]) -> bool {
         match self {
-            Self::Bytes(stored) => crate::bytes::equal(stored, text),
-            Self::Int(stored) => parse_decimal(text) == Some(stored),
+            Self::Bytes(stored) => crate::text::equal(stored, text),
+            Self::Int(stored) => ends_like(stored, text) && parse_decimal(text) == Some(stored),
         }
     }
+}
+
+/// Whether the last two digits agree, which spares most searches the parsing of all.
+#[inline(always)]
+fn ends_like(number: i64, text: &[u8]) -> bool {
+    let [.., tens @ b'0'..=b'9', ones] = *text else { return text.len() <= 2 };
+    number.unsigned_abs() % 100 == u64::from(tens - b'0') * 10 + u64::from(ones.wrapping_sub(b'0'))
 }
 
 /// The length of `-9223372036854775808`.
@@ -83,6 +90,15 @@ pub fn parse_decimal(text: &[u8]) -> Option<i64> {
     if negative { 0i64.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
 }
 
+static DIGIT_PAIRS: [[u8; 2]; 100] = {
+    let (mut pairs, mut number) = ([[0; 2]; 100], 0);
+    while number < 100 {
+        pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+        number += 1;
+    }
+    pairs
+};
+
 /// The inverse of [`parse_decimal`], written at the start of `out`.
 #[inline]
 pub fn format_decimal(number: i64, out: &mut [u8; MAX_DECIMAL_LEN]) -> &[u8] {
@@ -90,9 +106,13 @@ pub fn format_decimal(number: i64, out: &mut [u8; MAX_DECIMAL_LEN]) -> &[u8] {
     let sign_len = usize::from(number < 0);
     let len = sign_len + 1 + magnitude.checked_ilog10().unwrap_or(0) as usize;
     out[0] = b'-';
-    for digit in out[sign_len..len].iter_mut().rev() {
-        *digit = b'0' + (magnitude % 10) as u8;
-        magnitude /= 10;
+    let mut pairs = out[sign_len..len].rchunks_exact_mut(2);
+    for pair in &mut pairs {
+        pair.copy_from_slice(&DIGIT_PAIRS[(magnitude % 100) as usize]);
+        magnitude /= 100;
+    }
+    if let [first] = pairs.into_remainder() {
+        *first = b'0' + magnitude as u8;
     }
     &out[..len]
 }
@@ -155,6 +175,14 @@ mod tests {
                 assert_eq!(format_decimal(number, &mut [0; MAX_DECIMAL_LEN]), text.as_bytes());
             }
         }
+    }
+
+    #[test]
+    fn an_integer_reads_as_its_own_digits_only() {
+        for (a, b) in (-120..120).flat_map(|a| (-120..120).map(move |b| (a, b))) {
+            assert_eq!(Value::Int(a).reads_as(b.to_string().as_bytes()), a == b);
+        }
+        assert!(Value::Int(i64::MIN).reads_as(i64::MIN.to_string().as_bytes()));
     }
 
     #[test]

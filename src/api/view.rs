@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 use super::iter::Pairs;
 use super::{Format, Iter, VALIDATED};
 use crate::error::{Error, Result};
-use crate::list::{Blob, Entry};
+use crate::list::{Blob, ByTags, Entry};
 use crate::value::{MAX_DECIMAL_LEN, Value};
 
 /// Borrowed bytes that have passed deep validation, so that no read can fail.
@@ -72,7 +72,7 @@ impl<'a, F: Format> ListRef<'a, F> {
     /// are passed over, so 1 searches the keys of a hash.
     pub fn find<'v>(self, value: impl Into<Value<'v>>, skip: usize) -> Option<usize> {
         let found = self.find_entry(value.into(), skip)?;
-        self.blob().count_linked(F::HEADER_LEN, found.at)
+        self.blob().count_between::<ByTags>(F::HEADER_LEN, found.at)
     }
 
     /// Whether an entry reads as `value`.
@@ -94,9 +94,8 @@ impl<'a, F: Format> ListRef<'a, F> {
     }
 
     fn find_entry(self, value: Value, skip: usize) -> Option<Entry> {
-        self.blob()
-            .find(F::HEADER_LEN, value.text(&mut [0; MAX_DECIMAL_LEN]), skip)
-            .expect(VALIDATED)
+        let at = self.blob().find(F::HEADER_LEN, value.text(&mut [0; MAX_DECIMAL_LEN]), skip);
+        self.blob().entry_or_end(at.expect(VALIDATED)?).expect(VALIDATED)
     }
 
     pub(super) fn blob(self) -> Blob<'a, F> {

@@ -2,7 +2,7 @@
 
 use core::slice;
 
-use crate::bytes::cold_path;
+use crate::hint::cold_path;
 use crate::host::refuse;
 use crate::list::Codec;
 

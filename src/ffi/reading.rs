@@ -5,10 +5,9 @@ use core::ptr;
 
 use super::arguments::text;
 use super::handle::Handle;
-use super::unbounded::{Unbounded, value_at};
-use crate::bytes;
+use super::unbounded::Unbounded;
 use crate::host::OrReport;
-use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, write_count};
+use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, usual_next, usual_previous, write_count};
 
 /// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
 /// right if the true one fits the header, as Redis does whenever it counts.
@@ -27,10 +26,12 @@ pub fn with_count<F: Codec, T>(mut list: Handle<F>, read: impl FnOnce(Blob<F>, u
 ///
 /// # Safety
 /// Condition 1.
+#[inline(always)]
 pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u8) -> *mut u8 {
-    /// Out of line, so that a step over short entries saves no registers.
+    /// Takes the step again, to see what stopped it: an end, or damage. Out of line, so that
+    /// one that succeeds needs no stack frame.
     #[inline(never)]
-    unsafe extern "C" fn in_general<F: Codec, const FORWARDS: bool>(
+    unsafe extern "C" fn explained<F: Codec, const FORWARDS: bool>(
         list: *mut u8,
         cursor: *mut u8,
     ) -> *mut u8 {
@@ -43,31 +44,35 @@ pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u
     let at = cursor.addr().wrapping_sub(list.addr());
     // SAFETY: condition 1.
     unsafe {
-        let short = Handle::<F>::try_new(list).and_then(|handle| {
-            let blob = Blob::<F>::new(handle.bytes()).ok()?;
-            if FORWARDS { blob.short_next(at) } else { blob.short_previous(at) }
-        });
-        short.map_or_else(|| in_general::<F, FORWARDS>(list, cursor), |at| list.wrapping_add(at))
+        if let Some(handle) = Handle::<F>::try_new(list) {
+            let step = if FORWARDS {
+                usual_next::<F>(handle.bytes(), at)
+            } else {
+                usual_previous::<F>(handle.bytes(), at)
+            };
+            if let Some(at) = step {
+                return list.wrapping_add(at);
+            }
+        }
+        explained::<F, FORWARDS>(list, cursor)
     }
 }
 
 /// # Safety
 /// Conditions 2 and 3.
+#[inline(always)]
 pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) -> c_uint {
     if entry.is_null() {
         return 0;
     }
     // SAFETY: conditions 2 and 3.
-    let (text, source) = unsafe { (text::<F>(start, len), Unbounded::before::<F>(entry)) };
-    if let Some(short) = F::short_text(source, F::HEADER_LEN) {
-        return bytes::equal(short.text(source), text).into();
-    }
-    // SAFETY: condition 2.
-    unsafe { value_at::<F>(entry) }.is_ok_and(|value| value.reads_as(text)).into()
+    let (text, source) = unsafe { (text::<F>(start, len), Unbounded::at(entry)) };
+    F::read_then(source, 0, |_, value| Some(value)).is_some_and(|value| value.reads_as(text)).into()
 }
 
 /// # Safety
 /// Conditions 1 and 3.
+#[inline(always)]
 pub unsafe fn find<F: Codec>(
     list: *mut u8,
     from: *const u8,
@@ -80,5 +85,6 @@ pub unsafe fn find<F: Codec>(
     // SAFETY: conditions 1 and 3.
     let (list, text) = unsafe { (Handle::<F>::new(list), text::<F>(start, len)) };
     let from = list.offset_of(from);
-    list.locate(|blob| blob.find(from, text, skip as usize))
+    let found = list.blob().find(from, text, skip as usize).or_report::<F>();
+    found.map_or(ptr::null_mut(), |at| list.cursor_at(at))
 }

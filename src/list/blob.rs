@@ -3,8 +3,8 @@
 use core::marker::PhantomData;
 
 use super::{Codec, END_MARKER, Entry, ends_at};
-use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
+use crate::source::Source;
 use crate::value::Value;
 
 /// The header's count saturates here, and then only a walk can tell the real one.
@@ -85,12 +85,21 @@ impl<'a, F: Codec> Blob<'a, F> {
         if self.ends_at(F::HEADER_LEN) { self.end() } else { F::HEADER_LEN }
     }
 
+    /// [`Self::entry`], if that succeeds and the link is a usual one. It makes no call.
+    #[inline(always)]
+    pub fn usual_entry(self, at: usize) -> Option<Entry> {
+        F::decode_then(
+            self.body,
+            at,
+            #[inline(always)]
+            |entry| F::has_usual_link(self.body, &entry).then_some(entry),
+        )
+    }
+
     /// The entry at `at`, checked well enough to hand to a caller.
     #[inline(always)]
     pub fn entry(self, at: usize) -> Result<Entry> {
-        let entry = F::decode(self.body, at)?;
-        F::check_link(self.body, &entry)?;
-        Ok(entry)
+        self.usual_entry(at).map_or_else(|| self.unusual_entry(at), Ok)
     }
 
     /// Like [`Self::entry`], but an end marker is `None`.
@@ -99,9 +108,34 @@ impl<'a, F: Codec> Blob<'a, F> {
         if self.ends_at(at) { Ok(None) } else { self.entry(at).map(Some) }
     }
 
+    #[cold]
+    #[inline(never)]
+    fn unusual_entry(self, at: usize) -> Result<Entry> {
+        let entry = F::decode(self.body, at)?;
+        if F::has_sound_link(self.body, &entry) {
+            Ok(entry)
+        } else {
+            Err(ErrorKind::WrongLink.at(at))
+        }
+    }
+
+    /// [`Self::entry`] and its value, at one go.
+    #[inline(always)]
+    pub fn read(self, at: usize) -> Result<(Entry, Value<'a>)> {
+        match F::read_then(
+            self.body,
+            at,
+            #[inline(always)]
+            |entry, value| F::has_usual_link(self.body, &entry).then_some((entry, value)),
+        ) {
+            Some(read) => Ok(read),
+            None => self.unusual_entry(at).map(|entry| (entry, self.value(&entry))),
+        }
+    }
+
     #[inline(always)]
     pub fn value(self, entry: &Entry) -> Value<'a> {
-        F::value(self.body, entry)
+        F::read_then(self.body, entry.at, |_, value| Some(value)).expect("a decoded entry is whole")
     }
 }
 

@@ -1,9 +1,8 @@
 //! What an edit needs from its storage, and what each format offers in return.
 
-use super::{Codec, MAX_SHORT};
-use crate::bytes;
+use super::Codec;
 use crate::error::{ErrorKind, Result};
-use crate::scan::prefetch;
+use crate::hint::prefetch;
 use crate::value::Value;
 
 /// The bytes of one list, resizable.
@@ -109,10 +108,10 @@ impl<'a> Encoded<'a> {
     }
 
     /// Asks for the lines that a long value would fill at `at`, so that they arrive with its tag.
-    pub fn look_at_place(&self, body: &[u8], at: usize) {
-        if self.text.len() > MAX_SHORT {
+    pub fn prefetch_place(&self, body: &[u8], at: usize) {
+        if self.text.len() > 64 {
             for offset in [64, self.text.len() / 2 + 32, self.text.len()] {
-                prefetch(body.as_ptr().wrapping_add(at + offset));
+                prefetch(body, at + offset, 1);
             }
         }
     }
@@ -132,7 +131,7 @@ impl<'a> Encoded<'a> {
         }
         header[0] = self.tag;
         if !text.is_empty() {
-            bytes::copy(text, self.text);
+            crate::text::copy(text, self.text);
         }
     }
 }

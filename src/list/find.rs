@@ -1,10 +1,14 @@
 //! Find: the plain walk, and the choice between it and the scan.
 
-use super::find_by_scan::Outcome;
 use super::{Blob, Codec, Entry, ends_at, pass};
-use crate::bytes::{self, Source};
 use crate::error::Result;
+use crate::hint::prefetch;
+use crate::source::Source;
+use crate::text;
 use crate::value::{Value, parse_decimal};
+
+/// So many entries are compared before any scan. They are reached before one is set up.
+pub(super) const NEAR: usize = 4;
 
 /// The text to look for, and the integer that it also stands for.
 pub struct Needle<'a> {
@@ -18,38 +22,70 @@ impl<'a> Needle<'a> {
         Self { text, number: parse_decimal(text) }
     }
 
+    #[inline(always)]
     pub fn matches(&self, value: Value) -> bool {
         match value {
-            Value::Bytes(text) => bytes::equal(text, self.text),
+            Value::Bytes(stored) => text::equal(stored, self.text),
             Value::Int(number) => self.number == Some(number),
         }
     }
 }
 
+pub enum Outcome {
+    Found(usize),
+    Absent,
+    /// Nothing before this offset matches, and the entry here is one to compare.
+    WalkFrom(usize),
+}
+
 impl<F: Codec> Blob<'_, F> {
-    /// The first entry that reads as `text`, among the one at `from` and every `skip + 1`th
+    /// The offset of the first entry that reads as `text`, among the one at `from` and every `skip + 1`th
     /// after it.
-    pub fn find(self, mut from: usize, text: &[u8], skip: usize) -> Result<Option<Entry>> {
+    #[inline(always)]
+    pub fn find(self, from: usize, text: &[u8], skip: usize) -> Result<Option<usize>> {
         let needle = Needle::new(text);
-        if self.is_worth_scanning(from) {
-            match self.find_by_scan(from, &needle, skip)? {
-                Outcome::Found(at) => return self.entry(at).map(Some),
-                Outcome::Absent => return Ok(None),
-                Outcome::WalkFrom(at) => from = at,
+        let limit = if self.is_worth_scanning(from, &needle) {
+            prefetch(self.body(), from + 64, 16);
+            NEAR
+        } else {
+            usize::MAX
+        };
+        let mut outcome = self.walk_to(from, &needle, skip, limit)?;
+        if let Outcome::WalkFrom(at) = outcome {
+            if self.is_worth_proving(at - from) {
+                outcome = self.find_by_scan(from, at, &needle, skip)?;
             }
         }
-        find_by_walk::<F>(self.body(), from, &needle, skip)?.map(|at| self.entry(at)).transpose()
+        if let Outcome::WalkFrom(at) = outcome {
+            outcome = self.walk_to(at, &needle, skip, usize::MAX)?;
+        }
+        Ok(if let Outcome::Found(at) = outcome { Some(at) } else { None })
+    }
+
+    #[inline(never)]
+    fn walk_to(self, from: usize, needle: &Needle, skip: usize, limit: usize) -> Result<Outcome> {
+        // A hash gets a loop of its own, with no inner one.
+        let outcome = match skip {
+            1 => find_by_walk::<F>(self.body(), from, needle, 1, limit)?,
+            _ => find_by_walk::<F>(self.body(), from, needle, skip, limit)?,
+        };
+        if let Outcome::Found(at) = outcome {
+            self.entry(at)?;
+        }
+        Ok(outcome)
     }
 
     /// Like `find`, for the first entry whose offset and value are wanted.
+    #[inline(always)]
     pub fn find_with(
         self,
         mut at: usize,
         skip: usize,
         mut is_wanted: impl FnMut(usize, Value) -> bool,
     ) -> Result<Option<Entry>> {
-        while let Some(entry) = self.entry_or_end(at)? {
-            if is_wanted(at, self.value(&entry)) {
+        while !self.ends_at(at) {
+            let (entry, value) = self.read(at)?;
+            if is_wanted(at, value) {
                 return Ok(Some(entry));
             }
             at = self.advance(entry.end, skip)?.0;
@@ -58,29 +94,36 @@ impl<F: Codec> Blob<'_, F> {
     }
 }
 
+/// Compares up to `limit` entries, from the one at `at`.
+#[inline(always)]
 pub fn find_by_walk<'a, F: Codec>(
     source: impl Source<'a>,
     mut at: usize,
     needle: &Needle,
     skip: usize,
-) -> Result<Option<usize>> {
-    while !ends_at::<F>(source, at) {
-        let (is_match, end) = if let Some(entry) = F::short_text(source, at) {
-            (bytes::equal(entry.text(source), needle.text), entry.end)
-        } else {
-            let entry = pass::<F>(source, at)?;
-            (needle.matches(F::value(source, &entry)), entry.end)
-        };
-        if is_match {
-            return Ok(Some(at));
+    limit: usize,
+) -> Result<Outcome> {
+    let over =
+        |at| if ends_at::<F>(source, at) { Ok(Outcome::Absent) } else { Err(F::fault(source, at)) };
+    for _ in 0..limit {
+        let step = F::read_then(
+            source,
+            at,
+            #[inline(always)]
+            |entry, value| {
+                entry.prefetch_past(source, true);
+                Some((needle.matches(value), entry.end))
+            },
+        );
+        match step {
+            Some((true, _)) => return Ok(Outcome::Found(at)),
+            Some((false, end)) => at = end,
+            None => return over(at),
         }
-        at = end;
         for _ in 0..skip {
-            if ends_at::<F>(source, at) {
-                return Ok(None);
-            }
-            at = pass::<F>(source, at)?.end;
+            let Some(end) = pass::<F>(source, at) else { return over(at) };
+            at = end;
         }
     }
-    Ok(None)
+    Ok(Outcome::WalkFrom(at))
 }

@@ -1,61 +1,76 @@
 //! Find by scanning: look for the needle's bytes first, and only then work out whether they
 //! are an entry, and one that the caller wants compared.
 //!
-//! A payload can imitate entries, so every candidate is proved by a walk from an offset known to
-//! start one. Whenever that is not cheap, the plain walk takes over, which bounds the worst case.
+//! A payload can imitate entries, so every candidate is proved by a walk between it and the nearer
+//! end. Whenever that is not cheap, the plain walk takes over, which bounds the worst case.
 
-use super::{Blob, Codec, END_MARKER, Needle};
-use crate::bytes;
+use core::ops::Range;
+
+use super::find::NEAR;
+use super::ways::ByTags;
+use super::{Blob, Codec, END_MARKER, Needle, Outcome};
 use crate::error::Result;
-use crate::scan::{self, Pattern, Scan};
+use crate::scan::{self, Pattern, Probe, Scan};
 
 /// Below either of these, the plain walk finds a key before a scan has paid for its set-up.
 const MIN_SCAN_ENTRIES: usize = 56;
 const MIN_SCAN_BYTES: usize = 320;
 /// A scan pays by the byte and a walk by the entry. They break even near this entry size.
-const MAX_MEAN_ENTRY: usize = 96;
+const MAX_MEAN_ENTRY: usize = 56;
+/// Looking into one byte of 0xff takes as long as the lanes do over this many.
+const BYTES_PER_MARKER: usize = 1024;
 /// How many true entries at skipped positions (a value equal to the key) are proved in one call.
 const MAX_PROOFS: usize = 3;
-/// Each proof after the first needs this many entries to be worth its set-up.
-const ENTRIES_PER_PROOF: usize = 64;
-
-pub enum Outcome {
-    Found(usize),
-    Absent,
-    /// Nothing before this offset matches, and the entry here is one to compare.
-    WalkFrom(usize),
-}
 
 impl<F: Codec> Blob<'_, F> {
-    pub(super) fn is_worth_scanning(self, from: usize) -> bool {
+    #[inline(always)]
+    pub(super) fn is_worth_scanning(self, from: usize, needle: &Needle) -> bool {
+        let scans = if needle.number.is_some() { 2 } else { 1 };
         scan::IS_VECTORISED
             && self.stored_count() >= MIN_SCAN_ENTRIES
             && from + MIN_SCAN_BYTES <= self.end()
-            && self.end() <= self.stored_count() * MAX_MEAN_ENTRY
+            && self.end() <= self.stored_count() * MAX_MEAN_ENTRY / scans
     }
 
-    #[inline(never)]
+    /// Whether to scan after all, when the first [`NEAR`] pairs took `len` bytes. Long entries slow
+    /// the lanes down, so that only a large list gains.
+    #[inline(always)]
+    pub(super) fn is_worth_proving(self, len: usize) -> bool {
+        len < NEAR * 64 || self.stored_count() >= 4 * MIN_SCAN_ENTRIES
+    }
+
+    /// Goes on from `from`, with a search that began at `start`.
+    #[inline(always)]
     pub(super) fn find_by_scan(
         self,
+        start: usize,
         mut from: usize,
         needle: &Needle,
         skip: usize,
     ) -> Result<Outcome> {
-        bytes::look_at_ends(self.body());
-        let stride = skip.saturating_add(1);
         // The one thing that is taken on trust: that entries come in whole groups, if the count does.
-        let is_grouped = |count: usize| from == F::HEADER_LEN && count % stride == 0;
+        let is_grouped = |count: usize| start == F::HEADER_LEN && remainder(count, skip) == 0;
         let ends_in_step = skip == 0 || self.known_count().is_some_and(is_grouped);
-        for _ in 0..MAX_PROOFS.min(1 + self.stored_count() / ENTRIES_PER_PROOF) {
+        for _ in 0..MAX_PROOFS {
             let (at, met_marker) = match self.first_candidate(from, needle) {
                 Scan::Found(at, met_marker) => (at, met_marker),
                 Scan::Absent => return Ok(Outcome::Absent),
                 Scan::GaveUp => break,
             };
-            let from_tail = ends_in_step
-                && self.end() - at < at - from
+            // A step that checks its link costs half as much again.
+            let is_far = 3 * (self.end() - at) as u64 <= 2 * (at - from) as u64
+                && ends_in_step
                 && !(F::MAY_END_EARLY && met_marker && self.may_stop_between(from, at));
-            match self.steps_to_compared(from, at, stride, from_tail) {
+            let steps = match is_far {
+                true => self.count_to_end(at).map(|count| remainder(count, skip)),
+                false => self.count_between::<ByTags>(from, at).map(|passed| {
+                    match remainder(passed, skip) {
+                        0 => 0,
+                        past => skip - past + 1,
+                    }
+                }),
+            };
+            match steps {
                 Some(0) => return Ok(Outcome::Found(at)),
                 Some(steps) => from = self.advance(at, steps)?.0,
                 None => break,
@@ -64,55 +79,75 @@ impl<F: Codec> Blob<'_, F> {
         Ok(Outcome::WalkFrom(from))
     }
 
-    /// Where the first run of bytes that looks like an entry equal to `needle` starts.
-    #[inline(never)]
-    fn first_candidate(self, from: usize, needle: &Needle) -> Scan<usize> {
-        let (mut first, mut limit) = (Scan::Absent, self.end());
-        F::patterns(needle, |pattern| {
-            if matches!(first, Scan::GaveUp) {
-                return;
-            }
-            let confirm = |lead| Some((lead, self.start_of_match(from, lead, needle)?));
-            match pattern.search((self.body(), self.stored_count()), from..limit, confirm) {
-                Scan::Found((lead, at), met) => (first, limit) = (Scan::Found(at, met), lead),
-                Scan::Absent => {}
-                Scan::GaveUp => first = Scan::GaveUp,
-            }
-        });
-        first
-    }
-
-    /// Where an entry that equals `needle` and covers the byte at `lead` could start.
-    fn start_of_match(self, from: usize, lead: usize, needle: &Needle) -> Option<usize> {
-        let starts = F::LEAD_DISTANCES.iter().filter_map(|&distance| lead.checked_sub(distance));
-        starts.filter(|&at| at >= from).find(|&at| {
-            self.entry(at).is_ok_and(|entry| entry.end > lead && needle.matches(self.value(&entry)))
-        })
-    }
-
-    /// Proves that a walk from `from` comes to an entry at `at`, and says how many steps after
-    /// that it next compares one.
-    fn steps_to_compared(
-        self,
-        from: usize,
-        at: usize,
-        stride: usize,
-        from_tail: bool,
-    ) -> Option<usize> {
-        if from_tail {
-            let last = self.last_if_sound()?;
-            return Some((self.count_linked(at, last.at)? + 1) % stride);
-        }
-        let past_compared = self.count_linked(from, at)? % stride;
-        Some(if past_compared == 0 { 0 } else { stride - past_compared })
-    }
-
     /// Whether an early end marker could lie in `from..to`. The tail would not know of it.
     #[inline(never)]
     fn may_stop_between(self, from: usize, to: usize) -> bool {
-        let could_stop = |at| (at == from || F::may_end_at(self.body(), at)).then_some(());
-        let haystack = (self.body(), self.stored_count());
-        let marker = Pattern::new([END_MARKER], &[]).search(haystack, from..to, could_stop);
-        !matches!(marker, Scan::Absent)
+        let marker = [Probe::exactly(0, END_MARKER)];
+        let mut after = from;
+        // Binary values are full of such bytes, and a walk from the head is then cheaper.
+        for _ in 0..=(to - from) / BYTES_PER_MARKER {
+            match scan::first_hit(self.body(), after..to, &marker).hit {
+                None => return false,
+                Some(at) if at == from || F::may_end_at(self.body(), at) => break,
+                Some(at) => after = at + 1,
+            }
+        }
+        true
     }
+
+    /// Where the first run of bytes that looks like an entry equal to `needle` starts.
+    #[inline(never)]
+    fn first_candidate(self, from: usize, needle: &Needle) -> Scan<usize> {
+        let lead = F::text_lead(needle.text.len());
+        let Some(number) = needle.number else {
+            return self.scan(&mut Pattern::text(lead, needle.text), from..self.end(), needle);
+        };
+        // Redis writes it as an integer, so that scan comes first, and bounds the other.
+        let Some(probes) = F::number_probes(number) else { return Scan::GaveUp };
+        let as_integer = self.scan(&mut Pattern::of(probes), from..self.end(), needle);
+        let limit = match as_integer {
+            Scan::Found(at, _) => at,
+            Scan::Absent => self.end(),
+            Scan::GaveUp => return Scan::GaveUp,
+        };
+        match self.scan(&mut Pattern::digits(lead, needle.text), from..limit, needle) {
+            Scan::Absent => as_integer,
+            as_text => as_text,
+        }
+    }
+
+    #[inline(never)]
+    fn scan(self, pattern: &mut Pattern, leads: Range<usize>, needle: &Needle) -> Scan<usize> {
+        let from = leads.start;
+        pattern.search(
+            (self.body(), self.stored_count()),
+            leads,
+            #[inline(always)]
+            |lead| self.start_of_match(from, lead, needle),
+        )
+    }
+
+    /// Where an entry that equals `needle` and covers the byte at `lead` could start.
+    #[inline(always)]
+    fn start_of_match(self, from: usize, lead: usize, needle: &Needle) -> Option<usize> {
+        for &distance in F::LEAD_DISTANCES {
+            let at = lead.checked_sub(distance).filter(|&at| at >= from)?;
+            let is_match = F::read_then(
+                self.body(),
+                at,
+                #[inline(always)]
+                |it, value| Some(it.end > lead && needle.matches(value)),
+            );
+            if is_match == Some(true) && self.entry(at).is_ok() {
+                return Some(at);
+            }
+        }
+        None
+    }
+}
+
+/// `count % (skip + 1)`. Nearly every skip is 0 or 1, which need no division.
+#[inline(always)]
+fn remainder(count: usize, skip: usize) -> usize {
+    if skip <= 1 { count & skip } else { count % skip.saturating_add(1) }
 }

@@ -1,206 +1,195 @@
 //! Counting entries by several walks at once.
 //!
 //! A walk waits on one load after another. So the range is cut at offsets that look like
-//! boundaries, and the pieces, or *lanes*, are walked backwards in one loop, where their loads
-//! overlap. A cut is only a guess. The work below it counts only if the walk from above lands
-//! exactly on it; otherwise that walk carries on alone. A wrong guess costs time, never the answer.
+//! boundaries, and the pieces, or *lanes*, are walked in one loop, where their loads overlap.
+//! A cut is only a guess, and the count stands only if every lane lands exactly on the start of
+//! the next. Otherwise one walk does it all again. A wrong guess costs time, never the answer.
 
-use core::marker::PhantomData;
+use core::array;
 
-use super::{Blob, Codec, MAX_SHORT};
-use crate::bytes::{Source, small_bytes};
+use super::ways::{BothWays, Way};
+use super::{Blob, Codec, STALL, Sizes};
+use crate::hint::{opaque, prefetch};
+use crate::scan;
 
-/// A fourth does not fit in the registers of x86-64.
-const LANES: usize = 3;
-/// With fewer entries than this for each lane, guessing the cuts costs more than it saves.
-const MIN_LANE_ENTRIES: usize = 14;
-/// Among longer entries than this, too few are short for a cut to be found.
+/// Over fewer entries than this, one walk has arrived before the lanes are set up.
+const MIN_ENTRIES: usize = 24;
+/// Among longer entries than this, the search for the cuts costs more than they save.
 const MAX_MEAN_ENTRY: usize = 56;
+/// How many bytes are looked at for a cut, at one go and at most.
+const WINDOW: usize = 48;
+const MAX_SEARCH: usize = 80;
+/// With more, the search for cuts outweighs the gain on 128 pairs.
+const LANES: usize = 7;
 
-impl<'a, F: Codec> Blob<'a, F> {
-    /// The number of entries in `low..high`, if they tile it exactly and every link agrees.
-    /// An entry starts at `high`. Success shows that a walk from either offset meets the other.
-    #[inline(never)]
-    pub fn count_linked(self, low: usize, high: usize) -> Option<usize> {
-        let Some(mut lanes) = self.cut(low, high) else {
-            let mut lane = Lane::new(self, low, high)?;
-            lane.run();
-            return if lane.is_done() { Some(lane.steps) } else { self.settle(&[lane], high) };
-        };
-        race(&mut lanes);
-        lanes.iter_mut().for_each(Lane::run);
-        if lanes.iter().all(Lane::is_done) {
-            return Some(lanes.iter().map(|lane| lane.steps).sum());
-        }
-        self.race_past_long_entries(lanes, high)
+impl<F: Codec> Blob<'_, F> {
+    /// The number of entries in `low..high`, if a walk from one offset comes exactly to the other.
+    /// An entry starts at `high`.
+    #[inline(always)]
+    pub fn count_between<W: Way>(self, low: usize, high: usize) -> Option<usize> {
+        let is_long = self.suits_lanes(high.checked_sub(low)?);
+        let count = if is_long { self.count_in_lanes::<W>(low, high) } else { None };
+        count.or_else(|| self.count_alone::<W>(low, high))
     }
 
-    /// Whether `len` bytes hold enough entries, and mostly short ones, going by the header.
+    /// Whether `len` bytes hold enough entries, and short enough ones, going by the header.
+    #[inline(always)]
     pub(super) fn suits_lanes(self, len: usize) -> bool {
         let (entries, bytes) = (self.stored_count() as u64, self.end() as u64);
-        len as u64 * entries >= (LANES * MIN_LANE_ENTRIES) as u64 * bytes
+        len as u64 * entries >= MIN_ENTRIES as u64 * bytes
             && (bytes <= entries * MAX_MEAN_ENTRY as u64 || self.known_count().is_none())
     }
 
-    /// An offset soon after `near` at which a short entry seems to end.
+    /// Lanes read in an order that the processor does not foresee.
+    #[inline(always)]
+    pub(super) fn prefetch_between(self, low: usize, high: usize) {
+        for stride in 0..(high.saturating_sub(low) / 512 + 1).min(16) {
+            prefetch(self.body(), low + 512 * stride, 8);
+        }
+    }
+
+    #[inline(never)]
+    fn count_alone<W: Way>(self, low: usize, high: usize) -> Option<usize> {
+        let ((mut at, goal), mut count) =
+            (if W::IS_FORWARDS { (low, high) } else { (high, low) }, 0);
+        while W::is_before(at, goal) {
+            at = match W::size::<F>(self.body(), W::sizes::<F>(), at) {
+                Some(size @ ..STALL) => W::moved(at, size),
+                _ => W::step::<F>(self.body(), at)?,
+            };
+            count += 1;
+        }
+        (at == goal).then_some(count)
+    }
+
+    #[inline(always)]
+    pub(super) fn count_in_lanes<W: Way>(self, low: usize, high: usize) -> Option<usize> {
+        if W::IS_HEAVY { self.cut::<W, 4>(low, high) } else { self.cut::<W, LANES>(low, high) }
+    }
+
+    #[inline(never)]
+    fn cut<W: Way, const N: usize>(self, low: usize, high: usize) -> Option<usize> {
+        let (mut lanes, mut goals) =
+            if W::IS_FORWARDS { ([low; N], [high; N]) } else { ([high; N], [low; N]) };
+        let mut cut = high;
+        for above in (1..N).rev() {
+            let guess = self.guess_boundary(low + (high - low) / N * above);
+            cut = guess.map_or(cut, |guess| guess.min(cut));
+            let (starts_here, ends_here) =
+                if W::IS_FORWARDS { (above, above - 1) } else { (above - 1, above) };
+            (lanes[starts_here], goals[ends_here]) = (cut, cut);
+        }
+        // As an argument, the table stays in a register.
+        race::<F, W, N>(self.body(), core::hint::black_box(W::sizes::<F>()), &mut lanes, &goals)
+    }
+
+    /// An offset soon after `near` at which an entry seems to start.
     #[inline(always)]
     pub(super) fn guess_boundary(self, near: usize) -> Option<usize> {
-        // The link of a small entry stands out from text.
-        let links = small_bytes(self.body().array(near - F::LINK_BEFORE_BOUNDARY)?);
+        let window: &[u8; WINDOW] = self.body().get(near..)?.first_chunk()?;
+        let marks = scan::bits::<WINDOW>(array::from_fn(|at| F::stands_out(window[at])));
+        // A prevlen stands out, as does the tag after it. A backlen does not.
         let likely =
-            links.map(|offset| near + offset).find(|&at| self.start_of_short(at).is_some());
-        likely.or_else(|| self.search_boundary(near))
-    }
-
-    #[inline(never)]
-    fn search_boundary(self, near: usize) -> Option<usize> {
-        (near..near + MAX_SHORT).find(|&at| self.start_of_short(at).is_some())
-    }
-
-    fn cut(self, low: usize, high: usize) -> Option<[Lane<'a, F>; LANES]> {
-        let len = high.checked_sub(low).filter(|&len| self.suits_lanes(len))?;
-        let mut cuts = [low; LANES];
-        for (number, cut) in cuts.iter_mut().enumerate().skip(1) {
-            *cut = self.guess_boundary(low + len / LANES * number)?;
+            if F::LINK_BEFORE_BOUNDARY == 0 { marks & marks >> 1 } else { marks & !(marks << 1) };
+        let first = near + likely.trailing_zeros() as usize;
+        if self.starts_short_entry(first) {
+            Some(first)
+        } else {
+            self.search_boundary(near, likely)
         }
-        let mut lanes = [Lane::new(self, cuts[LANES - 1], high)?; LANES];
-        for below in 0..LANES - 1 {
-            lanes[below] = Lane::new(self, cuts[below], cuts[below + 1])?;
-        }
-        Some(lanes)
     }
 
-    #[inline(never)]
-    fn race_past_long_entries(self, mut lanes: [Lane<'a, F>; LANES], high: usize) -> Option<usize> {
-        let step = |lane: &mut Lane<'a, F>| {
-            let start =
-                self.checked_step_back(Some(lane.reached()).filter(|_| !lane.is_done())?)?;
-            *lane = Lane { steps: lane.steps + 1, ..Lane::new(self, lane.floor, start)? };
-            Some(())
-        };
-        while lanes.iter_mut().try_for_each(step).is_some() {
-            race(&mut lanes);
-        }
-        self.settle(&lanes, high)
-    }
-
-    /// Walks down from `high` alone, and takes over the work of each lane whose top it lands on.
-    #[inline(never)]
-    fn settle(self, lanes: &[Lane<'a, F>], high: usize) -> Option<usize> {
-        let (mut at, mut top, mut count) = (high, high, 0);
-        for lane in lanes.iter().rev() {
-            if at == top {
-                (at, count) = (lane.reached(), count + lane.steps);
-            }
-            while at > lane.floor {
-                (at, count) = (self.checked_step_back(at)?, count + 1);
-            }
-            top = lane.floor;
-        }
-        (at == top).then_some(count)
-    }
-
-    /// Where the entry that ends at `at` starts, if its tag agrees with the link.
     #[inline(always)]
-    fn checked_step_back(self, at: usize) -> Option<usize> {
-        if let Some(short) = self.short_entry_before(at) {
-            return Some(short.at);
+    fn starts_short_entry(self, at: usize) -> bool {
+        BothWays::size::<F>(self.body(), F::SIZES, at).is_some()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search_boundary(self, near: usize, mut likely: u64) -> Option<usize> {
+        while likely != 0 {
+            let at = near + likely.trailing_zeros() as usize;
+            // Binary values offer many, so the entry before has to agree too.
+            if self.starts_short_entry(at) && F::may_end_at(self.body(), at) {
+                return Some(at);
+            }
+            likely &= likely - 1;
         }
-        let start = F::step_back(self.body(), at).ok()?;
-        self.body().look_ahead(start, -1);
-        (F::decode(self.body(), start).ok()?.end == at).then_some(start)
+        (near..near + MAX_SEARCH).find(|&at| self.starts_short_entry(at))
     }
 }
 
-/// Steps in each lane in turn, until one has no short entry next. Out of line, it has the
-/// registers to itself.
+/// Steps in each lane in turn. Returns how many steps that took, if all land on their goals.
 #[inline(never)]
-fn race<F: Codec>(lanes: &mut [Lane<F>; LANES]) {
+fn race<F: Codec, W: Way, const N: usize>(
+    body: &[u8],
+    sizes: &Sizes,
+    lanes: &mut [usize; N],
+    goals: &[usize; N],
+) -> Option<usize> {
+    // One load each: a wider one would have to wait for the stores.
+    let (mut at, mut count): ([usize; N], usize) = (array::from_fn(|lane| opaque(lanes[lane])), 0);
     // Never so, but it takes a test out of every step.
-    if lanes.iter().any(|lane| lane.bytes.is_empty()) {
-        return;
+    if body.is_empty() || goals.contains(&0) {
+        return None;
     }
-    let (mut now, mut rounds) = (*lanes, 0);
-    while now.iter().all(|lane| lane.after_short().is_some()) {
-        for lane in &mut now {
-            *lane = lane.after_short().unwrap_or(*lane);
+    'together: loop {
+        for lane in 0..N {
+            let size = match W::IS_FORWARDS {
+                // The goal serves as the bounds check.
+                true => W::size::<F>(&body[..goals[lane].min(body.len())], sizes, at[lane]),
+                false if !W::is_before(at[lane], goals[lane]) => None,
+                false => W::size::<F>(body, sizes, at[lane]),
+            };
+            let Some(size) = size else {
+                count += lane;
+                break 'together;
+            };
+            at[lane] = W::moved(at[lane], size);
         }
-        rounds += 1;
+        count += N;
     }
-    for (lane, now) in lanes.iter_mut().zip(now) {
-        lane.move_to(now, rounds);
+    // A lane that has arrived marks time, because a branch for that would be mispredicted.
+    'stragglers: loop {
+        let before = count;
+        for lane in 0..N {
+            let Some(size) = W::size::<F>(body, sizes, at[lane]) else { break 'stragglers };
+            let mask = opaque(usize::from(W::is_before(at[lane], goals[lane])).wrapping_neg());
+            (at[lane], count) = (W::moved(at[lane], size & mask), count.wrapping_sub(mask));
+        }
+        if count == before {
+            break;
+        }
     }
+    if (0..N).fold(0, |misses, lane| misses | (at[lane] ^ goals[lane])) == 0 {
+        return Some(count);
+    }
+    *lanes = at;
+    finish::<F, W>(body, lanes, goals, count)
 }
 
-/// A piece of the range, and how far the walk down it has come.
-///
-/// At a boundary between short entries, both formats have the link to the entry below, and then
-/// the tag of the one above. So one look proves a step and gives the next.
-#[derive(Clone, Copy)]
-struct Lane<'a, F> {
-    floor: usize,
-    /// From the link at the floor. Its bounds check is also the test for having passed the floor.
-    bytes: &'a [u8],
-    /// The next entry as its link gives it, from the floor. Its tag has yet to agree.
-    start: usize,
-    size: usize,
-    steps: usize,
-    format: PhantomData<F>,
-}
-
-impl<'a, F: Codec> Lane<'a, F> {
-    #[inline(always)]
-    fn new(list: Blob<'a, F>, floor: usize, top: usize) -> Option<Self> {
-        let len = top.checked_sub(floor)?;
-        let bytes = list.body().get(floor - F::LINK_BEFORE_BOUNDARY..)?.get(..=len)?;
-        let size = F::size_by_link(*bytes.last()?);
-        Some(Self {
-            floor,
-            bytes,
-            start: len.wrapping_sub(size),
-            size,
-            steps: 0,
-            format: PhantomData,
-        })
+/// Takes the steps that no table gives, and the rest, still in turn.
+#[cold]
+#[inline(never)]
+fn finish<F: Codec, W: Way>(
+    body: &[u8],
+    lanes: &mut [usize],
+    goals: &[usize],
+    mut count: usize,
+) -> Option<usize> {
+    // A step of `STALL` is taken back. One past the start of the list stays out of bounds.
+    for at in lanes.iter_mut().filter(|at| at.wrapping_sub(STALL) < body.len()) {
+        (*at, count) = (*at - STALL, count - 1);
     }
-
-    fn after_short(self) -> Option<Self> {
-        let (links, tags) = (self.bytes.split_last()?.1, self.bytes.split_first()?.1);
-        let (link, tag) = (*links.get(self.start)?, *tags.get(self.start)?);
-        let size = F::size_by_link(link);
-        (F::size_by_tag(tag) == self.size as u16).then_some(Self {
-            start: self.start.wrapping_sub(size),
-            size,
-            ..self
-        })
-    }
-
-    /// Takes over the `steps` short steps that led to `later`.
-    ///
-    /// They did not ask whether what follows a link is a tag. After a wide link it is not, but no
-    /// step gets past such a link, so only the last can have been mistaken.
-    fn move_to(&mut self, later: Self, steps: usize) {
-        (self.start, self.size, self.steps) = (later.start, later.size, self.steps + steps);
-        if F::is_wide_link(self.size) && steps > 0 {
-            self.start = self.start.wrapping_add(self.size);
-            self.size = F::size_by_tag(self.bytes[self.start + 1]).into();
-            self.steps -= 1;
+    loop {
+        let before = count;
+        for (at, &goal) in lanes.iter_mut().zip(goals) {
+            if W::is_before(*at, goal) {
+                (*at, count) = (W::step::<F>(body, *at)?, count + 1);
+            }
         }
-    }
-
-    fn run(&mut self) {
-        let (mut now, mut steps) = (*self, 0);
-        while let Some(next) = now.after_short() {
-            (now, steps) = (next, steps + 1);
+        if count == before {
+            return lanes.iter().eq(goals).then_some(count);
         }
-        self.move_to(now, steps);
-    }
-
-    fn reached(&self) -> usize {
-        self.floor + self.start.wrapping_add(self.size)
-    }
-
-    fn is_done(&self) -> bool {
-        self.reached() == self.floor
     }
 }

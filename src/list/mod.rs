@@ -6,68 +6,56 @@
 
 mod blob;
 mod edit;
+mod entry;
 mod find;
 mod find_by_scan;
 mod index;
 mod lanes;
 pub mod random;
 pub mod repr;
-mod short;
 mod validate;
 mod walk;
+mod ways;
 
 pub use blob::{Blob, UNKNOWN_COUNT, write_count, write_size};
 pub use edit::{Buffer, Edit, Encoded, Merged, checked_size, concatenate};
-pub use find::{Needle, find_by_walk};
+pub use entry::{Entry, Opened};
+pub use find::{Needle, Outcome, find_by_walk};
+pub use walk::{usual_next, usual_previous};
+#[cfg(not(feature = "freestanding"))]
+pub use ways::ByTags;
 
-use crate::bytes::Source;
-use crate::error::{Error, Result};
-use crate::scan::Pattern;
+use crate::error::{Error, ErrorKind, Result};
+use crate::scan::Probe;
+use crate::source::Source;
 use crate::value::Value;
 
 pub const END_MARKER: u8 = 0xff;
-/// The size of the longest short entry.
-const MAX_SHORT: usize = 65;
-
-/// In a table of short entries' sizes, a tag that has none. No one-byte link can equal it.
-pub const NOT_SHORT: u16 = u16::MAX;
-
-/// Where the parts of an entry are. It lies whole inside the source it was decoded from.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    pub at: usize,
-    pub tag: u8,
-    pub payload: usize,
-    pub payload_end: usize,
-    pub end: usize,
-    /// Whether its length takes more than the tag.
-    pub is_long: bool,
-}
-
-impl Entry {
-    pub fn size(&self) -> usize {
-        self.end - self.at
-    }
-
-    pub fn text<'a>(&self, source: impl Source<'a>) -> &'a [u8] {
-        source.range(self.payload, self.payload_end).expect("a decoded entry is whole")
-    }
-}
+/// From one byte of an entry to its size. Lanes can wait for a table, and would lose by a branch.
+pub type Sizes = [usize; 256];
+/// In such a table, a byte that gives none. A step this long leaves any list, and so needs no
+/// test of its own.
+pub const STALL: usize = 1 << (usize::BITS - 1);
 
 /// Whether a walk that has come to `at` is over. As in the C, any end marker stops it, even one
 /// with more bytes after it, unless the host refuses those.
+#[inline(always)]
 pub fn ends_at<'a, F: Codec>(source: impl Source<'a>, at: usize) -> bool {
     source.byte(at).is_none_or(|byte| byte == END_MARKER && F::MAY_END_EARLY)
 }
 
-/// The entry at `at`, for a walk that will go on past it.
+/// Where the entry at `at` ends, for a walk that will go on from there.
 #[inline(always)]
-pub fn pass<'a, F: Codec>(source: impl Source<'a>, at: usize) -> Result<Entry> {
-    let entry = F::decode(source, at)?;
-    if entry.is_long {
-        source.look_ahead(entry.end, 1);
-    }
-    Ok(entry)
+fn pass<'a, F: Codec>(source: impl Source<'a>, at: usize) -> Option<usize> {
+    F::decode_then(
+        source,
+        at,
+        #[inline(always)]
+        |entry| {
+            entry.prefetch_past(source, true);
+            Some(entry.end)
+        },
+    )
 }
 
 /// How to read a format. `body` is a list without its end marker.
@@ -77,33 +65,103 @@ pub trait Codec: Copy + 'static {
     /// Where the header keeps its 16-bit count. The 32-bit size is at offset 0.
     const COUNT_AT: usize;
     const EMPTY: &'static [u8];
-    /// How far before the lead byte of a [`Pattern`] its entry can start, likeliest first.
+    /// How far before the first byte of a pattern its entry can start, likeliest first.
     const LEAD_DISTANCES: &'static [usize];
     /// Whether the C goes by the header's count to reach an index from the nearer end.
     const SEEKS_BY_COUNT: bool;
     /// Whether an end marker may have bytes after it.
     const MAY_END_EARLY: bool;
-    /// How far before the boundary of two short entries their link is.
+    /// Whether the C checks the link of an entry that it steps to. Nothing relies on that here.
+    const CHECKS_STEPS: bool;
+    /// How far before the boundary of two entries a one-byte link is. A tag comes next.
     const LINK_BEFORE_BOUNDARY: usize;
+    /// By tag, given a one-byte link.
+    const SIZES: &'static Sizes;
 
-    /// Follows the tag. Links are not checked.
-    fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry>;
+    /// Follows the tag, and gives the entry to `then`, with its number if `READS` and it is one.
+    /// Links are not checked. No end marker decodes.
+    ///
+    /// A short entry's size comes from a table, with no branch on its type, unless reading it takes
+    /// that branch anyway. Each branch gets its own copy of `then`, in which much is constant.
+    fn open<'a, T, const READS: bool>(
+        source: impl Source<'a>,
+        at: usize,
+        then: impl Fn(Entry, Option<i64>) -> Option<T>,
+    ) -> Option<T>;
 
-    /// What `decode` gives, if the entry is a short string. Its size is in its tag, so a caller
-    /// that branches on the type anyway need not wait for a table.
-    fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry>;
+    #[inline(always)]
+    fn decode_then<'a, T>(
+        source: impl Source<'a>,
+        at: usize,
+        then: impl Fn(Entry) -> Option<T>,
+    ) -> Option<T> {
+        Self::open::<T, false>(
+            source,
+            at,
+            #[inline(always)]
+            |entry, _| then(entry),
+        )
+    }
 
-    fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a>;
+    #[inline(always)]
+    fn read_then<'a, T>(
+        source: impl Source<'a>,
+        at: usize,
+        then: impl Fn(Entry, Value<'a>) -> Option<T>,
+    ) -> Option<T> {
+        Self::open::<T, true>(
+            source,
+            at,
+            #[inline(always)]
+            |entry, number| then(entry, entry.value(source, number)?),
+        )
+    }
+
+    /// Why nothing decodes at `at`.
+    fn fault<'a>(source: impl Source<'a>, at: usize) -> Error;
+
+    #[inline(always)]
+    fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
+        Self::decode_then(source, at, Some).ok_or_else(|| Self::fault(source, at))
+    }
 
     /// Checks the link stored inside `entry`, as far as that entry alone can show.
-    fn check_link(body: &[u8], entry: &Entry) -> Result<()>;
+    fn has_sound_link(body: &[u8], entry: &Entry) -> bool;
 
-    /// Whether the link between two neighbours agrees, given that both passed `check_link`.
+    /// The same, for the spellings that nearly every link has. It may say no to a sound one.
+    #[inline(always)]
+    fn has_usual_link(body: &[u8], entry: &Entry) -> bool {
+        Self::has_sound_link(body, entry)
+    }
+
+    /// Whether the link between two neighbours agrees, given that each has a sound one.
     /// The first entry is its own neighbour.
     fn are_linked(body: &[u8], first: usize, second: usize) -> bool;
 
+    /// The size that the link at the boundary `at` gives.
+    fn size_before(body: &[u8], at: usize) -> Option<usize>;
+
+    /// The same, if the link is spelled as nearly all are. Never 0.
+    fn usual_size_before(body: &[u8], at: usize) -> Option<usize>;
+
     /// Follows the link at the boundary `at`, to an offset in `HEADER_LEN..at`.
-    fn step_back(body: &[u8], at: usize) -> Result<usize>;
+    #[inline(always)]
+    fn step_back(body: &[u8], at: usize) -> Result<usize> {
+        #[cold]
+        #[inline(never)]
+        fn unusual<F: Codec>(body: &[u8], at: usize) -> Result<usize> {
+            let start = F::size_before(body, at).and_then(|size| at.checked_sub(size));
+            let start = start.filter(|start| (F::HEADER_LEN..at).contains(start));
+            start.ok_or_else(|| ErrorKind::WrongLink.at(at))
+        }
+        Self::usual_step_back(body, at).map_or_else(|| unusual::<Self>(body, at), Ok)
+    }
+
+    #[inline(always)]
+    fn usual_step_back(body: &[u8], at: usize) -> Option<usize> {
+        let size = Self::usual_size_before(body, at)?;
+        (size + Self::HEADER_LEN <= at).then(|| at - size)
+    }
 
     /// Where the last entry of a list that is not empty claims to start. `None` if the header
     /// claims that there is none.
@@ -118,28 +176,21 @@ pub trait Codec: Copy + 'static {
     /// The part of shallow validation that is the format's own.
     fn check_header(body: &[u8]) -> Result<()>;
 
-    /// The size of an entry if it is *short*, meaning that one tag byte gives it and one link
-    /// byte repeats it. Otherwise [`NOT_SHORT`].
-    fn size_by_tag(tag: u8) -> u16;
+    /// The tag of the entry at `at`, unless a wide prevlen or an end marker comes first.
+    fn plain_tag(body: &[u8], at: usize) -> Option<u8>;
 
-    /// The size of the entry below a link, supposing that it is short.
-    fn size_by_link(link: u8) -> usize;
-
-    /// Whether a link for which [`Self::size_by_link`] gives `size` has more bytes after it.
-    fn is_wide_link(size: usize) -> bool;
-
-    /// [`Self::size_by_tag`] for the entry at `at`, if it opens as a short one does.
-    fn short_size(body: &[u8], at: usize) -> Option<usize>;
-
-    /// The short entry in `at..end`.
-    fn short_entry(body: &[u8], at: usize, end: usize) -> Entry;
-
-    /// [`Self::size_by_link`] for the entry that ends at `at`.
-    fn short_link(body: &[u8], at: usize) -> Option<usize> {
-        body.byte(at.wrapping_sub(Self::LINK_BEFORE_BOUNDARY)).map(Self::size_by_link)
+    /// The link at the boundary `at`, supposing that it has one byte.
+    #[inline(always)]
+    fn link_byte(body: &[u8], at: usize) -> Option<u8> {
+        body.byte(at.wrapping_sub(Self::LINK_BEFORE_BOUNDARY))
     }
 
-    /// Calls `visit` with patterns such that every entry that equals `needle`, however it is
-    /// spelled, contains one. The likeliest comes first.
-    fn patterns(needle: &Needle, visit: impl FnMut(Pattern));
+    /// Whether a byte is likelier to open an entry than to be text.
+    fn stands_out(byte: u8) -> bool;
+
+    /// The byte before a string of this length, however that is spelled.
+    fn text_lead(len: usize) -> Probe;
+
+    /// Three probes that every spelling of `number` as an integer passes, if there are such.
+    fn number_probes(number: i64) -> Option<[Probe; 3]>;
 }

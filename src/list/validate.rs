@@ -1,7 +1,7 @@
 //! Deep validation.
 
+use super::ways::{BothWays, Way};
 use super::{Blob, Codec};
-use crate::bytes::{self, Source};
 use crate::error::{ErrorKind, Result};
 
 impl<F: Codec> Blob<'_, F> {
@@ -22,9 +22,7 @@ impl<F: Codec> Blob<'_, F> {
             if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
             }
-            if entry.is_long {
-                self.body().look_ahead(entry.end, 1);
-            }
+            entry.prefetch_past(self.body(), true);
             if !accept(at) {
                 return Ok(None);
             }
@@ -49,10 +47,20 @@ impl<F: Codec> Blob<'_, F> {
     /// The number of entries, if all are sound and the last is where the header says.
     #[inline(always)]
     pub(super) fn count_if_linked(self) -> Option<usize> {
-        if self.suits_lanes(self.end()) {
-            bytes::look_over(self.body());
+        self.count_to_end(self.first().ok()??.at)
+    }
+
+    /// The number of entries from `at` on, if a walk from the tail would come to each.
+    #[inline(never)]
+    pub(super) fn count_to_end(self, at: usize) -> Option<usize> {
+        self.prefetch_between(at, self.end());
+        let last = self.last_if_sound()?.at;
+        if at == last {
+            return Some(1);
         }
-        let (first, last) = (self.first().ok()??, self.last_if_sound()?);
-        Some(self.count_linked(first.at, last.at)? + 1)
+        // A lane that has arrived still looks one entry on, so they stop short of the last.
+        let second_last = F::step_back(self.body(), last).ok()?;
+        BothWays::step::<F>(self.body(), second_last).filter(|&end| end == last)?;
+        Some(self.count_between::<BothWays>(at, second_last)? + 2)
     }
 }

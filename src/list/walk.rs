@@ -1,10 +1,11 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
-use super::{Blob, Codec, Entry, MAX_SHORT, pass};
-use crate::bytes::Source;
+use super::{Blob, Codec, Entry, pass};
 use crate::error::Result;
+use crate::hint::{cold_path, keep_branch};
 
 impl<F: Codec> Blob<'_, F> {
+    #[inline(always)]
     pub fn first(self) -> Result<Option<Entry>> {
         self.entry_or_end(F::HEADER_LEN)
     }
@@ -24,11 +25,12 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// The entry after the one at `at`. The end marker has none.
+    #[inline(always)]
     pub fn next(self, at: usize) -> Result<Option<Entry>> {
         if self.ends_at(at) {
             return Ok(None);
         }
-        self.entry_or_end(pass::<F>(self.body(), at)?.end)
+        self.entry_or_end(F::decode(self.body(), at)?.end)
     }
 
     /// The entry before the one at `at`, or before the end marker.
@@ -40,28 +42,30 @@ impl<F: Codec> Blob<'_, F> {
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        self.entry(self.pass_back(at)?).map(Some)
+        self.entry(F::step_back(self.body(), at)?).map(Some)
     }
 
-    /// Follows the link at `at`, for a walk that will go on from there.
+    /// Whether the link in `entry` is sound, given that the one at `at` has led to it.
     #[inline(always)]
-    pub fn pass_back(self, at: usize) -> Result<usize> {
-        let is_short = |size: &usize| (1..=MAX_SHORT.min(at - F::HEADER_LEN)).contains(size);
-        if let Some(size) = F::short_link(self.body(), at).filter(is_short) {
-            return Ok(at - size);
+    pub fn is_linked_from(self, at: usize, entry: &Entry) -> bool {
+        // A backlen is the link that was just followed.
+        if F::LINK_BEFORE_BOUNDARY > 0 {
+            entry.end == at
+        } else {
+            F::has_sound_link(self.body(), entry)
         }
-        let previous = F::step_back(self.body(), at)?;
-        self.body().look_ahead(previous, -1);
-        Ok(previous)
     }
 
     /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
     #[inline(always)]
     pub fn advance(self, mut at: usize, limit: usize) -> Result<(usize, usize)> {
         let mut left = limit;
-        while left > 0 && !self.ends_at(at) {
-            at = pass::<F>(self.body(), at)?.end;
-            left -= 1;
+        while left > 0 {
+            match pass::<F>(self.body(), at) {
+                Some(end) => (at, left) = (end, left - 1),
+                None if self.ends_at(at) => break,
+                None => return Err(F::fault(self.body(), at)),
+            }
         }
         Ok((at, limit - left))
     }
@@ -75,4 +79,55 @@ impl<F: Codec> Blob<'_, F> {
     fn count_by_walk(self) -> Result<usize> {
         self.count_if_linked().map_or_else(|| Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1), Ok)
     }
+}
+
+/// What [`Blob::next`] gives, or `None`, as at the end. `list` and `at` may be anything.
+///
+/// A server steps millions of times a second, where it could have inlined its own C. So this and
+/// [`usual_previous`] name no cause, make no call, and test nothing twice.
+#[inline(always)]
+pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
+    if at < F::HEADER_LEN {
+        cold_path();
+        return None;
+    }
+    keep_branch();
+    let body = list.split_last()?.1;
+    let next = F::decode_then(body, at, |entry| Some(entry.end))?;
+    F::decode_then(
+        body,
+        next,
+        #[inline(always)]
+        |entry| (!F::CHECKS_STEPS || F::has_usual_link(body, &entry)).then_some(next),
+    )
+}
+
+/// The same for [`Blob::previous`].
+#[inline(always)]
+pub fn usual_previous<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
+    if at <= F::HEADER_LEN {
+        cold_path();
+        return None;
+    }
+    keep_branch();
+    list.get(at)?;
+    let blob = Blob::<F>::new(list).ok()?;
+    if F::LINK_BEFORE_BOUNDARY > 0 {
+        let before = &list[F::HEADER_LEN..at];
+        let size = usize::from(*before.last()?) + 1;
+        if before
+            .get(before.len().wrapping_sub(size))
+            .is_some_and(|&tag| F::SIZES[usize::from(tag)] == size)
+        {
+            return Some(at - size);
+        }
+        cold_path();
+    }
+    let start = F::usual_step_back(blob.body(), at)?;
+    F::decode_then(
+        blob.body(),
+        start,
+        #[inline(always)]
+        |entry| blob.is_linked_from(at, &entry).then_some(start),
+    )
 }

@@ -1,13 +1,14 @@
 //! Reading listpack entries.
 
-use super::tag::{INT_13, SHORT_SIZES, TEXT_6, TEXT_12, TEXT_32, WIDE_INTS, as_int_13, as_uint_7};
+use super::tag::{INT_13, INT_16, INT_24, INT_32, INT_64, TEXT_6, TEXT_12, TEXT_32};
+use super::tag::{SIZES, as_int_13, as_uint_7};
 use super::{HEADER_LEN, ListpackFormat, backlen};
-use crate::bytes::{Source, cold_path};
 use crate::error::{Error, ErrorKind, Result};
 use crate::facts;
-use crate::list::{Codec, END_MARKER, Entry, NOT_SHORT, Needle};
-use crate::scan::Pattern;
-use crate::value::{Value, signed_width};
+use crate::hint::cold_path;
+use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes};
+use crate::scan::Probe;
+use crate::source::Source;
 
 impl Codec for ListpackFormat {
     const NAME: &'static str = "listpack";
@@ -18,63 +19,65 @@ impl Codec for ListpackFormat {
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
     const SEEKS_BY_COUNT: bool = true;
     const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
+    const CHECKS_STEPS: bool = !facts::ALWAYS_VALIDATES_DEEPLY;
     const LINK_BEFORE_BOUNDARY: usize = 1;
+    const SIZES: &'static Sizes = &SIZES;
 
     #[inline(always)]
-    fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
-        let overrun = || ErrorKind::EntryOverrun.at(at);
-        let tag = source.byte(at).ok_or_else(overrun)?;
-        let short_size = SHORT_SIZES[usize::from(tag)];
-        let entry = if short_size != NOT_SHORT {
-            short_entry(at, tag, at + usize::from(short_size))
-        } else if tag < TEXT_32 {
-            let low = source.byte(at + 1).ok_or_else(overrun)?;
-            let len = 2 + (usize::from(tag - TEXT_12) << 8 | usize::from(low));
-            let end = at + len + backlen::width(len);
-            Entry { at, tag, payload: at + 2, payload_end: at + len, end, is_long: true }
+    fn open<'a, T, const READS: bool>(
+        source: impl Source<'a>,
+        at: usize,
+        then: impl Fn(Entry, Option<i64>) -> Option<T>,
+    ) -> Option<T> {
+        let tag = source.byte(at)?;
+        let (opened, size) =
+            (Opened { source, at, tag_at: at, tag, then }, SIZES[usize::from(tag)]);
+        if READS && (TEXT_6..INT_13).contains(&tag) {
+            return opened.close(0, usize::from(tag) - usize::from(TEXT_6), 1, None);
+        }
+        if READS && tag < TEXT_6 {
+            return opened.close(0, 0, 1, Some(tag.into()));
+        }
+        if opened.fits(size, 1) {
+            let number = match READS {
+                false => 0,
+                true if tag < TEXT_12 => (i16::from_be_bytes(source.array(at)?) << 3 >> 3).into(),
+                true => source.signed(at + 1, size - 2),
+            };
+            return opened.close(0, size.wrapping_sub(2), 1, Some(number));
+        }
+        // Long entries are not rare, but short ones must not have to jump over them.
+        cold_path();
+        if (TEXT_12..TEXT_32).contains(&tag) {
+            let len = usize::from(tag & 0xf) << 8 | usize::from(source.byte(at + 1)?);
+            opened.close(1, len, backlen::width(2 + len), None)
         } else if tag == TEXT_32 {
             cold_path();
-            let len = u32::from_le_bytes(source.array(at + 1).ok_or_else(overrun)?) as usize;
-            let payload_end = (at + 5).checked_add(len).filter(|&end| source.reaches(end));
-            let payload_end = payload_end.ok_or_else(overrun)?;
-            let end = payload_end + backlen::width_at(source, payload_end, 5 + len);
-            Entry { at, tag, payload: at + 5, payload_end, end, is_long: true }
-        } else if tag == END_MARKER {
-            return Err(ErrorKind::EarlyEndMarker.at(at));
+            let len = u32::from_le_bytes(source.array(at + 1)?) as usize;
+            let payload_end = (at + 5).checked_add(len).filter(|&end| source.reaches(end))?;
+            opened.close(4, len, backlen::width_at(source, payload_end, 5 + len), None)
         } else {
-            return Err(ErrorKind::UnknownEncoding.at(at));
-        };
-        if source.reaches(entry.end) { Ok(entry) } else { Err(overrun()) }
+            None
+        }
     }
 
-    fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
-        let tag = source.byte(at).filter(|tag| (TEXT_6..INT_13).contains(tag))?;
-        let end = at + 2 + usize::from(tag) - usize::from(TEXT_6);
-        source.reaches(end).then(|| short_entry(at, tag, end))
+    #[cold]
+    fn fault<'a>(source: impl Source<'a>, at: usize) -> Error {
+        match source.byte(at) {
+            Some(END_MARKER) => ErrorKind::EarlyEndMarker,
+            Some(tag) if tag > INT_64 => ErrorKind::UnknownEncoding,
+            _ => ErrorKind::EntryOverrun,
+        }
+        .at(at)
     }
 
     #[inline(always)]
-    fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a> {
-        if entry.is_long || (TEXT_6..INT_13).contains(&entry.tag) {
-            return Value::Bytes(entry.text(source));
-        }
-        Value::Int(match entry.tag {
-            ..TEXT_6 => entry.tag.into(),
-            TEXT_6..TEXT_12 => {
-                let bits = i16::from_be_bytes([entry.tag, source.byte(entry.payload).unwrap_or(0)]);
-                (bits << 3 >> 3).into()
-            }
-            _ => source.signed(entry.payload, entry.payload_end),
-        })
+    fn has_usual_link(body: &[u8], entry: &Entry) -> bool {
+        backlen::is_usual(body, entry.payload_end, entry.end, entry.payload_end - entry.at)
     }
 
-    #[inline(always)]
-    fn check_link(body: &[u8], entry: &Entry) -> Result<()> {
-        if backlen::read_before(body, entry.end) == Some(entry.payload_end - entry.at) {
-            Ok(())
-        } else {
-            Err(ErrorKind::WrongLink.at(entry.at))
-        }
+    fn has_sound_link(body: &[u8], entry: &Entry) -> bool {
+        backlen::read_before(body, entry.end) == Some(entry.payload_end - entry.at)
     }
 
     /// That link is the first entry's own backlen.
@@ -83,22 +86,16 @@ impl Codec for ListpackFormat {
     }
 
     #[inline(always)]
-    fn step_back(body: &[u8], at: usize) -> Result<usize> {
-        let wrong = || ErrorKind::WrongLink.at(at);
-        let len = backlen::read_before(body, at).ok_or_else(wrong)?;
-        let start = |width: usize| {
-            let size = len.saturating_add(width);
-            if size <= at - HEADER_LEN { Ok(at - size) } else { Err(wrong()) }
-        };
-        let usual = start(backlen::width(len));
-        if backlen::has_two_spellings(len) {
-            cold_path();
-            let fits = |start| Self::decode(body, start).is_ok_and(|entry| entry.end == at);
-            if !usual.is_ok_and(fits) {
-                return start(backlen::foreign_width(len));
-            }
-        }
-        usual
+    fn usual_size_before(body: &[u8], at: usize) -> Option<usize> {
+        backlen::usual_size_before(body, at)
+    }
+
+    fn size_before(body: &[u8], at: usize) -> Option<usize> {
+        let len = backlen::read_before(body, at)?;
+        let size = len.saturating_add(backlen::width(len));
+        let fits = || Self::decode(body, at.wrapping_sub(size)).is_ok_and(|entry| entry.end == at);
+        let is_foreign = backlen::has_two_spellings(len) && !fits();
+        Some(if is_foreign { len + backlen::foreign_width(len) } else { size })
     }
 
     #[inline(always)]
@@ -119,49 +116,45 @@ impl Codec for ListpackFormat {
         Ok(())
     }
 
-    fn short_size(body: &[u8], at: usize) -> Option<usize> {
-        body.byte(at).map(|tag| SHORT_SIZES[usize::from(tag)].into())
+    #[inline(always)]
+    fn plain_tag(body: &[u8], at: usize) -> Option<u8> {
+        body.byte(at)
     }
 
-    fn short_entry(body: &[u8], at: usize, end: usize) -> Entry {
-        short_entry(at, body[at], end)
+    /// Only the smallest integers have a tag that is ASCII.
+    #[inline(always)]
+    fn stands_out(byte: u8) -> bool {
+        byte >= TEXT_6
     }
 
-    fn size_by_tag(tag: u8) -> u16 {
-        SHORT_SIZES[usize::from(tag)]
-    }
-
-    /// A backlen grows downwards.
-    fn is_wide_link(_: usize) -> bool {
-        false
-    }
-
-    fn size_by_link(backlen: u8) -> usize {
-        usize::from(backlen) + 1
-    }
-
-    fn patterns(needle: &Needle, mut visit: impl FnMut(Pattern)) {
-        if let Some(number) = needle.number {
-            if let Some(tag) = as_uint_7(number) {
-                // Zero has a second valid backlen: 0x81 reads on into the tag's seven zero bits.
-                let backlen: &[u8] = if tag == 0 { &[] } else { &[1] };
-                visit(Pattern::new([tag], backlen));
-            }
-            if let Some([tag, low]) = as_int_13(number) {
-                visit(Pattern::new([tag], &[low]));
-            }
-            // Every wider form that can hold the number starts with the same bytes.
-            let low_bytes = &number.to_le_bytes()[..signed_width(number).max(2)];
-            visit(Pattern::new(WIDE_INTS.map(|(tag, _)| tag), low_bytes));
-        }
-        // The last byte of each of the three string headers.
-        let len = needle.text.len();
+    #[inline(always)]
+    fn text_lead(len: usize) -> Probe {
         let low = len as u8;
         let shortest = if len < 0x40 { TEXT_6 | low } else { low };
-        visit(Pattern::new([shortest, low, (len >> 24) as u8], needle.text));
+        Probe::any_of(0, [shortest, low, (len >> 24) as u8])
     }
-}
 
-fn short_entry(at: usize, tag: u8, end: usize) -> Entry {
-    Entry { at, tag, payload: at + 1, payload_end: end - 1, end, is_long: false }
+    #[inline(always)]
+    fn number_probes(number: i64) -> Option<[Probe; 3]> {
+        let [low, high, ..] = number.to_le_bytes();
+        // After a zero, a backlen may also read on into it.
+        let more = if low == 0 { 0x80 } else { 0 };
+        Some(match (as_uint_7(number), as_int_13(number)) {
+            // It is a tag or follows one, and then comes a backlen of 1 or 2, or a zero.
+            (Some(_), _) => {
+                let (itself, next) = (Probe::exactly(0, low), Probe::any_of(1, [0, 3 | more]));
+                [itself, itself, next]
+            }
+            (_, Some([tag, _])) => [
+                Probe::any_of(0, [tag, INT_16, INT_24, INT_32, INT_64]),
+                Probe::exactly(1, low),
+                Probe::any_of(2, [high, 2, 2 | more]),
+            ],
+            _ => [
+                Probe::any_of(0, [INT_16, INT_24, INT_32, INT_64]),
+                Probe::exactly(1, low),
+                Probe::exactly(2, high),
+            ],
+        })
+    }
 }

@@ -27,13 +27,15 @@ impl Edit for ListpackFormat {
             let count = list.count_after(0, 1);
             return splice(buffer, at..at, Some(new), count);
         }
-        new.look_at_place(list.body(), at);
+        new.prefetch_place(list.body(), at);
         let old = Self::decode(list.body(), at)?;
         if old.size() == new.size() + backlen::width(new.size()) {
             write_entry(new, &mut buffer.bytes_mut()[at..]);
             return Ok(());
         }
-        Self::check_link(list.body(), &old)?;
+        if !Self::has_sound_link(list.body(), &old) {
+            return Err(ErrorKind::WrongLink.at(at));
+        }
         let count = list.stored_count();
         splice(buffer, at..old.end, Some(new), count)
     }

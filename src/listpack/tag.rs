@@ -1,6 +1,6 @@
 //! The byte that opens every entry, which says what it holds and how long it is.
 
-use crate::list::{Encoded, NOT_SHORT};
+use crate::list::{Encoded, STALL};
 use crate::value::{Value, signed_width};
 
 /// Below this, the tag is an integer from 0 to 127.
@@ -8,25 +8,29 @@ pub const TEXT_6: u8 = 0x80;
 pub const INT_13: u8 = 0xc0;
 pub const TEXT_12: u8 = 0xe0;
 pub const TEXT_32: u8 = 0xf0;
+pub const INT_16: u8 = 0xf1;
+pub const INT_24: u8 = 0xf2;
+pub const INT_32: u8 = 0xf3;
+pub const INT_64: u8 = 0xf4;
 
 /// Tag and payload width, narrowest first.
-pub const WIDE_INTS: [(u8, usize); 4] = [(0xf1, 2), (0xf2, 3), (0xf3, 4), (0xf4, 8)];
+const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), (INT_64, 8)];
 
 /// From a tag to the size of its whole entry, one-byte backlen included.
-pub static SHORT_SIZES: [u16; 256] = {
-    let mut sizes = [NOT_SHORT; 256];
+pub static SIZES: [usize; 256] = {
+    let mut sizes = [STALL; 256];
     let mut tag = 0;
     while tag < TEXT_12 {
         sizes[tag as usize] = match tag {
             ..TEXT_6 => 2,
-            TEXT_6..INT_13 => 2 + (tag - TEXT_6) as u16,
+            TEXT_6..INT_13 => 2 + (tag - TEXT_6) as usize,
             _ => 3,
         };
         tag += 1;
     }
     let mut i = 0;
     while i < WIDE_INTS.len() {
-        sizes[WIDE_INTS[i].0 as usize] = 2 + WIDE_INTS[i].1 as u16;
+        sizes[WIDE_INTS[i].0 as usize] = 2 + WIDE_INTS[i].1;
         i += 1;
     }
     sizes

@@ -2,7 +2,7 @@
 
 use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored};
 use crate::error::Result;
-use crate::list::{Blob, Buffer};
+use crate::list::{Blob, Buffer, Codec};
 use crate::value::Value;
 
 pub struct Cursor<C: Chain> {
@@ -55,16 +55,13 @@ impl<C: Chain> Cursor<C> {
 
     /// The raw bytes of its node, if it has them yet.
     pub fn bytes<'a>(&'a self, deque: &'a Deque<C>) -> Option<&'a [u8]> {
-        match (&self.copy, deque.0.node(self.node?).stored()) {
-            (Some(copy), _) => Some(copy.raw.bytes()),
-            (None, Stored::Raw(bytes)) => Some(bytes),
-            (None, Stored::Compressed(_)) => None,
-        }
+        raw_bytes(&self.copy, self.node, deque)
     }
 
-    /// What [`Self::step_within_node`] gives, when the step is from one entry to a short one.
+    /// What [`Self::step_within_node`] gives, when the step is from one entry to the next.
     /// Otherwise `None`, and the cursor has not moved.
-    pub fn short_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
+    #[inline(always)]
+    pub fn usual_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
         let span = self.span.as_mut()?;
         let bytes = match (&self.copy, deque.0.node(self.node?).stored()) {
             (Some(copy), stored) if copy.is_current(&stored) => copy.raw.bytes(),
@@ -72,59 +69,93 @@ impl<C: Chain> Cursor<C> {
             _ => return None,
         };
         let list = Blob::<C::Format>::new(bytes).ok().filter(|_| span.at > 0)?;
-        let (entry, step) = match self.heading {
-            Side::Tail => (list.short_entry_at(span.end)?, 1),
-            Side::Head => (list.short_entry_before(span.at)?, -1),
-        };
+        let (body, from) = (list.body(), span.at);
+        let (entry, value, step) = match self.heading {
+            Side::Tail => C::Format::read_then(
+                body,
+                span.end,
+                #[inline(always)]
+                |entry, value| {
+                    entry.prefetch_past(body, true);
+                    C::Format::has_usual_link(body, &entry).then_some((entry, value, 1))
+                },
+            ),
+            Side::Head => C::Format::read_then(
+                body,
+                C::Format::usual_step_back(body, from)?,
+                #[inline(always)]
+                |entry, value| {
+                    entry.prefetch_past(body, false);
+                    list.is_linked_from(from, &entry).then_some((entry, value, -1))
+                },
+            ),
+        }?;
         (*span, self.index) = (Span { at: entry.at, end: entry.end }, self.index + step);
-        Some(Reading { value: list.value(&entry), bytes, at: entry.at })
+        Some(Reading { value, bytes, at: entry.at })
     }
 
-    /// Moves to the next value in its node, if there is one.
+    /// Moves to the next value in its node, if there is one. It must be read before another step.
+    #[inline(always)]
     pub fn step_within_node(&mut self, deque: &Deque<C>) -> Result<bool> {
         let Some(id) = self.node else { return Ok(false) };
         let node = deque.0.node(id);
-        self.copy.take_if(|copy| !copy.is_current(&node.stored()));
-        if let (None, Stored::Compressed(stream)) = (&self.copy, node.stored()) {
-            self.copy = Some(Copied { raw: deque.raw_copy(id)?, source: identify(stream) });
+        if self.copy.is_some() || deque.is_compressed(id) {
+            self.renew_copy(deque, id)?;
         }
-        let span = if node.marks().is_plain {
-            self.span.is_none().then_some(Span { at: 0, end: 0 })
+        let at = if node.marks().is_plain {
+            self.span.is_none().then_some(0)
         } else {
             let list = Blob::<C::Format>::new(self.bytes(deque).unwrap_or_default())?;
-            let entry = match (self.span, self.heading) {
-                (None, _) => list.index(self.index)?,
-                (Some(span), Side::Tail) => list.entry_or_end(span.end)?,
-                (Some(span), Side::Head) => list.previous(span.at)?,
+            let at = match (self.span, self.heading) {
+                (None, _) => list.offset_of_index(self.index)?,
+                (Some(span), Side::Tail) => Some(span.end),
+                (Some(span), Side::Head) if span.at == C::Format::HEADER_LEN => None,
+                (Some(span), Side::Head) => list.previous(span.at)?.map(|entry| entry.at),
             };
-            entry.map(|entry| Span { at: entry.at, end: entry.end })
+            at.filter(|&at| !list.ends_at(at))
         };
         if self.span.is_some() {
             self.index += if self.heading == Side::Tail { 1 } else { -1 };
         }
-        self.span = span;
-        Ok(span.is_some())
+        self.span = at.map(|at| Span { at, end: at });
+        Ok(at.is_some())
+    }
+
+    /// For a node that is compressed, or was.
+    #[inline(never)]
+    fn renew_copy(&mut self, deque: &Deque<C>, id: C::Id) -> Result<()> {
+        let stored = deque.0.node(id).stored();
+        self.copy.take_if(|copy| !copy.is_current(&stored));
+        if let (None, Stored::Compressed(stream)) = (&self.copy, stored) {
+            self.copy = Some(Copied { raw: deque.raw_copy(id)?, source: identify(stream) });
+        }
+        Ok(())
     }
 
     /// The value that the last step came to.
-    pub fn read<'a>(&'a self, deque: &'a Deque<C>) -> Result<Option<Reading<'a>>> {
-        let (Some(Span { at, .. }), Some(bytes)) = (self.span, self.bytes(deque)) else {
+    #[inline(always)]
+    pub fn read<'a>(&'a mut self, deque: &'a Deque<C>) -> Result<Option<Reading<'a>>> {
+        let (Some(span), Some(bytes)) = (&mut self.span, raw_bytes(&self.copy, self.node, deque))
+        else {
             return Ok(None);
         };
-        let value = match at {
-            0 => Value::Bytes(bytes),
-            _ => Blob::<C::Format>::new(bytes).and_then(|list| Ok(list.value(&list.entry(at)?)))?,
-        };
-        Ok(Some(Reading { value, bytes, at }))
+        let mut value = Value::Bytes(bytes);
+        if span.at > 0 {
+            let read = Blob::<C::Format>::new(bytes)?.read(span.at)?;
+            (span.end, value) = (read.0.end, read.1);
+        }
+        Ok(Some(Reading { value, bytes, at: span.at }))
     }
 
     /// Moves to just before the next node.
+    #[inline(always)]
     pub fn cross(&mut self, deque: &Deque<C>) {
-        let next = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
-        *self = Self::new(next, self.heading.opposite().index(), self.heading);
+        self.node = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
+        (self.index, self.span, self.copy) = (self.heading.opposite().index(), None, None);
     }
 
     /// Moves to the next value, and settles each node that it leaves.
+    #[inline(always)]
     pub fn step(&mut self, deque: &mut Deque<C>) -> Result<()> {
         while self.node.is_some() && !self.step_within_node(deque)? {
             self.settle(deque)?;
@@ -136,10 +167,11 @@ impl<C: Chain> Cursor<C> {
     /// For leaving its node. One that was read from a copy needs nothing.
     #[inline]
     pub fn settle(&mut self, deque: &mut Deque<C>) -> Result<()> {
-        match (self.node, self.copy.take()) {
-            (Some(id), None) => deque.settle(id),
-            _ => Ok(()),
+        if self.copy.is_some() {
+            self.copy = None;
+            return Ok(());
         }
+        self.node.map_or(Ok(()), |id| deque.settle(id))
     }
 
     /// For an edit, which needs the node's bytes as they are now: another iterator may have
@@ -183,6 +215,19 @@ impl<C: Chain> Cursor<C> {
             (self.index, self.span) = (index, None);
         }
         result
+    }
+}
+
+#[inline(always)]
+fn raw_bytes<'a, C: Chain>(
+    copy: &'a Option<Copied<C>>,
+    node: Option<C::Id>,
+    deque: &'a Deque<C>,
+) -> Option<&'a [u8]> {
+    match (copy, deque.0.node(node?).stored()) {
+        (Some(copy), _) => Some(copy.raw.bytes()),
+        (None, Stored::Raw(bytes)) => Some(bytes),
+        (None, Stored::Compressed(_)) => None,
     }
 }
 

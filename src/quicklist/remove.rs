@@ -15,7 +15,7 @@ impl<C: Chain> Deque<C> {
             return Ok(Value::Bytes(bytes));
         }
         let list = Blob::<C::Format>::new(bytes)?;
-        list.entry(place.at).map(|entry| list.value(&entry))
+        Ok(list.read(place.at)?.1)
     }
 
     /// Returns whether the node went too. If not, it stays on loan.

@@ -1,7 +1,11 @@
-//! The vector kernel: the first position at which three columns of bytes all hold what is wanted.
+//! The vector kernel: the first position at which some probes all pass.
 //!
 //! One generic loop serves AVX2 (chosen at run time), SSE2 and NEON. It loads only from slices,
 //! so it never reads past a buffer, not even within a page.
+
+use core::ops::Range;
+
+use super::Probe;
 
 /// Whether this target has a vector path. Without one, walking beats scanning.
 pub const IS_VECTORISED: bool = cfg!(any(
@@ -9,36 +13,51 @@ pub const IS_VECTORISED: bool = cfg!(any(
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
 ));
 
-pub struct Probes<'a> {
-    /// Three views of a haystack, all of one length.
-    pub columns: [&'a [u8]; 3],
-    pub wanted: [u8; 3],
-    /// Set in each byte of the first column before it is compared.
-    pub free_bits: u8,
-}
-
 #[derive(Debug, PartialEq, Eq)]
 pub struct Sweep {
     pub hit: Option<usize>,
-    /// Set if the first column has a 0xff before the hit, and perhaps if it has one after.
+    /// Set if a byte of 0xff lies between the first lead and the hit, and perhaps if none does.
     pub met_ff: bool,
 }
 
+/// A bit for each flag, the first lowest.
 #[inline(always)]
-pub fn first_hit(probes: &Probes) -> Sweep {
+pub fn bits<const N: usize>(flags: [bool; N]) -> u64 {
+    const { assert!(N % 16 == 0 && N <= 64) };
     #[cfg(target_feature = "sse2")]
-    return x86::first_hit(probes);
-    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-    return neon::first_hit(probes);
+    return x86::bits(flags);
     #[allow(unreachable_code)]
-    plain(probes)
+    plain_bits(flags)
 }
 
-fn plain(probes: &Probes) -> Sweep {
-    let [a, b, c] = probes.columns;
-    let mut rows = a.iter().zip(b).zip(c);
-    let hit = rows.position(|((a, &b), &c)| [a | probes.free_bits, b, c] == probes.wanted);
-    Sweep { hit, met_ff: a.contains(&0xff) }
+fn plain_bits<const N: usize>(flags: [bool; N]) -> u64 {
+    flags.chunks_exact(8).rev().fold(0, |bits, flags| {
+        let word = u64::from_le_bytes(core::array::from_fn(|at| flags[at].into()));
+        bits << 8 | word.wrapping_mul(0x0102_0408_1020_4080) >> 56
+    })
+}
+
+/// The first of `leads` from which every probe lies in the haystack, and passes.
+#[inline(always)]
+pub fn first_hit<const N: usize>(
+    haystack: &[u8],
+    leads: Range<usize>,
+    probes: &[Probe; N],
+) -> Sweep {
+    #[cfg(target_feature = "sse2")]
+    return x86::first_hit(haystack, leads, probes);
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    return neon::first_hit(haystack, leads, probes);
+    #[allow(unreachable_code)]
+    plain(haystack, leads, probes)
+}
+
+#[inline(never)]
+fn plain<const N: usize>(haystack: &[u8], mut leads: Range<usize>, probes: &[Probe; N]) -> Sweep {
+    let passes = |lead: usize, probe: &Probe| {
+        haystack.get(lead + probe.offset).is_some_and(|&byte| probe.passes(byte))
+    };
+    Sweep { hit: leads.find(|&lead| probes.iter().all(|probe| passes(lead, probe))), met_ff: true }
 }
 
 /// A register of bytes.
@@ -60,59 +79,99 @@ trait Vector: Copy {
     unsafe fn mask(self) -> u64;
 }
 
-/// The hits among `V::LANES` rows. Raises `top` to the bytes of the first column.
-///
-/// # Safety
-/// The processor has `V`'s instruction set, and `at + V::LANES` is within every column.
-#[inline(always)]
-unsafe fn hits<V: Vector>(
-    columns: [&[u8]; 3],
-    at: usize,
-    [a, b, c, free_bits]: [V; 4],
-    top: &mut V,
-) -> V {
-    debug_assert!(columns.iter().all(|column| at + V::LANES <= column.len()));
-    // SAFETY: both conditions are the caller's.
-    unsafe {
-        let leads = V::load(columns[0].as_ptr().add(at));
-        *top = top.max(leads);
-        let first = leads.or(free_bits).equals(a);
-        let second = V::load(columns[1].as_ptr().add(at)).equals(b);
-        let third = V::load(columns[2].as_ptr().add(at)).equals(c);
-        first.and(second).and(third)
-    }
-}
-
 /// # Safety
 /// The processor has `V`'s instruction set.
 #[inline(always)]
 #[cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
-unsafe fn vectorised<V: Vector>(probes: &Probes) -> Sweep {
-    let Probes { columns, wanted: [a, b, c], free_bits } = *probes;
-    let rows = columns[0].len().min(columns[1].len()).min(columns[2].len());
-    let Some(last) = rows.checked_sub(V::LANES) else { return plain(probes) };
-    let lane = |mask: u128| mask.trailing_zeros() as usize / V::MASK_BITS;
-
-    // SAFETY: the instruction set is the caller's, and no load starts after `last`.
+unsafe fn vectorised<V: Vector, const N: usize>(
+    haystack: &[u8],
+    leads: Range<usize>,
+    probes: &[Probe; N],
+) -> Sweep {
+    // SAFETY: the caller's condition.
     unsafe {
-        let wanted = [V::splat(a), V::splat(b), V::splat(c), V::splat(free_bits)];
-        let (mut at, mut top) = (0, V::splat(0));
+        match probes.iter().fold(0, |bits, probe| bits | probe.free_bits) {
+            0 => sweep::<V, N, false>(haystack, leads, probes),
+            _ => sweep::<V, N, true>(haystack, leads, probes),
+        }
+    }
+}
+
+/// # Safety
+/// As for [`vectorised`].
+#[inline(always)]
+unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
+    haystack: &[u8],
+    leads: Range<usize>,
+    probes: &[Probe; N],
+) -> Sweep {
+    let reach = probes.iter().fold(0, |reach, probe| probe.offset.max(reach));
+    let end = leads.end.min(haystack.len().saturating_sub(reach));
+    let Some(last) = end.checked_sub(V::LANES).filter(|_| leads.start < end) else {
+        return plain(haystack, leads.start..end, probes);
+    };
+    let lane = |mask: u64| mask.trailing_zeros() as usize / V::MASK_BITS;
+
+    // SAFETY: the instruction set is the caller's. No lead after `last` is loaded from, and there
+    // the furthest probe's vector ends within the haystack.
+    unsafe {
+        let columns = probes.map(|probe| haystack.as_ptr().add(probe.offset));
+        let (mut free_bits, mut wanted) = ([V::splat(0); N], [V::splat(0); N]);
+        for (index, probe) in probes.iter().enumerate() {
+            free_bits[index] = V::splat(if FREES_BITS { probe.free_bits } else { 0 });
+            wanted[index] = V::splat(probe.wanted);
+        }
+        // The first probe does not read the bytes before its offset.
+        let unread = V::load(haystack.as_ptr().add(leads.start.min(last)));
+        let mut top = if probes[0].offset <= V::LANES { unread } else { V::splat(0xff) };
+        // A macro, because a closure would not have the instruction set.
+        macro_rules! hits {
+            ($at:expr) => {{
+                top = top.max(V::load(columns[0].add($at)));
+                let mut hits = V::splat(0xff);
+                for index in 0..N {
+                    let bytes = V::load(columns[index].add($at));
+                    hits = hits.and(bytes.or(free_bits[index]).equals(wanted[index]));
+                }
+                hits
+            }};
+        }
+
+        let mut at = leads.start;
         let hit = 'search: {
-            while at + V::LANES <= last {
-                let low = hits(columns, at, wanted, &mut top);
-                let high = hits(columns, at + V::LANES, wanted, &mut top);
-                if low.or(high).mask() != 0 {
-                    let high = u128::from(high.mask()) << (V::LANES * V::MASK_BITS);
-                    break 'search Some(at + lane(u128::from(low.mask()) | high));
-                }
-                at += 2 * V::LANES;
-            }
-            // The final loads overlap rows that are known to hold no hit.
-            for at in [at.min(last), last] {
-                let mask = hits(columns, at, wanted, &mut top).mask();
+            if at <= last {
+                let mask = hits!(at).mask();
                 if mask != 0 {
-                    break 'search Some(at + lane(mask.into()));
+                    break 'search Some(at + lane(mask));
                 }
+                // From here on, the first probe's loads are aligned.
+                at += V::LANES - columns[0].addr().wrapping_add(at) % V::LANES;
+            }
+            while at + 3 * V::LANES <= last {
+                let round = [
+                    hits!(at),
+                    hits!(at + V::LANES),
+                    hits!(at + 2 * V::LANES),
+                    hits!(at + 3 * V::LANES),
+                ];
+                if round[0].or(round[1]).or(round[2].or(round[3])).mask() != 0 {
+                    // Which of the four it is cannot be predicted, so it is worked out.
+                    let masks =
+                        [round[0].mask(), round[1].mask(), round[2].mask(), round[3].mask()];
+                    let any = masks.iter().rev().fold(0, |any, &it| any << 1 | u32::from(it != 0));
+                    let first = any.trailing_zeros() as usize % 4;
+                    break 'search Some(at + first * V::LANES + lane(masks[first]));
+                }
+                at += 4 * V::LANES;
+            }
+            while at < end {
+                // The final load overlaps leads that are done with, or were never wanted.
+                let from = at.min(last);
+                let mask = hits!(from).mask() >> ((at - from) * V::MASK_BITS);
+                if mask != 0 {
+                    break 'search Some(at + lane(mask));
+                }
+                at += V::LANES;
             }
             None
         };
@@ -177,7 +236,7 @@ mod x86 {
     use core::arch::x86_64::*;
     use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-    use super::{Probes, Sweep, vectorised};
+    use super::{Probe, Range, Sweep, Vector, vectorised};
 
     vector! {
         __m128i, 16, 1, |byte| _mm_set1_epi8(byte as i8), _mm_loadu_si128,
@@ -191,23 +250,48 @@ mod x86 {
     }
 
     #[inline(always)]
-    pub fn first_hit(probes: &Probes) -> Sweep {
-        // SAFETY: AVX2 has just been checked for.
-        if has_avx2() { unsafe { avx2(probes) } } else { sse2(probes) }
+    pub fn bits<const N: usize>(flags: [bool; N]) -> u64 {
+        let bytes = flags.map(|flag| u8::from(flag).wrapping_neg());
+        bytes.chunks_exact(16).rev().fold(0, |bits, bytes| {
+            // SAFETY: this module is compiled only for targets with SSE2, and there are 16 bytes.
+            bits << 16 | unsafe { __m128i::load(bytes.as_ptr()).mask() }
+        })
+    }
+
+    #[inline(always)]
+    pub fn first_hit<const N: usize>(
+        haystack: &[u8],
+        leads: Range<usize>,
+        probes: &[Probe; N],
+    ) -> Sweep {
+        if has_avx2() {
+            // SAFETY: AVX2 has just been checked for.
+            unsafe { avx2(haystack, leads, probes) }
+        } else {
+            sse2(haystack, leads, probes)
+        }
     }
 
     #[inline(never)]
-    pub fn sse2(probes: &Probes) -> Sweep {
+    pub fn sse2<const N: usize>(
+        haystack: &[u8],
+        leads: Range<usize>,
+        probes: &[Probe; N],
+    ) -> Sweep {
         // SAFETY: this module is compiled only for targets with SSE2.
-        unsafe { vectorised::<__m128i>(probes) }
+        unsafe { vectorised::<__m128i, N>(haystack, leads, probes) }
     }
 
     /// # Safety
     /// The processor has AVX2.
     #[target_feature(enable = "avx2")]
-    unsafe fn avx2(probes: &Probes) -> Sweep {
+    unsafe fn avx2<const N: usize>(
+        haystack: &[u8],
+        leads: Range<usize>,
+        probes: &[Probe; N],
+    ) -> Sweep {
         // SAFETY: the caller's condition.
-        unsafe { vectorised::<__m256i>(probes) }
+        unsafe { vectorised::<__m256i, N>(haystack, leads, probes) }
     }
 
     /// `is_x86_feature_detected!` needs std. Threads that race here store the same answer.
@@ -240,7 +324,7 @@ mod x86 {
 mod neon {
     use core::arch::aarch64::*;
 
-    use super::{Probes, Sweep, vectorised};
+    use super::{Probe, Range, Sweep, vectorised};
 
     // NEON has no movemask. A narrowing shift leaves four bits for each lane.
     vector! {
@@ -249,9 +333,13 @@ mod neon {
     }
 
     #[inline(never)]
-    pub fn first_hit(probes: &Probes) -> Sweep {
+    pub fn first_hit<const N: usize>(
+        haystack: &[u8],
+        leads: Range<usize>,
+        probes: &[Probe; N],
+    ) -> Sweep {
         // SAFETY: this module is compiled only for targets with NEON.
-        unsafe { vectorised::<uint8x16_t>(probes) }
+        unsafe { vectorised::<uint8x16_t, N>(haystack, leads, probes) }
     }
 }
 
@@ -261,35 +349,55 @@ mod tests {
 
     #[test]
     fn every_path_finds_what_the_plain_one_does_at_every_length_and_position() {
-        for rows in 0..200 {
-            // `first == rows` puts a hit just outside the columns, where no path may see it.
-            for first in 0..=rows {
-                let mut haystack = b"xab-ac".repeat(40);
-                for at in [first, first + 7] {
+        let probes =
+            [Probe::exactly(2, b'b'), Probe::any_of(0, [0xc0, 0xff]), Probe::exactly(1, b'a')];
+        for (start, end) in
+            [0, 1, 31, 70].into_iter().flat_map(|at| (at..300).map(move |end| (at, end)))
+        {
+            for planted in 0..=end {
+                let mut haystack = b"xab-ac".repeat(60);
+                for at in [planted, planted + 7] {
                     haystack[at..at + 3].copy_from_slice(&[0xc0 | at as u8, b'a', b'b']);
                 }
-                let columns = [0, 1, 2].map(|offset| &haystack[offset..offset + rows]);
-                let probes = Probes { columns, wanted: [0xff, b'a', b'b'], free_bits: 0x3f };
-                let expected = (first < rows).then_some(first);
-                assert_eq!(plain(&probes).hit, expected);
-                assert_eq!(first_hit(&probes).hit, expected, "{rows} rows");
-                #[cfg(target_feature = "sse2")]
-                assert_eq!(x86::sse2(&probes).hit, expected, "{rows} rows");
+                let expected =
+                    [planted, planted + 7].into_iter().find(|at| (start..end).contains(at));
+                // Either the leads or the haystack may be what ends the search.
+                for (haystack, leads) in
+                    [(&haystack[..], start..end), (&haystack[..end + 2], start..400)]
+                {
+                    assert_eq!(plain(haystack, leads.clone(), &probes).hit, expected);
+                    #[cfg(target_feature = "sse2")]
+                    assert_eq!(x86::sse2(haystack, leads.clone(), &probes).hit, expected);
+                    assert_eq!(first_hit(haystack, leads, &probes).hit, expected, "{start}..{end}");
+                }
             }
         }
     }
 
     #[test]
-    fn every_path_meets_a_0xff_wherever_it_is() {
-        for (rows, at) in (0..200).flat_map(|rows| (0..=rows).map(move |at| (rows, at))) {
-            let mut haystack = [0xfe; 200];
-            haystack[at] = 0xff;
-            let probes = Probes { columns: [&haystack[..rows]; 3], wanted: [0; 3], free_bits: 1 };
-            let expected = Sweep { hit: None, met_ff: at < rows };
-            assert_eq!(plain(&probes), expected);
-            assert_eq!(first_hit(&probes), expected, "{rows} rows");
-            #[cfg(target_feature = "sse2")]
-            assert_eq!(x86::sse2(&probes), expected, "{rows} rows");
+    fn every_path_meets_a_0xff_before_the_hit() {
+        for (offset, hit) in
+            [0, 3, 16, 17, 40].into_iter().flat_map(|at| (1..300).map(move |hit| (at, hit)))
+        {
+            for at in 0..hit {
+                let mut haystack = [0xfe; 400];
+                (haystack[at], haystack[hit + offset]) = (0xff, 1);
+                let (probes, expected) =
+                    ([Probe::exactly(offset, 1)], Sweep { hit: Some(hit), met_ff: true });
+                assert_eq!(first_hit(&haystack, 0..hit + 1, &probes), expected);
+                #[cfg(target_feature = "sse2")]
+                assert_eq!(x86::sse2(&haystack, 0..400, &probes), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn every_path_gives_each_flag_its_bit() {
+        for expected in
+            (0..48).flat_map(|bit| [1 << bit, !(1 << bit) << 16 >> 16, 0x9e37_79b9_7f4a >> bit])
+        {
+            let flags: [bool; 48] = core::array::from_fn(|bit| expected >> bit & 1 == 1);
+            assert_eq!((bits(flags), plain_bits(flags)), (expected, expected));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::kernel::{self, Probes};
+use super::kernel::{self, Sweep};
 
 /// A false alarm takes about half as long as the plain walk needs for this many entries. Allowing
 /// no more than one in as many keeps the scan cheaper than that walk.
@@ -10,11 +10,40 @@ const ENTRIES_PER_FALSE_ALARM: usize = 12;
 /// How many come free at first, while the probes are still being learned.
 const FREE_FALSE_ALARMS: usize = 2;
 
-/// One lead byte, some of whose bits may vary, and then an exact body.
+/// A test of the byte at an offset from a pattern's first, its *lead*.
+#[derive(Clone, Copy)]
+pub struct Probe {
+    pub(super) offset: usize,
+    /// Set in the byte before it is compared.
+    pub(super) free_bits: u8,
+    pub(super) wanted: u8,
+}
+
+impl Probe {
+    /// Passes any of `bytes`, and those that differ only where these do.
+    #[inline(always)]
+    pub fn any_of<const N: usize>(offset: usize, bytes: [u8; N]) -> Self {
+        let free_bits = bytes.iter().fold(0, |bits, byte| bits | (byte ^ bytes[0]));
+        Self { offset, free_bits, wanted: bytes[0] | free_bits }
+    }
+
+    #[inline(always)]
+    pub fn exactly(offset: usize, wanted: u8) -> Self {
+        Self { offset, free_bits: 0, wanted }
+    }
+
+    #[inline(always)]
+    pub(super) fn passes(self, byte: u8) -> bool {
+        byte | self.free_bits == self.wanted
+    }
+}
+
+/// A lead byte and then an exact text, and the three probes that stand for them in the kernel.
+#[derive(Clone, Copy)]
 pub struct Pattern<'a> {
-    lead: u8,
-    free_bits: u8,
-    body: &'a [u8],
+    lead: Probe,
+    text: &'a [u8],
+    probes: [Probe; 3],
 }
 
 pub enum Scan<T> {
@@ -26,74 +55,87 @@ pub enum Scan<T> {
 }
 
 impl<'a> Pattern<'a> {
-    /// Matches `body` after any of `leads`, and after bytes that differ only where those do.
+    /// Whatever passes the probes. The first is at offset 0.
     #[inline(always)]
-    pub fn new<const N: usize>(leads: [u8; N], body: &'a [u8]) -> Self {
-        let free_bits = leads.iter().fold(0, |bits, lead| bits | (lead ^ leads[0]));
-        Self { lead: leads[0] | free_bits, free_bits, body }
+    pub fn of(probes: [Probe; 3]) -> Self {
+        Self { lead: probes[0], text: &[], probes }
+    }
+
+    #[inline(always)]
+    pub fn text(lead: Probe, text: &'a [u8]) -> Self {
+        let mut pattern = Self { lead, text, probes: [lead; 3] };
+        pattern.probe_up_to(text.len());
+        pattern
+    }
+
+    /// Digits stand inside all kinds of text, so the lead is always probed.
+    #[inline(always)]
+    pub fn digits(lead: Probe, text: &'a [u8]) -> Self {
+        let mut pattern = Self::text(lead, text);
+        pattern.probes[2] = lead;
+        pattern
     }
 
     /// What `confirm` makes of the first match that it accepts, among those whose lead byte is
     /// in `leads`. The haystack has about `entries` entries.
+    #[inline(always)]
     pub fn search<T>(
-        &self,
+        &mut self,
         (haystack, entries): (&[u8], usize),
         leads: Range<usize>,
         mut confirm: impl FnMut(usize) -> Option<T>,
     ) -> Scan<T> {
-        let len = self.body.len();
-        if len == 0 && self.free_bits != 0 {
-            // The kernel frees bits in its first probe only, and there is nothing for the others.
-            return Scan::GaveUp;
-        }
+        let len = self.text.len();
         let end = leads.end.min(haystack.len().saturating_sub(len));
-        // Offsets from the lead byte.
-        let mut probed = [len, len.min(1)];
-        let (mut at, mut false_alarms, mut met_ff) = (leads.start, 0usize, false);
-        while at < end {
-            let sweep = kernel::first_hit(&self.probes(haystack, at..end, probed));
-            let Some(hit) = sweep.hit else { break };
-            (at, met_ff) = (at + hit, met_ff | sweep.met_ff);
-            let text = &haystack[at + 1..][..len];
-            match last_difference(text, self.body) {
-                // Keys share prefixes and suffixes, so learn where these differ. The first lesson
-                // moves both probes, as the byte before tends to vary too.
-                Some(index) => {
-                    let other = if false_alarms == 0 { index.max(1) } else { probed[0] };
-                    probed = [index + 1, other];
-                }
-                None => {
-                    if let Some(found) = confirm(at) {
-                        return Scan::Found(found, met_ff);
-                    }
-                }
+        let (mut at, mut false_alarms) = (leads.start, 0usize);
+        let mut has_met_ff = false;
+        while let Sweep { hit: Some(hit), met_ff } =
+            kernel::first_hit(haystack, at..end, &self.probes)
+        {
+            has_met_ff |= met_ff;
+            let is_lead = self.lead.passes(haystack[hit]);
+            if let Some(found) = if is_lead { confirm(hit) } else { None } {
+                return Scan::Found(found, has_met_ff);
             }
-            false_alarms += 1 + len / 64;
+            self.learn_from(&haystack[hit + 1..][..len], false_alarms == 0);
+            (at, false_alarms) = (hit + 1, false_alarms + 1 + len / 64);
             // In bytes times entries, which saves a division. A quarter of the list is credit.
             let charged = false_alarms.saturating_sub(FREE_FALSE_ALARMS) * ENTRIES_PER_FALSE_ALARM;
             let covered = at - leads.start + haystack.len() / 4;
             if charged as u64 * haystack.len() as u64 > covered as u64 * entries as u64 {
                 return Scan::GaveUp;
             }
-            at += 1;
         }
         Scan::Absent
     }
 
-    #[inline(always)]
-    fn probes<'h>(&self, haystack: &'h [u8], leads: Range<usize>, at: [usize; 2]) -> Probes<'h> {
-        let column = |offset: usize| &haystack[leads.start + offset..leads.end + offset];
-        // With no body to probe, test the lead byte three times.
-        let wanted = |offset: usize| offset.checked_sub(1).map_or(self.lead, |at| self.body[at]);
-        Probes {
-            columns: [column(0), column(at[0]), column(at[1])],
-            wanted: [self.lead, wanted(at[0]), wanted(at[1])],
-            free_bits: self.free_bits,
+    /// Keys share prefixes and suffixes, so a probe moves to where a false alarm differs. The first
+    /// lesson moves all three, as the bytes before that one tend to vary too.
+    #[inline(never)]
+    fn learn_from(&mut self, seen: &[u8], is_first: bool) {
+        let [a, b, _] = self.probes;
+        match last_difference(seen, self.text) {
+            Some(index) if is_first => self.probe_up_to(index + 1),
+            Some(index) => self.probes = [self.probe(index + 1), a, b],
+            None if self.text.is_empty() => {}
+            None => self.probes = [self.lead, a, b],
         }
+    }
+
+    #[inline(always)]
+    fn probe(&self, offset: usize) -> Probe {
+        let byte = self.text.get(offset.wrapping_sub(1));
+        byte.map_or(self.lead, |&byte| Probe::exactly(offset, byte))
+    }
+
+    #[inline(always)]
+    fn probe_up_to(&mut self, last: usize) {
+        self.probes = [0, 1, 2].map(|back| self.probe(last.saturating_sub(back)));
     }
 }
 
 /// The last index at which two strings of one length differ.
+#[inline(always)]
 fn last_difference(mut a: &[u8], mut b: &[u8]) -> Option<usize> {
     while let (Some((a_rest, a_word)), Some((b_rest, b_word))) =
         (a.split_last_chunk(), b.split_last_chunk())

@@ -1,14 +1,15 @@
 //! Reading ziplist entries.
 
 use super::prevlen::{Prevlen, WIDE_MARKER};
-use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SHORT_SIZES, TEXT_14, TEXT_32};
+use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SIZES, TEXT_14, TEXT_32};
 use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
-use crate::bytes::{Source, cold_path};
 use crate::error::{Error, ErrorKind, Result};
 use crate::facts;
-use crate::list::{Codec, END_MARKER, Entry, NOT_SHORT, Needle};
-use crate::scan::Pattern;
-use crate::value::{Value, signed_width};
+use crate::hint::cold_path;
+use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes};
+use crate::scan::Probe;
+use crate::source::Source;
+use crate::value::signed_width;
 
 impl Codec for ZiplistFormat {
     const NAME: &'static str = "ziplist";
@@ -19,65 +20,65 @@ impl Codec for ZiplistFormat {
     const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
     const SEEKS_BY_COUNT: bool = false;
     const MAY_END_EARLY: bool = true;
+    const CHECKS_STEPS: bool = true;
     const LINK_BEFORE_BOUNDARY: usize = 0;
+    const SIZES: &'static Sizes = &SIZES;
 
     #[inline(always)]
-    fn decode<'a>(source: impl Source<'a>, at: usize) -> Result<Entry> {
-        let overrun = || ErrorKind::EntryOverrun.at(at);
-        // The general case covers short entries too, but puts two more additions in a walk's way.
-        if let Some(tag) = tag_after_narrow_prevlen(source, at) {
-            let size = SHORT_SIZES[usize::from(tag)];
-            let end = at + usize::from(size);
-            if size != NOT_SHORT && source.reaches(end) {
-                return Ok(short_entry(at, tag, end));
-            }
+    fn open<'a, T, const READS: bool>(
+        source: impl Source<'a>,
+        at: usize,
+        then: impl Fn(Entry, Option<i64>) -> Option<T>,
+    ) -> Option<T> {
+        let tag_at = at + Prevlen::width_at(source, at)?;
+        let (tag, rest) = (source.byte(tag_at)?, tag_at + 1);
+        let (opened, size) = (Opened { source, at, tag_at, tag, then }, SIZES[usize::from(tag)]);
+        if READS && tag < TEXT_14 {
+            return opened.close(0, tag.into(), 0, None);
         }
-        let tag_at = at + Prevlen::read(source, at)?.width;
-        let tag = source.byte(tag_at).ok_or_else(overrun)?;
-        let short_size = SHORT_SIZES[usize::from(tag)];
-        let (payload, len) = if short_size != NOT_SHORT {
-            (tag_at + 1, usize::from(short_size) - 2)
-        } else if tag < TEXT_32 {
-            let low = source.byte(tag_at + 1).ok_or_else(overrun)?;
-            (tag_at + 2, usize::from(tag - TEXT_14) << 8 | usize::from(low))
-        } else if tag < FIRST_INT {
+        if opened.fits(size, 0) {
+            let (width, immediate) = (size.wrapping_sub(2), i64::from(tag) - i64::from(IMMEDIATE));
+            let stored = if READS { source.signed(rest, width) } else { 0 };
+            return opened.close(0, width, 0, Some(if width == 0 { immediate } else { stored }));
+        }
+        // Long entries are not rare, but short ones must not have to jump over them.
+        cold_path();
+        if (TEXT_14..TEXT_32).contains(&tag) {
+            opened.close(
+                1,
+                usize::from(tag - TEXT_14) << 8 | usize::from(source.byte(rest)?),
+                0,
+                None,
+            )
+        } else if (TEXT_32..FIRST_INT).contains(&tag) {
             cold_path();
-            let len = u32::from_be_bytes(source.array(tag_at + 1).ok_or_else(overrun)?) as usize;
-            (tag_at + 5).checked_add(len).ok_or_else(overrun)?;
-            (tag_at + 5, len)
+            let len = u32::from_be_bytes(source.array(rest)?) as usize;
+            (tag_at + 5).checked_add(len)?;
+            opened.close(4, len, 0, None)
         } else {
-            return Err(ErrorKind::UnknownEncoding.at(at));
-        };
-        let end = payload + len;
-        if !source.reaches(end) {
-            return Err(overrun());
+            None
         }
-        Ok(Entry { at, tag, payload, payload_end: end, end, is_long: short_size == NOT_SHORT })
     }
 
-    fn short_text<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
-        let tag = tag_after_narrow_prevlen(source, at).filter(|&tag| tag < TEXT_14)?;
-        let end = at + 2 + usize::from(tag);
-        source.reaches(end).then(|| short_entry(at, tag, end))
-    }
-
-    #[inline(always)]
-    fn value<'a>(source: impl Source<'a>, entry: &Entry) -> Value<'a> {
-        if entry.tag < FIRST_INT {
-            return Value::Bytes(entry.text(source));
+    #[cold]
+    fn fault<'a>(source: impl Source<'a>, at: usize) -> Error {
+        match Prevlen::read(source, at).map(|prevlen| source.byte(at + prevlen.width)) {
+            Err(error) => error,
+            Ok(Some(tag @ FIRST_INT..)) if SIZES[usize::from(tag)] == STALL => {
+                ErrorKind::UnknownEncoding.at(at)
+            }
+            Ok(_) => ErrorKind::EntryOverrun.at(at),
         }
-        let stored = source.signed(entry.payload, entry.end);
-        let immediate = i64::from(entry.tag) - i64::from(IMMEDIATE);
-        Value::Int(if entry.payload == entry.end { immediate } else { stored })
     }
 
     /// The `ziplistFind` that gets no list takes a prevlen of 0 to mean that the header comes
     /// just before. In that build, no later entry passes with one.
     #[inline(always)]
-    fn check_link(body: &[u8], entry: &Entry) -> Result<()> {
-        let (size, room) = (Prevlen::read(body, entry.at)?.size, entry.at - HEADER_LEN);
-        let is_sound = size <= room && !(facts::FINDS_WITHOUT_LIST && size == 0 && room > 0);
-        if is_sound { Ok(()) } else { Err(ErrorKind::WrongLink.at(entry.at)) }
+    fn has_sound_link(body: &[u8], entry: &Entry) -> bool {
+        let room = entry.at - HEADER_LEN;
+        Prevlen::read(body, entry.at).is_ok_and(|Prevlen { size, .. }| {
+            size <= room && !(facts::FINDS_WITHOUT_LIST && size == 0 && room > 0)
+        })
     }
 
     fn are_linked(body: &[u8], first: usize, second: usize) -> bool {
@@ -85,12 +86,18 @@ impl Codec for ZiplistFormat {
     }
 
     #[inline(always)]
-    fn step_back(body: &[u8], at: usize) -> Result<usize> {
-        let size = Prevlen::read(body, at)?.size;
-        if size.wrapping_sub(1) < at - HEADER_LEN {
-            Ok(at - size)
-        } else {
-            Err(ErrorKind::WrongLink.at(at))
+    fn size_before(body: &[u8], at: usize) -> Option<usize> {
+        Some(Prevlen::read(body, at).ok()?.size)
+    }
+
+    #[inline(always)]
+    fn usual_size_before(body: &[u8], at: usize) -> Option<usize> {
+        match body.byte(at)? {
+            size @ 1..WIDE_MARKER => Some(size.into()),
+            _ => {
+                cold_path();
+                Self::size_before(body, at).filter(|size| (1..=at).contains(size))
+            }
         }
     }
 
@@ -118,44 +125,31 @@ impl Codec for ZiplistFormat {
         if stored_tail(body) <= body.len() { Ok(()) } else { Err(Self::wrong_last(body)) }
     }
 
-    fn short_size(body: &[u8], at: usize) -> Option<usize> {
-        tag_after_narrow_prevlen(body, at).map(|tag| SHORT_SIZES[usize::from(tag)].into())
+    #[inline(always)]
+    fn plain_tag(body: &[u8], at: usize) -> Option<u8> {
+        let (prevlens, tags) = (body.split_last()?.1, body.split_first()?.1);
+        if prevlens.byte(at)? < WIDE_MARKER { tags.byte(at) } else { None }
     }
 
-    fn short_entry(body: &[u8], at: usize, end: usize) -> Entry {
-        short_entry(at, body[at + 1], end)
+    /// A small size or length, or an integer's tag.
+    #[inline(always)]
+    fn stands_out(byte: u8) -> bool {
+        (byte as i8) < b'0' as i8
     }
 
-    fn size_by_tag(tag: u8) -> u16 {
-        SHORT_SIZES[usize::from(tag)]
+    /// All three string headers end with the low byte of the length.
+    #[inline(always)]
+    fn text_lead(len: usize) -> Probe {
+        Probe::exactly(0, len as u8)
     }
 
-    fn is_wide_link(size: usize) -> bool {
-        size >= WIDE_MARKER.into()
+    #[inline(always)]
+    fn number_probes(number: i64) -> Option<[Probe; 3]> {
+        // Every width that can hold the number starts with the same bytes.
+        let (bytes, second) = (number.to_le_bytes(), signed_width(number).min(2));
+        let tag = Probe::any_of(0, INTS.map(|(tag, _)| tag));
+        let probes = [tag, Probe::exactly(1, bytes[0]), Probe::exactly(second, bytes[second - 1])];
+        // An immediate has no byte in common with them.
+        (!(0..=MAX_IMMEDIATE).contains(&number)).then_some(probes)
     }
-
-    fn size_by_link(prevlen: u8) -> usize {
-        prevlen.into()
-    }
-
-    fn patterns(needle: &Needle, mut visit: impl FnMut(Pattern)) {
-        if let Some(number) = needle.number {
-            if (0..=MAX_IMMEDIATE).contains(&number) {
-                visit(Pattern::new([IMMEDIATE + number as u8], &[]));
-            }
-            // Every width that can hold the number starts with the same bytes.
-            let low_bytes = &number.to_le_bytes()[..signed_width(number)];
-            visit(Pattern::new(INTS.map(|(tag, _)| tag), low_bytes));
-        }
-        // All three string headers end with the low byte of the length.
-        visit(Pattern::new([needle.text.len() as u8], needle.text));
-    }
-}
-
-fn tag_after_narrow_prevlen<'a>(source: impl Source<'a>, at: usize) -> Option<u8> {
-    if source.byte(at)? < WIDE_MARKER { source.byte(at + 1) } else { None }
-}
-
-fn short_entry(at: usize, tag: u8, end: usize) -> Entry {
-    Entry { at, tag, payload: at + 2, payload_end: end, end, is_long: false }
 }

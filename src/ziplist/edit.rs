@@ -9,8 +9,8 @@ use super::prevlen::{NARROW, Prevlen, WIDE};
 use super::splice::{Follower, Request, Splice, splice};
 use super::tag::encode;
 use super::{Blob, HEADER_LEN, MAX_SIZE, ZiplistFormat, stored_tail, write_header};
-use crate::bytes::cold_path;
 use crate::error::{ErrorKind, Result};
+use crate::hint::cold_path;
 use crate::list::{Buffer, Codec, Edit, Encoded, Entry, Merged, checked_size, concatenate};
 use crate::value::Value;
 
@@ -33,7 +33,7 @@ impl Edit for ZiplistFormat {
     fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
         let encoded = encode(value);
-        encoded.look_at_place(list.body(), at);
+        encoded.prefetch_place(list.body(), at);
         let Some(entry) = list.entry_or_end(at)? else { return append(buffer, at, value) };
         let old = Prevlen::read(list.body(), at)?;
         if old.width + encoded.size() == entry.size() {

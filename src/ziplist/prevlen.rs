@@ -1,8 +1,9 @@
 //! The field that opens every entry: the size of the entry before it.
 
-use crate::bytes::{Source, cold_path};
 use crate::error::{ErrorKind, Result};
+use crate::hint::{cold_path, keep_branch};
 use crate::list::END_MARKER;
+use crate::source::Source;
 
 /// Announces a 32-bit size. Any smaller first byte is the size itself.
 pub const WIDE_MARKER: u8 = 0xfe;
@@ -23,6 +24,17 @@ impl Prevlen {
 
     pub fn at_least(self, width: usize) -> Self {
         Self { width: self.width.max(width), ..self }
+    }
+
+    /// `None` for the end marker.
+    #[inline(always)]
+    pub fn width_at<'a>(source: impl Source<'a>, at: usize) -> Option<usize> {
+        let first = source.byte(at)?;
+        if first < WIDE_MARKER {
+            return Some(NARROW);
+        }
+        keep_branch();
+        (first == WIDE_MARKER).then_some(WIDE)
     }
 
     #[inline(always)]

@@ -6,11 +6,13 @@
 
 use super::prevlen::{NARROW, Prevlen, WIDE};
 use super::{Blob, MAX_SIZE, ZiplistFormat, stored_tail, write_header};
-use crate::bytes::Source;
 use crate::error::{ErrorKind, Result};
-use crate::list::{Buffer, Codec, Entry, checked_size, pass};
+use crate::hint::prefetch;
+use crate::list::{Buffer, Codec, Entry, checked_size};
 
 const WIDENING: usize = WIDE - NARROW;
+/// How far ahead a cascade prefetches. Each of its entries fills four cache lines.
+const AHEAD: usize = 1024;
 
 /// Where the follower is, and how wide its prevlen is now.
 #[derive(Clone, Copy)]
@@ -198,7 +200,8 @@ impl Cascade {
             }
             cascade.widened += 1;
             cascade.last_widened = at - kept_from;
-            (previous, at) = (at, pass::<ZiplistFormat>(body, at)?.end);
+            prefetch(body, at + AHEAD, 4);
+            (previous, at) = (at, ZiplistFormat::decode(body, at)?.end);
             size = at - previous + WIDENING;
             peak_size = size;
         }
@@ -210,7 +213,7 @@ impl Cascade {
     fn widen(&self, bytes: &mut [u8], from: usize, to: usize, kept_len: usize) {
         let (mut at, mut unmoved_end) = (self.last_widened, kept_len);
         for earlier in (0..self.widened).rev() {
-            (&*bytes).look_ahead(from + at, -1);
+            prefetch(bytes, (from + at).wrapping_sub(AHEAD), 4);
             let old_prevlen = usize::from(bytes[from + at]);
             let new_at = to + at + WIDENING * earlier;
             bytes.copy_within(from + at + NARROW..from + unmoved_end, new_at + WIDE);

@@ -1,6 +1,6 @@
 //! The byte after the prevlen, which says what an entry holds and how long it is.
 
-use crate::list::{Encoded, NOT_SHORT};
+use crate::list::{Encoded, STALL};
 use crate::value::{Value, signed_width};
 
 /// Below this, the tag is the length of a string.
@@ -16,16 +16,16 @@ pub const MAX_IMMEDIATE: i64 = 12;
 pub const INTS: [(u8, usize); 5] = [(0xfe, 1), (0xc0, 2), (0xf0, 3), (0xd0, 4), (0xe0, 8)];
 
 /// From a tag to the size of its whole entry, given a one-byte prevlen.
-pub static SHORT_SIZES: [u16; 256] = {
-    let mut sizes = [NOT_SHORT; 256];
+pub static SIZES: [usize; 256] = {
+    let mut sizes = [STALL; 256];
     let mut i = 0;
     while i < TEXT_14 as usize {
-        sizes[i] = 2 + i as u16;
+        sizes[i] = 2 + i;
         if i <= MAX_IMMEDIATE as usize {
             sizes[IMMEDIATE as usize + i] = 2;
         }
         if i < INTS.len() {
-            sizes[INTS[i].0 as usize] = 2 + INTS[i].1 as u16;
+            sizes[INTS[i].0 as usize] = 2 + INTS[i].1;
         }
         i += 1;
     }

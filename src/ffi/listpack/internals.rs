@@ -12,6 +12,6 @@ use crate::list::Codec;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpSkip(p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 2; only that entry is decoded.
-    let source = unsafe { Unbounded::before::<Format>(p) };
-    p.wrapping_add(Format::decode(source, Format::HEADER_LEN).or_report::<Format>().size())
+    let source = unsafe { Unbounded::at(p) };
+    p.wrapping_add(Format::decode(source, 0).or_report::<Format>().size())
 }

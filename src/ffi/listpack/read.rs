@@ -6,7 +6,7 @@ use core::ptr;
 use super::{Format, Handle};
 use crate::facts;
 use crate::ffi::reading;
-use crate::ffi::unbounded::{Unbounded, value_at};
+use crate::ffi::unbounded::with_value;
 use crate::host::{self, OrReport, refuse};
 use crate::list::Codec;
 use crate::list::repr::Printer;
@@ -73,13 +73,19 @@ pub unsafe extern "C" fn lpGet(
 ) -> *mut c_uchar {
     // SAFETY: conditions 2 and 4.
     unsafe {
-        let (text, len_or_number) = match read(p) {
-            Value::Bytes(text) => (p.with_addr(text.as_ptr().addr()), text.len() as i64),
-            Value::Int(number) if intbuf.is_null() => (ptr::null_mut(), number),
-            Value::Int(number) => return print(number, count, intbuf),
-        };
-        count.write(len_or_number);
-        text
+        read(
+            p,
+            #[inline(always)]
+            |value| {
+                let (text, len_or_number) = match value {
+                    Value::Bytes(text) => (p.with_addr(text.as_ptr().addr()), text.len() as i64),
+                    Value::Int(number) if intbuf.is_null() => (ptr::null_mut(), number),
+                    Value::Int(number) => return print(number, count, intbuf),
+                };
+                count.write(len_or_number);
+                text
+            },
+        )
     }
 }
 
@@ -93,27 +99,38 @@ pub unsafe extern "C" fn lpGetValue(
 ) -> *mut c_uchar {
     // SAFETY: conditions 2 and 4.
     unsafe {
-        match read(p) {
-            Value::Bytes(text) => {
-                slen.write(text.len() as c_uint);
-                p.with_addr(text.as_ptr().addr())
-            }
-            Value::Int(number) => {
-                lval.write(number);
-                ptr::null_mut()
-            }
-        }
+        read(
+            p,
+            #[inline(always)]
+            |value| match value {
+                Value::Bytes(text) => {
+                    slen.write(text.len() as c_uint);
+                    p.with_addr(text.as_ptr().addr())
+                }
+                Value::Int(number) => {
+                    lval.write(number);
+                    ptr::null_mut()
+                }
+            },
+        )
     }
 }
 
 /// If the entry `p` is stored as an integer, sets `*lval` and returns 1. Otherwise returns 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpGetIntegerValue(p: *mut c_uchar, lval: *mut c_longlong) -> c_int {
-    // SAFETY: condition 2.
-    let Value::Int(number) = (unsafe { read(p) }) else { return 0 };
-    // SAFETY: condition 4.
-    unsafe { lval.write(number) };
-    1
+    // SAFETY: conditions 2 and 4.
+    unsafe {
+        read(
+            p,
+            #[inline(always)]
+            |value| {
+                let Value::Int(number) = value else { return 0 };
+                lval.write(number);
+                1
+            },
+        )
+    }
 }
 
 /// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
@@ -199,7 +216,7 @@ pub unsafe extern "C" fn lpRepr(lp: *mut c_uchar) {
 /// # Safety
 /// Condition 2.
 #[inline(always)]
-unsafe fn read<'a>(entry: *const u8) -> Value<'a> {
+unsafe fn read<T>(entry: *const u8, then: impl Fn(Value) -> T + Copy) -> T {
     /// Redis reads a tag that opens no entry as this plus the tag. Its stream validation counts
     /// on getting a number for the end marker.
     const NO_ENTRY: i64 = 12_345_678_900_000_000;
@@ -207,18 +224,16 @@ unsafe fn read<'a>(entry: *const u8) -> Value<'a> {
         refuse::<Format>("the entry pointer is NULL");
     }
     // SAFETY: condition 2.
-    let source = unsafe { Unbounded::before::<Format>(entry) };
-    if let Some(short) = Format::short_text(source, Format::HEADER_LEN) {
-        return Value::Bytes(short.text(source));
+    unsafe {
+        with_value::<Format, T>(entry, then)
+            .unwrap_or_else(|| then(Value::Int(NO_ENTRY + *entry as i64)))
     }
-    // SAFETY: condition 2.
-    unsafe { value_at::<Format>(entry).unwrap_or_else(|_| Value::Int(NO_ENTRY + *entry as i64)) }
 }
 
 /// # Safety
 /// Condition 4; `out` has [`LP_INTBUF_SIZE`] bytes.
 #[inline(never)]
-unsafe fn print(number: i64, len_out: *mut i64, out: *mut u8) -> *mut u8 {
+unsafe extern "C" fn print(number: i64, len_out: *mut i64, out: *mut u8) -> *mut u8 {
     // SAFETY: condition 4. Zeroing the buffer initialises it, and leaves a NUL after the digits.
     unsafe {
         out.write_bytes(0, LP_INTBUF_SIZE);

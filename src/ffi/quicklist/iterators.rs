@@ -43,6 +43,7 @@ impl quicklistIter {
         crate::quicklist::Deque(unsafe { Linked::new(self.list) })
     }
 
+    #[inline(always)]
     fn into_raw(self) -> *mut Self {
         let boxed = Boxed::new(self).ok_or_else(|| ErrorKind::OutOfMemory.at(0));
         boxed.or_report::<Format>().into_raw().as_ptr()
@@ -141,7 +142,7 @@ pub unsafe extern "C" fn quicklistNext(
     unsafe {
         if let Some(own) = iter.as_mut() {
             let list = own.list();
-            if let Some(reading) = own.cursor.short_step(&list) {
+            if let Some(reading) = own.cursor.usual_step(&list) {
                 return hand_out(quicklistEntry::of(own.list.as_ptr(), reading), own, entry);
             }
         }
@@ -149,7 +150,7 @@ pub unsafe extern "C" fn quicklistNext(
     }
 }
 
-/// Out of line, so that a step to a short entry saves no registers.
+/// Out of line, so that a step within a node saves few registers.
 ///
 /// # Safety
 /// Conditions 4 and 5.
@@ -186,6 +187,7 @@ unsafe fn try_next(iter: &mut quicklistIter, entry: *mut quicklistEntry) -> Resu
 
 /// # Safety
 /// Condition 4.
+#[inline(always)]
 unsafe fn hand_out(
     found: quicklistEntry,
     iter: &mut quicklistIter,

@@ -6,6 +6,7 @@ use core::{ptr, slice};
 use super::Format;
 use super::fields::Field;
 use crate::ffi::handle::Handle;
+use crate::hint::keep_branch;
 use crate::host;
 use crate::list::Buffer;
 use crate::quicklist::{Block, Marks, Node, Stored};
@@ -154,6 +155,7 @@ impl Node for Contents {
         if !self.is_compressed() {
             return Stored::Raw(self.block.bytes());
         }
+        keep_branch();
         let start = self.block.0.start();
         // SAFETY: `set_compressed` laid the block out like this, and the host aligns for a length.
         Stored::Compressed(unsafe {

@@ -61,8 +61,8 @@ pub struct zlentry {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn zipEntry(p: *mut c_uchar, out: *mut zlentry) {
     // SAFETY: condition 2; only that entry is decoded.
-    let source = unsafe { Unbounded::before::<Format>(p) };
-    let entry = Format::decode(source, Format::HEADER_LEN).or_report::<Format>();
+    let source = unsafe { Unbounded::at(p) };
+    let entry = Format::decode(source, 0).or_report::<Format>();
     let prevlen = Prevlen::read(source, entry.at).or_report::<Format>();
     let header_size = entry.payload - entry.at;
     let described = zlentry {

@@ -7,7 +7,7 @@ use super::Format;
 use crate::ffi::unbounded::Unbounded;
 use crate::ffi::{arguments, reading};
 use crate::host::OrReport;
-use crate::list::{Codec, Needle, ends_at, find_by_walk};
+use crate::list::{Codec, Needle, Outcome, ends_at, find_by_walk};
 use crate::ziplist::Prevlen;
 
 /// ziplistFind as in Redis 6.0 and earlier. From the first entry it is as safe as any other call.
@@ -32,23 +32,27 @@ pub unsafe extern "C" fn find_without_list(
     vlen: c_uint,
     skip: c_uint,
 ) -> *mut c_uchar {
-    const HERE: usize = Format::HEADER_LEN;
     if p.is_null() {
         return ptr::null_mut();
     }
     // SAFETY: condition 2. Later entries are read only where the caller vouches for them.
-    let source = unsafe { Unbounded::before::<Format>(p) };
-    if ends_at::<Format>(source, HERE) {
+    let source = unsafe { Unbounded::at(p) };
+    if ends_at::<Format>(source, 0) {
         return ptr::null_mut();
     }
-    let base = p.wrapping_sub(HERE);
-    if Prevlen::read(source, HERE).is_ok_and(|prevlen| prevlen.size == 0) {
+    if Prevlen::read(source, 0).is_ok_and(|prevlen| prevlen.size == 0) {
         // SAFETY: condition 3. Only a first entry is handed out with a prevlen of 0 (below,
         // the caller vouches for that), so `base` is its list.
-        return unsafe { reading::find::<Format>(base, p, (vstr, vlen), skip) };
+        return unsafe {
+            reading::find::<Format>(p.wrapping_sub(Format::HEADER_LEN), p, (vstr, vlen), skip)
+        };
     }
     // SAFETY: condition 3.
     let needle = Needle::new(unsafe { arguments::text::<Format>(vstr, vlen) });
-    let found = find_by_walk::<Format>(source, HERE, &needle, skip as usize).or_report::<Format>();
-    found.map_or(ptr::null_mut(), |at| base.wrapping_add(at))
+    match find_by_walk::<Format>(source, 0, &needle, skip as usize, usize::MAX)
+        .or_report::<Format>()
+    {
+        Outcome::Found(at) => p.wrapping_add(at),
+        _ => ptr::null_mut(),
+    }
 }

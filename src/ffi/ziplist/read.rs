@@ -6,7 +6,7 @@ use core::ptr;
 use super::{Format, Handle};
 use crate::ffi::arguments::write_if_wanted;
 use crate::ffi::reading;
-use crate::ffi::unbounded::value_at;
+use crate::ffi::unbounded::with_value;
 use crate::host::{self, OrReport};
 use crate::list::Buffer;
 use crate::list::repr::Printer;
@@ -49,20 +49,23 @@ pub unsafe extern "C" fn ziplistGet(
     }
     // SAFETY: conditions 2 and 4.
     unsafe {
-        match value_at::<Format>(p) {
-            Ok(Value::Bytes(_)) if sval.is_null() => {}
-            Ok(Value::Bytes(text)) => {
-                sval.write(p.with_addr(text.as_ptr().addr()));
-                write_if_wanted(slen, text.len() as c_uint);
-            }
-            Ok(Value::Int(number)) => {
-                write_if_wanted(sval, ptr::null_mut());
-                write_if_wanted(lval, number);
-            }
-            Err(_) => return 0,
-        }
+        let written = with_value::<Format, _>(
+            p,
+            #[inline(always)]
+            |value| match value {
+                Value::Bytes(_) if sval.is_null() => {}
+                Value::Bytes(text) => {
+                    sval.write(p.with_addr(text.as_ptr().addr()));
+                    write_if_wanted(slen, text.len() as c_uint);
+                }
+                Value::Int(number) => {
+                    write_if_wanted(sval, ptr::null_mut());
+                    write_if_wanted(lval, number);
+                }
+            },
+        );
+        written.is_some().into()
     }
-    1
 }
 
 /// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.

@@ -136,7 +136,8 @@ impl Scenario {
         ops: &[OpGene],
     ) -> Self {
         use Pool::*;
-        let pool = [Small, Keys, Integers, Imitations, Cascades, Everything][usize::from(pool) % 6];
+        let pool = [Small, Keys, Digests, Integers, Imitations, Cascades, Everything]
+            [usize::from(pool) % 7];
         let mut spellings: Vec<_> = entries
             .iter()
             .map(|&[a, b, quirks]| {

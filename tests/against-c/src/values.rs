@@ -10,6 +10,8 @@ pub enum Pool {
     /// Nothing over a few hundred bytes.
     Small,
     Keys,
+    /// Keys, and enough values of 63 to 256 bytes to stall the lanes again and again.
+    Digests,
     Integers,
     Imitations,
     /// Entries of about 254 bytes, and the tiny ones that disturb them.
@@ -33,6 +35,7 @@ pub fn value(format: Format, pool: Pool, [kind, detail]: [u8; 2]) -> Vec<u8> {
         Pool::Everything => b"kinxslccmL",
         Pool::Small => b"kinxscm",
         Pool::Keys => b"kkkknsx",
+        Pool::Digests => b"kksn",
         Pool::Integers => b"iiinnx",
         Pool::Imitations => b"mmkkni",
         Pool::Cascades => b"cccccnx",

@@ -69,6 +69,67 @@ fn imitations_under_all_cuts_at_once_change_nothing() {
     }
 }
 
+/// The lengths at which a header or a link widens, in either format.
+const LONG: [usize; 12] = [63, 64, 125, 126, 250, 251, 600, 4095, 4096, 16_378, 16_379, 16_384];
+
+#[test]
+fn a_long_entry_at_every_place_changes_nothing() {
+    for (format, len) in Format::BOTH.into_iter().flat_map(|format| LONG.map(|len| (format, len))) {
+        // So many that their mean size still suits the lanes and the scan.
+        let count = 160.max(len / 40);
+        for place in (0..count).step_by(count / 160) {
+            let mut texts = keys(count);
+            texts[place] = vec![b'x'; len];
+            is_exact(format, &spelled(texts));
+        }
+    }
+}
+
+#[test]
+fn long_entries_under_every_cut_change_nothing() {
+    for format in Format::BOTH {
+        for (len, period) in [(64, 2), (90, 2), (126, 3), (130, 4), (260, 7)] {
+            // Text, and bytes that all look like tags or links.
+            for (shift, fill) in (0..130).zip([b'x', 0x85, 0xe0, 0x02, 0xff].into_iter().cycle()) {
+                let mut texts = keys(240);
+                texts.iter_mut().skip(1).step_by(period).for_each(|text| *text = vec![fill; len]);
+                texts[0] = vec![b'x'; shift];
+                is_exact(format, &spelled(texts));
+            }
+        }
+    }
+}
+
+#[test]
+fn an_integer_key_is_found_in_every_spelling_and_the_first_wins() {
+    let numbers = [0, 1, 2, 12, 13, 127, 128, 255, 256, 4095, 4096, 65_536, 1 << 40, i64::MIN];
+    let spellings = |number: i64| {
+        let text = number.to_string().into_bytes();
+        (0..9).map(move |n| Spelling {
+            widening: n % 6,
+            keeps_digits: n >= 6,
+            ..Spelling::shortest(text.clone())
+        })
+    };
+    for format in Format::BOTH {
+        for number in numbers.into_iter().flat_map(|n| [n, n.saturating_neg()]) {
+            for (first, second) in
+                spellings(number).flat_map(|a| spellings(number).map(move |b| (a.clone(), b)))
+            {
+                for place in [20, 21, 100] {
+                    let mut entries = spelled(keys(120));
+                    (entries[place], entries[110]) = (first.clone(), second.clone());
+                    let (bytes, starts) = spell::list(format, &entries);
+                    let list = List::from_bytes(format.ours(), &bytes);
+                    let expected = starts[if place % 2 == 0 { place } else { 110 }];
+                    let found = list.offset(list.find(list.head(), &first.text, 1));
+                    assert_eq!(found, Some(expected), "{first:?} and {second:?}");
+                }
+            }
+        }
+    }
+}
+
 /// In `fe 05 00 00 00`, the 5 could be taken for the tag of an entry of 7 bytes.
 #[test]
 fn a_wide_prevlen_is_not_taken_for_a_tag() {

@@ -13,12 +13,12 @@ use crate::workload::{self, Workload};
 /// Of server time, in one lap.
 const LAP_NANOS: f64 = 1.5e6;
 const FIRST_ROUNDS: usize = 5;
-/// A workload that costs more than this at first sight is measured again, on fresh servers.
-const SUSPECT: f64 = 1.01;
-const MOST_SUSPECTS: usize = 150;
-const SECOND_STARTS: usize = 4;
-const ROUNDS_PER_START: usize = 5;
-/// Stock against itself stays below this.
+/// A workload that costs more than this is measured again, on so many fresh pairs of servers. Where
+/// a process's memory lands moves its figures by several per cent.
+const SECOND_LOOKS: [(f64, usize); 2] = [(1.01, 3), (LOSS, 12)];
+const MOST_SUSPECTS: usize = 120;
+const ROUNDS_PER_START: usize = 3;
+/// A smaller cost cannot be told from noise.
 const LOSS: f64 = 1.03;
 
 /// The patched server's time over stock's.
@@ -41,21 +41,24 @@ pub fn measure(binaries: &[PathBuf; 2], only: &str) -> Result<()> {
         return Err(format!("these servers take no workload with '{only}' in its name"));
     }
 
-    let mut costs: Vec<_> = workloads.iter().map(cost).collect();
-    costs.sort_by(|a, b| b.total_cmp(a));
-    let bar = costs.get(MOST_SUSPECTS).map_or(SUSPECT, |&cost| cost.max(SUSPECT));
-    let mut suspects: Vec<_> = workloads.iter_mut().filter(|it| cost(it) > bar).collect();
-    // They were chosen for their first figures, which would bias the second.
-    suspects.iter_mut().for_each(|suspect| suspect.laps = Laps::default());
-    for _ in 0..SECOND_STARTS {
-        let suspects = suspects.iter_mut().map(|suspect| &mut **suspect);
-        workload::for_each(&mut workload::start(binaries)?, suspects, |workload, servers| {
-            time(workload, servers, ROUNDS_PER_START, random)
-        })?;
-        eprint!(":");
+    let mut measured_again = 0;
+    for (bar, starts) in SECOND_LOOKS {
+        let mut costs: Vec<_> = workloads.iter().map(cost).collect();
+        costs.sort_by(|a, b| b.total_cmp(a));
+        let bar = costs.get(MOST_SUSPECTS).map_or(bar, |&cost| cost.max(bar));
+        let mut suspects: Vec<_> = workloads.iter_mut().filter(|it| cost(it) > bar).collect();
+        measured_again = suspects.len().max(measured_again);
+        // They were chosen for their figures so far, which would bias the next.
+        suspects.iter_mut().for_each(|suspect| suspect.laps = Laps::default());
+        for _ in 0..starts {
+            let suspects = suspects.iter_mut().map(|suspect| &mut **suspect);
+            workload::for_each(&mut workload::start(binaries)?, suspects, |workload, servers| {
+                time(workload, servers, ROUNDS_PER_START, random)
+            })?;
+            eprint!(":");
+        }
     }
     eprintln!();
-    let measured_again = suspects.len();
     report(workloads, offered, measured_again);
     Ok(())
 }

@@ -58,7 +58,7 @@ impl Workload {
     }
 
     fn is_known(&self, servers: &mut [Server; 2]) -> Result<bool> {
-        let requests = self.fill(&mut Random(0));
+        let requests = self.requests(8, &mut Random(0));
         servers[1].call_all(&requests)?;
         Ok(!servers[0].call_all(&requests)?.iter().any(|reply| reply.is_error()))
     }

@@ -1,0 +1,94 @@
+//! What a walk can go by: the tags, the links, or both.
+
+use super::{Codec, STALL, Sizes, pass};
+
+pub trait Way {
+    const IS_FORWARDS: bool;
+    /// Whether its steps need so many registers that few lanes fit.
+    const IS_HEAVY: bool = false;
+
+    /// The next boundary from `at`.
+    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize>;
+
+    /// How far that is, from a table. `None` or [`STALL`] if it takes more to tell.
+    fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize>;
+
+    /// The table for [`Self::size`].
+    fn sizes<F: Codec>() -> &'static Sizes {
+        F::SIZES
+    }
+
+    #[inline(always)]
+    fn is_before(at: usize, goal: usize) -> bool {
+        if Self::IS_FORWARDS { at < goal } else { at > goal }
+    }
+
+    #[inline(always)]
+    fn moved(at: usize, size: usize) -> usize {
+        if Self::IS_FORWARDS { at.wrapping_add(size) } else { at.wrapping_sub(size) }
+    }
+}
+
+/// Forwards, as the C walks from the head. An end marker stops it.
+pub struct ByTags;
+/// Backwards, as the C walks from the tail.
+pub struct ByLinks;
+/// Forwards, where every link must agree. A walk from either end then meets the other.
+pub struct BothWays;
+
+impl Way for ByTags {
+    const IS_FORWARDS: bool = true;
+
+    #[inline(always)]
+    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
+        pass::<F>(body, at)
+    }
+
+    #[inline(always)]
+    fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
+        Some(sizes[usize::from(F::plain_tag(body, at)?)])
+    }
+}
+
+impl Way for ByLinks {
+    const IS_FORWARDS: bool = false;
+
+    #[inline(always)]
+    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
+        F::step_back(body, at).ok()
+    }
+
+    #[inline(always)]
+    fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
+        Some(sizes[usize::from(F::link_byte(body, at)?)])
+    }
+
+    fn sizes<F: Codec>() -> &'static Sizes {
+        // In either format, a link below 128 has one byte. A backlen does not count itself.
+        &const {
+            let (mut sizes, mut link) = ([STALL; 256], 1);
+            while link < 128 {
+                sizes[link] = link + F::LINK_BEFORE_BOUNDARY;
+                link += 1;
+            }
+            sizes
+        }
+    }
+}
+
+impl Way for BothWays {
+    const IS_HEAVY: bool = true;
+    const IS_FORWARDS: bool = true;
+
+    #[inline(always)]
+    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
+        pass::<F>(body, at).filter(|&end| F::step_back(body, end) == Ok(at))
+    }
+
+    #[inline(always)]
+    fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
+        let size = ByTags::size::<F>(body, sizes, at)?;
+        let link = F::link_byte(body, at.wrapping_add(size))?;
+        (usize::from(link) + F::LINK_BEFORE_BOUNDARY == size).then_some(size)
+    }
+}

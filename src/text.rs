@@ -1,0 +1,63 @@
+//! Comparing and copying strings, most of which are too short to pay for a call to libc.
+
+/// `a == b`, without a call to `memcmp` for up to 32 bytes.
+pub fn equal(a: &[u8], b: &[u8]) -> bool {
+    fn ends_equal<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
+    }
+
+    let len = a.len();
+    if len != b.len() {
+        false
+    } else if len >= 16 {
+        ends_equal::<16>(a, b) && (len <= 32 || a == b)
+    } else if len >= 8 {
+        ends_equal::<8>(a, b)
+    } else if len >= 4 {
+        ends_equal::<4>(a, b)
+    } else {
+        len == 0 || (ends_equal::<1>(a, b) && a[len / 2] == b[len / 2])
+    }
+}
+
+/// `to.copy_from_slice(from)`. For most short lengths it takes overlapping words, because
+/// `memcpy` branches on the length and guesses wrong.
+#[inline(always)]
+pub fn copy(to: &mut [u8], from: &[u8]) {
+    let to = &mut to[..from.len()];
+    if !(4..=24).contains(&from.len()) {
+        return to.copy_from_slice(from);
+    }
+    for at in [0, 4, 8, 12, 16, 20] {
+        let at = at.min(from.len() - 4);
+        to[at..at + 4].copy_from_slice(&from[at..at + 4]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn copy_copies_every_length() {
+        for len in 0..40 {
+            let (from, mut to) = (Vec::from_iter(1..=len), vec![0; len.into()]);
+            copy(&mut to, &from);
+            assert_eq!(to, from);
+        }
+    }
+
+    #[test]
+    fn equal_sees_a_difference_at_every_position_of_every_length() {
+        for len in 0..70 {
+            let a = vec![b'a'; len];
+            assert!(equal(&a, &a.clone()));
+            assert!(!equal(&a, &vec![b'a'; len + 1]));
+            for at in 0..len {
+                let mut b = a.clone();
+                b[at] = b'b';
+                assert!(!equal(&a, &b), "length {len}, position {at}");
+            }
+        }
+    }
+}
