@@ -52,7 +52,7 @@ impl<F: Codec> Blob<'_, F> {
         };
         let mut outcome = self.walk_to(from, &needle, skip, limit)?;
         if let Outcome::WalkFrom(at) = outcome {
-            if self.is_worth_proving(at - from) {
+            if self.is_worth_proving(from..at) {
                 outcome = self.find_by_scan(from, at, &needle, skip)?;
             }
         }
@@ -83,14 +83,15 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         mut is_wanted: impl FnMut(usize, Value) -> bool,
     ) -> Result<Option<Entry>> {
-        while !self.ends_at(at) {
-            let (entry, value) = self.read(at)?;
+        while let Some((end, value)) =
+            F::read_then(self.body(), at, |it, value| Some((it.end, value)))
+        {
             if is_wanted(at, value) {
-                return Ok(Some(entry));
+                break;
             }
-            at = self.advance(entry.end, skip)?.0;
+            at = self.advance(end, skip)?.0;
         }
-        Ok(None)
+        self.entry_or_end(at)
     }
 }
 

@@ -32,11 +32,14 @@ impl<F: Codec> Blob<'_, F> {
             && self.end() <= self.stored_count() * MAX_MEAN_ENTRY / scans
     }
 
-    /// Whether to scan after all, when the first [`NEAR`] pairs took `len` bytes. Long entries slow
-    /// the lanes down, so that only a large list gains.
+    /// Whether to scan after all, once the first [`NEAR`] pairs have filled `walked`. Long entries
+    /// and binary ones slow the lanes down, so that only a large list gains.
     #[inline(always)]
-    pub(super) fn is_worth_proving(self, len: usize) -> bool {
-        len < NEAR * 64 || self.stored_count() >= 4 * MIN_SCAN_ENTRIES
+    pub(super) fn is_worth_proving(self, walked: Range<usize>) -> bool {
+        let is_text = || self.marks(walked.end).is_none_or(|marks| marks.count_ones() < 14);
+        self.stored_count() >= 10 * MIN_SCAN_ENTRIES
+            || walked.len() < NEAR * 32
+            || walked.len() < NEAR * 64 && is_text()
     }
 
     /// Goes on from `from`, with a search that began at `start`.

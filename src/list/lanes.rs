@@ -16,9 +16,9 @@ use crate::scan;
 const MIN_ENTRIES: usize = 24;
 /// Among longer entries than this, the search for the cuts costs more than they save.
 const MAX_MEAN_ENTRY: usize = 56;
-/// How many bytes are looked at for a cut, at one go and at most.
+/// How many bytes are looked at for a cut at one go, and how many offsets among them are tried.
 const WINDOW: usize = 48;
-const MAX_SEARCH: usize = 80;
+const MAX_TRIES: usize = 12;
 /// With more, the search for cuts outweighs the gain on 128 pairs.
 const LANES: usize = 7;
 
@@ -73,8 +73,11 @@ impl<F: Codec> Blob<'_, F> {
             if W::IS_FORWARDS { ([low; N], [high; N]) } else { ([high; N], [low; N]) };
         let mut cut = high;
         for above in (1..N).rev() {
-            let guess = self.guess_boundary(low + (high - low) / N * above);
-            cut = guess.map_or(cut, |guess| guess.min(cut));
+            let near = low + (high - low) / N * above;
+            // Near the end there is no room for a window, and that lane stays empty.
+            if near + 2 * WINDOW <= self.end() {
+                cut = self.guess_boundary(near)?.min(cut);
+            }
             let (starts_here, ends_here) =
                 if W::IS_FORWARDS { (above, above - 1) } else { (above - 1, above) };
             (lanes[starts_here], goals[ends_here]) = (cut, cut);
@@ -86,36 +89,46 @@ impl<F: Codec> Blob<'_, F> {
     /// An offset soon after `near` at which an entry seems to start.
     #[inline(always)]
     pub(super) fn guess_boundary(self, near: usize) -> Option<usize> {
-        let window: &[u8; WINDOW] = self.body().get(near..)?.first_chunk()?;
-        let marks = scan::bits::<WINDOW>(array::from_fn(|at| F::stands_out(window[at])));
+        let marks = self.marks(near)?;
         // A prevlen stands out, as does the tag after it. A backlen does not.
         let likely =
             if F::LINK_BEFORE_BOUNDARY == 0 { marks & marks >> 1 } else { marks & !(marks << 1) };
         let first = near + likely.trailing_zeros() as usize;
-        if self.starts_short_entry(first) {
-            Some(first)
-        } else {
-            self.search_boundary(near, likely)
-        }
+        let is_short = BothWays::size::<F>(self.body(), F::SIZES, first).is_some();
+        if is_short { Some(first) } else { self.search_boundary(near) }
     }
 
+    /// A bit for each byte in the window at `start` that stands out from text.
     #[inline(always)]
-    fn starts_short_entry(self, at: usize) -> bool {
-        BothWays::size::<F>(self.body(), F::SIZES, at).is_some()
+    pub(super) fn marks(self, start: usize) -> Option<u64> {
+        let window: &[u8; WINDOW] = self.body().get(start..)?.first_chunk()?;
+        Some(scan::bits::<WINDOW>(array::from_fn(|at| F::stands_out(window[at]))))
     }
 
+    /// For long entries, binary values, and the smallest integers, which do not stand out at all.
     #[cold]
     #[inline(never)]
-    fn search_boundary(self, near: usize, mut likely: u64) -> Option<usize> {
-        while likely != 0 {
-            let at = near + likely.trailing_zeros() as usize;
-            // Binary values offer many, so the entry before has to agree too.
-            if self.starts_short_entry(at) && F::may_end_at(self.body(), at) {
-                return Some(at);
+    fn search_boundary(self, near: usize) -> Option<usize> {
+        for start in [near, near + WINDOW] {
+            let marks = self.marks(start)?;
+            let mut likely = if F::LINK_BEFORE_BOUNDARY == 0 {
+                marks | marks >> 1
+            } else {
+                marks & !(marks << 1) | 3 << (WINDOW - 2)
+            };
+            for _ in 0..likely.count_ones().min(MAX_TRIES as u32) {
+                let at = start + likely.trailing_zeros() as usize;
+                // One agreement can be chance, so the entry before must agree too.
+                let step = |at| BothWays::step::<F>(self.body(), at);
+                if F::usual_step_back(self.body(), at).and_then(step) == Some(at)
+                    && step(at).is_some()
+                {
+                    return Some(at);
+                }
+                likely &= likely - 1;
             }
-            likely &= likely - 1;
         }
-        (near..near + MAX_SEARCH).find(|&at| self.starts_short_entry(at))
+        None
     }
 }
 
