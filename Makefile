@@ -36,7 +36,7 @@ endif
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
-.PHONY: all help redis test test-more test-cross test-long fuzz lint headers bench bench-server sweep \
+.PHONY: all help redis test test-more test-cross test-long test-soak fuzz lint headers bench bench-server sweep \
         install uninstall dist clean always
 .DELETE_ON_ERROR:
 
@@ -79,6 +79,9 @@ test-cross:
 
 test-long:
 	ZIPLIST_EFFORT=10000 cargo test -p against-c --test differential --test damage --test quicklist -- --nocapture
+
+test-soak:
+	cargo run --release -p against-c --bin soak
 
 fuzz:
 	@fuzz/run

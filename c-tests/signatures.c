@@ -31,6 +31,21 @@ static void find_from_the_head_is_bounded(void) {
     CHECK_REPORTS(FIND(overrun, ziplistIndex(overrun, 0), "z", 0), "at offset 13");
 }
 
+#ifdef ZIPLIST_FIND_WITHOUT_LIST
+/* From such an entry, Find would take the ten bytes before it for the list's header. */
+static void no_later_entry_is_handed_out_with_a_prevlen_of_0(void) {
+    unsigned char *list = ziplist_of("b c");
+    list = ziplistPush(list, (unsigned char *)"\xff\xff\x01\x00" "aaaaaa", 10, ZIPLIST_HEAD);
+    unsigned char *first = ziplistIndex(list, 0), *last = ziplistIndex(list, 2);
+    *ziplistNext(list, first) = 0;
+    CHECK_REPORTS(ziplistNext(list, first), "does not match its entry at offset 22");
+    CHECK_REPORTS(ziplistPrev(list, last), "does not match its entry at offset 22");
+    CHECK_REPORTS(ziplistIndex(list, 1), "does not match its entry at offset 22");
+    CHECK_REPORTS(ziplistFind(first, TEXT("b"), 0), "does not match its entry at offset 22");
+    ziplistFree(list);
+}
+#endif
+
 static void the_callback_gets_each_entry_and_can_refuse(void) {
     unsigned char *accepted = ziplist_of("a b c d"), *refused = ziplist_of("a stop c d");
     int seen = 0;
@@ -45,6 +60,9 @@ static void the_callback_gets_each_entry_and_can_refuse(void) {
 int main(void) {
     RUN(find_starts_at_any_entry);
     RUN(find_from_the_head_is_bounded);
+#ifdef ZIPLIST_FIND_WITHOUT_LIST
+    RUN(no_later_entry_is_handed_out_with_a_prevlen_of_0);
+#endif
     RUN(the_callback_gets_each_entry_and_can_refuse);
     return 0;
 }

@@ -5,6 +5,11 @@ use core::fmt;
 
 pub type Result<T> = core::result::Result<T, Error>;
 
+/// A part of the library, which opens the report of its failures.
+pub trait Part {
+    const NAME: &'static str;
+}
+
 /// What is wrong with a list or an edit, and where.
 ///
 /// ```

@@ -20,7 +20,8 @@ pub const REFUSES_EARLY_END: bool = cfg!(feature = "strict-end");
 pub const ALWAYS_VALIDATES_DEEPLY: bool = cfg!(feature = "always-deep");
 
 /// Two listpacks are taken to lose 7 bytes by merging, which is exact, and not a ziplist's 11.
-pub const MERGES_BY_EXACT_SIZE: bool = cfg!(feature = "exact-merge");
+/// And a fill of 0 is 1 even for a node that counts no value.
+pub const HAS_EXACT_LIMITS: bool = cfg!(feature = "exact-merge");
 
 /// When a large value replaces a packed one, the nodes around it are merged where they fit.
 pub const MERGES_AFTER_REPLACE: bool = cfg!(feature = "merge-after-replace");

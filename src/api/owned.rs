@@ -168,7 +168,9 @@ impl<F: Format> List<F> {
 
     /// Moves the entries of `other` to the end of this list, and leaves `other` empty.
     pub fn merge(&mut self, other: &mut Self) -> Result<()> {
-        if F::merge(&mut self.bytes, &mut other.bytes)? == Merged::IntoSecond {
+        if F::merge(&mut self.bytes, &mut other.bytes, Some(self.len + other.len))?
+            == Merged::IntoSecond
+        {
             core::mem::swap(&mut self.bytes, &mut other.bytes);
         }
         self.len += core::mem::take(other).len;

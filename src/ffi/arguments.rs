@@ -2,23 +2,23 @@
 
 use core::slice;
 
+use crate::error::Part;
 use crate::hint::cold_path;
 use crate::host::refuse;
-use crate::list::Codec;
 
 /// # Safety
 /// Condition 3.
-pub unsafe fn text<'a, F: Codec>(start: *const u8, len: u32) -> &'a [u8] {
+pub unsafe fn text<'a, P: Part>(start: *const u8, len: u32) -> &'a [u8] {
     // SAFETY: condition 3.
-    unsafe { text_of_any_size::<F>(start, len as usize) }
+    unsafe { text_of_any_size::<P>(start, len as usize) }
 }
 
 /// # Safety
 /// Condition 3.
-pub unsafe fn text_of_any_size<'a, F: Codec>(start: *const u8, len: usize) -> &'a [u8] {
+pub unsafe fn text_of_any_size<'a, P: Part>(start: *const u8, len: usize) -> &'a [u8] {
     if start.is_null() || len > isize::MAX as usize {
         cold_path();
-        return if len == 0 { &[] } else { refuse::<F>("the value is NULL or too long") };
+        return if len == 0 { &[] } else { refuse::<P>("the value is NULL or too long") };
     }
     // SAFETY: condition 3.
     unsafe { slice::from_raw_parts(start, len) }

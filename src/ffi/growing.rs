@@ -22,7 +22,7 @@ pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut 
     // SAFETY: condition 1, for two different lists.
     let (mut front, mut back) = unsafe { (Handle::<F>::new(front), Handle::<F>::new(back)) };
     let (kept, kept_slot, spent, spent_slot) =
-        match F::merge(&mut front, &mut back).or_report::<F>() {
+        match F::merge(&mut front, &mut back, None).or_report::<F>() {
             Merged::IntoFirst => (front, first, back, second),
             Merged::IntoSecond => (back, second, front, first),
         };

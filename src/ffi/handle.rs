@@ -8,7 +8,7 @@ use crate::host::{self, OrReport, Scratch, refuse};
 use crate::list::{Blob, Buffer, Codec, Entry};
 use crate::value::Value;
 
-/// A quicklist's node has these two fields, in this order.
+/// All `size` bytes are initialised. A quicklist's node has these two fields, in this order.
 #[repr(C)]
 pub struct Handle<F> {
     start: *mut u8,
@@ -18,7 +18,8 @@ pub struct Handle<F> {
 
 impl<F: Codec> Handle<F> {
     /// # Safety
-    /// Condition 1, for as long as the handle lives.
+    /// Condition 1, for as long as the handle lives. Writing through it, resizing it, releasing it
+    /// and asking its usable size all count as an edit.
     #[inline(always)]
     pub unsafe fn new(start: *mut u8) -> Self {
         // SAFETY: the caller's condition.
@@ -59,10 +60,6 @@ impl<F: Codec> Handle<F> {
 
     pub fn start(&self) -> *mut u8 {
         self.start
-    }
-
-    pub fn size(&self) -> usize {
-        self.size
     }
 
     pub fn blob(&self) -> Blob<'_, F> {
@@ -111,15 +108,32 @@ impl<F: Codec> Handle<F> {
         unsafe { host::usable_size(self.start) }
     }
 
-    /// Returns whether the allocator agreed. If not, the old block stands.
-    /// `size` is no less than the list's.
-    pub fn reallocate(&mut self, size: usize) -> bool {
-        // SAFETY: condition 1; `&mut self` shows that no slice of the old block survives.
-        let block = unsafe { host::reallocate(self.start, size) };
+    /// Gives back spare room. Returns whether the allocator agreed; if not, the old block stands.
+    pub fn shrink_to_fit(&mut self) -> bool {
+        self.reallocate(0)
+    }
+
+    /// Makes the block `capacity` bytes, or as many as the list has.
+    fn reallocate(&mut self, capacity: usize) -> bool {
+        // SAFETY: condition 1; `&mut self` shows that no slice of the old block survives. The size
+        // is never 0, which would free it.
+        let block = unsafe { host::reallocate(self.start, capacity.max(self.size).max(1)) };
         if !block.is_null() {
             self.start = block;
         }
         !block.is_null()
+    }
+
+    /// # Safety
+    /// The block has at least `capacity` bytes.
+    #[inline(always)]
+    unsafe fn grow_within(&mut self, size: usize, capacity: usize) -> Option<()> {
+        let added = size.checked_sub(self.size).filter(|_| size <= isize::MAX as usize)?;
+        (size <= capacity || self.reallocate(size)).then(|| {
+            // SAFETY: the block has room. A slice may not cover bytes that were never written.
+            unsafe { self.start.add(self.size).write_bytes(0, added) };
+            self.size = size;
+        })
     }
 }
 
@@ -135,21 +149,23 @@ impl<F: Codec> Buffer for Handle<F> {
     }
 
     fn bytes_mut(&mut self) -> &mut [u8] {
-        // SAFETY: as in `bytes`. Edits write the bytes that `grow` added before reading them.
+        // SAFETY: as in `bytes`.
         unsafe { slice::from_raw_parts_mut(self.start, self.size) }
     }
 
     fn grow(&mut self, size: usize) -> Option<()> {
-        self.reallocate(size).then(|| self.size = size)
+        // SAFETY: it has 0.
+        unsafe { self.grow_within(size, 0) }
     }
 
     fn grow_into_spare(&mut self, size: usize) -> Option<()> {
-        (size <= self.usable_size() || self.reallocate(size)).then(|| self.size = size)
+        // SAFETY: the allocator says so.
+        unsafe { self.grow_within(size, self.usable_size()) }
     }
 
     /// A block that cannot shrink is still a sound home for the list.
     fn shrink(&mut self, size: usize) {
         self.size = self.size.min(size);
-        self.reallocate(self.size);
+        self.shrink_to_fit();
     }
 }

@@ -24,6 +24,12 @@ impl<T> Boxed<T> {
     }
 
     #[inline]
+    pub fn get_mut(&mut self) -> &mut T {
+        // SAFETY: the value is ours.
+        unsafe { self.0.as_mut() }
+    }
+
+    #[inline]
     pub fn into_raw(self) -> NonNull<T> {
         ManuallyDrop::new(self).0
     }

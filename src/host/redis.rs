@@ -2,6 +2,7 @@
 //! because the allocator and the assert have different names in different trees.
 
 use core::ffi::{CStr, c_char};
+use core::mem::MaybeUninit;
 
 /// Redis 6.2's corrupt-dump suite looks for this word in the report of a damaged ziplist.
 pub const DAMAGED_ZIPLIST_NOTE: &str = " (zipEntrySafe)";
@@ -20,8 +21,8 @@ unsafe extern "C" {
 }
 
 /// The tree's own LZF, so that a node has the tree's bytes.
-pub fn compress(input: &[u8], output: &mut [u8]) -> Option<usize> {
-    let (room, output) = (output.len(), output.as_mut_ptr());
+pub fn compress(input: &[u8], output: &mut [MaybeUninit<u8>]) -> Option<usize> {
+    let (room, output) = (output.len(), output.as_mut_ptr().cast());
     // SAFETY: each pointer comes with its slice's length.
     let len = unsafe { __zipHostCompress(input.as_ptr(), input.len(), output, room) };
     (len > 0).then_some(len)

@@ -6,27 +6,26 @@ use core::ffi::CStr;
 use core::fmt::{self, Write};
 
 use super::backend;
-use crate::error::{Error, ErrorKind, Result};
-use crate::list::Codec;
+use crate::error::{Error, ErrorKind, Part, Result};
 use crate::ziplist::ZiplistFormat;
 
 pub trait OrReport<T> {
-    fn or_report<F: Codec>(self) -> T;
+    fn or_report<P: Part>(self) -> T;
 
     /// For a call whose C has a failure value: `None` if there was no room, in the format or in
     /// memory. Damage is still reported, and so is everything if the program has asked to hear.
-    fn or_decline<F: Codec>(self) -> Option<T>;
+    fn or_decline<P: Part>(self) -> Option<T>;
 }
 
 impl<T> OrReport<T> for Result<T> {
-    fn or_report<F: Codec>(self) -> T {
-        self.unwrap_or_else(|error| after(|| report::<F>(error)))
+    fn or_report<P: Part>(self) -> T {
+        self.unwrap_or_else(|error| after(|| report::<P>(error)))
     }
 
-    fn or_decline<F: Codec>(self) -> Option<T> {
+    fn or_decline<P: Part>(self) -> Option<T> {
         match self {
             Err(error) if !is_damage(error) && !backend::has_failure_handler() => None,
-            result => Some(result.or_report::<F>()),
+            result => Some(result.or_report::<P>()),
         }
     }
 }
@@ -37,8 +36,8 @@ fn is_damage(error: Error) -> bool {
 
 /// Reports a call whose arguments make no sense.
 #[inline(always)]
-pub fn refuse<F: Codec>(reason: &'static str) -> ! {
-    after(|| report_misuse::<F>(reason))
+pub fn refuse<P: Part>(reason: &'static str) -> ! {
+    after(|| report_misuse::<P>(reason))
 }
 
 /// The reporting functions are declared as if they returned. Otherwise a call to one could be its
@@ -51,16 +50,16 @@ fn after(report: impl FnOnce()) -> ! {
 
 #[cold]
 #[inline(never)]
-fn report<F: Codec>(error: Error) {
-    let is_ziplist = F::NAME == ZiplistFormat::NAME;
+fn report<P: Part>(error: Error) {
+    let is_ziplist = P::NAME == ZiplistFormat::NAME;
     let note = if is_damage(error) && is_ziplist { backend::DAMAGED_ZIPLIST_NOTE } else { "" };
-    fail(format_args!("{}: {error}{note}", F::NAME))
+    fail(format_args!("{}: {error}{note}", P::NAME))
 }
 
 #[cold]
 #[inline(never)]
-fn report_misuse<F: Codec>(reason: &str) {
-    fail(format_args!("{}: {reason}", F::NAME))
+fn report_misuse<P: Part>(reason: &str) {
+    fail(format_args!("{}: {reason}", P::NAME))
 }
 
 #[cfg(all(feature = "freestanding", not(test)))]

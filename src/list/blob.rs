@@ -119,7 +119,20 @@ impl<'a, F: Codec> Blob<'a, F> {
         }
     }
 
-    /// [`Self::entry`] and its value, at one go.
+    /// The entry that a link has led to. Like the C, this takes a listpack's early end marker for
+    /// one, which is empty and reads as [`number_of_no_entry`].
+    #[inline(always)]
+    pub fn linked_entry(self, at: usize) -> Result<Entry> {
+        match self.entry(at) {
+            Err(_) if F::LINK_BEFORE_BOUNDARY > 0 && at < self.end() && self.ends_at(at) => {
+                let (tag, end) = (END_MARKER, at + 1);
+                Ok(Entry { at, tag, payload: end, payload_end: end, end, is_long: false })
+            }
+            entry => entry,
+        }
+    }
+
+    /// [`Self::linked_entry`] and its value, at one go.
     #[inline(always)]
     pub fn read(self, at: usize) -> Result<(Entry, Value<'a>)> {
         match F::read_then(
@@ -129,14 +142,27 @@ impl<'a, F: Codec> Blob<'a, F> {
             |entry, value| F::has_usual_link(self.body, &entry).then_some((entry, value)),
         ) {
             Some(read) => Ok(read),
-            None => self.unusual_entry(at).map(|entry| (entry, self.value(&entry))),
+            None => self.unusual_read(at),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn unusual_read(self, at: usize) -> Result<(Entry, Value<'a>)> {
+        self.linked_entry(at).map(|entry| (entry, self.value(&entry)))
     }
 
     #[inline(always)]
     pub fn value(self, entry: &Entry) -> Value<'a> {
-        F::read_then(self.body, entry.at, |_, value| Some(value)).expect("a decoded entry is whole")
+        F::read_then(self.body, entry.at, |_, value| Some(value))
+            .unwrap_or(Value::Int(number_of_no_entry(entry.tag)))
     }
+}
+
+/// What Redis reads from a listpack's tag that opens no entry. Its stream validation counts on
+/// getting a number for the end marker.
+pub fn number_of_no_entry(tag: u8) -> i64 {
+    12_345_678_900_000_000 + i64::from(tag)
 }
 
 /// Stores `size` in the header and closes the list there.

@@ -12,7 +12,7 @@ pub trait Buffer {
     fn bytes_mut(&mut self) -> &mut [u8];
 
     /// Makes the allocation `size` bytes, which is no fewer than the list has. On failure
-    /// nothing has changed. The new bytes must be written before they are read.
+    /// nothing has changed.
     fn grow(&mut self, size: usize) -> Option<()>;
 
     /// Like `grow`, but content with any spare room that the allocation already has.
@@ -46,7 +46,8 @@ pub trait Edit: Codec {
     /// Removes up to `count` entries from the one at `index`, where -1 is the last.
     fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()>;
 
-    fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged>;
+    /// `count` is how many entries they have together, if the caller knows. That can spare a walk.
+    fn merge<B: Buffer>(first: &mut B, second: &mut B, count: Option<usize>) -> Result<Merged>;
 }
 
 /// The size that the edit at `at` leads to, if both the format and the address space allow it.

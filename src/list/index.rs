@@ -24,7 +24,7 @@ impl<F: Codec> Blob<'_, F> {
         self.checked(self.seek(index, false)?)
     }
 
-    /// Where [`Self::index`] would find its entry or an end marker, unchecked.
+    /// Where [`Self::index`] would find its entry, unchecked.
     #[inline(always)]
     pub fn offset_of_index(self, index: isize) -> Result<Option<usize>> {
         self.seek(index, !F::SEEKS_BY_COUNT)
@@ -33,7 +33,7 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     fn checked(self, at: Option<usize>) -> Result<Option<Entry>> {
         let Some(at) = at else { return Ok(None) };
-        self.entry_or_end(at)
+        self.linked_entry(at).map(Some)
     }
 
     /// Where the entry at `index` should be. The two ends, which queues ask for, take no call.
@@ -42,7 +42,7 @@ impl<F: Codec> Blob<'_, F> {
         // With a count of 0 the C finds nothing, and up to 2 it starts from the head.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
         match (index, count) {
-            (0, 1..) | (-1, 1) => return Ok(Some(F::HEADER_LEN)),
+            (0, 1..) | (-1, 1) => return self.after_first(0),
             (-1, 3..) => return self.before_last(0),
             _ => {}
         }
@@ -109,12 +109,12 @@ impl<F: Codec> Blob<'_, F> {
         for _ in reached..position {
             at = ByTags::step::<F>(self.body(), at)?;
         }
-        Some(at)
+        Some(at).filter(|&at| !self.ends_at(at))
     }
 
     #[inline(always)]
     fn after_first(self, steps: usize) -> Result<Option<usize>> {
-        Ok(Some(self.advance(F::HEADER_LEN, steps)?.0))
+        Ok(Some(self.advance(F::HEADER_LEN, steps)?.0).filter(|&at| !self.ends_at(at)))
     }
 
     #[inline(always)]
@@ -122,7 +122,7 @@ impl<F: Codec> Blob<'_, F> {
         let last = if self.is_empty() { None } else { F::last_offset(self.body())? };
         let Some(mut at) = last else { return Ok(None) };
         if steps > 0 {
-            self.entry(at)?;
+            self.linked_entry(at)?;
         }
         for _ in 0..steps {
             at = match F::step_back(self.body(), at) {
@@ -136,8 +136,7 @@ impl<F: Codec> Blob<'_, F> {
                 Err(error) => return Err(error),
             };
         }
-        // An end marker that a link leads to is damage, and does not end the list.
-        if self.ends_at(at) { Err(F::fault(self.body(), at)) } else { Ok(Some(at)) }
+        Ok(Some(at))
     }
 
     /// The C takes a prevlen of 0 for the first entry's, wherever it stands.

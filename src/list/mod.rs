@@ -17,7 +17,7 @@ mod validate;
 mod walk;
 mod ways;
 
-pub use blob::{Blob, UNKNOWN_COUNT, write_count, write_size};
+pub use blob::{Blob, UNKNOWN_COUNT, number_of_no_entry, write_count, write_size};
 pub use edit::{Buffer, Edit, Encoded, Merged, checked_size, concatenate};
 pub use entry::{Entry, Opened};
 pub use find::{Needle, Outcome, find_by_walk};
@@ -25,7 +25,7 @@ pub use walk::{usual_next, usual_previous};
 #[cfg(not(feature = "freestanding"))]
 pub use ways::ByTags;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Part, Result};
 use crate::scan::Probe;
 use crate::source::Source;
 use crate::value::Value;
@@ -59,8 +59,7 @@ fn pass<'a, F: Codec>(source: impl Source<'a>, at: usize) -> Option<usize> {
 }
 
 /// How to read a format. `body` is a list without its end marker.
-pub trait Codec: Copy + 'static {
-    const NAME: &'static str;
+pub trait Codec: Part + Copy + 'static {
     const HEADER_LEN: usize;
     /// Where the header keeps its 16-bit count. The 32-bit size is at offset 0.
     const COUNT_AT: usize;

@@ -15,7 +15,7 @@ impl<F: Codec> Blob<'_, F> {
         if self.is_empty() {
             return Ok(None);
         }
-        F::last_offset(self.body())?.map(|at| self.entry(at)).transpose()
+        F::last_offset(self.body())?.map(|at| self.linked_entry(at)).transpose()
     }
 
     /// The last entry, if it can be read and ends where the list does.
@@ -36,13 +36,13 @@ impl<F: Codec> Blob<'_, F> {
     /// The entry before the one at `at`, or before the end marker.
     #[inline(always)]
     pub fn previous(self, at: usize) -> Result<Option<Entry>> {
-        if self.ends_at(at) {
+        if at == self.end() || F::LINK_BEFORE_BOUNDARY == 0 && self.ends_at(at) {
             return self.last();
         }
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        self.entry(F::step_back(self.body(), at)?).map(Some)
+        self.linked_entry(F::step_back(self.body(), at)?).map(Some)
     }
 
     /// Whether the link in `entry` is sound, given that the one at `at` has led to it.

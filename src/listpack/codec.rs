@@ -3,15 +3,18 @@
 use super::tag::{INT_13, INT_16, INT_24, INT_32, INT_64, TEXT_6, TEXT_12, TEXT_32};
 use super::tag::{SIZES, as_int_13, as_uint_7};
 use super::{HEADER_LEN, ListpackFormat, backlen};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::cold_path;
 use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes};
 use crate::scan::Probe;
 use crate::source::Source;
 
-impl Codec for ListpackFormat {
+impl Part for ListpackFormat {
     const NAME: &'static str = "listpack";
+}
+
+impl Codec for ListpackFormat {
     const HEADER_LEN: usize = HEADER_LEN;
     const COUNT_AT: usize = 4;
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];

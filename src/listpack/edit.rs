@@ -69,9 +69,12 @@ impl Edit for ListpackFormat {
     }
 
     /// Keeps the list with more bytes, and the first on a tie.
-    fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
+    fn merge<B: Buffer>(first: &mut B, second: &mut B, count: Option<usize>) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
-        let count = front.count()? + back.count()?;
+        let count = match count {
+            Some(count) => count,
+            None => front.count()? + back.count()?,
+        };
         let into_first = front.size() >= back.size();
         let kept = if into_first { Merged::IntoFirst } else { Merged::IntoSecond };
         let size = concatenate::<Self, B>(first, second, kept)?;
@@ -199,4 +202,17 @@ fn write_entry(encoded: Encoded, out: &mut [u8]) -> usize {
 fn write_header(bytes: &mut [u8], size: usize, count: usize) {
     write_size(bytes, size);
     write_count::<ListpackFormat>(bytes, count);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Otherwise, merging one entry at a time is quadratic once the header's count saturates.
+    #[test]
+    fn a_merge_that_is_told_the_count_reads_no_entry() {
+        let unreadable = || vec![9, 0, 0, 0, 0xff, 0xff, 0xf5, 0xf5, 0xff];
+        assert!(ListpackFormat::merge(&mut unreadable(), &mut unreadable(), None).is_err());
+        assert!(ListpackFormat::merge(&mut unreadable(), &mut unreadable(), Some(1 << 17)).is_ok());
+    }
 }

@@ -23,7 +23,7 @@ impl<C: Chain> Deque<C> {
     pub fn insert(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
         let id = place.node;
         if self.has_room(id, text) {
-            self.edit(id, self.count(id) + 1, |list| {
+            self.edit(id, 1, |list| {
                 let steps = usize::from(side == Side::Tail);
                 let (at, _) = Blob::<C::Format>::new(list.bytes())?.advance(place.at, steps)?;
                 C::Format::insert(list, at, Value::Bytes(text))
@@ -36,24 +36,26 @@ impl<C: Chain> Deque<C> {
         } else {
             return self.add_node_beside(Some(id), side, text);
         }
-        self.give_back(id);
+        self.recompress_only(id);
         Ok(())
     }
 
     fn insert_by_split(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
-        let (mut beyond, count) = self.copy_beyond(place, side)?;
-        let kept = self.span_up_to(place, side);
+        let (mut beyond, here) = (self.split(place, side)?, (Some(place.node), side));
         if self.is_large(text) {
-            let [own, beyond] = [self.node_for(text)?, self.packed_node(beyond, count)?];
-            self.trim(place.node, kept)?;
-            let own = self.link(own, Some(place.node), side)?;
-            return self.link(beyond, Some(own), side).map(drop);
+            let own = match self.node_for(text) {
+                Ok(own) => own,
+                Err(error) => return self.link(beyond, here, 0).and(Err(error)),
+            };
+            return self.link_both(own, Some(beyond), here).map(drop);
         }
-        add_at_end::<C>(&mut beyond, side.opposite(), text)?;
-        let beyond = self.packed_node(beyond, count + 1)?;
-        self.trim(place.node, kept)?;
-        self.link(beyond, Some(place.node), side)?;
-        self.merge_around(place.node).map(drop)
+        let node = C::loose_mut(&mut beyond);
+        let added =
+            node.raw_mut().map_or(Ok(()), |list| add_at_end::<C>(list, side.opposite(), text));
+        let marks = node.marks();
+        node.set_marks(Marks { count: marks.count.wrapping_add(added.is_ok().into()), ..marks });
+        self.link(beyond, here, added.is_ok().into())?;
+        added.and_then(|()| self.merge_around(place.node).map(drop))
     }
 
     /// [`Self::replace`] for the value at `index` in `node`.
@@ -81,12 +83,10 @@ impl<C: Chain> Deque<C> {
     pub fn replace(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
         let id = place.node;
         let in_place = match (self.marks(id).is_plain, self.is_large(text)) {
-            (false, false) => self.edit(id, self.count(id), |list| {
-                C::Format::replace(list, place.at, Value::Bytes(text))
-            }),
-            (true, true) => self.edit(id, 1, |bytes| {
-                Block::copy_of(text).map(|new| *bytes = new).ok_or_else(no_memory)
-            }),
+            (false, false) => {
+                self.edit(id, 0, |list| C::Format::replace(list, place.at, Value::Bytes(text)))
+            }
+            (true, true) => self.edit(id, 0, |bytes| bytes.overwrite(text).ok_or_else(no_memory)),
             (true, false) => {
                 return self.insert(place, Side::Tail, text).and_then(|()| self.unlink(id));
             }
@@ -101,23 +101,25 @@ impl<C: Chain> Deque<C> {
     /// The new value gets a node of its own, between the values before it and those after.
     #[cold]
     fn replace_by_split(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
-        let (id, before) = (place.node, self.position(place));
-        let own = self.node_for(text)?;
+        let (id, here) = (place.node, (Some(place.node), Side::Tail));
         let after = match self.is_at_edge(place, Side::Tail) {
             true => None,
-            false => {
-                let (list, count) = self.copy_beyond(place, Side::Tail)?;
-                Some(self.packed_node(list, count)?)
-            }
+            false => Some(self.split(place, Side::Tail)?),
         };
-        if before > 0 {
-            self.trim(id, 0..before)?;
-        }
-        let mut own = self.link(own, Some(id), Side::Tail)?;
-        if let Some(after) = after {
-            self.link(after, Some(own), Side::Tail)?;
-        }
-        if before == 0 {
+        let is_alone = self.count(id) == 1;
+        let own = self.node_for(text).and_then(|own| {
+            if !is_alone {
+                let last = self.place(id, -1)?;
+                self.edit(id, -1, |list| C::Format::delete(list, last.at, 1))?;
+            }
+            Ok(own)
+        });
+        let mut own = match (own, after) {
+            (Ok(own), after) => self.link_both(own, after, here)?,
+            (Err(error), Some(after)) => return self.link(after, here, 0).and(Err(error)),
+            (Err(error), None) => return Err(error),
+        };
+        if is_alone {
             return self.unlink(id);
         }
         let mut touched = [Some(id), Some(own), None];
@@ -127,6 +129,20 @@ impl<C: Chain> Deque<C> {
             touched = [Some(own), previous, next];
         }
         touched.into_iter().flatten().try_for_each(|id| self.settle(id))
+    }
+
+    /// Links a new node and then, whatever befalls that, the part of a split that goes beyond it.
+    fn link_both(
+        &mut self,
+        own: C::Loose,
+        beyond: Option<C::Loose>,
+        (beside, side): (Option<C::Id>, Side),
+    ) -> Result<C::Id> {
+        let linked = self.link(own, (beside, side), 1);
+        if let Some(beyond) = beyond {
+            self.link(beyond, (beside.and_then(|id| self.0.neighbour(id, side)), side), 0)?;
+        }
+        linked
     }
 
     /// Moves the last value to the front.
@@ -140,17 +156,26 @@ impl<C: Chain> Deque<C> {
             return self.0.end(Side::Tail).map_or(Ok(()), |tail| self.keep_raw(tail));
         }
         let place = self.place(tail, -1)?;
-        let mut digits = [0; MAX_DECIMAL_LEN];
-        let text = BlockOf::<C>::copy_of(self.value(place)?.text(&mut digits));
-        self.push(Side::Head, text.ok_or_else(no_memory)?.bytes())?;
+        let (head, digits) = (self.0.end(Side::Head).unwrap_or(tail), &mut [0; MAX_DECIMAL_LEN]);
+        let text = self.value(place)?.text(digits);
+        if !self.has_room(head, text) {
+            let node = self.raw_node_for(text)?;
+            let loose = self.loose(node)?;
+            self.link(loose, (Some(head), Side::Head), 1)?;
+        } else {
+            // A node has room for only a small value, so this copy is small.
+            let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
+            self.push_into(head, Side::Head, text.bytes())?;
+        }
         let place = self.place(tail, -1)?;
         self.remove(place).map(drop)
     }
 
     /// Makes a node of `raw`, which is one plain value, whatever its size.
     pub fn append_plain(&mut self, raw: BlockOf<C>) -> Result<()> {
-        let loose = self.loose(raw, Marks { count: 1, is_plain: true, ..Marks::default() })?;
-        self.link(loose, self.0.end(Side::Tail), Side::Tail).map(drop)
+        let loose =
+            self.loose(C::Node::new(raw, Marks { count: 1, is_plain: true, ..Marks::default() }))?;
+        self.link(loose, (self.0.end(Side::Tail), Side::Tail), 1).map(drop)
     }
 
     /// Makes a node of a list with `count` entries, whatever its size. It takes several only if
@@ -159,7 +184,7 @@ impl<C: Chain> Deque<C> {
         const MOST: usize = u16::MAX as usize - 1;
         if count <= u16::MAX.into() {
             let loose = self.packed_node(list, count)?;
-            return self.link(loose, self.0.end(Side::Tail), Side::Tail).map(drop);
+            return self.link(loose, (self.0.end(Side::Tail), Side::Tail), count).map(drop);
         }
         let (whole, mut at) = (Blob::<C::Format>::new(list.bytes())?, C::Format::HEADER_LEN);
         for first in (0..count).step_by(MOST) {
@@ -178,34 +203,38 @@ impl<C: Chain> Deque<C> {
 
     #[inline(always)]
     fn push_into(&mut self, id: C::Id, side: Side, text: &[u8]) -> Result<()> {
-        self.edit(id, self.count(id) + 1, |list| add_at_end::<C>(list, side, text))?;
-        self.give_back(id);
+        self.edit(id, 1, |list| add_at_end::<C>(list, side, text))?;
+        self.recompress_only(id);
         Ok(())
     }
 
     #[inline(never)]
     fn add_node_beside(&mut self, id: Option<C::Id>, side: Side, text: &[u8]) -> Result<()> {
         let loose = self.node_for(text)?;
-        self.link(loose, id, side).map(drop)
+        self.link(loose, (id, side), 1).map(drop)
     }
 
     /// A node with this one value.
     fn node_for(&mut self, text: &[u8]) -> Result<C::Loose> {
+        self.loose(self.raw_node_for(text)?)
+    }
+
+    fn raw_node_for(&self, text: &[u8]) -> Result<C::Node> {
         let is_plain = self.is_large(text);
         let raw = Block::copy_of(if is_plain { text } else { C::Format::EMPTY });
         let mut raw = raw.ok_or_else(no_memory)?;
         if !is_plain {
             add_at_end::<C>(&mut raw, Side::Tail, text)?;
         }
-        self.loose(raw, Marks { count: 1, is_plain, ..Marks::default() })
+        Ok(C::Node::new(raw, Marks { count: 1, is_plain, ..Marks::default() }))
     }
 
-    fn packed_node(&mut self, list: BlockOf<C>, count: usize) -> Result<C::Loose> {
-        self.loose(list, Marks { count: count as u16, ..Marks::default() })
+    pub(super) fn packed_node(&mut self, list: BlockOf<C>, count: usize) -> Result<C::Loose> {
+        self.loose(C::Node::new(list, Marks { count: count as u16, ..Marks::default() }))
     }
 
-    fn loose(&mut self, raw: BlockOf<C>, marks: Marks) -> Result<C::Loose> {
-        self.0.prepare(C::Node::new(raw, marks)).ok_or_else(no_memory)
+    fn loose(&mut self, node: C::Node) -> Result<C::Loose> {
+        self.0.prepare(node).ok_or_else(no_memory)
     }
 }
 

@@ -24,18 +24,18 @@ impl<C: Chain> Deque<C> {
         Ok(raw)
     }
 
-    /// A node's bytes, to edit. If it was compressed, it is on loan until it is given back.
-    pub(super) fn lend(&mut self, id: C::Id) -> Result<&mut BlockOf<C>> {
+    /// A node's bytes, to edit. If it was compressed, it is marked to recompress.
+    pub(super) fn decompress_for_use(&mut self, id: C::Id) -> Result<&mut BlockOf<C>> {
         if self.is_compressed(id) {
             self.decompress(id, true)?;
         }
         Ok(self.0.node_mut(id).raw_mut().expect("it has been decompressed"))
     }
 
-    /// Compresses a node if it is on loan.
+    /// Compresses a node if it is marked to recompress.
     #[inline]
-    pub(super) fn give_back(&mut self, id: C::Id) {
-        if self.marks(id).is_on_loan {
+    pub(super) fn recompress_only(&mut self, id: C::Id) {
+        if self.marks(id).recompress {
             self.compress(id);
         }
     }
@@ -43,7 +43,7 @@ impl<C: Chain> Deque<C> {
     /// For a node that is no longer in use.
     #[inline]
     pub fn settle(&mut self, id: C::Id) -> Result<()> {
-        if self.marks(id).is_on_loan {
+        if self.marks(id).recompress {
             self.compress(id);
             return Ok(());
         }
@@ -85,11 +85,16 @@ impl<C: Chain> Deque<C> {
     }
 
     #[inline(never)]
-    pub(super) fn decompress(&mut self, id: C::Id, is_on_loan: bool) -> Result<()> {
+    pub(super) fn decompress(&mut self, id: C::Id, recompress: bool) -> Result<()> {
         let raw = self.raw_copy(id)?;
         let node = self.0.node_mut(id);
         node.set_raw(raw);
-        node.set_marks(Marks { is_on_loan, was_tried: false, resists: false, ..node.marks() });
+        node.set_marks(Marks {
+            recompress,
+            attempted_compress: false,
+            resists: false,
+            ..node.marks()
+        });
         Ok(())
     }
 
@@ -101,23 +106,13 @@ impl<C: Chain> Deque<C> {
         let Stored::Raw(raw) = node.stored() else { return };
         let (size, mut marks) = (raw.len(), node.marks());
         if is_inner && !marks.resists && size >= MIN_SIZE {
-            if let Some(mut block) = Self::room_for_stream(size) {
-                match BlockOf::<C>::compress(raw, &mut block.bytes_mut()[C::Node::STREAM_AT..]) {
-                    Some(len) if len + MIN_SAVING <= size => {
-                        block.shrink(C::Node::STREAM_AT + len);
-                        node.set_compressed(block, size);
-                    }
-                    _ => marks.resists = true,
-                }
+            match C::Node::compress(raw, size - MIN_SAVING) {
+                Ok(Some(stream)) => node.set_compressed(stream, size),
+                Ok(None) => marks.resists = true,
+                Err(_no_memory) => {}
             }
         }
-        node.set_marks(Marks { is_on_loan: false, was_tried: true, ..marks });
-    }
-
-    /// It is grown and not zeroed, so that pages which the stream does not reach stay untouched.
-    fn room_for_stream(len: usize) -> Option<BlockOf<C>> {
-        let mut block = BlockOf::<C>::zeroed(C::Node::STREAM_AT)?;
-        block.grow(C::Node::STREAM_AT + len).map(|()| block)
+        node.set_marks(Marks { recompress: false, attempted_compress: true, ..marks });
     }
 
     /// Fills this empty chain with the nodes of `original`. Compressed ones are copied as they
@@ -125,22 +120,20 @@ impl<C: Chain> Deque<C> {
     pub fn copy_from(&mut self, original: &Self) -> Result<()> {
         for id in original.nodes(Side::Head) {
             let node = original.0.node(id);
-            let marks = Marks { is_on_loan: false, ..node.marks() };
+            let marks = Marks { recompress: false, ..node.marks() };
             let copy = match node.stored() {
                 Stored::Raw(bytes) => Block::copy_of(bytes).map(|raw| C::Node::new(raw, marks)),
                 Stored::Compressed(stream) => Block::zeroed(0).and_then(|nothing| {
-                    let mut block = Self::room_for_stream(stream.len())?;
-                    block.bytes_mut()[C::Node::STREAM_AT..].copy_from_slice(stream);
                     let mut copy = C::Node::new(nothing, marks);
-                    copy.set_compressed(block, node.size());
+                    copy.set_compressed(C::Node::copy_stream(stream)?, node.size());
                     Some(copy)
                 }),
             };
             let loose = copy.and_then(|copy| self.0.prepare(copy)).ok_or_else(no_memory)?;
             let copy = self.0.admit(loose);
             self.0.attach(copy, self.0.end(Side::Tail), Side::Tail);
+            self.tally(marks.count as isize);
         }
-        self.0.set_values(original.0.values());
 
         let (depth, len) = (self.0.settings().depth, self.0.len());
         let mut next = self.0.end(Side::Head).filter(|_| depth > 0 && len >= 2 * depth);

@@ -106,13 +106,14 @@ impl<C: Chain> Cursor<C> {
             self.span.is_none().then_some(0)
         } else {
             let list = Blob::<C::Format>::new(self.bytes(deque).unwrap_or_default())?;
-            let at = match (self.span, self.heading) {
+            match (self.span, self.heading) {
                 (None, _) => list.offset_of_index(self.index)?,
-                (Some(span), Side::Tail) => Some(span.end),
+                (Some(span), Side::Tail) => {
+                    Some(span.end).filter(|&at| !list.ends_at(span.at) && !list.ends_at(at))
+                }
                 (Some(span), Side::Head) if span.at == C::Format::HEADER_LEN => None,
                 (Some(span), Side::Head) => list.previous(span.at)?.map(|entry| entry.at),
-            };
-            at.filter(|&at| !list.ends_at(at))
+            }
         };
         if self.span.is_some() {
             self.index += if self.heading == Side::Tail { 1 } else { -1 };
@@ -177,11 +178,12 @@ impl<C: Chain> Cursor<C> {
     /// For an edit, which needs the node's bytes as they are now: another iterator may have
     /// changed them since the copy was made.
     fn leave_copy(&mut self, deque: &mut Deque<C>) -> Result<()> {
-        if let (Some(id), Some(_)) = (self.node, &self.copy) {
-            deque.lend(id)?;
-            self.copy = None;
+        // The copy goes first, so that the bytes are never held twice.
+        let had_copy = self.copy.take().is_some();
+        match (self.node, had_copy) {
+            (Some(id), true) => deque.decompress_for_use(id).map(drop),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Runs an edit that may move any value, after which the cursor is on none.

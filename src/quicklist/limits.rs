@@ -39,7 +39,7 @@ impl Packing for ZiplistFormat {
 
 impl Packing for ListpackFormat {
     const HAS_PLAIN_NODES: bool = true;
-    const MERGE_SAVING: usize = if facts::MERGES_BY_EXACT_SIZE { 7 } else { 11 };
+    const MERGE_SAVING: usize = if facts::HAS_EXACT_LIMITS { 7 } else { 11 };
 
     fn overhead(_: usize) -> usize {
         8
@@ -80,9 +80,7 @@ impl<C: Chain> Deque<C> {
     pub(super) fn has_room(&self, id: C::Id, text: &[u8]) -> bool {
         let size =
             self.0.node(id).size().saturating_add(text.len() + C::Format::overhead(text.len()));
-        !self.marks(id).is_plain
-            && !self.is_large(text)
-            && !exceeds(self.0.settings().fill, size, self.count(id) + 1)
+        !self.marks(id).is_plain && !self.is_large(text) && self.allows(size, self.count(id) + 1)
     }
 
     pub(super) fn fit_together(&self, ids: [C::Id; 2]) -> bool {
@@ -90,6 +88,12 @@ impl<C: Chain> Deque<C> {
         let size = a.size().saturating_add(b.size()).saturating_sub(C::Format::MERGE_SAVING);
         !a.marks().is_plain
             && !b.marks().is_plain
-            && !exceeds(self.0.settings().fill, size, self.count(ids[0]) + self.count(ids[1]))
+            && self.allows(size, self.count(ids[0]) + self.count(ids[1]))
+    }
+
+    #[inline(always)]
+    fn allows(&self, size: usize, count: usize) -> bool {
+        let fill = self.0.settings().fill;
+        !exceeds(fill, size, count) && (facts::HAS_EXACT_LIMITS || fill != 0 || count == 0)
     }
 }

@@ -3,8 +3,8 @@
 //! They are made on a [`Chain`] of [`Node`]s, and know nothing of how either is laid out.
 //! docs/quicklist.md states the rules that they follow.
 //!
-//! An edit allocates all that it needs before it changes anything. Merging and compressing come
-//! afterwards, and are left undone if there is no memory for them.
+//! An edit that finds no memory leaves the same values in the chain. Merging and compressing come
+//! last, and are then left undone.
 
 mod add;
 mod compression;
@@ -42,16 +42,16 @@ impl<C: Chain> Deque<C> {
     /// The node that holds the value at `index`, and its index there, which has the same sign.
     #[inline]
     pub fn locate(&self, index: i64) -> Option<(C::Id, isize)> {
-        let (from_given_end, total) = (if index < 0 { !index } else { index }, self.0.values());
-        let from_given_end = usize::try_from(from_given_end).ok().filter(|&steps| steps < total)?;
-        let from_head = if index < 0 { total - 1 - from_given_end } else { from_given_end };
-        let (node, position) = if from_head <= total / 2 {
-            self.pass_nodes(Side::Head, from_head)?
+        let (given, steps) = if index < 0 { (Side::Tail, !index) } else { (Side::Head, index) };
+        let last = self.0.values().checked_sub(1)?;
+        let steps = usize::try_from(steps).ok().filter(|&steps| steps <= last)?;
+        let (node, steps) = if steps <= last / 2 {
+            self.pass_nodes(given, steps)?
         } else {
-            let (node, from_tail) = self.pass_nodes(Side::Tail, total - 1 - from_head)?;
-            (node, self.count(node) - 1 - from_tail)
+            let (node, from_other_end) = self.pass_nodes(given.opposite(), last - steps)?;
+            (node, self.count(node) - 1 - from_other_end)
         };
-        Some((node, position as isize - if index < 0 { self.count(node) as isize } else { 0 }))
+        Some((node, if index < 0 { !(steps as isize) } else { steps as isize }))
     }
 
     /// The node that is `steps` values in from an end, and the steps that are left.
@@ -68,11 +68,11 @@ impl<C: Chain> Deque<C> {
         core::iter::successors(self.0.end(from), move |&id| self.0.neighbour(id, from.opposite()))
     }
 
-    /// The place of the value at `index` in a node, which is lent out for an edit.
+    /// The place of the value at `index` in a node, which is decompressed for an edit.
     #[inline]
     pub fn place(&mut self, node: C::Id, index: isize) -> Result<Place<C::Id>> {
         let is_plain = self.marks(node).is_plain;
-        let bytes = self.lend(node)?.bytes();
+        let bytes = self.decompress_for_use(node)?.bytes();
         if is_plain {
             return Ok(Place { node, index, at: 0 });
         }
@@ -95,49 +95,60 @@ impl<C: Chain> Deque<C> {
         self.marks(node).count.into()
     }
 
-    /// The index of `place`, counted from its node's head.
-    fn position(&self, place: Place<C::Id>) -> usize {
-        place.index.wrapping_add(if place.index < 0 { self.count(place.node) as isize } else { 0 })
-            as usize
+    /// The index of `place`, counted from its node's head. In a miscounted node it can be anything.
+    fn position(&self, place: Place<C::Id>) -> isize {
+        place.index + if place.index < 0 { self.count(place.node) as isize } else { 0 }
     }
 
-    /// Edits a node's bytes, after which it has `count` values. A compressed one stays on loan.
+    /// Edits a node's bytes, after which it has `added` more values. A compressed one is left to recompress.
     #[inline(always)]
     fn edit(
         &mut self,
         id: C::Id,
-        count: usize,
+        added: isize,
         edit: impl FnOnce(&mut BlockOf<C>) -> Result<()>,
     ) -> Result<()> {
-        edit(self.lend(id)?)?;
-        self.note_edit(id, count);
+        edit(self.decompress_for_use(id)?)?;
+        self.note_edit(id, self.count(id).wrapping_add_signed(added));
+        self.tally(added);
         Ok(())
     }
 
+    /// A count that is too large for a node wraps round, as in the C. The chain's does not follow.
     fn note_edit(&mut self, id: C::Id, count: usize) {
         let marks = self.marks(id);
         self.0.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });
-        self.0.set_values(self.0.values() - usize::from(marks.count) + usize::from(count as u16));
     }
 
-    /// Links a node on one side of another, which is `None` only in an empty chain.
-    fn link(&mut self, loose: C::Loose, beside: Option<C::Id>, side: Side) -> Result<C::Id> {
+    fn tally(&mut self, added: isize) {
+        self.0.set_values(self.0.values().wrapping_add_signed(added));
+    }
+
+    /// Links a node on one side of another, which is `None` only in an empty chain. That leaves the
+    /// chain with `added` more values: those that were moved into the node do not count.
+    fn link(
+        &mut self,
+        loose: C::Loose,
+        (beside, side): (Option<C::Id>, Side),
+        added: usize,
+    ) -> Result<C::Id> {
         let id = self.0.admit(loose);
         self.0.attach(id, beside, side);
-        self.0.set_values(self.0.values() + self.count(id));
+        self.tally(added as isize);
         beside.into_iter().chain([id]).try_for_each(|id| self.settle(id))?;
         Ok(id)
     }
 
+    /// Removes a node, and the values that it counts.
     fn unlink(&mut self, id: C::Id) -> Result<()> {
-        self.0.set_values(self.0.values() - self.count(id));
+        self.tally(-(self.count(id) as isize));
         self.0.detach(id);
         self.0.discard(id);
         self.restore_depth(None)
     }
 }
 
-fn no_memory() -> Error {
+pub fn no_memory() -> Error {
     ErrorKind::OutOfMemory.at(0)
 }
 

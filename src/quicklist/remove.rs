@@ -2,7 +2,7 @@
 
 use super::{Chain, Deque, Node, Place, Side, Stored};
 use crate::error::Result;
-use crate::list::{Blob, Edit};
+use crate::list::{Blob, Codec, Edit};
 use crate::value::Value;
 
 impl<C: Chain> Deque<C> {
@@ -18,16 +18,13 @@ impl<C: Chain> Deque<C> {
         Ok(list.read(place.at)?.1)
     }
 
-    /// Returns whether the node went too. If not, it stays on loan.
+    /// Returns whether the node went too. If not, it is left to recompress.
     #[inline(always)]
     pub fn remove(&mut self, place: Place<C::Id>) -> Result<bool> {
-        match self.count(place.node) {
-            ..=1 => self.unlink(place.node).map(|()| true),
-            count => {
-                self.edit(place.node, count - 1, |list| C::Format::delete(list, place.at, 1))?;
-                Ok(false)
-            }
+        if self.count(place.node) == 1 {
+            return self.unlink(place.node).map(|()| true);
         }
+        self.edit(place.node, -1, |list| C::Format::delete(list, place.at, 1)).map(|()| false)
     }
 
     /// Removes the value at one end, once `take` has seen it.
@@ -36,11 +33,16 @@ impl<C: Chain> Deque<C> {
         side: Side,
         take: impl FnOnce(Value) -> Result<T>,
     ) -> Result<Option<T>> {
-        let Some((id, _)) = self.pass_nodes(side, 0) else { return Ok(None) };
+        // A count of 0 may have wrapped round, so only its size shows that a node is empty.
+        let has_value =
+            |&id: &C::Id| self.count(id) > 0 || self.0.node(id).size() > C::Format::EMPTY.len();
+        let Some(id) = self.nodes(side).find(has_value).filter(|_| self.0.values() > 0) else {
+            return Ok(None);
+        };
         let place = self.place(id, side.index())?;
         let taken = take(self.value(place)?)?;
         if !self.remove(place)? {
-            self.give_back(id);
+            self.recompress_only(id);
         }
         Ok(Some(taken))
     }
@@ -48,20 +50,26 @@ impl<C: Chain> Deque<C> {
     /// Removes up to `count` values, from the one at `index` towards the tail. Returns whether
     /// there is one at `index`.
     pub fn remove_range(&mut self, index: i64, mut count: usize) -> Result<bool> {
-        let Some((node, index)) = self.locate(index) else { return Ok(false) };
+        let Some((node, mut first)) = self.locate(index) else { return Ok(false) };
+        count = count.min(if index < 0 {
+            index.unsigned_abs() as usize
+        } else {
+            self.0.values() - index as usize
+        });
         self.settle(node)?;
-        let (mut next, mut first) = (Some(node), self.position(Place { node, index, at: 0 }));
+        let mut next = Some(node);
         while let Some(id) = next.filter(|_| count > 0) {
             next = self.0.neighbour(id, Side::Tail);
-            let removed = count.min(self.count(id) - first);
-            match self.count(id) - removed {
-                0 => self.unlink(id)?,
-                left => {
-                    self.edit(id, left, |list| {
-                        C::Format::delete_range(list, first as isize, removed)
-                    })?;
-                    self.give_back(id);
-                }
+            let removed = count.min(
+                self.count(id) - self.position(Place { node: id, index: first, at: 0 }) as usize,
+            );
+            if removed == self.count(id) {
+                self.unlink(id)?;
+            } else {
+                self.edit(id, -(removed as isize), |list| {
+                    C::Format::delete_range(list, first, removed)
+                })?;
+                self.recompress_only(id);
             }
             (first, count) = (0, count - removed);
         }

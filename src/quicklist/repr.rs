@@ -27,8 +27,8 @@ impl<C: Chain<Format = ListpackFormat>> Deque<C> {
                 if self.is_compressed(id) { "LZF" } else { "RAW" },
                 self.0.node(id).size(),
                 marks.count,
-                u8::from(marks.is_on_loan),
-                u8::from(marks.was_tried),
+                u8::from(marks.recompress),
+                u8::from(marks.attempted_compress),
             );
             if !has_values {
                 continue;

@@ -1,7 +1,5 @@
 //! Cutting a node in two, and merging what that leaves with its neighbours.
 
-use core::ops::Range;
-
 use super::{BlockOf, Chain, Deque, Marks, Node, Place, Side, unless_no_memory};
 use crate::error::Result;
 use crate::list::{Blob, Buffer, Edit, Merged, write_count};
@@ -9,33 +7,20 @@ use crate::list::{Blob, Buffer, Edit, Merged, write_count};
 impl<C: Chain> Deque<C> {
     /// Whether its node has no value on that side of `place`.
     pub(super) fn is_at_edge(&self, place: Place<C::Id>, side: Side) -> bool {
-        self.span_up_to(place, side).len() >= self.count(place.node)
+        let count = self.count(place.node) as isize;
+        place.index == side.index()
+            || place.index == if side == Side::Head { -count } else { count - 1 }
     }
 
-    /// The positions in its node that are not on that side of `place`.
-    pub(super) fn span_up_to(&self, place: Place<C::Id>, side: Side) -> Range<usize> {
-        match side {
-            Side::Head => self.position(place)..self.count(place.node),
-            Side::Tail => 0..self.position(place).saturating_add(1),
-        }
-    }
-
-    /// A list of the values on one side of `place`, and their number.
-    pub(super) fn copy_beyond(
-        &self,
-        place: Place<C::Id>,
-        side: Side,
-    ) -> Result<(BlockOf<C>, usize)> {
-        let (near, total) = (self.span_up_to(place, side), self.count(place.node));
+    /// Moves the values on one side of `place` into a new node, which the caller must link.
+    pub(super) fn split(&mut self, place: Place<C::Id>, side: Side) -> Result<C::Loose> {
+        let cut = self.position(place) + isize::from(side == Side::Tail);
         let mut list = self.raw_copy(place.node)?;
-        let beyond = if side == Side::Head { 0..near.start } else { near.end..total };
-        keep_only::<C>(&mut list, beyond, total).map(|count| (list, count))
-    }
-
-    /// Leaves a node with only the values in `kept`, which reaches one of its ends.
-    pub(super) fn trim(&mut self, id: C::Id, kept: Range<usize>) -> Result<()> {
-        let total = self.count(id);
-        keep_only::<C>(self.lend(id)?, kept, total).map(|count| self.note_edit(id, count))
+        let count = drop_side::<C>(&mut list, cut, side.opposite())?;
+        let beyond = self.packed_node(list, count)?;
+        let kept = drop_side::<C>(self.decompress_for_use(place.node)?, cut, side)?;
+        self.note_edit(place.node, kept);
+        Ok(beyond)
     }
 
     /// Merges outwards from both neighbours, and then with them. Returns the node that now
@@ -60,29 +45,35 @@ impl<C: Chain> Deque<C> {
             return Ok(());
         }
         for id in pair {
-            self.lend(id)?;
+            self.decompress_for_use(id)?;
         }
         let [Some(first), Some(second)] = self.0.pair_mut(pair).map(Node::raw_mut) else {
             unreachable!("both have been decompressed")
         };
-        let is_first_kept = C::Format::merge(first, second)? == Merged::IntoFirst;
+        let is_first_kept = C::Format::merge(first, second, None)? == Merged::IntoFirst;
         let [kept, spent] = if is_first_kept { pair } else { [pair[1], pair[0]] };
         *id = kept;
-        self.note_edit(kept, self.count(kept) + self.count(spent));
+        let count = recount::<C>(self.decompress_for_use(kept)?)?;
+        self.note_edit(kept, count);
+        self.note_edit(spent, 0);
         // It may be near an end now, so its place decides whether it is compressed.
         let node = self.0.node_mut(kept);
-        node.set_marks(Marks { is_on_loan: false, ..node.marks() });
+        node.set_marks(Marks { recompress: false, ..node.marks() });
         self.unlink(spent)?;
         self.settle(kept)
     }
 }
 
-/// Returns how many entries are left.
-fn keep_only<C: Chain>(list: &mut BlockOf<C>, kept: Range<usize>, total: usize) -> Result<usize> {
-    if kept.end < total {
-        C::Format::delete_range(list, kept.end as isize, usize::MAX)?;
+/// Removes the entries on one side of the boundary before position `cut`. Returns how many are left.
+fn drop_side<C: Chain>(list: &mut BlockOf<C>, cut: isize, side: Side) -> Result<usize> {
+    match side {
+        Side::Head => C::Format::delete_range(list, 0, cut as usize)?,
+        Side::Tail => C::Format::delete_range(list, cut, usize::MAX)?,
     }
-    C::Format::delete_range(list, 0, kept.start)?;
+    recount::<C>(list)
+}
+
+fn recount<C: Chain>(list: &mut BlockOf<C>) -> Result<usize> {
     let count = Blob::<C::Format>::new(list.bytes())?.count()?;
     write_count::<C::Format>(list.bytes_mut(), count);
     Ok(count)

@@ -1,6 +1,7 @@
 //! What the decisions need from a chain. C has one in Redis's structs, and Rust one in a `Vec`.
 
 use super::Packing;
+use crate::error::Result;
 use crate::list::Buffer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +30,21 @@ pub trait Block: Buffer + Sized {
 
     fn copy_of(bytes: &[u8]) -> Option<Self>;
 
-    /// LZF. Returns the length of the stream, if `output` had room for it.
-    fn compress(input: &[u8], output: &mut [u8]) -> Option<usize>;
+    /// Makes it a copy of `bytes`, without holding both at once.
+    fn overwrite(&mut self, bytes: &[u8]) -> Option<()> {
+        self.resize_to_copy(bytes)
+    }
+
+    /// The way to overwrite that changes nothing if it fails.
+    fn resize_to_copy(&mut self, bytes: &[u8]) -> Option<()> {
+        if bytes.len() > self.bytes().len() {
+            self.grow(bytes.len())?;
+        } else {
+            self.shrink(bytes.len());
+        }
+        self.bytes_mut().copy_from_slice(bytes);
+        Some(())
+    }
 }
 
 /// All that a node says about its bytes, but for whether they are compressed.
@@ -40,9 +54,9 @@ pub struct Marks {
     /// The bytes are one value, and not a list.
     pub is_plain: bool,
     /// It was decompressed for an edit, and is to be compressed again afterwards.
-    pub is_on_loan: bool,
+    pub recompress: bool,
     /// Compression has been tried since it was last decompressed. Only Redis's tests read this.
-    pub was_tried: bool,
+    pub attempted_compress: bool,
     /// Compression has failed on these very bytes, and would again.
     pub resists: bool,
 }
@@ -54,9 +68,8 @@ pub enum Stored<'a> {
 
 pub trait Node: Sized {
     type Block: Block;
-
-    /// How many bytes at the start of a compressed block are the node's own.
-    const STREAM_AT: usize;
+    /// An LZF stream in a block of its own.
+    type Stream;
 
     fn new(raw: Self::Block, marks: Marks) -> Self;
 
@@ -74,8 +87,12 @@ pub trait Node: Sized {
 
     fn set_raw(&mut self, raw: Self::Block);
 
-    /// From [`Self::STREAM_AT`] on, `block` is a stream that stands for `size` bytes.
-    fn set_compressed(&mut self, block: Self::Block, size: usize);
+    /// `None` if the stream would be longer than `most`.
+    fn compress(raw: &[u8], most: usize) -> Result<Option<Self::Stream>>;
+
+    fn copy_stream(stream: &[u8]) -> Option<Self::Stream>;
+
+    fn set_compressed(&mut self, stream: Self::Stream, raw_size: usize);
 }
 
 #[derive(Clone, Copy)]
@@ -88,7 +105,15 @@ pub struct Settings {
     pub threshold: usize,
 }
 
-/// A doubly linked list of nodes. An `Id` is used only until its node is discarded.
+/// A doubly linked list of nodes.
+///
+/// In C an `Id` is a pointer, and nothing checks it. So memory safety there rests on two rules,
+/// which the code of this module keeps and the compiler cannot enforce:
+///
+/// - A node is detached before it is discarded.
+/// - An `Id` is used only with its own chain, and only until its node is discarded.
+///
+/// The Rust chain runs the same code, and in a debug build it panics if either is broken.
 pub trait Chain {
     type Format: Packing;
     type Node: Node;
@@ -100,7 +125,7 @@ pub trait Chain {
 
     fn len(&self) -> usize;
 
-    /// The sum of the nodes' counts, which the chain only stores.
+    /// How many values it has. With a miscounted node, that is not the sum of the nodes' counts.
     fn values(&self) -> usize;
 
     fn set_values(&mut self, values: usize);
@@ -117,6 +142,8 @@ pub trait Chain {
     fn pair_mut(&mut self, ids: [Self::Id; 2]) -> [&mut Self::Node; 2];
 
     fn prepare(&mut self, node: Self::Node) -> Option<Self::Loose>;
+
+    fn loose_mut(loose: &mut Self::Loose) -> &mut Self::Node;
 
     /// Takes in a node, which is still to be attached.
     fn admit(&mut self, loose: Self::Loose) -> Self::Id;

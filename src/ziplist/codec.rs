@@ -3,7 +3,7 @@
 use super::prevlen::{Prevlen, WIDE_MARKER};
 use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SIZES, TEXT_14, TEXT_32};
 use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::cold_path;
 use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes};
@@ -11,8 +11,11 @@ use crate::scan::Probe;
 use crate::source::Source;
 use crate::value::signed_width;
 
-impl Codec for ZiplistFormat {
+impl Part for ZiplistFormat {
     const NAME: &'static str = "ziplist";
+}
+
+impl Codec for ZiplistFormat {
     const HEADER_LEN: usize = HEADER_LEN;
     const COUNT_AT: usize = 8;
     const EMPTY: &'static [u8] = &[11, 0, 0, 0, 10, 0, 0, 0, 0, 0, END_MARKER];

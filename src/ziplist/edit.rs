@@ -77,7 +77,7 @@ impl Edit for ZiplistFormat {
     }
 
     /// Keeps the list whose header counts more entries, and the first on a tie.
-    fn merge<B: Buffer>(first: &mut B, second: &mut B) -> Result<Merged> {
+    fn merge<B: Buffer>(first: &mut B, second: &mut B, _: Option<usize>) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = front.stored_count() + back.stored_count();
         let into_first = front.stored_count() >= back.stored_count();

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
+use crate::error::Result;
 use crate::list::Buffer;
 use crate::lzf;
-use crate::quicklist::{Block, Chain, Marks, Node, Packing, Settings, Side, Stored};
+use crate::quicklist::{Block, Chain, Marks, Node, Packing, Settings, Side, Stored, no_memory};
 
 /// Bytes with no spare capacity, since a quicklist is there to be small.
 #[derive(Clone, Default)]
@@ -41,10 +42,6 @@ impl Block for Exact {
         block.0.copy_from_slice(bytes);
         Some(block)
     }
-
-    fn compress(input: &[u8], output: &mut [u8]) -> Option<usize> {
-        lzf::encode(input, output, &mut Self::zeroed(lzf::TABLE_SIZE)?.0)
-    }
 }
 
 #[derive(Clone, Default)]
@@ -55,12 +52,12 @@ pub struct Slot {
     marks: Marks,
     /// In a vacant slot, the first is the next vacant one.
     neighbours: [Option<u32>; 2],
+    is_vacant: bool,
 }
 
 impl Node for Slot {
     type Block = Exact;
-
-    const STREAM_AT: usize = 0;
+    type Stream = Exact;
 
     fn new(block: Exact, marks: Marks) -> Self {
         Self { block, marks, ..Self::default() }
@@ -92,6 +89,20 @@ impl Node for Slot {
 
     fn set_raw(&mut self, raw: Exact) {
         (self.block, self.raw_size) = (raw, None);
+    }
+
+    fn compress(raw: &[u8], most: usize) -> Result<Option<Exact>> {
+        let zeroed = |len| Exact::zeroed(len).ok_or_else(no_memory);
+        let mut stream = zeroed(raw.len())?;
+        let len = lzf::encode(raw, &mut stream.0, &mut zeroed(lzf::TABLE_SIZE)?.0);
+        Ok(len.filter(|&len| len <= most).map(|len| {
+            stream.shrink(len);
+            stream
+        }))
+    }
+
+    fn copy_stream(stream: &[u8]) -> Option<Exact> {
+        Exact::copy_of(stream)
     }
 
     fn set_compressed(&mut self, block: Exact, size: usize) {
@@ -162,10 +173,12 @@ impl<F: Packing> Chain for Arena<F> {
     }
 
     fn node(&self, id: u32) -> &Slot {
+        debug_assert!(!self.slots[id as usize].is_vacant, "a discarded node is used");
         &self.slots[id as usize]
     }
 
     fn node_mut(&mut self, id: u32) -> &mut Slot {
+        self.node(id);
         &mut self.slots[id as usize]
     }
 
@@ -180,18 +193,28 @@ impl<F: Packing> Chain for Arena<F> {
         self.slots.try_reserve(2).ok().map(|()| node)
     }
 
+    fn loose_mut(loose: &mut Slot) -> &mut Slot {
+        loose
+    }
+
     fn admit(&mut self, node: Slot) -> u32 {
         let id = self.vacant.unwrap_or_else(|| {
             self.slots.push(Slot::default());
             self.slots.len() as u32 - 1
         });
-        self.vacant = core::mem::replace(self.node_mut(id), node).neighbours[0];
+        self.vacant = core::mem::replace(&mut self.slots[id as usize], node).neighbours[0];
         self.len += 1;
         id
     }
 
     fn discard(&mut self, id: u32) {
-        *self.node_mut(id) = Slot { neighbours: [self.vacant, None], ..Slot::default() };
+        let leads_here = |side: Side| match self.neighbour(id, side) {
+            Some(other) => self.neighbour(other, side.opposite()) == Some(id),
+            None => self.end(side) == Some(id),
+        };
+        debug_assert!(!Side::BOTH.into_iter().any(leads_here), "a linked node is discarded");
+        *self.node_mut(id) =
+            Slot { neighbours: [self.vacant, None], is_vacant: true, ..Slot::default() };
         (self.vacant, self.len) = (Some(id), self.len - 1);
         if self.len == 0 {
             (self.slots, self.vacant) = (Vec::new(), None);

@@ -54,7 +54,7 @@ pub unsafe extern "C" fn lpShrinkToFit(lp: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
     let mut list = unsafe { Handle::new(lp) };
     let size = list.blob().size();
-    let fits = size == list.usable_size() || list.reallocate(size);
+    let fits = size == list.usable_size() || list.shrink_to_fit();
     // A program with a handler is never given NULL for a list.
     if fits || host::has_failure_handler() { list.start() } else { ptr::null_mut() }
 }

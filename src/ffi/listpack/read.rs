@@ -8,8 +8,8 @@ use crate::facts;
 use crate::ffi::reading;
 use crate::ffi::unbounded::with_value;
 use crate::host::{self, OrReport, refuse};
-use crate::list::Codec;
 use crate::list::repr::Printer;
+use crate::list::{Codec, number_of_no_entry};
 use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
 
 /// The size of lpGet's `intbuf`: the longest integer and a NUL.
@@ -217,16 +217,13 @@ pub unsafe extern "C" fn lpRepr(lp: *mut c_uchar) {
 /// Condition 2.
 #[inline(always)]
 unsafe fn read<T>(entry: *const u8, then: impl Fn(Value) -> T + Copy) -> T {
-    /// Redis reads a tag that opens no entry as this plus the tag. Its stream validation counts
-    /// on getting a number for the end marker.
-    const NO_ENTRY: i64 = 12_345_678_900_000_000;
     if entry.is_null() {
         refuse::<Format>("the entry pointer is NULL");
     }
     // SAFETY: condition 2.
     unsafe {
         with_value::<Format, T>(entry, then)
-            .unwrap_or_else(|| then(Value::Int(NO_ENTRY + *entry as i64)))
+            .unwrap_or_else(|| then(Value::Int(number_of_no_entry(*entry))))
     }
 }
 

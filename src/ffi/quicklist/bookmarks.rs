@@ -5,7 +5,7 @@ use core::ptr::{self, NonNull};
 
 use super::chain::MAX_BOOKMARKS;
 use super::node::Owned;
-use super::{Format, open, quicklist, quicklistBookmark, quicklistNode};
+use super::{Deque, open, quicklist, quicklistBookmark, quicklistNode};
 use crate::error::ErrorKind;
 use crate::host::{OrReport, refuse};
 use crate::list::Buffer;
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn quicklistBookmarkCreate(
         list.add_bookmark(quicklistBookmark { node, name: copy.bytes_mut().as_mut_ptr().cast() })?;
         Some(copy.into_raw())
     });
-    added.ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Format>();
+    added.ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Deque>();
     // SAFETY: condition 4.
     unsafe { ql_ref.write(list.as_ptr()) };
     1
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn quicklistBookmarksClear(ql: *mut quicklist) {
 /// `name` is NULL or a C string.
 unsafe fn string<'a>(name: *const c_char) -> &'a CStr {
     if name.is_null() {
-        refuse::<Format>("the name of a quicklist's bookmark is NULL");
+        refuse::<Deque>("a bookmark's name is NULL");
     }
     // SAFETY: the caller's condition.
     unsafe { CStr::from_ptr(name) }

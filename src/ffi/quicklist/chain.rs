@@ -52,7 +52,9 @@ pub struct Linked(NonNull<quicklist>);
 
 impl Linked {
     /// # Safety
-    /// Condition 5, for the list and for every `Id` that is passed in.
+    /// Condition 5, for the list and for every `Id` from C that is passed in. The methods of
+    /// [`Chain`] are safe only for a caller that keeps its two rules, so this may be given to no
+    /// code but `crate::quicklist`.
     #[inline(always)]
     pub unsafe fn new(list: NonNull<quicklist>) -> Self {
         Self(list)
@@ -177,7 +179,7 @@ impl Chain for Linked {
     }
 
     fn neighbour(&self, id: Id, side: Side) -> Option<Id> {
-        // SAFETY: an `Id` is used only until its node is discarded.
+        // SAFETY: the rules of `Chain`.
         unsafe { id.as_ref() }.neighbours[side as usize]
     }
 
@@ -199,6 +201,10 @@ impl Chain for Linked {
 
     fn prepare(&mut self, contents: Contents) -> Option<Self::Loose> {
         Boxed::new(quicklistNode { neighbours: [None; 2], contents })
+    }
+
+    fn loose_mut(loose: &mut Self::Loose) -> &mut Contents {
+        &mut loose.get_mut().contents
     }
 
     fn admit(&mut self, loose: Self::Loose) -> Id {
@@ -224,7 +230,7 @@ impl Chain for Linked {
             }
         });
         self.list_mut().len -= 1;
-        // SAFETY: the node came from `prepare`, and nothing leads to it any more.
+        // SAFETY: the node came from `prepare`, and by the rules nothing leads to it any more.
         drop(unsafe { Boxed::from_raw(id) });
     }
 }

@@ -5,7 +5,7 @@ use core::ptr;
 
 use super::middle::with_text;
 use super::node::Owned;
-use super::{Format, open, quicklist};
+use super::{Deque, Format, open, quicklist};
 use crate::error::{ErrorKind, Result};
 use crate::ffi::arguments::write_if_wanted;
 use crate::ffi::handle::Handle;
@@ -73,7 +73,7 @@ pub unsafe extern "C" fn quicklistAppendListpack(ql: *mut quicklist, zl: *mut c_
         let mut list = open(ql);
         let (size, count) =
             with_count(Handle::<Format>::new(zl), |blob, count| (blob.size(), count));
-        list.append_list(Owned::adopt(zl, size), count).or_report::<Format>();
+        list.append_list(Owned::adopt(zl, size), count).or_report::<Deque>();
     }
 }
 
@@ -85,10 +85,10 @@ pub unsafe extern "C" fn quicklistAppendPlainNode(
     sz: usize,
 ) {
     if data.is_null() {
-        refuse::<Format>("a quicklist's plain node cannot be NULL");
+        refuse::<Deque>("a plain node cannot be NULL");
     }
     // SAFETY: condition 5, and the caller vouches for the block.
-    unsafe { open(ql).append_plain(Owned::adopt(data, sz)) }.or_report::<Format>();
+    unsafe { open(ql).append_plain(Owned::adopt(data, sz)) }.or_report::<Deque>();
 }
 
 /// Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
@@ -106,7 +106,7 @@ pub unsafe extern "C" fn quicklistPopCustom(
     let save = |text: &[u8]| match saver {
         // SAFETY: the caller vouches for its callback.
         Some(saver) => Ok(unsafe { saver(text.as_ptr().cast_mut(), text.len()) }.cast()),
-        None => refuse::<Format>("quicklistPopCustom needs a saver"),
+        None => refuse::<Deque>("quicklistPopCustom needs a saver"),
     };
     // SAFETY: conditions 4 and 5.
     unsafe { pop(ql, r#where, (data, sz, sval), save) }
@@ -132,7 +132,7 @@ pub unsafe extern "C" fn quicklistPop(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistRotate(ql: *mut quicklist) {
     // SAFETY: condition 5.
-    unsafe { open(ql) }.rotate().or_report::<Format>();
+    unsafe { open(ql) }.rotate().or_report::<Deque>();
 }
 
 fn side_of(end: c_int) -> Option<Side> {
@@ -151,7 +151,7 @@ unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize)
     unsafe {
         let mut list = open(list);
         let is_near = list.0.end(side).is_some_and(|id| list.holds(id, value.addr()));
-        with_text((value, len), is_near, |text| list.push(side, text)).or_report::<Format>().into()
+        with_text((value, len), is_near, |text| list.push(side, text)).or_report::<Deque>().into()
     }
 }
 
@@ -187,5 +187,5 @@ unsafe fn pop(
         }
         return 0;
     };
-    list.pop(side, take).or_report::<Format>().is_some().into()
+    list.pop(side, take).or_report::<Deque>().is_some().into()
 }

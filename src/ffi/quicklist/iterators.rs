@@ -5,7 +5,7 @@ use core::ptr::{self, NonNull};
 
 use super::chain::{Id, Linked};
 use super::ends::NO_NUMBER;
-use super::{Deque, Format, open, quicklist, quicklistNode};
+use super::{Deque, open, quicklist, quicklistNode};
 use crate::error::{ErrorKind, Result};
 use crate::ffi::arguments::text_of_any_size;
 use crate::host::{Boxed, OrReport, refuse};
@@ -46,7 +46,7 @@ impl quicklistIter {
     #[inline(always)]
     fn into_raw(self) -> *mut Self {
         let boxed = Boxed::new(self).ok_or_else(|| ErrorKind::OutOfMemory.at(0));
-        boxed.or_report::<Format>().into_raw().as_ptr()
+        boxed.or_report::<Deque>().into_raw().as_ptr()
     }
 
     pub(super) fn show(&mut self, entry: *mut u8) {
@@ -121,12 +121,12 @@ pub unsafe extern "C" fn quicklistGetIteratorEntryAtIdx(
     // SAFETY: conditions 4 and 5.
     unsafe {
         let iter = quicklistGetIteratorAtIdx(ql, AL_START_TAIL, index);
-        let Some(own) = iter.as_mut() else { return iter };
-        match try_next(own, entry) {
+        let Some(mut own) = NonNull::new(iter) else { return iter };
+        match try_next(own.as_mut(), entry) {
             Ok(1) => iter,
             failure => {
-                drop(Boxed::from_raw(own.into()));
-                failure.and(Err(miscounted::<Linked>())).or_report::<Format>()
+                drop(Boxed::from_raw(own));
+                failure.and(Err(miscounted::<Linked>())).or_report::<Deque>()
             }
         }
     }
@@ -165,7 +165,7 @@ unsafe extern "C" fn next_in_general(
             entry.write(quicklistEntry::none(ptr::null()));
             return 0;
         };
-        try_next(iter, entry).or_report::<Format>()
+        try_next(iter, entry).or_report::<Deque>()
     }
 }
 
@@ -212,12 +212,13 @@ pub unsafe extern "C" fn quicklistSetDirection(iter: *mut quicklistIter, directi
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistReleaseIterator(iter: *mut quicklistIter) {
     let Some(mut iter) = NonNull::new(iter) else { return };
-    // SAFETY: condition 5. One that has left its list does not touch it, so that may be gone.
+    // SAFETY: condition 5. The list of one that is on no node may be gone, and is not opened.
     unsafe {
         let own = iter.as_mut();
-        let settled = own.cursor.settle(&mut own.list());
+        let settled =
+            if own.cursor.node.is_some() { own.cursor.settle(&mut own.list()) } else { Ok(()) };
         drop(Boxed::from_raw(iter));
-        settled.or_report::<Format>();
+        settled.or_report::<Deque>();
     }
 }
 
@@ -235,9 +236,9 @@ pub unsafe extern "C" fn quicklistCompare(
         unsafe {
             let value = match entry.value.is_null() {
                 true => Value::Int(entry.longval),
-                false => Value::Bytes(text_of_any_size::<Format>(entry.value, entry.sz)),
+                false => Value::Bytes(text_of_any_size::<Deque>(entry.value, entry.sz)),
             };
-            value.reads_as(text_of_any_size::<Format>(text, len)).into()
+            value.reads_as(text_of_any_size::<Deque>(text, len)).into()
         }
     }
 
@@ -252,13 +253,13 @@ pub unsafe extern "C" fn quicklistCompare(
 /// Condition 5.
 pub(super) unsafe fn iterator<'a>(iter: *mut quicklistIter) -> &'a mut quicklistIter {
     // SAFETY: condition 5.
-    unsafe { iter.as_mut() }.unwrap_or_else(|| refuse::<Format>("the quicklist's iterator is NULL"))
+    unsafe { iter.as_mut() }.unwrap_or_else(|| refuse::<Deque>("the iterator is NULL"))
 }
 
 fn heading(direction: c_int) -> Side {
     match direction {
         AL_START_HEAD => Side::Tail,
         AL_START_TAIL => Side::Head,
-        _ => refuse::<Format>("a quicklist's iterator goes AL_START_HEAD or AL_START_TAIL"),
+        _ => refuse::<Deque>("an iterator goes AL_START_HEAD or AL_START_TAIL"),
     }
 }

@@ -6,7 +6,7 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use super::chain::{Linked, contents_of};
 use super::threshold::threshold;
-use super::{Format, open, quicklist, quicklistNode};
+use super::{Deque, open, quicklist, quicklistNode};
 use crate::error::ErrorKind;
 use crate::host::{self, OrReport, refuse};
 use crate::list::repr::Printer;
@@ -23,7 +23,7 @@ pub extern "C" fn quicklistCreate() -> *mut quicklist {
 #[unsafe(no_mangle)]
 pub extern "C" fn quicklistNew(fill: c_int, compress: c_int) -> *mut quicklist {
     let mut list =
-        Linked::allocate().ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Format>();
+        Linked::allocate().ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Deque>();
     list.configure(Some(fill), Some(compress));
     list.as_ptr()
 }
@@ -107,7 +107,7 @@ pub unsafe extern "C" fn quicklistDup(orig: *mut quicklist) -> *mut quicklist {
         Ok(()) => copy.0.as_ptr(),
         Err(error) => {
             copy.0.release();
-            Err(error).or_report::<Format>()
+            Err(error).or_report::<Deque>()
         }
     }
 }
@@ -130,7 +130,7 @@ pub unsafe extern "C" fn quicklistGetLzf(
     // SAFETY: condition 5.
     let stored = NonNull::new(node.cast_mut()).map(|id| unsafe { contents_of(id) }.stored());
     let Some(Stored::Compressed(stream)) = stored else {
-        refuse::<Format>("quicklistGetLzf needs a compressed node")
+        refuse::<Deque>("quicklistGetLzf needs a compressed node")
     };
     // SAFETY: condition 4.
     unsafe { data.write(ptr::from_ref(stream).cast_mut().cast()) };
@@ -143,5 +143,5 @@ pub unsafe extern "C" fn quicklistRepr(ql: *mut c_uchar, full: c_int) {
     // SAFETY: condition 5.
     let mut list = unsafe { open(ql.cast()) };
     let bookmarks = list.0.bookmarks().len();
-    list.dump(bookmarks, full != 0, &mut Printer(host::print)).or_report::<Format>();
+    list.dump(bookmarks, full != 0, &mut Printer(host::print)).or_report::<Deque>();
 }

@@ -54,7 +54,7 @@ pub unsafe extern "C" fn quicklistReplaceEntry(
     // SAFETY: conditions 3, 4 and 5.
     unsafe {
         if (*entry).node.is_null() {
-            refuse::<Format>(NO_VALUE);
+            refuse::<Deque>(NO_VALUE);
         }
         edit_at(iter, entry, (data, sz), |list, place, text| {
             place.map_or(Ok(()), |place| list.replace(place, text))
@@ -78,7 +78,7 @@ pub unsafe extern "C" fn quicklistReplaceAtIndex(
         with_text((data, sz), is_around(&list, node, data), |text| {
             list.replace_at(node, index, text)
         })
-        .or_report::<Format>();
+        .or_report::<Deque>();
     }
     1
 }
@@ -90,10 +90,10 @@ pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut
     let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
     // SAFETY: condition 5.
     let mut list = unsafe { iter.list() };
-    let place = place_of(&list, iter, entry).unwrap_or_else(|| refuse::<Format>(NO_VALUE));
+    let place = place_of(&list, iter, entry).unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
     let removal = iter.cursor.remove(&mut list, place);
     iter.show(ptr::null_mut());
-    let is_node_gone = removal.or_report::<Format>();
+    let is_node_gone = removal.or_report::<Deque>();
     let rest =
         iter.cursor.bytes(&list).filter(|_| !is_node_gone).and_then(|bytes| bytes.get(place.at..));
     entry.zi =
@@ -110,11 +110,11 @@ pub unsafe extern "C" fn quicklistDelRange(
 ) -> c_int {
     // SAFETY: condition 5.
     let mut list = unsafe { open(ql) };
-    (count > 0 && list.remove_range(start as _, count as usize).or_report::<Format>()).into()
+    (count > 0 && list.remove_range(start as _, count as usize).or_report::<Deque>()).into()
 }
 
 /// cbindgen:ignore
-const NO_VALUE: &str = "the quicklist's entry holds no value";
+const NO_VALUE: &str = "the entry holds no value";
 
 fn insert(list: &mut Deque, place: Option<Place<Id>>, side: Side, text: &[u8]) -> Result<()> {
     match place {
@@ -146,7 +146,7 @@ unsafe fn edit_at(
             iter.cursor.spend(&mut list, |list| edit(list, place, text))
         });
         iter.show(ptr::null_mut());
-        result.or_report::<Format>();
+        result.or_report::<Deque>();
     }
 }
 
@@ -163,7 +163,7 @@ fn place_of(list: &Deque, iter: &quicklistIter, entry: &quicklistEntry) -> Optio
         return Some(Place { node, index, at: 0 });
     }
     if !(Format::HEADER_LEN..bytes.len().saturating_sub(1)).contains(&at) {
-        refuse::<Format>("the quicklist's entry is stale, or is not from this iterator");
+        refuse::<Deque>("the entry is stale, or is not from this iterator");
     }
     Some(Place { node, index, at })
 }
@@ -185,7 +185,7 @@ pub(super) unsafe fn with_text<T>(
     edit: impl FnOnce(&[u8]) -> Result<T>,
 ) -> Result<T> {
     // SAFETY: condition 3.
-    let text = unsafe { text_of_any_size::<Format>(start.cast(), len) };
+    let text = unsafe { text_of_any_size::<Deque>(start.cast(), len) };
     let copy = if is_near { Some(copy_out(text)?) } else { None };
     edit(copy.as_deref().unwrap_or(text))
 }

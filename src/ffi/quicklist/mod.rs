@@ -1,7 +1,8 @@
 //! The functions of quicklist.h. Besides the four conditions, they ask:
 //!
 //! 5. A *quicklist*, a *node* or an *iterator* came from this library, has not been released, and
-//!    is not in use by another thread. No iterator outlives the node that it is on.
+//!    is not in use by another thread. No iterator outlives the node that it is on. One that has
+//!    ended, or has made an insert or a replace, is on none, and may be released after its list.
 
 // In the order of the header.
 mod lists;
@@ -36,12 +37,16 @@ use crate::listpack::ListpackFormat as Format;
 /// cbindgen:ignore
 type Deque = crate::quicklist::Deque<chain::Linked>;
 
+impl crate::error::Part for Deque {
+    const NAME: &'static str = "quicklist";
+}
+
 /// # Safety
 /// Condition 5, for as long as the result is used.
 #[inline(always)]
 unsafe fn open(list: *const quicklist) -> Deque {
     let Some(list) = core::ptr::NonNull::new(list.cast_mut()) else {
-        refuse::<Format>("the quicklist is NULL")
+        refuse::<Deque>("the list is NULL")
     };
     // SAFETY: condition 5.
     crate::quicklist::Deque(unsafe { chain::Linked::new(list) })

@@ -24,7 +24,8 @@ pub unsafe extern "C" fn ziplistFind(
     unsafe { find_without_list(p, vstr, vlen, skip) }
 }
 
-/// In every build, so that one process can test and time both signatures.
+/// In every build, so that one process can test and time both signatures. In another
+/// build, `p` must be a first entry or its list sound.
 #[inline]
 pub unsafe extern "C" fn find_without_list(
     p: *mut c_uchar,
@@ -41,8 +42,9 @@ pub unsafe extern "C" fn find_without_list(
         return ptr::null_mut();
     }
     if Prevlen::read(source, 0).is_ok_and(|prevlen| prevlen.size == 0) {
-        // SAFETY: condition 3. Only a first entry is handed out with a prevlen of 0 (below,
-        // the caller vouches for that), so `base` is its list.
+        // SAFETY: condition 3. In the build that exports this, every call that has the list refuses
+        // to hand out a later entry with a prevlen of 0: see `has_sound_link`. So this one is the
+        // first, or its list is sound, where only the first has that.
         return unsafe {
             reading::find::<Format>(p.wrapping_sub(Format::HEADER_LEN), p, (vstr, vlen), skip)
         };

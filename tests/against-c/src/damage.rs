@@ -64,13 +64,12 @@ pub fn mutate(scenario: &Scenario, genes: &[MutationGene]) -> Vec<u8> {
     bytes
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Conduct {
     pub reported: bool,
     pub escaped_reading: bool,
     pub escaped_editing: bool,
-    /// How many calls were held to the C's answer.
-    pub compared: usize,
+    pub compared: odd::Tally,
 }
 
 /// Panics unless validation gives the C's verdict, this library stays inside `bytes`, and it
@@ -91,7 +90,11 @@ pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
     let conduct = exercise(ours, bytes, ops);
     assert!(!conduct.escaped_reading && !conduct.escaped_editing, "escaped from {bytes:02x?}");
     // Elsewhere the guards are too narrow to contain the C's wild writes.
-    let compared = if cfg!(target_arch = "x86_64") { odd::compare(format, bytes, ops) } else { 0 };
+    let compared = if cfg!(target_arch = "x86_64") {
+        odd::compare(format, bytes, ops)
+    } else {
+        odd::Tally::default()
+    };
     Some(Conduct { compared, ..conduct })
 }
 

@@ -22,12 +22,14 @@ pub fn check(scenario: &Scenario) {
 }
 
 pub fn step(ours: &mut List, c: &mut List, op: &Op) {
-    let [(our_notes, our_calls), (c_notes, c_calls)] = [&mut *ours, &mut *c].map(|list| {
-        let calls = memory::calls();
-        let notes = observe(list, op)
-            .unwrap_or_else(|failure| panic!("{}: {failure:?} in {op:?}", list.library.name));
-        (notes, memory::calls() - calls)
-    });
+    let [(our_notes, our_calls, our_peak), (c_notes, c_calls, c_peak)] =
+        [&mut *ours, &mut *c].map(|list| {
+            let calls = memory::calls();
+            let (notes, peak) = memory::peak_of(|| observe(list, op));
+            let notes = notes
+                .unwrap_or_else(|failure| panic!("{}: {failure:?} in {op:?}", list.library.name));
+            (notes, memory::calls() - calls, peak)
+        });
     assert_eq!(our_notes, c_notes, "answers differ in {op:?}");
     assert_eq!(ours.bytes(), c.bytes(), "bytes differ after {op:?}");
 
@@ -37,6 +39,7 @@ pub fn step(ours: &mut List, c: &mut List, op: &Op) {
         our_calls <= c_calls + allowance,
         "{our_calls} allocator calls against {c_calls} in {op:?}"
     );
+    assert!(our_peak <= c_peak || allowance > 0, "a peak of {our_peak} against {c_peak} in {op:?}");
     let [our_block, c_block] =
         [ours, c].map(|list| unsafe { memory::block_size(list.start.cast()) });
     assert_eq!(our_block, c_block, "block sizes differ after {op:?}");

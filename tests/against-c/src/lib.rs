@@ -21,4 +21,4 @@ pub mod values;
 
 pub use library::{Format, Library};
 pub use list::{Cursor, List, Read, Slot};
-pub use observe::with_seed;
+pub use observe::{NOTED_CALLS, with_seed};

@@ -24,6 +24,8 @@ pub enum Mode {
 thread_local! {
     static MODE: Cell<Mode> = const { Cell::new(Mode::Plain) };
     static CALLS: Cell<usize> = const { Cell::new(0) };
+    /// Bytes in use, and their most since `peak_of` began.
+    static BYTES: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
     static LIVE: Cell<isize> = const { Cell::new(0) };
 }
 
@@ -59,6 +61,18 @@ pub fn calls() -> usize {
     CALLS.get()
 }
 
+/// How far above its start `run` takes the bytes in use. A resized block counts once.
+pub fn peak_of<T>(run: impl FnOnce() -> T) -> (T, usize) {
+    let start = BYTES.get().0;
+    BYTES.set((start, start));
+    (run(), (BYTES.get().1 - start) as usize)
+}
+
+fn note_bytes(added: isize) {
+    let (now, peak) = BYTES.get();
+    BYTES.set((now + added, peak.max(now + added)));
+}
+
 pub fn live_blocks() -> isize {
     LIVE.get()
 }
@@ -82,6 +96,7 @@ pub unsafe extern "C" fn watched_allocate(size: usize) -> *mut c_void {
     };
     if !block.is_null() {
         LIVE.set(LIVE.get() + 1);
+        note_bytes(size as isize);
         block.write_bytes(0xcd, size);
     }
     block
@@ -89,7 +104,10 @@ pub unsafe extern "C" fn watched_allocate(size: usize) -> *mut c_void {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn watched_reallocate(old: *mut c_void, size: usize) -> *mut c_void {
+    let old_size = block_size(old) as isize;
+    note_bytes(-old_size);
     let new = watched_allocate(size);
+    BYTES.set((BYTES.get().0 + old_size, BYTES.get().1));
     if !new.is_null() {
         new.copy_from_nonoverlapping(old, size.min(watched_usable_size(old)));
         watched_release(old);
@@ -105,6 +123,7 @@ pub unsafe extern "C" fn watched_release(block: *mut c_void) {
     }
     CALLS.set(CALLS.get() + 1);
     LIVE.set(LIVE.get() - 1);
+    note_bytes(-(block_size(block) as isize));
     std::hint::black_box(block).write_bytes(0xdd, block_size(block));
     if !guard::release(std::hint::black_box(block)) {
         libc::free(block.byte_sub(PREFIX));

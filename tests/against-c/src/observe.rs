@@ -5,6 +5,7 @@
 
 mod later;
 
+use std::cell::Cell;
 use std::ffi::{CString, c_int, c_uint, c_void};
 use std::sync::Mutex;
 use std::{ptr, slice};
@@ -19,11 +20,16 @@ pub type Notes = Vec<i64>;
 
 const COUNTS: [u32; 8] = [1, 2, 0, 3, 5, 17, 1000, u32::MAX];
 
+thread_local! {
+    /// How many of this thread's calls to this library have had their answers noted.
+    pub static NOTED_CALLS: Cell<u64> = const { Cell::new(0) };
+}
+
 pub fn observe(list: &mut List, op: &Op) -> Result<Notes, Failure> {
     watch(list, op, false)
 }
 
-/// Steps to the operation's arguments, for a list whose count may mislead `Index`.
+/// Steps from the head to the operation's arguments, for a list whose count or tail may mislead.
 pub fn observe_without_index(list: &mut List, op: &Op) -> Result<Notes, Failure> {
     watch(list, op, true)
 }
@@ -64,6 +70,7 @@ impl Observer<'_> {
     fn run(&mut self) {
         let Op { kind, place, amount, .. } = *self.op;
         let count = COUNTS[usize::from(amount) % COUNTS.len()];
+        self.count_calls(1);
         // Finding an argument can itself meet damage, so only those that are used are found.
         let mut storage = Vec::new();
         let text = if kind.takes_value() { self.argument(&mut storage) } else { &[] };
@@ -123,6 +130,10 @@ impl Observer<'_> {
         }
     }
 
+    fn count_calls(&self, calls: usize) {
+        NOTED_CALLS.set(NOTED_CALLS.get() + if self.spares_c { 0 } else { calls as u64 });
+    }
+
     fn stored_count(&self) -> i32 {
         self.list.stored_count() as i32
     }
@@ -157,7 +168,9 @@ impl Observer<'_> {
         let entry = match index {
             _ if self.is_spared_index(index) => None,
             0.. if self.avoids_index => self.list.forwards().nth(index as usize),
-            _ if self.avoids_index => self.list.backwards().take(1 << 17).nth(!index as usize),
+            _ if self.avoids_index => {
+                Vec::from_iter(self.list.forwards()).into_iter().nth_back(!index as usize)
+            }
             _ => Some(self.list.index(index)),
         };
         entry.unwrap_or(ptr::null_mut())
@@ -214,11 +227,13 @@ impl Observer<'_> {
         }
         self.notes.push(offset as i64);
         self.note_slot(self.list.get(cursor));
+        self.count_calls(1);
         if let Own::Listpack(lp) = &self.list.library.own {
             let (mut digits, mut len) = ([0u8; 21], 0);
             let text = unsafe { (lp.get)(cursor, &mut len, digits.as_mut_ptr()) };
             self.notes.extend([len, (text == digits.as_mut_ptr()).into()]);
             self.notes.extend(digits.map(i64::from));
+            self.count_calls(1);
         }
     }
 
@@ -242,6 +257,7 @@ impl Observer<'_> {
         }
         self.notes.extend([forwards.len() as i64, backwards.len() as i64]);
         for cursors in [forwards, backwards] {
+            self.count_calls(cursors.len());
             cursors.into_iter().take(500).for_each(|cursor| self.note_cursor(cursor));
         }
     }

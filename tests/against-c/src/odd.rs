@@ -1,6 +1,7 @@
 //! An *odd* list has whole entries, and a header or an ending that does not fit them. Wherever the
 //! C returns on one, this library must return the same.
 
+use std::collections::BTreeMap;
 use std::ffi::{c_int, c_uint, c_void};
 use std::mem::ManuallyDrop;
 use std::ptr;
@@ -12,6 +13,54 @@ use crate::scenario::{Kind, Op};
 use crate::{Cursor, Format, Library, List, spell};
 
 type Outcome = Result<(Notes, Vec<u8>), Failure>;
+
+/// The exceptions of docs/differences.md.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Excuse {
+    IndexTrustsTheCount,
+    FindTrustsTheCount,
+    FalseTail,
+    EditBeforeAnEarlyMarker,
+}
+
+/// What became of some calls.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub agreed: usize,
+    /// The C asserted or left its buffer, so there was nothing to compare.
+    pub c_failed: usize,
+    pub excused: BTreeMap<Excuse, usize>,
+}
+
+impl Tally {
+    pub fn excusing(mut self, excuse: Excuse) -> Self {
+        *self.excused.entry(excuse).or_default() += 1;
+        self
+    }
+
+    pub fn add(&mut self, other: Self) {
+        (self.agreed, self.c_failed) = (self.agreed + other.agreed, self.c_failed + other.c_failed);
+        for (excuse, count) in other.excused {
+            *self.excused.entry(excuse).or_default() += count;
+        }
+    }
+
+    /// Prints it, and panics if the excuses or the C's failures leave too little compared.
+    pub fn conclude(&self, name: &str, least: usize) {
+        let Self { agreed, c_failed, excused } = self;
+        println!(
+            "{name}: {agreed} calls gave the C's answer; the C failed in {c_failed}; excused: {excused:?}"
+        );
+        assert!(*agreed > least, "too few calls were compared");
+        assert!(excused.values().sum::<usize>() < agreed / 20, "too many calls were excused");
+    }
+}
+
+/// Whether the C's walk from a listpack's tail takes bytes for an entry that its walk from the head
+/// does not come to.
+pub fn misleads_from_the_tail(bytes: &[u8]) -> bool {
+    Whole::of(Format::Listpack, bytes).is_none_or(|whole| whole.tail_is_no_entry)
+}
 
 /// Spoils the count, the tail or the ending of a list whose entries start at `entries`.
 pub fn make_odd(format: Format, bytes: &mut Vec<u8>, entries: &[usize], [how, which]: [u8; 2]) {
@@ -73,24 +122,42 @@ impl Whole {
         is_whole.then_some(Self { entries, stored_count, ends_early, tail_is_no_entry })
     }
 
-    /// The exceptions of docs/differences.md.
-    fn excuses(&self, format: Format, op: &Op, ours: &Outcome, c_leaves: &[u8]) -> bool {
+    fn excuse(&self, format: Format, op: &Op, ours: &Outcome, c_leaves: &[u8]) -> Option<Excuse> {
+        use Kind::*;
         let (is_ziplist, count) = (format == Format::Ziplist, self.entries.len());
         let stride = op.skip() as usize + 1;
-        let trusts_the_count = match op.kind {
-            Kind::Index => is_ziplist && (self.ends_early || self.stored_count != count),
-            Kind::Find | Kind::FindWithoutList => {
-                self.stored_count.is_multiple_of(stride) && !count.is_multiple_of(stride)
-            }
+        // A ziplist is walked from its tail for a negative index, and a listpack for a late one too.
+        let walks_from_the_tail = match op.kind {
+            Step | Walk => true,
+            Index | DeleteRange => !is_ziplist || op.place % 2 == 1,
+            RandomPair | RandomPairs | LaterPick => !is_ziplist,
+            // The cascade at the seam starts there.
+            MergeAfter | MergeBefore => is_ziplist,
             _ => false,
         };
         let edits_at_the_marker = |(_, we_leave): &(_, Vec<u8>)| {
             we_leave[10..] != c_leaves[10..]
                 && (count == 0 || differ_at_the_early_marker(we_leave, c_leaves))
         };
-        trusts_the_count
-            || self.tail_is_no_entry
-            || is_ziplist && self.ends_early && ours.as_ref().is_ok_and(edits_at_the_marker)
+        Some(match op.kind {
+            Index if is_ziplist && (self.ends_early || self.stored_count != count) => {
+                Excuse::IndexTrustsTheCount
+            }
+            Find | FindWithoutList
+                if self.stored_count.is_multiple_of(stride) && !count.is_multiple_of(stride) =>
+            {
+                Excuse::FindTrustsTheCount
+            }
+            _ if self.tail_is_no_entry && walks_from_the_tail => Excuse::FalseTail,
+            _ if is_ziplist
+                && self.ends_early
+                && Kind::EDITS.contains(&op.kind)
+                && ours.as_ref().is_ok_and(edits_at_the_marker) =>
+            {
+                Excuse::EditBeforeAnEarlyMarker
+            }
+            _ => return None,
+        })
     }
 }
 
@@ -102,20 +169,25 @@ fn differ_at_the_early_marker(we_leave: &[u8], c_leaves: &[u8]) -> bool {
     })
 }
 
-/// Runs `ops` in both for as long as the list stays whole. Returns how many were compared.
-pub fn compare(format: Format, bytes: &[u8], ops: &[Op]) -> usize {
-    let (mut bytes, mut compared) = (bytes.to_vec(), 0);
+/// Runs `ops` in both for as long as the list stays whole.
+pub fn compare(format: Format, bytes: &[u8], ops: &[Op]) -> Tally {
+    let (mut bytes, mut tally) = (bytes.to_vec(), Tally::default());
     for op in ops {
         let Some(whole) = Whole::of(format, &bytes) else { break };
-        let Ok(theirs) = run(format.oracle(), &bytes, op) else { continue };
+        let Ok(theirs) = run(format.oracle(), &bytes, op) else {
+            tally.c_failed += 1;
+            continue;
+        };
         let ours = run(format.ours(), &bytes, op);
         if ours.as_ref() == Ok(&theirs) {
-            (bytes, compared) = (theirs.1, compared + 1);
-        } else if !whole.excuses(format, op, &ours, &theirs.1) {
+            (bytes, tally.agreed) = (theirs.1, tally.agreed + 1);
+        } else if let Some(excuse) = whole.excuse(format, op, &ours, &theirs.1) {
+            tally = tally.excusing(excuse);
+        } else {
             panic!("ours gave {ours:?}, and the C {theirs:?}, for {op:?} on {bytes:02x?}");
         }
     }
-    compared
+    tally
 }
 
 /// The answers and the bytes, if the call returns and stays inside the list.

@@ -69,9 +69,9 @@ fn odd_lists(format: Format) {
         Ok(())
     };
     support::runner(2000).run(&inputs, check).unwrap();
-    let (lists, calls) = (compared.borrow().len(), compared.borrow().iter().sum::<usize>());
-    println!("{format:?}: {calls} calls on {lists} odd lists gave the C's answer");
-    assert!(calls > 5 * lists, "too few calls were compared");
+    let (lists, mut tally) = (compared.borrow().len(), odd::Tally::default());
+    compared.into_inner().into_iter().for_each(|each| tally.add(each));
+    tally.conclude(&format!("{lists} odd {format:?}s"), 5 * lists);
 }
 
 #[test]

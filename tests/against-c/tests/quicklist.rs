@@ -3,11 +3,12 @@
 #[allow(dead_code)]
 mod support;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use against_c::memory::Edge;
+use against_c::odd::Tally;
 use against_c::quicklist::differential::{self, Gene};
-use against_c::quicklist::{Chain, ORACLE, OURS, damage, with_threshold};
+use against_c::quicklist::{Chain, ORACLE, OURS, damage, odd, with_threshold};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -19,6 +20,29 @@ fn random_sequences_leave_the_same_chain() {
         Ok(())
     };
     support::runner(1500).run(&scenarios, check).unwrap();
+}
+
+#[test]
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    ignore = "the C is not safe to run on them under emulation"
+)]
+fn odd_chains_get_the_answers_of_the_c() {
+    // The later host refuses an early end marker as Valkey 9 does, and its C here is Redis 8's.
+    let oddities = [("miscounted", 0..4u8), ("with an early end marker", 4..8)];
+    for (name, how) in oddities.into_iter().take(if cfg!(feature = "later-host") { 1 } else { 2 }) {
+        let oddity = (how, any::<u8>());
+        let node = (any::<u8>(), prop::option::of(oddity.prop_map(<[u8; 2]>::from)));
+        let scenarios = (any::<[u8; 2]>(), vec(node, 1..6), vec(any::<Gene>(), 1..30));
+        let (chains, tally) = (Cell::new(0), RefCell::new(Tally::default()));
+        let check = |(settings, nodes, steps): (_, Vec<_>, Vec<_>)| {
+            tally.borrow_mut().add(odd::check(settings, &nodes, &steps));
+            chains.set(chains.get() + 1);
+            Ok(())
+        };
+        support::runner(4000).run(&scenarios, check).unwrap();
+        tally.borrow().conclude(&format!("{} chains {name}", chains.get()), 3 * chains.get());
+    }
 }
 
 #[test]

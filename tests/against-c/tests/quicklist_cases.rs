@@ -298,3 +298,72 @@ fn an_iterator_that_fails_on_its_first_step_is_released() {
         assert_eq!(memory::live_blocks(), live);
     });
 }
+
+fn listpack(words: &str, count: Option<u16>) -> Vec<u8> {
+    let entries: Vec<_> =
+        words.split_whitespace().map(|word| Spelling::shortest(text(word))).collect();
+    let mut bytes = spell::list(Format::Listpack, &entries).0;
+    count.into_iter().for_each(|count| spell::set_count(Format::Listpack, &mut bytes, count));
+    bytes
+}
+
+#[test]
+fn a_count_that_wraps_round_in_a_node_does_not_in_the_list() {
+    on_both(0, |api| {
+        let mut list = Chain::new(api, -2, 0);
+        list.append(false, &listpack("c", Some(65534)));
+        list.append(false, &listpack("a b", None));
+        list.push(true, b"x");
+        list.push(true, b"y");
+        assert_eq!(list.count(), 65538);
+        assert_eq!([list.pop(true), list.pop(true)], [Some(text("y")), Some(text("x"))]);
+        assert_eq!(list.count(), 65536);
+    });
+}
+
+#[test]
+fn an_insert_that_splits_a_miscounted_node_adds_one() {
+    on_both(0, |api| {
+        let mut list = Chain::new(api, 4, 0);
+        list.append(false, &listpack("a b c", Some(6)));
+        list.append(false, &listpack("d e f g", None));
+        linsert_after(&list, "c", "x");
+        assert_eq!(list.count(), 11);
+    });
+}
+
+#[test]
+fn replacing_the_last_value_leaves_a_saturated_count_as_it_is() {
+    on_both(100, |api| {
+        let mut list = Chain::new(api, -2, 0);
+        list.append(false, &listpack(&"a ".repeat(65535), Some(u16::MAX)));
+        list.pop(true);
+        list.replace(-1, &text("x200"));
+        assert_eq!(list.nodes()[0].stored[4..6], [0xff, 0xff]);
+    });
+}
+
+#[test]
+fn a_failure_is_reported_as_the_quicklist_s() {
+    with_threshold(0, || {
+        let mut list = chain(&OURS, 2, 0, "a");
+        let failure =
+            memory::with_mode(Mode::Refusing, || attempt(|| list.push(false, &text("b100"))));
+        assert_eq!(
+            failure,
+            Err(Failure::Reported("quicklist: out of memory for the edit at offset 9".into()))
+        );
+    });
+}
+
+#[test]
+fn an_iterator_that_has_ended_may_outlive_its_list() {
+    with_threshold(0, || {
+        let list = std::mem::ManuallyDrop::new(chain(&OURS, 1, 1, "a b c"));
+        let (live, mut walk) = (memory::live_blocks(), list.walk(FORWARDS, None));
+        assert_eq!(walk.by_ref().count(), 3);
+        unsafe { (OURS.release)(list.list) };
+        drop(walk);
+        assert_eq!(memory::live_blocks(), live - 7);
+    });
+}

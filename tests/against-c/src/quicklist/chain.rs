@@ -33,6 +33,23 @@ pub struct Node {
     pub stored: Vec<u8>,
 }
 
+impl Node {
+    pub fn raw(&self) -> Vec<u8> {
+        unsafe extern "C" {
+            fn c7_lzf_decompress(stream: *const u8, len: usize, raw: *mut u8, size: usize)
+            -> usize;
+        }
+        if !self.is_compressed {
+            return self.stored.clone();
+        }
+        let mut raw = vec![0; self.size];
+        unsafe {
+            c7_lzf_decompress(self.stored.as_ptr(), self.stored.len(), raw.as_mut_ptr(), self.size)
+        };
+        raw
+    }
+}
+
 pub struct Chain {
     pub api: &'static Api,
     pub list: *mut c_void,
@@ -105,25 +122,27 @@ impl Chain {
         (!iter.is_null()).then(|| Walk { chain: self, iter, entry })
     }
 
-    /// Checks the links and the totals on the way.
+    /// Checks the links on the way.
     pub fn addresses(&self) -> Vec<*mut NodeFields> {
         let list = unsafe { &*self.list.cast::<ListFields>() };
-        let (mut addresses, mut previous, mut next, mut count) =
-            (vec![], ptr::null_mut(), list.ends[0], 0);
+        let (mut addresses, mut previous, mut next) = (vec![], ptr::null_mut(), list.ends[0]);
         while let Some(node) = unsafe { next.as_ref() } {
             assert_eq!(node.neighbours[0], previous);
             addresses.push(next);
-            (previous, next, count) =
-                (next, node.neighbours[1], count + node.field(0, 16) as usize);
+            (previous, next) = (next, node.neighbours[1]);
         }
-        assert_eq!(
-            (previous, addresses.len(), count),
-            (list.ends[1], list.len as usize, list.count as usize)
-        );
+        assert_eq!((previous, addresses.len()), (list.ends[1], list.len as usize));
         addresses
     }
 
+    /// Checks that their counts add up to the list's.
     pub fn nodes(&self) -> Vec<Node> {
+        let nodes = self.odd_nodes();
+        assert_eq!(nodes.iter().map(|node| node.count as usize).sum::<usize>(), self.count());
+        nodes
+    }
+
+    pub fn odd_nodes(&self) -> Vec<Node> {
         let view = |address: *mut NodeFields| unsafe {
             let node = &*address;
             let is_compressed = node.field(16, 2) == 2;

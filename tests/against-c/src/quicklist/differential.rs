@@ -5,7 +5,7 @@ use std::ffi::CStr;
 use super::{BACKWARDS, Chain, FORWARDS, ORACLE, OURS, Walk, with_threshold};
 use crate::spell::{self, Spelling};
 use crate::values::{self, Pool};
-use crate::{Format, memory};
+use crate::{Format, NOTED_CALLS, memory};
 
 /// Any bytes make a step: its kind, a choice of way, a position, and two for a value.
 pub type Gene = [u8; 5];
@@ -24,6 +24,7 @@ pub fn check([fill, depth, threshold]: [u8; 3], steps: &[Gene]) {
             let before = sides[1].nodes();
             let [ours, c] = sides.each_mut().map(|chain| step(chain, gene, fill));
             assert_eq!(ours, c, "answers differ in step {number}");
+            NOTED_CALLS.set(NOTED_CALLS.get() + ours.len().max(1) as u64);
             let [ours, c] = sides.each_ref().map(Chain::nodes);
             let shown = || [&before, &ours, &c].map(|nodes| outline(nodes));
             assert!(ours == c, "step {number}, {gene:?}; before, ours and the C's: {:#?}", shown());
@@ -38,7 +39,7 @@ fn pick<T: Copy>(choices: &[T], gene: u8) -> T {
     choices[usize::from(gene) % choices.len()]
 }
 
-fn outline(nodes: &[super::Node]) -> String {
+pub(super) fn outline(nodes: &[super::Node]) -> String {
     let one = |node: &super::Node| {
         let (kind, star) =
             (if node.is_plain { "plain " } else { "" }, if node.is_compressed { "*" } else { "" });
@@ -79,7 +80,11 @@ pub fn value([kind, detail]: [u8; 2], fill: i32) -> Vec<u8> {
 /// Takes one step, and returns all that it answered.
 pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> Vec<String> {
     let (text, count) = (value([a, b], fill), chain.count() as i64);
-    let index = i64::from(position) % (2 * count + 3) - count - 1;
+    let index = match count {
+        // A count that has wrapped round.
+        ..0 | 0x7fff_ffff.. => 0,
+        _ => i64::from(position) % (2 * count + 3) - count - 1,
+    };
     let (is_head, is_after) = (way & 1 == 0, way & 2 == 0);
     let direction = if is_head { FORWARDS } else { BACKWARDS };
     let mut notes = Vec::new();
@@ -125,7 +130,9 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
             }
         }
         // The C can leave a compressed tail by rotating a plain one.
-        21 if is_after && chain.nodes().last().is_some_and(|node| !node.is_plain) => chain.rotate(),
+        21 if is_after && chain.odd_nodes().last().is_some_and(|node| !node.is_plain) => {
+            chain.rotate()
+        }
         21 => *chain = chain.duplicate(),
         22 if is_head => chain.append(true, &[&text[..], b"."].concat()),
         22 => {

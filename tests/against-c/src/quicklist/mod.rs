@@ -4,6 +4,7 @@ mod api;
 mod chain;
 pub mod damage;
 pub mod differential;
+pub mod odd;
 
 pub use api::{Api, Entry, ORACLE, OURS};
 pub use chain::{BACKWARDS, Chain, FORWARDS, Node, Walk, with_threshold};

@@ -19,7 +19,8 @@ Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVE
 
 Replies, DUMP bytes, MEMORY USAGE and the storage fields of DEBUG OBJECT must agree, and where
 stock lives, so must the other. Altered payloads are restored along the way, with sanitizing on
-and off.
+and off. With libc's allocator, whose block sizes depend on its history, MEMORY USAGE may be off
+by an eighth and 64 bytes.
 
   --seed N      Choose another stream of commands (1).
   --commands N  Its length (20000).
@@ -27,6 +28,8 @@ and off.
 ";
 
 const COMMANDS_PER_PAYLOAD: usize = 50;
+/// Stock may die of its own data once, and again in so many commands.
+const COMMANDS_PER_SKIP: usize = 5000;
 
 fn main() -> ExitCode {
     let mut options = Options::from_command_line(USAGE);
@@ -51,7 +54,7 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
     // Altered payloads get a pair of their own, since stock dies of some.
     let (mut sound, mut odd) = (Pair::start(binaries)?, Pair::start(binaries)?);
     let mut workload = Workload::new(seed);
-    let (mut accepted, mut fatal) = (0, 0);
+    let (mut accepted, mut fatal, mut skipped) = (0, 0, 0);
     for number in 1..=commands {
         let place =
             |how: Stop| format!("at command {number} of seed {seed}, {}", String::from(how));
@@ -63,7 +66,12 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
                 return Err(place(stop));
             };
             println!("skipped: command {number}, since stock damages its own data\n{obituary}");
-            sound = Pair::start(binaries)?;
+            (sound, skipped) = (Pair::start(binaries)?, skipped + 1);
+            if skipped > 1 + commands / COMMANDS_PER_SKIP {
+                return Err(format!(
+                    "stock has died {skipped} times in {number} commands, which leaves too little to compare"
+                ));
+            }
         }
         if workload.random.one_in(4) {
             sound.agree_on_storage(&key).map_err(place)?;
@@ -79,7 +87,7 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
     }
     sound.tell("DEBUG RELOAD")?;
     sound.tell("DEBUG DIGEST")?;
-    println!("ok {commands} commands agree");
+    println!("ok {} commands agree, and {skipped} were skipped", commands - skipped);
     if accepted == 0 && commands >= 100 * COMMANDS_PER_PAYLOAD {
         return Err("no altered payload was accepted, so none was compared".into());
     }

@@ -104,7 +104,21 @@ impl Pair {
         self.tell(&format!("DUMP {key}"))?;
         self.tell(&format!("DEBUG OBJECT {key}"))?;
         let request = Request::new(&format!("MEMORY USAGE {key} SAMPLES 0"));
-        let [stock, patched] = self.replies(&request)?.map(|reply| reply.int());
+        let (stock, patched) = match self.replies(&request)? {
+            [Reply::Int(stock), Reply::Int(patched)] => (stock, patched),
+            [Reply::Nil, Reply::Nil] => return Ok(()),
+            // Redis 3 has no such command.
+            [Reply::Error(stock), Reply::Error(patched)]
+                if stock == patched && stock.contains("unknown command") =>
+            {
+                return Ok(());
+            }
+            [stock, patched] => {
+                return Err(Stop::Differ(format!(
+                    "{request} gives {stock:?} in stock and {patched:?} patched"
+                )));
+            }
+        };
         let slack = if self.has_exact_sizes { 0 } else { 64 + stock / 8 };
         if (stock - patched).abs() > slack {
             return Err(Stop::Differ(format!(

@@ -1,0 +1,63 @@
+//! Chains with an odd node. Wherever the C returns on one, this library must return the same.
+
+use std::mem::ManuallyDrop;
+
+use super::differential::{Gene, outline, step};
+use super::{Chain, ORACLE, OURS, with_threshold};
+use crate::Format;
+use crate::catch::attempt;
+use crate::odd::{Excuse, Tally, make_odd, misleads_from_the_tail};
+use crate::spell::{self, Spelling};
+
+/// A node's number of values, and how to make it odd, if at all.
+pub type NodeGene = (u8, Option<[u8; 2]>);
+
+pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tally {
+    let fill = [1, 2, 4, 5, 9, -1][usize::from(fill) % 6];
+    let listpack = |(number, &(count, oddity)): (usize, &NodeGene)| {
+        let text =
+            |n| Spelling::shortest(format!("value {number}.{n} {}", "-".repeat(n * 7 % 30)).into());
+        let (mut bytes, starts) =
+            spell::list(Format::Listpack, &Vec::from_iter((0..=usize::from(count % 6)).map(text)));
+        oddity.into_iter().for_each(|gene| make_odd(Format::Listpack, &mut bytes, &starts, gene));
+        bytes
+    };
+    let listpacks: Vec<_> = nodes.iter().enumerate().map(listpack).collect();
+    with_threshold(200, || {
+        // After a failure a chain may be half edited, so then neither is released.
+        let mut sides = [&OURS, &ORACLE]
+            .map(|api| ManuallyDrop::new(Chain::new(api, fill, i32::from(depth % 3))));
+        let mut tally = Tally::default();
+        for list in &listpacks {
+            if attempt(|| sides[1].append(false, list)).is_err() {
+                return tally;
+            }
+            sides[0].append(false, list);
+        }
+        for &gene in steps {
+            let before = sides[1].odd_nodes();
+            let misleads =
+                before.iter().any(|node| !node.is_plain && misleads_from_the_tail(&node.raw()));
+            let [ours, c] = &mut sides;
+            let Ok(theirs) = attempt(|| (step(c, gene, fill), c.count(), c.odd_nodes())) else {
+                tally.c_failed += 1;
+                return tally;
+            };
+            match attempt(|| (step(ours, gene, fill), ours.count(), ours.odd_nodes())) {
+                Ok(ours) if ours == theirs => tally.agreed += 1,
+                // What the C makes of such bytes is garbage. We need only live.
+                Ok(_) if misleads => {
+                    return tally.excusing(Excuse::FalseTail);
+                }
+                ours => panic!(
+                    "{gene:?} at fill {fill} on {}:\nours {:?}\nthe C {:?}",
+                    outline(&before),
+                    ours.map(|it| (it.0, it.1, outline(&it.2))),
+                    (theirs.0, theirs.1, outline(&theirs.2)),
+                ),
+            }
+        }
+        sides.map(ManuallyDrop::into_inner).into_iter().for_each(drop);
+        tally
+    })
+}
