@@ -40,6 +40,7 @@ extern crate alloc;
 mod api;
 #[forbid(unsafe_code)]
 mod error;
+#[forbid(unsafe_code)]
 mod facts;
 #[forbid(unsafe_code)]
 mod list;

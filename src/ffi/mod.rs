@@ -7,7 +7,8 @@
 //! 1. A *list* is NULL, or is as long as its header says. No other thread is changing it. For a
 //!    call that edits, it is a block from the host's allocator and no other thread is using it.
 //! 2. An *entry* passed without its list is NULL, or came from this library since that list was
-//!    last edited. With its list, an entry is checked and may be anything.
+//!    last edited, and not from `lpValidateFirst`, `lpValidateNext` or `lpSkip`, which check
+//!    nothing ahead. With its list, an entry is checked and may be anything.
 //! 3. A *value* is NULL, or is readable for its stated length.
 //! 4. An *out-parameter* or array is valid for as many items as the call names, and is NULL only
 //!    where the function allows that.

@@ -11,13 +11,15 @@ use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, usual_next, usual_previous
 
 /// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
 /// right if the true one fits the header, as Redis does whenever it counts.
-pub fn with_count<F: Codec, T>(mut list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
+pub fn with_count<F: Codec, T>(list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
     let blob = list.blob();
     let count = blob.count().or_report::<F>();
     let needs_healing = blob.known_count().is_none() && count < UNKNOWN_COUNT;
     let answer = read(blob, count);
     if needs_healing {
-        write_count::<F>(list.bytes_mut(), count);
+        // SAFETY: the list has a header. Only that is borrowed, as `read` may have lent out the rest.
+        let mut header = unsafe { Handle::<F>::of_size(list.start(), F::HEADER_LEN) };
+        write_count::<F>(header.bytes_mut(), count);
     }
     answer
 }

@@ -43,7 +43,12 @@ impl Edit for ListpackFormat {
     #[inline(always)]
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (end, removed) = list.advance(at, count)?;
+        let (mut end, mut removed) = list.advance(at, count)?;
+        // A link can lead to an early end marker, which then counts as an entry of two bytes.
+        if removed == 0 && count > 0 && at + 2 <= list.end() {
+            (end, removed) = list.advance(at + 2, count - 1)?;
+            removed += 1;
+        }
         list.entry_or_end(end)?;
         let count = list.count_after(removed, 0);
         splice(buffer, at..end, None, count)

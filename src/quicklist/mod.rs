@@ -4,7 +4,7 @@
 //! docs/quicklist.md states the rules that they follow.
 //!
 //! An edit that finds no memory leaves the same values in the chain. Merging and compressing come
-//! last, and are then left undone.
+//! last, and are then left undone. Only a list that is appended as several nodes can go in partly.
 
 mod add;
 mod compression;
@@ -80,10 +80,10 @@ impl<C: Chain> Deque<C> {
         Ok(Place { node, index, at: entry.ok_or_else(miscounted::<C>)?.at })
     }
 
-    /// Whether a node has a raw byte at `address`.
+    /// Whether a node has a byte at `address`.
     pub fn holds(&self, node: C::Id, address: usize) -> bool {
-        matches!(self.0.node(node).stored(),
-            Stored::Raw(bytes) if address.wrapping_sub(bytes.as_ptr().addr()) < bytes.len())
+        let (Stored::Raw(bytes) | Stored::Compressed(bytes)) = self.0.node(node).stored();
+        address.wrapping_sub(bytes.as_ptr().addr()) < bytes.len()
     }
 
     #[inline(always)]

@@ -31,7 +31,9 @@ pub unsafe extern "C" fn quicklistBookmarkCreate(
         return 1;
     }
     let added = Owned::copy_of(name.to_bytes_with_nul()).and_then(|mut copy| {
-        list.add_bookmark(quicklistBookmark { node, name: copy.bytes_mut().as_mut_ptr().cast() })?;
+        let name = copy.bytes_mut().as_mut_ptr().cast();
+        // SAFETY: the copy is such a block.
+        unsafe { list.add_bookmark(quicklistBookmark { node, name }) }?;
         Some(copy.into_raw())
     });
     added.ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Deque>();

@@ -54,7 +54,7 @@ impl Linked {
     /// # Safety
     /// Condition 5, for the list and for every `Id` from C that is passed in. The methods of
     /// [`Chain`] are safe only for a caller that keeps its two rules, so this may be given to no
-    /// code but `crate::quicklist`.
+    /// code but `crate::quicklist` and the functions of quicklist.h, which do.
     #[inline(always)]
     pub unsafe fn new(list: NonNull<quicklist>) -> Self {
         Self(list)
@@ -103,7 +103,10 @@ impl Linked {
     }
 
     /// Moves the list. Takes over the bookmark's name unless there is no memory.
-    pub fn add_bookmark(&mut self, bookmark: quicklistBookmark) -> Option<()> {
+    ///
+    /// # Safety
+    /// The name is a C string, in a block from the host.
+    pub unsafe fn add_bookmark(&mut self, bookmark: quicklistBookmark) -> Option<()> {
         let count = self.bookmarks().len();
         let size = size_of::<quicklist>() + (count + 1) * size_of::<quicklistBookmark>();
         // SAFETY: the list is a block from the host, and the new one has room for one more.

@@ -3,8 +3,8 @@
 use core::ffi::{c_int, c_longlong, c_uchar, c_void};
 use core::ptr;
 
-use super::middle::with_text;
 use super::node::Owned;
+use super::values::{NO_NUMBER, with_text};
 use super::{Deque, Format, open, quicklist};
 use crate::error::{ErrorKind, Result};
 use crate::ffi::arguments::write_if_wanted;
@@ -18,10 +18,6 @@ use crate::value::Value;
 pub const QUICKLIST_HEAD: c_int = 0;
 /// The last value.
 pub const QUICKLIST_TAIL: c_int = -1;
-
-/// What Redis leaves in an integer that is not part of the answer.
-/// cbindgen:ignore
-pub(super) const NO_NUMBER: c_longlong = -123_456_789;
 
 /// Adds a copy of the `sz` bytes at `value` as the first value. Returns 1 if that took a new node.
 #[unsafe(no_mangle)]
@@ -65,7 +61,8 @@ pub unsafe extern "C" fn quicklistPush(
     };
 }
 
-/// Makes the listpack `zl` the last node, whatever its size, and takes it over.
+/// Makes the listpack `zl` the last node, whatever its size, and takes it over even if the call
+/// fails. Only a report of damage in `zl` itself leaves it with the caller.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistAppendListpack(ql: *mut quicklist, zl: *mut c_uchar) {
     // SAFETY: conditions 1 and 5.
@@ -77,7 +74,8 @@ pub unsafe extern "C" fn quicklistAppendListpack(ql: *mut quicklist, zl: *mut c_
     }
 }
 
-/// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over.
+/// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over
+/// even if the call fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistAppendPlainNode(
     ql: *mut quicklist,
@@ -93,7 +91,7 @@ pub unsafe extern "C" fn quicklistAppendPlainNode(
 
 /// Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
 /// `*data` to what `saver` makes of it, and `*sz`. An integer sets `*data` to NULL, and `*sval`.
-/// Each of the three may be NULL if unwanted. `saver` must not use the quicklist.
+/// Each of the three may be NULL if unwanted. `saver` must not use the quicklist, nor write to `data`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistPopCustom(
     ql: *mut quicklist,

@@ -4,7 +4,7 @@ use core::ffi::{c_int, c_long, c_longlong, c_uchar};
 use core::ptr::{self, NonNull};
 
 use super::chain::{Id, Linked};
-use super::ends::NO_NUMBER;
+use super::values::NO_NUMBER;
 use super::{Deque, open, quicklist, quicklistNode};
 use crate::error::{ErrorKind, Result};
 use crate::ffi::arguments::text_of_any_size;

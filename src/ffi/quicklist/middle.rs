@@ -5,10 +5,9 @@ use core::ptr::{self, NonNull};
 
 use super::chain::Id;
 use super::iterators::iterator;
+use super::values::with_text;
 use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistIter};
 use crate::error::Result;
-use crate::ffi::arguments::text_of_any_size;
-use crate::ffi::handle::copy_out;
 use crate::host::{OrReport, refuse};
 use crate::list::Codec;
 use crate::quicklist::{Chain, Node, Place, Side, Stored};
@@ -90,7 +89,8 @@ pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut
     let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
     // SAFETY: condition 5.
     let mut list = unsafe { iter.list() };
-    let place = place_of(&list, iter, entry).unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
+    // SAFETY: condition 5.
+    let place = unsafe { place_of(&list, iter, entry) }.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
     let removal = iter.cursor.remove(&mut list, place);
     iter.show(ptr::null_mut());
     let is_node_gone = removal.or_report::<Deque>();
@@ -151,7 +151,10 @@ unsafe fn edit_at(
 }
 
 /// Where `entry` is, if it holds a value.
-fn place_of(list: &Deque, iter: &quicklistIter, entry: &quicklistEntry) -> Option<Place<Id>> {
+///
+/// # Safety
+/// Condition 5: the entry's node is followed.
+unsafe fn place_of(list: &Deque, iter: &quicklistIter, entry: &quicklistEntry) -> Option<Place<Id>> {
     let (node, index) = (NonNull::new(entry.node)?, entry.offset as isize);
     let bytes = match list.0.node(node).stored() {
         _ if iter.cursor.node == Some(node) => iter.cursor.bytes(list).unwrap_or_default(),
@@ -172,20 +175,4 @@ fn place_of(list: &Deque, iter: &quicklistIter, entry: &quicklistEntry) -> Optio
 fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
     let neighbours = Side::BOTH.map(|side| list.0.neighbour(node, side));
     neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))
-}
-
-/// Runs `edit` on a value or, if that `is_near` enough to be moved by it, on a copy.
-///
-/// # Safety
-/// Condition 3.
-#[inline(always)]
-pub(super) unsafe fn with_text<T>(
-    (start, len): (*mut c_void, usize),
-    is_near: bool,
-    edit: impl FnOnce(&[u8]) -> Result<T>,
-) -> Result<T> {
-    // SAFETY: condition 3.
-    let text = unsafe { text_of_any_size::<Deque>(start.cast(), len) };
-    let copy = if is_near { Some(copy_out(text)?) } else { None };
-    edit(copy.as_deref().unwrap_or(text))
 }

@@ -3,6 +3,8 @@
 //! 5. A *quicklist*, a *node* or an *iterator* came from this library, has not been released, and
 //!    is not in use by another thread. No iterator outlives the node that it is on. One that has
 //!    ended, or has made an insert or a replace, is on none, and may be released after its list.
+//!    An *entry* is used only until its list is edited, or any of the list's iterators is moved
+//!    or released. What it points at is only read.
 
 // In the order of the header.
 mod lists;
@@ -23,6 +25,8 @@ mod fields;
 mod node;
 /// cbindgen:ignore
 mod threshold;
+/// cbindgen:ignore
+mod values;
 
 pub use bookmarks::*;
 pub use chain::{quicklist, quicklistBookmark, quicklistNode};

@@ -84,7 +84,7 @@ pub unsafe extern "C" fn zipStorePrevEntryLength(p: *mut c_uchar, len: c_uint) -
     let prevlen = Prevlen::shortest(len as usize);
     if !p.is_null() {
         // SAFETY: condition 4, for the width that is returned.
-        prevlen.write(unsafe { slice::from_raw_parts_mut(p, prevlen.width) });
+        prevlen.write(unsafe { blank(p, prevlen.width) });
     }
     prevlen.width as c_uint
 }
@@ -99,7 +99,17 @@ pub unsafe extern "C" fn zipStoreEntryEncoding(
     let header = header_for(encoding, rawlen as usize);
     if !p.is_null() {
         // SAFETY: condition 4, for the width that is returned.
-        header.write(unsafe { slice::from_raw_parts_mut(p, header.size()) });
+        header.write(unsafe { blank(p, header.size()) });
     }
     header.size() as c_uint
+}
+
+/// # Safety
+/// `len` bytes at `start` are writable. They may be uninitialised, which a slice's may not.
+unsafe fn blank<'a>(start: *mut u8, len: usize) -> &'a mut [u8] {
+    // SAFETY: the caller's condition.
+    unsafe {
+        start.write_bytes(0, len);
+        slice::from_raw_parts_mut(start, len)
+    }
 }

@@ -51,7 +51,8 @@ typedef struct quicklistIter {
     int direction;
 } quicklistIter;
 
-// One value, as an iterator found it. Its pointers last until that iterator's next call.
+// One value, as an iterator found it. Its pointers are for reading, and last until the list is
+// edited, or any of the list's iterators is moved or released.
 typedef struct quicklistEntry {
     const struct quicklist *quicklist;
     struct quicklistNode *node;
