@@ -163,6 +163,22 @@ impl<F: Codec> Buffer for Handle<F> {
         unsafe { self.grow_within(size, self.usable_size()) }
     }
 
+    fn insert_bytes(&mut self, at: usize, added: &[u8]) -> Option<()> {
+        let moved = self.size.checked_sub(at)?;
+        let size =
+            self.size.checked_add(added.len()).filter(|&size| size <= isize::MAX as usize)?;
+        self.reallocate(size).then(|| {
+            // SAFETY: the block has room, and each new byte is written. `&mut self` shows that
+            // `added` is not in it.
+            unsafe {
+                let place = self.start.add(at);
+                place.copy_to(place.add(added.len()), moved);
+                place.copy_from_nonoverlapping(added.as_ptr(), added.len());
+            }
+            self.size = size;
+        })
+    }
+
     /// A block that cannot shrink is still a sound home for the list.
     fn shrink(&mut self, size: usize) {
         self.size = self.size.min(size);

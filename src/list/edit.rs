@@ -20,6 +20,15 @@ pub trait Buffer {
         self.grow(size)
     }
 
+    /// Grows by a copy of `added`, at `at`. For a long one, this spares `grow`'s zeros.
+    fn insert_bytes(&mut self, at: usize, added: &[u8]) -> Option<()> {
+        let len = self.bytes().len();
+        self.grow(len.checked_add(added.len())?)?;
+        self.bytes_mut().copy_within(at..len, at + added.len());
+        self.bytes_mut()[at..][..added.len()].copy_from_slice(added);
+        Some(())
+    }
+
     fn shrink(&mut self, size: usize);
 }
 
@@ -70,17 +79,13 @@ pub fn concatenate<F: Codec, B: Buffer>(
     // In both formats, Redis keeps a merge below `UINT32_MAX`.
     let size =
         checked_size(seam as u64 + (back_end + 1 - F::HEADER_LEN) as u64, u32::MAX - 1, seam)?;
-    let no_memory = || ErrorKind::OutOfMemory.at(seam);
-    if kept == Merged::IntoFirst {
-        first.grow(size).ok_or_else(no_memory)?;
-        first.bytes_mut()[seam..].copy_from_slice(&second.bytes()[F::HEADER_LEN..]);
-    } else {
-        second.grow(size).ok_or_else(no_memory)?;
-        let bytes = second.bytes_mut();
-        bytes.copy_within(F::HEADER_LEN..back_end, seam);
-        bytes[..seam].copy_from_slice(&first.bytes()[..seam]);
-    }
-    Ok(size)
+    let grown = match kept {
+        Merged::IntoFirst => first.insert_bytes(seam, &second.bytes()[F::HEADER_LEN..back_end]),
+        Merged::IntoSecond => {
+            second.insert_bytes(F::HEADER_LEN, &first.bytes()[F::HEADER_LEN..seam])
+        }
+    };
+    grown.map(|()| size).ok_or_else(|| ErrorKind::OutOfMemory.at(seam))
 }
 
 /// A value ready to be written: a tag, 0 to 4 or 8 more bytes, then any text.

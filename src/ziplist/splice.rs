@@ -158,10 +158,17 @@ impl Splice {
     /// only reads the `planned` list.
     #[inline(always)]
     pub fn apply_onto(&self, buffer: &mut impl Buffer, planned: Blob) -> Result<()> {
-        buffer.grow(self.size).ok_or_else(|| ErrorKind::OutOfMemory.at(self.kept_to))?;
-        let bytes = buffer.bytes_mut();
-        bytes[self.kept_to..][..self.kept_len].copy_from_slice(&planned.body()[self.kept_from..]);
-        self.finish(bytes, self.kept_to);
+        let no_memory = || ErrorKind::OutOfMemory.at(self.kept_to);
+        let (seam, kept) = (buffer.bytes().len() - 1, &planned.body()[self.kept_from..]);
+        if self.cascade.widened == 0 {
+            // Whatever comes before what is kept holds the place of the follower's prevlen.
+            let added = &planned.body()[self.kept_from - (self.kept_to - seam)..];
+            buffer.insert_bytes(seam, added).ok_or_else(no_memory)?;
+        } else {
+            buffer.grow(self.size).ok_or_else(no_memory)?;
+            buffer.bytes_mut()[self.kept_to..][..self.kept_len].copy_from_slice(kept);
+        }
+        self.finish(buffer.bytes_mut(), self.kept_to);
         Ok(())
     }
 

@@ -70,6 +70,10 @@ impl Buffer for Owned {
         self.0.grow_into_spare(size)
     }
 
+    fn insert_bytes(&mut self, at: usize, added: &[u8]) -> Option<()> {
+        self.0.insert_bytes(at, added)
+    }
+
     fn shrink(&mut self, size: usize) {
         self.0.shrink(size);
     }
