@@ -52,6 +52,12 @@ pub trait Edit: Codec {
     /// Removes `count` entries, or as many as there are.
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()>;
 
+    /// Removes what a walk has come to. What takes its place may not have been checked.
+    #[inline(always)]
+    fn remove(buffer: &mut impl Buffer, at: usize) -> Result<()> {
+        Self::delete(buffer, at, 1)
+    }
+
     /// Removes up to `count` entries from the one at `index`, where -1 is the last.
     fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()>;
 

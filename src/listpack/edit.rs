@@ -43,15 +43,21 @@ impl Edit for ListpackFormat {
     #[inline(always)]
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (mut end, mut removed) = list.advance(at, count)?;
-        // A link can lead to an early end marker, which then counts as an entry of two bytes.
-        if removed == 0 && count > 0 && at + 2 <= list.end() {
-            (end, removed) = list.advance(at + 2, count - 1)?;
-            removed += 1;
-        }
+        let (end, removed) = list.advance(at, count)?;
         list.entry_or_end(end)?;
         let count = list.count_after(removed, 0);
         splice(buffer, at..end, None, count)
+    }
+
+    #[inline(always)]
+    fn remove(buffer: &mut impl Buffer, at: usize) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        if !list.ends_at(at) || at + 2 > list.end() {
+            return Self::delete(buffer, at, 1);
+        }
+        // A link can lead to an early end marker, which the C takes for an entry of two bytes.
+        let count = list.count_after(1, 0);
+        splice(buffer, at..at + 2, None, count)
     }
 
     #[inline(always)]

@@ -24,7 +24,7 @@ impl<C: Chain> Deque<C> {
         if self.count(place.node) == 1 {
             return self.unlink(place.node).map(|()| true);
         }
-        self.edit(place.node, -1, |list| C::Format::delete(list, place.at, 1)).map(|()| false)
+        self.edit(place.node, -1, |list| C::Format::remove(list, place.at)).map(|()| false)
     }
 
     /// Removes the value at one end, once `take` has seen it.
