@@ -20,6 +20,8 @@ pub enum Excuse {
     IndexTrustsTheCount,
     FindTrustsTheCount,
     FalseTail,
+    /// A quicklist's node has been edited with such a tail, and what is left is damaged.
+    EditedFalseTail,
     EditBeforeAnEarlyMarker,
 }
 

@@ -3,9 +3,9 @@
 use std::mem::ManuallyDrop;
 
 use super::differential::{Gene, outline, step};
-use super::{Chain, ORACLE, OURS, with_threshold};
+use super::{Chain, Node, ORACLE, OURS, with_threshold};
 use crate::Format;
-use crate::catch::attempt;
+use crate::catch::{Failure, attempt};
 use crate::odd::{Excuse, Tally, make_odd, misleads_from_the_tail};
 use crate::spell::{self, Spelling};
 
@@ -27,7 +27,7 @@ pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tall
         // After a failure a chain may be half edited, so then neither is released.
         let mut sides = [&OURS, &ORACLE]
             .map(|api| ManuallyDrop::new(Chain::new(api, fill, i32::from(depth % 3))));
-        let mut tally = Tally::default();
+        let (mut tally, mut is_spoilt) = (Tally::default(), false);
         for list in &listpacks {
             if attempt(|| sides[1].append(false, list)).is_err() {
                 return tally;
@@ -36,18 +36,23 @@ pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tall
         }
         for &gene in steps {
             let before = sides[1].odd_nodes();
-            let misleads =
-                before.iter().any(|node| !node.is_plain && misleads_from_the_tail(&node.raw()));
+            let misleading = |node: &&Node| !node.is_plain && misleads_from_the_tail(&node.raw());
+            let misleads = before.iter().any(|node| misleading(&node));
             let [ours, c] = &mut sides;
             let Ok(theirs) = attempt(|| (step(c, gene, fill), c.count(), c.odd_nodes())) else {
                 tally.c_failed += 1;
                 return tally;
             };
+            is_spoilt |= before.iter().filter(misleading).any(|node| !theirs.2.contains(node));
             match attempt(|| (step(ours, gene, fill), ours.count(), ours.odd_nodes())) {
                 Ok(ours) if ours == theirs => tally.agreed += 1,
                 // What the C makes of such bytes is garbage. We need only live.
                 Ok(_) if misleads => {
                     return tally.excusing(Excuse::FalseTail);
+                }
+                // Such bytes have been edited as if they were an entry, and are now damage.
+                Err(Failure::Reported(_)) if misleads && is_spoilt => {
+                    return tally.excusing(Excuse::EditedFalseTail);
                 }
                 ours => panic!(
                     "{gene:?} at fill {fill} on {}:\nours {:?}\nthe C {:?}",
