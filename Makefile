@@ -36,7 +36,7 @@ endif
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
-.PHONY: all help redis test test-more test-cross test-long test-soak fuzz lint headers bench bench-server sweep \
+.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-server sweep \
         install uninstall dist clean always
 .DELETE_ON_ERROR:
 
@@ -69,10 +69,13 @@ redis:
 	@scripts/demo $(RELEASE)
 
 test:
-	@tests/run rust,apply redis-7,c
+	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run cross,redis-6 redis-8,valkey-8,listpack-suites,probe,install,builds
+	@tests/run redis-8,probe,toolchains valkey-8,redis-6,install
+
+test-slow:
+	@tests/run cross cmake,older-hosts
 
 test-cross:
 	@tests/run cross
@@ -120,10 +123,8 @@ uninstall:
 	    $(foreach file,libziplist.a libziplist.so $(SONAME) $(SHARED).$(VERSION) pkgconfig/ziplist.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
 dist:
-	@test -e .git || { echo 'make dist packs the last commit, and this is not a git checkout' >&2; exit 1; }
-	@mkdir -p build
-	git archive --prefix=ziplist-$(VERSION)/ --output=build/ziplist-$(VERSION).tar.gz HEAD
+	@scripts/dist
 
 # The downloads in build/source stay.
 clean:
-	rm -rf target fuzz/target $(filter-out build/source,$(wildcard build/*))
+	rm -rf target fuzz/target redis-patch/target $(filter-out build/source,$(wildcard build/*))

@@ -65,7 +65,8 @@ typedef struct quicklistIter {
     int direction;
 } quicklistIter;
 
-// One value, as an iterator found it. Its pointers last until that iterator's next call.
+// One value, as an iterator found it. Its pointers are for reading, and last until the list is
+// edited, or any of the list's iterators is moved or released.
 typedef struct quicklistEntry {
     const struct quicklist *quicklist;
     struct quicklistNode *node;
@@ -152,15 +153,17 @@ int quicklistPushTail(quicklist *ql, void *value, size_t sz);
 // One of those two, `where` being QUICKLIST_HEAD or QUICKLIST_TAIL.
 void quicklistPush(quicklist *ql, void *value, size_t sz, int where);
 
-// Makes the listpack `zl` the last node, whatever its size, and takes it over.
+// Makes the listpack `zl` the last node, whatever its size, and takes it over even if the call
+// fails. Only a report of damage in `zl` itself leaves it with the caller.
 void quicklistAppendListpack(quicklist *ql, unsigned char *zl);
 
-// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over.
+// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over
+// even if the call fails.
 void quicklistAppendPlainNode(quicklist *ql, unsigned char *data, size_t sz);
 
 // Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
 // `*data` to what `saver` makes of it, and `*sz`. An integer sets `*data` to NULL, and `*sval`.
-// Each of the three may be NULL if unwanted. `saver` must not use the quicklist.
+// Each of the three may be NULL if unwanted. `saver` must not use the quicklist, nor write to `data`.
 int quicklistPopCustom(quicklist *ql,
                        int where,
                        unsigned char **data,

@@ -210,8 +210,8 @@ void ziplistSetAllocator(void *(*allocate)(size_t size),
 
 #if !defined(ZIPLIST_REDIS_HOST)
 // Not in Redis. Sends every failure to `handler` first; NULL removes it. The message lasts only
-// for the call. The handler may exit or longjmp, and then the list is as it was before the
-// failed call. If it returns, the message goes to stderr and the process aborts.
+// for the call. The handler may exit or longjmp, and then a ziplist or listpack is as it was
+// before the failed call. If it returns, the message goes to stderr and the process aborts.
 // Call this while no other thread is in the library.
 void ziplistSetFailureHandler(void (*handler)(const char *message));
 #endif

@@ -34,7 +34,8 @@ void probe_compare(Call *call, unsigned (*compare)(Byte *, Byte *, unsigned)) {
         other[call->value.len - 1] ^= 0x20;
         note(compare(itself.bytes + itself.offsets[0], other, call->value.len));
     }
-    free(itself.bytes), free(itself.offsets);
+    free(itself.bytes);
+    free(itself.offsets);
 }
 
 void probe_safe_to_add(Call *call, int (*is_safe)(Byte *, size_t)) {
@@ -78,8 +79,12 @@ void probe_validation(Call *call, int (*validate)(Byte *, size_t, int, void *)) 
     Byte *list = memcpy(memset(probe_allocate(size + 16), 0, size + 16), call->list, size);
     size_t sizes[] = {size, size - 1, size + 1, 0, 6};
     for (size_t i = 0; i < COUNT(sizes); i++) validate_each_way(list, sizes[i], validate);
-    for (size_t at = 0; at < size && size < 200; list[at] = call->list[at], at++)
-        for (size_t i = 0; i < COUNT(spoilers); i++) list[at] = spoilers[i], validate_each_way(list, size, validate);
+    for (size_t at = 0; at < size && size < 200; list[at] = call->list[at], at++) {
+        for (size_t i = 0; i < COUNT(spoilers); i++) {
+            list[at] = spoilers[i];
+            validate_each_way(list, size, validate);
+        }
+    }
 }
 
 /* There is room to spare, in case a tree's struct is larger. */
@@ -96,7 +101,8 @@ unsigned start_picks(Call *call, void **keys, void **values) {
     if (call->sample->count < 3 || call->amount == 0) tolerate_failure();
     srand(call->amount + (unsigned)call->sample->size);
     for (size_t i = 0; i <= wanted_picks(call); i++) picks[0][i] = picks[1][i] = (listpackEntry){NULL, 0x55, 0x77};
-    *keys = picks[0], *values = call->amount == 2 ? NULL : picks[1];
+    *keys = picks[0];
+    *values = call->amount == 2 ? NULL : picks[1];
     return wanted_picks(call);
 }
 

@@ -8,9 +8,18 @@ static void new(Call *call) {
     if (call->number >= 0 && call->number <= INT_MAX) note_list(lpNew((size_t)call->number));
 }
 
-static void release(Call *call) { lpFree(call->list), lpFree(NULL); }
-static void release_generic(Call *call) { lpFreeGeneric(call->list), lpFreeGeneric(NULL); }
-static void release_void(Call *call) { lpFreeVoid(call->list), lpFreeVoid(NULL); }
+static void release(Call *call) {
+    lpFree(call->list);
+    lpFree(NULL);
+}
+static void release_generic(Call *call) {
+    lpFreeGeneric(call->list);
+    lpFreeGeneric(NULL);
+}
+static void release_void(Call *call) {
+    lpFreeVoid(call->list);
+    lpFreeVoid(NULL);
+}
 static void duplicate(Call *call) { note_list(lpDup(call->list)); }
 
 static void shrink(Call *call) {
@@ -95,7 +104,10 @@ static void next(Call *call) { note_place(call->list, lpNext(call->list, call->e
 static void next_with_bytes(Call *call) { note_place(call->list, lpNextWithBytes(call->list, call->entry, call->sample->size)); }
 static void prev(Call *call) { note_place(call->list, lpPrev(call->list, call->entry)); }
 static void seek(Call *call) { note_place(call->list, lpSeek(call->list, call->index)); }
-static void length(Call *call) { note((long long)lpLength(call->list)), note_list(call->list); }
+static void length(Call *call) {
+    note((long long)lpLength(call->list));
+    note_list(call->list);
+}
 static void bytes(Call *call) { note((long long)lpBytes(call->list)); }
 static void entry_size(Call *call) { note((long long)lpEntrySizeInteger(call->number)); }
 
@@ -107,7 +119,8 @@ static void estimate(Call *call) {
 static void get_at(Byte *list, Byte *entry) {
     Byte digits[LP_INTBUF_SIZE + 40];
     int64_t len = 0x55;
-    note_place(list, lpGet(entry, &len, NULL)), note(len);
+    note_place(list, lpGet(entry, &len, NULL));
+    note(len);
     if (lpGet(entry, &len, digits) == digits) note_bytes(digits, (size_t)len + 1);
 }
 
@@ -120,20 +133,25 @@ static void get_value(Call *call) {
         unsigned len = 0x55;
         long long number = 0x77;
         note_place(call->list, lpGetValue(call->list + call->sample->offsets[i], &len, &number));
-        note(len), note(number);
+        note(len);
+        note(number);
     }
 }
 
 static void get_integer(Call *call) {
     for (size_t i = 0; i <= call->sample->count; i++) {
         long long number = 0x77;
-        note(lpGetIntegerValue(call->list + call->sample->offsets[i], &number)), note(number);
+        note(lpGetIntegerValue(call->list + call->sample->offsets[i], &number));
+        note(number);
     }
 }
 
 static void find(Call *call) { note_place(call->list, lpFind(call->list, call->entry, VALUE, call->amount)); }
 
-static void find_from_null(Call *call) { tolerate_failure(), note_place(call->list, lpFind(call->list, NULL, VALUE, 0)); }
+static void find_from_null(Call *call) {
+    tolerate_failure();
+    note_place(call->list, lpFind(call->list, NULL, VALUE, 0));
+}
 
 static void find_any_value(Call *call) {
     const Sample *every = &call->samples[EVERY_VALUE];
@@ -143,7 +161,9 @@ static void find_any_value(Call *call) {
 
 /* Matches when `left` runs out. */
 static int count_down(const Byte *list, Byte *entry, void *left, Byte *text, long long len) {
-    note_place(list, entry), note_place(list, text), note(len);
+    note_place(list, entry);
+    note_place(list, text);
+    note(len);
     return -(*(int *)left)--;
 }
 
@@ -224,7 +244,8 @@ static void pick_next(Call *call) {
     for (int last = LONGEST_TUPLE - 2; last <= 3; last++) {
         unsigned index = (unsigned)call->position;
         note_place(call->list, lpNextRandom(call->list, call->entry, &index, call->amount, last));
-        note(index), note(rand());
+        note(index);
+        note(rand());
     }
 }
 

@@ -42,7 +42,10 @@ static Byte *put_length(Format format, Byte *out, uint64_t len, bool is_wide) {
 }
 
 static Byte *put_backlen(Byte *out, size_t len, Byte more) {
-    if (len >> 7) out = put_backlen(out, len >> 7, more), more = 0x80;
+    if (len >> 7) {
+        out = put_backlen(out, len >> 7, more);
+        more = 0x80;
+    }
     return put_big(out, more | (len & 0x7f), 1);
 }
 

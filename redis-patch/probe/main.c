@@ -5,13 +5,6 @@
 
 #include "probe.h"
 
-/* A probe of the tags is named after the function that it uses. */
-bool is_named(const char *function, char **names) {
-    const char *colon = strchr(function, ':');
-    while (*names && strcmp(*names, colon ? colon + 1 : function)) names++;
-    return *names;
-}
-
 int main(int argc, char **argv) {
     static const Probe *const tables[] = {[ZIPLIST] = ziplist_probes, [LISTPACK] = listpack_probes};
     static Sample samples[COUNT(tables)][SAMPLES];
@@ -26,6 +19,9 @@ int main(int argc, char **argv) {
     }
     probe_quicklist_edges(argv + 2, edges);
     probe_quicklist_steps(argv + 2);
-    if (is_named("facts", argv + 2)) print_listpack_facts(samples[LISTPACK]), print_quicklist_facts();
+    if (is_named("facts", argv + 2)) {
+        print_listpack_facts(samples[LISTPACK]);
+        print_quicklist_facts();
+    }
     return 0;
 }

@@ -11,6 +11,7 @@ enum { PREFIX = 16, ARENA = 192 << 20, GUARD = 1 << 20, LARGEST = 16 << 20 };
 static Byte *arena;
 static size_t used;
 static long live;
+static void (*refuse)(size_t size);
 static struct {
     void *start;
     size_t size;
@@ -29,9 +30,11 @@ static void *as_block(Byte *start, size_t size) {
     return start;
 }
 
-void reset_memory(void) {
+void reset_memory(void (*on_huge)(size_t size)) {
+    refuse = on_huge;
     if (!arena && (!(arena = reserve(ARENA + GUARD)) || mprotect(arena + ARENA, GUARD, PROT_NONE))) exit(2);
-    used = 0, live = 0;
+    used = 0;
+    live = 0;
     for (size_t i = 0; i < COUNT(giants); i++) {
         if (giants[i].start) munmap(giants[i].start, giants[i].size);
         giants[i].start = NULL;
@@ -46,12 +49,8 @@ size_t size_of_block(const void *block) {
 
 long live_blocks(void) { return live; }
 
-/* That a huge block was asked for is answer enough: it shows that no limit stood in the way. */
 void *probe_allocate(size_t size) {
-    if (size > LARGEST || used > ARENA - 2 * LARGEST) {
-        note((long long)size);
-        abandon_call();
-    }
+    if (size > LARGEST || used > ARENA - 2 * LARGEST) refuse(size);
     Byte *start = arena + used + PREFIX;
     used += PREFIX + round_up(size);
     return as_block(memset(start, 0xcd, round_up(size)), size);

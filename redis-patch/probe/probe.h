@@ -15,11 +15,10 @@
 typedef unsigned char Byte;
 typedef enum { ZIPLIST, LISTPACK } Format;
 
-/* main.c: whether `function` is among `names`, which end with NULL. */
-bool is_named(const char *function, char **names);
-
 /* transcript.c */
 
+/* Whether `function` is among `names`, which end with NULL. */
+bool is_named(const char *function, char **names);
 /* Runs `call`, and prints its description with a digest of what it noted. */
 void transcribe(const char *function, const char *description, void (*call)(void *), void *context);
 void start_transcript(void);
@@ -33,11 +32,12 @@ void tolerate_failure(void);
 _Noreturn void abandon_call(void);
 /* Whether `call` returns true, rather than false or not at all. */
 bool holds(bool (*call)(const void *), const void *context);
-void print_fact(const char *feature);
+void print_fact(const char *fact);
 
 /* memory.c: both implementations get this allocator, in place of the tree's. */
 
-void reset_memory(void);
+/* `on_huge` is told of a block that is too large to give, and does not return. */
+void reset_memory(void (*on_huge)(size_t size));
 void *probe_allocate(size_t size);
 void probe_release(void *block);
 size_t probe_usable_size(void *block);
@@ -134,7 +134,7 @@ void note_picks(Call *call);
 /* Each table ends with a NULL function. */
 extern const Probe ziplist_probes[], listpack_probes[];
 
-/* Prints the cargo feature for each way in which the listpack behaves unlike Redis 7.0's. */
+/* Prints the fact for each way in which the listpack behaves unlike Redis 7.0's. */
 void print_listpack_facts(const Sample samples[SAMPLES]);
 
 /* quicklist_edges.c and quicklist_steps.c */

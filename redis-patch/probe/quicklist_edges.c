@@ -13,12 +13,19 @@ int set_threshold(size_t size) {
 
 void note_chain(const quicklist *list) {
     const quicklistNode *previous = NULL;
-    note((long long)list->count), note((long long)list->len), note(list->fill), note(list->compress);
-    note(list->bookmark_count), note((long long)size_of_block(list));
+    note((long long)list->count);
+    note((long long)list->len);
+    note(list->fill);
+    note(list->compress);
+    note(list->bookmark_count);
+    note((long long)size_of_block(list));
     for (const quicklistNode *node = list->head; node; previous = node, node = node->next) {
         void *stored = node->entry;
         size_t size = quicklistNodeIsCompressed(node) ? quicklistGetLzf(node, &stored) : node->sz;
-        note(node->count), note(node->container), note((long long)node->sz), note(node->prev == previous);
+        note(node->count);
+        note(node->container);
+        note((long long)node->sz);
+        note(node->prev == previous);
         note((long long)probe_usable_size(node->entry));
         note_bytes(stored, size);
     }
@@ -28,26 +35,38 @@ void note_chain(const quicklist *list) {
 void append_values(const Value *values, size_t count, quicklist *list) {
     Sample sample = spell(LISTPACK, "", values, count, false);
     quicklistAppendListpack(list, copy_of(&sample));
-    free(sample.bytes), free(sample.offsets);
+    free(sample.bytes);
+    free(sample.offsets);
 }
 
-static quicklist *start(int fill, int depth, size_t threshold) { return set_threshold(threshold), quicklistNew(fill, depth); }
+static quicklist *start(int fill, int depth, size_t threshold) {
+    set_threshold(threshold);
+    return quicklistNew(fill, depth);
+}
 static void push(quicklist *list, Value value) { quicklistPushTail(list, value.text, value.len); }
-static void finish(quicklist *list) { note_chain(list), quicklistRelease(list); }
+static void finish(quicklist *list) {
+    note_chain(list);
+    quicklistRelease(list);
+}
 
 static void create(long long unused) { (void)unused, finish(quicklistCreate()); }
 static void new(long long n) { finish(quicklistNew((int)n, (int)n)); }
 
 static void configure(long long n) {
     quicklist *list = quicklistCreate();
-    quicklistSetFill(list, (int)n), note_chain(list);
-    quicklistSetCompressDepth(list, (int)n), note_chain(list);
-    quicklistSetOptions(list, -(int)n, -(int)n), finish(list);
+    quicklistSetFill(list, (int)n);
+    note_chain(list);
+    quicklistSetCompressDepth(list, (int)n);
+    note_chain(list);
+    quicklistSetOptions(list, -(int)n, -(int)n);
+    finish(list);
 }
 
 static void threshold(long long n) {
     quicklist *list = start(-2, 0, 0);
-    note(set_threshold((size_t)n)), note(set_threshold((size_t)n + (size_t)0xfff00000)), set_threshold((size_t)n);
+    note(set_threshold((size_t)n));
+    note(set_threshold((size_t)n + (size_t)0xfff00000));
+    set_threshold((size_t)n);
     for (unsigned len = 0; len < 3 && n > 0 && n < 70000; len++) push(list, filled((unsigned)n - 1 + len));
     finish(list);
 }
@@ -57,18 +76,22 @@ static void limit(long long n) {
     unsigned count;
     if (n < -INT_MAX || n > INT_MAX) return;
     quicklistNodeLimit((int)n, &size, &count);
-    note((long long)size), note(count);
+    note((long long)size);
+    note(count);
 }
 
 static void exceeds(long long n) {
-    for (int fill = -6; fill < 3; fill++)
-        note(quicklistNodeExceedsLimit(fill, (size_t)n, 1)), note(quicklistNodeExceedsLimit(fill, 1, (unsigned)n));
+    for (int fill = -6; fill < 3; fill++) {
+        note(quicklistNodeExceedsLimit(fill, (size_t)n, 1));
+        note(quicklistNodeExceedsLimit(fill, 1, (unsigned)n));
+    }
 }
 
 static void one_value(long long n) {
     for (int fill = -5; fill < 2 && n >= 0 && n < 70000; fill++) {
         quicklist *list = start(fill, 0, 0);
-        push(list, filled((unsigned)n)), finish(list);
+        push(list, filled((unsigned)n));
+        finish(list);
     }
 }
 
@@ -81,21 +104,25 @@ static void giant_value(long long n) {
 static void last_room(long long spare) {
     for (int fill = -5; fill < 3; fill++) {
         quicklist *list = start(fill, 0, 0);
-        push(list, filled((fill < 0 ? 2048u << -fill : 8192) - (unsigned)spare)), push(list, filled(5));
+        push(list, filled((fill < 0 ? 2048u << -fill : 8192) - (unsigned)spare));
+        push(list, filled(5));
         finish(list);
     }
 }
 
 static void inner_value(Value value) {
     quicklist *list = start(1, 1, 0);
-    push(list, filled(1)), push(list, value), push(list, filled(1));
+    push(list, filled(1));
+    push(list, value);
+    push(list, filled(1));
     finish(list);
 }
 
 static void least_compression(long long run) {
     Byte text[200];
     for (unsigned i = 0; i < sizeof text; i++) text[i] = (Byte)(i < run ? 0 : i * i + i / 7);
-    inner_value((Value){text, (unsigned)run}), inner_value((Value){text, sizeof text});
+    inner_value((Value){text, (unsigned)run});
+    inner_value((Value){text, sizeof text});
 }
 
 /* The insert splits the second node, and leaves a part of 10 bytes beside the first. */
@@ -114,7 +141,10 @@ static void last_merge(long long spare) { finish(split_beside(4096 - (unsigned)s
 
 static void many_bookmarks(long long count) {
     quicklist *list = start(1, 0, 0);
-    for (char name[2] = "0"; count-- > 0; name[0]++) push(list, filled(1)), note(quicklistBookmarkCreate(&list, name, list->tail));
+    for (char name[2] = "0"; count-- > 0; name[0]++) {
+        push(list, filled(1));
+        note(quicklistBookmarkCreate(&list, name, list->tail));
+    }
     finish(list);
 }
 
@@ -124,7 +154,8 @@ static void repr(long long is_full) {
     for (unsigned len = 1; len < 6; len++) push(list, filled(len));
     push(list, (Value){(Byte[60]){"plain"}, 60});
     for (quicklistNode *node = list->head; node; node = node->next) node->attempted_compress = 0;
-    quicklistRepr((Byte *)list, (int)is_full), note_output();
+    quicklistRepr((Byte *)list, (int)is_full);
+    note_output();
     finish(list);
 }
 

@@ -26,7 +26,9 @@ static Value draw_value(void) {
 static long draw_index(void) { return (long)draw(2 * (unsigned)list->count + 3) - (long)list->count - 1; }
 
 static void note_entry(const quicklistEntry *entry) {
-    note(entry->offset), note(entry->longval), note(entry->quicklist == list);
+    note(entry->offset);
+    note(entry->longval);
+    note(entry->quicklist == list);
     if (entry->value) note_bytes(entry->value, entry->sz);
 }
 
@@ -58,14 +60,21 @@ static void append_plain(void) {
     quicklistAppendPlainNode(list, memcpy(probe_allocate(value.len + 1), value.text, value.len + 1), value.len + 1);
 }
 
-static void *save(Byte *text, size_t len) { return note_bytes(text, len), &state; }
+static void *save(Byte *text, size_t len) {
+    note_bytes(text, len);
+    return &state;
+}
 
 static void pop(void) {
     Byte *text = NULL;
     size_t len = 1;
     long long number = 1;
-    note(quicklistPop(list, (int)draw(3) - 1, &text, &len, &number)), note(number);
-    if (text) note_bytes(text, len), probe_release(text);
+    note(quicklistPop(list, (int)draw(3) - 1, &text, &len, &number));
+    note(number);
+    if (text) {
+        note_bytes(text, len);
+        probe_release(text);
+    }
 }
 
 static void pop_custom(void) {
@@ -73,7 +82,9 @@ static void pop_custom(void) {
     size_t len = 1;
     long long number = 1;
     note(quicklistPopCustom(list, -(int)draw(2), &text, &len, &number, save));
-    note(number), note((long long)len), note(text == NULL);
+    note(number);
+    note((long long)len);
+    note(text == NULL);
 }
 
 static void walk(quicklistIter *iter) {
@@ -94,7 +105,10 @@ static void walk_from_index(void) { walk(iterator_anywhere()); }
 static void turn(void) {
     quicklistEntry entry;
     quicklistIter *iter = quicklistGetIteratorEntryAtIdx(list, draw_index(), &entry);
-    if (iter) note_entry(&entry), quicklistSetDirection(iter, (int)draw(2));
+    if (iter) {
+        note_entry(&entry);
+        quicklistSetDirection(iter, (int)draw(2));
+    }
     walk(iter);
 }
 
@@ -108,7 +122,8 @@ static void at_an_entry(void (*use)(quicklistIter *, quicklistEntry *, void *, s
 
 static void compare_with(quicklistIter *iter, quicklistEntry *entry, void *other, size_t len) {
     Byte text[1601];
-    note(quicklistCompare(entry, other, len)), (void)iter;
+    note(quicklistCompare(entry, other, len));
+    (void)iter;
     len = entry->value ? entry->sz : (size_t)sprintf((char *)text, "%lld", entry->longval);
     if (entry->value) memcpy(text, entry->value, len);
     note(quicklistCompare(entry, text, len));
@@ -223,7 +238,9 @@ void probe_quicklist_steps(char **names) {
         if (!is_named(steps[run.step].function, names)) continue;
         for (size_t i = 0; i < COUNT(fills) * 4 * 2; i++) {
             char text[80];
-            run.fill = fills[i / 8], run.depth = i % 4, run.threshold = i & 4 ? 150 : 0;
+            run.fill = fills[i / 8];
+            run.depth = i % 4;
+            run.threshold = i & 4 ? 150 : 0;
             sprintf(text, "fill %d, depth %d and threshold %u", run.fill, run.depth, run.threshold);
             transcribe(steps[run.step].function, text, take_steps, &run);
         }

@@ -77,7 +77,10 @@ static void combine(const Probe *probe, Call call) {
         int last = probe->varied & THE_END ? count : count - 1;
         if (probe->varied & ENTRIES && (positions[p] < 0 || positions[p] > last)) continue;
         if (is_large && (p > 3 || v > 1)) continue;
-        call.position = (size_t)positions[p], call.value = values[v], call.index = indices[i], call.amount = amounts[a];
+        call.position = (size_t)positions[p];
+        call.value = values[v];
+        call.index = indices[i];
+        call.amount = amounts[a];
         try(probe, call);
     }
 }
@@ -93,9 +96,11 @@ static void each_edge(const Probe *probe, Call base, Edges edges) {
         long long number = call.number = edges.numbers[i];
         if (probe->varied & NUMBERS) try(probe, call);
         if (number < -INT_MAX || number > INT_MAX) continue;
-        call.sample = &base.samples[LONG], call.index = (int)number;
+        call.sample = &base.samples[LONG];
+        call.index = (int)number;
         if (probe->varied & INDICES) try(probe, call);
-        call.index = 0, call.amount = (unsigned)number;
+        call.index = 0;
+        call.amount = (unsigned)number;
         if (probe->varied & AMOUNTS && number >= 0) try(probe, call);
     }
 }
@@ -107,9 +112,14 @@ void sweep(const Probe *probe, const Sample samples[SAMPLES], Edges edges) {
         for (call.number = 0; call.number < 0xff; call.number++) try(probe, call);
     } else if (probe->varied & GIANTS) {
         /* Any limit that has moved lies below one of these, and the last few straddle 4 GiB. */
-        for (unsigned bit = 25; bit < 32; bit++) call.value.len = 1u << bit, try(probe, call);
-        for (unsigned spare = 0; spare < 24; spare++)
-            call.value.len = UINT_MAX - (unsigned)call.sample->size - spare, try(probe, call);
+        for (unsigned bit = 25; bit < 32; bit++) {
+            call.value.len = 1u << bit;
+            try(probe, call);
+        }
+        for (unsigned spare = 0; spare < 24; spare++) {
+            call.value.len = UINT_MAX - (unsigned)call.sample->size - spare;
+            try(probe, call);
+        }
     } else {
         for (size_t i = 0; i < SAMPLES; i++) {
             call.sample = &samples[i];

@@ -65,9 +65,16 @@ void note_output(void) {
     if (ftruncate(fileno(stdout), 0)) exit(2);
 }
 
+/* That a huge block was asked for is answer enough: it shows that no limit stood in the way. */
+static void on_huge_block(size_t size) {
+    note((long long)size);
+    abandon_call();
+}
+
 static int attempt(void (*call)(void *), void *context) {
-    reset_memory();
-    digest = 1, is_failure_tolerated = false;
+    reset_memory(on_huge_block);
+    digest = 1;
+    is_failure_tolerated = false;
     switch (sigsetjmp(landing, 0)) {
     case RETURNED: call(context); return RETURNED;
     case ABANDONED: return ABANDONED;
@@ -104,4 +111,11 @@ bool holds(bool (*call)(const void *), const void *context) {
     return attempt(ask, &question) == RETURNED && question.answer;
 }
 
-void print_fact(const char *feature) { fprintf(transcript, "%s\n", feature); }
+void print_fact(const char *fact) { fprintf(transcript, "%s\n", fact); }
+
+/* A probe of the tags is named after the function that it uses. */
+bool is_named(const char *function, char **names) {
+    const char *colon = strchr(function, ':');
+    while (*names && strcmp(*names, colon ? colon + 1 : function)) names++;
+    return *names;
+}

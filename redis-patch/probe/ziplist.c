@@ -51,7 +51,9 @@ static void get_at(Byte *list, Byte *entry) {
     long long number = 0x77;
     note(ziplistGet(entry, &text, &len, &number));
     note(ziplistGet(entry, NULL, NULL, NULL));
-    note_place(list, text), note(len), note(number);
+    note_place(list, text);
+    note(len);
+    note(number);
 }
 
 static void get(Call *call) {
@@ -74,7 +76,10 @@ static void find_any_value(Call *call) {
     for (unsigned skip = 0; skip < 3; skip++) find_in(every->bytes, every->bytes + every->offsets[0], call, skip);
 }
 
-static void len(Call *call) { note(ziplistLen(call->list)), note_list(call->list); }
+static void len(Call *call) {
+    note(ziplistLen(call->list));
+    note_list(call->list);
+}
 
 static void blob_len(Call *call) { note((long long)ziplistBlobLen(call->list)); }
 

@@ -11,15 +11,18 @@ endif
 
 include Makefile
 
-ZIPLIST_RS_FILES := $(filter-out %.d,$(wildcard ziplist-rs/*))
+ZIPLIST_RS_FILES := $(wildcard ziplist-rs/*)
 ZIPLIST_RS_FORMATS := $(patsubst ziplist-rs/%.weak.h,%,$(wildcard ziplist-rs/*.weak.h))
 ZIPLIST_RS_PARTS := $(ZIPLIST_RS_FORMATS:%=ziplist-rs-%.o)
 ZIPLIST_RS_EMPTIED := $(filter-out ziplist.o,$(ZIPLIST_RS_FORMATS:%=%.o))
-ZIPLIST_RS_UNIT_TESTS := $(patsubst %.c,%.o,$(wildcard $(ZIPLIST_RS_FORMATS:%=unit/test_%.c)))
+# Some of Valkey's unit tests include the C file, and would quietly go on testing that.
+ZIPLIST_RS_UNIT_TESTS := $(foreach format,$(ZIPLIST_RS_FORMATS),\
+    $(patsubst %.c,%.o,$(shell grep -sl 'include.*[/"]$(format)\.c' unit/test_$(format).c)))
 # A relocatable link cannot mix our machine code with LTO bytecode.
-ZIPLIST_RS_CC = $(QUIET_CC)$(CC) $(FINAL_CFLAGS) -fno-lto -ffunction-sections -MMD -MP -MF ziplist-rs/$(@F:.o=.d)
+ZIPLIST_RS_CC = $(or $(SERVER_CC),$(REDIS_CC),$(QUIET_CC)$(CC) $(FINAL_CFLAGS)) $(CPPFLAGS) -fno-lto -ffunction-sections -MMD -MP
+ZIPLIST_RS_MACHINE = $(filter -m32 -m64 -mx32 -m31 -march=% -mabi=% -m%-endian --target=%,$(FINAL_CFLAGS))
 
--include $(wildcard ziplist-rs/*.d)
+-include $(wildcard ziplist-rs-*.d)
 
 $(ZIPLIST_RS_PARTS): ziplist-rs-%.o: %.c $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -include ziplist-rs/$*.weak.h -c $*.c -o $@
@@ -27,14 +30,15 @@ $(ZIPLIST_RS_PARTS): ziplist-rs-%.o: %.c $(ZIPLIST_RS_FILES) .make-prerequisites
 ziplist-rs-host.o: $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -iquote . -c ziplist-rs/host.c -o $@
 
-# One object holds the library, and the others are left empty.
+# One object holds the library, and the others are left empty. Each one's .d names a file of ours,
+# so that if those are deleted, as by `git clean`, the tree's own rules compile it again.
 ziplist.o: ziplist-rs-host.o $(ZIPLIST_RS_PARTS)
-	$(QUIET_LINK)sh ziplist-rs/link-parts $@ '$(CC) $(filter -m% --target=%,$(FINAL_CFLAGS))' $(filter ziplist-rs-%.o,$^)
+	@printf '%s\n' '$@: ziplist-rs/anchor.h' 'ziplist-rs/anchor.h:' >ziplist.d
+	$(QUIET_LINK)sh ziplist-rs/link-parts $@ '$(CC) $(ZIPLIST_RS_MACHINE)' $(filter ziplist-rs-%.o,$^)
 
 $(ZIPLIST_RS_EMPTIED): %.o: $(ZIPLIST_RS_FILES) .make-prerequisites
-	$(ZIPLIST_RS_CC) -x c -c ziplist-rs/$*.weak.h -o $@
+	$(ZIPLIST_RS_CC) -include ziplist-rs/anchor.h -x c -c /dev/null -o $@
 
-# Valkey 8's unit tests include the C file, and would quietly go on testing that.
 $(ZIPLIST_RS_UNIT_TESTS): unit/test_%.o: unit/test_%.c $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -include ziplist-rs/$*.weak.h -c unit/test_$*.c -o $@
 

@@ -20,7 +20,8 @@ size_t __zipHostUsableSize(void *block) {
 #ifdef ZIPLIST_RS_HAS_USABLE_SIZE
     return zmalloc_usable_size(block);
 #else
-    return (void)block, 0;
+    (void)block;
+    return 0;
 #endif
 }
 

@@ -10,18 +10,7 @@ VERSION=$(sed -n 's/^version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
 # shellcheck disable=SC2034
 JOBS=$(getconf _NPROCESSORS_ONLN)
 
-# Our own make's flags and variables are not meant for Redis's.
-unset MAKEFLAGS MFLAGS MAKELEVEL
-
-die() {
-    echo "${0##*/}: $*" >&2
-    exit 1
-}
-
-# need COMMAND ADVICE
-need() {
-    command -v "$1" >/dev/null || die "$1 is not installed, or not on PATH: $2"
-}
+source "$ROOT/scripts/lib/toolchain.sh"
 
 # log_path TITLE
 log_path() {

@@ -40,28 +40,24 @@ keep_stock_server() {
     cp "$server" "${server%server}cli" "$1/stock"
 }
 
-# start_server BINARY [OPTION...]: keeps its files in $data, which outlasts a restart.
+# start_server BINARY [--SETTING VALUE]...: keeps its files in $data, which outlasts a restart.
 start_server() {
-    local tries
     if [[ -z ${data:-} ]]; then
         data=$(mktemp -d)
         trap 'stop_server; rm -rf "$data"' EXIT
     fi
     cli_binary=${1%server*}cli
-    "$1" --port 0 --unixsocket "$data/socket" --dir "$data" --save '' --logfile log "${@:2}" &
+    exec {serving}< <(run_program ziplist-rs serve "$data" "$@")
     server=$!
-    for ((tries = 0; tries < 200; tries++)); do
-        [[ $(cli ping 2>&1) != PONG ]] || return 0
-        sleep 0.05
-    done
-    cat "$data/log" >&2
-    die "$1 did not start"
+    read -r _ <&"$serving" || die "$1 did not start"
 }
 
 stop_server() {
     if [[ -n ${server:-} ]]; then
         kill "$server" 2>/dev/null || true
-        wait "$server" || true
+        # This ends when the server has gone.
+        cat <&"$serving"
+        exec {serving}<&-
         server=
     fi
 }

@@ -20,7 +20,7 @@ pub const PAIR: usize = 2;
 /// The layout that both C structs have.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Slot {
+struct Slot {
     text: *const u8,
     len: c_uint,
     number: c_longlong,
@@ -52,7 +52,7 @@ impl Slot {
 
 /// An array that the caller may have left NULL.
 #[derive(Clone, Copy)]
-pub struct Slots {
+struct Slots {
     start: *mut Slot,
     len: usize,
 }
@@ -61,7 +61,7 @@ impl Slots {
     /// # Safety
     /// Condition 4, for `len` items of a type laid out as [`Slot`] is.
     #[inline(always)]
-    pub unsafe fn new<T>(start: *mut T, len: c_uint) -> Self {
+    unsafe fn new<T>(start: *mut T, len: c_uint) -> Self {
         const { assert!(size_of::<T>() == size_of::<Slot>()) };
         Self { start: start.cast(), len: len as usize }
     }
@@ -85,14 +85,13 @@ impl Slots {
     }
 }
 
+/// # Safety
+/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
 #[inline(always)]
-pub fn pair<F: Codec>(
-    list: Handle<F>,
-    tuple: usize,
-    pairs: c_ulong,
-    key_out: Slots,
-    value_out: Slots,
-) {
+pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out: [*mut T; 2]) {
+    // SAFETY: conditions 1 and 4.
+    let (list, [key_out, value_out]) =
+        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, 1))) };
     if pairs == 0 {
         refuse::<F>(NOTHING_TO_PICK);
     }
@@ -105,7 +104,9 @@ pub fn pair<F: Codec>(
     }
 }
 
-pub fn pairs<F: Codec>(list: Handle<F>, tuple: usize, keys: Slots, values: Slots) {
+/// # Safety
+/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: [*mut T; 2]) {
     struct Sink([(Slots, Slot); 2]);
 
     impl<'a> PairSink<'a> for Sink {
@@ -120,6 +121,9 @@ pub fn pairs<F: Codec>(list: Handle<F>, tuple: usize, keys: Slots, values: Slots
         }
     }
 
+    // SAFETY: conditions 1 and 4.
+    let (list, [keys, values]) =
+        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
     let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
     with_count(list, |blob, count| {
         let pairs = count / tuple;
@@ -129,7 +133,11 @@ pub fn pairs<F: Codec>(list: Handle<F>, tuple: usize, keys: Slots, values: Slots
     });
 }
 
-pub fn entries<F: Codec>(list: Handle<F>, out: Slots) {
+/// # Safety
+/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
+    // SAFETY: conditions 1 and 4.
+    let (list, out) = unsafe { (Handle::<F>::new(list), Slots::new(out, len)) };
     let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
     with_count(list, |blob, count| {
         with_picks::<F>(out.len, count, |picks| {
@@ -138,12 +146,17 @@ pub fn entries<F: Codec>(list: Handle<F>, out: Slots) {
     });
 }
 
-pub fn distinct_pairs<F: Codec>(
-    list: Handle<F>,
+/// # Safety
+/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+pub unsafe fn distinct_pairs<F: Codec, T>(
+    list: *mut u8,
     tuple: usize,
-    keys: Slots,
-    values: Slots,
+    len: c_uint,
+    out: [*mut T; 2],
 ) -> c_uint {
+    // SAFETY: conditions 1 and 4.
+    let (list, [keys, values]) =
+        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
     let mut last = Slot::BLANK;
     let keep = |index, key: Value, value: Value| {
         last = last.with(key);

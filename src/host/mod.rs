@@ -2,7 +2,6 @@
 //! failure, `rand` and stdout.
 
 mod boxed;
-mod libc;
 #[cfg(feature = "redis-host")]
 mod redis;
 mod report;
@@ -25,16 +24,18 @@ pub use scratch::Scratch;
 pub struct CRand;
 
 impl crate::list::random::Random for CRand {
-    const MAX: u32 = libc::RAND_MAX;
+    const MAX: u32 = libc::RAND_MAX as u32;
 
     fn draw(&mut self) -> u32 {
-        libc::rand() as u32
+        // SAFETY: it takes no pointer, and the C library locks its state.
+        unsafe { libc::rand() as u32 }
     }
 }
 
 /// Goes through C's stdout, to stay in order with the program's own output.
 pub fn print(bytes: &[u8]) {
     for &byte in bytes {
-        libc::putchar(byte.into());
+        // SAFETY: it takes no pointer, and the C library locks the stream.
+        unsafe { libc::putchar(byte.into()) };
     }
 }

@@ -1,10 +1,6 @@
 //! The host outside Redis: libc's allocator and stderr, unless the program sets its own.
 
-use core::ffi::{CStr, c_char, c_int, c_void};
-
-use super::libc;
-
-const STDERR: c_int = 2;
+use core::ffi::{CStr, c_char, c_void};
 
 pub const DAMAGED_ZIPLIST_NOTE: &str = "";
 
@@ -92,7 +88,7 @@ pub fn fail(message: &CStr) {
             handler(message.as_ptr());
         }
         for text in [message.to_bytes(), b"\n"] {
-            libc::write(STDERR, text.as_ptr().cast(), text.len());
+            libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len());
         }
         libc::abort()
     }

@@ -1,6 +1,6 @@
 //! Reads Redis's own headers with bindgen, and writes one comparison for each thing they declare.
 
-#[path = "../support/redis_source.rs"]
+#[path = "../against-c/redis_source.rs"]
 mod redis_source;
 
 use std::fmt::Write;

@@ -1,6 +1,6 @@
 //! Compiles Redis's ziplist.c, listpack.c and quicklist.c, unedited, with a prefix on every symbol.
 
-#[path = "../support/redis_source.rs"]
+#[path = "redis_source.rs"]
 mod redis_source;
 
 use std::collections::BTreeSet;

@@ -1,7 +1,8 @@
-# shellcheck shell=bash disable=SC2154,SC2119 # tests/run sets $scratch. Arguments to make are optional.
+# shellcheck shell=bash disable=SC2154,SC2119,SC2016 # tests/run sets $scratch. Arguments to make are optional.
 # redis-patch/apply and scripts/get-redis: what they change, and how they refuse.
-# Packages: curl
-source "$ROOT/tests/support/trees.sh"
+# Packages: busybox curl
+source "$ROOT/tests/lib/trees.sh"
+source "$ROOT/tests/lib/c.sh"
 
 apply_twice_and_revert() {
     local stock once
@@ -67,7 +68,61 @@ bad_downloads_leave_nothing() {
     prints "" ls -A "$project/build/source"
 }
 
+a_failure_leaves_the_earlier_patch() {
+    local before signal
+    fresh_tree 7.0.15
+    "$apply" --listpack "$tree"
+    before=$(fingerprint)
+    for signal in INT TERM KILL; do
+        fails_with "" timeout -s $signal 0.5 "$apply" --all "$tree"
+        prints "$before" fingerprint
+    done
+    # Under this limit the first file that cannot be written is a compiler's.
+    is_refused "there is no room" bash -c 'ulimit -f 8 && exec "$@"' - "$apply" --all "$tree"
+    cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
+    is_refused "No space left" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=sync "$apply" "$tree"
+    make_objects
+    is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=listpack.o "$apply" "$tree"
+    is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=ziplist-rs "$apply" --revert "$tree"
+    "$apply" "$tree" >&- 2>&-
+    says "(ziplist)" "$apply" --status "$tree"
+}
+
+# Debian's are out of reach here, and the makers' addresses lead to a server on loopback.
+the_makers_serve_a_machine_without_apt() {
+    local project=$scratch/no-apt port=$((20000 + $$ % 900)) site=$scratch/site/valkey-io/valkey/archive/refs/tags program
+    mkdir -p "$project/bin" "$site"
+    cp -R Cargo.toml scripts "$project"
+    tar -czf "$site/8.1.1.tar.gz" scripts/lib
+    sed -i "s/3355fbd5[0-9a-f]*/$(sha256sum <"$site/8.1.1.tar.gz" | cut -d' ' -f1)/; s#https://github.com#http://127.0.0.1:$port#" \
+        "$project/scripts/get-redis"
+    for program in bash cat curl cut dirname getconf gzip mkdir mktemp mv rm sed sha256sum sleep sort tail tar tr; do
+        ln -s "$(command -v $program)" "$project/bin"
+    done
+    busybox httpd -f -p 127.0.0.1:$port -h "$scratch/site" &
+    # shellcheck disable=SC2064 # The id is known now.
+    trap "kill $!" EXIT
+    export no_proxy=127.0.0.1
+    unset REDIS_MIRROR
+    curl --silent --output /dev/null --retry 5 --retry-connrefused http://127.0.0.1:$port/
+    test -f "$(PATH=$project/bin "$project/scripts/get-redis" valkey-8.1.1)/lib/common.sh"
+    fails_with "could not download" env PATH="$project/bin" "$project/scripts/get-redis" 8.0.2
+    fails_with "Fedora: gcc-c++" env PATH="$project/bin" "$project/scripts/install-packages" g++ valgrind g++
+}
+
+a_bad_description_of_the_host_is_refused() {
+    local case
+    for case in 'no-such = true|is none of' 'strict-end|needs `= true`' $'strict-end = true\nstrict-end = false|an earlier line' \
+        'narrow-backlen = false|the cargo feature' $'find-without-list = true\ncallback-without-count = true|contradicts'; do
+        echo "${case%|*}" >"$scratch/host"
+        ZIPLIST_HOST=$scratch/host fails_with "${case#*|}" cargo check --lib -p ziplist --features narrow-backlen --target-dir "$scratch/target"
+    done
+}
+
 check "apply: twice is harmless, and --revert restores every byte" apply_twice_and_revert
 check "apply: a refusal names its cause and changes nothing" refusals
 check "apply: a checkout of another version stops make" another_checkout_stops_make
 check "get-redis: a bad download leaves nothing" bad_downloads_leave_nothing
+check "apply: a signal, a full disk or a failed rename leaves the earlier patch" a_failure_leaves_the_earlier_patch
+check "get-redis: the makers serve a machine without apt" the_makers_serve_a_machine_without_apt
+check "build.rs: a bad description of the host is refused" a_bad_description_of_the_host_is_refused

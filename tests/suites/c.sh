@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
 # The libraries that `make` builds, as a C program meets them.
 # Packages: g++ valgrind
-source "$ROOT/tests/support/c.sh"
+source "$ROOT/tests/lib/c.sh"
 
 out=$BUILD/c-tests
 

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # aarch64 (NEON), s390x (big-endian) and i686 (32-bit), under qemu.
 # Packages: qemu-user rustc-web cargo-web rust-web-src gcc-aarch64-linux-gnu gcc-s390x-linux-gnu gcc-i686-linux-gnu libc6-dev-arm64-cross libc6-dev-s390x-cross libc6-dev-i386-cross
-source "$ROOT/tests/support/c.sh"
+source "$ROOT/tests/lib/c.sh"
 
 c_tests() {
     make OUT="build/cross/$arch" RUST_TARGET="$target"

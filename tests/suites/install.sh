@@ -1,15 +1,22 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
-# The last commit, as someone outside this checkout gets it.
+# The last commit, as someone outside this checkout gets it, and as a packager builds it.
 # Packages: cmake git man-db pkg-config
+source "$ROOT/tests/lib/trees.sh"
+source "$ROOT/tests/lib/c.sh"
 
 clone=$scratch/clone
 unpacked=$scratch/ziplist-$VERSION
+built=$unpacked/build
 basics="string apples,integer 12,21 bytes"
 
 get_copies() {
     git clone "file://$ROOT" "$clone"
     make -C "$clone" dist
     tar -xzf "$clone/build/ziplist-$VERSION.tar.gz" -C "$scratch"
+    (($(wc -c <"$clone/build/ziplist-$VERSION.tar.gz") < 10000000))
+    # So that `make redis` need not download it again.
+    mkdir "$built"
+    ln -s "$BUILD/source" "$built/source"
 }
 
 # c_program_builds COPY
@@ -61,20 +68,117 @@ a_crate_depends_on_the_git_url() {
     prints "name: Ada,born: 1815" cargo run --quiet --target-dir target
 }
 
-# Cargo hides a git dependency's warnings, but not those of one that is named by its path.
-a_path_dependency_is_quiet() {
-    cargo new --vcs none "$scratch/neighbour"
-    cd "$scratch/neighbour" || return
-    cargo add ziplist --path "$clone"
-    RUSTFLAGS='-D warnings' cargo check --target-dir target
+offline() {
+    fresh_tree 7.0.15
+    export CARGO_HOME=$scratch/empty-home CARGO_NET_OFFLINE=true
+    make -C "$unpacked" install DESTDIR="$scratch/offline"
+    "$unpacked/redis-patch/apply" --all "$tree"
+    says Usage "$unpacked/redis-patch/compare" --help
+    test ! -e "$CARGO_HOME/registry"
+}
+
+# reword WORD: changes a message, and dates the file as an old tarball would.
+reword() {
+    sed -i -E "s/an entry [a-z]+ past/an entry $1 past/" "$unpacked/src/error.rs"
+    touch -d 2001-01-01 "$unpacked/src/error.rs"
+}
+
+holds_wording() {
+    grep -aq "an entry $1 past" "$built/libziplist.a"
+    grep -aq "an entry $1 past" "$built/libziplist.so"
+}
+
+stale_code_is_never_packed() {
+    reword strays
+    CARGO_BUILD_TARGET=$(native_target) make -C "$unpacked"
+    holds_wording strays
+    reword wanders
+    CARGO_TARGET_DIR=$scratch/elsewhere make -C "$unpacked"
+    holds_wording wanders
+    find "$scratch/elsewhere" -name libziplist.a | grep .
+    reword runs
+    make -C "$unpacked"
+    holds_wording runs
+}
+
+flags_are_honoured() {
+    never_says 'debug_info|BIND_NOW' readelf -Sd "$built/libziplist.so"
+    RUSTFLAGS='-Clinker-plugin-lto -Cdebuginfo=1' LDFLAGS=-Wl,-z,now make -C "$unpacked"
+    says debug_info readelf -S "$built/libziplist.a"
+    says BIND_NOW readelf -d "$built/libziplist.so"
+    compile_c listpack "$built" static
+    "$built/test-listpack-static"
+}
+
+the_shadow_stack_mark_survives() {
+    echo 'int hardened;' | cc -fcf-protection -c -x c - -o "$scratch/hardened.o"
+    ld -r "$scratch/hardened.o" --whole-archive "$built/libziplist.a" -o "$scratch/joined.o"
+    says SHSTK readelf -n "$scratch/joined.o"
+    never_says IBT readelf -n "$scratch/joined.o"
+    readelf -lW "$built/libziplist.so" | grep -E 'GNU_STACK.* RW '
+}
+
+generations_do_not_mix() {
+    local linkage
+    for linkage in static shared; do
+        fails_with ziplistFind_without_list compile_c signatures "$built" $linkage -DZIPLIST_FIND_WITHOUT_LIST
+        fails_with _without_count compile_c signatures "$built" $linkage -DZIPLIST_CALLBACK_WITHOUT_COUNT
+    done
+}
+
+released_programs_keep_running() {
+    local released=$scratch/first-release name
+    mkdir "$released"
+    git archive 6e43116 | tar -x -C "$released"
+    make -C "$released"
+    for name in ziplist listpack failures allocator signatures; do
+        cc -I"$released/include" "$released/c-tests/$name.c" -L"$released/build" -lziplist -o "$released/$name"
+        LD_LIBRARY_PATH=$built "$released/$name"
+    done
+    LD_LIBRARY_PATH=$built says "$built/libziplist.so.0" ldd "$released/ziplist"
+}
+
+an_old_cargo_is_named() {
+    printf '#!/bin/sh\necho cargo 1.70.0\n' >"$scratch/old-cargo"
+    chmod +x "$scratch/old-cargo"
+    export CARGO=$scratch/old-cargo
+    fails_with "Rust $OLDEST_RUST or later" make -C "$unpacked" OUT=build/old
+    is_refused "Rust $OLDEST_RUST or later" "$apply" "$tree"
+    fails_with "Rust $OLDEST_RUST or later" redis-patch/compare --help
+}
+
+a_dependent_crate_builds_only_the_rlib() {
+    cargo new --vcs none "$scratch/dependent"
+    cd "$scratch/dependent" || return
+    export CARGO_TARGET_DIR=$PWD/target
+    cargo add ziplist --path "$unpacked"
+    cargo doc -p ziplist
+    # Cargo hides a git dependency's warnings, but not those of one that is named by its path.
+    never_says warning eval 'cargo build 2>&1'
+    never_says libc cargo tree
+    never_says ' [TD] (_*zip|lp|quicklist)' nm -A target/debug/dependent target/debug/deps/libziplist*.rlib
+    prints "" find target -name 'libziplist*.a' -o -name 'libziplist*.so'
+    cargo build --features ziplist/c-api
+    says ' T ziplistNew' nm target/debug/deps/libziplist*.rlib
 }
 
 check "Install: clone and make dist" get_copies
-check "Install: a C program, from the clone" c_program_builds "$clone"
+check "Install: build, install, apply and compare from the tarball, with no registry" offline
 check "Install: a C program, from the tarball" c_program_builds "$unpacked"
 check "Install: DESTDIR, LIBDIR and the manual page" staged_install
 check "Install: cargo package" cargo package --manifest-path "$clone/Cargo.toml"
 check "Install: a crate that depends on the git URL gets no C symbols" a_crate_depends_on_the_git_url
-check "Install: a crate that depends on a path gets no warnings" a_path_dependency_is_quiet
-check "Install: make redis, from the clone" env MALLOC=libc make -C "$clone" redis
-check "Install: make redis, from the tarball" make -C "$unpacked" redis
+check "Install: make redis, from the tarball" env MALLOC=libc OPTIMIZATION=-O0 make -C "$unpacked" redis
+check "Install: CARGO_BUILD_TARGET and CARGO_TARGET_DIR pack no stale code" stale_code_is_never_packed
+check "Install: RUSTFLAGS and LDFLAGS" flags_are_honoured
+if [[ $(uname -m) == x86_64 ]]; then
+    check "Install: the hardening marks that are true survive" the_shadow_stack_mark_survives
+fi
+check "Install: a header and a library of two generations do not link" generations_do_not_mix
+if git cat-file -e 6e43116 2>/dev/null; then
+    check "Install: programs linked against the first release run on this one" released_programs_keep_running
+else
+    skip "Install: programs linked against the first release (this is not a clone with its history)"
+fi
+check "Install: a cargo that is too old is named" an_old_cargo_is_named
+check "Install: a dependent crate gets no C symbol unless it asks" a_dependent_crate_builds_only_the_rlib

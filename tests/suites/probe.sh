@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
 # redis-patch/apply on forks that are made here by altering a pinned release, and the hook that it leaves.
 # Packages: clang git
-source "$ROOT/tests/support/trees.sh"
+source "$ROOT/tests/lib/trees.sh"
 
 # wrap FILE FUNCTION DEFINITION: gives FUNCTION a new definition, which may call stock_FUNCTION.
 wrap() {
@@ -26,6 +26,9 @@ unsigned lpCompare(unsigned char *p, unsigned char *s, uint32_t n) {
     unsigned char digits[21]; int64_t len; unsigned char *text = lpGet(p, &len, digits);
     return *p != 0xff && len == n && !strncasecmp((char *)text, (char *)s, n);
 }'
+    echo 'int _helper(void) { return 0; } int string_helper(void) { return 0; }' >>"$tree/src/server.c"
+    wrap ziplist.c ziplistBlobLen 'int _helper(void); size_t ziplistBlobLen(unsigned char *z) { return stock_ziplistBlobLen(z) + _helper(); }'
+    wrap listpack.c lpShrinkToFit 'int string_helper(void); unsigned char *lpShrinkToFit(unsigned char *l) { return stock_lpShrinkToFit(l + string_helper()); }'
     wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { unsigned n = stock_ziplistLen(z); return n > 65535 ? 65535 : n; }'
 }
 
@@ -41,7 +44,9 @@ a_fork_keeps_what_it_changed() {
     done
     # It calls lpSeek.
     grep "lpDeleteRange stays in C" <<<"$report"
-    prints 6 grep -c 'stays in C' <<<"$report"
+    grep "ziplistBlobLen stays in C: it also uses _helper" <<<"$report"
+    grep "lpShrinkToFit stays in C: it also uses string_helper" <<<"$report"
+    prints 8 grep -c 'stays in C' <<<"$report"
     make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0
     says "lpCompare stays in C: it answers differently" "$apply" --status "$tree/src/redis-server"
     start_server "$tree/src/redis-server"
@@ -56,6 +61,7 @@ another_boundary_stays_in_c() {
     sed -i 's/\bv <= 127\b/v <= 100/' "$tree/src/listpack.c"
     says "lpAppendInteger stays in C: it answers differently" "$apply" --listpack "$tree"
     says "lpAppend stays in C" "$apply" --status "$tree"
+    is_refused "--require-all is not met" "$apply" --listpack --require-all "$tree"
 }
 
 a_new_tag_is_refused() {
@@ -82,7 +88,8 @@ another_quicklist_stays_in_c() {
     is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
     fresh_tree 8.0.2
     sed -i 's/^    unsigned long len;/&size_t alloc_size;/' "$tree/src/quicklist.h"
-    is_refused "its struct layout is not ours" "$apply" --quicklist "$tree"
+    is_refused "it has a field quicklist.alloc_size" "$apply" --quicklist "$tree"
+    is_refused "cannot replace the quicklist" "$apply" --require-all "$tree"
     says "quicklist.c stays in C" "$apply" --all "$tree"
     says "(ziplist and listpack)" "$apply" --status "$tree"
     make_objects
@@ -125,21 +132,42 @@ nothing_is_left_behind() {
     prints "$stock" fingerprint
 }
 
-the_first_release_is_taken_over() {
-    local released=$scratch/released stock
-    mkdir "$released"
-    git archive 6e43116 | tar -x -C "$released"
+git_clean_leaves_no_object_of_ours() {
     fresh_tree 7.0.15
-    stock=$(fingerprint)
+    "$apply" --require-all "$tree"
+    make_objects
+    rm -r "$tree/src"/{GNUmakefile,ziplist-rs}
+    cp -a "$tree" "$scratch/cleaned"
+    says "is back on its own C" "$apply" --revert "$tree"
+    prints "" find "$tree/src" -name '*ziplist-rs*' -o -name '*list*.[od]'
+    # Even with no --revert, make compiles the C again.
+    tree=$scratch/cleaned
+    make_objects
+    never_says 'ziplist-rs' cat "$tree/src"/{ziplist,listpack,quicklist}.o
+}
+
+# release_is_taken_over COMMIT
+release_is_taken_over() {
+    local released=$scratch/released-$1
+    mkdir "$released"
+    git archive "$1" | tar -x -C "$released"
+    fresh_tree 7.0.15
+    touch "$tree/src/.make-prerequisites"
     "$released/redis-patch/apply" --listpack "$tree"
     says "uses ziplist-rs 0.1.0 (ziplist and listpack)" "$apply" --status "$tree"
-    "$apply" --revert "$tree"
-    prints "$stock" fingerprint
-    "$released/redis-patch/apply" --listpack "$tree"
     make_objects
+    cp -a "$tree" "$scratch/reverted-$1"
+    "$apply" --revert "$scratch/reverted-$1"
+    prints "" find "$scratch/reverted-$1/src" -type f -exec grep -q ziplist-rs {} ';' -print
     "$apply" --listpack "$tree"
     make_objects
     says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
+}
+
+newest_redis_names_its_new_field() {
+    fresh_tree 8.6.3
+    says "it has a field quicklist.alloc_size" "$apply" --all "$tree"
+    says "(ziplist and listpack)" "$apply" --status "$tree"
 }
 
 check "probe: a fork keeps the functions that it changed, and behaves as its C" a_fork_keeps_what_it_changed
@@ -149,8 +177,16 @@ check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
 check "probe: a quicklist with another layout or behaviour stays in C" another_quicklist_stays_in_c
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
-if git cat-file -e 6e43116 2>/dev/null; then
-    check "hook: a tree patched by the first release is taken over" the_first_release_is_taken_over
+check "hook: nothing of ours is linked after git clean" git_clean_leaves_no_object_of_ours
+for commit in 6e43116 25df5d9; do
+    if git cat-file -e $commit 2>/dev/null; then
+        check "hook: a tree patched by $commit is taken over" release_is_taken_over $commit
+    else
+        skip "hook: a tree patched by $commit (this is not a clone with its history)"
+    fi
+done
+if scripts/get-redis 8.6.3 >/dev/null 2>&1; then
+    check "probe: Redis 8.6.3's new field is named" newest_redis_names_its_new_field
 else
-    skip "hook: a tree patched by the first release (this is not a clone with its history)"
+    skip "probe: Redis 8.6.3 (neither its makers nor Debian's experimental can supply it here)"
 fi

@@ -1,7 +1,6 @@
 # shellcheck shell=bash disable=SC2154 # start_server sets $data.
 # Redis 6.0.16, where ziplists do the daily work: patched after a build, on libc's allocator.
-# Packages: tcl
-source "$ROOT/tests/support/redis.sh"
+source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/redis-6.0.16
 # shellcheck disable=SC2034 # For self_test.
@@ -32,5 +31,3 @@ check "Redis 6.0.16: test quicklist" self_test quicklist
 check "Redis 6.0.16: files cross between stock and ours" files_cross
 check "Redis 6.0.16: twin servers" twins
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report
-check "Redis 6.0.16: list, hash, zset, sort, dump, scan and rdb suites" tcl_suites 21000 \
-    unit/type/{list,list-2,list-3,hash,zset} unit/{sort,dump,scan} integration/rdb

@@ -1,8 +1,8 @@
 # shellcheck shell=bash disable=SC2119 # These helpers have no option to pass on.
 # Redis 7.0.15, with the newest self-tests: patched before any build, on jemalloc.
 # Packages: tcl
-source "$ROOT/tests/support/redis.sh"
-source "$ROOT/tests/support/compare.sh"
+source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/compare.sh"
 
 tree=$BUILD/test/redis-7.0.15
 make_flags=(REDIS_CFLAGS=-DREDIS_TEST)

@@ -1,8 +1,8 @@
 # shellcheck shell=bash disable=SC2034 # The helpers read these variables.
 # Redis 8.0.2, built as it comes: jemalloc, -O3 and LTO.
 # Packages: tcl g++
-source "$ROOT/tests/support/redis.sh"
-source "$ROOT/tests/support/compare.sh"
+source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/compare.sh"
 
 tree=$BUILD/test/redis-8.0.2
 stock=$tree/stock/redis-server

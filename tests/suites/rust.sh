@@ -8,4 +8,5 @@ check "Rust: against Redis's C" cargo test -p against-c
 check "Rust: the facts of later hosts" cargo test -p against-c --features later-host --test hosts --test quicklist --test quicklist_cases --test peak_memory
 check "Rust: headers, and Redis 7's signatures" cargo test -p abi
 check "Rust: Redis 6.0's signatures" cargo test -p abi --features find-without-list --test abi ziplist_h
-check "Rust: what the twins count as a difference" cargo test --manifest-path tools/Cargo.toml --target-dir target --bin twins
+check "Rust: the parts of apply and of the twins" cargo test --manifest-path redis-patch/Cargo.toml --target-dir target \
+    -p ziplist-rs -p twin-servers --lib --bin twins

@@ -1,10 +1,10 @@
 //! Functions whose signatures in some hosts clash with those in include/listpack.h.
 //! redis-patch/probe/declarations.h declares them.
 
-#[cfg(feature = "always-deep")]
+#[cfg(fact = "always-deep")]
 pub use always_deep::*;
 
-#[cfg(feature = "always-deep")]
+#[cfg(fact = "always-deep")]
 mod always_deep {
     use core::ffi::{c_int, c_uchar, c_void};
 
@@ -28,10 +28,10 @@ pub mod tuples {
     use core::ffi::{c_int, c_uchar, c_uint, c_ulong};
 
     use crate::ffi::listpack::random::{next_random, tuple_length};
-    use crate::ffi::listpack::{Handle, listpackEntry};
-    use crate::ffi::picks::{self, PAIR, Slots};
+    use crate::ffi::listpack::{Format, listpackEntry};
+    use crate::ffi::picks::{self, PAIR};
 
-    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
+    #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpRandomPair(
         lp: *mut c_uchar,
         total_count: c_ulong,
@@ -41,12 +41,10 @@ pub mod tuples {
     ) {
         let tuple = tuple_length(tuple_len, PAIR);
         // SAFETY: conditions 1 and 4.
-        unsafe {
-            picks::pair(Handle::new(lp), tuple, total_count, Slots::new(key, 1), Slots::new(val, 1))
-        }
+        unsafe { picks::pair::<Format, _>(lp, tuple, total_count, [key, val]) }
     }
 
-    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
+    #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpRandomPairs(
         lp: *mut c_uchar,
         count: c_uint,
@@ -56,12 +54,10 @@ pub mod tuples {
     ) {
         let tuple = tuple_length(tuple_len, PAIR);
         // SAFETY: conditions 1 and 4.
-        unsafe {
-            picks::pairs(Handle::new(lp), tuple, Slots::new(keys, count), Slots::new(vals, count))
-        }
+        unsafe { picks::pairs::<Format, _>(lp, tuple, count, [keys, vals]) }
     }
 
-    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
+    #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpRandomPairsUnique(
         lp: *mut c_uchar,
         count: c_uint,
@@ -71,17 +67,10 @@ pub mod tuples {
     ) -> c_uint {
         let tuple = tuple_length(tuple_len, PAIR);
         // SAFETY: conditions 1 and 4.
-        unsafe {
-            picks::distinct_pairs(
-                Handle::new(lp),
-                tuple,
-                Slots::new(keys, count),
-                Slots::new(vals, count),
-            )
-        }
+        unsafe { picks::distinct_pairs::<Format, _>(lp, tuple, count, [keys, vals]) }
     }
 
-    #[cfg_attr(feature = "tuple-length", unsafe(no_mangle))]
+    #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]
     pub unsafe extern "C" fn lpNextRandom(
         lp: *mut c_uchar,
         p: *mut c_uchar,

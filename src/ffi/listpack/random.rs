@@ -4,7 +4,7 @@ use core::ffi::{c_int, c_longlong, c_uchar, c_uint};
 use core::ptr;
 
 use super::{Format, Handle};
-use crate::ffi::picks::{self, Slots};
+use crate::ffi::picks;
 use crate::ffi::reading::with_count;
 use crate::host::{CRand, OrReport, refuse};
 
@@ -21,7 +21,7 @@ pub struct listpackEntry {
 
 /// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
 /// `val` may be NULL.
-#[cfg(not(feature = "tuple-length"))]
+#[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPair(
     lp: *mut c_uchar,
@@ -30,20 +30,12 @@ pub unsafe extern "C" fn lpRandomPair(
     val: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe {
-        picks::pair(
-            Handle::new(lp),
-            picks::PAIR,
-            total_count,
-            Slots::new(key, 1),
-            Slots::new(val, 1),
-        )
-    }
+    unsafe { picks::pair::<Format, _>(lp, picks::PAIR, total_count, [key, val]) }
 }
 
 /// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
 /// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
-#[cfg(not(feature = "tuple-length"))]
+#[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPairs(
     lp: *mut c_uchar,
@@ -52,14 +44,12 @@ pub unsafe extern "C" fn lpRandomPairs(
     vals: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe {
-        picks::pairs(Handle::new(lp), picks::PAIR, Slots::new(keys, count), Slots::new(vals, count))
-    }
+    unsafe { picks::pairs::<Format, _>(lp, picks::PAIR, count, [keys, vals]) }
 }
 
 /// Picks up to `count` different pairs with rand(), in list order, and returns how many.
 /// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
-#[cfg(not(feature = "tuple-length"))]
+#[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPairsUnique(
     lp: *mut c_uchar,
@@ -68,14 +58,7 @@ pub unsafe extern "C" fn lpRandomPairsUnique(
     vals: *mut listpackEntry,
 ) -> c_uint {
     // SAFETY: conditions 1 and 4.
-    unsafe {
-        picks::distinct_pairs(
-            Handle::new(lp),
-            picks::PAIR,
-            Slots::new(keys, count),
-            Slots::new(vals, count),
-        )
-    }
+    unsafe { picks::distinct_pairs::<Format, _>(lp, picks::PAIR, count, [keys, vals]) }
 }
 
 /// Picks `count` single entries with rand(), repeats allowed, from a list that is not empty.
@@ -87,13 +70,13 @@ pub unsafe extern "C" fn lpRandomEntries(
     entries: *mut listpackEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::entries(Handle::new(lp), Slots::new(entries, count)) }
+    unsafe { picks::entries::<Format, _>(lp, count, entries) }
 }
 
 /// One step of picking `remaining` different entries with rand(), from `p` on, where `*index` is
 /// the position of `p`. With `even_only`, only keys are picked. Returns the pick and sets `*index`
 /// to its position, or returns NULL. The next step starts one entry further on.
-#[cfg(not(feature = "tuple-length"))]
+#[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNextRandom(
     lp: *mut c_uchar,

@@ -90,7 +90,8 @@ pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut
     // SAFETY: condition 5.
     let mut list = unsafe { iter.list() };
     // SAFETY: condition 5.
-    let place = unsafe { place_of(&list, iter, entry) }.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
+    let place =
+        unsafe { place_of(&list, iter, entry) }.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
     let removal = iter.cursor.remove(&mut list, place);
     iter.show(ptr::null_mut());
     let is_node_gone = removal.or_report::<Deque>();
@@ -154,7 +155,11 @@ unsafe fn edit_at(
 ///
 /// # Safety
 /// Condition 5: the entry's node is followed.
-unsafe fn place_of(list: &Deque, iter: &quicklistIter, entry: &quicklistEntry) -> Option<Place<Id>> {
+unsafe fn place_of(
+    list: &Deque,
+    iter: &quicklistIter,
+    entry: &quicklistEntry,
+) -> Option<Place<Id>> {
     let (node, index) = (NonNull::new(entry.node)?, entry.offset as isize);
     let bytes = match list.0.node(node).stored() {
         _ if iter.cursor.node == Some(node) => iter.cursor.bytes(list).unwrap_or_default(),

@@ -5,7 +5,7 @@ use core::ffi::{c_int, c_uchar, c_uint, c_void};
 
 use super::{ziplistFind, ziplistValidateEntryCB, ziplistValidateIntegrity};
 
-#[cfg(not(feature = "find-without-list"))]
+#[cfg(not(fact = "find-without-list"))]
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ziplistFind_with_list(
     zl: *mut c_uchar,
@@ -18,7 +18,7 @@ unsafe extern "C" fn ziplistFind_with_list(
     unsafe { ziplistFind(zl, p, vstr, vlen, skip) }
 }
 
-#[cfg(feature = "find-without-list")]
+#[cfg(fact = "find-without-list")]
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ziplistFind_without_list(
     p: *mut c_uchar,
@@ -31,11 +31,11 @@ unsafe extern "C" fn ziplistFind_without_list(
 }
 
 #[cfg_attr(
-    not(feature = "callback-without-count"),
+    not(fact = "callback-without-count"),
     unsafe(export_name = "ziplistValidateIntegrity_with_count")
 )]
 #[cfg_attr(
-    feature = "callback-without-count",
+    fact = "callback-without-count",
     unsafe(export_name = "ziplistValidateIntegrity_without_count")
 )]
 unsafe extern "C" fn validate(

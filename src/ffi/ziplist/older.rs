@@ -12,7 +12,7 @@ use crate::ziplist::Prevlen;
 
 /// ziplistFind as in Redis 6.0 and earlier. From the first entry it is as safe as any other call.
 /// From a later one it cannot know where the list ends, so the list must be sound.
-#[cfg(feature = "find-without-list")]
+#[cfg(fact = "find-without-list")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistFind(
     p: *mut c_uchar,

@@ -2,8 +2,8 @@
 
 use core::ffi::{c_longlong, c_uchar, c_uint, c_ulong};
 
-use super::Handle;
-use crate::ffi::picks::{self, PAIR, Slots};
+use super::Format;
+use crate::ffi::picks::{self, PAIR};
 
 /// One picked entry.
 #[repr(C)]
@@ -26,9 +26,7 @@ pub unsafe extern "C" fn ziplistRandomPair(
     val: *mut ziplistEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe {
-        picks::pair(Handle::new(zl), PAIR, total_count, Slots::new(key, 1), Slots::new(val, 1))
-    }
+    unsafe { picks::pair::<Format, _>(zl, PAIR, total_count, [key, val]) }
 }
 
 /// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
@@ -41,7 +39,7 @@ pub unsafe extern "C" fn ziplistRandomPairs(
     vals: *mut ziplistEntry,
 ) {
     // SAFETY: conditions 1 and 4.
-    unsafe { picks::pairs(Handle::new(zl), PAIR, Slots::new(keys, count), Slots::new(vals, count)) }
+    unsafe { picks::pairs::<Format, _>(zl, PAIR, count, [keys, vals]) }
 }
 
 /// Picks up to `count` different pairs with rand(), in list order, and returns how many.
@@ -54,12 +52,5 @@ pub unsafe extern "C" fn ziplistRandomPairsUnique(
     vals: *mut ziplistEntry,
 ) -> c_uint {
     // SAFETY: conditions 1 and 4.
-    unsafe {
-        picks::distinct_pairs(
-            Handle::new(zl),
-            PAIR,
-            Slots::new(keys, count),
-            Slots::new(vals, count),
-        )
-    }
+    unsafe { picks::distinct_pairs::<Format, _>(zl, PAIR, count, [keys, vals]) }
 }

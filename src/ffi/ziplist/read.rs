@@ -78,7 +78,7 @@ pub unsafe extern "C" fn ziplistCompare(p: *mut c_uchar, s: *mut c_uchar, slen: 
 
 /// Returns the first entry, from `p` on, that reads as the `vlen` bytes at `vstr`, or NULL.
 /// After each comparison `skip` entries are passed over, so 1 searches the keys of a hash.
-#[cfg(not(feature = "find-without-list"))]
+#[cfg(not(fact = "find-without-list"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistFind(
     zl: *mut c_uchar,

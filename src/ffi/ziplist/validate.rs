@@ -7,7 +7,7 @@ use crate::ffi::validating;
 
 /// Sees each entry once it has been checked, with the count that the header claims.
 /// Returns 0 to fail the validation. It must not change the list.
-#[cfg(not(feature = "callback-without-count"))]
+#[cfg(not(fact = "callback-without-count"))]
 pub type ziplistValidateEntryCB = Option<
     unsafe extern "C" fn(
         p: *mut c_uchar,
@@ -17,7 +17,7 @@ pub type ziplistValidateEntryCB = Option<
 >;
 
 /// The callback as in Redis 6.2.
-#[cfg(feature = "callback-without-count")]
+#[cfg(fact = "callback-without-count")]
 pub type ziplistValidateEntryCB =
     Option<unsafe extern "C" fn(p: *mut c_uchar, userdata: *mut c_void) -> c_int>;
 
@@ -34,9 +34,9 @@ pub unsafe extern "C" fn ziplistValidateIntegrity(
 ) -> c_int {
     // SAFETY: the caller vouches for `size` bytes, and for its callback.
     unsafe {
-        #[cfg(not(feature = "callback-without-count"))]
+        #[cfg(not(fact = "callback-without-count"))]
         let accept = entry_cb.map(|callback| move |p, count| callback(p, count, cb_userdata));
-        #[cfg(feature = "callback-without-count")]
+        #[cfg(fact = "callback-without-count")]
         let accept = entry_cb.map(|callback| move |p, _count| callback(p, cb_userdata));
         validating::validate::<Format>(zl, size, deep, accept)
     }

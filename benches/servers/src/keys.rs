@@ -1,0 +1,126 @@
+//! The keys that a workload runs on.
+
+use ziplist_rs::Result;
+use ziplist_rs::servers::client::Request;
+use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::server::Server;
+
+use crate::shape::Shape;
+
+/// More keys than this are copies of these.
+const MOST_MODELS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Hash,
+    /// Every field has a time to live.
+    ExpiringHash,
+    Set,
+    SortedSet,
+    List,
+    CompressedList,
+    /// Each entry has four fields.
+    Stream,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Keys {
+    pub kind: Kind,
+    /// Fields, members, values or entries in each.
+    pub size: usize,
+    /// Of fields, members and a list's values.
+    pub member: Shape,
+    /// Of a hash's or a stream's values, and of scores.
+    pub value: Shape,
+    pub count: usize,
+}
+
+impl Keys {
+    pub const fn new(kind: Kind, size: usize, member: Shape, value: Shape) -> Self {
+        Self { kind, size, member, value, count: MOST_MODELS }
+    }
+
+    pub fn describe(&self) -> String {
+        let (size, member, value) = (self.size, self.member.name(), self.value.name());
+        match self.kind {
+            Kind::Hash => format!("hash of {size}, {member}: {value}"),
+            Kind::ExpiringHash => format!("expiring hash of {size}, {member}: {value}"),
+            Kind::Set => format!("set of {size}, {member}"),
+            Kind::SortedSet => format!("sorted set of {size}, {member}: {value}"),
+            Kind::List => format!("list of {size}, {member}"),
+            Kind::CompressedList => format!("compressed list of {size}, {member}"),
+            Kind::Stream => format!("stream of {size}, {value}"),
+        }
+    }
+
+    pub fn name(key: usize) -> String {
+        format!("key:{key}")
+    }
+
+    /// What the key was made with at that position. Past its size, this is one that it lacks.
+    pub fn member(&self, key: usize, position: usize) -> Vec<u8> {
+        self.member.nth(position, &mut Random((position * MOST_MODELS + key % MOST_MODELS) as u64))
+    }
+
+    /// Makes them the server's only keys. Returns `false` if it has no such kind, or does not pack it.
+    pub fn create(&self, server: &mut Server) -> Result<bool> {
+        server.order("FLUSHALL")?;
+        let depth = u8::from(self.kind == Kind::CompressedList);
+        server.order(&format!("CONFIG SET list-compress-depth {depth}"))?;
+        for kind in ["hash-max-ziplist", "zset-max-ziplist", "set-max-listpack"] {
+            for limit in ["entries", "value"] {
+                // Where the last is refused, the check of the encoding below shows it.
+                server.call(&Request::new(&format!("CONFIG SET {kind}-{limit} 10000")))?;
+            }
+        }
+        let random = &mut Random(1);
+        for key in 0..self.count.min(MOST_MODELS) {
+            for first in (0..self.size).step_by(1000) {
+                let requests = self.additions(key, first..self.size.min(first + 1000), random);
+                if server.call_all(&requests)?.iter().any(|reply| reply.is_error()) {
+                    return Ok(false);
+                }
+            }
+        }
+        for model in (0..MOST_MODELS).filter(|_| self.count > MOST_MODELS) {
+            let dump = server.call(&Request::new("DUMP").with(Self::name(model)))?;
+            let copy =
+                |key| Request::new("RESTORE").with(Self::name(key)).with("0").with(dump.bytes());
+            let copies = (model + MOST_MODELS..self.count).step_by(MOST_MODELS).map(copy);
+            server.call_all(&copies.collect::<Vec<_>>())?;
+        }
+        Ok(server.order(&format!("OBJECT ENCODING {}", Self::name(0)))?.text() != "hashtable")
+    }
+
+    fn additions(
+        &self,
+        key: usize,
+        positions: std::ops::Range<usize>,
+        random: &mut Random,
+    ) -> Vec<Request> {
+        let start = |command| Request::new(command).with(Self::name(key));
+        let members = positions.clone().map(|position| self.member(key, position));
+        let mut value = || self.value.any(random);
+        let mut requests = match self.kind {
+            Kind::Hash | Kind::ExpiringHash => {
+                vec![members.clone().fold(start("HSET"), |all, it| all.with(it).with(value()))]
+            }
+            Kind::SortedSet => {
+                vec![members.clone().fold(start("ZADD"), |all, it| all.with(value()).with(it))]
+            }
+            Kind::Set => vec![members.clone().fold(start("SADD"), Request::with)],
+            Kind::List | Kind::CompressedList => {
+                vec![members.clone().fold(start("RPUSH"), Request::with)]
+            }
+            Kind::Stream => Vec::from_iter(positions.map(|position| {
+                let id = start("XADD").with((position + 1).to_string());
+                ["a", "b", "c", "d"].iter().fold(id, |all, field| all.with(field).with(value()))
+            })),
+        };
+        if self.kind == Kind::ExpiringHash {
+            let expire = start("HEXPIRE").with("90000").with("FIELDS").with("1");
+            requests.extend(members.map(|field| expire.clone().with(field)));
+        }
+        requests
+    }
+}

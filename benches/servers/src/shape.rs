@@ -1,0 +1,86 @@
+//! What fields, members and values look like in real data.
+
+use ziplist_rs::servers::random::Random;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// 0, 1, 2 and so on.
+    Serial,
+    /// Below a million.
+    Integer,
+    /// Milliseconds, which take the widest integer.
+    Timestamp,
+    Decimal,
+    Word,
+    /// `field:12345`, the same in every key.
+    Field,
+    /// A word or, one time in four, an integer.
+    Mixed,
+    Uuid,
+    Hex(usize),
+    Binary(usize),
+    /// Of about 40 bytes.
+    SmallJson,
+    /// Of the first length, up to the second.
+    Json(usize, usize),
+}
+
+impl Shape {
+    pub fn any(self, random: &mut Random) -> Vec<u8> {
+        self.nth(random.below(100_000), random)
+    }
+
+    /// The shapes that count go by `number`, and the others by `random`.
+    pub fn nth(self, number: usize, random: &mut Random) -> Vec<u8> {
+        let mut hex = |len| draw(random, len, b"0123456789abcdef");
+        match self {
+            Self::Hex(len) => hex(len),
+            Self::Uuid => [8, 4, 4, 4, 12].map(hex).join(&b'-'),
+            Self::Serial => number.to_string().into(),
+            Self::Field => format!("field:{}", number * 7919 % 100_003).into(),
+            Self::Integer => random.below(1_000_000).to_string().into(),
+            Self::Timestamp => format!("17{:011}", random.below(1 << 30)).into(),
+            Self::Decimal => format!("{}.{}", random.below(10_000), 1 + random.below(99)).into(),
+            Self::Mixed if random.one_in(4) => random.below(100_000).to_string().into(),
+            Self::Word | Self::Mixed => word(random),
+            Self::Binary(len) => (0..len).map(|_| random.below(256) as u8).collect(),
+            Self::SmallJson => json(random, 0),
+            Self::Json(least, most) => {
+                let len = least + random.below(most - least + 1);
+                json(random, len)
+            }
+        }
+    }
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Hex(len) => format!("{len} hex"),
+            Self::Binary(len) => format!("{len} binary"),
+            Self::Json(least, most) => format!("JSON {least}-{most}"),
+            Self::SmallJson => "JSON 40".into(),
+            _ => format!("{self:?}").to_lowercase(),
+        }
+    }
+}
+
+fn draw(random: &mut Random, len: usize, alphabet: &[u8]) -> Vec<u8> {
+    (0..len).map(|_| random.pick(alphabet)).collect()
+}
+
+fn word(random: &mut Random) -> Vec<u8> {
+    let len = 3 + random.below(18);
+    draw(random, len, b"abcdefghijklmnopqrstuvwxyz")
+}
+
+/// A job, with arguments added until it has `len` bytes.
+fn json(random: &mut Random, len: usize) -> Vec<u8> {
+    let (id, user, state) =
+        (random.below(100_000), random.below(1000), random.pick(&["new", "done", "late"]));
+    let mut job = format!(r#"{{"id":{id},"user":"u{user}","state":"{state}""#);
+    while job.len() < len {
+        let name = random.pick(&["queue", "retries", "account", "created_at"]);
+        job += &format!(r#","{name}":{}"#, random.below(100_000));
+    }
+    job.truncate(if len == 0 { job.len() } else { len - 1 });
+    (job + "}").into()
+}

@@ -1,0 +1,90 @@
+//! Commands on some keys, and what they cost in two servers.
+
+use std::path::PathBuf;
+
+use ziplist_rs::Result;
+use ziplist_rs::servers::client::Request;
+use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::server::Server;
+use ziplist_rs::servers::timing::Laps;
+
+use crate::keys::Keys;
+
+pub struct Workload {
+    pub name: String,
+    pub keys: Keys,
+    /// Joined by `;`. They leave the keys as large as they were. These words are filled in:
+    ///
+    /// | `K` | a key | `M` | a member | `R` | another, each time | `H` | each of the first, in turn |
+    /// | `A` | an absent member | `V` | a value or score | `N` | the size | `I` | an index |
+    ///
+    /// `I+9` is that index and nine more, and `N-1` the last index.
+    commands: &'static str,
+    pub laps: Laps,
+}
+
+/// Where a process's memory lands changes its speed, so a figure takes several starts.
+pub fn start(binaries: &[PathBuf; 2]) -> Result<[Server; 2]> {
+    let settings = ["rdbcompression no"];
+    Ok([Server::start(&binaries[0], &settings)?, Server::start(&binaries[1], &settings)?])
+}
+
+/// Runs `visit` on each workload that the stock server takes, with its keys in place.
+pub fn for_each<'w>(
+    servers: &mut [Server; 2],
+    workloads: impl IntoIterator<Item = &'w mut Workload>,
+    mut visit: impl FnMut(&mut Workload, &mut [Server; 2]) -> Result<()>,
+) -> Result<()> {
+    let (mut present, mut are_packed) = (None, false);
+    for workload in workloads {
+        let keys = workload.keys;
+        if present.replace(keys) != Some(keys) {
+            are_packed = keys.create(&mut servers[0])? && keys.create(&mut servers[1])?;
+        }
+        if are_packed && workload.is_known(servers)? {
+            visit(workload, servers)?;
+        }
+    }
+    Ok(())
+}
+
+impl Workload {
+    pub fn new(name: String, keys: Keys, commands: &'static str) -> Self {
+        Self { name, keys, commands, laps: Laps::default() }
+    }
+
+    pub fn requests(&self, repeats: usize, random: &mut Random) -> Vec<Request> {
+        (0..repeats.max(1)).flat_map(|_| self.fill(random)).collect()
+    }
+
+    fn is_known(&self, servers: &mut [Server; 2]) -> Result<bool> {
+        let requests = self.requests(8, &mut Random(0));
+        servers[1].call_all(&requests)?;
+        Ok(!servers[0].call_all(&requests)?.iter().any(|reply| reply.is_error()))
+    }
+
+    fn fill(&self, random: &mut Random) -> Vec<Request> {
+        let keys = &self.keys;
+        let (key, index) = (random.below(keys.count), random.below(keys.size));
+        let (absent, mut from_head) = (keys.size + random.below(1000), 0..);
+        let mut word = |word: &str| match word {
+            "K" => Keys::name(key).into(),
+            "M" => keys.member(key, index),
+            "R" => keys.member(key, random.below(keys.size)),
+            "H" => keys.member(key, from_head.next().unwrap_or_default()),
+            "A" => keys.member(key, absent),
+            "V" => keys.value.any(random),
+            "N" => keys.size.to_string().into(),
+            "N-1" => (keys.size - 1).to_string().into(),
+            "I" => index.to_string().into(),
+            _ => match word.strip_prefix("I+").and_then(|more| more.parse::<usize>().ok()) {
+                Some(more) => (index + more).to_string().into(),
+                None => word.into(),
+            },
+        };
+        let request = |line: &str| {
+            line.split_whitespace().fold(Request::default(), |all, each| all.with(word(each)))
+        };
+        self.commands.split(';').map(request).collect()
+    }
+}

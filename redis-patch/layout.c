@@ -1,0 +1,81 @@
+/* Prints how the quicklist's structs are laid out. `apply` compiles this on its own, with the
+ * tree's quicklist.h and with ours, and the two must print the same. */
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "quicklist.h"
+
+static void show_bytes(const char *name, const void *start, size_t size) {
+    printf("%s", name);
+    for (size_t i = 0; i < size; i++) printf(" %02x", ((const unsigned char *)start)[i]);
+    puts("");
+}
+
+/* A field's place and width show when only it has bits set. */
+#define SHOW(type, field, ones) \
+    do { \
+        type object; \
+        memset(&object, 0, sizeof object); \
+        object.field = ones; \
+        show_bytes(#type "." #field, &object, sizeof object); \
+    } while (0)
+#define NUMBER(type, field) SHOW(type, field, object.field - 1)
+#define POINTER(type, field) SHOW(type, field, (void *)UINTPTR_MAX)
+
+/* The library keeps a note in the third bit after `recompress`, which must be a spare one. */
+static int has_spare_bit(void) {
+    unsigned words[2];
+    quicklistNode nodes[2];
+    memset(nodes, 0, sizeof nodes);
+    nodes[0].recompress = 1;
+    nodes[1].extra--;
+    for (int i = 0; i < 2; i++) memcpy(&words[i], &nodes[i].sz + 1, sizeof *words);
+    return ((words[0] << 3 | words[0] >> 3) & words[1]) != 0;
+}
+
+int main(void) {
+    POINTER(quicklist, head);
+    POINTER(quicklist, tail);
+    NUMBER(quicklist, count);
+    NUMBER(quicklist, len);
+    NUMBER(quicklist, fill);
+    NUMBER(quicklist, compress);
+    NUMBER(quicklist, bookmark_count);
+    printf("quicklist.bookmarks %zu\n", offsetof(quicklist, bookmarks));
+
+    POINTER(quicklistNode, prev);
+    POINTER(quicklistNode, next);
+    POINTER(quicklistNode, entry);
+    NUMBER(quicklistNode, sz);
+    NUMBER(quicklistNode, count);
+    NUMBER(quicklistNode, encoding);
+    NUMBER(quicklistNode, container);
+    NUMBER(quicklistNode, recompress);
+    NUMBER(quicklistNode, attempted_compress);
+    printf("quicklistNode.extra %d\n", has_spare_bit());
+
+    POINTER(quicklistBookmark, node);
+    POINTER(quicklistBookmark, name);
+
+    POINTER(quicklistIter, quicklist);
+    POINTER(quicklistIter, current);
+    POINTER(quicklistIter, zi);
+    NUMBER(quicklistIter, offset);
+    NUMBER(quicklistIter, direction);
+
+    POINTER(quicklistEntry, quicklist);
+    POINTER(quicklistEntry, node);
+    POINTER(quicklistEntry, zi);
+    POINTER(quicklistEntry, value);
+    NUMBER(quicklistEntry, longval);
+    NUMBER(quicklistEntry, sz);
+    NUMBER(quicklistEntry, offset);
+
+    printf("constants %d %d %d %d %d %d %d %d\n", QUICKLIST_HEAD, QUICKLIST_TAIL, AL_START_HEAD, AL_START_TAIL,
+           QUICKLIST_NODE_ENCODING_RAW, QUICKLIST_NODE_ENCODING_LZF, QUICKLIST_NODE_CONTAINER_PLAIN,
+           QUICKLIST_NODE_CONTAINER_PACKED);
+    return 0;
+}

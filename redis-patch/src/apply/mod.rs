@@ -1,0 +1,142 @@
+//! Puts the library into a Redis or Valkey source tree, or takes it out.
+//!
+//! `compiled` builds the tree's own C, `proof` decides what of it may be replaced, `stage` gathers
+//! the files, and only then does `install` touch the tree.
+
+mod c_text;
+mod compiled;
+mod elf;
+mod influence;
+mod install;
+mod layout;
+mod plan;
+mod probe;
+mod proof;
+mod signatures;
+mod stage;
+mod status;
+mod tools;
+mod tree;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use crate::banner::Banner;
+use crate::folder::Folder;
+use crate::options::Options;
+use crate::{Result, tell};
+use compiled::Compiled;
+use plan::{Format, Plan};
+use tools::Toolchains;
+use tree::Tree;
+
+const USAGE: &str = "\
+Usage: redis-patch/apply [--all | --listpack | --quicklist] [--require-all] [--target TRIPLE] TREE
+       redis-patch/apply --revert TREE
+       redis-patch/apply --status TREE|SERVER
+
+Puts this library into the source tree of Redis, Valkey or a fork. It first runs the tree's own
+C beside the library, and replaces only the functions that answer the same. It adds
+src/GNUmakefile and src/ziplist-rs/, and edits nothing. Then run the tree's own make, with
+your usual flags: that needs neither Rust nor this checkout.
+
+  --all            Replace whatever this tree can take.
+  --listpack       Replace ziplist.c and listpack.c.
+  --quicklist      Replace those and quicklist.c.
+                   With none of the three, only ziplist.c is replaced.
+  --require-all    Fail, and change nothing, if any function would stay in C. This is about all
+                   three files, or with --listpack about those two.
+  --target TRIPLE  Build for another processor, such as aarch64-unknown-linux-gnu.
+                   CC, NM and OBJCOPY override the tools that the triple implies.
+  --revert         Take all of it out. The tree's next make links the C again.
+  --status         Say whether a tree or a built server uses this library, and for what.
+                   Exits with 0 if it does, 1 if it does not.
+  --help           Show this text.
+";
+
+const FLAGS: [&str; 6] =
+    ["--all", "--listpack", "--quicklist", "--require-all", "--revert", "--status"];
+
+pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
+    let mut options = Options::parse("apply", USAGE, &FLAGS, words);
+    let [all, listpack, quicklist, require_all, revert, status] =
+        FLAGS.map(|flag| options.flag(flag));
+    let target = std::iter::from_fn(|| options.value("--target")).last();
+    let [path] = options.paths_or("name one Redis tree");
+    if status && revert {
+        options.misuse("give only one of --revert and --status");
+    }
+    if status {
+        return match status::show(&path) {
+            Ok(is_used) => u8::from(!is_used).into(),
+            Err(message) => {
+                tell(format_args!("apply: {message}"));
+                2.into()
+            }
+        };
+    }
+    let required = match (quicklist || require_all && (all || !listpack), listpack) {
+        (true, _) => Format::Quicklist,
+        (false, true) => Format::Listpack,
+        (false, false) => Format::Ziplist,
+    };
+    let plan = Plan::new(if all { Format::Quicklist } else { required }, required, require_all);
+    crate::run("apply", || if revert { take_out(&path) } else { put_in(&path, plan, target, all) })
+}
+
+fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) -> Result<()> {
+    let tree = Tree::find(path)?;
+    let change = install::Change::begin(&tree)?;
+    if tree.has_foreign_makefile() {
+        let src = tree.src.display();
+        return Err(format!(
+            "{src} has a GNUmakefile or makefile of its own, which ours would displace"
+        ));
+    }
+    let earlier = Banner::find(&tree.settings());
+    let mut prepare_and_install = || {
+        let (toolchains, work) = (Toolchains::choose(target.clone())?, Folder::new()?);
+        let compiled = Compiled::new(&tree, &toolchains, &work, &mut plan)?;
+        let library = proof::prove(&compiled, &mut plan)?;
+        change.install(&stage::gather(&compiled, &plan, library)?)
+    };
+    prepare_and_install().map_err(|cause| format!("{cause}\nNothing was changed."))?;
+
+    say(&[format!("{} now uses {}. Run its make next.", path.display(), plan.banner()?)]);
+    say(&crate::banner::report_in(&tree.settings()));
+    if let Some(command) = tree.cmake_command() {
+        say(&["Or, to build with CMake:".into(), command]);
+    }
+    let had =
+        |format: &Format| earlier.as_ref().is_some_and(|it| it.formats.contains(format.name()));
+    for format in Format::ALL.into_iter().filter(had).filter(|&format| !plan.wants(format)) {
+        tell(format_args!(
+            "Warning: this drops the {format}, which an earlier apply had put in. It is the tree's C again."
+        ));
+        if !wants_all {
+            tell(format_args!("To keep it, run apply again with --{format} or --all."));
+        }
+    }
+    Ok(())
+}
+
+fn take_out(path: &Path) -> Result<()> {
+    let tree = Tree::find(path)?;
+    if !install::has_anything_of_ours(&tree) {
+        say(&[format!("{} does not use ziplist-rs: nothing to revert.", path.display())]);
+        return Ok(());
+    }
+    install::Change::begin(&tree)?.revert()?;
+    say(&[format!("{} is back on its own C. Run its make next.", path.display())]);
+    if let Some(variable) = tree.cmake_variable() {
+        say(&[format!("In a CMake build folder that had the hook, run: cmake -U {variable} .")]);
+    }
+    Ok(())
+}
+
+/// The exit status tells what became of the tree, so a closed stdout must not change it.
+fn say(lines: &[String]) {
+    let _unheard = lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"));
+}

@@ -1,0 +1,119 @@
+//! What is to be replaced, and why the rest is not. It only ever shrinks.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::{self, Display};
+
+use super::tools::project_file;
+use crate::Result;
+use crate::banner::Banner;
+
+pub type Names = BTreeSet<String>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Format {
+    Ziplist,
+    Listpack,
+    Quicklist,
+}
+
+impl Format {
+    pub const ALL: [Self; 3] = [Self::Ziplist, Self::Listpack, Self::Quicklist];
+
+    pub fn name(self) -> &'static str {
+        ["ziplist", "listpack", "quicklist"][self as usize]
+    }
+
+    /// What the names of its public functions start with.
+    pub fn prefix(self) -> &'static str {
+        ["ziplist", "lp", "quicklist"][self as usize]
+    }
+}
+
+impl Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+pub struct Plan {
+    /// The formats that are still wanted, each with the functions of its header.
+    pub declared: BTreeMap<Format, Names>,
+    /// The functions that stay in C, each with the first reason that was found.
+    pub kept: BTreeMap<String, String>,
+    /// The ways in which the tree is unlike Redis 7.0, by their names in build.rs.
+    pub facts: Vec<String>,
+    left_out: Vec<String>,
+    last_required: Format,
+    requires_every_function: bool,
+}
+
+impl Plan {
+    pub fn new(last_wanted: Format, last_required: Format, requires_every_function: bool) -> Self {
+        let wanted = Format::ALL.into_iter().filter(|&format| format <= last_wanted);
+        let declared = wanted.map(|format| (format, Names::new())).collect();
+        let (kept, facts, left_out) = Default::default();
+        Self { declared, kept, facts, left_out, last_required, requires_every_function }
+    }
+
+    pub fn formats(&self) -> Vec<Format> {
+        self.declared.keys().copied().collect()
+    }
+
+    pub fn wants(&self, format: Format) -> bool {
+        self.declared.contains_key(&format)
+    }
+
+    /// Fails, unless the format was only part of `--all`.
+    pub fn leave_out(&mut self, format: Format, reason: &str) -> Result<()> {
+        if format <= self.last_required {
+            return Err(format!("cannot replace the {format}: {reason}"));
+        }
+        self.declared.remove(&format);
+        self.left_out.push(format!("{format}.c stays in C: {reason}"));
+        Ok(())
+    }
+
+    pub fn keep(&mut self, function: &str, reason: &str) {
+        self.kept.entry(function.into()).or_insert_with(|| reason.into());
+    }
+
+    /// The functions that nothing has ruled out so far.
+    pub fn candidates(&self) -> Names {
+        let declared = self.declared.values().flatten();
+        declared.filter(|&name| !self.kept.contains_key(name)).cloned().collect()
+    }
+
+    pub fn check_requirement(&self) -> Result<()> {
+        let kept = self.declared.values().flat_map(|names| self.kept_among(names));
+        match kept.collect::<Vec<_>>().join("\n") {
+            lines if lines.is_empty() || !self.requires_every_function => Ok(()),
+            lines => Err(format!("--require-all is not met:\n{lines}")),
+        }
+    }
+
+    pub fn banner(&self) -> Result<Banner> {
+        let manifest = String::from_utf8_lossy(&project_file("Cargo.toml")?).into_owned();
+        let version = manifest.lines().find_map(|line| line.strip_prefix("version = "));
+        let version = version.ok_or("Cargo.toml has no version")?.trim_matches('"').into();
+        let mut formats = Vec::from_iter(self.declared.keys().map(|it| it.name())).join(", ");
+        if let Some(at) = formats.rfind(',') {
+            formats.replace_range(at..=at, " and");
+        }
+        Ok(Banner { version, formats })
+    }
+
+    pub fn report(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (format, names) in &self.declared {
+            let (all, kept) = (names.len(), self.kept_among(names));
+            lines.push(format!("{format}.h: {} of {all} functions are ours", all - kept.len()));
+            lines.extend(kept);
+        }
+        [lines, self.left_out.clone()].concat()
+    }
+
+    fn kept_among(&self, names: &Names) -> Vec<String> {
+        let line = |name| Some(format!("  {name} stays in C: {}", self.kept.get(name)?));
+        names.iter().filter_map(line).collect()
+    }
+}

@@ -1,0 +1,112 @@
+//! Builds and runs the driver in redis-patch/probe, once on the tree's C and once on ours.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use super::compiled::Compiled;
+use super::plan::{Names, Plan};
+use super::tools::{Run, project_path};
+use super::{c_text, signatures, tree};
+use crate::Result;
+
+const PATIENCE: Duration = Duration::from_secs(20);
+
+/// One line of a transcript.
+pub struct Call {
+    pub function: String,
+    pub description: String,
+    pub outcome: String,
+}
+
+/// The driver, linked with one side. It takes the place of the one that was linked before.
+pub struct Probe {
+    program: PathBuf,
+    whose: &'static str,
+}
+
+impl Probe {
+    /// Makes what both sides share.
+    pub fn prepare(compiled: &Compiled, plan: &Plan) -> Result<()> {
+        let (tools, object) = (&compiled.tools.native, compiled.object("probe"));
+        let sources = tree::entries(&project_path("redis-patch/probe")).into_iter();
+        let mut cc = tools.cc();
+        cc.args(["-std=gnu11", "-O1", "-r", "-nostdlib"]).args(signatures::flags_for(&plan.facts));
+        cc.args(sources.filter(|path| tree::name_of(path).ends_with(".c")));
+        cc.arg("-o").arg(&object).succeed("the probe does not compile")?;
+        // It names functions that either side may lack, and calls only those that it is told to.
+        tools.objcopy(["--wildcard", "-Wziplist[A-Z]*", "-Wlp[A-Z]*", "-Wquicklist*"], &object)?;
+        compiled.work.write("constants", constants(compiled, plan)?).map(drop)
+    }
+
+    pub fn link(compiled: &Compiled, whose: &'static str, objects: &[PathBuf]) -> Result<Self> {
+        let program = compiled.path("probe");
+        let mut cc = compiled.tools.native.cc();
+        cc.arg(compiled.object("probe")).args(objects).args(["-Wl,--gc-sections", "-lm", "-o"]);
+        cc.arg(&program).succeed(&format!("the probe does not link with {whose} code"))?;
+        Ok(Self { program, whose })
+    }
+
+    pub fn facts(&self) -> Result<Vec<String>> {
+        Ok(self.run(&["facts".into()].into())?.lines().map(String::from).collect())
+    }
+
+    pub fn transcript(&self, functions: &Names) -> Result<Vec<Call>> {
+        let call = |line: &str| {
+            let mut fields = line.split('\t').map(String::from);
+            let [function, description, outcome] =
+                std::array::from_fn(|_| fields.next().unwrap_or_default());
+            Call { function, description, outcome }
+        };
+        Ok(self.run(functions)?.lines().map(call).collect())
+    }
+
+    fn run(&self, arguments: &Names) -> Result<String> {
+        let mut probe = Command::new(&self.program);
+        probe.current_dir(self.program.with_file_name("")).arg("constants").args(arguments);
+        let (output, is_overdue) = probe.run_for(PATIENCE)?;
+        let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+        if output.status.success() && !printed.ends_with('\t') {
+            return Ok(printed);
+        }
+        let last =
+            printed.lines().last().and_then(|line| line.split('\t').next()).unwrap_or("code");
+        let place = format!("{} {}", self.whose, last.trim_start_matches("tags:"));
+        Err(match is_overdue {
+            true => format!("the probe hangs in {place}, and was stopped after {PATIENCE:?}"),
+            false => format!("the probe crashed in {place} ({})", output.status),
+        })
+    }
+}
+
+/// Every number and short string in the tree's files, as hints at its own edges. One on each line,
+/// and a string keeps its opening quote.
+fn constants(compiled: &Compiled, plan: &Plan) -> Result<String> {
+    let is_theirs = |file: &str| {
+        file.starts_with(|first| matches!(first, 'a'..='z' | '.'))
+            && !file.contains("assert")
+            && !file.contains("malloc")
+    };
+    let mut constants = Names::new();
+    for format in plan.formats() {
+        let source = compiled
+            .cc()
+            .args(["-E", &format!("{format}.c")])
+            .succeed("the preprocessor failed")?;
+        for line in c_text::lines_from(&source, is_theirs) {
+            let tokens = c_text::tokens(line).into_iter();
+            let tokens =
+                tokens.take_while(|token| !token.ends_with("Assert") && !token.ends_with("Panic"));
+            constants.extend(tokens.filter_map(constant).map(|text| format!("{text}\n")));
+        }
+    }
+    Ok(constants.into_iter().collect())
+}
+
+fn constant(token: &str) -> Option<&str> {
+    if let Some(text) = token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        let is_plain = text.chars().all(|it| c_text::is_word(it) || ":.-".contains(it));
+        return (is_plain && (1..=40).contains(&text.len())).then(|| &token[..=text.len()]);
+    }
+    token.starts_with(char::is_numeric).then(|| token.trim_end_matches(['u', 'U', 'l', 'L']))
+}

@@ -1,0 +1,158 @@
+//! Gathers what goes into the tree's src/ziplist-rs.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::c_text;
+use super::compiled::Compiled;
+use super::elf::Symbols;
+use super::plan::{Format, Names, Plan};
+use super::tools::{Run, Toolchain, project_file, project_path, read};
+use super::tree::name_of;
+use crate::Result;
+use crate::banner::{REPORT_PREFIX, is_plain};
+
+/// Each file's name and contents.
+pub type Files = BTreeMap<String, Vec<u8>>;
+
+/// Each of the tree's C and C++ files, with its text.
+type Sources = Vec<(PathBuf, String)>;
+
+pub fn gather(compiled: &Compiled, plan: &Plan, library: PathBuf) -> Result<Files> {
+    let mut files = Files::new();
+    for name in ["anchor.h", "check-tree", "hook.cmake", "host.c", "join", "link-parts"] {
+        files.insert(name.into(), project_file(&format!("redis-patch/tree/{name}"))?);
+    }
+    let is_source = |path: &PathBuf| {
+        [".c", ".h", ".cpp", ".hpp", ".cc"].iter().any(|end| name_of(path).ends_with(end))
+    };
+    let sources = compiled.tree.files().into_iter().filter(is_source);
+    let sources: Sources = sources.map(|path| (path.clone(), compiled.tree.text(path))).collect();
+
+    let (mut private, mut probed) = (String::new(), Names::new());
+    probed.extend(compiled.helpers.iter().map(|name| format!("{name}.c")));
+    for format in plan.formats() {
+        files.insert(format!("{format}.weak.h"), weakening_header(compiled, format)?);
+        private.extend(private_functions(compiled, plan, format, &sources).map(|name| name + "\n"));
+        probed.extend(probed_files(compiled, format, &sources)?);
+    }
+    let fingerprint = Command::new("cksum")
+        .args(probed)
+        .current_dir(&compiled.tree.src)
+        .succeed("cksum failed")?;
+    files.insert("fingerprint".into(), fingerprint.into());
+    files.insert("private".into(), private.into());
+    files.insert("settings.h".into(), settings(compiled, plan)?.into());
+    files.insert("LICENSE".into(), project_file("LICENSE")?);
+    files.insert("library.obj".into(), cut_library(compiled, plan, &library)?);
+    Ok(files)
+}
+
+/// The text of settings.h, for host.c.
+pub fn settings(compiled: &Compiled, plan: &Plan) -> Result<String> {
+    let mut text =
+        format!("#define ZIPLIST_RS_BANNER \"{}\"\n#define ZIPLIST_RS_REPORT \\\n", plan.banner()?);
+    for line in
+        [format!("target: {}", compiled.tools.target.target)].into_iter().chain(plan.report())
+    {
+        text +=
+            &format!("    \"{REPORT_PREFIX}{}\\n\" \\\n", line.replace(|it| !is_plain(it), "'"));
+    }
+    let quicklist =
+        if plan.wants(Format::Quicklist) { "#define ZIPLIST_RS_HAS_QUICKLIST\n" } else { "" };
+    Ok(format!("{text}    \"\"\n{}{quicklist}", compiled.host_settings))
+}
+
+/// Read before FORMAT.c, and before a unit test that includes it. The linker then prefers ours.
+fn weakening_header(compiled: &Compiled, format: Format) -> Result<Vec<u8>> {
+    let mut text =
+        "/* Added by ziplist-rs. The library's definitions take the place of these. */\n"
+            .to_owned();
+    text.extend(
+        compiled.symbols[&format].functions.iter().map(|name| format!("#pragma weak {name}\n")),
+    );
+    let mut bytes = Vec::from(text + "#include \"anchor.h\"\n");
+    if compiled.tree.text(format!("{format}.c")).contains("\nstatic size_t packed_threshold") {
+        bytes.extend(project_file("redis-patch/tree/share-threshold.h")?);
+    }
+    Ok(bytes)
+}
+
+fn is_part_of(format: Format, path: &Path) -> bool {
+    path.file_stem().is_some_and(|stem| stem == format.name())
+}
+
+/// The functions of FORMAT.c that no other file can be calling.
+fn private_functions(
+    compiled: &Compiled,
+    plan: &Plan,
+    format: Format,
+    sources: &Sources,
+) -> impl Iterator<Item = String> {
+    let mut names = &compiled.symbols[&format].functions - &plan.declared[&format];
+    for (path, text) in sources {
+        if !is_part_of(format, path) && !c_text::includes(text, &format!("{format}.c")) {
+            names.retain(|name| !text.contains(&format!("{name}(")));
+        }
+    }
+    names.into_iter()
+}
+
+/// The files whose code was probed. Headers that the whole server shares are left to make.
+fn probed_files(compiled: &Compiled, format: Format, sources: &Sources) -> Result<Names> {
+    let rule = String::from_utf8_lossy(&read(&compiled.path(&format!("{format}.d")))?).into_owned();
+    let is_shared = |file: &str| {
+        let mut others = sources.iter().filter(|(path, _)| {
+            path.parent() == Some(&compiled.tree.src) && !is_part_of(format, path)
+        });
+        others.any(|(_, text)| c_text::includes(text, name_of(file.as_ref())))
+    };
+    let files = rule.split_whitespace().map(|file| file.trim_start_matches("./"));
+    let files = files.filter(|file| compiled.tree.src.join(file).is_file() && !is_shared(file));
+    Ok(files.map(String::from).chain([format!("{format}.c"), format!("{format}.h")]).collect())
+}
+
+/// What was proved, and weakly those functions of ours that the tree lacks.
+fn cut_library(compiled: &Compiled, plan: &Plan, whole: &Path) -> Result<Vec<u8>> {
+    let (tools, object) = (&compiled.tools.target, compiled.object("library"));
+    let mut additions = Symbols::of(whole)?.functions;
+    additions.retain(|name| {
+        plan.formats().iter().any(|format| name.starts_with(format.prefix()))
+            && !compiled.symbols.values().any(|theirs| theirs.functions.contains(name))
+    });
+    let functions = &plan.candidates() | &additions;
+    let mut join = Command::new("sh");
+    join.arg(project_path("redis-patch/tree/join"))
+        .arg(&tools.compiler)
+        .arg(whole)
+        .arg("-o")
+        .arg(&object);
+    join.args(functions.iter().map(|name| format!("-Wl,-u,{name}")))
+        .succeed("the library does not link")?;
+    tools.objcopy(functions.iter().map(|name| format!("-G{name}")), &object)?;
+    tools.objcopy(additions.iter().map(|name| format!("-W{name}")), &object)?;
+    name_frames(compiled, tools, &object)?;
+    read(&object)
+}
+
+/// A Redis crash report names only global symbols, and does not demangle them. So each internal
+/// Rust function becomes a global that is spelled out, such as ziplist::host::report::fail.
+fn name_frames(compiled: &Compiled, tools: &Toolchain, object: &Path) -> Result<()> {
+    let (mut instances, mut renames) = (HashMap::<String, u32>::new(), String::new());
+    for symbol in Names::from_iter(Symbols::of(object)?.local_functions) {
+        let Ok(path) = rustc_demangle::try_demangle(&symbol) else { continue };
+        let path = format!("{path:#}");
+        let words =
+            path.split(|it| !c_text::is_word(it) && it != ':').filter(|word| word.len() > 1);
+        let path = words.collect::<Vec<_>>().join("_").replace("_::", "::").replace("::::", "::");
+        let name = format!("ziplist::{}", path.trim_start_matches("ziplist::"));
+        // Instances of one generic function get a number each.
+        let count = instances.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        let number = if *count > 1 { format!(".{count}") } else { String::new() };
+        renames += &format!("{symbol} {name}{number}\n");
+    }
+    let renames = compiled.work.write("frames", renames)?;
+    tools.objcopy(["--redefine-syms".as_ref(), renames.as_os_str()], object)?;
+    tools.objcopy(["--wildcard", "--globalize-symbol=ziplist::*"], object)
+}

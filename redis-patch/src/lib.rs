@@ -1,0 +1,57 @@
+//! The program behind redis-patch/apply and redis-patch/compare. The tests and the benchmarks that
+//! run servers use its parts too.
+
+pub mod apply;
+mod banner;
+pub mod compare;
+mod folder;
+pub mod options;
+pub mod process;
+pub mod serve;
+pub mod servers;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+/// The checksum of an RDB file, and of what DUMP returns.
+pub static CRC64: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
+
+/// A failure is a sentence for the user.
+pub type Result<T> = std::result::Result<T, String>;
+
+/// Runs a program's `main`, and turns its failure into a message and an exit status.
+pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitCode {
+    process::catch_interrupts();
+    match main() {
+        Ok(()) => 0.into(),
+        Err(_) if process::is_interrupted() => {
+            tell(format_args!("\n{name}: interrupted"));
+            130.into()
+        }
+        Err(message) => {
+            tell(format_args!("{name}: {message}"));
+            1.into()
+        }
+    }
+}
+
+/// A line on stderr. If nobody is listening, the work goes on.
+fn tell(line: impl Display) {
+    let _unheard = writeln!(io::stderr(), "{line}");
+}
+
+/// For `map_err`: "cannot VERB PATH: CAUSE".
+fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> String + 'a {
+    move |error| format!("cannot {verb} {}: {error}", path.display())
+}
+
+/// Where `needle` starts in `haystack`, each time that it does.
+fn places<'a>(haystack: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+    (0..haystack.len())
+        .filter(|&at| haystack[at] == needle[0] && haystack[at..].starts_with(needle))
+}
+
+pub fn contains(haystack: &[u8], needle: &[u8]) -> bool {
+    places(haystack, needle).next().is_some()
+}

@@ -1,0 +1,6 @@
+//! What it takes to run Redis servers side by side, and to talk to them.
+
+pub mod client;
+pub mod random;
+pub mod server;
+pub mod timing;

@@ -1,0 +1,179 @@
+//! A server of our own, on a unix socket in a private folder. Dropping it ends both.
+
+use std::fs::{self, File};
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+use std::{io, thread};
+
+use super::client::{Client, Reply, Request};
+use crate::folder::Folder;
+use crate::{Result, cannot, contains, process};
+
+const POLL: Duration = Duration::from_millis(5);
+
+/// It can be read even after its folder has gone.
+pub struct Log(File);
+
+impl Log {
+    /// The log of a server that is yet to start in `folder`.
+    pub fn open(folder: &Folder) -> Result<Self> {
+        let path = folder.path().join("log");
+        let file = File::options().read(true).append(true).create(true).open(&path);
+        file.map(Self).map_err(cannot("write", &path))
+    }
+
+    pub fn read(&self) -> String {
+        let mut bytes = Vec::new();
+        let _what_there_is = io::Read::read_to_end(&mut &self.0, &mut bytes);
+        String::from_utf8_lossy(&bytes).into()
+    }
+}
+
+/// A started server that may not be listening yet.
+struct Process {
+    child: Child,
+    binary: PathBuf,
+    folder: Folder,
+}
+
+impl Process {
+    fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.folder.path().join("log")).unwrap_or_default())
+            .into()
+    }
+
+    /// How it ended, with its last words. `None` while it runs.
+    fn obituary(&mut self) -> Option<String> {
+        let status = self.child.try_wait().ok()??;
+        let log = self.log();
+        let lines: Vec<_> = log.lines().filter(|line| !line.trim().is_empty()).collect();
+        let report = lines.iter().position(|line| line.contains("BUG REPORT START"));
+        // After a failed load, the server's own checker prints a page of statistics.
+        let end = lines.iter().position(|line| line.contains("Checking RDB file"));
+        let lines = &lines[..end.filter(|_| report.is_none()).unwrap_or(lines.len())];
+        let first = report.map_or(lines.len().saturating_sub(3), |at| at + 1);
+        let words: String = lines[first..].iter().take(4).flat_map(|line| ["\n  ", line]).collect();
+        let cause = match status.signal() {
+            Some(9) => "was killed, as the kernel does when memory runs out".into(),
+            _ => format!("stopped ({status})"),
+        };
+        Some(format!("{} {cause}. Its log says:{words}", self.binary.display()))
+    }
+
+    fn connect(&mut self) -> Result<Client> {
+        // By way of a descriptor, since a socket's path is limited to about 100 bytes.
+        let folder = File::open(self.folder.path()).map_err(|error| error.to_string())?;
+        let socket = format!("/proc/self/fd/{}/socket", std::os::fd::AsRawFd::as_raw_fd(&folder));
+        for _ in 0..Duration::from_secs(30).div_duration_f32(POLL) as u32 {
+            if let Ok(client) = Client::connect(socket.as_ref()) {
+                return Ok(client);
+            }
+            if let Some(obituary) = self.obituary() {
+                return Err(obituary);
+            }
+            pause()?;
+        }
+        Err(format!("{} did not open its socket", self.binary.display()))
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _already_gone = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+pub struct Server {
+    pub client: Client,
+    process: Process,
+}
+
+impl Server {
+    /// Starts an empty server. Each setting is a line as in a configuration file.
+    pub fn start(binary: &Path, settings: &[&str]) -> Result<Self> {
+        Self::start_in(Folder::new()?, binary, settings)
+    }
+
+    /// Returns once the server listens, which is before it has loaded the folder's dump.rdb.
+    pub fn start_in(folder: Folder, binary: &Path, settings: &[&str]) -> Result<Self> {
+        let cannot_run = |error| format!("cannot run {}: {error}", binary.display());
+        let binary = binary.canonicalize().map_err(cannot_run)?;
+        let mut lines = vec!["port 0", "bind 127.0.0.1", "unixsocket socket", "save \"\""];
+        // Redis 7 needs this setting, and earlier releases refuse it.
+        if contains(&fs::read(&binary).map_err(cannot_run)?, b"enable-debug-command") {
+            lines.push("enable-debug-command yes");
+        }
+        lines.extend(settings);
+        let spawn = || {
+            fs::write(folder.path().join("server.conf"), lines.join("\n") + "\n")?;
+            let log = File::create(folder.path().join("log"))?;
+            let mut command = Command::new(&binary);
+            command.arg("./server.conf").current_dir(folder.path());
+            command.stdin(Stdio::null()).stderr(log.try_clone()?).stdout(log);
+            process::bind_to_this_thread(&mut command).spawn()
+        };
+        let mut process = Process { child: spawn().map_err(cannot_run)?, binary, folder };
+        Ok(Self { client: process.connect()?, process })
+    }
+
+    pub fn call(&mut self, request: &Request) -> Result<Reply> {
+        Ok(self.call_all(std::slice::from_ref(request))?.remove(0))
+    }
+
+    /// Sends every request before it reads a reply.
+    pub fn call_all(&mut self, requests: &[Request]) -> Result<Vec<Reply>> {
+        let mut bytes = Vec::new();
+        requests.iter().for_each(|request| request.encode(&mut bytes));
+        let sent = self.client.send(&bytes);
+        let replies = sent.and_then(|()| requests.iter().map(|_| self.client.receive()).collect());
+        replies.map_err(|error| self.explain(error))
+    }
+
+    /// A call that must not get an error.
+    pub fn order(&mut self, line: &str) -> Result<Reply> {
+        match self.call(&Request::new(line))? {
+            Reply::Error(error) => {
+                Err(format!("{} refuses {line}: {error}", self.process.binary.display()))
+            }
+            reply => Ok(reply),
+        }
+    }
+
+    /// See [`Client::exchange_raw`].
+    pub fn exchange_raw(&mut self, requests: &[u8]) -> Result<Vec<u8>> {
+        self.client.exchange_raw(requests).map_err(|error| self.explain(error))
+    }
+
+    /// A field of INFO, or nothing.
+    pub fn info(&mut self, field: &str) -> Result<String> {
+        let text = self.order("INFO")?.text();
+        let value = text.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
+        Ok(value.unwrap_or_default().into())
+    }
+
+    pub fn id(&self) -> u32 {
+        self.process.child.id()
+    }
+
+    pub fn cpu_time(&self) -> Result<Duration> {
+        process::cpu_time(self.id()).ok_or("cannot read a server's CPU time".into())
+    }
+
+    /// Why the connection failed. A crash report takes a while to write.
+    fn explain(&mut self, error: io::Error) -> String {
+        let waits = if error.kind() == io::ErrorKind::TimedOut { 1 } else { 2000 };
+        let obituary =
+            (0..waits).map_while(|_| pause().ok()).find_map(|()| self.process.obituary());
+        obituary.unwrap_or_else(|| {
+            format!("{} does not answer: {error}", self.process.binary.display())
+        })
+    }
+}
+
+/// A short sleep between two looks at something. Fails after Ctrl-C.
+pub fn pause() -> Result<()> {
+    thread::sleep(POLL);
+    if process::is_interrupted() { Err("interrupted".into()) } else { Ok(()) }
+}

@@ -1,0 +1,94 @@
+# shellcheck shell=bash disable=SC2154 # The caller sets $tree, $stock and $scratch.
+# The proof on one host: $tree is patched and built, and $stock is a server built without us.
+source "$ROOT/tests/lib/quicklist.sh"
+
+HOST_SUITES=(unit/type/{list,list-2,list-3,hash,hash-field-expire,set,zset,stream,stream-cgroups}
+    unit/{dump,hashexpire} integration/{rdb,corrupt-dump,convert-ziplist-{hash,zset}-on-load})
+
+has_symbol() {
+    nm "$1" | grep -E " $2\$" >/dev/null
+}
+
+# run_tcl TREE FIRST_PORT [SUITE...]: with no suite, runs them all.
+run_tcl() {
+    local suite options=(--baseport "$2" --portcount 2000 --clients 4)
+    for suite in "${@:3}"; do
+        options+=(--single "$suite")
+    done
+    (($# > 2)) || options+=(--dont-clean --durable)
+    (cd "$1" && ./runtest "${options[@]}") | tee "$scratch/tcl-$2" && grep -q 'All tests passed without errors' "$scratch/tcl-$2"
+}
+
+# tcl_suites FIRST_PORT [SUITE...]
+tcl_suites() {
+    ! run_tcl "$tree" "$@" || return 0
+    if [[ -n ${stock_tree:-} ]]; then
+        grep -a '^\*\*\* ' "$scratch/tcl-$1" | sed 's/^/Patched: /' >"$scratch/failures-$1" || true
+        run_tcl "$stock_tree" "$@" >/dev/null && echo "Stock passes." >>"$scratch/failures-$1"
+        cat "$scratch/failures-$1"
+        grep -a '^\*\*\* ' "$scratch/tcl-$1" | sed 's/^/Stock: /'
+    fi
+    return 1
+}
+
+# Redis 6.0's `test quicklist` exits with 255 whether or not it passes.
+self_test() {
+    local log=$scratch/self-test-$BASHPID
+    "$patched" test "$1" >"$log" || tail -n 1 "$log" | grep 'ALL TESTS PASSED' || {
+        tail "$log"
+        return 1
+    }
+}
+
+# unit_program TARGET ARGUMENT...: builds one of Valkey's test programs, and runs it.
+unit_program() {
+    local program
+    make_redis "$tree/src" "$1"
+    program=$(find "$tree/src" -maxdepth 2 -name "$1" -type f)
+    grep -qa 'ziplist-rs [0-9]' "$program" || die "$program does not hold this library"
+    "$program" "${@:2}" | sed -E 's/^\[ +OK \]/ok/'
+}
+
+# check_unit_tests TITLE
+check_unit_tests() {
+    local format name=${patched##*/}
+    for format in ziplist listpack quicklist; do
+        if [[ -f $tree/src/unit/test_$format.cpp ]]; then
+            check "$1: $format unit tests" unit_program "${name%server}unit-gtests" "--gtest_filter=${format^}*"
+        elif [[ -f $tree/src/unit/test_$format.c ]]; then
+            check "$1: $format unit tests" unit_program "${name%server}unit-tests" --single "test_$format.c"
+        elif has_symbol "$patched" "${format}Test"; then
+            check "$1: test $format" self_test "$format"
+        elif grep -qs "${format}Test" "$tree/src/$format.c"; then
+            skip "$1: test $format (this server was built without its self-tests)"
+        fi
+    done
+}
+
+one_is_patched() {
+    "$ROOT/redis-patch/apply" --status "$patched"
+    fails_with "does not use" "$ROOT/redis-patch/apply" --status "$stock"
+}
+
+# check_host TITLE FIRST_PORT
+check_host() {
+    local patched suite suites=()
+    patched=$(server_in "$tree/src")
+    check "$1: one server is patched, and the other is not" one_is_patched
+    check_unit_tests "$1"
+    for suite in "${HOST_SUITES[@]}"; do
+        [[ ! -f $tree/tests/$suite.tcl ]] || suites+=("$suite")
+    done
+    if ${is_whole:-false}; then
+        check "$1: the whole Tcl suite" tcl_suites "$2"
+    else
+        check "$1: ${#suites[@]} Tcl suites" tcl_suites "$2" "${suites[@]}"
+    fi
+    if grep -qa 'ziplist-rs report: quicklist.h' "$patched"; then
+        check "$1: active defragmentation of a quicklist" survives_defragmentation
+        check "$1: lazy freeing of a quicklist" is_freed_on_another_thread
+        check "$1: a module's open iterators" module_iterators_agree
+    fi
+    check "$1: twin servers" "$ROOT/tests/twins" "$stock" "$patched"
+    check "$1: replication both ways" "$ROOT/tests/replicas" "$stock" "$patched"
+}

@@ -1,0 +1,70 @@
+//! RESTORE of a payload whose list was altered, and then commands on the result.
+
+use twin_servers::payload::Payload;
+use twin_servers::workload::{Type, Workload};
+use ziplist_rs::servers::client::Request;
+use ziplist_rs::servers::random::Random;
+
+use crate::pair::{Outcome, Pair};
+use crate::tail;
+
+const KEY: &str = "altered";
+const COMMANDS: usize = 25;
+
+/// Returns whether the servers accepted the payload.
+pub fn restore(pair: &mut Pair, payload: &Payload, is_sanitized: bool) -> Outcome<bool> {
+    pair.tell("FLUSHALL")?;
+    let answer = if is_sanitized { "yes" } else { "no" };
+    let has_setting =
+        pair.tell(&format!("CONFIG SET sanitize-dump-payload {answer}"))? == b"+OK\r\n";
+    if is_sanitized && !has_setting {
+        return Ok(false);
+    }
+    Ok(pair.agree(&Request::new("RESTORE").with(KEY).with("0").with(payload.sealed()))?
+        == b"+OK\r\n")
+}
+
+/// Alters one list in `dump`. Returns whether the servers accepted that.
+pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]) -> Outcome<bool> {
+    let random = &mut workload.random;
+    let Some(mut payload) = Payload::each_list(dump).take(1 + random.below(3)).last() else {
+        return Ok(false);
+    };
+    let is_sanitized = random.one_in(2);
+    alter(&mut payload, kind, is_sanitized, random);
+    if !restore(pair, &payload, is_sanitized)? {
+        return Ok(false);
+    }
+    for _ in 0..COMMANDS {
+        let misleads = |part: Payload| !part.is_ziplist() && tail::misleads(&part.list);
+        if Payload::each_list(&pair.dump(KEY)?).any(misleads) {
+            break;
+        }
+        let request = workload.command(kind, KEY);
+        // Whether a random pick meets the fault is luck.
+        if !ziplist_rs::contains(&request.0[0], b"RAND") {
+            pair.agree(&request)?;
+            pair.agree_on_storage(KEY)?;
+        }
+    }
+    Ok(true)
+}
+
+/// Entries are damaged only where sanitizing will judge them: otherwise the C may read outside
+/// the list, and its answer means nothing.
+fn alter(payload: &mut Payload, kind: Type, is_sanitized: bool, random: &mut Random) {
+    // ziplistIndex trusts the count, which docs/differences.md explains.
+    let may_miscount = is_sanitized || !payload.is_ziplist() || kind == Type::Hash;
+    match random.below(6) {
+        0 | 1 if may_miscount => {
+            payload.set_count(payload.count().wrapping_add_signed(random.pick(&[-2, -1, 1, 2])))
+        }
+        2 if may_miscount => payload.set_count(random.pick(&[0, 1, 100])),
+        3 if is_sanitized || !payload.is_ziplist() => payload.extend_past_the_end(&[]),
+        4 if is_sanitized => {
+            let at = 4 + random.below(payload.list.len() - 4);
+            payload.list[at] = random.pick(&[0, 1, 0x7f, 0x81, 0xc0, 0xf1, 0xfe, 0xff]);
+        }
+        _ => payload.set_count(u16::MAX),
+    }
+}

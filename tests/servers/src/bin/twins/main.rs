@@ -1,0 +1,96 @@
+//! Gives a stock server and a patched one the same commands, and fails at the first difference.
+
+mod altered;
+mod cases;
+mod essence;
+mod pair;
+mod tail;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use pair::{Pair, Stop};
+use twin_servers::workload::Workload;
+use ziplist_rs::Result;
+use ziplist_rs::options::Options;
+
+const USAGE: &str = "\
+Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVER
+
+Replies, DUMP bytes, MEMORY USAGE and the storage fields of DEBUG OBJECT must agree, and where
+stock lives, so must the other. Altered payloads are restored along the way, with sanitizing on
+and off. With libc's allocator, whose block sizes depend on its history, MEMORY USAGE may be off
+by an eighth and 64 bytes.
+
+  --seed N      Choose another stream of commands (1).
+  --commands N  Its length (20000).
+  --huge        Also fill a list node to 4 GiB. This needs 14 GB of memory.
+";
+
+const COMMANDS_PER_PAYLOAD: usize = 50;
+/// Stock may die of its own data once, and again in so many commands.
+const COMMANDS_PER_SKIP: usize = 5000;
+
+fn main() -> ExitCode {
+    let mut options = Options::parse("twins", USAGE, &["--huge"], std::env::args_os().skip(1));
+    let seed = options.value("--seed").unwrap_or(1);
+    let commands = options.value("--commands").unwrap_or(20_000);
+    let huge = options.flag("--huge").then_some(cases::HUGE_CASE);
+    let binaries = options.paths();
+    ziplist_rs::run("twins", || {
+        for (name, case) in cases::CASES.into_iter().chain(huge) {
+            match case(&mut Pair::start(&binaries)?) {
+                Ok(true) => println!("ok {name}"),
+                Ok(false) => println!("skipped: {name} (neither server takes the input)"),
+                Err(Stop::StockDied(_)) => println!("skipped: {name} (stock dies)"),
+                Err(Stop::Differ(how)) => return Err(format!("{name}: {how}")),
+            }
+        }
+        stream(&binaries, seed, commands)
+    })
+}
+
+fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
+    // Altered payloads get a pair of their own, since stock dies of some.
+    let (mut sound, mut odd) = (Pair::start(binaries)?, Pair::start(binaries)?);
+    let mut workload = Workload::new(seed);
+    let (mut accepted, mut fatal, mut skipped) = (0, 0, 0);
+    for number in 1..=commands {
+        let place =
+            |how: Stop| format!("at command {number} of seed {seed}, {}", String::from(how));
+        let (kind, key) = workload.key();
+        if let Err(stop) = sound.agree(&workload.command(kind, &key)) {
+            // The quicklist.c of Redis 6 can leave its head compressed, and then push into the
+            // LZF bytes. We report that at once, and stock dies at its next read.
+            let Some(obituary) = sound.stock_dies_of_its_own_data() else {
+                return Err(place(stop));
+            };
+            println!("skipped: command {number}, since stock damages its own data\n{obituary}");
+            (sound, skipped) = (Pair::start(binaries)?, skipped + 1);
+            if skipped > 1 + commands / COMMANDS_PER_SKIP {
+                return Err(format!(
+                    "stock has died {skipped} times in {number} commands, which leaves too little to compare"
+                ));
+            }
+        }
+        if workload.random.one_in(4) {
+            sound.agree_on_storage(&key).map_err(place)?;
+        }
+        if number % COMMANDS_PER_PAYLOAD == 0 {
+            let dump = sound.dump(&key).map_err(place)?;
+            match altered::try_one(&mut odd, &mut workload, kind, &dump) {
+                Ok(is_accepted) => accepted += usize::from(is_accepted),
+                Err(Stop::StockDied(_)) => (odd, fatal) = (Pair::start(binaries)?, fatal + 1),
+                Err(differ) => return Err(place(differ) + &format!("\nafter altering a {kind:?}")),
+            }
+        }
+    }
+    sound.tell("DEBUG RELOAD")?;
+    sound.tell("DEBUG DIGEST")?;
+    println!("ok {} commands agree, and {skipped} were skipped", commands - skipped);
+    if accepted == 0 && commands >= 100 * COMMANDS_PER_PAYLOAD {
+        return Err("no altered payload was accepted, so none was compared".into());
+    }
+    println!("ok {accepted} altered payloads were accepted and agree; stock died of {fatal} more");
+    Ok(())
+}

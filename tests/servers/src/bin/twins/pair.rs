@@ -1,0 +1,137 @@
+//! A stock server and a patched one that are told the same and must answer the same.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use twin_servers::workload::SETTINGS;
+use ziplist_rs::Result;
+use ziplist_rs::servers::client::{Reply, Request};
+use ziplist_rs::servers::server::Server;
+
+use crate::essence::difference;
+
+/// How a comparison ends early.
+pub enum Stop {
+    /// Nothing more is asked of the patched server. The pair must be started again.
+    StockDied(String),
+    Differ(String),
+}
+
+impl From<Stop> for String {
+    fn from(stop: Stop) -> Self {
+        let (Stop::StockDied(message) | Stop::Differ(message)) = stop;
+        message
+    }
+}
+
+pub type Outcome<T = ()> = std::result::Result<T, Stop>;
+
+pub struct Pair {
+    stock: Server,
+    patched: Server,
+    /// The sizes of libc's blocks depend on what was allocated before them.
+    has_exact_sizes: bool,
+}
+
+impl Pair {
+    pub fn start([stock, patched]: &[PathBuf; 2]) -> Result<Self> {
+        let (mut stock, patched) = (start(stock)?, start(patched)?);
+        Ok(Self { has_exact_sizes: stock.info("mem_allocator")? != "libc", stock, patched })
+    }
+
+    pub fn set_patience(&mut self, seconds: u64) {
+        for server in [&mut self.stock, &mut self.patched] {
+            server.client.set_patience(Duration::from_secs(seconds));
+        }
+    }
+
+    fn on_both<T>(
+        &mut self,
+        request: &Request,
+        call: impl Fn(&mut Server) -> Result<T>,
+    ) -> Outcome<[T; 2]> {
+        let stock =
+            call(&mut self.stock).map_err(|why| Stop::StockDied(format!("on {request}, {why}")))?;
+        let patched = call(&mut self.patched);
+        Ok([
+            stock,
+            patched.map_err(|why| Stop::Differ(format!("stock answers {request}, but {why}")))?,
+        ])
+    }
+
+    fn replies(&mut self, request: &Request) -> Outcome<[Reply; 2]> {
+        self.on_both(request, |server| server.call(request))
+    }
+
+    /// Returns the reply that both gave, unparsed.
+    pub fn agree(&mut self, request: &Request) -> Outcome<Vec<u8>> {
+        let mut bytes = Vec::new();
+        request.encode(&mut bytes);
+        let [stock, patched] = self.on_both(request, |server| server.exchange_raw(&bytes))?;
+        let Some(difference) = difference(request, &stock, &patched) else {
+            return Ok(stock);
+        };
+        // Valkey 9 turns a hash into a table, whose order is random, when a field gets an expiry.
+        if let [b"HGETALL" | b"HSCAN", key, ..] = request.words()[..] {
+            let key = String::from_utf8_lossy(key);
+            if self.tell(&format!("OBJECT ENCODING {key}"))?.ends_with(b"hashtable\r\n") {
+                return self.agree_on_storage(&key).map(|()| stock);
+            }
+        }
+        Err(Stop::Differ(difference))
+    }
+
+    pub fn tell(&mut self, line: &str) -> Outcome<Vec<u8>> {
+        self.agree(&Request::new(line))
+    }
+
+    /// Has stock read every key, and says how it ended if that kills it.
+    pub fn stock_dies_of_its_own_data(&mut self) -> Option<String> {
+        self.stock.call(&Request::new("DEBUG DIGEST")).err()
+    }
+
+    pub fn dump(&mut self, key: &str) -> Outcome<Vec<u8>> {
+        let [stock, _] = self.replies(&Request::new("DUMP").with(key))?;
+        Ok(stock.bytes().into())
+    }
+
+    /// Compares how `key` is stored. Hash tables and skip lists are seeded anew in each process.
+    pub fn agree_on_storage(&mut self, key: &str) -> Outcome {
+        let encoding = self.tell(&format!("OBJECT ENCODING {key}"))?;
+        if encoding.ends_with(b"hashtable\r\n") || encoding.ends_with(b"skiplist\r\n") {
+            return self.tell(&format!("DEBUG DIGEST-VALUE {key}")).map(drop);
+        }
+        self.tell(&format!("DUMP {key}"))?;
+        self.tell(&format!("DEBUG OBJECT {key}"))?;
+        let request = Request::new(&format!("MEMORY USAGE {key} SAMPLES 0"));
+        let (stock, patched) = match self.replies(&request)? {
+            [Reply::Int(stock), Reply::Int(patched)] => (stock, patched),
+            [Reply::Nil, Reply::Nil] => return Ok(()),
+            // Redis 3 has no such command.
+            [Reply::Error(stock), Reply::Error(patched)]
+                if stock == patched && stock.contains("unknown command") =>
+            {
+                return Ok(());
+            }
+            [stock, patched] => {
+                return Err(Stop::Differ(format!(
+                    "{request} gives {stock:?} in stock and {patched:?} patched"
+                )));
+            }
+        };
+        let slack = if self.has_exact_sizes { 0 } else { 64 + stock / 8 };
+        if (stock - patched).abs() > slack {
+            return Err(Stop::Differ(format!(
+                "{request} is {stock} in stock and {patched} patched"
+            )));
+        }
+        Ok(())
+    }
+}
+
+fn start(binary: &Path) -> Result<Server> {
+    let mut server = Server::start(binary, &[])?;
+    server.client.set_patience(Duration::from_secs(20));
+    server.call_all(&SETTINGS.map(Request::new))?;
+    Ok(server)
+}
