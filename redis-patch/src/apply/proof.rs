@@ -34,7 +34,9 @@ pub fn prove(compiled: &Compiled, plan: &mut Plan) -> Result<PathBuf> {
     let library = native.build_library(&host, &compiled.path("native"))?;
 
     tell(format_args!("Comparing the two on {} cases", their_calls.len()));
-    let mut objects = vec![library.clone(), compile_host(compiled, plan)?];
+    let mut objects = vec![compiled.object("ours"), compile_host(compiled, plan)?];
+    let wanted = plan.formats().into_iter().map(|format| format!("-G{}*", format.prefix()).into());
+    native.objcopy(wanted.chain(["--wildcard".into(), library.clone()]), &objects[0])?;
     objects.extend(
         compiled
             .helpers

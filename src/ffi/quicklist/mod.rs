@@ -50,7 +50,7 @@ impl crate::error::Part for Deque {
 #[inline(always)]
 unsafe fn open(list: *const quicklist) -> Deque {
     let Some(list) = core::ptr::NonNull::new(list.cast_mut()) else {
-        refuse::<Deque>("the list is NULL")
+        refuse::<Deque>("the quicklist is NULL")
     };
     // SAFETY: condition 5.
     crate::quicklist::Deque(unsafe { chain::Linked::new(list) })
