@@ -74,11 +74,11 @@ a_failure_leaves_the_earlier_patch() {
     "$apply" --listpack "$tree"
     before=$(fingerprint)
     for signal in INT TERM KILL; do
-        fails_with "" timeout -s $signal 0.5 "$apply" --all "$tree"
+        TMPDIR=$scratch fails_with "" timeout -s $signal 0.5 "$apply" --all "$tree"
         prints "$before" fingerprint
     done
-    # Under this limit the first file that cannot be written is a compiler's.
-    is_refused "there is no room" bash -c 'ulimit -f 8 && exec "$@"' - "$apply" --all "$tree"
+    # Under this limit, the first file that cannot be written is a compiler's.
+    is_refused "there is no room" bash -c 'ulimit -f 40 && exec "$@"' - "$apply" --all "$tree"
     cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
     is_refused "No space left" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=sync "$apply" "$tree"
     make_objects

@@ -5,7 +5,7 @@ source "$ROOT/tests/lib/trees.sh"
 
 # wrap FILE FUNCTION DEFINITION: gives FUNCTION a new definition, which may call stock_FUNCTION.
 wrap() {
-    sed -i -E "s/^([a-z][a-z0-9_ ]*[ *])$2\(/\1stock_$2(/" "$tree/src/$1"
+    sed -i -E "s/^([a-z][a-z0-9_ *]*[ *])$2\(/\1stock_$2(/" "$tree/src/$1"
     echo "$3" >>"$tree/src/$1"
 }
 

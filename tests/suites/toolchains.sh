@@ -6,7 +6,9 @@ source "$ROOT/tests/lib/c.sh"
 
 # builds_quietly [MAKE_ARGUMENT...]: the hook's objects, anew and with no warning.
 builds_quietly() {
-    rm -f "$tree/src"/*.o
+    # New flags make the tree build its dependencies again, and those have warnings of their own.
+    make_objects "$@"
+    rm "$tree/src"/*.o
     make_objects "$@" >"$scratch/said" 2>&1 || die "$(cat "$scratch/said")"
     never_says warning cat "$scratch/said"
     grep -qa 'ziplist-rs report' "$tree/src/ziplist.o"
@@ -19,6 +21,7 @@ compilers_and_flags() {
     builds_quietly CC=clang REDIS_CFLAGS=-Werror
     builds_quietly CC=clang 'CFLAGS=-Werror -mllvm -inline-threshold=100'
     builds_quietly 'CFLAGS=-Werror -Wformat -Werror=format-security -fstack-protector-strong -flto=auto -ffat-lto-objects'
+    make_objects
     rm "$tree/src"/*.o
     prints 6 eval 'make_objects V=1 CPPFLAGS=-D_FORTIFY_SOURCE=2 | grep -c "_FORTIFY_SOURCE=2.* -c "'
 }
