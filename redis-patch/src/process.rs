@@ -2,27 +2,47 @@
 
 use std::os::unix::process::CommandExt;
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::time::Duration;
 
 use libc::{c_int, pid_t};
 
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// The signal that came, or 0.
+static INTERRUPT: AtomicI32 = AtomicI32::new(0);
 
 /// From here on, Ctrl-C makes every wait fail, so that destructors run. And a limit on the size of
 /// files is an error, as a full disk is.
 pub fn catch_interrupts() {
     extern "C" fn note(number: c_int) {
-        IS_INTERRUPTED.fetch_or(number != libc::SIGXFSZ, Relaxed);
+        if number != libc::SIGXFSZ {
+            INTERRUPT.store(number, Relaxed);
+        }
     }
     for number in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGXFSZ] {
         // SAFETY: the handler only stores to an atomic.
-        unsafe { libc::signal(number, note as extern "C" fn(c_int) as usize) };
+        unsafe {
+            let before = libc::signal(number, note as extern "C" fn(c_int) as usize);
+            // As under nohup.
+            if (number, before) == (libc::SIGHUP, libc::SIG_IGN) {
+                libc::signal(number, before);
+            }
+        }
     }
 }
 
 pub fn is_interrupted() -> bool {
-    IS_INTERRUPTED.load(Relaxed)
+    INTERRUPT.load(Relaxed) != 0
+}
+
+/// Dies of the signal that was caught, if any, so that a calling script stops too.
+pub fn pass_on_interrupt() {
+    if let number @ 1.. = INTERRUPT.load(Relaxed) {
+        // SAFETY: neither takes a pointer.
+        unsafe {
+            libc::signal(number, libc::SIG_DFL);
+            libc::raise(number);
+        }
+    }
 }
 
 /// The child gets no Ctrl-C of its own, dumps no core, and dies with this thread whatever ends it.

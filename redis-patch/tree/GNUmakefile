@@ -37,7 +37,7 @@ ziplist.o: ziplist-rs-host.o $(ZIPLIST_RS_PARTS)
 	$(QUIET_LINK)sh ziplist-rs/link-parts $@ '$(CC) $(ZIPLIST_RS_MACHINE)' $(filter ziplist-rs-%.o,$^)
 
 $(ZIPLIST_RS_EMPTIED): %.o: $(ZIPLIST_RS_FILES) .make-prerequisites
-	$(ZIPLIST_RS_CC) -include ziplist-rs/anchor.h -x c -c /dev/null -o $@
+	$(ZIPLIST_RS_CC) -c ziplist-rs/empty.c -o $@
 
 $(ZIPLIST_RS_UNIT_TESTS): unit/test_%.o: unit/test_%.c $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -include ziplist-rs/$*.weak.h -c unit/test_$*.c -o $@

@@ -8,7 +8,7 @@ unset MAKEFLAGS MFLAGS MAKELEVEL
 
 die() {
     printf '%s\n' "${0##*/}: $*" >&2
-    exit 1
+    exit "${failure_status:-1}"
 }
 
 # need COMMAND ADVICE
@@ -82,6 +82,9 @@ cargo_build() (
     cd "$ROOT" || exit
     if [ -d vendor ]; then
         set -- --config 'source.crates-io.replace-with="ours"' --config 'source.ours.directory="vendor"' "$@"
+    fi
+    if ! command -v cc >/dev/null; then
+        set -- --config "target.$(native_target).linker='$(echo "${CC_FOR_BUILD:-${CC:-gcc}}" | cut -d' ' -f1)'" "$@"
     fi
     "${CARGO:-cargo}" build --quiet --locked --manifest-path redis-patch/Cargo.toml "$@"
 )

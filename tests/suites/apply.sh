@@ -16,7 +16,8 @@ apply_twice_and_revert() {
     "$apply" --listpack "$tree"
     "$apply" --status "$tree" | grep -F '(ziplist and listpack)'
     says "this drops the listpack" "$apply" "$tree"
-    "$apply" --revert "$tree/"
+    CARGO=no-cargo "$apply" --status "$tree"
+    CARGO=no-cargo "$apply" --revert "$tree/"
     prints "$stock" fingerprint
     "$apply" --revert "$tree" | grep 'nothing to revert'
 }
@@ -42,6 +43,10 @@ refusals() {
     is_refused "ziplist." "$apply" "$tree"
 
     fresh_tree 6.0.16
+    mkdir -p "$tree/src/ziplist-rs/theirs"
+    is_refused "a ziplist-rs of its own" "$apply" "$tree"
+    says "nothing to revert" "$apply" --revert "$tree"
+    rm -r "$tree/src/ziplist-rs"
     echo 'include Makefile' >"$tree/src/GNUmakefile"
     is_refused "of its own" "$apply" "$tree"
 }
@@ -86,6 +91,8 @@ a_failure_leaves_the_earlier_patch() {
     is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=ziplist-rs "$apply" --revert "$tree"
     "$apply" "$tree" >&- 2>&-
     says "(ziplist)" "$apply" --status "$tree"
+    LD_PRELOAD=$scratch/failing_disk.so FAIL=overlay "$apply" --revert "$tree"
+    test ! -e "$tree/src/ziplist-rs"
 }
 
 # Debian's are out of reach here, and the makers' addresses lead to a server on loopback.

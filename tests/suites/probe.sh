@@ -28,6 +28,9 @@ unsigned lpCompare(unsigned char *p, unsigned char *s, uint32_t n) {
 }'
     echo 'int _helper(void) { return 0; } int string_helper(void) { return 0; }' >>"$tree/src/server.c"
     wrap ziplist.c ziplistBlobLen 'int _helper(void); size_t ziplistBlobLen(unsigned char *z) { return stock_ziplistBlobLen(z) + _helper(); }'
+    # As Valkey 9 does. That is no reason to stay in C.
+    [[ $(uname -m) != x86_64 ]] ||
+        wrap listpack.c lpBytes 'size_t lpBytes(unsigned char *l) { return stock_lpBytes(l) + !__builtin_cpu_supports("sse2"); }'
     wrap listpack.c lpShrinkToFit 'int string_helper(void); unsigned char *lpShrinkToFit(unsigned char *l) { return stock_lpShrinkToFit(l + string_helper()); }'
     wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { unsigned n = stock_ziplistLen(z); return n > 65535 ? 65535 : n; }'
 }

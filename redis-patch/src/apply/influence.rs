@@ -13,8 +13,8 @@ const HARMLESS: &str = "abort bcmp fprintf fputc fputs fwrite memchr memcmp memc
     strtoul strtoull";
 
 /// What a compiler or the C library's macros bring in.
-const FROM_THE_TOOLCHAIN: &str = "_GLOBAL_OFFSET_TABLE_ .TOC. _IO_putc __aeabi_ __ctype_ __divdi3 \
-    __errno_location __moddi3 __stack_chk_ __udivdi3 __udivmoddi4 __umoddi3";
+const FROM_THE_TOOLCHAIN: &str = "_GLOBAL_OFFSET_TABLE_ .TOC. _IO_putc __aeabi_ __cpu_ __ctype_ \
+    __divdi3 __errno_location __moddi3 __stack_chk_ __udivdi3 __udivmoddi4 __umoddi3";
 
 /// The one variable that this library has too.
 const SHARED_VARIABLE: &str = "packed_threshold";

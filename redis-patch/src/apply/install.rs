@@ -3,6 +3,7 @@
 //! Whatever can fail for want of room is written under another name first. What is left is to
 //! rename, which an interrupt does not stop and a failure undoes.
 
+use std::cell::Cell;
 use std::ffi::CString;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
@@ -13,7 +14,8 @@ use std::path::{Path, PathBuf};
 
 use super::stage::Files;
 use super::tools::project_file;
-use super::tree::{FOLDER, MAKEFILE, Tree, name_of};
+use super::tree::{FOLDER, MAKEFILE, Tree, entries, name_of};
+use crate::servers::server::pause;
 use crate::{Result, cannot, contains, process};
 
 /// Holds the new files until they are swapped in, and then the old ones. Make does not look here.
@@ -23,20 +25,30 @@ const STAGING: &str = ".ziplist-rs-staging";
 pub struct Change<'a> {
     tree: &'a Tree,
     lock: File,
+    /// A change could be neither finished nor undone, so what is staged must stay.
+    is_torn: Cell<bool>,
 }
 
 impl<'a> Change<'a> {
     pub fn begin(tree: &'a Tree) -> Result<Self> {
         let lock = File::open(&tree.src).map_err(cannot("read", &tree.src))?;
         // SAFETY: the descriptor is open. A file system that has no locks just goes without.
-        unsafe { libc::flock(lock.as_raw_fd(), libc::LOCK_EX) };
+        while unsafe { libc::flock(lock.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) } != 0
+            && io::Error::last_os_error().kind() == io::ErrorKind::WouldBlock
+        {
+            pause()?;
+        }
         let products = products_of_ours(tree);
         let folders = products.iter().filter_map(|path| path.parent().map(Path::to_owned));
         let mut folders = [tree.src.clone(), tree.src.join(FOLDER)].into_iter().chain(folders);
         if let Some(folder) = folders.find(|folder| folder.is_dir() && !is_writable(folder)) {
             return Err(format!("{} is not writable by this user", folder.display()));
         }
-        Ok(Self { tree, lock })
+        Ok(Self { tree, lock, is_torn: false.into() })
+    }
+
+    pub fn is_torn(&self) -> bool {
+        self.is_torn.get()
     }
 
     pub fn install(&self, files: &Files) -> Result<()> {
@@ -44,16 +56,16 @@ impl<'a> Change<'a> {
         self.write_folder(&staging.join(FOLDER), files)?;
         self.write(&staging.join(MAKEFILE), &project_file("redis-patch/tree/GNUmakefile")?)?;
         // With no makefile the folder does nothing, so that goes in last.
-        self.swap_in([FOLDER, MAKEFILE])
+        self.swap_in(&[FOLDER, MAKEFILE])
     }
 
     pub fn revert(&self) -> Result<()> {
         self.make_staging()?;
-        if self.tree.has_our_makefile() || self.tree.has_our_emptied_makefile() {
-            self.swap_in([MAKEFILE, FOLDER])
-        } else {
-            self.swap_in([FOLDER])
-        }
+        let tree = self.tree;
+        let makefile =
+            (tree.has_our_makefile() || tree.has_our_emptied_makefile()).then_some(MAKEFILE);
+        let names = [makefile, tree.has_our_folder().then_some(FOLDER)];
+        self.swap_in(&Vec::from_iter(names.into_iter().flatten()))
     }
 
     /// What is in one under that name was left by a run that was killed.
@@ -87,13 +99,13 @@ impl<'a> Change<'a> {
     }
 
     /// Swaps each of `names` with the staged one, and takes out what the earlier patch built.
-    fn swap_in<const N: usize>(&self, names: [&str; N]) -> Result<()> {
+    fn swap_in(&self, names: &[&str]) -> Result<()> {
         let (src, staging) = (&self.tree.src, self.tree.src.join(STAGING));
         // They go first, so that not even a kill can leave them in a tree that is back on its C.
         let products = products_of_ours(self.tree).into_iter().enumerate();
         let mut pairs: Vec<_> =
             products.map(|(index, path)| (path, staging.join(index.to_string()))).collect();
-        pairs.extend(names.map(|name| (src.join(name), staging.join(name))));
+        pairs.extend(names.iter().map(|name| (src.join(name), staging.join(name))));
         if process::is_interrupted() {
             return Err("interrupted".into());
         }
@@ -101,7 +113,11 @@ impl<'a> Change<'a> {
             if let Err(error) = swap(place, staged) {
                 let undone =
                     pairs[..done].iter().rev().try_for_each(|(place, staged)| swap(place, staged));
-                let advice = undone.map_or("; run apply again, or apply --revert", |()| "");
+                self.is_torn.set(undone.is_err());
+                let advice = undone.map_or(
+                    "\nThe tree is half changed: run apply again, or apply --revert.",
+                    |()| "",
+                );
                 return Err(cannot("replace", place)(error) + advice);
             }
         }
@@ -111,13 +127,16 @@ impl<'a> Change<'a> {
 
 impl Drop for Change<'_> {
     fn drop(&mut self) {
-        let _nothing_more_to_try = fs::remove_dir_all(self.tree.src.join(STAGING));
+        if !self.is_torn() {
+            let _nothing_more_to_try = fs::remove_dir_all(self.tree.src.join(STAGING));
+        }
     }
 }
 
 pub fn has_anything_of_ours(tree: &Tree) -> bool {
     tree.has_our_makefile()
-        || [FOLDER, STAGING].iter().any(|name| tree.src.join(name).is_dir())
+        || tree.has_our_folder()
+        || tree.src.join(STAGING).is_dir()
         || !products_of_ours(tree).is_empty()
 }
 
@@ -143,8 +162,8 @@ fn products_of_ours(tree: &Tree) -> Vec<PathBuf> {
 fn swap(first: &Path, second: &Path) -> io::Result<()> {
     match [first, second].map(|path| path.symlink_metadata().is_ok()) {
         [false, false] => return Ok(()),
-        [true, false] => return fs::rename(first, second),
-        [false, true] => return fs::rename(second, first),
+        [true, false] => return relocate(first, second),
+        [false, true] => return relocate(second, first),
         [true, true] => {}
     }
     let ([a, b], here) = ([first, second].map(c_path), libc::AT_FDCWD);
@@ -162,11 +181,25 @@ fn swap(first: &Path, second: &Path) -> io::Result<()> {
     {
         return Ok(());
     }
-    // NFS, for one, cannot do that in one step.
+    // NFS and overlays cannot do that in one step.
     let aside = second.with_extension("aside");
-    fs::rename(first, &aside)?;
-    fs::rename(second, first).or_else(|error| fs::rename(&aside, first).and(Err(error)))?;
-    fs::rename(aside, second)
+    relocate(second, &aside)?;
+    relocate(first, second).or_else(|error| relocate(&aside, second).and(Err(error)))?;
+    relocate(&aside, first).or_else(|error| relocate(second, first).and(Err(error)))
+}
+
+/// An overlay, as in a container, cannot rename a folder that is from an earlier layer.
+fn relocate(from: &Path, to: &Path) -> io::Result<()> {
+    match fs::rename(from, to) {
+        Err(error) if error.kind() == io::ErrorKind::CrossesDevices && from.is_dir() => {
+            fs::create_dir(to)?;
+            entries(from)
+                .iter()
+                .try_for_each(|file| fs::copy(file, to.join(name_of(file))).map(drop))?;
+            fs::remove_dir_all(from)
+        }
+        outcome => outcome,
+    }
 }
 
 fn is_writable(folder: &Path) -> bool {

@@ -83,7 +83,12 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         (false, false) => Format::Ziplist,
     };
     let plan = Plan::new(if all { Format::Quicklist } else { required }, required, require_all);
-    crate::run("apply", || if revert { take_out(&path) } else { put_in(&path, plan, target, all) })
+    let act = || if revert { take_out(&path) } else { put_in(&path, plan, target, all) };
+    let status = crate::run("apply", act);
+    if status != ExitCode::SUCCESS {
+        crate::process::pass_on_interrupt();
+    }
+    status
 }
 
 fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) -> Result<()> {
@@ -95,6 +100,12 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
             "{src} has a GNUmakefile or makefile of its own, which ours would displace"
         ));
     }
+    if tree.src.join(tree::FOLDER).exists() && !tree.has_our_folder() {
+        return Err(format!(
+            "{} has a ziplist-rs of its own, which ours would displace",
+            tree.src.display()
+        ));
+    }
     let earlier = Banner::find(&tree.settings());
     let mut prepare_and_install = || {
         let (toolchains, work) = (Toolchains::choose(target.clone())?, Folder::new()?);
@@ -102,7 +113,8 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
         let library = proof::prove(&compiled, &mut plan)?;
         change.install(&stage::gather(&compiled, &plan, library)?)
     };
-    prepare_and_install().map_err(|cause| format!("{cause}\nNothing was changed."))?;
+    prepare_and_install()
+        .map_err(|cause| cause + if change.is_torn() { "" } else { "\nNothing was changed." })?;
 
     say(&[format!("{} now uses {}. Run its make next.", path.display(), plan.banner()?)]);
     say(&crate::banner::report_in(&tree.settings()));

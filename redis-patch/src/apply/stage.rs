@@ -21,7 +21,8 @@ type Sources = Vec<(PathBuf, String)>;
 
 pub fn gather(compiled: &Compiled, plan: &Plan, library: PathBuf) -> Result<Files> {
     let mut files = Files::new();
-    for name in ["anchor.h", "check-tree", "hook.cmake", "host.c", "join", "link-parts"] {
+    for name in ["anchor.h", "check-tree", "empty.c", "hook.cmake", "host.c", "join", "link-parts"]
+    {
         files.insert(name.into(), project_file(&format!("redis-patch/tree/{name}"))?);
     }
     let is_source = |path: &PathBuf| {
@@ -142,7 +143,10 @@ fn name_frames(compiled: &Compiled, tools: &Toolchain, object: &Path) -> Result<
     let (mut instances, mut renames) = (HashMap::<String, u32>::new(), String::new());
     for symbol in Names::from_iter(Symbols::of(object)?.local_functions) {
         let Ok(path) = rustc_demangle::try_demangle(&symbol) else { continue };
-        let path = format!("{path:#}");
+        let mut path = format!("{path:#}");
+        if let (Some(start), Some(end)) = (path.find("<impl "), path.rfind(">::")) {
+            path.replace_range(start..start.max(end + 3), "");
+        }
         let words =
             path.split(|it| !c_text::is_word(it) && it != ':').filter(|word| word.len() > 1);
         let path = words.collect::<Vec<_>>().join("_").replace("_::", "::").replace("::::", "::");

@@ -53,7 +53,7 @@ impl Toolchain {
     /// Asks scripts/lib/toolchain.sh, so that `make` and `apply` choose alike.
     fn choose(target: &str, preamble: &str) -> Result<Self> {
         let script = format!(
-            r#"set -e; . "$ROOT/scripts/lib/toolchain.sh"; {preamble}
+            r#"set -e; . "$ROOT/scripts/lib/toolchain.sh"; need_rust "$OLDEST_RUST"; {preamble}
             target=${{1:-$(native_target)}}; (use_rust_for "$target" core); choose_tools "$target"
             need make "the tree's Makefile is asked for its flags"
             printf '%s\n' "$target" "$cc" "$nm" "$objcopy""#

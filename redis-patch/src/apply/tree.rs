@@ -58,6 +58,12 @@ impl Tree {
         self.text(MAKEFILE).lines().any(|line| line.starts_with("# Added by ziplist-rs"))
     }
 
+    pub fn has_our_folder(&self) -> bool {
+        let folder = self.src.join(FOLDER);
+        let has_our_files = ["settings.h", "host.c"].iter().any(|file| folder.join(file).exists());
+        folder.is_dir() && (has_our_files || self.has_our_makefile() || entries(&folder).is_empty())
+    }
+
     /// An empty GNUmakefile beside our folder is what a full disk made of an earlier release's.
     pub fn has_foreign_makefile(&self) -> bool {
         let is_ours = self.has_our_makefile() || self.has_our_emptied_makefile();
@@ -66,7 +72,7 @@ impl Tree {
 
     pub fn has_our_emptied_makefile(&self) -> bool {
         let is_empty = self.src.join(MAKEFILE).metadata().is_ok_and(|file| file.len() == 0);
-        is_empty && self.src.join(FOLDER).is_dir()
+        is_empty && self.has_our_folder()
     }
 
     /// The files in `src` and one folder down, but for ours.
