@@ -38,6 +38,7 @@ ziplist.o: ziplist-rs-host.o $(ZIPLIST_RS_PARTS)
 
 $(ZIPLIST_RS_EMPTIED): %.o: $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -c ziplist-rs/empty.c -o $@
+	@echo 'ziplist-rs/empty.c:' >>$*.d
 
 $(ZIPLIST_RS_UNIT_TESTS): unit/test_%.o: unit/test_%.c $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -include ziplist-rs/$*.weak.h -c unit/test_$*.c -o $@

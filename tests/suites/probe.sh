@@ -27,11 +27,11 @@ unsigned lpCompare(unsigned char *p, unsigned char *s, uint32_t n) {
     return *p != 0xff && len == n && !strncasecmp((char *)text, (char *)s, n);
 }'
     echo 'int _helper(void) { return 0; } int string_helper(void) { return 0; }' >>"$tree/src/server.c"
-    wrap ziplist.c ziplistBlobLen 'int _helper(void); size_t ziplistBlobLen(unsigned char *z) { return stock_ziplistBlobLen(z) + _helper(); }'
+    wrap ziplist.c ziplistRepr 'int _helper(void); void ziplistRepr(unsigned char *z) { stock_ziplistRepr(z + _helper()); }'
     # As Valkey 9 does. That is no reason to stay in C.
     [[ $(uname -m) != x86_64 ]] ||
         wrap listpack.c lpBytes 'size_t lpBytes(unsigned char *l) { return stock_lpBytes(l) + !__builtin_cpu_supports("sse2"); }'
-    wrap listpack.c lpShrinkToFit 'int string_helper(void); unsigned char *lpShrinkToFit(unsigned char *l) { return stock_lpShrinkToFit(l + string_helper()); }'
+    wrap listpack.c lpRepr 'int string_helper(void); void lpRepr(unsigned char *l) { stock_lpRepr(l + string_helper()); }'
     wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { unsigned n = stock_ziplistLen(z); return n > 65535 ? 65535 : n; }'
 }
 
@@ -47,8 +47,8 @@ a_fork_keeps_what_it_changed() {
     done
     # It calls lpSeek.
     grep "lpDeleteRange stays in C" <<<"$report"
-    grep "ziplistBlobLen stays in C: it also uses _helper" <<<"$report"
-    grep "lpShrinkToFit stays in C: it also uses string_helper" <<<"$report"
+    grep "ziplistRepr stays in C: it also uses _helper" <<<"$report"
+    grep "lpRepr stays in C: it also uses string_helper" <<<"$report"
     prints 8 grep -c 'stays in C' <<<"$report"
     make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0
     says "lpCompare stays in C: it answers differently" "$apply" --status "$tree/src/redis-server"

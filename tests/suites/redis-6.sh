@@ -3,7 +3,6 @@
 source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/redis-6.0.16
-# shellcheck disable=SC2034 # For self_test.
 patched=$tree/src/redis-server
 make_flags=(MALLOC=libc REDIS_CFLAGS=-DREDIS_TEST)
 
@@ -25,6 +24,7 @@ damage_reaches_the_crash_report() {
 copy_redis 6.0.16 "$tree"
 check "Redis 6.0.16: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 6.0.16: apply and build" build_with
+check "Redis 6.0.16: every function is ours" says "16 of 16 functions" redis-patch/apply --status "$patched"
 check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
 check "Redis 6.0.16: test ziplist" self_test ziplist
 check "Redis 6.0.16: test quicklist" self_test quicklist

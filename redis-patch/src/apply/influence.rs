@@ -7,10 +7,10 @@ use super::tools::Toolchain;
 use crate::Result;
 
 /// Of the C library, these answer alike in the probe and in a server.
-const HARMLESS: &str = "abort bcmp fprintf fputc fputs fwrite memchr memcmp memcpy memmove memset \
-    perror printf putc putchar puts qsort rand snprintf stdout strcasecmp strchr strcmp strcpy \
+const HARMLESS: &str = "_exit abort bcmp fprintf fputc fputs fwrite memchr memcmp memcpy memmove \
+    memset perror printf putc putchar puts qsort rand snprintf stdout strcasecmp strchr strcmp strcpy \
     strlen strncasecmp strncmp strncpy strnlen strrchr strstr strtod strtol strtold strtoll \
-    strtoul strtoull";
+    strtoul strtoull strcat strcspn strerror strncat strpbrk strspn memmem memrchr";
 
 /// What a compiler or the C library's macros bring in.
 const FROM_THE_TOOLCHAIN: &str = "_GLOBAL_OFFSET_TABLE_ .TOC. _IO_putc __aeabi_ __cpu_ __ctype_ \

@@ -30,6 +30,10 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
     let Some(mut payload) = Payload::each_list(dump).take(1 + random.below(3)).last() else {
         return Ok(false);
     };
+    // Before Redis 6.2 nothing keeps the C inside a listpack, so what it reads depends on the heap.
+    if !payload.is_ziplist() && pair.tell("CONFIG GET sanitize-dump-payload")? == b"*0\r\n" {
+        return Ok(false);
+    }
     let is_sanitized = random.one_in(2);
     alter(&mut payload, kind, is_sanitized, random);
     if !restore(pair, &payload, is_sanitized)? {
