@@ -7,6 +7,12 @@ fn shortest(format: Format, texts: &[Vec<u8>]) -> (Vec<u8>, Vec<usize>) {
     spell::list(format, &texts.iter().cloned().map(Spelling::shortest).collect::<Vec<_>>())
 }
 
+/// 1, unless ZIPLIST_EFFORT asks for fewer cases, as it does under emulation.
+fn stride() -> usize {
+    let effort = std::env::var("ZIPLIST_EFFORT").map_or(100, |text| text.parse().unwrap());
+    100usize.div_ceil(effort)
+}
+
 fn keys(count: usize) -> Vec<Vec<u8>> {
     (0..count).map(|n| format!("k{n}").into()).collect()
 }
@@ -59,7 +65,7 @@ fn imitations_under_all_cuts_at_once_change_nothing() {
             imitations(format).iter().flat_map(|text| [1, 2, 7, 23].map(|n| (text, n)))
         {
             // The first entry's length moves every cut over every byte of an imitation.
-            for shift in 0..64 {
+            for shift in (0..64).step_by(stride()) {
                 let mut texts = keys(200);
                 texts.iter_mut().step_by(period).for_each(|text| text.clone_from(imitation));
                 texts[0] = vec![b'x'; shift];
@@ -77,7 +83,7 @@ fn a_long_entry_at_every_place_changes_nothing() {
     for (format, len) in Format::BOTH.into_iter().flat_map(|format| LONG.map(|len| (format, len))) {
         // So many that their mean size still suits the lanes and the scan.
         let count = 160.max(len / 40);
-        for place in (0..count).step_by(count / 160) {
+        for place in (0..count).step_by(count / 160 * stride()) {
             let mut texts = keys(count);
             texts[place] = vec![b'x'; len];
             is_exact(format, &spelled(texts));
@@ -90,7 +96,9 @@ fn long_entries_under_every_cut_change_nothing() {
     for format in Format::BOTH {
         for (len, period) in [(64, 2), (90, 2), (126, 3), (130, 4), (260, 7)] {
             // Text, and bytes that all look like tags or links.
-            for (shift, fill) in (0..130).zip([b'x', 0x85, 0xe0, 0x02, 0xff].into_iter().cycle()) {
+            for (shift, fill) in
+                (0..130).step_by(stride()).zip([b'x', 0x85, 0xe0, 0x02, 0xff].into_iter().cycle())
+            {
                 let mut texts = keys(240);
                 texts.iter_mut().skip(1).step_by(period).for_each(|text| *text = vec![fill; len]);
                 texts[0] = vec![b'x'; shift];
