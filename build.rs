@@ -7,25 +7,28 @@
 use std::collections::BTreeMap;
 use std::{env, fs, process};
 
-/// Each can also be stated by the cargo feature of the same name.
-const FACTS: [&str; 10] = [
-    "find-without-list",
-    "callback-without-count",
-    "narrow-backlen",
-    "tuple-length",
-    "find-from-null",
-    "always-deep",
-    "strict-end",
-    "exact-merge",
-    "merge-after-replace",
-    "large-by-fill",
-];
+/// Each of the first ten can also be stated by the cargo feature of the same name.
+const FACTS: &str = "find-without-list callback-without-count narrow-backlen tuple-length \
+    find-from-null always-deep strict-end exact-merge merge-after-replace large-by-fill \
+    listpack-for-streams new-without-capacity cached-listpack-compare cached-compare alloc-size \
+    caller-owned-iterator ziplist-nodes no-bookmarks wrapping-settings early-depth-pass \
+    replace-by-delete";
 
-/// The first is of a ziplist.h that has no validation, and the second of one that has.
-const EXCLUSIVE: [&str; 2] = ["find-without-list", "callback-without-count"];
+/// Pairs of facts that no host can have together.
+const EXCLUSIVE: [[&str; 2]; 5] = [
+    ["find-without-list", "callback-without-count"],
+    ["listpack-for-streams", "always-deep"],
+    ["ziplist-nodes", "alloc-size"],
+    ["ziplist-nodes", "cached-compare"],
+    ["ziplist-nodes", "caller-owned-iterator"],
+];
 
 /// A digest of the sources. Cargo goes by dates, which in a tarball are older than the last build.
 const _: Option<&str> = option_env!("ZIPLIST_SOURCES");
+
+fn facts() -> Vec<&'static str> {
+    FACTS.split_whitespace().collect()
+}
 
 fn has_feature(fact: &str) -> bool {
     env::var_os(format!("CARGO_FEATURE_{}", fact.to_uppercase().replace('-', "_"))).is_some()
@@ -40,8 +43,8 @@ fn true_facts(description: &str) -> Result<Vec<&'static str>, String> {
         }
         let (key, value) = line.split_once('=').unwrap_or((line, ""));
         let (key, fault) = (key.trim(), |why: &str| format!("line {number}: `{line}` {why}"));
-        let known = FACTS.into_iter().find(|&fact| fact == key);
-        let fact = known.ok_or_else(|| fault(&format!("is none of {}", FACTS.join(", "))))?;
+        let known = facts().into_iter().find(|&fact| fact == key);
+        let fact = known.ok_or_else(|| fault(&format!("is none of {}", facts().join(", "))))?;
         let holds: bool = value.trim().parse().map_err(|_| fault("needs `= true` or `= false`"))?;
         if stated.insert(fact, holds) == Some(!holds) {
             return Err(fault("contradicts an earlier line"));
@@ -50,15 +53,16 @@ fn true_facts(description: &str) -> Result<Vec<&'static str>, String> {
         }
     }
     stated.retain(|_, holds| *holds);
-    if EXCLUSIVE.iter().all(|fact| stated.contains_key(fact)) {
-        return Err(format!("{} contradicts {}", EXCLUSIVE[0], EXCLUSIVE[1]));
+    let holds = |fact: &&str| stated.contains_key(fact);
+    if let Some([one, other]) = EXCLUSIVE.into_iter().find(|pair| pair.iter().all(holds)) {
+        return Err(format!("{one} contradicts {other}"));
     }
     Ok(stated.into_keys().collect())
 }
 
 fn main() {
     println!("cargo::rerun-if-env-changed=ZIPLIST_HOST");
-    println!("cargo::rustc-check-cfg=cfg(fact, values(\"{}\"))", FACTS.join("\", \""));
+    println!("cargo::rustc-check-cfg=cfg(fact, values(\"{}\"))", facts().join("\", \""));
     let mut stated = Vec::new();
     if let Some(path) = env::var_os("ZIPLIST_HOST").filter(|path| !path.is_empty()) {
         let name = path.to_string_lossy();
@@ -69,7 +73,7 @@ fn main() {
             process::exit(1)
         });
     }
-    for fact in FACTS.into_iter().filter(|fact| stated.contains(fact) || has_feature(fact)) {
+    for fact in facts().into_iter().filter(|fact| stated.contains(fact) || has_feature(fact)) {
         println!("cargo::rustc-cfg=fact=\"{fact}\"");
     }
 }

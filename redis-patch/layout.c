@@ -1,12 +1,12 @@
 /* Prints how the quicklist's structs are laid out. `apply` compiles this on its own, with the
- * tree's quicklist.h and with ours, and the two must print the same. */
+ * tree's quicklist.h and with ours for the same facts, and the two must print the same. */
 
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "quicklist.h"
+#include LAYOUT_HEADER
 
 static void show_bytes(const char *name, const void *start, size_t size) {
     printf("%s", name);
@@ -41,14 +41,25 @@ int main(void) {
     POINTER(quicklist, tail);
     NUMBER(quicklist, count);
     NUMBER(quicklist, len);
+#ifdef ZIPLIST_ALLOC_SIZE
+    NUMBER(quicklist, alloc_size);
+#endif
     NUMBER(quicklist, fill);
     NUMBER(quicklist, compress);
+#ifndef ZIPLIST_NO_BOOKMARKS
     NUMBER(quicklist, bookmark_count);
     printf("quicklist.bookmarks %zu\n", offsetof(quicklist, bookmarks));
+    POINTER(quicklistBookmark, node);
+    POINTER(quicklistBookmark, name);
+#endif
 
     POINTER(quicklistNode, prev);
     POINTER(quicklistNode, next);
+#ifdef ZIPLIST_ZIPLIST_NODES
+    POINTER(quicklistNode, zl);
+#else
     POINTER(quicklistNode, entry);
+#endif
     NUMBER(quicklistNode, sz);
     NUMBER(quicklistNode, count);
     NUMBER(quicklistNode, encoding);
@@ -57,16 +68,12 @@ int main(void) {
     NUMBER(quicklistNode, attempted_compress);
     printf("quicklistNode.extra %d\n", has_spare_bit());
 
-    POINTER(quicklistBookmark, node);
-    POINTER(quicklistBookmark, name);
-
-    POINTER(quicklistIter, quicklist);
+    /* These two open with the list, which KeyDB has renamed. */
     POINTER(quicklistIter, current);
     POINTER(quicklistIter, zi);
     NUMBER(quicklistIter, offset);
     NUMBER(quicklistIter, direction);
 
-    POINTER(quicklistEntry, quicklist);
     POINTER(quicklistEntry, node);
     POINTER(quicklistEntry, zi);
     POINTER(quicklistEntry, value);
@@ -74,8 +81,12 @@ int main(void) {
     NUMBER(quicklistEntry, sz);
     NUMBER(quicklistEntry, offset);
 
-    printf("constants %d %d %d %d %d %d %d %d\n", QUICKLIST_HEAD, QUICKLIST_TAIL, AL_START_HEAD, AL_START_TAIL,
-           QUICKLIST_NODE_ENCODING_RAW, QUICKLIST_NODE_ENCODING_LZF, QUICKLIST_NODE_CONTAINER_PLAIN,
-           QUICKLIST_NODE_CONTAINER_PACKED);
+    printf("constants %d %d %d %d %d %d\n", QUICKLIST_HEAD, QUICKLIST_TAIL, AL_START_HEAD, AL_START_TAIL,
+           QUICKLIST_NODE_ENCODING_RAW, QUICKLIST_NODE_ENCODING_LZF);
+#ifdef ZIPLIST_ZIPLIST_NODES
+    printf("constants %d\n", QUICKLIST_NODE_CONTAINER_ZIPLIST);
+#else
+    printf("constants %d %d\n", QUICKLIST_NODE_CONTAINER_PLAIN, QUICKLIST_NODE_CONTAINER_PACKED);
+#endif
     return 0;
 }

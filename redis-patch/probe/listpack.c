@@ -4,8 +4,19 @@
 
 #define VALUE call->value.text, call->value.len
 
+#ifdef ZIPLIST_LISTPACK_FOR_STREAMS
+#define lpInsertString lpInsert
+#define INSERT "lpInsert"
+#else
+#define INSERT "lpInsertString"
+#endif
+
 static void new(Call *call) {
+#ifdef ZIPLIST_NEW_WITHOUT_CAPACITY
+    if (call->number == 0) note_list(lpNew());
+#else
     if (call->number >= 0 && call->number <= INT_MAX) note_list(lpNew((size_t)call->number));
+#endif
 }
 
 static void release(Call *call) {
@@ -175,6 +186,8 @@ static void find_by_callback(Call *call) {
 static int is_sound(Byte *list, size_t size, int deep, void *accepted) {
 #ifdef ZIPLIST_ALWAYS_DEEP
     return (void)deep, lpValidateIntegrity(list, size, accepted ? accept_entry : NULL, accepted);
+#elif defined(ZIPLIST_LISTPACK_FOR_STREAMS)
+    return (void)accepted, lpValidateIntegrity(list, size, deep);
 #else
     return lpValidateIntegrity(list, size, deep, accepted ? accept_entry : NULL, accepted);
 #endif
@@ -186,12 +199,25 @@ static int is_sound_by_steps(Byte *list, size_t size, int deep, void *accepted) 
     return !entry;
 }
 
+static unsigned is_equal(Byte *entry, Byte *text, unsigned len) {
+#ifdef ZIPLIST_CACHED_LISTPACK_COMPARE
+    long long number = 0;
+    for (int state = 0, turn = 0; turn < 2; turn++) {
+        note(lpCompare(entry, text, len, &number, &state));
+        note(state == 1 ? number : state);
+    }
+    return lpCompare(entry, text, len, NULL, NULL);
+#else
+    return lpCompare(entry, text, len);
+#endif
+}
+
 static void validate(Call *call) { probe_validation(call, is_sound); }
 static void validate_next(Call *call) { probe_validation(call, is_sound_by_steps); }
 static void validate_first(Call *call) { note_place(call->list, lpValidateFirst(call->list)); }
 static void merge(Call *call) { probe_merge(call, lpMerge); }
 static void giant_merge(Call *call) { probe_giant_merge(call, lpMerge); }
-static void compare(Call *call) { probe_compare(call, lpCompare); }
+static void compare(Call *call) { probe_compare(call, is_equal); }
 static void safe_to_add(Call *call) { probe_safe_to_add(call, lpSafeToAdd); }
 static void repr(Call *call) { probe_repr(call, lpRepr); }
 
@@ -282,9 +308,9 @@ const Probe listpack_probes[] = {
     {"lpPrepend", prepend, GIANTS},
     {"lpAppendInteger", append_integer, LISTS | NUMBERS},
     {"lpPrependInteger", prepend_integer, LISTS | NUMBERS},
-    {"lpInsertString", insert, LISTS | ENTRIES | THE_END | VALUES},
-    {"lpInsertString", insert_null, LISTS | ENTRIES},
-    {"lpInsertString", insert, GIANTS},
+    {INSERT, insert, LISTS | ENTRIES | THE_END | VALUES},
+    {INSERT, insert_null, LISTS | ENTRIES},
+    {INSERT, insert, GIANTS},
     {"lpInsertInteger", insert_integer, LISTS | ENTRIES | THE_END | NUMBERS},
     {"lpReplace", replace, LISTS | ENTRIES | THE_END | VALUES},
     {"lpReplace", replace, GIANTS},

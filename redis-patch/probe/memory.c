@@ -84,11 +84,26 @@ void *probe_reallocate(void *old, size_t size) {
     return block;
 }
 
+void *probe_allocate_usable(size_t size, size_t *usable) {
+    if (usable) *usable = round_up(size);
+    return probe_allocate(size);
+}
+
 void *probe_reallocate_usable(void *old, size_t size, size_t *usable) {
     if (usable) *usable = round_up(size);
     return probe_reallocate(old, size);
 }
 
-void *probe_allocate_usable(size_t size, size_t *usable) { return probe_reallocate_usable(NULL, size, usable); }
+void *probe_reallocate_both_usable(void *old, size_t size, size_t *usable, size_t *old_usable) {
+    if (old_usable) *old_usable = old ? probe_usable_size(old) : 0;
+    return probe_reallocate_usable(old, size, usable);
+}
 
-char *probe_duplicate(const char *string) { return strcpy(probe_allocate(strlen(string) + 1), string); }
+void probe_release_usable(void *block, size_t *usable) {
+    if (usable) *usable = block ? probe_usable_size(block) : 0;
+    probe_release(block);
+}
+
+char *probe_duplicate_usable(const char *string, size_t *usable) { return strcpy(probe_allocate_usable(strlen(string) + 1, usable), string); }
+
+char *probe_duplicate(const char *string) { return probe_duplicate_usable(string, NULL); }

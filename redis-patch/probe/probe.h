@@ -137,13 +137,34 @@ extern const Probe ziplist_probes[], listpack_probes[];
 /* Prints the fact for each way in which the listpack behaves unlike Redis 7.0's. */
 void print_listpack_facts(const Sample samples[SAMPLES]);
 
+/* quicklist_calls.c */
+
+#ifdef ZIPLIST_ZIPLIST_NODES
+enum { HAS_ZIPLIST_NODES = true };
+#else
+enum { HAS_ZIPLIST_NODES = false };
+#define NODE_BYTES entry
+#define NODE_SIZE size_t
+#endif
+
+/* Notes every node's fields and stored bytes. */
+void note_chain(const quicklist *list);
+bool is_compressed(const quicklistNode *node);
+int set_threshold(size_t size);
+/* A list in the nodes' format, in a block that a quicklist can take over. */
+Byte *pack(const Value *values, size_t count, bool is_wide);
+void append_node(quicklist *list, Byte *packed);
+/* There is one iterator at a time. */
+quicklistIter *start_at_end(quicklist *list, int direction);
+quicklistIter *start_at_index(quicklist *list, int direction, long index);
+/* NULL if there is no such value. */
+quicklistIter *start_on_entry(quicklist *list, long index, quicklistEntry *entry);
+void end_iterator(quicklistIter *iter);
+void insert_and_end(quicklistIter *iter, quicklistEntry *entry, bool is_after, Value value);
+int reads_as(quicklistEntry *entry, Value value);
+
 /* quicklist_edges.c and quicklist_steps.c */
 
 void probe_quicklist_edges(char **names, Edges edges);
 void probe_quicklist_steps(char **names);
 void print_quicklist_facts(void);
-int set_threshold(size_t size);
-/* Notes every node's fields and stored bytes. */
-void note_chain(const quicklist *list);
-/* Appends one node with these values. */
-void append_values(const Value *values, size_t count, quicklist *list);

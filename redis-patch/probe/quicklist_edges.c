@@ -5,39 +5,7 @@
 
 #include "probe.h"
 
-/* Redis 7.0 and 7.2 have only the second spelling. */
-int set_threshold(size_t size) {
-    int (*volatile set)(size_t) = quicklistSetPackedThreshold;
-    return (set ? set : quicklistisSetPackedThreshold)(size);
-}
-
-void note_chain(const quicklist *list) {
-    const quicklistNode *previous = NULL;
-    note((long long)list->count);
-    note((long long)list->len);
-    note(list->fill);
-    note(list->compress);
-    note(list->bookmark_count);
-    note((long long)size_of_block(list));
-    for (const quicklistNode *node = list->head; node; previous = node, node = node->next) {
-        void *stored = node->entry;
-        size_t size = quicklistNodeIsCompressed(node) ? quicklistGetLzf(node, &stored) : node->sz;
-        note(node->count);
-        note(node->container);
-        note((long long)node->sz);
-        note(node->prev == previous);
-        note((long long)probe_usable_size(node->entry));
-        note_bytes(stored, size);
-    }
-    note(list->tail == previous);
-}
-
-void append_values(const Value *values, size_t count, quicklist *list) {
-    Sample sample = spell(LISTPACK, "", values, count, false);
-    quicklistAppendListpack(list, copy_of(&sample));
-    free(sample.bytes);
-    free(sample.offsets);
-}
+static void append_values(const Value *values, size_t count, quicklist *list) { append_node(list, pack(values, count, false)); }
 
 static quicklist *start(int fill, int depth, size_t threshold) {
     set_threshold(threshold);
@@ -62,6 +30,7 @@ static void configure(long long n) {
     finish(list);
 }
 
+#ifndef ZIPLIST_ZIPLIST_NODES
 static void threshold(long long n) {
     quicklist *list = start(-2, 0, 0);
     note(set_threshold((size_t)n));
@@ -86,6 +55,18 @@ static void exceeds(long long n) {
         note(quicklistNodeExceedsLimit(fill, 1, (unsigned)n));
     }
 }
+
+/* Stock leaves `attempted_compress` unset, and prints a plain value as if it ended in a NUL. */
+static void repr(long long is_full) {
+    quicklist *list = start(2, 0, 50);
+    for (unsigned len = 1; len < 6; len++) push(list, filled(len));
+    push(list, (Value){(Byte[60]){"plain"}, 60});
+    for (quicklistNode *node = list->head; node; node = node->next) node->attempted_compress = 0;
+    quicklistRepr((Byte *)list, (int)is_full);
+    note_output();
+    finish(list);
+}
+#endif
 
 static void one_value(long long n) {
     for (int fill = -5; fill < 2 && n >= 0 && n < 70000; fill++) {
@@ -131,14 +112,15 @@ static quicklist *split_beside(unsigned len) {
     quicklist *list = start(-1, 0, 0);
     append_values((Value[]){filled(len)}, 1, list);
     append_values((Value[]){filled(1), filled(4070)}, 2, list);
-    quicklistIter *iter = quicklistGetIteratorEntryAtIdx(list, 1, &entry);
-    quicklistInsertAfter(iter, &entry, filled(20).text, 20);
-    quicklistReleaseIterator(iter);
+    quicklistIter *iter = start_at_index(list, AL_START_TAIL, 1);
+    quicklistNext(iter, &entry);
+    insert_and_end(iter, &entry, true, filled(20));
     return list;
 }
 
 static void last_merge(long long spare) { finish(split_beside(4096 - (unsigned)spare)); }
 
+#ifndef ZIPLIST_NO_BOOKMARKS
 static void many_bookmarks(long long count) {
     quicklist *list = start(1, 0, 0);
     for (char name[2] = "0"; count-- > 0; name[0]++) {
@@ -147,17 +129,7 @@ static void many_bookmarks(long long count) {
     }
     finish(list);
 }
-
-/* Stock leaves `attempted_compress` unset, and prints a plain value as if it ended in a NUL. */
-static void repr(long long is_full) {
-    quicklist *list = start(2, 0, 50);
-    for (unsigned len = 1; len < 6; len++) push(list, filled(len));
-    push(list, (Value){(Byte[60]){"plain"}, 60});
-    for (quicklistNode *node = list->head; node; node = node->next) node->attempted_compress = 0;
-    quicklistRepr((Byte *)list, (int)is_full);
-    note_output();
-    finish(list);
-}
+#endif
 
 /* `count` of 0 stands for every number at an edge, and any other for the numbers below it. */
 static const struct {
@@ -171,17 +143,21 @@ static const struct {
     {"quicklistSetFill", "a setting of", configure, 0},
     {"quicklistSetCompressDepth", "a setting of", configure, 0},
     {"quicklistSetOptions", "a setting of", configure, 0},
-    {"quicklistNodeLimit", "a fill of", limit, 0},
-    {"quicklistNodeExceedsLimit", "a size or count of", exceeds, 0},
     {"quicklistPushTail", "a length of", one_value, 0},
     {"quicklistPushTail", "huge value", giant_value, 12},
     {"quicklistPushTail", "a node short of its limit by", last_room, 48},
-    {"quicklistSetPackedThreshold", "a threshold of", threshold, 0},
-    {"quicklistisSetPackedThreshold", "a threshold of", threshold, 0},
     {"quicklistGetLzf", "a run of zeros of", least_compression, 100},
     {"quicklistInsertAfter", "a neighbour short of its limit by", last_merge, 48},
+#ifndef ZIPLIST_NO_BOOKMARKS
     {"quicklistBookmarkCreate", "a count of", many_bookmarks, 20},
+#endif
+#ifndef ZIPLIST_ZIPLIST_NODES
+    {"quicklistNodeLimit", "a fill of", limit, 0},
+    {"quicklistNodeExceedsLimit", "a size or count of", exceeds, 0},
+    {"quicklistSetPackedThreshold", "a threshold of", threshold, 0},
+    {"quicklistisSetPackedThreshold", "a threshold of", threshold, 0},
     {"quicklistRepr", "a flag of", repr, 2},
+#endif
 };
 
 typedef struct {
@@ -203,6 +179,27 @@ void probe_quicklist_edges(char **names, Edges edges) {
     }
 }
 
+static bool wraps_settings(const void *unused) { return (void)unused, quicklistNew(INT_MAX, 0)->fill < 0; }
+
+#ifdef ZIPLIST_ZIPLIST_NODES
+/* The pass that links the fourth node leaves the second raw. */
+static bool passes_early(const void *unused) {
+    quicklist *list = start(1, 0, 0);
+    for (int count = 0; count < 3; count++) push(list, (Value){(Byte[100]){0}, 100});
+    quicklistSetCompressDepth(list, 1);
+    push(list, filled(1));
+    return (void)unused, !is_compressed(list->head->next);
+}
+
+/* Only a delete and an insert narrow a prevlen that is wider than it need be. */
+static bool replaces_by_delete(const void *unused) {
+    static const Byte wide[] = {21, 0, 0, 0, 13, 0, 0, 0, 2, 0, 0, 1, 'a', 0xfe, 3, 0, 0, 0, 1, 'b', 0xff};
+    quicklist *list = start(-2, 0, 0);
+    append_node(list, memcpy(probe_allocate(sizeof wide), wide, sizeof wide));
+    quicklistReplaceAtIndex(list, 1, "c", 1);
+    return (void)unused, list->head->sz < sizeof wide;
+}
+#else
 static bool merges_by_exact_size(const void *unused) { return (void)unused, split_beside(4084)->len == 3; }
 
 static bool merges_after_replace(const void *unused) {
@@ -216,12 +213,19 @@ static bool merges_after_replace(const void *unused) {
 static bool is_large_by_fill(const void *unused) {
     quicklist *list = start(-1, 0, 0);
     push(list, filled(5000));
-    return (void)unused, QL_NODE_IS_PLAIN(list->head);
+    return (void)unused, list->head->container == QUICKLIST_NODE_CONTAINER_PLAIN;
 }
+#endif
 
 /* With no quicklist linked in, none of these holds. */
 void print_quicklist_facts(void) {
+    if (holds(wraps_settings, NULL)) print_fact("wrapping-settings");
+#ifdef ZIPLIST_ZIPLIST_NODES
+    if (holds(passes_early, NULL)) print_fact("early-depth-pass");
+    if (holds(replaces_by_delete, NULL)) print_fact("replace-by-delete");
+#else
     if (holds(merges_by_exact_size, NULL)) print_fact("exact-merge");
     if (holds(merges_after_replace, NULL)) print_fact("merge-after-replace");
     if (holds(is_large_by_fill, NULL)) print_fact("large-by-fill");
+#endif
 }

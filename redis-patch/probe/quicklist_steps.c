@@ -39,9 +39,12 @@ static bool step_on(quicklistIter *iter, quicklistEntry *entry) {
     return is_found;
 }
 
+/* Stock up to 6.2 can leave an end compressed, and then takes its stream for a ziplist. */
+static bool are_ends_raw(void) { return !is_compressed(list->head) && !is_compressed(list->tail); }
+
 static void push_at(int (*push)(quicklist *, void *, size_t)) {
     Value value = draw_value();
-    note(push(list, value.text, value.len));
+    if (are_ends_raw()) note(push(list, value.text, value.len));
 }
 
 static void push_tail(void) { push_at(quicklistPushTail); }
@@ -49,26 +52,33 @@ static void push_head(void) { push_at(quicklistPushHead); }
 
 static void push(void) {
     Value value = draw_value();
-    quicklistPush(list, value.text, value.len, (int)draw(3) - 1);
+    if (are_ends_raw()) quicklistPush(list, value.text, value.len, (int)draw(3) - 1);
 }
 
 static void count(void) { note((long long)quicklistCount(list)); }
-static void append_list(void) { append_values((Value[]){draw_value(), filled(60), filled(1)}, 1 + draw(3), list); }
 
-static void append_plain(void) {
-    Value value = draw_value();
-    quicklistAppendPlainNode(list, memcpy(probe_allocate(value.len + 1), value.text, value.len + 1), value.len + 1);
+static Byte *draw_list(void) {
+    Value values[] = {draw_value(), filled(60), filled(1)};
+    unsigned count = 1 + draw(3);
+    return pack(values, count, HAS_ZIPLIST_NODES && draw(3) == 0);
 }
 
-static void *save(Byte *text, size_t len) {
+static void append_list(void) { append_node(list, draw_list()); }
+
+#ifdef ZIPLIST_ALLOC_SIZE
+static void alloc_size(void) { note((long long)quicklistAllocSize(list)); }
+#endif
+
+static void *save(Byte *text, NODE_SIZE len) {
     note_bytes(text, len);
     return &state;
 }
 
 static void pop(void) {
     Byte *text = NULL;
-    size_t len = 1;
+    NODE_SIZE len = 1;
     long long number = 1;
+    if (!are_ends_raw()) return;
     note(quicklistPop(list, (int)draw(3) - 1, &text, &len, &number));
     note(number);
     if (text) {
@@ -79,8 +89,9 @@ static void pop(void) {
 
 static void pop_custom(void) {
     Byte *text = NULL;
-    size_t len = 1;
+    NODE_SIZE len = 1;
     long long number = 1;
+    if (!are_ends_raw()) return;
     note(quicklistPopCustom(list, -(int)draw(2), &text, &len, &number, save));
     note(number);
     note((long long)len);
@@ -90,51 +101,43 @@ static void pop_custom(void) {
 static void walk(quicklistIter *iter) {
     quicklistEntry entry;
     for (unsigned steps = draw(12); step_on(iter, &entry) && steps > 0;) steps--;
-    quicklistReleaseIterator(iter);
+    end_iterator(iter);
 }
 
-static void walk_from_end(void) { walk(quicklistGetIterator(list, (int)draw(2))); }
+static void walk_from_end(void) { walk(start_at_end(list, (int)draw(2))); }
 
 static quicklistIter *iterator_anywhere(void) {
     int direction = (int)draw(2);
-    return quicklistGetIteratorAtIdx(list, direction, draw_index());
+    return start_at_index(list, direction, draw_index());
 }
 
 static void walk_from_index(void) { walk(iterator_anywhere()); }
 
-static void turn(void) {
-    quicklistEntry entry;
-    quicklistIter *iter = quicklistGetIteratorEntryAtIdx(list, draw_index(), &entry);
-    if (iter) {
-        note_entry(&entry);
-        quicklistSetDirection(iter, (int)draw(2));
-    }
-    walk(iter);
-}
-
-static void at_an_entry(void (*use)(quicklistIter *, quicklistEntry *, void *, size_t)) {
+static void compare(void) {
     quicklistEntry entry;
     quicklistIter *iter = iterator_anywhere();
-    Value value = draw_value();
-    if (step_on(iter, &entry)) use(iter, &entry, value.text, value.len);
-    quicklistReleaseIterator(iter);
+    if (step_on(iter, &entry)) {
+        Byte text[1601];
+        Value own = {text, entry.value ? (unsigned)entry.sz : (unsigned)sprintf((char *)text, "%lld", entry.longval)};
+        if (entry.value) memcpy(text, entry.value, own.len);
+        note(reads_as(&entry, draw_value()));
+        note(reads_as(&entry, own));
+        text[0] ^= 'a' ^ 'A';
+        note(reads_as(&entry, own));
+    }
+    end_iterator(iter);
 }
 
-static void compare_with(quicklistIter *iter, quicklistEntry *entry, void *other, size_t len) {
-    Byte text[1601];
-    note(quicklistCompare(entry, other, len));
-    (void)iter;
-    len = entry->value ? entry->sz : (size_t)sprintf((char *)text, "%lld", entry->longval);
-    if (entry->value) memcpy(text, entry->value, len);
-    note(quicklistCompare(entry, text, len));
-    text[0] ^= 'a' ^ 'A';
-    note(quicklistCompare(entry, text, len));
+static void insert(bool is_after) {
+    quicklistEntry entry;
+    /* Stock up to 6.2 splits a node wrongly at a negative index. */
+    quicklistIter *iter = HAS_ZIPLIST_NODES ? start_at_index(list, AL_START_HEAD, labs(draw_index())) : iterator_anywhere();
+    if (step_on(iter, &entry)) insert_and_end(iter, &entry, is_after, draw_value());
+    else end_iterator(iter);
 }
 
-static void compare(void) { at_an_entry(compare_with); }
-static void insert_before(void) { at_an_entry(quicklistInsertBefore); }
-static void insert_after(void) { at_an_entry(quicklistInsertAfter); }
-static void replace(void) { at_an_entry(quicklistReplaceEntry); }
+static void insert_before(void) { insert(false); }
+static void insert_after(void) { insert(true); }
 
 static void replace_at(void) {
     Value value = draw_value();
@@ -143,20 +146,66 @@ static void replace_at(void) {
 
 static void delete(void) {
     quicklistEntry entry;
-    quicklistIter *iter = quicklistGetIterator(list, (int)draw(2));
+    quicklistIter *iter = start_at_end(list, (int)draw(2));
     for (unsigned steps = draw(20); steps > 0 && step_on(iter, &entry); steps--)
         if (draw(5) == 0) quicklistDelEntry(iter, &entry);
-    quicklistReleaseIterator(iter);
+    end_iterator(iter);
 }
 
 static void delete_range(void) {
-    long start = draw_index();
-    note(quicklistDelRange(list, start, (long)draw(8) - 1));
+    long start = draw_index(), count = (long)draw(8) - 1;
+    /* Stock before 6.2 miscounts a range that starts inside one node and ends in the next. */
+    note(quicklistDelRange(list, start, HAS_ZIPLIST_NODES && start > 0 && count > 1 ? 1 : count));
+}
+
+#ifdef ZIPLIST_ZIPLIST_NODES
+static void append_each(void) {
+    if (list->compress == 0) note(quicklistAppendValuesFromZiplist(list, draw_list()) == list);
+}
+
+static void convert(void) {
+    quicklist *converted = quicklistCreateFromZiplist(list->fill, list->compress, draw_list());
+    note_chain(converted);
+    quicklistRelease(converted);
+}
+
+static void look_up(void) {
+    quicklistEntry entry;
+    note(quicklistIndex(list, draw_index(), &entry));
+    note_entry(&entry);
+}
+
+/* With one node, stock before 6.2 pushes a value that it has just freed. */
+static bool can_rotate(void) { return are_ends_raw() && list->len > 1; }
+#else
+static void append_plain(void) {
+    Value value = draw_value();
+    quicklistAppendPlainNode(list, memcpy(probe_allocate(value.len + 1), value.text, value.len + 1), value.len + 1);
+}
+
+static void turn(void) {
+    quicklistEntry entry;
+    quicklistIter *iter = start_on_entry(list, draw_index(), &entry);
+    if (!iter) return;
+    note_entry(&entry);
+    quicklistSetDirection(iter, (int)draw(2));
+    walk(iter);
+}
+
+static void replace(void) {
+    quicklistEntry entry;
+    quicklistIter *iter = iterator_anywhere();
+    Value value = draw_value();
+    if (step_on(iter, &entry)) quicklistReplaceEntry(iter, &entry, value.text, value.len);
+    end_iterator(iter);
 }
 
 /* Stock can leave the tail compressed by rotating a plain one. */
+static bool can_rotate(void) { return !list->tail || list->tail->container != QUICKLIST_NODE_CONTAINER_PLAIN; }
+#endif
+
 static void rotate(void) {
-    if (!list->tail || !QL_NODE_IS_PLAIN(list->tail)) quicklistRotate(list);
+    if (can_rotate()) quicklistRotate(list);
 }
 
 static void duplicate(void) {
@@ -165,6 +214,7 @@ static void duplicate(void) {
     list = copy;
 }
 
+#ifndef ZIPLIST_NO_BOOKMARKS
 static void bookmark(void) {
     quicklistNode *node = list->head;
     for (unsigned steps = draw(4); node && steps > 0; steps--) node = node->next;
@@ -178,40 +228,65 @@ static void find_bookmark(void) {
 
 static void delete_bookmark(void) { note(quicklistBookmarkDelete(list, draw(2) ? "mark" : "other")); }
 static void clear_bookmarks(void) { quicklistBookmarksClear(list); }
+#endif
 
 typedef struct {
     const char *function;
     void (*take)(void);
 } Step;
 
+#ifdef ZIPLIST_CALLER_OWNED_ITERATOR
+#define START "Init"
+#define END "Reset"
+#else
+#define START "Get"
+#define END "Release"
+#endif
+
 static const Step steps[] = {
     {"quicklistPushTail", push_tail},
     {"quicklistPushHead", push_head},
     {"quicklistPush", push},
     {"quicklistCount", count},
+#ifdef ZIPLIST_ALLOC_SIZE
+    {"quicklistAllocSize", alloc_size},
+#endif
+#ifdef ZIPLIST_ZIPLIST_NODES
+    {"quicklistAppendZiplist", append_list},
+    {"quicklistAppendValuesFromZiplist", append_each},
+    {"quicklistCreateFromZiplist", convert},
+    {"quicklistIndex", look_up},
+#else
     {"quicklistAppendListpack", append_list},
     {"quicklistAppendPlainNode", append_plain},
+#endif
+#ifndef ZIPLIST_NO_BOOKMARKS
     {"quicklistBookmarkCreate", bookmark},
     {"quicklistBookmarkFind", find_bookmark},
+#endif
     {"quicklistPopCustom", pop_custom},
     {"quicklistPop", pop},
     {"quicklistNext", walk_from_end},
-    {"quicklistGetIterator", walk_from_end},
-    {"quicklistReleaseIterator", walk_from_end},
-    {"quicklistGetIteratorAtIdx", walk_from_index},
-    {"quicklistGetIteratorEntryAtIdx", turn},
-    {"quicklistSetDirection", turn},
+    {"quicklist" START "Iterator", walk_from_end},
+    {"quicklist" END "Iterator", walk_from_end},
+    {"quicklist" START "IteratorAtIdx", walk_from_index},
     {"quicklistCompare", compare},
     {"quicklistDelEntry", delete},
     {"quicklistDelRange", delete_range},
     {"quicklistInsertBefore", insert_before},
     {"quicklistInsertAfter", insert_after},
+#ifndef ZIPLIST_ZIPLIST_NODES
+    {"quicklist" START "IteratorEntryAtIdx", turn},
+    {"quicklistSetDirection", turn},
     {"quicklistReplaceEntry", replace},
+#endif
     {"quicklistReplaceAtIndex", replace_at},
     {"quicklistRotate", rotate},
     {"quicklistDup", duplicate},
+#ifndef ZIPLIST_NO_BOOKMARKS
     {"quicklistBookmarkDelete", delete_bookmark},
     {"quicklistBookmarksClear", clear_bookmarks},
+#endif
 };
 
 typedef struct {

@@ -34,3 +34,26 @@ pub unsafe fn write_if_wanted<T>(out: *mut T, value: T) {
         unsafe { out.write(value) };
     }
 }
+
+/// The integer that a value spells, by way of the caller's cache. `*state` is 0 until the value has
+/// been parsed, and then 1 if `*number` holds it, or -1.
+///
+/// # Safety
+/// Conditions 3 and 4.
+#[cfg(any(fact = "cached-compare", fact = "cached-listpack-compare"))]
+#[inline(always)]
+pub unsafe fn cached_number<P: Part>(
+    (start, len): (*mut u8, usize),
+    number: *mut i64,
+    state: *mut core::ffi::c_int,
+) -> Option<i64> {
+    // SAFETY: conditions 3 and 4.
+    unsafe {
+        if *state == 0 {
+            cold_path();
+            let parsed = crate::value::parse_decimal(text_of_any_size::<P>(start, len));
+            *state = if parsed.inspect(|&parsed| *number = parsed).is_some() { 1 } else { -1 };
+        }
+        (*state == 1).then(|| *number)
+    }
+}

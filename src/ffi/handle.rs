@@ -8,8 +8,7 @@ use crate::host::{self, OrReport, Scratch, refuse};
 use crate::list::{Blob, Buffer, Codec, Entry};
 use crate::value::Value;
 
-/// All `size` bytes are initialised. A quicklist's node has these two fields, in this order.
-#[repr(C)]
+/// All `size` bytes are initialised.
 pub struct Handle<F> {
     start: *mut u8,
     size: usize,

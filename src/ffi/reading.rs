@@ -8,6 +8,7 @@ use super::handle::Handle;
 use super::unbounded::Unbounded;
 use crate::host::OrReport;
 use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, usual_next, usual_previous, write_count};
+use crate::value::Value;
 
 /// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
 /// right if the true one fits the header, as Redis does whenever it counts.
@@ -64,12 +65,22 @@ pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u
 /// Conditions 2 and 3.
 #[inline(always)]
 pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) -> c_uint {
+    // SAFETY: conditions 2 and 3.
+    unsafe { test::<F>(entry, |value| value.reads_as(text::<F>(start, len))) }
+}
+
+/// 1 if there is a value at `entry`, and it `passes`.
+///
+/// # Safety
+/// Condition 2.
+#[inline(always)]
+pub unsafe fn test<F: Codec>(entry: *const u8, passes: impl FnOnce(Value) -> bool) -> c_uint {
     if entry.is_null() {
         return 0;
     }
-    // SAFETY: conditions 2 and 3.
-    let (text, source) = unsafe { (text::<F>(start, len), Unbounded::at(entry)) };
-    F::read_then(source, 0, |_, value| Some(value)).is_some_and(|value| value.reads_as(text)).into()
+    // SAFETY: condition 2.
+    let source = unsafe { Unbounded::at(entry) };
+    F::read_then(source, 0, |_, value| Some(value)).is_some_and(passes).into()
 }
 
 /// # Safety

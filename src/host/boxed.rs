@@ -1,5 +1,6 @@
 //! One value in a block from the host, which C may come to own.
 
+use core::borrow::Borrow;
 use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
 
@@ -32,6 +33,14 @@ impl<T> Boxed<T> {
     #[inline]
     pub fn into_raw(self) -> NonNull<T> {
         ManuallyDrop::new(self).0
+    }
+}
+
+impl<T> Borrow<T> for Boxed<T> {
+    #[inline]
+    fn borrow(&self) -> &T {
+        // SAFETY: the value is ours.
+        unsafe { self.0.as_ref() }
     }
 }
 

@@ -49,6 +49,12 @@ pub trait Edit: Codec {
     /// On the end marker there is nothing to take out, so this appends.
     fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()>;
 
+    /// [`Self::replace`] with the bytes of a delete and then an insert, where those can differ.
+    #[inline(always)]
+    fn delete_and_insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
+        Self::replace(buffer, at, value)
+    }
+
     /// Removes `count` entries, or as many as there are.
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()>;
 

@@ -15,19 +15,13 @@ impl<F: Codec> Blob<'_, F> {
     /// The entry at `index`, from the nearer end. This trusts the header's count.
     #[inline(always)]
     pub fn index(self, index: isize) -> Result<Option<Entry>> {
-        self.checked(self.offset_of_index(index)?)
+        self.checked(self.offset_of_index(index, true)?)
     }
 
     /// The entry at `index`, from the end that the C starts at, whatever the header says.
     #[inline(always)]
     pub fn index_as_in_c(self, index: isize) -> Result<Option<Entry>> {
-        self.checked(self.seek(index, false)?)
-    }
-
-    /// Where [`Self::index`] would find its entry, unchecked.
-    #[inline(always)]
-    pub fn offset_of_index(self, index: isize) -> Result<Option<usize>> {
-        self.seek(index, !F::SEEKS_BY_COUNT)
+        self.checked(self.offset_of_index(index, false)?)
     }
 
     #[inline(always)]
@@ -36,9 +30,10 @@ impl<F: Codec> Blob<'_, F> {
         self.linked_entry(at).map(Some)
     }
 
-    /// Where the entry at `index` should be. The two ends, which queues ask for, take no call.
+    /// Where the entry at `index` should be, unchecked. Unless it `may_turn`, the walk starts where
+    /// the C's does. The two ends, which queues ask for, take no call.
     #[inline(always)]
-    fn seek(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
+    pub fn offset_of_index(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
         // With a count of 0 the C finds nothing, and up to 2 it starts from the head.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
         match (index, count) {
@@ -46,7 +41,7 @@ impl<F: Codec> Blob<'_, F> {
             (-1, 3..) => return self.before_last(0),
             _ => {}
         }
-        self.seek_inside(index, may_turn)
+        self.seek_inside(index, may_turn && !F::SEEKS_BY_COUNT)
     }
 
     #[inline(never)]

@@ -13,7 +13,9 @@ impl<C: Chain> Deque<C> {
     #[inline(always)]
     pub fn push(&mut self, side: Side, text: &[u8]) -> Result<bool> {
         match self.0.end(side) {
-            Some(id) if self.has_room(id, text) => self.push_into(id, side, text).map(|()| false),
+            Some(id) if self.has_room(id, text) => {
+                self.push_into_end(id, side, text).map(|()| false)
+            }
             end => self.add_node_beside(end, side, text).map(|()| true),
         }
     }
@@ -33,6 +35,9 @@ impl<C: Chain> Deque<C> {
         } else if let Some(next) = self.0.neighbour(id, side).filter(|&id| self.has_room(id, text))
         {
             self.push_into(next, side.opposite(), text)?;
+            if facts::SETTLES_SPARINGLY {
+                return Ok(());
+            }
         } else {
             return self.add_node_beside(Some(id), side, text);
         }
@@ -75,7 +80,7 @@ impl<C: Chain> Deque<C> {
         cursor.step(self)?;
         let at = cursor.read(self)?.map(|reading| reading.at);
         let (node, at) = cursor.node.zip(at).ok_or_else(miscounted::<C>)?;
-        let place = Place { node, index: cursor.index, at };
+        let place = Place { node, index: cursor.index(), at };
         cursor.spend(self, |deque| deque.replace(place, text.bytes()))
     }
 
@@ -83,6 +88,9 @@ impl<C: Chain> Deque<C> {
     pub fn replace(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
         let id = place.node;
         let in_place = match (self.marks(id).is_plain, self.is_large(text)) {
+            (false, false) if facts::REPLACES_BY_DELETE => self.edit(id, 0, |list| {
+                C::Format::delete_and_insert(list, place.at, Value::Bytes(text))
+            }),
             (false, false) => {
                 self.edit(id, 0, |list| C::Format::replace(list, place.at, Value::Bytes(text)))
             }
@@ -155,6 +163,7 @@ impl<C: Chain> Deque<C> {
             self.0.attach(tail, self.0.end(Side::Head), Side::Head);
             return self.0.end(Side::Tail).map_or(Ok(()), |tail| self.keep_raw(tail));
         }
+        self.open_end(tail)?;
         let place = self.place(tail, -1)?;
         let (head, digits) = (self.0.end(Side::Head).unwrap_or(tail), &mut [0; MAX_DECIMAL_LEN]);
         let text = self.value(place)?.text(digits);
@@ -165,7 +174,7 @@ impl<C: Chain> Deque<C> {
         } else {
             // A node has room for only a small value, so this copy is small.
             let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
-            self.push_into(head, Side::Head, text.bytes())?;
+            self.push_into_end(head, Side::Head, text.bytes())?;
         }
         let place = self.place(tail, -1)?;
         self.remove(place).map(drop)
@@ -199,6 +208,15 @@ impl<C: Chain> Deque<C> {
             self.append_list(part, len)?;
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn push_into_end(&mut self, id: C::Id, side: Side, text: &[u8]) -> Result<()> {
+        if !facts::SETTLES_SPARINGLY {
+            return self.push_into(id, side, text);
+        }
+        self.open_end(id)?;
+        self.edit(id, 1, |list| add_at_end::<C>(list, side, text))
     }
 
     #[inline(always)]

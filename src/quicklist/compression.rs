@@ -2,6 +2,7 @@
 
 use super::{Block, BlockOf, Chain, Deque, Marks, Node, Side, Stored, no_memory, unless_no_memory};
 use crate::error::Result;
+use crate::facts;
 use crate::list::{Blob, Buffer};
 use crate::lzf;
 
@@ -24,12 +25,10 @@ impl<C: Chain> Deque<C> {
         Ok(raw)
     }
 
-    /// A node's bytes, to edit. If it was compressed, it is marked to recompress.
-    pub(super) fn decompress_for_use(&mut self, id: C::Id) -> Result<&mut BlockOf<C>> {
-        if self.is_compressed(id) {
-            self.decompress(id, true)?;
-        }
-        Ok(self.0.node_mut(id).raw_mut().expect("it has been decompressed"))
+    /// Makes a node raw. If it was compressed, it is marked to recompress.
+    #[inline(always)]
+    pub fn decompress_for_use(&mut self, id: C::Id) -> Result<()> {
+        if self.is_compressed(id) { self.decompress(id, true) } else { Ok(()) }
     }
 
     /// Compresses a node if it is marked to recompress.
@@ -43,17 +42,24 @@ impl<C: Chain> Deque<C> {
     /// For a node that is no longer in use.
     #[inline]
     pub fn settle(&mut self, id: C::Id) -> Result<()> {
+        self.settle_after_change(id, self.0.len())
+    }
+
+    #[inline]
+    pub(super) fn settle_after_change(&mut self, id: C::Id, old_len: usize) -> Result<()> {
         if self.marks(id).recompress {
             self.compress(id);
             return Ok(());
         }
-        self.restore_depth(Some(id))
+        self.restore_depth(Some(id), old_len)
     }
 
+    /// `old_len` is how many nodes there were before one was linked or deleted.
     #[inline]
-    pub(super) fn restore_depth(&mut self, suspect: Option<C::Id>) -> Result<()> {
+    pub(super) fn restore_depth(&mut self, suspect: Option<C::Id>, old_len: usize) -> Result<()> {
         let depth = self.0.settings().depth;
-        if depth == 0 || self.0.len() < 2 * depth { Ok(()) } else { self.pass(depth, suspect) }
+        let len = if facts::HAS_EARLY_DEPTH_PASS { old_len } else { self.0.len() };
+        if depth == 0 || len < 2 * depth { Ok(()) } else { self.pass(depth, suspect) }
     }
 
     /// Leaves `depth` raw nodes at each end. Of those between, only the two outermost and the
@@ -70,10 +76,21 @@ impl<C: Chain> Deque<C> {
                 *next = self.0.neighbour(id, side.opposite());
             }
         }
-        if self.0.len() > 2 * depth {
+        let mut least_len = 2 * depth + 1;
+        if facts::HAS_EARLY_DEPTH_PASS {
+            least_len -= 1;
+            outermost = outermost.map(|id| id.filter(|_| depth > 1));
+        }
+        if self.0.len() >= least_len {
             outermost.into_iter().chain([suspect]).flatten().for_each(|id| self.compress(id));
         }
         Ok(())
+    }
+
+    /// For a push or a pop. Where an end can be left compressed, the C edits the stream as a list.
+    #[inline(always)]
+    pub(super) fn open_end(&mut self, id: C::Id) -> Result<()> {
+        if facts::RECOMPRESS_LINGERS { self.keep_raw(id) } else { Ok(()) }
     }
 
     pub(super) fn keep_raw(&mut self, id: C::Id) -> Result<()> {
@@ -87,8 +104,8 @@ impl<C: Chain> Deque<C> {
     #[inline(never)]
     pub(super) fn decompress(&mut self, id: C::Id, recompress: bool) -> Result<()> {
         let raw = self.raw_copy(id)?;
+        self.resize([id], |chain| chain.node_mut(id).set_raw(raw));
         let node = self.0.node_mut(id);
-        node.set_raw(raw);
         node.set_marks(Marks {
             recompress,
             attempted_compress: false,
@@ -98,21 +115,23 @@ impl<C: Chain> Deque<C> {
         Ok(())
     }
 
-    /// Does nothing to a node at an end, or to one that would gain too little.
+    /// Does nothing to a node that would gain too little, nor in most hosts to one at an end.
     #[inline(never)]
     pub(super) fn compress(&mut self, id: C::Id) {
         let is_inner = Side::BOTH.iter().all(|&side| self.0.neighbour(id, side).is_some());
-        let node = self.0.node_mut(id);
-        let Stored::Raw(raw) = node.stored() else { return };
-        let (size, mut marks) = (raw.len(), node.marks());
-        if is_inner && !marks.resists && size >= MIN_SIZE {
+        let Stored::Raw(raw) = self.0.node(id).stored() else { return };
+        let (size, mut marks) = (raw.len(), self.marks(id));
+        if (is_inner || facts::RECOMPRESS_LINGERS) && !marks.resists && size >= MIN_SIZE {
             match C::Node::compress(raw, size - MIN_SAVING) {
-                Ok(Some(stream)) => node.set_compressed(stream, size),
+                Ok(Some(stream)) => {
+                    self.resize([id], |chain| chain.node_mut(id).set_compressed(stream, size));
+                }
                 Ok(None) => marks.resists = true,
                 Err(_no_memory) => {}
             }
         }
-        node.set_marks(Marks { recompress: false, attempted_compress: true, ..marks });
+        marks.recompress &= facts::RECOMPRESS_LINGERS && !self.is_compressed(id);
+        self.0.node_mut(id).set_marks(Marks { attempted_compress: true, ..marks });
     }
 
     /// Fills this empty chain with the nodes of `original`. Compressed ones are copied as they
@@ -136,7 +155,8 @@ impl<C: Chain> Deque<C> {
         }
 
         let (depth, len) = (self.0.settings().depth, self.0.len());
-        let mut next = self.0.end(Side::Head).filter(|_| depth > 0 && len >= 2 * depth);
+        let last_seen = len.saturating_sub(facts::HAS_EARLY_DEPTH_PASS.into());
+        let mut next = self.0.end(Side::Head).filter(|_| depth > 0 && last_seen >= 2 * depth);
         for position in 0..len {
             let Some(id) = next else { break };
             if (depth..len - depth).contains(&position) {

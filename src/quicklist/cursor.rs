@@ -1,28 +1,47 @@
-//! Reading along the chain. A compressed node is read from a copy, and so stays as it is.
+//! Reading along the chain. Where the host allows it, a compressed node is read from a copy, and
+//! so stays as it is.
 
-use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored};
+use core::borrow::Borrow;
+use core::num::NonZeroU32;
+
+use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored, no_memory};
 use crate::error::Result;
+use crate::facts;
 use crate::list::{Blob, Buffer, Codec};
 use crate::value::Value;
 
+/// It is small, since it may have to fit in an iterator that the host has declared.
+#[repr(C)]
 pub struct Cursor<C: Chain> {
     /// `None` once it has left the chain.
     pub node: Option<C::Id>,
-    /// Of the value that it is on or, if it is on none, of the next.
-    pub index: isize,
-    pub heading: Side,
+    copy: Option<C::Kept>,
     /// The entry that it is on. A plain node's value is at 0, where no entry can be.
     span: Option<Span>,
-    copy: Option<Copied<C>>,
+    index: i32,
+    pub heading: Side,
 }
 
 #[derive(Clone, Copy)]
 struct Span {
-    at: usize,
-    end: usize,
+    at: u32,
+    end: NonZeroU32,
 }
 
-struct Copied<C: Chain> {
+impl Span {
+    /// Both formats keep their offsets within 32 bits.
+    #[inline(always)]
+    fn new(at: usize, end: usize) -> Self {
+        Self { at: at as u32, end: NonZeroU32::new(end as u32).unwrap_or(NonZeroU32::MIN) }
+    }
+
+    #[inline(always)]
+    fn offsets(self) -> (usize, usize) {
+        (self.at as usize, self.end.get() as usize)
+    }
+}
+
+pub struct Copied<C: Chain> {
     raw: BlockOf<C>,
     /// The address and length of the stream that it was decoded from.
     source: (usize, usize),
@@ -46,7 +65,13 @@ pub struct Reading<'a> {
 impl<C: Chain> Cursor<C> {
     /// Its first step comes to the value at `index` in `node`.
     pub fn new(node: Option<C::Id>, index: isize, heading: Side) -> Self {
-        Self { node, index, heading, span: None, copy: None }
+        Self { node, index: index as i32, heading, span: None, copy: None }
+    }
+
+    /// Of the value that it is on or, if it is on none, of the next.
+    #[inline(always)]
+    pub fn index(&self) -> isize {
+        self.index as isize
     }
 
     pub fn from_end(deque: &Deque<C>, side: Side) -> Self {
@@ -62,18 +87,18 @@ impl<C: Chain> Cursor<C> {
     /// Otherwise `None`, and the cursor has not moved.
     #[inline(always)]
     pub fn usual_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
-        let span = self.span.as_mut()?;
-        let bytes = match (&self.copy, deque.0.node(self.node?).stored()) {
+        let (from, end) = self.span?.offsets();
+        let bytes = match (copy_in::<C>(&self.copy), deque.0.node(self.node?).stored()) {
             (Some(copy), stored) if copy.is_current(&stored) => copy.raw.bytes(),
             (None, Stored::Raw(bytes)) => bytes,
             _ => return None,
         };
-        let list = Blob::<C::Format>::new(bytes).ok().filter(|_| span.at > 0)?;
-        let (body, from) = (list.body(), span.at);
+        let list = Blob::<C::Format>::new(bytes).ok().filter(|_| from > 0)?;
+        let body = list.body();
         let (entry, value, step) = match self.heading {
             Side::Tail => C::Format::read_then(
                 body,
-                span.end,
+                end,
                 #[inline(always)]
                 |entry, value| {
                     entry.prefetch_past(body, true);
@@ -90,7 +115,8 @@ impl<C: Chain> Cursor<C> {
                 },
             ),
         }?;
-        (*span, self.index) = (Span { at: entry.at, end: entry.end }, self.index + step);
+        self.span = Some(Span::new(entry.at, entry.end));
+        self.index = self.index.wrapping_add(step);
         Some(Reading { value, bytes, at: entry.at })
     }
 
@@ -106,19 +132,19 @@ impl<C: Chain> Cursor<C> {
             self.span.is_none().then_some(0)
         } else {
             let list = Blob::<C::Format>::new(self.bytes(deque).unwrap_or_default())?;
-            match (self.span, self.heading) {
-                (None, _) => list.offset_of_index(self.index)?,
-                (Some(span), Side::Tail) => {
-                    Some(span.end).filter(|&at| !list.ends_at(span.at) && !list.ends_at(at))
+            match (self.span.map(Span::offsets), self.heading) {
+                (None, _) => list.offset_of_index(self.index(), !facts::SEEKS_BY_SIGN)?,
+                (Some((at, end)), Side::Tail) => {
+                    Some(end).filter(|_| !list.ends_at(at) && !list.ends_at(end))
                 }
-                (Some(span), Side::Head) if span.at == C::Format::HEADER_LEN => None,
-                (Some(span), Side::Head) => list.previous(span.at)?.map(|entry| entry.at),
+                (Some((at, _)), Side::Head) if at == C::Format::HEADER_LEN => None,
+                (Some((at, _)), Side::Head) => list.previous(at)?.map(|entry| entry.at),
             }
         };
         if self.span.is_some() {
-            self.index += if self.heading == Side::Tail { 1 } else { -1 };
+            self.index = self.index.wrapping_add(if self.heading == Side::Tail { 1 } else { -1 });
         }
-        self.span = at.map(|at| Span { at, end: at });
+        self.span = at.map(|at| Span::new(at, at));
         Ok(at.is_some())
     }
 
@@ -126,9 +152,10 @@ impl<C: Chain> Cursor<C> {
     #[inline(never)]
     fn renew_copy(&mut self, deque: &Deque<C>, id: C::Id) -> Result<()> {
         let stored = deque.0.node(id).stored();
-        self.copy.take_if(|copy| !copy.is_current(&stored));
+        self.copy.take_if(|copy| !Borrow::<Copied<C>>::borrow(copy).is_current(&stored));
         if let (None, Stored::Compressed(stream)) = (&self.copy, stored) {
-            self.copy = Some(Copied { raw: deque.raw_copy(id)?, source: identify(stream) });
+            let copy = Copied { raw: deque.raw_copy(id)?, source: identify(stream) };
+            self.copy = Some(C::keep(copy).ok_or_else(no_memory)?);
         }
         Ok(())
     }
@@ -140,25 +167,31 @@ impl<C: Chain> Cursor<C> {
         else {
             return Ok(None);
         };
-        let mut value = Value::Bytes(bytes);
-        if span.at > 0 {
-            let read = Blob::<C::Format>::new(bytes)?.read(span.at)?;
-            (span.end, value) = (read.0.end, read.1);
+        let (at, mut value) = (span.at as usize, Value::Bytes(bytes));
+        if at > 0 {
+            let read = Blob::<C::Format>::new(bytes)?.read(at)?;
+            (*span, value) = (Span::new(at, read.0.end), read.1);
         }
-        Ok(Some(Reading { value, bytes, at: span.at }))
+        Ok(Some(Reading { value, bytes, at }))
     }
 
     /// Moves to just before the next node.
     #[inline(always)]
     pub fn cross(&mut self, deque: &Deque<C>) {
         self.node = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
-        (self.index, self.span, self.copy) = (self.heading.opposite().index(), None, None);
+        (self.index, self.span, self.copy) = (self.heading.opposite().index() as i32, None, None);
     }
 
     /// Moves to the next value, and settles each node that it leaves.
     #[inline(always)]
     pub fn step(&mut self, deque: &mut Deque<C>) -> Result<()> {
-        while self.node.is_some() && !self.step_within_node(deque)? {
+        while let Some(id) = self.node {
+            if facts::READS_IN_PLACE {
+                deque.decompress_for_use(id)?;
+            }
+            if self.step_within_node(deque)? {
+                break;
+            }
             self.settle(deque)?;
             self.cross(deque);
         }
@@ -181,7 +214,7 @@ impl<C: Chain> Cursor<C> {
         // The copy goes first, so that the bytes are never held twice.
         let had_copy = self.copy.take().is_some();
         match (self.node, had_copy) {
-            (Some(id), true) => deque.decompress_for_use(id).map(drop),
+            (Some(id), true) => deque.decompress_for_use(id),
             _ => Ok(()),
         }
     }
@@ -205,8 +238,8 @@ impl<C: Chain> Cursor<C> {
             (deque.count(place.node), deque.0.neighbour(place.node, self.heading));
         // An index that counts from behind the cursor now names the next value.
         let index = match self.heading {
-            Side::Tail if self.index < 0 => self.index + count as isize,
-            Side::Head if self.index >= 0 => self.index - count as isize,
+            Side::Tail if self.index < 0 => self.index + count as i32,
+            Side::Head if self.index >= 0 => self.index - count as i32,
             _ => self.index,
         };
         let nodes = deque.0.len();
@@ -221,12 +254,17 @@ impl<C: Chain> Cursor<C> {
 }
 
 #[inline(always)]
+fn copy_in<C: Chain>(kept: &Option<C::Kept>) -> Option<&Copied<C>> {
+    kept.as_ref().map(Borrow::borrow)
+}
+
+#[inline(always)]
 fn raw_bytes<'a, C: Chain>(
-    copy: &'a Option<Copied<C>>,
+    copy: &'a Option<C::Kept>,
     node: Option<C::Id>,
     deque: &'a Deque<C>,
 ) -> Option<&'a [u8]> {
-    match (copy, deque.0.node(node?).stored()) {
+    match (copy_in::<C>(copy), deque.0.node(node?).stored()) {
         (Some(copy), _) => Some(copy.raw.bytes()),
         (None, Stored::Raw(bytes)) => Some(bytes),
         (None, Stored::Compressed(_)) => None,

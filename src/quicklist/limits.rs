@@ -94,6 +94,8 @@ impl<C: Chain> Deque<C> {
     #[inline(always)]
     fn allows(&self, size: usize, count: usize) -> bool {
         let fill = self.0.settings().fill;
-        !exceeds(fill, size, count) && (facts::HAS_EXACT_LIMITS || fill != 0 || count == 0)
+        !exceeds(fill, size, count)
+            && (facts::HAS_EXACT_LIMITS || fill != 0 || count == 0)
+            && (!facts::SETTINGS_WRAP || fill >= MIN_FILL)
     }
 }

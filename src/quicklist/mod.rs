@@ -11,16 +11,18 @@ mod compression;
 mod cursor;
 mod limits;
 mod remove;
+#[cfg(not(fact = "ziplist-nodes"))]
 mod repr;
 mod reshape;
 mod storage;
 
-pub use cursor::{Cursor, Reading};
+pub use cursor::{Copied, Cursor, Reading};
 pub use limits::{DEFAULT_FILL, MIN_FILL, Packing, count_limit, exceeds, size_limit};
 pub use storage::{Block, Chain, Marks, Node, Settings, Side, Stored};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::list::{Blob, Buffer, Codec};
+use crate::facts;
+use crate::list::{Blob, Codec};
 
 /// A chain, with the rules that make it a quicklist.
 #[derive(Clone)]
@@ -45,7 +47,7 @@ impl<C: Chain> Deque<C> {
         let (given, steps) = if index < 0 { (Side::Tail, !index) } else { (Side::Head, index) };
         let last = self.0.values().checked_sub(1)?;
         let steps = usize::try_from(steps).ok().filter(|&steps| steps <= last)?;
-        let (node, steps) = if steps <= last / 2 {
+        let (node, steps) = if steps <= last / 2 || facts::SEEKS_BY_SIGN {
             self.pass_nodes(given, steps)?
         } else {
             let (node, from_other_end) = self.pass_nodes(given.opposite(), last - steps)?;
@@ -71,13 +73,20 @@ impl<C: Chain> Deque<C> {
     /// The place of the value at `index` in a node, which is decompressed for an edit.
     #[inline]
     pub fn place(&mut self, node: C::Id, index: isize) -> Result<Place<C::Id>> {
-        let is_plain = self.marks(node).is_plain;
-        let bytes = self.decompress_for_use(node)?.bytes();
-        if is_plain {
+        self.decompress_for_use(node)?;
+        if self.marks(node).is_plain {
             return Ok(Place { node, index, at: 0 });
         }
-        let entry = Blob::<C::Format>::new(bytes)?.index(index)?;
-        Ok(Place { node, index, at: entry.ok_or_else(miscounted::<C>)?.at })
+        let list = Blob::<C::Format>::new(self.raw(node))?;
+        let at = list.offset_of_index(index, !facts::SEEKS_BY_SIGN)?.ok_or_else(miscounted::<C>)?;
+        Ok(Place { node, index, at: list.linked_entry(at)?.at })
+    }
+
+    /// The bytes of a node that has been decompressed.
+    #[inline(always)]
+    pub fn raw(&self, node: C::Id) -> &[u8] {
+        let Stored::Raw(bytes) = self.0.node(node).stored() else { unreachable!("it is raw") };
+        bytes
     }
 
     /// Whether a node has a byte at `address`.
@@ -108,10 +117,35 @@ impl<C: Chain> Deque<C> {
         added: isize,
         edit: impl FnOnce(&mut BlockOf<C>) -> Result<()>,
     ) -> Result<()> {
-        edit(self.decompress_for_use(id)?)?;
+        self.edit_bytes(id, edit)?;
         self.note_edit(id, self.count(id).wrapping_add_signed(added));
         self.tally(added);
         Ok(())
+    }
+
+    /// [`Self::edit`], but the caller sees to the counts.
+    #[inline(always)]
+    fn edit_bytes<T>(
+        &mut self,
+        id: C::Id,
+        edit: impl FnOnce(&mut BlockOf<C>) -> Result<T>,
+    ) -> Result<T> {
+        self.decompress_for_use(id)?;
+        self.resize([id], |chain| edit(chain.node_mut(id).raw_mut().expect("it is raw")))
+    }
+
+    /// Every change to the size of a linked node's block goes through here.
+    #[inline(always)]
+    fn resize<T, const N: usize>(
+        &mut self,
+        ids: [C::Id; N],
+        change: impl FnOnce(&mut C) -> T,
+    ) -> T {
+        let size = |chain: &C| ids.iter().map(|&id| chain.node(id).stored_size()).sum::<usize>();
+        let before = size(&self.0);
+        let result = change(&mut self.0);
+        self.0.note_resize(size(&self.0).wrapping_sub(before));
+        result
     }
 
     /// A count that is too large for a node wraps round, as in the C. The chain's does not follow.
@@ -132,10 +166,11 @@ impl<C: Chain> Deque<C> {
         (beside, side): (Option<C::Id>, Side),
         added: usize,
     ) -> Result<C::Id> {
-        let id = self.0.admit(loose);
+        let (old_len, id) = (self.0.len(), self.0.admit(loose));
         self.0.attach(id, beside, side);
         self.tally(added as isize);
-        beside.into_iter().chain([id]).try_for_each(|id| self.settle(id))?;
+        let new = Some(id).filter(|_| !facts::SETTLES_SPARINGLY);
+        beside.into_iter().chain(new).try_for_each(|id| self.settle_after_change(id, old_len))?;
         Ok(id)
     }
 
@@ -144,7 +179,7 @@ impl<C: Chain> Deque<C> {
         self.tally(-(self.count(id) as isize));
         self.0.detach(id);
         self.0.discard(id);
-        self.restore_depth(None)
+        self.restore_depth(None, self.0.len() + 1)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Taking values out. A node goes with its last value, and nothing is merged.
 
-use super::{Chain, Deque, Node, Place, Side, Stored};
+use super::{Chain, Deque, Node, Place, Side};
 use crate::error::Result;
+use crate::facts;
 use crate::list::{Blob, Codec, Edit};
 use crate::value::Value;
 
@@ -9,9 +10,8 @@ impl<C: Chain> Deque<C> {
     /// The value at a place that has just been found.
     #[inline(always)]
     pub fn value(&self, place: Place<C::Id>) -> Result<Value<'_>> {
-        let node = self.0.node(place.node);
-        let Stored::Raw(bytes) = node.stored() else { unreachable!("a place is in a raw node") };
-        if node.marks().is_plain {
+        let bytes = self.raw(place.node);
+        if self.marks(place.node).is_plain {
             return Ok(Value::Bytes(bytes));
         }
         let list = Blob::<C::Format>::new(bytes)?;
@@ -36,12 +36,13 @@ impl<C: Chain> Deque<C> {
         // A count of 0 may have wrapped round, so only its size shows that a node is empty.
         let has_value =
             |&id: &C::Id| self.count(id) > 0 || self.0.node(id).size() > C::Format::EMPTY.len();
-        let Some(id) = self.nodes(side).find(has_value).filter(|_| self.0.values() > 0) else {
-            return Ok(None);
-        };
+        let tried = if facts::POPS_FROM_EMPTY_END { 1 } else { usize::MAX };
+        let found = self.nodes(side).take(tried).find(has_value);
+        let Some(id) = found.filter(|_| self.0.values() > 0) else { return Ok(None) };
+        self.open_end(id)?;
         let place = self.place(id, side.index())?;
         let taken = take(self.value(place)?)?;
-        if !self.remove(place)? {
+        if !self.remove(place)? && !facts::SETTLES_SPARINGLY {
             self.recompress_only(id);
         }
         Ok(Some(taken))
@@ -56,7 +57,9 @@ impl<C: Chain> Deque<C> {
         } else {
             self.0.values() - index as usize
         });
-        self.settle(node)?;
+        if !facts::SETTLES_SPARINGLY {
+            self.settle(node)?;
+        }
         let mut next = Some(node);
         while let Some(id) = next.filter(|_| count > 0) {
             next = self.0.neighbour(id, Side::Tail);

@@ -2,12 +2,18 @@
 
 use super::{BlockOf, Chain, Deque, Marks, Node, Place, Side, unless_no_memory};
 use crate::error::Result;
+use crate::facts;
 use crate::list::{Blob, Buffer, Edit, Merged, write_count};
 
 impl<C: Chain> Deque<C> {
-    /// Whether its node has no value on that side of `place`.
+    /// Whether a value on that side of `place` can go outside its node, with no split.
     pub(super) fn is_at_edge(&self, place: Place<C::Id>, side: Side) -> bool {
         let count = self.count(place.node) as isize;
+        if facts::SPLITS_AT_EDGES {
+            // Only a miscounted node has a value at `count`.
+            return place.index == if side == Side::Head { 0 } else { count }
+                && self.0.neighbour(place.node, side).is_some();
+        }
         place.index == side.index()
             || place.index == if side == Side::Head { -count } else { count - 1 }
     }
@@ -18,7 +24,7 @@ impl<C: Chain> Deque<C> {
         let mut list = self.raw_copy(place.node)?;
         let count = drop_side::<C>(&mut list, cut, side.opposite())?;
         let beyond = self.packed_node(list, count)?;
-        let kept = drop_side::<C>(self.decompress_for_use(place.node)?, cut, side)?;
+        let kept = self.edit_bytes(place.node, |list| drop_side::<C>(list, cut, side))?;
         self.note_edit(place.node, kept);
         Ok(beyond)
     }
@@ -45,20 +51,25 @@ impl<C: Chain> Deque<C> {
             return Ok(());
         }
         for id in pair {
-            self.decompress_for_use(id)?;
+            if self.is_compressed(id) {
+                self.decompress(id, false)?;
+            }
         }
-        let [Some(first), Some(second)] = self.0.pair_mut(pair).map(Node::raw_mut) else {
-            unreachable!("both have been decompressed")
-        };
-        let is_first_kept = C::Format::merge(first, second, None)? == Merged::IntoFirst;
+        let merged = self.resize(pair, |chain| match chain.pair_mut(pair).map(Node::raw_mut) {
+            [Some(first), Some(second)] => C::Format::merge(first, second, None),
+            _ => unreachable!("both have been decompressed"),
+        });
+        let is_first_kept = merged? == Merged::IntoFirst;
         let [kept, spent] = if is_first_kept { pair } else { [pair[1], pair[0]] };
         *id = kept;
-        let count = recount::<C>(self.decompress_for_use(kept)?)?;
+        let count = self.edit_bytes(kept, recount::<C>)?;
         self.note_edit(kept, count);
         self.note_edit(spent, 0);
-        // It may be near an end now, so its place decides whether it is compressed.
-        let node = self.0.node_mut(kept);
-        node.set_marks(Marks { recompress: false, ..node.marks() });
+        if !facts::RECOMPRESS_LINGERS {
+            // It may be near an end now, so its place decides whether it is compressed.
+            let node = self.0.node_mut(kept);
+            node.set_marks(Marks { recompress: false, ..node.marks() });
+        }
         self.unlink(spent)?;
         self.settle(kept)
     }

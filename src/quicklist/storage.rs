@@ -1,6 +1,8 @@
 //! What the decisions need from a chain. C has one in Redis's structs, and Rust one in a `Vec`.
 
-use super::Packing;
+use core::borrow::Borrow;
+
+use super::{Copied, Packing};
 use crate::error::Result;
 use crate::list::Buffer;
 
@@ -82,6 +84,9 @@ pub trait Node: Sized {
 
     fn stored(&self) -> Stored<'_>;
 
+    /// The size of its block.
+    fn stored_size(&self) -> usize;
+
     /// `None` while it is compressed.
     fn raw_mut(&mut self) -> Option<&mut Self::Block>;
 
@@ -114,12 +119,16 @@ pub struct Settings {
 /// - An `Id` is used only with its own chain, and only until its node is discarded.
 ///
 /// The Rust chain runs the same code, and in a debug build it panics if either is broken.
-pub trait Chain {
+pub trait Chain: Sized {
     type Format: Packing;
     type Node: Node;
     type Id: Copy + Eq;
     /// A node with all that it takes to link it. There are at most two at a time.
     type Loose;
+    /// How a cursor holds its copy of a node.
+    type Kept: Borrow<Copied<Self>>;
+
+    fn keep(copy: Copied<Self>) -> Option<Self::Kept>;
 
     fn settings(&self) -> Settings;
 
@@ -137,6 +146,10 @@ pub trait Chain {
     fn node(&self, id: Self::Id) -> &Self::Node;
 
     fn node_mut(&mut self, id: Self::Id) -> &mut Self::Node;
+
+    /// Hears that its nodes' [`Node::stored_size`] has changed by so much, wrapping round.
+    #[inline(always)]
+    fn note_resize(&mut self, _added: usize) {}
 
     /// Two different nodes.
     fn pair_mut(&mut self, ids: [Self::Id; 2]) -> [&mut Self::Node; 2];

@@ -41,12 +41,16 @@ impl Edit for ZiplistFormat {
             return Ok(());
         }
         let (new, count) = (NewEntry::after(old.size, encoded), list.count_after(1, 1));
-        let Some(follower) = list.entry_or_end(entry.end)? else {
-            return new.write_as_last(buffer, at..entry.end, count);
-        };
-        // Redis deletes and then inserts. In between, the follower has the new entry's prevlen.
-        let follower = Follower::new(list, follower)?;
-        new.write_before(buffer, at, follower, new.prevlen.width, count)
+        new.write_instead(buffer, entry, count)
+    }
+
+    #[inline(always)]
+    fn delete_and_insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        let Some(entry) = list.entry_or_end(at)? else { return append(buffer, at, value) };
+        let new = NewEntry::after(Prevlen::read(list.body(), at)?.size, encode(value));
+        let count = list.count_after(1, 1);
+        new.write_instead(buffer, entry, count)
     }
 
     #[inline(always)]
@@ -174,6 +178,17 @@ impl<'a> NewEntry<'a> {
     fn write(&self, out: &mut [u8]) {
         self.prevlen.write(out);
         self.encoded.write(&mut out[self.prevlen.width..]);
+    }
+
+    #[inline(always)]
+    fn write_instead(&self, buffer: &mut impl Buffer, old: Entry, count: usize) -> Result<()> {
+        let list = Blob::new(buffer.bytes())?;
+        let Some(follower) = list.entry_or_end(old.end)? else {
+            return self.write_as_last(buffer, old.at..old.end, count);
+        };
+        // Redis deletes and then inserts. In between, the follower has the new entry's prevlen.
+        let follower = Follower::new(list, follower)?;
+        self.write_before(buffer, old.at, follower, self.prevlen.width, count)
     }
 
     /// Puts this entry in place of everything from `start` up to `follower`, whose prevlen is

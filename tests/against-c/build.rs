@@ -25,7 +25,28 @@ fn main() {
     let files = ["ziplist.c", "listpack.c", "quicklist.c", "lzf_c.c", "lzf_d.c"];
     compile("c7_", &new, &files);
     compile("c8_", &redis_source::redis_source("8.0.2"), &files[1..]);
+    compile_host(&files);
     cc::Build::new().file("src/catch.c").warnings_into_errors(true).compile("catch");
+}
+
+/// If `ZIPLIST_HOST` describes a host to the library, the quicklist's tests get the same facts, and
+/// the C of `ZIPLIST_ORACLE`: a pinned release, or the full path of a tree.
+fn compile_host(files: &[&str]) {
+    println!("cargo::rerun-if-env-changed=ZIPLIST_HOST");
+    println!("cargo::rerun-if-env-changed=ZIPLIST_ORACLE");
+    println!("cargo::rustc-check-cfg=cfg(has_host)");
+    println!("cargo::rustc-check-cfg=cfg(fact, values(any()))");
+    let Some(host) = env::var_os("ZIPLIST_HOST").filter(|path| !path.is_empty()) else { return };
+    println!("cargo::rustc-cfg=has_host");
+    let description = fs::read_to_string(host).unwrap();
+    for fact in description.lines().filter_map(|line| line.strip_suffix(" = true")) {
+        println!("cargo::rustc-cfg=fact=\"{fact}\"");
+    }
+    let source = match env::var("ZIPLIST_ORACLE").expect("ZIPLIST_HOST needs ZIPLIST_ORACLE") {
+        tree if tree.starts_with('/') => Path::new(&tree).join("src"),
+        release => redis_source::redis_source(&release),
+    };
+    compile("host_", &source, files);
 }
 
 fn compile(prefix: &str, source: &Path, files: &[&str]) {

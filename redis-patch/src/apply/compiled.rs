@@ -44,8 +44,9 @@ impl<'a> Compiled<'a> {
             (flags_of(tree, work)?, Default::default());
         let mut this = Self { tree, tools, work, flags, helpers, symbols, host_settings };
         if plan.wants(Format::Quicklist) {
-            if let Some(difference) = layout::difference(this.cc(), &tools.native, work)? {
-                plan.leave_out(Format::Quicklist, &difference)?;
+            match layout::measure(&this)? {
+                Ok(facts) => plan.facts = facts,
+                Err(difference) => plan.leave_out(Format::Quicklist, &difference)?,
             }
         }
         let is_needed = |name: &&str| !name.starts_with("lzf") || plan.wants(Format::Quicklist);
@@ -125,6 +126,12 @@ impl<'a> Compiled<'a> {
         let (source, object) = (self.work.write("trial.c", source)?, self.object("trial"));
         let outcome = self.cc().arg("-c").arg(source).arg("-o").arg(&object).attempt()?;
         outcome.ok().map(|_| Symbols::of(&object)).transpose()
+    }
+
+    /// Whether `zrealloc_usable` also tells the size of the old block.
+    pub fn tells_old_size(&self) -> Result<bool> {
+        let call = "void *trial(void) { return zrealloc_usable(0, 1, 0, 0); }";
+        Ok(self.trial(&format!("#include <stddef.h>\n#include \"zmalloc.h\"\n{call}\n"))?.is_some())
     }
 
     fn assert_settings(&self) -> Result<String> {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::compiled::Compiled;
 use super::elf::Symbols;
-use super::tools::Toolchain;
 use crate::Result;
 
 /// Of the C library, these answer alike in the probe and in a server.
@@ -42,12 +42,17 @@ fn is_harmless(symbol: &str) -> bool {
 }
 
 /// Points an object at the probe's allocator and assert, whatever the tree calls them.
-pub fn bind_to_probe(object: &Path, tools: &Toolchain) -> Result<()> {
+pub fn bind_to_probe(object: &Path, compiled: &Compiled) -> Result<()> {
     // objcopy gives a name to only one symbol at a time.
-    Symbols::of(object)?.undefined.iter().try_for_each(|symbol| match stand_in(symbol) {
-        Some(ours) => tools.objcopy([format!("--redefine-sym={symbol}=probe_{ours}")], object),
-        None => Ok(()),
-    })
+    for symbol in Symbols::of(object)?.undefined {
+        let ours = match stand_in(&symbol) {
+            Some("reallocate_usable") if compiled.tells_old_size()? => "reallocate_both_usable",
+            Some(ours) => ours,
+            None => continue,
+        };
+        compiled.tools.native.objcopy([format!("--redefine-sym={symbol}=probe_{ours}")], object)?;
+    }
+    Ok(())
 }
 
 fn stand_in(symbol: &str) -> Option<&'static str> {
@@ -67,6 +72,8 @@ fn stand_in(symbol: &str) -> Option<&'static str> {
         "realloc" => Some("reallocate"),
         "realloc_usable" => Some("reallocate_usable"),
         "free" => Some("release"),
+        "free_usable" => Some("release_usable"),
+        "strdup_usable" => Some("duplicate_usable"),
         "strdup" => Some("duplicate"),
         _ => None,
     }

@@ -1,59 +1,99 @@
-//! Whether the tree lays out the quicklist's structs as this library does.
+//! Which of our layouts of the quicklist's structs the tree has, if any.
 
 use std::process::Command;
 
 use super::c_text::{fields, tokens};
-use super::tools::{Run, Toolchain, project_path};
+use super::compiled::Compiled;
+use super::signatures::macros_for;
+use super::tools::{Run, project_path};
 use crate::Result;
-use crate::folder::Folder;
 
-/// What redis-patch/layout.c prints with some quicklist.h, and that header.
-struct Layout {
-    printed: String,
-    source: String,
-}
+const STRUCTS: [&str; 5] = [
+    "quicklist",
+    "quicklistNode",
+    "quicklistBookmark",
+    "quicklistIter",
+    "quicklistEntry",
+];
 
-impl Layout {
-    /// `cc` runs in the header's folder. `None` if the header lacks a field of ours.
-    fn of(mut cc: Command, work: &Folder) -> Result<Option<Self>> {
-        let program = work.path().join("layout");
-        cc.args(["-iquote", "."]).arg(project_path("redis-patch/layout.c"));
-        let mut preprocessor = Command::new(cc.get_program());
-        preprocessor
-            .args(cc.get_args())
-            .arg("-E")
-            .current_dir(cc.get_current_dir().unwrap_or(".".as_ref()));
-        if cc.arg("-o").arg(&program).attempt()?.is_err() {
-            return Ok(None);
-        }
-        let printed = Command::new(program).succeed("layout.c does not run")?;
-        Ok(Some(Self { printed, source: preprocessor.succeed("layout.c does not compile")? }))
+/// A fact, and the field whose presence, or absence, suggests it.
+const FACTS: [(&str, &str, bool); 3] = [
+    ("alloc-size", "quicklist.alloc_size", true),
+    ("ziplist-nodes", "quicklistNode.zl", true),
+    ("no-bookmarks", "quicklist.bookmarks", false),
+];
+
+/// Fields that come and go without moving another: a spare bit, and two names of one field.
+const OPTIONAL: [&str; 3] = ["dont_compress", "quicklist", "qlist"];
+
+/// The facts that give the tree's layout, or why none do.
+pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>>> {
+    let their_cc = || with_header(compiled.cc(), "quicklist.h");
+    let Some(their_fields) = field_names(their_cc())? else {
+        return Ok(Err("its quicklist.h does not compile alone".into()));
+    };
+    let has = |field: &str| their_fields.iter().any(|name| name == field);
+    let facts = FACTS.iter().filter(|(_, field, is_there)| has(field) == *is_there);
+    let mut facts: Vec<String> = facts.map(|(fact, ..)| fact.to_string()).collect();
+    if has("quicklistNode.zl") {
+        facts.retain(|fact| fact != "alloc-size");
     }
+
+    let our_cc = || {
+        let mut cc = with_header(compiled.tools.native.cc(), "probe/declarations.h");
+        cc.arg("-I").arg(project_path("include")).args(macros_for(&facts));
+        cc
+    };
+    let compiler = &compiled.tools.native.compiler;
+    let (our_fields, ours) = (field_names(our_cc())?, printed(our_cc(), compiled)?);
+    let (our_fields, ours) =
+        our_fields.zip(ours).ok_or(format!("{compiler} cannot build and run a program here"))?;
+    let mut cc = their_cc();
+    cc.args(macros_for(&facts));
+    let theirs = printed(cc, compiled)?.unwrap_or_default();
+    if ours == theirs {
+        return Ok(Ok(facts));
+    }
+
+    let is_used =
+        |name: &&String| !name.starts_with("quicklistBookmark.") || has("quicklist.bookmarks");
+    let added = their_fields.iter().find(|name| !our_fields.contains(name));
+    let missing = our_fields.iter().filter(is_used).find(|name| !has(name));
+    let cause = match (added, missing) {
+        (Some(field), _) => format!("it has a field {field}"),
+        (None, Some(field)) => format!("it has no field {field}"),
+        (None, None) => format!("it differs at {}", first_difference(&ours, &theirs)),
+    };
+    Ok(Err(format!("its struct layout is none of ours: {cause}")))
 }
 
-/// Why the quicklist cannot be replaced, if it cannot.
-pub fn difference(tree_cc: Command, tools: &Toolchain, work: &Folder) -> Result<Option<String>> {
-    let mut our_cc = tools.cc();
-    our_cc.current_dir(project_path("include"));
-    let ours = Layout::of(our_cc, work)?;
-    let ours = ours.ok_or(format!("{} cannot build and run a program here", tools.compiler))?;
-    let Some(theirs) = Layout::of(tree_cc, work)? else {
-        return Ok(Some("its structs have other fields than those of Redis 7.0 to 8.0".into()));
-    };
-    let mut differing = ours.printed.lines().zip(theirs.printed.lines()).filter(|(a, b)| a != b);
-    let Some(first) = differing.clone().next() else { return Ok(None) };
-
-    // In a struct that has grown, every line is longer. The cause is a new field, or one that moved.
-    let name = first.0.split(['.', ' ']).next().unwrap_or_default();
-    let known = fields(&tokens(&ours.source), name);
-    let added =
-        fields(&tokens(&theirs.source), name).into_iter().find(|field| !known.contains(field));
+/// In a struct that has grown every line is longer, so a field that has moved comes first.
+fn first_difference<'a>(ours: &'a str, theirs: &str) -> &'a str {
+    let mut differing = ours.lines().zip(theirs.lines()).filter(|(a, b)| a != b);
+    let first = differing.clone().next();
     let moved = differing.find(|(a, b)| a.trim_end_matches(" 00") != b.trim_end_matches(" 00"));
-    let cause = match added {
-        Some(field) => format!("it has a field {name}.{field}"),
-        None => {
-            format!("it differs at {}", moved.unwrap_or(first).0.split(' ').next().unwrap_or(name))
-        }
-    };
-    Ok(Some(format!("its struct layout is not ours: {cause}")))
+    moved.or(first).and_then(|(line, _)| line.split(' ').next()).unwrap_or("a field's type")
+}
+
+fn with_header(mut cc: Command, header: &str) -> Command {
+    cc.arg(format!("-DLAYOUT_HEADER=\"{header}\"")).arg(project_path("redis-patch/layout.c"));
+    cc
+}
+
+/// Each as `struct.field`.
+fn field_names(mut cc: Command) -> Result<Option<Vec<String>>> {
+    let Ok(source) = cc.args(["-E", "-P"]).attempt()? else { return Ok(None) };
+    let tokens = tokens(&source);
+    let names = STRUCTS.into_iter().flat_map(|name| {
+        let fields = fields(&tokens, name).into_iter().filter(|field| !OPTIONAL.contains(field));
+        fields.map(move |field| format!("{name}.{field}"))
+    });
+    Ok(Some(names.collect()))
+}
+
+/// What redis-patch/layout.c prints. `None` if the header lacks something that it uses.
+fn printed(mut cc: Command, compiled: &Compiled) -> Result<Option<String>> {
+    let program = compiled.path("layout");
+    let built = cc.arg("-o").arg(&program).attempt()?;
+    built.ok().map(|_| Command::new(program).succeed("layout.c does not run")).transpose()
 }

@@ -67,7 +67,7 @@ fn set_aside_the_influenced(compiled: &Compiled, plan: &mut Plan) -> Result<Path
         .arg("-o")
         .arg(&object)
         .succeed("the tree's objects do not link")?;
-    influence::bind_to_probe(&object, tools)?;
+    influence::bind_to_probe(&object, compiled)?;
     let symbols = Symbols::of(&object)?;
     for function in plan.candidates() {
         if let Some(influence) = influence::on(&function, &symbols) {
@@ -86,7 +86,7 @@ fn compile_host(compiled: &Compiled, plan: &Plan) -> Result<PathBuf> {
         .arg("-c")
         .arg(project_path("redis-patch/tree/host.c"));
     cc.arg("-o").arg(&object).succeed("host.c does not compile in this tree")?;
-    influence::bind_to_probe(&object, &compiled.tools.native)?;
+    influence::bind_to_probe(&object, compiled)?;
     Ok(object)
 }
 
@@ -119,7 +119,7 @@ fn judge(theirs: &[Call], ours: &[Call], plan: &mut Plan) -> Result<()> {
 }
 
 /// The quicklist's functions share its structs and each other's notes, so it is all or nothing.
-/// And ours calls our own listpack, so it cannot follow what the tree has changed in that.
+/// And ours calls our own lists, so it cannot follow what the tree has changed in those.
 fn leave_out_a_partial_quicklist(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
     let Some(own) = plan.declared.get(&Format::Quicklist) else { return Ok(()) };
     let called = &compiled.symbols[&Format::Quicklist].undefined;
@@ -127,7 +127,7 @@ fn leave_out_a_partial_quicklist(compiled: &Compiled, plan: &mut Plan) -> Result
         format!("it calls {name}, which stays in C")
     } else if let Some((name, reason)) = plan.kept.iter().find(|(name, _)| own.contains(*name)) {
         format!("its {name} is not ours ({reason})")
-    } else if !plan.wants(Format::Listpack) {
+    } else if !plan.wants(Format::Listpack) && !plan.facts.iter().any(|it| it == "ziplist-nodes") {
         "its nodes are listpacks, which stay in C".into()
     } else {
         return Ok(());

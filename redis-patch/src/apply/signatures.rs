@@ -10,19 +10,30 @@ use super::tools::{Run, project_path};
 use crate::Result;
 
 /// The facts that show in a type. The others show in behaviour.
-const FACTS: [&str; 4] =
-    ["find-without-list", "callback-without-count", "tuple-length", "always-deep"];
+const FACTS: [&str; 9] = [
+    "find-without-list",
+    "callback-without-count",
+    "tuple-length",
+    "always-deep",
+    "listpack-for-streams",
+    "new-without-capacity",
+    "cached-listpack-compare",
+    "cached-compare",
+    "caller-owned-iterator",
+];
 const CALLBACKS: [&str; 3] = ["ziplistValidateEntryCB", "listpackValidateEntryCB", "lpCmp"];
+
+pub fn macros_for(facts: &[String]) -> impl Iterator<Item = String> {
+    facts.iter().map(|fact| format!("-DZIPLIST_{}", fact.to_uppercase().replace('-', "_")))
+}
 
 /// The flags under which redis-patch/probe/declarations.h declares a host's signatures.
 pub fn flags_for(facts: &[String]) -> Vec<String> {
-    let macros =
-        facts.iter().map(|fact| format!("-DZIPLIST_{}", fact.to_uppercase().replace('-', "_")));
-    macros.chain([format!("-I{}", project_path("include").display())]).collect()
+    macros_for(facts).chain([format!("-I{}", project_path("include").display())]).collect()
 }
 
 pub fn compare(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
-    let mut best = Comparison::under(&[], compiled, plan)?;
+    let mut best = Comparison::under(&plan.facts, compiled, plan)?;
     for fact in FACTS {
         let facts = [&plan.facts[..], &[fact.into()]].concat();
         let trial = Comparison::under(&facts, compiled, plan)?;
@@ -67,7 +78,8 @@ impl Comparison {
         for declaration in c_text::declarations(&c_text::tokens(&ours)) {
             let name =
                 declaration.windows(2).find(|pair| pair[1] == "(").map_or("", |pair| pair[0]);
-            let is_callback = declaration[0] == "typedef" && declaration.contains(&"(");
+            let is_callback =
+                declaration[0] == "typedef" && CALLBACKS.iter().any(|it| declaration.contains(it));
             // Only what the tree declares too, since it may lack the structs that the rest need.
             if declared.contains(name) {
                 shared.insert(name.into());

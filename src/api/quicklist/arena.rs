@@ -6,7 +6,9 @@ use core::marker::PhantomData;
 use crate::error::Result;
 use crate::list::Buffer;
 use crate::lzf;
-use crate::quicklist::{Block, Chain, Marks, Node, Packing, Settings, Side, Stored, no_memory};
+use crate::quicklist::{
+    Block, Chain, Copied, Marks, Node, Packing, Settings, Side, Stored, no_memory,
+};
 
 /// Bytes with no spare capacity, since a quicklist is there to be small.
 #[derive(Clone, Default)]
@@ -83,6 +85,10 @@ impl Node for Slot {
         }
     }
 
+    fn stored_size(&self) -> usize {
+        self.block.0.len()
+    }
+
     fn raw_mut(&mut self) -> Option<&mut Exact> {
         self.raw_size.is_none().then_some(&mut self.block)
     }
@@ -140,6 +146,11 @@ impl<F: Packing> Chain for Arena<F> {
     type Node = Slot;
     type Id = u32;
     type Loose = Slot;
+    type Kept = Copied<Self>;
+
+    fn keep(copy: Copied<Self>) -> Option<Self::Kept> {
+        Some(copy)
+    }
 
     fn settings(&self) -> Settings {
         self.settings

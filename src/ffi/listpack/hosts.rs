@@ -22,6 +22,77 @@ mod always_deep {
     }
 }
 
+#[cfg(fact = "new-without-capacity")]
+#[unsafe(no_mangle)]
+extern "C" fn lpNew() -> *mut u8 {
+    super::memory::empty_list(0)
+}
+
+#[cfg(fact = "listpack-for-streams")]
+mod for_streams {
+    use core::ffi::c_int;
+
+    use crate::ffi::listpack::validate::validate;
+    use crate::ffi::listpack::{Handle, lpInsertString};
+    use crate::ffi::reading::with_count;
+    use crate::list::Buffer;
+
+    #[unsafe(no_mangle)]
+    unsafe extern "C" fn lpInsert(
+        list: *mut u8,
+        text: *mut u8,
+        len: u32,
+        entry: *mut u8,
+        placement: c_int,
+        cursor: *mut *mut u8,
+    ) -> *mut u8 {
+        // SAFETY: the same conditions.
+        unsafe { lpInsertString(list, text, len, entry, placement, cursor) }
+    }
+
+    #[unsafe(no_mangle)]
+    unsafe extern "C" fn lpLength(list: *mut u8) -> u32 {
+        // SAFETY: condition 1.
+        with_count(unsafe { Handle::new(list) }, |_, count| count as u32)
+    }
+
+    #[unsafe(no_mangle)]
+    unsafe extern "C" fn lpBytes(list: *mut u8) -> u32 {
+        // SAFETY: condition 1.
+        unsafe { Handle::new(list) }.bytes().len() as u32
+    }
+
+    #[unsafe(no_mangle)]
+    unsafe extern "C" fn lpValidateIntegrity(list: *mut u8, size: usize, deep: c_int) -> c_int {
+        // SAFETY: the caller vouches for `size` bytes.
+        unsafe { validate(list, size, deep, None, core::ptr::null_mut()) }
+    }
+}
+
+#[cfg(fact = "cached-listpack-compare")]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpCompare(
+    entry: *mut u8,
+    text: *mut u8,
+    len: u32,
+    number: *mut core::ffi::c_longlong,
+    state: *mut core::ffi::c_int,
+) -> core::ffi::c_uint {
+    use super::Format;
+    use crate::ffi::{arguments, reading};
+    use crate::value::Value;
+
+    // SAFETY: conditions 2, 3 and 4.
+    unsafe {
+        reading::test::<Format>(entry, |value| match value {
+            Value::Int(own) if !state.is_null() => {
+                arguments::cached_number::<Format>((text, len as usize), number, state) == Some(own)
+            }
+            _ => value.reads_as(arguments::text::<Format>(text, len)),
+        })
+    }
+}
+
 /// A tuple is a key, a value, and whatever else the host keeps with them. These are in every
 /// build, so that one process can test both signatures, and exported only where they are wanted.
 pub mod tuples {

@@ -12,8 +12,13 @@ use crate::value::Value;
 
 /// Returns an empty list in a block of at least `capacity` bytes. The caller owns it, and
 /// releases it with lpFree. Returns NULL if there is no memory.
+#[cfg(not(fact = "new-without-capacity"))]
 #[unsafe(no_mangle)]
 pub extern "C" fn lpNew(capacity: usize) -> *mut c_uchar {
+    empty_list(capacity)
+}
+
+pub(super) fn empty_list(capacity: usize) -> *mut u8 {
     Handle::allocate(Format::EMPTY, capacity).or_decline::<Format>().unwrap_or(ptr::null_mut())
 }
 
@@ -73,6 +78,7 @@ pub unsafe extern "C" fn lpMerge(
 }
 
 /// Returns the size of the list in bytes, without spare capacity.
+#[cfg(not(fact = "listpack-for-streams"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpBytes(lp: *mut c_uchar) -> usize {
     // SAFETY: condition 1.

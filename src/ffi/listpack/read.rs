@@ -1,6 +1,6 @@
 //! Reading listpacks.
 
-use core::ffi::{c_int, c_long, c_longlong, c_uchar, c_uint, c_ulong, c_void};
+use core::ffi::{c_int, c_long, c_longlong, c_uchar, c_uint, c_void};
 use core::ptr;
 
 use super::{Format, Handle};
@@ -135,6 +135,7 @@ pub unsafe extern "C" fn lpGetIntegerValue(p: *mut c_uchar, lval: *mut c_longlon
 
 /// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
 /// Returns 0 if it does not, or if `p` is NULL or the end marker.
+#[cfg(not(fact = "cached-listpack-compare"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpCompare(p: *mut c_uchar, s: *mut c_uchar, slen: u32) -> c_uint {
     // SAFETY: conditions 2 and 3.
@@ -198,10 +199,11 @@ fn or_first(list: *mut u8, cursor: *mut u8) -> *mut u8 {
 
 /// Returns the number of entries. A header that says 65535 means "count them": that takes a
 /// walk, and a smaller result is written back to the header.
+#[cfg(not(fact = "listpack-for-streams"))]
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> c_ulong {
+pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> core::ffi::c_ulong {
     // SAFETY: condition 1.
-    reading::with_count(unsafe { Handle::new(lp) }, |_, count| count as c_ulong)
+    reading::with_count(unsafe { Handle::new(lp) }, |_, count| count as _)
 }
 
 /// Prints the header and every entry to stdout, for debugging. Counts as lpLength does.

@@ -16,7 +16,7 @@ pub type listpackValidateEntryCB = Option<
 /// Returns 1 if the `size` bytes at `lp` are a sound list, else 0. Any bytes may be passed.
 /// With `deep` 0, only the header and the end marker are checked, which is all that the other
 /// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
-#[cfg(not(fact = "always-deep"))]
+#[cfg(not(any(fact = "always-deep", fact = "listpack-for-streams")))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpValidateIntegrity(
     lp: *mut c_uchar,

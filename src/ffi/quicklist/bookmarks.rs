@@ -3,8 +3,8 @@
 use core::ffi::{CStr, c_char, c_int};
 use core::ptr::{self, NonNull};
 
+use super::block::Owned;
 use super::chain::MAX_BOOKMARKS;
-use super::node::Owned;
 use super::{Deque, open, quicklist, quicklistBookmark, quicklistNode};
 use crate::error::ErrorKind;
 use crate::host::{OrReport, refuse};

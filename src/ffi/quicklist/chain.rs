@@ -9,18 +9,21 @@ use super::Format;
 use super::fields::Field;
 use super::node::Contents;
 use super::threshold::threshold;
+use crate::facts;
 use crate::host::{self, Boxed};
-use crate::quicklist::{Chain, MIN_FILL, Settings, Side};
+use crate::quicklist::{Chain, Copied, MIN_FILL, Node, Settings, Side};
 
 pub type Id = NonNull<quicklistNode>;
 
-const SETTING_BITS: u32 = if usize::BITS == 32 { 14 } else { 16 };
+const HAS_BOOKMARKS: bool = !cfg!(fact = "no-bookmarks");
+const SETTING_BITS: u32 = if usize::BITS == 32 && HAS_BOOKMARKS { 14 } else { 16 };
 const FILL: Field = Field::first(SETTING_BITS);
 const DEPTH: Field = FILL.then(SETTING_BITS);
 /// In the last word, which with 32 bits is also the first.
 const BOOKMARK_COUNT: Field = DEPTH.then(4);
 const WORDS: usize = usize::BITS as usize / 32;
 
+#[cfg(not(fact = "no-bookmarks"))]
 pub const MAX_BOOKMARKS: usize = BOOKMARK_COUNT.max() as usize;
 
 #[repr(C)]
@@ -44,6 +47,10 @@ pub struct quicklist {
     ends: [Option<Id>; 2],
     count: c_ulong,
     len: c_ulong,
+    /// The allocator's sizes of this block, the nodes and the bookmarks' names, and the exact
+    /// sizes of the nodes' bytes. The server adjusts it when it takes a node's listpack.
+    #[cfg(fact = "alloc-size")]
+    pub(super) alloc_size: usize,
     bits: [u32; WORDS],
 }
 
@@ -62,7 +69,10 @@ impl Linked {
 
     /// An empty one, whose fill and depth are 0.
     pub fn allocate() -> Option<Self> {
-        Boxed::new(quicklist::default()).map(|list| Self(list.into_raw()))
+        let mut list = Self(Boxed::new(quicklist::default())?.into_raw());
+        // SAFETY: it is a new block from the host.
+        list.note_resize(unsafe { counted_size(list.0.as_ptr()) });
+        Some(list)
     }
 
     pub fn release(mut self) {
@@ -85,33 +95,37 @@ impl Linked {
         self.0
     }
 
-    /// Both are clamped to what their fields can hold.
+    /// Both are clamped to what their fields can hold or, in some hosts, to one more.
     pub fn configure(&mut self, fill: Option<i32>, depth: Option<i32>) {
-        let bits = &mut self.list_mut().bits[0];
+        let (bits, excess) = (&mut self.list_mut().bits[0], i32::from(facts::SETTINGS_WRAP));
         if let Some(fill) = fill {
-            FILL.set(bits, fill.clamp(MIN_FILL, FILL.max() as i32 / 2) as u32);
+            FILL.set(bits, fill.clamp(MIN_FILL, FILL.max() as i32 / 2 + excess) as u32);
         }
         if let Some(depth) = depth {
-            DEPTH.set(bits, depth.clamp(0, DEPTH.max() as i32) as u32);
+            DEPTH.set(bits, depth.clamp(0, DEPTH.max() as i32 + excess) as u32);
         }
     }
 
     pub fn bookmarks(&mut self) -> &mut [quicklistBookmark] {
-        let count = BOOKMARK_COUNT.get(self.list().bits[WORDS - 1]) as usize;
+        let count = if HAS_BOOKMARKS { BOOKMARK_COUNT.get(self.list().bits[WORDS - 1]) } else { 0 };
         // SAFETY: `add_bookmark` made room for as many as are counted.
-        unsafe { slice::from_raw_parts_mut(self.0.add(1).cast().as_ptr(), count) }
+        unsafe { slice::from_raw_parts_mut(self.0.add(1).cast().as_ptr(), count as usize) }
     }
 
     /// Moves the list. Takes over the bookmark's name unless there is no memory.
     ///
     /// # Safety
     /// The name is a C string, in a block from the host.
+    #[cfg(not(fact = "no-bookmarks"))]
     pub unsafe fn add_bookmark(&mut self, bookmark: quicklistBookmark) -> Option<()> {
         let count = self.bookmarks().len();
         let size = size_of::<quicklist>() + (count + 1) * size_of::<quicklistBookmark>();
         // SAFETY: the list is a block from the host, and the new one has room for one more.
         unsafe {
+            let old_size = counted_size(self.0.as_ptr());
             self.0 = NonNull::new(host::reallocate(self.0.as_ptr().cast(), size))?.cast();
+            let new_size = counted_size(self.0.as_ptr()) + counted_size(bookmark.name);
+            self.note_resize(new_size.wrapping_sub(old_size));
             self.0.add(1).cast::<quicklistBookmark>().add(count).write(bookmark);
         }
         BOOKMARK_COUNT.set(&mut self.list_mut().bits[WORDS - 1], count as u32 + 1);
@@ -120,17 +134,30 @@ impl Linked {
 
     /// Drops the bookmarks that `keeps` refuses.
     pub fn keep_bookmarks(&mut self, mut keeps: impl FnMut(&mut quicklistBookmark) -> bool) {
-        let (bookmarks, mut kept) = (self.bookmarks(), 0);
+        let (bookmarks, mut kept, mut freed) = (self.bookmarks(), 0, 0);
+        if bookmarks.is_empty() {
+            return;
+        }
         for index in 0..bookmarks.len() {
             if keeps(&mut bookmarks[index]) {
                 bookmarks.swap(kept, index);
                 kept += 1;
             } else {
                 // SAFETY: a name is a block from the host, and this one will not be counted.
-                unsafe { host::release(bookmarks[index].name.cast()) };
+                unsafe {
+                    freed += counted_size(bookmarks[index].name);
+                    host::release(bookmarks[index].name.cast());
+                }
             }
         }
         BOOKMARK_COUNT.set(&mut self.list_mut().bits[WORDS - 1], kept as u32);
+        self.note_resize(freed.wrapping_neg());
+    }
+
+    /// What a node adds to `alloc_size`.
+    fn footprint(&self, id: Id) -> usize {
+        // SAFETY: the rules of `Chain`, and a node is a block from the host.
+        unsafe { counted_size(id.as_ptr()) }.wrapping_add(self.node(id).stored_size())
     }
 
     fn list(&self) -> &quicklist {
@@ -142,6 +169,16 @@ impl Linked {
         // SAFETY: the condition of `new`.
         unsafe { self.0.as_mut() }
     }
+}
+
+/// The allocator's size of a block, if the list keeps their sum.
+///
+/// # Safety
+/// It is a live block from the host.
+#[inline(always)]
+unsafe fn counted_size<T>(block: *mut T) -> usize {
+    // SAFETY: the caller's condition.
+    if cfg!(fact = "alloc-size") { unsafe { host::usable_size(block.cast()) } } else { 0 }
 }
 
 /// What a node holds, for the call that gets no list.
@@ -158,6 +195,17 @@ impl Chain for Linked {
     type Node = Contents;
     type Id = Id;
     type Loose = Boxed<quicklistNode>;
+    type Kept = Boxed<Copied<Self>>;
+
+    fn keep(copy: Copied<Self>) -> Option<Self::Kept> {
+        Boxed::new(copy)
+    }
+
+    #[cfg(fact = "alloc-size")]
+    #[inline(always)]
+    fn note_resize(&mut self, added: usize) {
+        self.list_mut().alloc_size = self.list().alloc_size.wrapping_add(added);
+    }
 
     fn settings(&self) -> Settings {
         let bits = self.list().bits[0];
@@ -212,7 +260,9 @@ impl Chain for Linked {
 
     fn admit(&mut self, loose: Self::Loose) -> Id {
         self.list_mut().len += 1;
-        loose.into_raw()
+        let id = loose.into_raw();
+        self.note_resize(self.footprint(id));
+        id
     }
 
     fn point(&mut self, from: Option<Id>, side: Side, to: Option<Id>) {
@@ -233,6 +283,7 @@ impl Chain for Linked {
             }
         });
         self.list_mut().len -= 1;
+        self.note_resize(self.footprint(id).wrapping_neg());
         // SAFETY: the node came from `prepare`, and by the rules nothing leads to it any more.
         drop(unsafe { Boxed::from_raw(id) });
     }

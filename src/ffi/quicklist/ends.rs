@@ -1,17 +1,19 @@
 //! Adding and removing at a quicklist's ends.
 
-use core::ffi::{c_int, c_longlong, c_uchar, c_void};
+#[cfg(not(fact = "ziplist-nodes"))]
+use core::ffi::c_uchar;
+use core::ffi::{c_int, c_longlong, c_void};
 use core::ptr;
 
-use super::node::Owned;
+use super::block::Owned;
 use super::values::{NO_NUMBER, with_text};
-use super::{Deque, Format, open, quicklist};
-use crate::error::{ErrorKind, Result};
+use super::{Deque, Format, Size, open, quicklist};
+use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::ffi::handle::Handle;
 use crate::ffi::reading::with_count;
 use crate::host::{OrReport, refuse};
-use crate::quicklist::{Block, Chain, Side};
+use crate::quicklist::{Block, Chain, Side, no_memory};
 use crate::value::Value;
 
 /// For quicklistPush and quicklistPop: the first value.
@@ -63,19 +65,16 @@ pub unsafe extern "C" fn quicklistPush(
 
 /// Makes the listpack `zl` the last node, whatever its size, and takes it over even if the call
 /// fails. Only a report of damage in `zl` itself leaves it with the caller.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistAppendListpack(ql: *mut quicklist, zl: *mut c_uchar) {
     // SAFETY: conditions 1 and 5.
-    unsafe {
-        let mut list = open(ql);
-        let (size, count) =
-            with_count(Handle::<Format>::new(zl), |blob, count| (blob.size(), count));
-        list.append_list(Owned::adopt(zl, size), count).or_report::<Deque>();
-    }
+    unsafe { append(ql, zl) }
 }
 
 /// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over
 /// even if the call fails.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistAppendPlainNode(
     ql: *mut quicklist,
@@ -92,6 +91,7 @@ pub unsafe extern "C" fn quicklistAppendPlainNode(
 /// Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
 /// `*data` to what `saver` makes of it, and `*sz`. An integer sets `*data` to NULL, and `*sval`.
 /// Each of the three may be NULL if unwanted. `saver` must not use the quicklist, nor write to `data`.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistPopCustom(
     ql: *mut quicklist,
@@ -101,16 +101,12 @@ pub unsafe extern "C" fn quicklistPopCustom(
     sval: *mut c_longlong,
     saver: Option<unsafe extern "C" fn(data: *mut c_uchar, sz: usize) -> *mut c_void>,
 ) -> c_int {
-    let save = |text: &[u8]| match saver {
-        // SAFETY: the caller vouches for its callback.
-        Some(saver) => Ok(unsafe { saver(text.as_ptr().cast_mut(), text.len()) }.cast()),
-        None => refuse::<Deque>("quicklistPopCustom needs a saver"),
-    };
-    // SAFETY: conditions 4 and 5.
-    unsafe { pop(ql, r#where, (data, sz, sval), save) }
+    // SAFETY: conditions 4 and 5, and the caller vouches for its callback.
+    unsafe { pop(ql, r#where, (data, sz, sval), |text| save_by(saver, text)) }
 }
 
 /// quicklistPopCustom, where a string is copied into a block that the caller releases with lpFree.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistPop(
     ql: *mut quicklist,
@@ -119,11 +115,8 @@ pub unsafe extern "C" fn quicklistPop(
     sz: *mut usize,
     slong: *mut c_longlong,
 ) -> c_int {
-    let save = |text: &[u8]| {
-        Owned::copy_of(text).map(Owned::into_raw).ok_or_else(|| ErrorKind::OutOfMemory.at(0))
-    };
     // SAFETY: conditions 4 and 5.
-    unsafe { pop(ql, r#where, (data, sz, slong), save) }
+    unsafe { pop(ql, r#where, (data, sz, slong), save_copy) }
 }
 
 /// Moves the last value to the front.
@@ -154,18 +147,45 @@ unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize)
 }
 
 /// # Safety
+/// Conditions 1 and 5.
+pub(super) unsafe fn append(list: *mut quicklist, node: *mut u8) {
+    // SAFETY: conditions 1 and 5.
+    unsafe {
+        let mut list = open(list);
+        let (size, count) =
+            with_count(Handle::<Format>::new(node), |blob, count| (blob.size(), count));
+        list.append_list(Owned::adopt(node, size), count).or_report::<Deque>();
+    }
+}
+
+/// cbindgen:ignore
+pub(super) type Saver = Option<unsafe extern "C" fn(*mut u8, Size) -> *mut c_void>;
+
+/// # Safety
+/// `saver` only reads what it is given.
+pub(super) unsafe fn save_by(saver: Saver, text: &[u8]) -> Result<*mut u8> {
+    let Some(saver) = saver else { refuse::<Deque>("quicklistPopCustom needs a saver") };
+    // SAFETY: the caller's condition.
+    Ok(unsafe { saver(text.as_ptr().cast_mut(), text.len() as Size) }.cast())
+}
+
+pub(super) fn save_copy(text: &[u8]) -> Result<*mut u8> {
+    Owned::copy_of(text).map(Owned::into_raw).ok_or_else(no_memory)
+}
+
+/// # Safety
 /// Conditions 4 and 5.
-unsafe fn pop(
+pub(super) unsafe fn pop(
     list: *mut quicklist,
     end: c_int,
-    (data, len, number): (*mut *mut u8, *mut usize, *mut c_longlong),
+    (data, len, number): (*mut *mut u8, *mut Size, *mut c_longlong),
     save: impl FnOnce(&[u8]) -> Result<*mut u8>,
 ) -> c_int {
-    let answer = |saved, size, integer| {
+    let answer = |saved, size: usize, integer| {
         // SAFETY: condition 4.
         unsafe {
             write_if_wanted(data, saved);
-            write_if_wanted(len, size);
+            write_if_wanted(len, size as Size);
             write_if_wanted(number, integer);
         }
     };
@@ -179,11 +199,9 @@ unsafe fn pop(
     };
     // SAFETY: condition 5.
     let mut list = unsafe { open(list) };
-    let Some(side) = side_of(end) else {
-        if list.0.values() > 0 {
-            answer(ptr::null_mut(), 0, NO_NUMBER);
-        }
-        return 0;
-    };
-    list.pop(side, take).or_report::<Deque>().is_some().into()
+    let popped = side_of(end).and_then(|side| list.pop(side, take).or_report::<Deque>());
+    if popped.is_none() && list.0.values() > 0 {
+        answer(ptr::null_mut(), 0, NO_NUMBER);
+    }
+    popped.is_some().into()
 }

@@ -1,6 +1,6 @@
 //! Making, configuring, copying and releasing quicklists.
 
-use core::ffi::{c_int, c_uchar, c_uint, c_ulong, c_void};
+use core::ffi::{c_int, c_uint, c_ulong, c_void};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::Relaxed;
 
@@ -8,8 +8,7 @@ use super::chain::{Linked, contents_of};
 use super::threshold::threshold;
 use super::{Deque, open, quicklist, quicklistNode};
 use crate::error::ErrorKind;
-use crate::host::{self, OrReport, refuse};
-use crate::list::repr::Printer;
+use crate::host::{OrReport, refuse};
 use crate::quicklist::{Chain, DEFAULT_FILL, Node, Stored, count_limit, exceeds, size_limit};
 
 /// Returns an empty quicklist with nodes of 8 KiB and no compression. The caller owns it, and
@@ -138,10 +137,12 @@ pub unsafe extern "C" fn quicklistGetLzf(
 }
 
 /// Prints the quicklist `ql` and each node to stdout, for debugging, and with `full` each value.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn quicklistRepr(ql: *mut c_uchar, full: c_int) {
+pub unsafe extern "C" fn quicklistRepr(ql: *mut core::ffi::c_uchar, full: c_int) {
     // SAFETY: condition 5.
     let mut list = unsafe { open(ql.cast()) };
     let bookmarks = list.0.bookmarks().len();
-    list.dump(bookmarks, full != 0, &mut Printer(host::print)).or_report::<Deque>();
+    let mut printer = crate::list::repr::Printer(crate::host::print);
+    list.dump(bookmarks, full != 0, &mut printer).or_report::<Deque>();
 }

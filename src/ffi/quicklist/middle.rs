@@ -4,8 +4,8 @@ use core::ffi::{c_int, c_long, c_void};
 use core::ptr::{self, NonNull};
 
 use super::chain::Id;
-use super::iterators::iterator;
 use super::values::with_text;
+use super::walk::{Cursor, iterator};
 use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistIter};
 use crate::error::Result;
 use crate::host::{OrReport, refuse};
@@ -15,6 +15,7 @@ use crate::quicklist::{Chain, Node, Place, Side, Stored};
 /// Adds a copy of the `sz` bytes at `value` before `entry`, which `iter` has just given. If it has
 /// given none, because the list is empty, the value is added at the tail. Afterwards the iterator
 /// can only be released.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistInsertBefore(
     iter: *mut quicklistIter,
@@ -29,6 +30,7 @@ pub unsafe extern "C" fn quicklistInsertBefore(
 }
 
 /// The same, after `entry`.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistInsertAfter(
     iter: *mut quicklistIter,
@@ -43,6 +45,7 @@ pub unsafe extern "C" fn quicklistInsertAfter(
 }
 
 /// The same, in place of `entry`.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistReplaceEntry(
     iter: *mut quicklistIter,
@@ -63,6 +66,7 @@ pub unsafe extern "C" fn quicklistReplaceEntry(
 
 /// Puts a copy of the `sz` bytes at `data` in place of the value at `index`, where 0 is the first
 /// and -1 the last, and returns 1. Returns 0 if there is no such value.
+#[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistReplaceAtIndex(
     ql: *mut quicklist,
@@ -71,15 +75,7 @@ pub unsafe extern "C" fn quicklistReplaceAtIndex(
     sz: usize,
 ) -> c_int {
     // SAFETY: conditions 3 and 5.
-    unsafe {
-        let mut list = open(ql);
-        let Some((node, index)) = list.locate(index as _) else { return 0 };
-        with_text((data, sz), is_around(&list, node, data), |text| {
-            list.replace_at(node, index, text)
-        })
-        .or_report::<Deque>();
-    }
-    1
+    unsafe { replace_at(ql, index, (data, sz)) }
 }
 
 /// Removes `entry`, which `iter` has just given. The iterator goes on with the value beyond it.
@@ -88,15 +84,15 @@ pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut
     // SAFETY: conditions 4 and 5.
     let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
     // SAFETY: condition 5.
-    let mut list = unsafe { iter.list() };
+    let (mut list, cursor) = (unsafe { iter.list() }, iter.state.cursor());
     // SAFETY: condition 5.
-    let place =
-        unsafe { place_of(&list, iter, entry) }.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
-    let removal = iter.cursor.remove(&mut list, place);
-    iter.show(ptr::null_mut());
+    let place = unsafe { place_in(&list, entry, Some(cursor)) };
+    let place = place.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
+    let removal = cursor.remove(&mut list, place);
+    iter.state.show(ptr::null_mut());
     let is_node_gone = removal.or_report::<Deque>();
-    let rest =
-        iter.cursor.bytes(&list).filter(|_| !is_node_gone).and_then(|bytes| bytes.get(place.at..));
+    let bytes = iter.state.cursor().bytes(&list).filter(|_| !is_node_gone);
+    let rest = bytes.and_then(|bytes| bytes.get(place.at..));
     entry.zi =
         rest.filter(|rest| rest.len() > 1).map_or(ptr::null_mut(), |rest| rest.as_ptr().cast_mut());
 }
@@ -117,7 +113,12 @@ pub unsafe extern "C" fn quicklistDelRange(
 /// cbindgen:ignore
 const NO_VALUE: &str = "the entry holds no value";
 
-fn insert(list: &mut Deque, place: Option<Place<Id>>, side: Side, text: &[u8]) -> Result<()> {
+pub(super) fn insert(
+    list: &mut Deque,
+    place: Option<Place<Id>>,
+    side: Side,
+    text: &[u8],
+) -> Result<()> {
     match place {
         Some(place) => list.insert(place, side, text),
         None => list.push(Side::Tail, text).map(drop),
@@ -125,7 +126,26 @@ fn insert(list: &mut Deque, place: Option<Place<Id>>, side: Side, text: &[u8]) -
 }
 
 /// # Safety
+/// Conditions 3 and 5.
+#[inline(always)]
+pub(super) unsafe fn replace_at(
+    list: *mut quicklist,
+    index: c_long,
+    value: (*mut c_void, usize),
+) -> c_int {
+    // SAFETY: conditions 3 and 5.
+    unsafe {
+        let mut list = open(list);
+        let Some((node, index)) = list.locate(index as _) else { return 0 };
+        let is_near = is_around(&list, node, value.0);
+        with_text(value, is_near, |text| list.replace_at(node, index, text)).or_report::<Deque>();
+    }
+    1
+}
+
+/// # Safety
 /// Conditions 3, 4 and 5.
+#[cfg(not(fact = "ziplist-nodes"))]
 unsafe fn edit_at(
     iter: *mut quicklistIter,
     entry: *const quicklistEntry,
@@ -135,36 +155,36 @@ unsafe fn edit_at(
     // SAFETY: conditions 3, 4 and 5.
     unsafe {
         let iter = iterator(iter);
-        let mut list = iter.list();
-        let place = place_of(&list, iter, &*entry);
+        let (mut list, cursor) = (iter.list(), iter.state.cursor());
+        let place = place_in(&list, &*entry, Some(cursor));
         let is_read = |bytes: &[u8]| bytes.as_ptr_range().contains(&value.0.cast_const().cast());
-        let is_near = iter.cursor.bytes(&list).is_some_and(is_read)
+        let is_near = cursor.bytes(&list).is_some_and(is_read)
             || place
                 .map(|place| place.node)
                 .or(list.0.end(Side::Tail))
                 .is_some_and(|node| is_around(&list, node, value.0));
         let result = with_text(value, is_near, |text| {
-            iter.cursor.spend(&mut list, |list| edit(list, place, text))
+            cursor.spend(&mut list, |list| edit(list, place, text))
         });
-        iter.show(ptr::null_mut());
+        iter.state.show(ptr::null_mut());
         result.or_report::<Deque>();
     }
 }
 
-/// Where `entry` is, if it holds a value.
+/// Where `entry` is, if it holds a value. It may point into the copy of the `cursor` that gave it.
 ///
 /// # Safety
 /// Condition 5: the entry's node is followed.
-unsafe fn place_of(
+pub(super) unsafe fn place_in(
     list: &Deque,
-    iter: &quicklistIter,
     entry: &quicklistEntry,
+    cursor: Option<&Cursor>,
 ) -> Option<Place<Id>> {
     let (node, index) = (NonNull::new(entry.node)?, entry.offset as isize);
-    let bytes = match list.0.node(node).stored() {
-        _ if iter.cursor.node == Some(node) => iter.cursor.bytes(list).unwrap_or_default(),
-        Stored::Raw(bytes) => bytes,
-        Stored::Compressed(_) => &[],
+    let bytes = match (cursor.filter(|it| it.node == Some(node)), list.0.node(node).stored()) {
+        (Some(cursor), _) => cursor.bytes(list).unwrap_or_default(),
+        (None, Stored::Raw(bytes)) => bytes,
+        (None, Stored::Compressed(_)) => &[],
     };
     let at = entry.zi.addr().wrapping_sub(bytes.as_ptr().addr());
     if list.0.node(node).marks().is_plain {
@@ -177,7 +197,7 @@ unsafe fn place_of(
 }
 
 /// Whether `address` is in a node that an edit of `node` could move before it has copied a value.
-fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
+pub(super) fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
     let neighbours = Side::BOTH.map(|side| list.0.neighbour(node, side));
     neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))
 }

@@ -15,8 +15,22 @@ mod iterators;
 
 mod middle;
 
+#[cfg(not(fact = "no-bookmarks"))]
 mod bookmarks;
 
+// What some hosts have in place of a part of that header.
+/// cbindgen:ignore
+#[cfg(fact = "caller-owned-iterator")]
+mod caller_owned;
+/// cbindgen:ignore
+#[cfg(any(fact = "alloc-size", fact = "cached-compare"))]
+mod later;
+/// cbindgen:ignore
+#[cfg(fact = "ziplist-nodes")]
+mod of_ziplists;
+
+/// cbindgen:ignore
+mod block;
 /// cbindgen:ignore
 mod chain;
 /// cbindgen:ignore
@@ -27,16 +41,36 @@ mod node;
 mod threshold;
 /// cbindgen:ignore
 mod values;
+/// cbindgen:ignore
+mod walk;
 
+#[cfg(not(fact = "no-bookmarks"))]
 pub use bookmarks::*;
 pub use chain::{quicklist, quicklistBookmark, quicklistNode};
 pub use ends::*;
 pub use iterators::*;
 pub use lists::*;
 pub use middle::*;
+pub use walk::{quicklistEntry, quicklistIter};
 
 use crate::host::refuse;
-use crate::listpack::ListpackFormat as Format;
+
+/// cbindgen:ignore
+#[cfg(not(fact = "ziplist-nodes"))]
+mod nodes {
+    pub type Format = crate::ListpackFormat;
+    /// The type of a node's `sz`, an entry's, and a stream's length.
+    pub type Size = usize;
+}
+
+/// cbindgen:ignore
+#[cfg(fact = "ziplist-nodes")]
+mod nodes {
+    pub type Format = crate::ZiplistFormat;
+    pub type Size = u32;
+}
+
+use nodes::{Format, Size};
 
 /// cbindgen:ignore
 type Deque = crate::quicklist::Deque<chain::Linked>;

@@ -4,16 +4,16 @@
 use core::mem::{ManuallyDrop, MaybeUninit};
 use core::{ptr, slice};
 
-use super::Format;
+use super::Size;
+use super::block::{Owned, checked};
 use super::fields::Field;
 use crate::error::Result;
-use crate::ffi::handle::Handle;
 use crate::hint::keep_branch;
 use crate::host;
 #[cfg(feature = "redis-host")]
 use crate::host::compress;
 use crate::list::Buffer;
-use crate::quicklist::{Block, Marks, Node, Stored, no_memory};
+use crate::quicklist::{Marks, Node, Stored, no_memory};
 
 const COUNT: Field = Field::first(16);
 const ENCODING: Field = COUNT.then(2);
@@ -21,91 +21,13 @@ const CONTAINER: Field = ENCODING.then(2);
 const RECOMPRESS: Field = CONTAINER.then(1);
 const ATTEMPTED_COMPRESS: Field = RECOMPRESS.then(1);
 const DONT_COMPRESS: Field = ATTEMPTED_COMPRESS.then(1);
-/// The first of the bits that Redis calls `extra`.
+/// One of the bits that Redis calls `extra`.
 const RESISTS: Field = DONT_COMPRESS.then(1);
 
 const RAW: u32 = 1;
 const LZF: u32 = 2;
 const PLAIN: u32 = 1;
 const PACKED: u32 = 2;
-
-/// A block that is released when this is dropped. In a node, it is the fields `entry` and `sz`.
-#[repr(transparent)]
-pub struct Owned(Handle<Format>);
-
-impl Owned {
-    /// # Safety
-    /// `start` is a block from the host with `size` initialised bytes, which nothing else will release.
-    pub unsafe fn adopt(start: *mut u8, size: usize) -> Self {
-        // SAFETY: the caller's condition.
-        Self(unsafe { Handle::of_size(start, size) })
-    }
-
-    pub fn into_raw(self) -> *mut u8 {
-        ManuallyDrop::new(self).0.start()
-    }
-}
-
-impl Drop for Owned {
-    fn drop(&mut self) {
-        // SAFETY: the condition of `adopt`.
-        unsafe { host::release(self.0.start()) };
-    }
-}
-
-impl Buffer for Owned {
-    fn bytes(&self) -> &[u8] {
-        self.0.bytes()
-    }
-
-    fn bytes_mut(&mut self) -> &mut [u8] {
-        self.0.bytes_mut()
-    }
-
-    fn grow(&mut self, size: usize) -> Option<()> {
-        self.0.grow(size)
-    }
-
-    fn grow_into_spare(&mut self, size: usize) -> Option<()> {
-        self.0.grow_into_spare(size)
-    }
-
-    fn insert_bytes(&mut self, at: usize, added: &[u8]) -> Option<()> {
-        self.0.insert_bytes(at, added)
-    }
-
-    fn shrink(&mut self, size: usize) {
-        self.0.shrink(size);
-    }
-}
-
-impl Block for Owned {
-    fn zeroed(len: usize) -> Option<Self> {
-        isize::try_from(len).ok()?;
-        let start = ptr::NonNull::new(host::allocate(len.max(1)))?.as_ptr();
-        // SAFETY: the block is new, and has `len` bytes.
-        unsafe {
-            start.write_bytes(0, len);
-            Some(Self::adopt(start, len))
-        }
-    }
-
-    fn copy_of(bytes: &[u8]) -> Option<Self> {
-        let start = Handle::<Format>::allocate(bytes, 1).ok()?;
-        // SAFETY: the block is new, and holds those bytes.
-        Some(unsafe { Self::adopt(start, bytes.len()) })
-    }
-
-    /// A program that cannot outlive a failure loses nothing by freeing first, as the C does.
-    fn overwrite(&mut self, bytes: &[u8]) -> Option<()> {
-        if !host::has_failure_handler() {
-            *self = Self::zeroed(0)?;
-            *self = Self::copy_of(bytes)?;
-            return Some(());
-        }
-        self.resize_to_copy(bytes)
-    }
-}
 
 #[repr(C)]
 pub struct Contents {
@@ -122,14 +44,15 @@ union Fields {
 }
 
 #[derive(Clone, Copy)]
-#[repr(C)]
+#[cfg_attr(fact = "ziplist-nodes", repr(C, packed(4)))]
+#[cfg_attr(not(fact = "ziplist-nodes"), repr(C))]
 struct Compressed {
     /// A block from the host: the stream's length, and then the stream.
     start: *mut u8,
-    raw_size: usize,
+    raw_size: Size,
 }
 
-const STREAM_AT: usize = size_of::<usize>();
+const STREAM_AT: usize = size_of::<Size>();
 
 impl Contents {
     fn is_compressed(&self) -> bool {
@@ -170,7 +93,10 @@ impl Stream {
         room: usize,
         write: impl FnOnce(&mut [MaybeUninit<u8>]) -> Option<usize>,
     ) -> Result<Option<Self>> {
-        let size = room.checked_add(STREAM_AT).filter(|&size| size <= isize::MAX as usize);
+        let size = room
+            .checked_add(STREAM_AT)
+            .and_then(checked)
+            .filter(|&size| size <= isize::MAX as usize);
         let start = size
             .and_then(|size| ptr::NonNull::new(host::allocate(size)))
             .ok_or_else(no_memory)?
@@ -183,10 +109,10 @@ impl Stream {
                 host::release(start);
                 return Ok(None);
             };
-            start.cast::<usize>().write(len);
+            start.cast::<Size>().write(len as Size);
             let mut block = Owned::adopt(start, STREAM_AT + len);
             if len < room {
-                block.0.shrink_to_fit();
+                block.shrink(STREAM_AT + len);
             }
             Ok(Some(Self(block)))
         }
@@ -198,7 +124,8 @@ fn compress(input: &[u8], output: &mut [MaybeUninit<u8>]) -> Option<usize> {
     output.fill(MaybeUninit::new(0));
     // SAFETY: it has just been filled.
     let output = unsafe { slice::from_raw_parts_mut(output.as_mut_ptr().cast(), output.len()) };
-    crate::lzf::encode(input, output, Owned::zeroed(crate::lzf::TABLE_SIZE)?.bytes_mut())
+    let mut table: Owned = crate::quicklist::Block::zeroed(crate::lzf::TABLE_SIZE)?;
+    crate::lzf::encode(input, output, table.bytes_mut())
 }
 
 impl Node for Contents {
@@ -233,7 +160,7 @@ impl Node for Contents {
     }
 
     fn size(&self) -> usize {
-        self.fields().raw_size
+        self.fields().raw_size as _
     }
 
     #[inline(always)]
@@ -246,8 +173,16 @@ impl Node for Contents {
         let start = self.fields().start;
         // SAFETY: that is how a `Stream` is laid out, and the host aligns for a length.
         Stored::Compressed(unsafe {
-            slice::from_raw_parts(start.add(STREAM_AT), start.cast::<usize>().read())
+            slice::from_raw_parts(start.add(STREAM_AT), start.cast::<Size>().read() as _)
         })
+    }
+
+    #[inline(always)]
+    fn stored_size(&self) -> usize {
+        match self.stored() {
+            Stored::Raw(bytes) => bytes.len(),
+            Stored::Compressed(stream) => STREAM_AT + stream.len(),
+        }
     }
 
     fn raw_mut(&mut self) -> Option<&mut Owned> {
@@ -278,6 +213,7 @@ impl Node for Contents {
     }
 
     fn set_compressed(&mut self, stream: Stream, raw_size: usize) {
-        self.set(Fields { compressed: Compressed { start: stream.0.into_raw(), raw_size } }, LZF);
+        let compressed = Compressed { start: stream.0.into_raw(), raw_size: raw_size as Size };
+        self.set(Fields { compressed }, LZF);
     }
 }

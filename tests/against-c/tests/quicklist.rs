@@ -8,7 +8,7 @@ use std::cell::{Cell, RefCell};
 use against_c::memory::Edge;
 use against_c::odd::Tally;
 use against_c::quicklist::differential::{self, Gene};
-use against_c::quicklist::{Chain, ORACLE, OURS, damage, odd, with_threshold};
+use against_c::quicklist::{damage, odd};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -46,7 +46,10 @@ fn odd_chains_get_the_answers_of_the_c() {
 }
 
 #[test]
+#[cfg(not(fact = "ziplist-nodes"))]
 fn our_own_lzf_writes_the_bytes_of_redis() {
+    use against_c::quicklist::{Chain, ORACLE, OURS, with_threshold};
+
     let piece = (any::<u8>(), 1..40u8, 0..300usize);
     let check = |pieces: Vec<(u8, u8, usize)>| {
         let spell = |&(seed, period, len): &(u8, u8, usize)| {

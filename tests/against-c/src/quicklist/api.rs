@@ -1,10 +1,20 @@
-//! The functions of quicklist.h, as a table for each side.
+//! The functions of quicklist.h in the host's generation, as a table for each side.
 
-use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong, c_void};
+use std::ffi::{c_int, c_long, c_uint, c_ulong, c_void};
+
+use crate::Format;
 
 type P = *mut u8;
 type List = *mut c_void;
 type Iter = *mut c_void;
+
+pub const HAS_ZIPLIST_NODES: bool = cfg!(fact = "ziplist-nodes");
+pub const NODE_FORMAT: Format = if HAS_ZIPLIST_NODES { Format::Ziplist } else { Format::Listpack };
+
+#[cfg(fact = "ziplist-nodes")]
+pub type Size = c_uint;
+#[cfg(not(fact = "ziplist-nodes"))]
+pub type Size = usize;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -14,30 +24,29 @@ pub struct Entry {
     pub zi: P,
     pub value: P,
     pub number: i64,
-    pub len: usize,
+    pub len: Size,
     pub offset: c_int,
 }
 
 macro_rules! api {
-    ($($field:ident = $name:ident ($($argument:ty),*) $(-> $result:ty)?;)*) => {
+    ($($(#[$only:meta])* $field:ident = $name:ident ($($argument:ty),*) $(-> $result:ty)?;)*) => {
         pub struct Api {
-            $(pub $field: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
-            pub set_threshold: unsafe extern "C" fn(usize) -> c_int,
+            $($(#[$only])* pub $field: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
         }
-        api!(@side OURS "" "quicklistSetPackedThreshold" $($field $name ($($argument),*) $($result)?;)*);
-        #[cfg(not(feature = "later-host"))]
-        api!(@side ORACLE "c7_" "quicklistisSetPackedThreshold" $($field $name ($($argument),*) $($result)?;)*);
-        #[cfg(feature = "later-host")]
-        api!(@side ORACLE "c8_" "quicklistSetPackedThreshold" $($field $name ($($argument),*) $($result)?;)*);
+        api!(@side OURS "" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
+        #[cfg(not(any(has_host, feature = "later-host")))]
+        api!(@side ORACLE "c7_" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
+        #[cfg(all(not(has_host), feature = "later-host"))]
+        api!(@side ORACLE "c8_" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
+        #[cfg(has_host)]
+        api!(@side ORACLE "host_" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
     };
-    (@side $side:ident $prefix:literal $setter:literal $($field:ident $name:ident ($($argument:ty),*) $($result:ty)?;)*) => {
+    (@side $side:ident $prefix:literal $($(#[$only:meta])* $field:ident $name:ident ($($argument:ty),*) $($result:ty)?;)*) => {
         pub static $side: Api = {
             unsafe extern "C" {
-                $(#[link_name = concat!($prefix, stringify!($name))] fn $field($(_: $argument),*) $(-> $result)?;)*
-                #[link_name = concat!($prefix, $setter)]
-                fn set_threshold(size: usize) -> c_int;
+                $($(#[$only])* #[link_name = concat!($prefix, stringify!($name))] fn $field($(_: $argument),*) $(-> $result)?;)*
             }
-            Api { $($field,)* set_threshold }
+            Api { $($(#[$only])* $field,)* }
         };
     };
 }
@@ -51,28 +60,48 @@ api! {
     count = quicklistCount(List) -> c_ulong;
     push_head = quicklistPushHead(List, *const u8, usize) -> c_int;
     push_tail = quicklistPushTail(List, *const u8, usize) -> c_int;
-    append_list = quicklistAppendListpack(List, P);
-    append_plain = quicklistAppendPlainNode(List, P, usize);
-    pop = quicklistPop(List, c_int, *mut P, *mut usize, *mut i64) -> c_int;
+    pop = quicklistPop(List, c_int, *mut P, *mut Size, *mut i64) -> c_int;
     rotate = quicklistRotate(List);
-    iterator = quicklistGetIterator(List, c_int) -> Iter;
-    iterator_at = quicklistGetIteratorAtIdx(List, c_int, i64) -> Iter;
-    entry_at = quicklistGetIteratorEntryAtIdx(List, i64, *mut Entry) -> Iter;
     next = quicklistNext(Iter, *mut Entry) -> c_int;
-    turn = quicklistSetDirection(Iter, c_int);
-    release_iterator = quicklistReleaseIterator(Iter);
-    compare = quicklistCompare(*mut Entry, *const u8, usize) -> c_int;
-    insert_before = quicklistInsertBefore(Iter, *mut Entry, *const u8, usize);
-    insert_after = quicklistInsertAfter(Iter, *mut Entry, *const u8, usize);
-    replace = quicklistReplaceEntry(Iter, *mut Entry, *const u8, usize);
-    replace_at = quicklistReplaceAtIndex(List, c_long, *const u8, usize) -> c_int;
     delete = quicklistDelEntry(Iter, *mut Entry);
     delete_range = quicklistDelRange(List, c_long, c_long) -> c_int;
+    replace_at = quicklistReplaceAtIndex(List, c_long, *const u8, Size) -> c_int;
     stream = quicklistGetLzf(*const c_void, *mut P) -> usize;
-    repr = quicklistRepr(List, c_int);
-    add_bookmark = quicklistBookmarkCreate(*mut List, *const c_char, *mut c_void) -> c_int;
-    find_bookmark = quicklistBookmarkFind(List, *const c_char) -> *mut c_void;
-    delete_bookmark = quicklistBookmarkDelete(List, *const c_char) -> c_int;
+    // The first argument is the iterator, or with ziplist nodes the list.
+    insert_before = quicklistInsertBefore(Iter, *mut Entry, *const u8, usize);
+    insert_after = quicklistInsertAfter(Iter, *mut Entry, *const u8, usize);
+
+    #[cfg(fact = "ziplist-nodes")] append_list = quicklistAppendZiplist(List, P);
+    #[cfg(fact = "ziplist-nodes")] index = quicklistIndex(List, i64, *mut Entry) -> c_int;
+    #[cfg(fact = "ziplist-nodes")] compare = quicklistCompare(P, *const u8, c_int) -> c_int;
+    #[cfg(not(fact = "ziplist-nodes"))] append_list = quicklistAppendListpack(List, P);
+    #[cfg(not(fact = "ziplist-nodes"))] append_plain = quicklistAppendPlainNode(List, P, usize);
+    #[cfg(not(fact = "ziplist-nodes"))] turn = quicklistSetDirection(Iter, c_int);
+    #[cfg(not(fact = "ziplist-nodes"))] replace = quicklistReplaceEntry(Iter, *mut Entry, *const u8, usize);
+    #[cfg(not(fact = "ziplist-nodes"))] repr = quicklistRepr(List, c_int);
+    #[cfg(not(any(fact = "ziplist-nodes", fact = "large-by-fill", feature = "later-host")))]
+    set_threshold = quicklistisSetPackedThreshold(usize) -> c_int;
+    #[cfg(any(fact = "large-by-fill", feature = "later-host"))]
+    set_threshold = quicklistSetPackedThreshold(usize) -> c_int;
+    #[cfg(not(any(fact = "ziplist-nodes", fact = "cached-compare")))]
+    compare = quicklistCompare(*mut Entry, *const u8, usize) -> c_int;
+    #[cfg(fact = "cached-compare")]
+    compare = quicklistCompare(*mut Entry, *const u8, usize, *mut i64, *mut c_int) -> c_int;
+
+    #[cfg(not(fact = "caller-owned-iterator"))] iterator = quicklistGetIterator(List, c_int) -> Iter;
+    #[cfg(not(fact = "caller-owned-iterator"))] iterator_at = quicklistGetIteratorAtIdx(List, c_int, i64) -> Iter;
+    #[cfg(not(fact = "caller-owned-iterator"))] release_iterator = quicklistReleaseIterator(Iter);
+    #[cfg(not(any(fact = "caller-owned-iterator", fact = "ziplist-nodes")))]
+    entry_at = quicklistGetIteratorEntryAtIdx(List, i64, *mut Entry) -> Iter;
+    #[cfg(fact = "caller-owned-iterator")] iterator = quicklistInitIterator(Iter, List, c_int);
+    #[cfg(fact = "caller-owned-iterator")] iterator_at = quicklistInitIteratorAtIdx(Iter, List, c_int, i64) -> c_int;
+    #[cfg(fact = "caller-owned-iterator")] reset_iterator = quicklistResetIterator(Iter);
+    #[cfg(fact = "caller-owned-iterator")]
+    entry_at = quicklistInitIteratorEntryAtIdx(Iter, List, i64, *mut Entry) -> c_int;
+
+    #[cfg(not(fact = "no-bookmarks"))] add_bookmark = quicklistBookmarkCreate(*mut List, *const std::ffi::c_char, *mut c_void) -> c_int;
+    #[cfg(not(fact = "no-bookmarks"))] find_bookmark = quicklistBookmarkFind(List, *const std::ffi::c_char) -> *mut c_void;
+    #[cfg(not(fact = "no-bookmarks"))] delete_bookmark = quicklistBookmarkDelete(List, *const std::ffi::c_char) -> c_int;
 }
 
 /// The start of a `quicklist`, and of a `quicklistNode`, as Redis's other files read them.
@@ -81,13 +110,15 @@ pub struct ListFields {
     pub ends: [*mut NodeFields; 2],
     pub count: c_ulong,
     pub len: c_ulong,
+    /// Empty in a host that has no such field.
+    pub alloc_size: [usize; cfg!(fact = "alloc-size") as usize],
 }
 
 #[repr(C)]
 pub struct NodeFields {
     pub neighbours: [*mut NodeFields; 2],
     pub entry: P,
-    pub size: usize,
+    pub size: Size,
     bits: c_uint,
 }
 

@@ -2,9 +2,10 @@
 
 use std::ffi::{c_int, c_long, c_void};
 use std::sync::Mutex;
-use std::{mem, ptr, slice};
+use std::{ptr, slice};
 
-use super::api::{Api, Entry, ListFields, NodeFields, ORACLE, OURS};
+use super::api::{Api, HAS_ZIPLIST_NODES, ListFields, NodeFields};
+use super::walk::spelled;
 use crate::memory;
 
 pub const FORWARDS: c_int = 0;
@@ -15,9 +16,11 @@ pub fn with_threshold<T>(threshold: usize, run: impl FnOnce() -> T) -> T {
     static LOCK: Mutex<()> = Mutex::new(());
     let _only_user = LOCK.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
     memory::watch();
-    for api in [&OURS, &ORACLE] {
+    #[cfg(not(fact = "ziplist-nodes"))]
+    for api in [&super::OURS, &super::ORACLE] {
         assert_eq!(unsafe { (api.set_threshold)(threshold) }, 1);
     }
+    let _has_no_meaning_for_ziplists = threshold;
     run()
 }
 
@@ -26,6 +29,8 @@ pub struct Node {
     pub count: u32,
     pub is_plain: bool,
     pub is_compressed: bool,
+    /// `recompress`, where it outlasts a call.
+    pub lingers: bool,
     pub size: usize,
     /// What the allocator would count.
     pub footprint: usize,
@@ -73,7 +78,7 @@ impl Chain {
         let (mut text, mut len, mut number) = (ptr::null_mut(), 0, 0);
         let end = if is_head { 0 } else { -1 };
         let found = unsafe { (self.api.pop)(self.list, end, &mut text, &mut len, &mut number) };
-        let value = (found == 1).then(|| spelled(text, len, number));
+        let value = (found == 1).then(|| spelled(text, len as _, number));
         unsafe { memory::watched_release(text.cast()) };
         value
     }
@@ -83,15 +88,17 @@ impl Chain {
         unsafe {
             let block = memory::watched_allocate(bytes.len()).cast::<u8>();
             block.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
-            match is_plain {
-                true => (self.api.append_plain)(self.list, block, bytes.len()),
-                false => (self.api.append_list)(self.list, block),
+            #[cfg(not(fact = "ziplist-nodes"))]
+            if is_plain {
+                return (self.api.append_plain)(self.list, block, bytes.len());
             }
+            assert!(!is_plain);
+            (self.api.append_list)(self.list, block)
         }
     }
 
     pub fn replace(&mut self, index: i64, text: &[u8]) -> c_int {
-        unsafe { (self.api.replace_at)(self.list, index as c_long, text.as_ptr(), text.len()) }
+        unsafe { (self.api.replace_at)(self.list, index as c_long, text.as_ptr(), text.len() as _) }
     }
 
     pub fn delete_range(&mut self, index: i64, count: i64) -> c_int {
@@ -106,20 +113,15 @@ impl Chain {
         Self { api: self.api, list: unsafe { (self.api.duplicate)(self.list) } }
     }
 
-    /// From `index`, or from an end.
-    pub fn walk(&self, direction: c_int, index: Option<i64>) -> Walk<'_> {
-        let iter = match index {
-            Some(index) => unsafe { (self.api.iterator_at)(self.list, direction, index) },
-            None => unsafe { (self.api.iterator)(self.list, direction) },
-        };
-        Walk { chain: self, iter, entry: unsafe { mem::zeroed() } }
+    /// Empty in a host that does not keep it.
+    pub fn alloc_size(&self) -> Vec<usize> {
+        unsafe { &*self.list.cast::<ListFields>() }.alloc_size.to_vec()
     }
 
-    /// A walk that stands on the value at `index`.
-    pub fn at(&self, index: i64) -> Option<Walk<'_>> {
-        let mut entry = unsafe { mem::zeroed() };
-        let iter = unsafe { (self.api.entry_at)(self.list, index, &mut entry) };
-        (!iter.is_null()).then(|| Walk { chain: self, iter, entry })
+    /// Whether a push or a pop is safe in the C.
+    pub fn are_ends_raw(&self) -> bool {
+        let ends = unsafe { &*self.list.cast::<ListFields>() }.ends;
+        ends.iter().all(|end| unsafe { end.as_ref() }.is_none_or(|node| node.field(16, 2) == 1))
     }
 
     /// Checks the links on the way.
@@ -146,7 +148,7 @@ impl Chain {
         let view = |address: *mut NodeFields| unsafe {
             let node = &*address;
             let is_compressed = node.field(16, 2) == 2;
-            let (mut start, mut len) = (node.entry, node.size);
+            let (mut start, mut len) = (node.entry, node.size as _);
             if is_compressed {
                 len = (self.api.stream)(address.cast(), &mut start);
             }
@@ -154,7 +156,8 @@ impl Chain {
                 count: node.field(0, 16),
                 is_plain: node.field(18, 2) == 1,
                 is_compressed,
-                size: node.size,
+                lingers: HAS_ZIPLIST_NODES && node.field(20, 1) == 1,
+                size: node.size as _,
                 footprint: memory::block_size(node.entry.cast()).max(1).next_multiple_of(16),
                 stored: slice::from_raw_parts(start, len).to_vec(),
             }
@@ -173,57 +176,3 @@ impl Drop for Chain {
     }
 }
 
-pub struct Walk<'a> {
-    chain: &'a Chain,
-    iter: *mut c_void,
-    pub entry: Entry,
-}
-
-impl Walk<'_> {
-    pub fn value(&self) -> Vec<u8> {
-        spelled(self.entry.value, self.entry.len, self.entry.number)
-    }
-
-    pub fn reads_as(&mut self, text: &[u8]) -> bool {
-        unsafe { (self.chain.api.compare)(&mut self.entry, text.as_ptr(), text.len()) != 0 }
-    }
-
-    pub fn turn(&mut self, direction: c_int) {
-        unsafe { (self.chain.api.turn)(self.iter, direction) }
-    }
-
-    pub fn delete(&mut self) {
-        unsafe { (self.chain.api.delete)(self.iter, &mut self.entry) }
-    }
-
-    pub fn insert(&mut self, is_after: bool, text: &[u8]) {
-        let api = self.chain.api;
-        let insert = if is_after { api.insert_after } else { api.insert_before };
-        unsafe { insert(self.iter, &mut self.entry, text.as_ptr(), text.len()) }
-    }
-
-    pub fn replace(&mut self, text: &[u8]) {
-        unsafe { (self.chain.api.replace)(self.iter, &mut self.entry, text.as_ptr(), text.len()) }
-    }
-}
-
-impl Iterator for Walk<'_> {
-    type Item = Vec<u8>;
-
-    fn next(&mut self) -> Option<Vec<u8>> {
-        (unsafe { (self.chain.api.next)(self.iter, &mut self.entry) } == 1).then(|| self.value())
-    }
-}
-
-impl Drop for Walk<'_> {
-    fn drop(&mut self) {
-        unsafe { (self.chain.api.release_iterator)(self.iter) }
-    }
-}
-
-fn spelled(text: *const u8, len: usize, number: i64) -> Vec<u8> {
-    match text.is_null() {
-        true => number.to_string().into(),
-        false => unsafe { slice::from_raw_parts(text, len) }.to_vec(),
-    }
-}

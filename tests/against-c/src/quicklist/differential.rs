@@ -1,8 +1,6 @@
 //! The same steps on both sides, with the whole chain compared after each.
 
-use std::ffi::CStr;
-
-use super::{BACKWARDS, Chain, FORWARDS, ORACLE, OURS, Walk, with_threshold};
+use super::{BACKWARDS, Chain, FORWARDS, HAS_ZIPLIST_NODES, NODE_FORMAT, ORACLE, OURS, Walk, with_threshold};
 use crate::spell::{self, Spelling};
 use crate::values::{self, Pool};
 use crate::{Format, NOTED_CALLS, memory};
@@ -12,7 +10,8 @@ pub type Gene = [u8; 5];
 
 const FILLS: [i32; 10] = [1, 2, 3, 4, 5, 9, 0, -1, -1, 300];
 const THRESHOLDS: [usize; 6] = [0, 0, 0, 1, 60, 200];
-const BOOKMARK: &CStr = c"mark";
+#[cfg(not(fact = "no-bookmarks"))]
+const BOOKMARK: &std::ffi::CStr = c"mark";
 
 /// Panics at the first step after which an answer or any node differs.
 pub fn check([fill, depth, threshold]: [u8; 3], steps: &[Gene]) {
@@ -28,6 +27,8 @@ pub fn check([fill, depth, threshold]: [u8; 3], steps: &[Gene]) {
             let [ours, c] = sides.each_ref().map(Chain::nodes);
             let shown = || [&before, &ours, &c].map(|nodes| outline(nodes));
             assert!(ours == c, "step {number}, {gene:?}; before, ours and the C's: {:#?}", shown());
+            assert_eq!(sides[0].alloc_size(), sides[1].alloc_size(), "after step {number}");
+            #[cfg(not(fact = "no-bookmarks"))]
             assert_eq!(bookmark(&sides[0]), bookmark(&sides[1]), "after step {number}");
         }
         drop(sides);
@@ -43,11 +44,13 @@ pub(super) fn outline(nodes: &[super::Node]) -> String {
     let one = |node: &super::Node| {
         let (kind, star) =
             (if node.is_plain { "plain " } else { "" }, if node.is_compressed { "*" } else { "" });
-        format!("[{kind}{} in {}/{}]{star}", node.count, node.size, node.footprint)
+        let mark = if node.lingers { "r" } else { "" };
+        format!("[{kind}{} in {}/{}]{star}{mark}", node.count, node.size, node.footprint)
     };
     nodes.iter().map(one).collect::<Vec<_>>().join(" ")
 }
 
+#[cfg(not(fact = "no-bookmarks"))]
 fn bookmark(chain: &Chain) -> Option<usize> {
     let node = unsafe { (chain.api.find_bookmark)(chain.list, BOOKMARK.as_ptr()) };
     (!node.is_null())
@@ -91,16 +94,25 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
     let mut note = |answer: &dyn std::fmt::Debug| notes.push(format!("{answer:?}"));
     let place = |walk: &Walk| (walk.value(), walk.entry.offset, walk.entry.len, walk.entry.number);
     match kind % 24 {
+        0..8 if !chain.are_ends_raw() => {}
         0..7 => note(&chain.push(is_head, &text)),
         7 => note(&chain.pop(is_head)),
         8..14 => {
-            let mut walk = chain.walk(direction, Some(index));
+            // Up to 6.2, the C splits a node wrongly at a negative index.
+            let start = if HAS_ZIPLIST_NODES { index.abs() } else { index };
+            let mut walk = chain.walk(direction, Some(start));
             if walk.next().is_some() {
                 note(&place(&walk));
-                if kind % 24 < 13 { walk.insert(is_after, &text) } else { walk.replace(&text) }
+                match kind % 24 {
+                    #[cfg(not(fact = "ziplist-nodes"))]
+                    13 => walk.replace(&text),
+                    _ => walk.insert(is_after, &text),
+                }
             }
         }
         14 | 15 => note(&chain.replace(index, &text)),
+        // Before 6.2, the C miscounts a range that starts inside one node and ends in the next.
+        16 if cfg!(fact = "early-depth-pass") && index > 0 => note(&chain.delete_range(index, 1)),
         16 => note(&chain.delete_range(index, i64::from(way % 8) - 1)),
         17 => note(
             &chain
@@ -113,7 +125,9 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
                 let Some(_) = walk.next() else { break };
                 note(&place(&walk));
                 if step == b % 16 {
+                    #[cfg(not(fact = "ziplist-nodes"))]
                     walk.turn(1 - direction);
+                    walk.is_released = !HAS_ZIPLIST_NODES;
                 }
             }
         }
@@ -121,6 +135,7 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
             // After a delete, the C steps the wrong way unless the index has its direction's sign.
             let start = if is_head { index.abs() } else { -1 - index.abs() };
             let mut walk = chain.walk(direction, is_after.then_some(start));
+            walk.is_released = !HAS_ZIPLIST_NODES || way & 4 == 0;
             for step in 0..8 {
                 let Some(_) = walk.next() else { break };
                 note(&place(&walk));
@@ -129,26 +144,36 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
                 }
             }
         }
-        // The C can leave a compressed tail by rotating a plain one.
-        21 if is_after && chain.odd_nodes().last().is_some_and(|node| !node.is_plain) => {
-            chain.rotate()
-        }
+        21 if is_after && can_rotate(chain) => chain.rotate(),
         21 => *chain = chain.duplicate(),
-        22 if is_head => chain.append(true, &[&text[..], b"."].concat()),
+        22 if is_head && !HAS_ZIPLIST_NODES => chain.append(true, &[&text[..], b"."].concat()),
         22 => {
-            let texts =
-                (0..=position % 7).map(|n| Spelling::shortest(value([a.wrapping_add(n), b], 1)));
-            chain.append(false, &spell::list(Format::Listpack, &texts.collect::<Vec<_>>()).0);
+            // A prevlen that is wider than it need be shows how a replace is done.
+            let spelled = |n| Spelling {
+                wide_prevlen: HAS_ZIPLIST_NODES && way >> (n + 1) & 3 == 0,
+                ..Spelling::shortest(value([a.wrapping_add(n), b], 1))
+            };
+            let texts: Vec<_> = (0..=position % 7).map(spelled).collect();
+            chain.append(false, &spell::list(NODE_FORMAT, &texts).0);
         }
-        _ => unsafe {
+        #[cfg(not(fact = "no-bookmarks"))]
+        _ if way % 4 != 0 => unsafe {
             match (chain.addresses().get(usize::from(position) % 6), way % 4) {
-                (_, 0) => (chain.api.set_fill)(chain.list, pick(&FILLS, a)),
                 (Some(node), 1 | 2) => {
                     note(&(chain.api.add_bookmark)(&mut chain.list, BOOKMARK.as_ptr(), node.cast()))
                 }
                 _ => note(&(chain.api.delete_bookmark)(chain.list, BOOKMARK.as_ptr())),
             }
         },
+        _ => unsafe { (chain.api.set_fill)(chain.list, pick(&FILLS, a)) },
     }
     notes
+}
+
+/// The C can leave a compressed tail by rotating a plain one. Before 6.2, with one node, it pushes
+/// a value that it has just freed.
+fn can_rotate(chain: &Chain) -> bool {
+    let nodes = chain.odd_nodes();
+    let is_safe = !HAS_ZIPLIST_NODES || nodes.len() > 1 && chain.are_ends_raw();
+    is_safe && nodes.last().is_some_and(|node| !node.is_plain)
 }

@@ -3,8 +3,7 @@
 use std::mem::ManuallyDrop;
 
 use super::differential::{Gene, outline, step};
-use super::{Chain, Node, ORACLE, OURS, with_threshold};
-use crate::Format;
+use super::{Chain, NODE_FORMAT, Node, ORACLE, OURS, with_threshold};
 use crate::catch::{Failure, attempt};
 use crate::odd::{Excuse, Tally, make_odd, misleads_from_the_tail};
 use crate::spell::{self, Spelling};
@@ -14,21 +13,21 @@ pub type NodeGene = (u8, Option<[u8; 2]>);
 
 pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tally {
     let fill = [1, 2, 4, 5, 9, -1][usize::from(fill) % 6];
-    let listpack = |(number, &(count, oddity)): (usize, &NodeGene)| {
+    let list = |(number, &(count, oddity)): (usize, &NodeGene)| {
         let text =
             |n| Spelling::shortest(format!("value {number}.{n} {}", "-".repeat(n * 7 % 30)).into());
         let (mut bytes, starts) =
-            spell::list(Format::Listpack, &Vec::from_iter((0..=usize::from(count % 6)).map(text)));
-        oddity.into_iter().for_each(|gene| make_odd(Format::Listpack, &mut bytes, &starts, gene));
+            spell::list(NODE_FORMAT, &Vec::from_iter((0..=usize::from(count % 6)).map(text)));
+        oddity.into_iter().for_each(|gene| make_odd(NODE_FORMAT, &mut bytes, &starts, gene));
         bytes
     };
-    let listpacks: Vec<_> = nodes.iter().enumerate().map(listpack).collect();
+    let lists: Vec<_> = nodes.iter().enumerate().map(list).collect();
     with_threshold(200, || {
         // After a failure a chain may be half edited, so then neither is released.
         let mut sides = [&OURS, &ORACLE]
             .map(|api| ManuallyDrop::new(Chain::new(api, fill, i32::from(depth % 3))));
         let (mut tally, mut is_spoilt) = (Tally::default(), false);
-        for list in &listpacks {
+        for list in &lists {
             if attempt(|| sides[1].append(false, list)).is_err() {
                 return tally;
             }
@@ -39,12 +38,13 @@ pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tall
             let misleading = |node: &&Node| !node.is_plain && misleads_from_the_tail(&node.raw());
             let misleads = before.iter().any(|node| misleading(&node));
             let [ours, c] = &mut sides;
-            let Ok(theirs) = attempt(|| (step(c, gene, fill), c.count(), c.odd_nodes())) else {
+            let Ok(theirs) = attempt(|| (step(c, gene, fill), c.count(), c.odd_nodes(), c.alloc_size())) else {
                 tally.c_failed += 1;
                 return tally;
             };
             is_spoilt |= before.iter().filter(misleading).any(|node| !theirs.2.contains(node));
-            match attempt(|| (step(ours, gene, fill), ours.count(), ours.odd_nodes())) {
+            let ours = attempt(|| (step(ours, gene, fill), ours.count(), ours.odd_nodes(), ours.alloc_size()));
+            match ours {
                 Ok(ours) if ours == theirs => tally.agreed += 1,
                 // What the C makes of such bytes is garbage. We need only live.
                 Ok(_) if misleads => {

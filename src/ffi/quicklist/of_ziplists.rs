@@ -1,0 +1,153 @@
+//! The functions that a quicklist of ziplists has in place of those of include/quicklist.h.
+
+use core::ffi::{c_int, c_long, c_longlong, c_uint, c_void};
+
+use super::ends::{Saver, append, pop, save_by, save_copy};
+use super::middle::{insert, is_around, place_in, replace_at};
+use super::values::with_text;
+use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistNew};
+use crate::ffi::handle::Handle;
+use crate::ffi::reading;
+use crate::host::{OrReport, refuse};
+use crate::quicklist::{Chain, Reading, Side};
+use crate::value::MAX_DECIMAL_LEN;
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistAppendZiplist(list: *mut quicklist, ziplist: *mut u8) {
+    // SAFETY: conditions 1 and 5.
+    unsafe { append(list, ziplist) }
+}
+
+/// Pushes each value, and frees the ziplist.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistAppendValuesFromZiplist(
+    list: *mut quicklist,
+    ziplist: *mut u8,
+) -> *mut quicklist {
+    // SAFETY: conditions 1 and 5.
+    let (mut deque, source) = unsafe { (open(list), Handle::<Format>::new(ziplist)) };
+    let (values, digits) = (source.blob(), &mut [0; MAX_DECIMAL_LEN]);
+    let mut next = values.first().or_report::<Format>();
+    while let Some(entry) = next {
+        deque.push(Side::Tail, values.value(&entry).text(digits)).or_report::<Deque>();
+        next = values.next(entry.at).or_report::<Format>();
+    }
+    source.release();
+    list
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistCreateFromZiplist(
+    fill: c_int,
+    depth: c_int,
+    ziplist: *mut u8,
+) -> *mut quicklist {
+    // SAFETY: condition 1, and the quicklist has just been made.
+    unsafe { quicklistAppendValuesFromZiplist(quicklistNew(fill, depth), ziplist) }
+}
+
+/// Fills an entry that no iterator holds, so its node is left raw and marked to recompress.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistIndex(
+    list: *const quicklist,
+    index: c_longlong,
+    entry: *mut quicklistEntry,
+) -> c_int {
+    // SAFETY: condition 5.
+    let mut deque = unsafe { open(list) };
+    let found = deque.locate(index).map(|(node, index)| {
+        let place = deque.place(node, index).or_report::<Deque>();
+        let value = deque.value(place).or_report::<Deque>();
+        let read =
+            quicklistEntry::of(list, Reading { value, bytes: deque.raw(node), at: place.at });
+        quicklistEntry { node: node.as_ptr(), offset: index as c_int, ..read }
+    });
+    let is_found = found.is_some();
+    // SAFETY: condition 4.
+    unsafe { entry.write(found.unwrap_or_else(|| quicklistEntry::none(list))) };
+    is_found.into()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistInsertBefore(
+    list: *mut quicklist,
+    entry: *mut quicklistEntry,
+    value: *mut c_void,
+    len: usize,
+) {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe { insert_beside(list, &*entry, Side::Head, (value, len)) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistInsertAfter(
+    list: *mut quicklist,
+    entry: *mut quicklistEntry,
+    value: *mut c_void,
+    len: usize,
+) {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe { insert_beside(list, &*entry, Side::Tail, (value, len)) }
+}
+
+/// # Safety
+/// Conditions 3 and 5.
+unsafe fn insert_beside(
+    list: *mut quicklist,
+    entry: &quicklistEntry,
+    side: Side,
+    value: (*mut c_void, usize),
+) {
+    // SAFETY: conditions 3 and 5.
+    unsafe {
+        let mut list = open(list);
+        let place = place_in(&list, entry, None);
+        let node = place.map(|place| place.node).or(list.0.end(Side::Tail));
+        let is_near = node.is_some_and(|node| is_around(&list, node, value.0));
+        with_text(value, is_near, |text| insert(&mut list, place, side, text)).or_report::<Deque>();
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistReplaceAtIndex(
+    list: *mut quicklist,
+    index: c_long,
+    value: *mut c_void,
+    len: c_int,
+) -> c_int {
+    let len = usize::try_from(len).unwrap_or_else(|_| refuse::<Deque>("the length is negative"));
+    // SAFETY: conditions 3 and 5.
+    unsafe { replace_at(list, index, (value, len)) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistPopCustom(
+    list: *mut quicklist,
+    end: c_int,
+    text: *mut *mut u8,
+    len: *mut c_uint,
+    number: *mut c_longlong,
+    saver: Saver,
+) -> c_int {
+    // SAFETY: conditions 4 and 5, and the caller vouches for its callback.
+    unsafe { pop(list, end, (text, len, number), |text| save_by(saver, text)) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistPop(
+    list: *mut quicklist,
+    end: c_int,
+    text: *mut *mut u8,
+    len: *mut c_uint,
+    number: *mut c_longlong,
+) -> c_int {
+    // SAFETY: conditions 4 and 5.
+    unsafe { pop(list, end, (text, len, number), save_copy) }
+}
+
+/// `entry` is an entry's `zi`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistCompare(entry: *mut u8, text: *mut u8, len: c_int) -> c_int {
+    // SAFETY: conditions 2 and 3.
+    unsafe { reading::compare::<Format>(entry, text, len as c_uint) as c_int }
+}
