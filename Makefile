@@ -72,10 +72,10 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8,probe,toolchains valkey-8,redis-6,install
+	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts
 
 test-slow:
-	@tests/run cross cmake,older-hosts
+	@tests/run cross cmake,older-hosts,redis-8
 
 test-cross:
 	@tests/run cross

@@ -12,10 +12,11 @@ const FACTS: &str = "find-without-list callback-without-count narrow-backlen tup
     find-from-null always-deep strict-end exact-merge merge-after-replace large-by-fill \
     listpack-for-streams new-without-capacity cached-listpack-compare cached-compare alloc-size \
     caller-owned-iterator ziplist-nodes no-bookmarks wrapping-settings early-depth-pass \
-    replace-by-delete";
+    replace-by-delete lenient-end";
 
 /// Pairs of facts that no host can have together.
-const EXCLUSIVE: [[&str; 2]; 5] = [
+const EXCLUSIVE: [[&str; 2]; 6] = [
+    ["strict-end", "lenient-end"],
     ["find-without-list", "callback-without-count"],
     ["listpack-for-streams", "always-deep"],
     ["ziplist-nodes", "alloc-size"],

@@ -28,6 +28,9 @@ pub const FINDS_FROM_NULL: bool = cfg!(fact = "find-from-null");
 /// In a listpack, an end marker before the last byte is damage, and does not end a walk.
 pub const REFUSES_EARLY_END: bool = cfg!(fact = "strict-end");
 
+/// Deep validation of a listpack ends at the first end marker, and accepts any bytes after it.
+pub const VALIDATES_TO_FIRST_END: bool = cfg!(fact = "lenient-end");
+
 /// Every listpack is validated deeply when it is loaded, and `lpValidateIntegrity` has no `deep`.
 pub const ALWAYS_VALIDATES_DEEPLY: bool = cfg!(fact = "always-deep");
 

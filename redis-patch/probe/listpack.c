@@ -369,8 +369,14 @@ static bool refuses_an_early_end(const void *unused) {
     return (void)unused, !lpValidateNext(list, &(Byte *){list + 8}, sizeof list);
 }
 
+static bool validates_an_early_end(const void *unused) {
+    Byte list[] = {10, 0, 0, 0, 1, 0, 1, 1, 0xff, 0xff};
+    return (void)unused, is_sound(list, sizeof list, 1, NULL);
+}
+
 void print_listpack_facts(const Sample samples[SAMPLES]) {
     if (holds(writes_narrow_backlen, &samples[ONE])) print_fact("narrow-backlen");
     if (holds(finds_from_null, &samples[ONE])) print_fact("find-from-null");
     if (holds(refuses_an_early_end, NULL)) print_fact("strict-end");
+    if (holds(validates_an_early_end, NULL)) print_fact("lenient-end");
 }

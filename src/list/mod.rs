@@ -70,6 +70,8 @@ pub trait Codec: Part + Copy + 'static {
     const SEEKS_BY_COUNT: bool;
     /// Whether an end marker may have bytes after it.
     const MAY_END_EARLY: bool;
+    /// Whether deep validation accepts those bytes.
+    const IS_EARLY_END_SOUND: bool = false;
     /// Whether the C checks the link of an entry that it steps to. Nothing relies on that here.
     const CHECKS_STEPS: bool;
     /// How far before the boundary of two entries a one-byte link is. A tag comes next.

@@ -28,10 +28,11 @@ impl<F: Codec> Blob<'_, F> {
             }
             (at, previous, count) = (entry.end, Some(at), count + 1);
         }
-        if at != self.end() {
+        let ends_early = at != self.end();
+        if ends_early && !F::IS_EARLY_END_SOUND {
             return Err(ErrorKind::EarlyEndMarker.at(at));
         }
-        if previous.is_some() && F::last_offset(self.body()) != Ok(previous) {
+        if !ends_early && previous.is_some() && F::last_offset(self.body()) != Ok(previous) {
             return Err(F::wrong_last(self.body()));
         }
         if !self.count_agrees(count) {

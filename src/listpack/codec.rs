@@ -22,6 +22,7 @@ impl Codec for ListpackFormat {
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
     const SEEKS_BY_COUNT: bool = true;
     const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
+    const IS_EARLY_END_SOUND: bool = facts::VALIDATES_TO_FIRST_END;
     const CHECKS_STEPS: bool = !facts::ALWAYS_VALIDATES_DEEPLY;
     const LINK_BEFORE_BOUNDARY: usize = 1;
     const SIZES: &'static Sizes = &SIZES;

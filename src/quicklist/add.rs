@@ -181,6 +181,7 @@ impl<C: Chain> Deque<C> {
     }
 
     /// Makes a node of `raw`, which is one plain value, whatever its size.
+    #[cfg(not(fact = "ziplist-nodes"))]
     pub fn append_plain(&mut self, raw: BlockOf<C>) -> Result<()> {
         let loose =
             self.loose(C::Node::new(raw, Marks { count: 1, is_plain: true, ..Marks::default() }))?;

@@ -50,6 +50,13 @@ skip() {
     echo "0 0 1" >>"$tally"
 }
 
+# has_newest_redis WHAT: or else WHAT counts as skipped.
+has_newest_redis() {
+    "$ROOT/scripts/get-redis" 8.6.3 >/dev/null 2>&1 && return
+    skip "$1 (neither its makers nor Debian's experimental can supply Redis 8.6.3 here)"
+    return 1
+}
+
 # prints EXPECTED COMMAND...: it succeeds, with that output. Lines are joined by commas.
 prints() {
     local output

@@ -12,6 +12,7 @@ has_symbol() {
 # run_tcl TREE FIRST_PORT [SUITE...]: with no suite, runs them all.
 run_tcl() {
     local suite options=(--baseport "$2" --portcount 2000 --clients 4)
+    grep -q baseport "$1/tests/test_helper.tcl" || options=(--port "$2" --clients 4)
     for suite in "${@:3}"; do
         options+=(--single "$suite")
     done
@@ -87,7 +88,10 @@ check_host() {
     if grep -qa 'ziplist-rs report: quicklist.h' "$patched"; then
         check "$1: active defragmentation of a quicklist" survives_defragmentation
         check "$1: lazy freeing of a quicklist" is_freed_on_another_thread
-        check "$1: a module's open iterators" module_iterators_agree
+        check "$1: an end node that is left compressed" a_compressed_end_does_no_harm
+        # Before Redis 7, a module can only push and pop.
+        ! grep -qs '_ListGet' "$tree"/src/*module.h || check "$1: a module's open iterators" module_iterators_agree
+        ! grep -qa key-memory-histograms "$patched" || check "$1: the totals of memory" memory_totals_agree
     fi
     check "$1: twin servers" "$ROOT/tests/twins" "$stock" "$patched"
     check "$1: replication both ways" "$ROOT/tests/replicas" "$stock" "$patched"

@@ -3,7 +3,7 @@
 
 # start_with_lists SERVER [OPTION...]
 start_with_lists() {
-    start_server "$1" --enable-debug-command yes --list-max-ziplist-size 4 --list-compress-depth 1 "${@:2}"
+    start_server "$1" --list-max-ziplist-size 4 --list-compress-depth 1 "${@:2}"
 }
 
 # push_in_turns COUNT KEY...
@@ -53,7 +53,7 @@ is_freed_on_another_thread() {
     push_in_turns 200000 doomed
     await_info used_memory -gt $((before + 4000000))
     prints 1 cli unlink doomed
-    await_info lazyfreed_objects -eq 1
+    [[ -z $(info_field lazyfreed_objects) ]] || await_info lazyfreed_objects -eq 1
     await_info used_memory -lt $((before + 500000))
 }
 
@@ -71,4 +71,45 @@ module_iterators_agree() {
     done
     grep -aqx "a new value" "$module.patched"
     cmp "$module".{stock,patched}
+}
+
+# list_commands: reads and edits of every kind, in and across compressed nodes.
+list_commands() {
+    local n value
+    for ((n = 1; n <= 300; n++)); do
+        value=$(printf "%0$((40 + n % 7 * 20))d" $((n % 11)))x
+        printf '%s\n' "rpush a $value $n $value" "lpush b $value" "lindex a $((n * 7 % (2 * n)))" "lset a $((n / 2)) $value" \
+            "lrange b $((n / 3)) $((n / 3 + 9))" "lpos a $n" "linsert a before $((n - n % 5)) $value" "rpoplpush b a" "lpush b $n"
+        ((n % 20)) || printf '%s\n' "lrem a 3 $value" "ltrim a 2 -3" "copy a c replace" "ltrim c 0 0" "memory usage a"
+    done
+}
+
+# After each command, the server checks its totals against every key's alloc_size.
+memory_totals_agree() {
+    local binary
+    for binary in stock patched; do
+        start_with_lists "${!binary}" --key-memory-histograms yes
+        prints OK cli debug keysizes-hist-assert 1
+        { list_commands | cli && cli info keysizes; } >"$scratch/totals-$BASHPID.$binary"
+        prints PONG cli ping
+        stop_server
+    done
+    grep distrib_lists_sizes "$scratch/totals-$BASHPID.patched"
+    cmp "$scratch/totals-$BASHPID".{stock,patched}
+}
+
+# A read marks the second node to recompress, and a trim makes it the head and compresses it.
+push_into_a_compressed_head() {
+    push_in_turns 12 list
+    cli lindex list 4
+    cli ltrim list 5 -1
+    cli lpush list first
+    cli lrange list 0 1
+}
+
+a_compressed_end_does_no_harm() {
+    start_with_lists "$patched"
+    push_into_a_compressed_head
+    prints "first,$(printf '6 %.0s' {1..12})" cli lrange list 0 1
+    prints 8 cli llen list
 }

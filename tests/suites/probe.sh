@@ -90,17 +90,12 @@ another_quicklist_stays_in_c() {
     set_macro quicklist.c MIN_COMPRESS_BYTES 60
     is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
     fresh_tree 8.0.2
+    # The layout is a known one, but nothing keeps the field.
     sed -i 's/^    unsigned long len;/&size_t alloc_size;/' "$tree/src/quicklist.h"
-    is_refused "it has a field quicklist.alloc_size" "$apply" --quicklist "$tree"
-    is_refused "cannot replace the quicklist" "$apply" --require-all "$tree"
-    says "quicklist.c stays in C" "$apply" --all "$tree"
-    says "(ziplist and listpack)" "$apply" --status "$tree"
-    make_objects
+    is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
     fresh_tree 8.0.2
     sed -i 's/\bv <= 127\b/v <= 100/' "$tree/src/listpack.c"
     says "quicklist.c stays in C" "$apply" --all "$tree"
-    fresh_tree 6.0.16
-    is_refused "cannot replace the quicklist" "$apply" --quicklist "$tree"
 }
 
 the_hook_follows_the_tree() {
@@ -167,17 +162,11 @@ release_is_taken_over() {
     says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
 }
 
-newest_redis_names_its_new_field() {
-    fresh_tree 8.6.3
-    says "it has a field quicklist.alloc_size" "$apply" --all "$tree"
-    says "(ziplist and listpack)" "$apply" --status "$tree"
-}
-
 check "probe: a fork keeps the functions that it changed, and behaves as its C" a_fork_keeps_what_it_changed
 check "probe: another encoding boundary stays in C" another_boundary_stays_in_c
 check "probe: a new tag is refused" a_new_tag_is_refused
 check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
-check "probe: a quicklist with another layout or behaviour stays in C" another_quicklist_stays_in_c
+check "probe: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
 check "hook: nothing of ours is linked after git clean" git_clean_leaves_no_object_of_ours
@@ -188,8 +177,3 @@ for commit in 6e43116 25df5d9; do
         skip "hook: a tree patched by $commit (this is not a clone with its history)"
     fi
 done
-if scripts/get-redis 8.6.3 >/dev/null 2>&1; then
-    check "probe: Redis 8.6.3's new field is named" newest_redis_names_its_new_field
-else
-    skip "probe: Redis 8.6.3 (neither its makers nor Debian's experimental can supply it here)"
-fi

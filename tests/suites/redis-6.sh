@@ -1,10 +1,12 @@
-# shellcheck shell=bash disable=SC2154 # start_server sets $data.
-# Redis 6.0.16, where ziplists do the daily work: patched after a build, on libc's allocator.
+# shellcheck shell=bash disable=SC2034,SC2154 # The helpers read these variables, and set $data.
+# Redis 6.0.16, where ziplists do the daily work: patched after a build.
+# Packages: tcl
 source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/redis-6.0.16
 patched=$tree/src/redis-server
-make_flags=(MALLOC=libc REDIS_CFLAGS=-DREDIS_TEST)
+stock=$tree/stock/redis-server
+make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
 
 damage_reaches_the_crash_report() {
     start_server "$tree/src/redis-server"
@@ -23,11 +25,9 @@ damage_reaches_the_crash_report() {
 
 copy_redis 6.0.16 "$tree"
 check "Redis 6.0.16: build stock" keep_stock_server "$tree" "${make_flags[@]}"
-check "Redis 6.0.16: apply and build" build_with
-check "Redis 6.0.16: every function is ours" says "16 of 16 functions" redis-patch/apply --status "$patched"
+check "Redis 6.0.16: apply and build" build_with --all
+check "Redis 6.0.16: every function is ours" all_is_ours
 check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
-check "Redis 6.0.16: test ziplist" self_test ziplist
-check "Redis 6.0.16: test quicklist" self_test quicklist
+check_host "Redis 6.0.16" 21000
 check "Redis 6.0.16: files cross between stock and ours" files_cross
-check "Redis 6.0.16: twin servers" twins
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report

@@ -24,7 +24,7 @@ mod always_deep {
 
 #[cfg(fact = "new-without-capacity")]
 #[unsafe(no_mangle)]
-extern "C" fn lpNew() -> *mut u8 {
+pub extern "C" fn lpNew() -> *mut u8 {
     super::memory::empty_list(0)
 }
 

@@ -18,7 +18,8 @@ pub extern "C" fn lpNew(capacity: usize) -> *mut c_uchar {
     empty_list(capacity)
 }
 
-pub(super) fn empty_list(capacity: usize) -> *mut u8 {
+/// What every generation's `lpNew` does.
+pub fn empty_list(capacity: usize) -> *mut u8 {
     Handle::allocate(Format::EMPTY, capacity).or_decline::<Format>().unwrap_or(ptr::null_mut())
 }
 

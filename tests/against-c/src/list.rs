@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::{ptr, slice};
 
-use ziplist::ffi::listpack::{lpFree, lpNew};
+use ziplist::ffi::listpack::{empty_list, lpFree};
 
 use crate::library::{Callback, Library, Own};
 use crate::memory;
@@ -72,7 +72,7 @@ impl List {
     #[inline(always)]
     pub fn from_bytes(library: &'static Library, bytes: &[u8]) -> Self {
         // A block of this size, from whichever allocator is in use.
-        let start = lpNew(bytes.len());
+        let start = empty_list(bytes.len());
         unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
         Self { library, start }
     }

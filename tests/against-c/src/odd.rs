@@ -58,10 +58,10 @@ impl Tally {
     }
 }
 
-/// Whether the C's walk from a listpack's tail takes bytes for an entry that its walk from the head
+/// Whether the C's walk from a list's tail takes bytes for an entry that its walk from the head
 /// does not come to.
-pub fn misleads_from_the_tail(bytes: &[u8]) -> bool {
-    Whole::of(Format::Listpack, bytes).is_none_or(|whole| whole.tail_is_no_entry)
+pub fn misleads_from_the_tail(format: Format, bytes: &[u8]) -> bool {
+    Whole::of(format, bytes).is_none_or(|whole| whole.tail_is_no_entry)
 }
 
 /// Spoils the count, the tail or the ending of a list whose entries start at `entries`.

@@ -1,7 +1,7 @@
 //! No edit of a quicklist needs more memory at its peak than the C's.
 
 use against_c::memory::peak_of;
-use against_c::quicklist::{Chain, FORWARDS, ORACLE, OURS, with_threshold};
+use against_c::quicklist::{Chain, FORWARDS, ORACLE, OURS, Walk, with_threshold};
 
 const LARGE: usize = 2 << 20;
 /// Our iterator, and the table of our LZF encoder, which the C keeps on its stack.
@@ -16,12 +16,19 @@ fn value(len: usize, is_compressible: bool) -> Vec<u8> {
 
 type Edit = fn(&mut Chain, i64, &[u8]);
 
-const EDITS: [(&str, Edit); 11] = [
+fn on(chain: &Chain, index: i64) -> Walk<'_> {
+    let mut walk = chain.walk(FORWARDS, Some(index));
+    walk.next().unwrap();
+    walk
+}
+
+const EDITS: &[(&str, Edit)] = &[
     ("read", |chain, index, _| drop(chain.at(index))),
-    ("delete", |chain, index, _| chain.at(index).unwrap().delete()),
-    ("insert before", |chain, index, new| chain.at(index).unwrap().insert(false, new)),
-    ("insert after", |chain, index, new| chain.at(index).unwrap().insert(true, new)),
-    ("replace", |chain, index, new| chain.at(index).unwrap().replace(new)),
+    ("delete", |chain, index, _| on(chain, index).delete()),
+    ("insert before", |chain, index, new| on(chain, index).insert(false, new)),
+    ("insert after", |chain, index, new| on(chain, index).insert(true, new)),
+    #[cfg(not(fact = "ziplist-nodes"))]
+    ("replace", |chain, index, new| on(chain, index).replace(new)),
     ("replace by index", |chain, index, new| _ = chain.replace(index, new)),
     ("delete a range", |chain, index, _| _ = chain.delete_range(index, 2)),
     ("push", |chain, index, new| _ = chain.push(index % 2 == 0, new)),

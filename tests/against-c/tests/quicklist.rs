@@ -8,7 +8,7 @@ use std::cell::{Cell, RefCell};
 use against_c::memory::Edge;
 use against_c::odd::Tally;
 use against_c::quicklist::differential::{self, Gene};
-use against_c::quicklist::{damage, odd};
+use against_c::quicklist::{HAS_ZIPLIST_NODES, damage, odd};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -29,8 +29,11 @@ fn random_sequences_leave_the_same_chain() {
 )]
 fn odd_chains_get_the_answers_of_the_c() {
     // The later host refuses an early end marker as Valkey 9 does, and its C here is Redis 8's.
-    let oddities = [("miscounted", 0..4u8), ("with an early end marker", 4..8)];
-    for (name, how) in oddities.into_iter().take(if cfg!(feature = "later-host") { 1 } else { 2 }) {
+    // A ziplist's false tail and its early marker are among the exceptions of docs/differences.md.
+    let counts = 0..if HAS_ZIPLIST_NODES { 3 } else { 4u8 };
+    let oddities = [("miscounted", counts), ("with an early end marker", 4..8)];
+    let has_one = cfg!(feature = "later-host") || HAS_ZIPLIST_NODES;
+    for (name, how) in oddities.into_iter().take(if has_one { 1 } else { 2 }) {
         let oddity = (how, any::<u8>());
         let node = (any::<u8>(), prop::option::of(oddity.prop_map(<[u8; 2]>::from)));
         let scenarios = (any::<[u8; 2]>(), vec(node, 1..6), vec(any::<Gene>(), 1..30));

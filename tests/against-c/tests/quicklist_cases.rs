@@ -2,6 +2,8 @@
 //!
 //! `a100` is 100 bytes of `a`; `[ ]` is a packed node, `< >` a plain one, and `*` compressed.
 
+#![cfg(not(fact = "ziplist-nodes"))]
+
 use against_c::catch::{Failure, attempt};
 use against_c::memory::{self, Mode};
 use against_c::quicklist::{Api, BACKWARDS, Chain, FORWARDS, ORACLE, OURS, with_threshold};
@@ -101,7 +103,7 @@ fn q9_a_replace_may_overfill_a_node() {
         let mut list = chain(api, -1, 0, "a3000 b c d3000");
         list.replace(1, &text("x4096"));
         list.replace(2, &text("y4097"));
-        let expected = match cfg!(feature = "later-host") {
+        let expected = match cfg!(any(feature = "later-host", fact = "large-by-fill")) {
             true => "[a3000 x4096] <y4097> [d3000]",
             false => "[a3000 x4096 y4097] [d3000]",
         };
@@ -203,7 +205,12 @@ fn an_insert_into_an_empty_list_has_its_size() {
         walk.insert(true, b"a");
         list.nodes()[0].size
     };
-    with_threshold(0, || assert_eq!([size(&ORACLE), size(&OURS)], [0, 10]));
+    with_threshold(0, || {
+        assert_eq!(
+            [size(&ORACLE), size(&OURS)],
+            [if cfg!(fact = "alloc-size") { 10 } else { 0 }, 10]
+        )
+    });
 }
 
 #[test]
@@ -289,6 +296,7 @@ fn an_edit_through_an_iterator_undoes_no_other() {
 }
 
 #[test]
+#[cfg(not(fact = "caller-owned-iterator"))]
 fn an_iterator_that_fails_on_its_first_step_is_released() {
     with_threshold(0, || {
         let list = chain(&OURS, 2, 1, "a b c100 d100 e");

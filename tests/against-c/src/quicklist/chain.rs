@@ -175,4 +175,3 @@ impl Drop for Chain {
         unsafe { (self.api.release)(self.list) }
     }
 }
-

@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::differential::{Gene, step, value};
-use super::{Chain, OURS, with_threshold};
+use super::{Chain, HAS_ZIPLIST_NODES, OURS, with_threshold};
 use crate::catch::{Failure, attempt};
 use crate::memory::{self, Edge, Mode};
 
@@ -25,7 +25,9 @@ pub fn check(alterations: &[[u8; 3]], steps: &[Gene], edge: Edge) -> Option<Stri
             };
             stream[usize::from(at) % stream.len()] = byte;
         }
-        let reading = memory::with_mode(Mode::Guarded(edge), || attempt(|| drop(chain.values())));
+        // A read in place leaves its blocks in the list, and no guarded one may stay.
+        let mode = if HAS_ZIPLIST_NODES { Mode::Plain } else { Mode::Guarded(edge) };
+        let reading = memory::with_mode(mode, || attempt(|| drop(chain.values())));
         let editing = attempt(|| steps.iter().for_each(|&gene| drop(step(&mut chain, gene, 4))));
         [reading, editing]
     };

@@ -1,6 +1,8 @@
 //! The same steps on both sides, with the whole chain compared after each.
 
-use super::{BACKWARDS, Chain, FORWARDS, HAS_ZIPLIST_NODES, NODE_FORMAT, ORACLE, OURS, Walk, with_threshold};
+use super::{
+    BACKWARDS, Chain, FORWARDS, HAS_ZIPLIST_NODES, NODE_FORMAT, ORACLE, OURS, Walk, with_threshold,
+};
 use crate::spell::{self, Spelling};
 use crate::values::{self, Pool};
 use crate::{Format, NOTED_CALLS, memory};
@@ -101,7 +103,7 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
             // Up to 6.2, the C splits a node wrongly at a negative index.
             let start = if HAS_ZIPLIST_NODES { index.abs() } else { index };
             let mut walk = chain.walk(direction, Some(start));
-            if walk.next().is_some() {
+            if walk.next().is_some() && (!HAS_ZIPLIST_NODES || walk.entry.offset >= 0) {
                 note(&place(&walk));
                 match kind % 24 {
                     #[cfg(not(fact = "ziplist-nodes"))]
@@ -150,7 +152,7 @@ pub fn step(chain: &mut Chain, [kind, way, position, a, b]: Gene, fill: i32) -> 
         22 => {
             // A prevlen that is wider than it need be shows how a replace is done.
             let spelled = |n| Spelling {
-                wide_prevlen: HAS_ZIPLIST_NODES && way >> (n + 1) & 3 == 0,
+                has_wide_prevlen: HAS_ZIPLIST_NODES && way >> (n + 1) & 3 == 0,
                 ..Spelling::shortest(value([a.wrapping_add(n), b], 1))
             };
             let texts: Vec<_> = (0..=position % 7).map(spelled).collect();

@@ -35,15 +35,20 @@ pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tall
         }
         for &gene in steps {
             let before = sides[1].odd_nodes();
-            let misleading = |node: &&Node| !node.is_plain && misleads_from_the_tail(&node.raw());
+            let misleading =
+                |node: &&Node| !node.is_plain && misleads_from_the_tail(NODE_FORMAT, &node.raw());
             let misleads = before.iter().any(|node| misleading(&node));
             let [ours, c] = &mut sides;
-            let Ok(theirs) = attempt(|| (step(c, gene, fill), c.count(), c.odd_nodes(), c.alloc_size())) else {
+            let Ok(theirs) =
+                attempt(|| (step(c, gene, fill), c.count(), c.odd_nodes(), c.alloc_size()))
+            else {
                 tally.c_failed += 1;
                 return tally;
             };
             is_spoilt |= before.iter().filter(misleading).any(|node| !theirs.2.contains(node));
-            let ours = attempt(|| (step(ours, gene, fill), ours.count(), ours.odd_nodes(), ours.alloc_size()));
+            let ours = attempt(|| {
+                (step(ours, gene, fill), ours.count(), ours.odd_nodes(), ours.alloc_size())
+            });
             match ours {
                 Ok(ours) if ours == theirs => tally.agreed += 1,
                 // What the C makes of such bytes is garbage. We need only live.
