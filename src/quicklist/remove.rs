@@ -34,8 +34,10 @@ impl<C: Chain> Deque<C> {
         take: impl FnOnce(Value) -> Result<T>,
     ) -> Result<Option<T>> {
         // A count of 0 may have wrapped round, so only its size shows that a node is empty.
-        let has_value =
-            |&id: &C::Id| self.count(id) > 0 || self.0.node(id).size() > C::Format::EMPTY.len();
+        let has_value = |&id: &C::Id| {
+            let is_counted = self.count(id) > 0 && !facts::POPS_FROM_EMPTY_END;
+            is_counted || self.0.node(id).size() > C::Format::EMPTY.len()
+        };
         let tried = if facts::POPS_FROM_EMPTY_END { 1 } else { usize::MAX };
         let found = self.nodes(side).take(tried).find(has_value);
         let Some(id) = found.filter(|_| self.0.values() > 0) else { return Ok(None) };
