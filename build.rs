@@ -12,7 +12,7 @@ const FACTS: &str = "find-without-list callback-without-count narrow-backlen tup
     find-from-null always-deep strict-end exact-merge merge-after-replace large-by-fill \
     listpack-for-streams new-without-capacity cached-listpack-compare cached-compare alloc-size \
     caller-owned-iterator ziplist-nodes no-bookmarks wrapping-settings early-depth-pass \
-    replace-by-delete lenient-end";
+    replace-by-delete lenient-end unchecked-index";
 
 /// Pairs of facts that no host can have together.
 const EXCLUSIVE: [[&str; 2]; 6] = [

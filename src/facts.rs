@@ -54,6 +54,9 @@ pub const HAS_EARLY_DEPTH_PASS: bool = cfg!(fact = "early-depth-pass");
 /// A quicklist replaces a value by deleting it and inserting, even if the size is the same.
 pub const REPLACES_BY_DELETE: bool = cfg!(fact = "replace-by-delete");
 
+/// `quicklistIndex` succeeds, with an empty entry, where a node counts a value that it lacks.
+pub const HAS_UNCHECKED_INDEX: bool = cfg!(fact = "unchecked-index");
+
 // The rest are how every quicklist of ziplists differs from every one of listpacks.
 const HAS_ZIPLIST_NODES: bool = cfg!(fact = "ziplist-nodes");
 

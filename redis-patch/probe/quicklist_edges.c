@@ -199,6 +199,13 @@ static bool replaces_by_delete(const void *unused) {
     quicklistReplaceAtIndex(list, 1, "c", 1);
     return (void)unused, list->head->sz < sizeof wide;
 }
+
+static bool indexes_unchecked(const void *unused) {
+    static const Byte miscounted[] = {14, 0, 0, 0, 10, 0, 0, 0, 2, 0, 0, 1, 'a', 0xff};
+    quicklist *list = start(-2, 0, 0);
+    append_node(list, memcpy(probe_allocate(sizeof miscounted), miscounted, sizeof miscounted));
+    return (void)unused, quicklistIndex(list, 1, &(quicklistEntry){0});
+}
 #else
 static bool merges_by_exact_size(const void *unused) { return (void)unused, split_beside(4084)->len == 3; }
 
@@ -223,6 +230,7 @@ void print_quicklist_facts(void) {
 #ifdef ZIPLIST_ZIPLIST_NODES
     if (holds(passes_early, NULL)) print_fact("early-depth-pass");
     if (holds(replaces_by_delete, NULL)) print_fact("replace-by-delete");
+    if (holds(indexes_unchecked, NULL)) print_fact("unchecked-index");
 #else
     if (holds(merges_by_exact_size, NULL)) print_fact("exact-merge");
     if (holds(merges_after_replace, NULL)) print_fact("merge-after-replace");

@@ -13,7 +13,7 @@ push_in_turns() {
 }
 
 info_field() {
-    cli info everything | tr -d '\r' | sed -n "s/^$1://p"
+    cli info | tr -d '\r' | sed -n "s/^$1://p"
 }
 
 # await_info FIELD TEST NUMBER

@@ -2,14 +2,16 @@
 
 use core::ffi::{c_int, c_long, c_longlong, c_uint, c_void};
 
+use super::chain::Linked;
 use super::ends::{Saver, append, pop, save_by, save_copy};
 use super::middle::{insert, is_around, place_in, replace_at};
 use super::values::with_text;
 use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistNew};
+use crate::facts;
 use crate::ffi::handle::Handle;
 use crate::ffi::reading;
 use crate::host::{OrReport, refuse};
-use crate::quicklist::{Chain, Reading, Side};
+use crate::quicklist::{Chain, Reading, Side, miscounted};
 use crate::value::MAX_DECIMAL_LEN;
 
 #[unsafe(no_mangle)]
@@ -56,10 +58,16 @@ unsafe extern "C" fn quicklistIndex(
     // SAFETY: condition 5.
     let mut deque = unsafe { open(list) };
     let found = deque.locate(index).map(|(node, index)| {
-        let place = deque.place(node, index).or_report::<Deque>();
-        let value = deque.value(place).or_report::<Deque>();
-        let read =
-            quicklistEntry::of(list, Reading { value, bytes: deque.raw(node), at: place.at });
+        let read = match deque.place(node, index) {
+            Err(error) if facts::HAS_UNCHECKED_INDEX && error == miscounted::<Linked>() => {
+                quicklistEntry::none(list)
+            }
+            place => {
+                let place = place.or_report::<Deque>();
+                let value = deque.value(place).or_report::<Deque>();
+                quicklistEntry::of(list, Reading { value, bytes: deque.raw(node), at: place.at })
+            }
+        };
         quicklistEntry { node: node.as_ptr(), offset: index as c_int, ..read }
     });
     let is_found = found.is_some();

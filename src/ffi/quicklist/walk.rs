@@ -71,8 +71,10 @@ impl quicklistIter {
     #[inline(always)]
     pub(super) fn at_index(list: &mut Deque, direction: c_int, index: i64) -> Option<Self> {
         let (node, index) = list.locate(index)?;
-        if facts::READS_IN_PLACE {
+        if facts::HAS_UNCHECKED_INDEX {
             list.decompress_for_use(node).or_report::<Deque>();
+        } else if facts::READS_IN_PLACE {
+            list.place(node, index).or_report::<Deque>();
         }
         Some(Self::new(list, Cursor::new(Some(node), index, heading(direction))))
     }

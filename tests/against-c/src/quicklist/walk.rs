@@ -54,10 +54,6 @@ impl Chain {
         let iter = unsafe { (self.api.entry_at)(self.list, index, &mut entry) };
         #[cfg(not(any(fact = "ziplist-nodes", fact = "caller-owned-iterator")))]
         let is_found = !iter.is_null();
-        if is_found && entry.zi.is_null() {
-            // Before 6.2, the C serves an entry that it has not found.
-            unsafe { crate::catch::catch_report(c"the entry is not there".as_ptr()) };
-        }
         Some(self.walk_with(iter, entry)).filter(|_| is_found)
     }
 }
