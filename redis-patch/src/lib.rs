@@ -1,24 +1,32 @@
-//! The program behind redis-patch/apply and redis-patch/compare. The tests and the benchmarks that
+//! The program behind redis-patch/apply, compare and tune. The tests and the benchmarks that
 //! run servers use its parts too.
 
 pub mod apply;
 mod banner;
 pub mod compare;
-mod folder;
+mod confine;
+mod data;
+pub mod folder;
+mod input;
 pub mod options;
+mod output;
 pub mod process;
+mod progress;
 pub mod serve;
 pub mod servers;
+mod traffic;
+pub mod tune;
 
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
 /// The checksum of an RDB file, and of what DUMP returns.
-pub static CRC64: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
+pub static CRC64: crc::Crc<u64, crc::Table<16>> =
+    crc::Crc::<u64, crc::Table<16>>::new(&crc::CRC_64_REDIS);
 
 /// A failure is a sentence for the user.
-pub type Result<T> = std::result::Result<T, String>;
+pub type Result<T, E = String> = std::result::Result<T, E>;
 
 /// Runs a program's `main`, and turns its failure into a message and an exit status.
 pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitCode {

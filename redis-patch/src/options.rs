@@ -28,8 +28,7 @@ impl Options {
         {
             match word {
                 Long("help") | Short('h') => {
-                    print!("{usage}");
-                    std::process::exit(0)
+                    std::process::exit(crate::output::print(usage).is_err().into())
                 }
                 Long(name) => {
                     let name = format!("--{name}");
@@ -54,6 +53,12 @@ impl Options {
         let value = self.named.remove(at).1.filter(|word| !word.is_empty());
         let value = value.and_then(|word| word.to_str()?.parse().ok());
         Some(value.unwrap_or_else(|| self.misuse(&format!("{name} needs a valid value"))))
+    }
+
+    pub fn path(&mut self, name: &str) -> Option<PathBuf> {
+        let at = self.named.iter().position(|option| option.0 == name)?;
+        let path = self.named.remove(at).1.filter(|word| !word.is_empty());
+        Some(path.unwrap_or_else(|| self.misuse(&format!("{name} needs a file"))).into())
     }
 
     /// The first `--name VALUE` that is left, without the dashes.

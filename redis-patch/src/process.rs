@@ -1,4 +1,4 @@
-//! Signals, clocks and processors, which the standard library lacks. Linux only.
+//! Signals, clocks, processors and free room, which the standard library lacks. Linux only.
 
 use std::os::unix::process::CommandExt;
 use std::process::Command;
@@ -74,12 +74,55 @@ pub fn cpu_time(process: u32) -> Option<Duration> {
     }
 }
 
-/// Moves a process, where 0 is this one, to the processor that this thread is on.
-pub fn bring_to_this_processor(process: u32) {
-    // SAFETY: zeros are an empty set, which comes with its size. A failure moves nothing.
-    unsafe {
-        let mut set = std::mem::zeroed();
-        libc::CPU_SET(libc::sched_getcpu().max(0) as usize % libc::CPU_SETSIZE as usize, &mut set);
-        libc::sched_setaffinity(process as pid_t, size_of_val(&set), &set);
+/// While this lives, this thread and some processes share one processor.
+pub struct SharedProcessor {
+    processes: Vec<u32>,
+    before: libc::cpu_set_t,
+}
+
+impl SharedProcessor {
+    pub fn with(processes: &[u32]) -> Self {
+        // SAFETY: zeros are an empty set, which comes with its size.
+        let (before, here) = unsafe {
+            let (mut before, mut here) = (std::mem::zeroed(), std::mem::zeroed());
+            libc::sched_getaffinity(0, size_of_val(&before), &mut before);
+            let number = libc::sched_getcpu().max(0) as usize % libc::CPU_SETSIZE as usize;
+            libc::CPU_SET(number, &mut here);
+            (before, here)
+        };
+        let this = Self { processes: [&[0], processes].concat(), before };
+        this.move_to(&here);
+        this
     }
+
+    fn move_to(&self, set: &libc::cpu_set_t) {
+        for &process in &self.processes {
+            // SAFETY: the set comes with its size. A failure moves nothing.
+            unsafe { libc::sched_setaffinity(process as pid_t, size_of_val(set), set) };
+        }
+    }
+}
+
+impl Drop for SharedProcessor {
+    fn drop(&mut self) {
+        self.move_to(&self.before);
+    }
+}
+
+/// How many more bytes this user may write to the disk that `file` is on.
+pub fn free_disk(file: &std::fs::File) -> Option<u64> {
+    // SAFETY: zeros are a valid result, and the pointer is to a local.
+    let (status, disk) = unsafe {
+        let mut disk: libc::statvfs = std::mem::zeroed();
+        (libc::fstatvfs(std::os::fd::AsRawFd::as_raw_fd(file), &mut disk), disk)
+    };
+    let bytes = u128::from(disk.f_bavail) * u128::from(disk.f_frsize);
+    bytes.try_into().ok().filter(|_| status == 0 && disk.f_blocks > 0)
+}
+
+/// A field of /proc/meminfo, in bytes.
+pub fn memory(field: &str) -> Option<u64> {
+    let text = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes = text.split(&format!("{field}:")).nth(1)?.split_whitespace().next()?;
+    Some(kilobytes.parse::<u64>().ok()? << 10)
 }

@@ -8,13 +8,8 @@ use super::signatures::macros_for;
 use super::tools::{Run, project_path};
 use crate::Result;
 
-const STRUCTS: [&str; 5] = [
-    "quicklist",
-    "quicklistNode",
-    "quicklistBookmark",
-    "quicklistIter",
-    "quicklistEntry",
-];
+const STRUCTS: [&str; 5] =
+    ["quicklist", "quicklistNode", "quicklistBookmark", "quicklistIter", "quicklistEntry"];
 
 /// A fact, and the field whose presence, or absence, suggests it.
 const FACTS: [(&str, &str, bool); 3] = [

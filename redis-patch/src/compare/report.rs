@@ -1,77 +1,182 @@
-//! What the operator reads, on stdout.
+//! What the operator reads.
 
-use super::census::{Census, Tally};
-use super::speed::Row;
+use serde_json::{Value, json};
+
+use super::{Answers, Findings, Speed};
+use crate::output::{paragraph, rounded, size};
 
 /// Two runs of one server differ by about this much.
-const NOISE: f64 = 1.05;
+const NOISE: f64 = 1.03;
+const INDENT: &str = "         ";
 
-fn size(bytes: u64) -> String {
-    match bytes {
-        ..1_000_000 => format!("{:.1} kB", bytes as f64 / 1e3),
-        _ => format!("{:.1} MB", bytes as f64 / 1e6),
+impl Speed {
+    /// In whole nanoseconds, which the ratio is then taken from.
+    fn times(&self) -> [f64; 2] {
+        self.timing.nanoseconds.map(|time| time.round().max(1.0))
+    }
+
+    /// Stock's time over the patched server's.
+    fn ratio(&self) -> f64 {
+        self.times()[0] / self.times()[1]
+    }
+
+    fn spread(&self) -> [f64; 2] {
+        let [least, most] = self.timing.quartiles;
+        [self.ratio().min(1.0 / most), self.ratio().max(1.0 / least)]
+    }
+
+    fn verdict(&self) -> &'static str {
+        let [least, most] = self.spread();
+        match self.ratio() {
+            NOISE.. if least >= 1.0 => "faster",
+            ratio if ratio * NOISE < 1.0 && most < 1.0 => "slower",
+            _ => "no gain",
+        }
     }
 }
 
-pub fn print_data(census: &Census, [stock, patched]: [u64; 2]) {
-    let Census { databases, all: Tally { keys, bytes }, differing, unordered, .. } = *census;
+/// Stock's time over the patched server's, for all the commands that are in use.
+fn overall(speeds: &[Speed]) -> Option<f64> {
+    let total = |side: usize| speeds.iter().map(|it| it.weight * it.times()[side]).sum::<f64>();
+    (total(1) > 0.0).then(|| total(0) / total(1))
+}
+
+pub fn text(findings: &Findings) -> String {
+    let mut text = data(findings);
+    if let Some(answers) = &findings.answers {
+        text += &self::answers(answers);
+        if findings.fault().is_none() {
+            text += &speed(findings, &answers.speeds);
+        }
+    }
+    text + &String::from_iter(findings.notes.iter().map(|note| paragraph("Note:    ", note)))
+}
+
+fn data(Findings { census, memory: [stock, patched], served, .. }: &Findings) -> String {
+    let (keys, databases) = (census.keys, census.databases);
     let place = format!("in {databases} database{}", if databases == 1 { "" } else { "s" });
-    if differing == 0 {
-        println!("Data:    the same, by digest and by DUMP: {keys} keys {place}");
-        if unordered > 0 {
-            println!(
-                "         ({unordered} are hash tables, whose order is random: by digest and DUMP's length)"
-            );
+    let mut text = match census.differing {
+        0 => format!("Data:    the same, by digest and by DUMP: {keys} keys {place}\n"),
+        differing => {
+            format!("Data:    DIFFERENT in {differing} of {keys} keys {place}. The first:\n")
         }
-    } else {
-        println!("Data:    DIFFERENT in {differing} of {keys} keys {place}. The first:");
-        census.first_differences.iter().for_each(|line| println!("           {line}"));
-    }
-    println!("Memory:  {} in stock, {} in patched", size(stock), size(patched));
-
-    let sum = |part: fn(Tally) -> u64| {
-        census.served.values().map(|served| part(served.tally)).sum::<u64>()
     };
-    let (our_keys, our_bytes) = (sum(|tally| tally.keys), sum(|tally| tally.bytes));
-    println!(
-        "Handled: {our_keys} of {keys} keys, and {} of {}, are in this library's encodings",
-        size(our_bytes),
-        size(bytes)
-    );
-    for (kind, served) in &census.served {
-        println!(
-            "         {kind:<7} {:>10} keys {:>11}",
-            served.tally.keys,
-            size(served.tally.bytes)
+    text += &census.listed_differences();
+    if let (0, unordered @ 1..) = (census.differing, census.unordered) {
+        text += &format!(
+            "{INDENT}({unordered} are hash tables, whose order is random: by digest and DUMP's length)\n"
         );
     }
+    text += &format!("Memory:  {} in stock, {} in patched\n", size(*stock), size(*patched));
+    let (our_keys, our_bytes) =
+        served.values().fold((0, 0), |sum, it| (sum.0 + it.keys, sum.1 + it.bytes));
+    text += &format!(
+        "Handled: {our_keys} of {keys} keys, and {} of that, are in this library's encodings\n",
+        size(our_bytes)
+    );
+    for (kind, served) in served {
+        text += &format!(
+            "{INDENT}{:<7} {:>10} keys {:>11}\n",
+            kind.name(),
+            served.keys,
+            size(served.bytes)
+        );
+    }
+    text
 }
 
-pub fn print_speed(rows: &[Row], census: &Census, formats: &str) {
-    if rows.is_empty() {
-        println!(
-            "Speed:   nothing is gained: no hash, set, sorted set or list here suits this library"
-        );
-        if census.served.is_empty() && !formats.contains("listpack") {
-            println!(
-                "         Only the ziplist is replaced. From Redis 7 on, the gain needs apply --all."
-            );
+fn answers(Answers { compared, commands, disagreements, afterwards, .. }: &Answers) -> String {
+    let mut text = match disagreements.len() {
+        0 if *compared == 0 => return String::new(),
+        0 => format!(
+            "Answers: the same, to {compared} reads and writes with {commands} commands on your keys\n"
+        ),
+        count => {
+            format!("Answers: DIFFERENT for {count} of {commands} commands. The first of each:\n")
         }
-        return;
+    };
+    text.extend(disagreements.iter().map(|line| format!("{INDENT}  {line}\n")));
+    text += &match (afterwards.differing, afterwards.keys) {
+        (0, keys) => format!("Writes:  the {keys} keys that were used are the same afterwards\n"),
+        (differing, keys) => format!(
+            "Writes:  DIFFERENT afterwards in {differing} of the {keys} keys that were used. The first:\n"
+        ),
+    };
+    text + &afterwards.listed_differences()
+}
+
+fn speed(findings: &Findings, speeds: &[Speed]) -> String {
+    if speeds.is_empty() {
+        let reason = match findings.served.is_empty() {
+            true => "no hash, set, sorted set, list or stream here is in this library's encodings",
+            false => "no command that you use is on a key in this library's encodings",
+        };
+        return format!("Speed:   nothing is gained: {reason}\n");
     }
-    println!("Speed:   server CPU time per request");
-    println!(
-        "         {:<9} {:>7} {:>10} {:>12} {:>6}",
+    let mut text =
+        "Speed:   server CPU time per request; the spread holds the middle half of the laps\n"
+            .to_owned();
+    text += &format!(
+        "{INDENT}{:<16} {:>6} {:>10} {:>12} {:>6}  spread\n",
         "command", "keys", "stock, ns", "patched, ns", "ratio"
     );
-    for &Row { command, keys, figures: [stock, patched, ratio] } in rows {
-        let verdict = match ratio {
-            NOISE.. => "",
-            _ if ratio * NOISE >= 1.0 => "  no gain",
-            _ => "  slower",
-        };
-        println!(
-            "         {command:<9} {keys:>7} {stock:>10.0} {patched:>12.0} {ratio:>6.2}{verdict}"
+    for speed in speeds {
+        let ([stock, patched], [least, most]) = (speed.times(), speed.spread());
+        let (label, keys, ratio) = (speed.command.label(), speed.keys, speed.ratio());
+        let verdict = Some(speed.verdict()).filter(|&it| it != "faster").unwrap_or_default();
+        let line = format!(
+            "{label:<16} {keys:>6} {stock:>10} {patched:>12} {ratio:>6.2}  {least:.2} to {most:.2}  {verdict}"
         );
+        text += &format!("{INDENT}{}\n", line.trim_end());
     }
+    if let Some(ratio) = overall(speeds) {
+        let mix = if findings.mix.is_given { "your mix of commands" } else { "the usual commands" };
+        text += &format!("Overall: {ratio:.2} times as fast as stock on those keys, for {mix}\n");
+    }
+    let slower = speeds.iter().filter(|speed| speed.verdict() == "slower");
+    let slower = Vec::from_iter(
+        slower.map(|it| format!("{} by {:.0}%", it.command.label(), 100.0 / it.ratio() - 100.0)),
+    );
+    text + &match slower.is_empty() {
+        true => "Slower:  nowhere, beyond the noise\n".to_owned(),
+        false => paragraph(
+            "Slower:  ",
+            &format!("the patched server takes more time for {}", slower.join(", ")),
+        ),
+    }
+}
+
+pub fn json(findings: &Findings) -> Value {
+    let Findings { census, memory: [stock, patched], served, mix, answers, notes } = findings;
+    let speeds =
+        answers.as_ref().filter(|_| findings.fault().is_none()).map_or(&[][..], |it| &it.speeds);
+    let speed = |it: &Speed| {
+        json!({
+            "command": it.command.name(),
+            "timed_as": it.command.label(),
+            "keys": it.keys,
+            "stock_ns": it.times()[0] as u64,
+            "patched_ns": it.times()[1] as u64,
+            "ratio": rounded(it.ratio()),
+            "spread": it.spread().map(rounded),
+            "verdict": it.verdict(),
+        })
+    };
+    let handled = served
+        .iter()
+        .map(|(kind, it)| json!({"type": kind.name(), "keys": it.keys, "bytes": it.bytes}));
+    json!({
+        "same": findings.fault().is_none(),
+        "data": census.to_json(),
+        "answers": answers.as_ref().map(|it| {
+            json!({"same": it.disagreements.is_empty(), "compared": it.compared, "differences": it.disagreements})
+        }),
+        "data_after_writes": answers.as_ref().map(|it| it.afterwards.to_json()),
+        "memory": {"stock": stock, "patched": patched},
+        "handled": Value::from_iter(handled),
+        "commands": Value::from_iter(speeds.iter().map(speed)),
+        "overall_ratio": overall(speeds).map(rounded),
+        "not_timed": mix.untimed_to_json(),
+        "notes": notes,
+    })
 }

@@ -28,9 +28,9 @@ impl Request {
     }
 
     pub fn encode(&self, out: &mut Vec<u8>) {
-        out.extend(format!("*{}\r\n", self.0.len()).bytes());
+        let _cannot_fail = write!(out, "*{}\r\n", self.0.len());
         for word in &self.0 {
-            out.extend(format!("${}\r\n", word.len()).bytes());
+            let _cannot_fail = write!(out, "${}\r\n", word.len());
             out.extend_from_slice(word);
             out.extend(b"\r\n");
         }
@@ -51,7 +51,7 @@ pub fn preview(bytes: &[u8], limit: usize) -> String {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Reply {
     Nil,
     Int(i64),
@@ -61,6 +61,31 @@ pub enum Reply {
 }
 
 impl Reply {
+    pub fn read(source: &mut impl BufRead) -> io::Result<Self> {
+        let mut line = Vec::new();
+        source.read_until(b'\n', &mut line)?;
+        let (&kind, rest) = line.split_first().ok_or(ErrorKind::UnexpectedEof)?;
+        let rest = String::from_utf8_lossy(rest.trim_ascii_end());
+        Ok(match (kind, rest.parse::<i64>()) {
+            (b'+', _) => Self::Bytes(rest.into_owned().into()),
+            (b'-', _) => Self::Error(rest.into()),
+            (b':', Ok(number)) => Self::Int(number),
+            (b'$' | b'*', Ok(..0)) => Self::Nil,
+            (b'$', Ok(len)) => {
+                let mut bytes = vec![0; len as usize + 2];
+                source.read_exact(&mut bytes)?;
+                bytes.truncate(len as usize);
+                Self::Bytes(bytes)
+            }
+            (b'*', Ok(len)) => {
+                Self::Array((0..len).map(|_| Self::read(source)).collect::<io::Result<_>>()?)
+            }
+            _ => {
+                return Err(io::Error::other(format!("a reply opens with {}", preview(&line, 40))));
+            }
+        })
+    }
+
     pub fn bytes(&self) -> &[u8] {
         if let Self::Bytes(bytes) = self { bytes } else { &[] }
     }
@@ -75,6 +100,14 @@ impl Reply {
 
     pub fn items(&self) -> &[Reply] {
         if let Self::Array(items) = self { items } else { &[] }
+    }
+
+    /// In an array of names and values, the value of `name`.
+    pub fn field(&self, name: &str) -> Option<&Reply> {
+        self.items()
+            .chunks_exact(2)
+            .find(|pair| pair[0].bytes() == name.as_bytes())
+            .map(|pair| &pair[1])
     }
 
     pub fn is_error(&self) -> bool {
@@ -140,27 +173,7 @@ impl Client {
     }
 
     pub fn receive(&mut self) -> io::Result<Reply> {
-        let mut line = Vec::new();
-        self.0.read_until(b'\n', &mut line)?;
-        let rest = String::from_utf8_lossy(&line[1..]).trim_end().to_owned();
-        Ok(match (line[0], rest.parse::<i64>()) {
-            (b'+', _) => Reply::Bytes(rest.into()),
-            (b'-', _) => Reply::Error(rest),
-            (b':', Ok(number)) => Reply::Int(number),
-            (b'$' | b'*', Ok(..0)) => Reply::Nil,
-            (b'$', Ok(len)) => {
-                let mut bytes = vec![0; len as usize + 2];
-                self.0.read_exact(&mut bytes)?;
-                bytes.truncate(len as usize);
-                Reply::Bytes(bytes)
-            }
-            (b'*', Ok(len)) => {
-                Reply::Array((0..len).map(|_| self.receive()).collect::<io::Result<_>>()?)
-            }
-            _ => {
-                return Err(io::Error::other(format!("a reply opens with {}", preview(&line, 40))));
-            }
-        })
+        Reply::read(&mut self.0)
     }
 
     /// The replies to encoded requests, as sent. A server with a damaged list may promise more

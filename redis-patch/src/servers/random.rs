@@ -10,6 +10,12 @@ impl Random {
         ((mixed ^ mixed >> 31) % bound as u64) as usize
     }
 
+    /// From 0 up to 1.
+    pub fn fraction(&mut self) -> f64 {
+        const STEPS: usize = 1 << 30;
+        self.below(STEPS) as f64 / STEPS as f64
+    }
+
     pub fn one_in(&mut self, odds: usize) -> bool {
         self.below(odds) == 0
     }

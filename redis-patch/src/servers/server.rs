@@ -1,7 +1,7 @@
 //! A server of our own, on a unix socket in a private folder. Dropping it ends both.
 
 use std::fs::{self, File};
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -9,7 +9,8 @@ use std::{io, thread};
 
 use super::client::{Client, Reply, Request};
 use crate::folder::Folder;
-use crate::{Result, cannot, contains, process};
+use crate::output::plain;
+use crate::{Result, cannot, confine, contains, process};
 
 const POLL: Duration = Duration::from_millis(5);
 
@@ -54,7 +55,8 @@ impl Process {
         let end = lines.iter().position(|line| line.contains("Checking RDB file"));
         let lines = &lines[..end.filter(|_| report.is_none()).unwrap_or(lines.len())];
         let first = report.map_or(lines.len().saturating_sub(3), |at| at + 1);
-        let words: String = lines[first..].iter().take(4).flat_map(|line| ["\n  ", line]).collect();
+        let words: String =
+            lines[first..].iter().take(4).map(|line| "\n  ".to_owned() + &plain(line)).collect();
         let cause = match status.signal() {
             Some(9) => "was killed, as the kernel does when memory runs out".into(),
             _ => format!("stopped ({status})"),
@@ -99,22 +101,27 @@ impl Server {
     /// Returns once the server listens, which is before it has loaded the folder's dump.rdb.
     pub fn start_in(folder: Folder, binary: &Path, settings: &[&str]) -> Result<Self> {
         let cannot_run = |error| format!("cannot run {}: {error}", binary.display());
-        let binary = binary.canonicalize().map_err(cannot_run)?;
+        let program = binary.canonicalize().map_err(cannot_run)?;
         let mut lines = vec!["port 0", "bind 127.0.0.1", "unixsocket socket", "save \"\""];
         // Redis 7 needs this setting, and earlier releases refuse it.
-        if contains(&fs::read(&binary).map_err(cannot_run)?, b"enable-debug-command") {
+        if contains(&fs::read(&program).map_err(cannot_run)?, b"enable-debug-command") {
             lines.push("enable-debug-command yes");
         }
         lines.extend(settings);
         let spawn = || {
             fs::write(folder.path().join("server.conf"), lines.join("\n") + "\n")?;
             let log = File::create(folder.path().join("log"))?;
-            let mut command = Command::new(&binary);
-            command.arg("./server.conf").current_dir(folder.path());
+            let mut command = Command::new(&program);
+            if settings.iter().any(|line| line.starts_with("loadmodule ")) {
+                confine::to_folder(&mut command, folder.path())?;
+            }
+            // A distribution has one file for the server and its checkers, which goes by this name.
+            command.arg0("redis-server").arg("./server.conf").current_dir(folder.path());
             command.stdin(Stdio::null()).stderr(log.try_clone()?).stdout(log);
             process::bind_to_this_thread(&mut command).spawn()
         };
-        let mut process = Process { child: spawn().map_err(cannot_run)?, binary, folder };
+        let mut process =
+            Process { child: spawn().map_err(cannot_run)?, binary: binary.into(), folder };
         Ok(Self { client: process.connect()?, process })
     }
 
@@ -151,6 +158,19 @@ impl Server {
         let text = self.order("INFO")?.text();
         let value = text.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
         Ok(value.unwrap_or_default().into())
+    }
+
+    /// The value of a setting, if this release has it.
+    pub fn setting(&mut self, name: &str) -> Result<Option<String>> {
+        Ok(self.order(&format!("CONFIG GET {name}"))?.items().get(1).map(Reply::text))
+    }
+
+    pub fn used_memory(&mut self) -> Result<u64> {
+        Ok(self.info("used_memory")?.parse().unwrap_or(0))
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.process.folder.path()
     }
 
     pub fn id(&self) -> u32 {

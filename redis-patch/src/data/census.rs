@@ -1,0 +1,115 @@
+//! Whether two servers hold the same data.
+
+use super::fingerprint::{Fingerprint, Likeness, Looker};
+use super::{Key, Pair};
+use crate::Result;
+use crate::servers::client::{Reply, Request, preview};
+
+const MOST_NAMED: usize = 10;
+
+#[derive(Default)]
+pub struct Census {
+    pub databases: usize,
+    pub keys: u64,
+    /// Keys whose DUMP cannot be compared byte for byte.
+    pub unordered: u64,
+    pub differing: u64,
+    pub first_differences: Vec<String>,
+}
+
+impl Census {
+    /// Compares every key, and the functions. `visit` gets each key as the second server has it.
+    pub fn of_all(
+        pair: &mut Pair,
+        likeness: Likeness,
+        mut visit: impl FnMut(Key, &Fingerprint),
+    ) -> Result<Self> {
+        let (mut census, looker) = (Self::default(), Looker::new(pair, likeness)?);
+        census.databases = pair.scan("Comparing every key", |pair, database, names| {
+            census.compare(pair, &looker, database, names, &mut visit)
+        })?;
+        census.compare_functions(pair)?;
+        Ok(census)
+    }
+
+    /// `keys` are in the order of their databases.
+    pub fn of_some(pair: &mut Pair, keys: &[&Key]) -> Result<Self> {
+        let (mut census, looker) = (Self::default(), Looker::new(pair, Likeness::Bytes)?);
+        for page in keys.chunk_by(|a, b| a.database == b.database).flat_map(|run| run.chunks(1000))
+        {
+            let names: Vec<_> = page.iter().map(|key| &key.name[..]).collect();
+            pair.select(page[0].database)?;
+            census.compare(pair, &looker, page[0].database, &names, &mut |_, _| {})?;
+        }
+        Ok(census)
+    }
+
+    fn compare(
+        &mut self,
+        pair: &mut Pair,
+        looker: &Looker,
+        database: u32,
+        names: &[&[u8]],
+        visit: &mut impl FnMut(Key, &Fingerprint),
+    ) -> Result<()> {
+        for (&name, mut both) in names.iter().zip(looker.take(pair, names)?) {
+            if looker.difference(&both).is_some() {
+                // Once a difference is certain, no other is worth waiting for.
+                both = looker.retake(pair, name, self.differing == 0)?;
+            }
+            if let Some(difference) = looker.difference(&both) {
+                self.note(format!("db {database}, \"{}\": {difference}", preview(name, 80)));
+            } else if !both[1].exists() {
+                continue;
+            }
+            self.keys += 1;
+            self.unordered += u64::from(both[1].is_unordered());
+            visit(Key { database, name: name.into() }, &both[1]);
+        }
+        Ok(())
+    }
+
+    /// Before Redis 7, both refuse the command, and so list none.
+    fn compare_functions(&mut self, pair: &mut Pair) -> Result<()> {
+        let [stock, patched] =
+            pair.call_all(&[Request::new("FUNCTION LIST WITHCODE")])?.map(|replies| {
+                let field = |library: &Reply, name| {
+                    library.field(name).map_or(Vec::new(), |it| it.bytes().into())
+                };
+                let libraries = replies[0]
+                    .items()
+                    .iter()
+                    .map(|it| (field(it, "library_name"), field(it, "library_code")));
+                std::collections::BTreeMap::from_iter(libraries)
+            });
+        let names = stock.keys().chain(patched.keys().filter(|&name| !stock.contains_key(name)));
+        for name in names.filter(|&name| stock.get(name) != patched.get(name)) {
+            self.note(format!(
+                "the function library \"{}\": other code, or only in one",
+                preview(name, 80)
+            ));
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, difference: String) {
+        self.differing += 1;
+        if self.first_differences.len() < MOST_NAMED {
+            self.first_differences.push(difference);
+        }
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        serde_json::json!({
+            "same": self.differing == 0,
+            "keys": self.keys,
+            "differing": self.differing,
+            "first_differences": self.first_differences,
+        })
+    }
+
+    /// One on each line, indented.
+    pub fn listed_differences(&self) -> String {
+        self.first_differences.iter().map(|line| format!("           {line}\n")).collect()
+    }
+}

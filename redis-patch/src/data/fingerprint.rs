@@ -1,0 +1,251 @@
+//! Whether a key is the same in both servers, though time passes between the two looks.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+use super::Pair;
+use crate::Result;
+use crate::servers::client::{Reply, Request};
+use crate::servers::server::pause;
+
+/// A server holds its replies in memory, so DUMPs are asked for about this much at a time.
+const DUMP_BYTES: u64 = 8 << 20;
+const TYPES: [&str; 6] = ["string", "list", "set", "zset", "hash", "stream"];
+/// In INFO keyspace, the number of hashes with a field that expires, in Redis and in Valkey.
+const FIELD_EXPIRY_COUNTS: [&str; 2] = ["subexpiry=", "keys_with_volatile_items="];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Likeness {
+    /// The same values, stored in the same way.
+    Bytes,
+    /// The same values, for servers with different settings.
+    Values,
+}
+
+#[derive(Clone)]
+pub struct Fingerprint {
+    pub kind: String,
+    pub encoding: String,
+    pub memory: u64,
+    /// When it expires, as nearly as can be told, in milliseconds. Negative if it does not.
+    expiry: RangeInclusive<i64>,
+    digest: Reply,
+    /// `None` if there is no such key.
+    dump: Option<u64>,
+    /// When each field expires, where the DUMP does not show that.
+    field_expiry: u64,
+}
+
+impl Fingerprint {
+    pub fn exists(&self) -> bool {
+        self.dump.is_some()
+    }
+
+    /// Each process fills a hash table in an order of its own, and a module's type may have one.
+    pub fn is_unordered(&self) -> bool {
+        self.encoding == "hashtable" || !TYPES.contains(&&*self.kind)
+    }
+
+    /// `facts` are the replies to [`Looker::ask_facts`].
+    fn from_facts(facts: &[Reply]) -> Self {
+        let now = |time: &Reply| {
+            let part = |at: usize| {
+                time.items().get(at).and_then(|it| it.text().parse::<i64>().ok()).unwrap_or(0)
+            };
+            part(0) * 1000 + part(1) / 1000
+        };
+        let expiry = match &facts[3..] {
+            [before, Reply::Int(left @ 0..), after] => {
+                now(before) + left - 1..=now(after) + left + 1
+            }
+            [time] | [_, time, _] => time.int()..=time.int(),
+            _ => unreachable!("there are no other questions"),
+        };
+        let (kind, encoding, memory) = (facts[0].text(), facts[1].text(), facts[2].int() as u64);
+        Self { kind, encoding, memory, expiry, digest: Reply::Nil, dump: None, field_expiry: 0 }
+    }
+
+    fn set_dump(&mut self, dump: &Reply) -> Result<()> {
+        self.dump = match dump {
+            Reply::Bytes(bytes) if self.is_unordered() => Some(hash_of(bytes.len())),
+            Reply::Bytes(bytes) => Some(hash_of(bytes)),
+            Reply::Error(error) => return Err(format!("a server refuses DUMP: {error}")),
+            _ => None,
+        };
+        Ok(())
+    }
+}
+
+fn hash_of(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// Takes fingerprints, in the way that a pair's release allows.
+pub struct Looker {
+    likeness: Likeness,
+    has_expiry_time: bool,
+    has_field_expiry: bool,
+}
+
+impl Looker {
+    pub fn new(pair: &mut Pair, likeness: Likeness) -> Result<Self> {
+        let keyspace = pair.keyspace()?;
+        let counts = FIELD_EXPIRY_COUNTS.iter().flat_map(|name| keyspace.split(name).skip(1));
+        let has_field_expiry = counts.into_iter().any(|count| !count.starts_with('0'));
+        Ok(Self { likeness, has_expiry_time: pair.has_command("PEXPIRETIME")?, has_field_expiry })
+    }
+
+    pub fn difference(&self, both @ [stock, patched]: &[Fingerprint; 2]) -> Option<String> {
+        let overlap = stock.expiry.start().max(patched.expiry.start())
+            <= stock.expiry.end().min(patched.expiry.end());
+        Some(match (stock.exists(), patched.exists()) {
+            (false, false) => return None,
+            (true, false) => "only in stock".into(),
+            (false, true) => "only in patched".into(),
+            _ if stock.digest != patched.digest => "another digest".into(),
+            _ if stock.encoding != patched.encoding && self.likeness == Likeness::Bytes => {
+                format!("{} in stock, {} in patched", stock.encoding, patched.encoding)
+            }
+            _ if stock.field_expiry != patched.field_expiry => {
+                "another time of expiry in a field".into()
+            }
+            _ if stock.dump != patched.dump && self.is_stored_alike(both) => "another DUMP".into(),
+            _ if !overlap => "another time of expiry".into(),
+            _ => return None,
+        })
+    }
+
+    fn is_stored_alike(&self, [stock, patched]: &[Fingerprint; 2]) -> bool {
+        self.likeness == Likeness::Bytes
+            || stock.encoding == patched.encoding && stock.kind != "list"
+    }
+
+    fn ask_facts(&self, key: &[u8]) -> Vec<Request> {
+        let about = |command| Request::new(command).with(key);
+        let mut requests = vec![
+            about("TYPE"),
+            about("OBJECT ENCODING"),
+            about("MEMORY USAGE").with("SAMPLES").with("0"),
+        ];
+        match self.has_expiry_time {
+            true => requests.push(about("PEXPIRETIME")),
+            false => requests.extend([Request::new("TIME"), about("PTTL"), Request::new("TIME")]),
+        }
+        requests
+    }
+
+    pub fn take(&self, pair: &mut Pair, keys: &[&[u8]]) -> Result<Vec<[Fingerprint; 2]>> {
+        let requests: Vec<_> = keys.iter().flat_map(|key| self.ask_facts(key)).collect();
+        let (facts, each) = (pair.call_all(&requests)?, requests.len() / keys.len());
+        let of_key = |key: usize| {
+            [0, 1].map(|side| Fingerprint::from_facts(&facts[side][each * key..][..each]))
+        };
+        let mut prints: Vec<_> = (0..keys.len()).map(of_key).collect();
+
+        let (mut first, mut bytes) = (0, 0);
+        for last in 0..keys.len() {
+            bytes += prints[last][0].memory;
+            if bytes >= DUMP_BYTES || last + 1 == keys.len() {
+                self.add_contents(pair, &keys[first..=last], &mut prints[first..=last])?;
+                (first, bytes) = (last + 1, 0);
+            }
+        }
+        Ok(prints)
+    }
+
+    fn add_contents(
+        &self,
+        pair: &mut Pair,
+        keys: &[&[u8]],
+        prints: &mut [[Fingerprint; 2]],
+    ) -> Result<()> {
+        let ask = |key: &&[u8]| {
+            ["DEBUG DIGEST-VALUE", "DUMP"].map(|command| Request::new(command).with(key))
+        };
+        for (side, replies) in
+            pair.call_all(&Vec::from_iter(keys.iter().flat_map(ask)))?.iter().enumerate()
+        {
+            for (both, replies) in prints.iter_mut().zip(replies.chunks(2)) {
+                both[side].digest = replies[0].clone();
+                both[side].set_dump(&replies[1])?;
+            }
+        }
+        for (key, both) in keys.iter().zip(prints).filter(|_| self.has_field_expiry) {
+            if both[0].kind == "hash" && (both[0].is_unordered() || !self.is_stored_alike(both)) {
+                let times = ask_of_each_field(pair, "HPEXPIRETIME", key)?.1;
+                [both[0].field_expiry, both[1].field_expiry] = times.map(hash_of);
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks again at a key that differed. If it expired in between, it is now gone from both.
+    pub fn retake(&self, pair: &mut Pair, key: &[u8], may_wait: bool) -> Result<[Fingerprint; 2]> {
+        let look = |pair: &mut Pair| Ok::<_, String>(self.take(pair, &[key])?.remove(0));
+        let mut both = look(pair)?;
+        if self.difference(&both).is_some() {
+            forget_idempotent_ids(pair, key)?;
+            both = look(pair)?;
+        }
+        let is_unsettled = |both: &[Fingerprint; 2]| {
+            self.difference(both).is_some() && both.iter().any(|one| one.kind == "hash")
+        };
+        if may_wait && self.has_field_expiry && is_unsettled(&both) {
+            settle_expiring_fields(pair, key, None)?;
+            // Fields that have expired stay in a DUMP until each server gets round to them.
+            let started = Instant::now();
+            while is_unsettled(&both) && started.elapsed() < Duration::from_secs(5) {
+                pause()?;
+                both = look(pair)?;
+            }
+        }
+        Ok(both)
+    }
+}
+
+/// The fields that the first server has, and what `command` says of each in both.
+fn ask_of_each_field(
+    pair: &mut Pair,
+    command: &str,
+    key: &[u8],
+) -> Result<(Vec<Reply>, [Vec<i64>; 2])> {
+    let fields = pair.0[0].call(&Request::new("HKEYS").with(key))?.items().to_vec();
+    let ask = |fields: &[Reply]| {
+        let start = Request::new(command).with(key).with("FIELDS").with(fields.len().to_string());
+        fields.iter().map(Reply::bytes).fold(start, Request::with)
+    };
+    let replies = pair.call_all(&Vec::from_iter(fields.chunks(10_000).map(ask)))?;
+    Ok((
+        fields,
+        replies.map(|replies| replies.iter().flat_map(Reply::items).map(Reply::int).collect()),
+    ))
+}
+
+/// Removes from both copies of a hash the fields that have under a minute left. Given a time, it
+/// removes only those that are all but gone, and has the others expire then.
+pub fn settle_expiring_fields(pair: &mut Pair, key: &[u8], later: Option<&str>) -> Result<()> {
+    let (fields, [times, _]) = ask_of_each_field(pair, "HPTTL", key)?;
+    let about = |command| Request::new(command).with(key);
+    let settle = |(field, &left): (&Reply, &i64)| match (left, later) {
+        (..0, _) | (60_000.., None) => None,
+        (3000.., Some(time)) => {
+            Some(about("HPEXPIREAT").with(time).with("FIELDS").with("1").with(field.bytes()))
+        }
+        _ => Some(about("HDEL").with(field.bytes())),
+    };
+    pair.call_all(&Vec::from_iter(fields.iter().zip(&times).filter_map(settle))).map(drop)
+}
+
+/// A stream's DUMP holds the ids of `XADD ... IDMP`, which each server drops in its own time. A
+/// change of their lifetime drops them all.
+fn forget_idempotent_ids(pair: &mut Pair, key: &[u8]) -> Result<()> {
+    let [info, _] = pair.call_all(&[Request::new("XINFO STREAM").with(key)])?;
+    if info[0].field("iids-added").is_some_and(|added| added.int() > 0) {
+        let last = |seconds| Request::new("XCFGSET").with(key).with("IDMP-DURATION").with(seconds);
+        pair.call_all(&["1", "2"].map(last))?;
+    }
+    Ok(())
+}

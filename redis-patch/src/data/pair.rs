@@ -1,0 +1,103 @@
+//! Two servers with the same keys. The first is stock, with the operator's settings.
+
+use std::collections::{BTreeSet, HashSet};
+use std::hash::{BuildHasher, RandomState};
+use std::thread;
+
+use crate::Result;
+use crate::progress::Progress;
+use crate::servers::client::{Reply, Request};
+use crate::servers::server::Server;
+
+#[derive(Clone)]
+pub struct Key {
+    pub database: u32,
+    pub name: Vec<u8>,
+}
+
+pub struct Pair(pub [Server; 2]);
+
+impl Pair {
+    /// The replies of each, which work at the same time.
+    pub fn call_all(&mut self, requests: &[Request]) -> Result<[Vec<Reply>; 2]> {
+        let [stock, patched] = &mut self.0;
+        thread::scope(|scope| {
+            let second = scope.spawn(|| patched.call_all(requests));
+            Ok([stock.call_all(requests)?, second.join().expect("a call does not panic")?])
+        })
+    }
+
+    /// Ends the second.
+    pub fn into_first(self) -> Server {
+        let [first, _] = self.0;
+        first
+    }
+
+    pub fn order(&mut self, line: &str) -> Result<[Reply; 2]> {
+        Ok([self.0[0].order(line)?, self.0[1].order(line)?])
+    }
+
+    pub fn select(&mut self, database: u32) -> Result<()> {
+        self.order(&format!("SELECT {database}")).map(drop)
+    }
+
+    pub fn used_memory(&mut self) -> Result<[u64; 2]> {
+        Ok([self.0[0].used_memory()?, self.0[1].used_memory()?])
+    }
+
+    pub fn has_listpack_hashes(&mut self) -> Result<bool> {
+        Ok(self.0[1].setting("hash-max-listpack-entries")?.is_some())
+    }
+
+    pub fn has_command(&mut self, name: &str) -> Result<bool> {
+        Ok(self.0[0].order(&format!("COMMAND INFO {name}"))?.items().first() != Some(&Reply::Nil))
+    }
+
+    /// The lines of INFO keyspace, from both.
+    pub fn keyspace(&mut self) -> Result<String> {
+        Ok(self.order("INFO keyspace")?.map(|reply| reply.text()).concat())
+    }
+
+    /// Shows `visit` each key of either server once, a page at a time, with its database selected.
+    /// Returns how many databases have keys.
+    pub fn scan(
+        &mut self,
+        stage: &str,
+        mut visit: impl FnMut(&mut Self, u32, &[&[u8]]) -> Result<()>,
+    ) -> Result<usize> {
+        let parse = |line: &str| {
+            let (database, rest) = line.strip_prefix("db")?.split_once(":keys=")?;
+            Some((database.parse::<u32>().ok()?, rest.split(',').next()?.parse::<u64>().ok()?))
+        };
+        let (databases, sizes): (BTreeSet<_>, Vec<_>) =
+            self.keyspace()?.lines().filter_map(parse).unzip();
+        let (mut progress, mut done, total) =
+            (Progress::new(stage), 0, sizes.iter().sum::<u64>() / 2);
+        let hashers = [RandomState::new(), RandomState::new()];
+        for &database in &databases {
+            self.select(database)?;
+            // SCAN may repeat a key, and the second server repeats the first's.
+            let mut seen = HashSet::new();
+            for side in [0, 1] {
+                let mut cursor = Some("0".to_owned());
+                while let Some(at) = cursor {
+                    let page = self.0[side].order(&format!("SCAN {at} COUNT 1000"))?;
+                    let [next, keys] = page.items() else {
+                        return Err("SCAN gave an odd reply".into());
+                    };
+                    cursor = Some(next.text()).filter(|next| next != "0");
+                    let is_new =
+                        |key: &&[u8]| seen.insert(hashers.each_ref().map(|it| it.hash_one(key)));
+                    let keys: Vec<_> =
+                        keys.items().iter().map(Reply::bytes).filter(is_new).collect();
+                    if !keys.is_empty() {
+                        visit(self, database, &keys)?;
+                    }
+                    done += keys.len() as u64;
+                    progress.show(done, total);
+                }
+            }
+        }
+        Ok(databases.len())
+    }
+}

@@ -1,0 +1,27 @@
+//! A fair sample of some keys, however many there turn out to be.
+
+use super::Key;
+use crate::servers::random::Random;
+
+pub struct Sample {
+    pub keys: Vec<Key>,
+    /// How many it stands for.
+    pub population: u64,
+    capacity: usize,
+    random: Random,
+}
+
+impl Sample {
+    pub fn new(capacity: usize) -> Self {
+        Self { keys: Vec::new(), population: 0, capacity, random: Random(1) }
+    }
+
+    pub fn offer(&mut self, key: Key) {
+        self.population += 1;
+        if self.keys.len() < self.capacity {
+            self.keys.push(key);
+        } else if let Some(slot) = self.keys.get_mut(self.random.below(self.population as usize)) {
+            *slot = key;
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! What a server's binary says of itself.
+
+use std::fs;
+use std::path::Path;
+
+use crate::banner::{self, Banner};
+use crate::{Result, cannot, tell};
+
+/// What is replaced in the patched server.
+pub struct Patch {
+    formats: String,
+    report: Vec<String>,
+}
+
+impl Patch {
+    pub fn of(stock: &Path, patched: &Path) -> Result<Self> {
+        let (stock_name, patched_name) = (stock.display(), patched.display());
+        match (Self::found_in(stock)?, Self::found_in(patched)?) {
+            (None, Some(patch)) => Ok(patch),
+            (Some(_), Some(patch)) => {
+                tell(format_args!("Note: {stock_name} is not stock. It uses this library too."));
+                Ok(patch)
+            }
+            (Some(_), None) => Err(format!(
+                "{patched_name} is not patched, and {stock_name} is: name the stock one first"
+            )),
+            (None, None) => Err(format!(
+                "{patched_name} is not patched: run redis-patch/apply --all on its tree, and then make"
+            )),
+        }
+    }
+
+    fn found_in(server: &Path) -> Result<Option<Self>> {
+        let bytes = fs::read(server).map_err(cannot("read", server))?;
+        if !banner::is_server(&bytes) {
+            return Err(format!("{} is not a Redis or Valkey server", server.display()));
+        }
+        let report = banner::report_in(&bytes);
+        Ok(Banner::find(&bytes).map(|banner| Self { formats: banner.formats, report }))
+    }
+
+    /// The answers of OBJECT ENCODING for which this library does the work.
+    pub fn encodings(&self, has_listpack_hashes: bool) -> Vec<&'static str> {
+        let has_listpack = self.formats.contains("listpack");
+        let mut encodings = vec!["ziplist"];
+        encodings.extend(["listpack", "listpackex", "stream"].iter().filter(|_| has_listpack));
+        encodings.extend((has_listpack || !has_listpack_hashes).then_some("quicklist"));
+        encodings
+    }
+
+    /// Why the patched server may gain less than it could.
+    pub fn notes(&self, has_listpack_hashes: bool) -> Vec<String> {
+        if has_listpack_hashes && !self.formats.contains("listpack") {
+            return vec![
+                "Only the ziplist is replaced. From Redis 7 on, the gain needs apply --all.".into(),
+            ];
+        }
+        if self.formats.contains("quicklist") {
+            return Vec::new();
+        }
+        let reason = self
+            .report
+            .iter()
+            .find_map(|line| line.trim().strip_prefix("quicklist.c stays in C: "));
+        let reason = reason.unwrap_or("apply was run without --all");
+        vec![format!(
+            "quicklist.c stays in C ({reason}), so long lists gain only inside their nodes."
+        )]
+    }
+}

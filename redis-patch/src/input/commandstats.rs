@@ -1,0 +1,76 @@
+//! How often the operator's clients call each command, from the output of `INFO commandstats`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::text;
+use crate::Result;
+use crate::output::plain;
+
+/// By the command's name, in capitals.
+#[derive(Default)]
+pub struct Calls(pub BTreeMap<String, u64>);
+
+impl Calls {
+    /// The files, and the servers within one, add up.
+    pub fn read(paths: &[PathBuf]) -> Result<Self> {
+        let mut calls = Self::default();
+        for path in paths {
+            let (name, mut found) = (path.display(), 0);
+            for (number, line) in text::lines(&text::read(path)?) {
+                let added = calls.add(&String::from_utf8_lossy(line));
+                found += added.map_err(|cause| format!("{name}, line {number}: {cause}"))?;
+            }
+            if found == 0 {
+                return Err(format!(
+                    "{name} has no line like `cmdstat_hget:calls=12,...`. Plain INFO leaves those out: save the output of INFO commandstats"
+                ));
+            }
+        }
+        Ok(calls)
+    }
+
+    /// Returns how many commands the line has. A client that quotes the reply puts all on one.
+    fn add(&mut self, line: &str) -> Result<usize> {
+        let line = line.to_ascii_uppercase();
+        let entries: Vec<_> = line
+            .split("CMDSTAT_")
+            .skip(1)
+            .filter(|_| !line.starts_with("# ") || line.contains("\\N"))
+            .collect();
+        for entry in &entries {
+            let parsed = entry.split_once(':').and_then(|(name, fields)| {
+                let mut fields = fields.split([',', '\\', '"']).map(str::trim);
+                let calls = fields.find_map(|field| field.strip_prefix("CALLS="))?;
+                // As in `calls=1,234`.
+                fields
+                    .next()
+                    .is_none_or(|next| !next.starts_with(char::is_numeric))
+                    .then_some(())?;
+                Some((name, calls.parse::<u64>().ok()?))
+            });
+            let (name, calls) = parsed.ok_or_else(|| {
+                format!("`{}` has no number of calls", plain(&entry.to_lowercase()))
+            })?;
+            let total =
+                self.0.entry(plain(name.split('|').next().unwrap_or(name).trim())).or_default();
+            *total = total.saturating_add(calls);
+        }
+        Ok(entries.len())
+    }
+}
+
+#[test]
+fn calls_add_up_however_they_were_saved() {
+    let mut calls = Calls::default();
+    assert_eq!(calls.add("cmdstat_hget:calls=5,usec=7"), Ok(1));
+    assert_eq!(
+        calls.add(
+            r##""# Commandstats\r\ncmdstat_hget:calls=2,usec=1\r\ncmdstat_config|get:calls=1\r\n""##
+        ),
+        Ok(2)
+    );
+    assert_eq!(Vec::from_iter(calls.0.clone()), [("CONFIG".into(), 1), ("HGET".into(), 7)]);
+    assert!(calls.add("cmdstat_hget:calls=1,234,usec=7").is_err());
+    assert!(calls.add("cmdstat_hget:usec=7").is_err());
+}

@@ -1,0 +1,178 @@
+//! What an operator brings to `compare` and `tune`, and starting servers on it.
+
+mod binary;
+mod commandstats;
+mod config;
+mod diagnosis;
+mod snapshot;
+mod text;
+mod unpack;
+
+use std::cell::Cell;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+pub use self::binary::Patch;
+pub use self::commandstats::Calls;
+use self::config::Config;
+use self::snapshot::Snapshot;
+use crate::folder::Folder;
+use crate::options::Options;
+use crate::progress::Progress;
+use crate::servers::server::{Log, Server, pause};
+use crate::{Result, confine, process, tell};
+
+/// Left to whatever else runs on this machine, which may be the operator's own server.
+const RESERVE: u64 = 128 << 20;
+/// For a snapshot that has more than the default of 16, when no setting says how many.
+const MANY_DATABASES: &str = "databases 1024";
+
+#[derive(Clone, Copy)]
+pub enum Build {
+    Stock,
+    Patched,
+}
+
+/// The command line's share of that, with the small files read.
+pub struct Named {
+    binaries: [PathBuf; 2],
+    data: PathBuf,
+    config: Config,
+    calls: Option<Calls>,
+    /// Every file that the run reads.
+    pub files: Vec<PathBuf>,
+}
+
+impl Named {
+    /// Takes all that is left of the command line.
+    pub fn take_from(options: &mut Options) -> Self {
+        let mut config = Config::default();
+        while let Some(path) = options.path("--config") {
+            config.read(&path).unwrap_or_else(|cause| options.misuse(&cause));
+        }
+        let stats = Vec::from_iter(std::iter::from_fn(|| options.path("--commandstats")));
+        let calls = (!stats.is_empty()).then(|| Calls::read(&stats));
+        let calls = calls.transpose().unwrap_or_else(|cause| options.misuse(&cause));
+        while let Some((name, value)) = options.any_value() {
+            config.set(&name, &value).unwrap_or_else(|cause| options.misuse(&cause));
+        }
+        let [stock, patched, data] =
+            options.paths_or("name the stock server, the patched one and a snapshot");
+        let files =
+            [&config.files[..], &stats, &[stock.clone(), patched.clone(), data.clone()]].concat();
+        Self { binaries: [stock, patched], data, config, calls, files }
+    }
+}
+
+pub struct Inputs {
+    pub patch: Patch,
+    pub calls: Option<Calls>,
+    binaries: [PathBuf; 2],
+    config: Config,
+    snapshot: Snapshot,
+    has_many_databases: Cell<bool>,
+}
+
+impl Inputs {
+    pub fn open(Named { binaries, data, config, calls, .. }: Named) -> Result<Self> {
+        let patch = Patch::of(&binaries[0], &binaries[1])?;
+        if config.has_modules() && !confine::can_confine_files() {
+            tell(
+                "Note: this kernel has no Landlock, so nothing stops a module from writing where its arguments say.",
+            );
+        }
+        let snapshot = Snapshot::copy(&data)?;
+        let has_many_databases = Cell::new(snapshot.is_aof);
+        let mut this = Self { patch, calls, binaries, config, snapshot, has_many_databases };
+        if this.snapshot.is_aof {
+            this.replay()?;
+        }
+        Ok(this)
+    }
+
+    /// Turns an AOF into a snapshot, since two replays of it need not give the same bytes.
+    fn replay(&mut self) -> Result<()> {
+        let settings = ["appendonly yes", "appendfilename data.aof", "aof-load-truncated no"];
+        let settings = settings.map(String::from);
+        let [mut server] =
+            self.load("Replaying the AOF in the stock server", [(Build::Stock, &settings)])?;
+        for line in ["CONFIG SET appendonly no", "CONFIG SET rdbcompression yes", "SAVE"] {
+            server.order(line)?;
+        }
+        self.has_many_databases.set(false);
+        self.snapshot.replace_by(&server.folder().join("dump.rdb"))
+    }
+
+    /// Servers that hold the data, each with some settings on top of the operator's.
+    pub fn load<const N: usize>(
+        &self,
+        stage: &str,
+        wanted: [(Build, &[String]); N],
+    ) -> Result<[Server; N]> {
+        let mut progress = Progress::new(stage);
+        loop {
+            let mut logs = Vec::new();
+            let obituary = match self.try_load(&wanted, &mut logs, &mut progress) {
+                Ok(servers) => return servers.try_into().map_err(|_| unreachable!("one for each")),
+                Err(obituary) => obituary,
+            };
+            let log = logs.iter().map(Log::read).collect::<String>().to_lowercase();
+            let needs_databases = log.contains("configured to handle more than");
+            if !needs_databases || self.has_many_databases.replace(true) {
+                return Err(diagnosis::explain(&self.snapshot, &obituary, &log));
+            }
+        }
+    }
+
+    fn try_load(
+        &self,
+        wanted: &[(Build, &[String])],
+        logs: &mut Vec<Log>,
+        progress: &mut Progress,
+    ) -> Result<Vec<Server>> {
+        let mut servers = Vec::new();
+        for &(build, more) in wanted {
+            let folder = Folder::new()?;
+            self.snapshot.link_into(&folder)?;
+            logs.push(Log::open(&folder)?);
+            servers.push(self.start(folder, &self.binaries[build as usize], more)?);
+        }
+        loop {
+            let percents = servers.iter_mut().map(percent_loaded).collect::<Result<Vec<_>>>()?;
+            let Some(percent) = percents.into_iter().flatten().min() else { return Ok(servers) };
+            if process::memory("MemAvailable").is_some_and(|bytes| bytes < RESERVE) {
+                return Err(format!("The load was stopped at {percent}%, before memory runs out."));
+            }
+            progress.show(percent, 100);
+            pause()?;
+        }
+    }
+
+    fn start(&self, folder: Folder, binary: &Path, more: &[String]) -> Result<Server> {
+        // With this, a DUMP is quick to make. Later lines win.
+        let mut lines = vec!["rdbcompression no"];
+        lines.extend(self.has_many_databases.get().then_some(MANY_DATABASES));
+        lines.extend(self.config.lines.iter().chain(more).map(String::as_str));
+        let server = Server::start_in(folder, binary, &lines)?;
+        // If memory does run out, the kernel takes these first. It may refuse the hint.
+        let _ = fs::write(format!("/proc/{}/oom_score_adj", server.id()), "1000");
+        Ok(server)
+    }
+
+    /// What the report must say about the data that was given.
+    pub fn notes(&self, server: &mut Server) -> Result<Vec<String>> {
+        let mut notes = self.snapshot.notes.clone();
+        if let Ok(expired @ 1..) = server.info("rdb_last_load_keys_expired")?.parse::<u64>() {
+            notes.push(format!(
+                "{expired} keys of the snapshot have expired since, and are left out."
+            ));
+        }
+        Ok(notes)
+    }
+}
+
+/// `None` once it has finished.
+fn percent_loaded(server: &mut Server) -> Result<Option<u64>> {
+    let percent = server.info("loading_loaded_perc")?;
+    Ok(percent.split('.').next().and_then(|whole| whole.parse().ok()))
+}

@@ -1,0 +1,212 @@
+//! The operator's data, as one file in a folder of ours: a snapshot, or an AOF.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use super::text;
+use super::unpack::Source;
+use crate::folder::Folder;
+use crate::servers::client::preview;
+use crate::{CRC64, Result, cannot, contains, process};
+
+const FIRST_WITH_CHECKSUM: &str = "REDIS0005";
+/// `redis-cli --rdb -` leaves the hexadecimal mark that ends a transfer.
+const MARK_LEN: u64 = 40;
+/// A field in the header of the snapshot that opens an AOF, before Redis 7 and from it on.
+const AOF_FIELDS: [&[u8]; 2] = [b"\x0caof-preamble\xc0\x01", b"\x08aof-base\xc0\x01"];
+const OTHER_PACKINGS: [(&str, usize, &[u8]); 6] = [
+    ("zstd", 0, b"\x28\xb5\x2f\xfd"),
+    ("xz", 0, b"\xfd7zXZ"),
+    ("bzip2", 0, b"BZh"),
+    ("lz4", 0, b"\x04\x22\x4d\x18"),
+    ("zip", 0, b"PK\x03\x04"),
+    ("tar", 257, b"ustar"),
+];
+
+/// How a file closes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    /// With an end mark and the right checksum.
+    Proven,
+    /// With an end mark, and no checksum to go by. Every list ends with that byte too.
+    Plausible,
+    Wrong,
+}
+
+pub struct Snapshot {
+    /// As the user named it.
+    pub path: PathBuf,
+    /// As in "REDIS0012".
+    pub signature: String,
+    /// It has commands, which a server must replay.
+    pub is_aof: bool,
+    pub notes: Vec<String>,
+    folder: Folder,
+    copy: File,
+}
+
+impl Snapshot {
+    /// Reads the data once, so that every server gets the same bytes even if it is being replaced.
+    pub fn copy(path: &Path) -> Result<Self> {
+        let folder = Folder::new()?;
+        let place = folder.path().join("data");
+        let mut copy = File::create_new(&place).map_err(cannot("create", &place))?;
+        let (manifest, mut head) = (manifest_at(path)?, Vec::new());
+        // The parts of an AOF, one after another, are an AOF as it was before Redis 7.
+        for part in manifest.as_deref().map_or(Ok(vec![path.into()]), parts_in)? {
+            let source = Source::open(&part)?;
+            if head.is_empty() {
+                head = source.head.clone();
+                check_opening(&part, &head, manifest.is_some())?;
+            }
+            source.append_to(&mut copy, folder.path())?;
+        }
+        let signature = preview(&head[..head.len().min(9)], 9);
+        let mut this =
+            Self { path: path.into(), signature, is_aof: false, notes: Vec::new(), folder, copy };
+        this.classify(&head, manifest.is_some()).map_err(cannot("read", &place))?;
+        Ok(this)
+    }
+
+    fn classify(&mut self, head: &[u8], is_from_manifest: bool) -> io::Result<()> {
+        let len = self.copy.metadata()?.len();
+        let mut tail = vec![0; len.min(MARK_LEN) as usize];
+        self.copy.read_exact_at(&mut tail, len - len.min(MARK_LEN))?;
+        let is_base = AOF_FIELDS.iter().any(|field| contains(head, field));
+        if !opens_as_snapshot(head) {
+            self.is_aof = true;
+        } else if tail.iter().all(u8::is_ascii_hexdigit)
+            && self.ending_at(len - tail.len() as u64)? != Ending::Wrong
+        {
+            self.copy.set_len(len - MARK_LEN)?;
+        } else if is_base || tail.ends_with(b"\r\n") {
+            self.is_aof = self.ending() == Ending::Wrong;
+        }
+        if self.is_aof {
+            self.notes.push("The file is an AOF. The stock server replayed all of it, and its snapshot of that was used.".into());
+        } else if !is_from_manifest && contains(head, AOF_FIELDS[1]) {
+            self.notes.push("The file is only the base of an AOF, so the commands in its .incr.aof files are left out. To include them, name its folder.".into());
+        }
+        Ok(())
+    }
+
+    /// Puts it where a server in `folder` will look, at no cost in disk.
+    pub fn link_into(&self, folder: &Folder) -> Result<()> {
+        let link = folder.path().join(if self.is_aof { "data.aof" } else { "dump.rdb" });
+        fs::hard_link(self.folder.path().join("data"), &link).map_err(cannot("create", &link))
+    }
+
+    /// Takes over the snapshot that a server has made of the AOF.
+    pub fn replace_by(&mut self, saved: &Path) -> Result<()> {
+        let place = self.folder.path().join("data");
+        self.copy = fs::rename(saved, &place)
+            .and_then(|()| File::open(&place))
+            .map_err(cannot("move", saved))?;
+        self.is_aof = false;
+        Ok(())
+    }
+
+    pub fn ending(&self) -> Ending {
+        self.copy.metadata().and_then(|it| self.ending_at(it.len())).unwrap_or(Ending::Wrong)
+    }
+
+    fn ending_at(&self, len: u64) -> io::Result<Ending> {
+        let mut ending = [0; 9];
+        let Some(mark_at) = len.checked_sub(9) else { return Ok(Ending::Wrong) };
+        self.copy.read_exact_at(&mut ending, mark_at)?;
+        let [mark, stored @ ..] = ending;
+        let has_checksum = self.signature.as_str() >= FIRST_WITH_CHECKSUM;
+        if 0xff != if has_checksum { mark } else { ending[8] } {
+            return Ok(Ending::Wrong);
+        } else if !has_checksum || stored == [0; 8] {
+            return Ok(Ending::Plausible);
+        }
+        let (mut chunk, mut sum) = (vec![0; 1 << 20], CRC64.digest());
+        for at in (0..=mark_at).step_by(chunk.len()).take_while(|_| !process::is_interrupted()) {
+            chunk.truncate((mark_at + 1 - at).try_into().unwrap_or(usize::MAX));
+            self.copy.read_exact_at(&mut chunk, at)?;
+            sum.update(&chunk);
+        }
+        Ok(if sum.finalize() == u64::from_le_bytes(stored) {
+            Ending::Proven
+        } else {
+            Ending::Wrong
+        })
+    }
+}
+
+fn opens_as_snapshot(head: &[u8]) -> bool {
+    [&b"REDIS"[..], b"VALKEY"]
+        .iter()
+        .any(|magic| head.starts_with(magic) || magic.starts_with(head))
+}
+
+fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<()> {
+    let name = path.display();
+    let is_packed = |(_, at, magic): &&(&str, usize, &[u8])| {
+        head.get(*at..).is_some_and(|it| it.starts_with(magic))
+    };
+    match head {
+        [] if may_be_empty => Ok(()),
+        [b'*', b'1'..=b'9', ..] | [b'#', b'T', b'S', b':', ..] => Ok(()),
+        _ if opens_as_snapshot(head) && head.len() >= 9 => Ok(()),
+        _ if opens_as_snapshot(head) => {
+            Err(format!("{name} is cut short: it has only {} bytes", head.len()))
+        }
+        _ => Err(match OTHER_PACKINGS.iter().find(is_packed) {
+            Some((packing, ..)) => format!(
+                "{name} is packed with {packing}, and only gzip is undone here: unpack it first"
+            ),
+            None => format!(
+                "{name} is not an RDB snapshot or an AOF: it opens with \"{}\"",
+                head[..head.len().min(9)].escape_ascii()
+            ),
+        }),
+    }
+}
+
+/// The manifest of an AOF in several parts, if `path` is one or is its folder.
+fn manifest_at(path: &Path) -> Result<Option<PathBuf>> {
+    let is_manifest = |path: &Path| path.extension().is_some_and(|it| it == "manifest");
+    if !path.is_dir() {
+        return Ok(is_manifest(path).then(|| path.into()));
+    }
+    let files =
+        fs::read_dir(path).map_err(cannot("read", path))?.flatten().map(|entry| entry.path());
+    match &Vec::from_iter(files.filter(|file| is_manifest(file)))[..] {
+        [manifest] => Ok(Some(manifest.clone())),
+        [] => Err(format!(
+            "{} is a folder, with no manifest of an AOF: name the snapshot in it",
+            path.display()
+        )),
+        _ => Err(format!("{} holds several AOFs: name the manifest of one", path.display())),
+    }
+}
+
+/// The base, and then the increments.
+fn parts_in(manifest: &Path) -> Result<Vec<PathBuf>> {
+    let (mut parts, name) = (Vec::new(), manifest.display());
+    for (number, line) in text::lines(&text::read(manifest)?) {
+        if line.is_empty() || line.starts_with(b"#") {
+            continue;
+        }
+        let words = text::words(line).unwrap_or_default();
+        let field = |name: &[u8]| {
+            words.chunks_exact(2).find(|pair| pair[0] == name).map(|pair| &pair[1][..])
+        };
+        let file = field(b"file").filter(|file| !file.contains(&b'/'));
+        let (file, kind) = file
+            .zip(field(b"type"))
+            .ok_or(format!("{name}, line {number}: it names no file of an AOF"))?;
+        let path = manifest.with_file_name(std::ffi::OsStr::from_bytes(file));
+        match kind {
+            b"b" => parts.insert(0, path),
+            b"i" => parts.push(path),
+            _ => {}
+        }
+    }
+    if parts.is_empty() { Err(format!("{name} names no file of an AOF")) } else { Ok(parts) }
+}

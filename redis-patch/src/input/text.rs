@@ -1,0 +1,96 @@
+//! Text files that people type or save, and the words of a line of redis.conf.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::{Result, cannot};
+
+const LARGEST: u64 = 64 << 20;
+
+/// The bytes of its text, with any byte order mark gone. PowerShell's `>` writes UTF-16.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(LARGEST).read_to_end(&mut bytes));
+    let is_too_large = read.map_err(cannot("read", path))? as u64 == LARGEST;
+    let from_utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units = Vec::from_iter(rest.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])));
+        String::from_utf16_lossy(&units).into_bytes()
+    };
+    let text = match &bytes[..] {
+        [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] => rest.into(),
+        _ => bytes,
+    };
+    if is_too_large || text.contains(&0) {
+        return Err(format!("{} is not a text file", path.display()));
+    }
+    Ok(text)
+}
+
+/// Each line with its number, whatever ends it.
+pub fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    let ending = if text.contains(&b'\n') { b'\n' } else { b'\r' };
+    (1..).zip(text.split(move |&byte| byte == ending).map(<[u8]>::trim_ascii))
+}
+
+/// A line's words, with quotes and escapes as a server takes them. `None` if a quote is not closed.
+pub fn words(line: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let (mut rest, mut words) = (line.trim_ascii_start(), Vec::new());
+    while !rest.is_empty() {
+        let (mut word, mut quote) = (Vec::new(), None);
+        loop {
+            let (byte, after) = match (quote, rest) {
+                (None, [] | [b' ' | b'\t', ..]) => break,
+                (Some(_), []) => return None,
+                (None, [opening @ (b'"' | b'\''), after @ ..]) => {
+                    (quote, rest) = (Some(*opening), after);
+                    continue;
+                }
+                (Some(opening), [closing, after @ ..]) if *closing == opening => {
+                    rest = after;
+                    break;
+                }
+                (Some(b'"'), [b'\\', escape @ ..]) => unescape(escape)?,
+                (Some(b'\''), [b'\\', b'\'', after @ ..]) => (b'\'', after),
+                (_, [byte, after @ ..]) => (*byte, after),
+            };
+            word.push(byte);
+            rest = after;
+        }
+        words.push(word);
+        rest = rest.trim_ascii_start();
+    }
+    Some(words)
+}
+
+/// The byte that an escape stands for, and what follows it.
+fn unescape(escape: &[u8]) -> Option<(u8, &[u8])> {
+    let digit = |byte: &u8| char::from(*byte).to_digit(16);
+    if let [b'x', high, low, after @ ..] = escape {
+        if let Some((high, low)) = digit(high).zip(digit(low)) {
+            return Some(((16 * high + low) as u8, after));
+        }
+    }
+    let (letter, after) = escape.split_first()?;
+    let known = b"nrtba".iter().position(|known| known == letter);
+    Some((known.map_or(*letter, |at| b"\n\r\t\x08\x07"[at]), after))
+}
+
+/// Spelled so that a server takes it for one word, whatever it holds.
+pub fn quoted(word: &[u8]) -> String {
+    format!("\"{}\"", word.escape_ascii())
+}
+
+#[test]
+fn a_word_survives_quoting() {
+    let line = br#"  a "b c\n\x41\"" 'd\'\n'  "" "#;
+    let expected = [&b"a"[..], b"b c\nA\"", b"d'\\n", b""].map(Vec::from);
+    assert_eq!(words(line).unwrap(), expected);
+    assert_eq!(
+        words(expected.each_ref().map(|word| quoted(word)).join(" ").as_bytes()).unwrap(),
+        expected
+    );
+    assert_eq!(words(b"a \"b"), None);
+}
