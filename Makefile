@@ -36,7 +36,7 @@ endif
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
-.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-server sweep \
+.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-server bench-memory sweep \
         install uninstall dist clean always
 .DELETE_ON_ERROR:
 
@@ -72,7 +72,7 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts
+	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts,operator
 
 test-slow:
 	@tests/run cross cmake,older-hosts,redis-8
@@ -100,6 +100,9 @@ bench:
 
 bench-server:
 	@benches/server $(RELEASE:%=--release %)
+
+bench-memory:
+	@benches/memory $(RELEASE:%=--release %)
 
 sweep:
 	@benches/server --sweep $(RELEASE:%=--release %)

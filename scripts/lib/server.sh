@@ -40,6 +40,17 @@ keep_stock_server() {
     cp "$server" "${server%server}cli" "$1/stock"
 }
 
+# build_pair RELEASE: sets $tree, which has a stock server in stock/ and a patched one in src/.
+build_pair() {
+    local source
+    source=$("$ROOT/scripts/get-redis" "$1")
+    tree=$BUILD/${source##*/}
+    copy_redis "$1" "$tree"
+    [[ -d $tree/stock ]] || step "Building stock $1" keep_stock_server "$tree"
+    step "Applying to $1" "$ROOT/redis-patch/apply" --all "$tree"
+    step "Building patched $1" make_redis "$tree"
+}
+
 # start_server BINARY [--SETTING VALUE]...: keeps its files in $data, which outlasts a restart.
 start_server() {
     if [[ -z ${data:-} ]]; then

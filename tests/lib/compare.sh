@@ -1,50 +1,32 @@
 # shellcheck shell=bash disable=SC2154 # The suite sets $tree, and start_server sets $data.
 # redis-patch/compare, on the stock and the patched server in $tree.
+source "$ROOT/tests/lib/operator.sh"
 
-# check_compare TITLE
+# check_compare TITLE: what depends on the release.
 check_compare() {
-    local stock patched folder=$scratch/compare-$BASHPID
-    local snapshot="$folder/their folder/dump.rdb"
-    stock=$(server_in "$tree/stock") patched=$(server_in "$tree/src")
-    mkdir -p "$folder/tmp" "${snapshot%/*}"
+    use_servers
     check "$1: compare finds the same data while keys expire" same_data_is_the_same
     check "$1: compare names the keys that differ" differences_are_named
+    check "$1: compare sees another expiry or function" hidden_differences_are_seen
     check "$1: compare names the cause of a failure" causes_are_named
-    check "$1: compare knows a snapshot that is cut short" cuts_are_named
-    check "$1: compare leaves nothing behind on Ctrl-C" interrupt_leaves_nothing
-}
-
-compare() {
-    TMPDIR=$folder/tmp "$ROOT/redis-patch/compare" "$@"
+    check "$1: compare replays an AOF" an_aof_is_replayed
 }
 
 same_data_is_the_same() {
     local report before command
     start_server "$stock"
     prints written cli --eval "$ROOT/tests/fixtures/snapshot.lua"
-    prints OK cli save
-    cp "$data/dump.rdb" "$snapshot"
+    save_as "$snapshot"
     before=$(stat -c '%n %y %z' "${snapshot%/*}" "$snapshot")
     report=$(compare "$stock" "$patched" "$snapshot")
     echo "$report"
     grep -E '^Data: +the same.* in 3 databases' <<<"$report"
-    for command in HGET HSET ZSCORE ZADD LINDEX LRANGE; do
+    grep -E '^Answers: the same' <<<"$report"
+    for command in HGET HMGET HSET HINCRBY ZSCORE ZADD LINDEX LRANGE LPOS XRANGE XADD; do
         grep -E "^ +$command +[0-9]+ +[0-9]+ +[0-9]+ +[0-9.]+" <<<"$report"
     done
     prints "${before/$'\n'/,}" stat -c '%n %y %z' "${snapshot%/*}" "$snapshot"
     prints "" ls -A "$folder/tmp"
-
-    printf 'port 1\ndir /nowhere\nhash-max-ziplist-entries 0\n' >"$folder/redis.conf"
-    never_says 'HGET|ZADD' compare --config "$folder/redis.conf" --zset-max-ziplist-entries 0 "$stock" "$patched" "$snapshot"
-}
-
-# impostor SHELL_CODE: a script that passes for the patched server, which it runs after that code.
-impostor() {
-    {
-        printf '#!/bin/bash\n# used_memory_rss: %s\n' "$(grep -aoE -m1 'enable-debug-command' "$patched" | head -n 1)"
-        printf '# ziplist-rs 0.1.0 (ziplist and listpack)\n%s\nexec %q "$@"\n' "$1" "$patched"
-    } >"$folder/impostor"
-    chmod +x "$folder/impostor"
 }
 
 differences_are_named() {
@@ -56,8 +38,7 @@ differences_are_named() {
     cli hset hash:1 field:1 changed
     cli del zset:1
     cli -n 3 set extra key
-    cli save
-    impostor "rm dump.rdb && cp $(printf %q "$data/dump.rdb") ."
+    impostor_holds
     if report=$(compare "$stock" "$folder/impostor" "$snapshot"); then
         die "it exits with 0: $report"
     fi
@@ -67,6 +48,46 @@ differences_are_named() {
     grep 'db 3, "extra": only in patched' <<<"$report"
     impostor 'echo list-compress-depth 1 >>server.conf'
     fails_with '"long list": another DUMP' compare "$stock" "$folder/impostor" "$snapshot"
+}
+
+# differs_by WORDS COMMAND...: once the running server has run it. If the release lacks it, no matter.
+differs_by() {
+    save_as "$folder/before.rdb"
+    [[ $(cli "${@:2}") != ERR* ]] || return 0
+    impostor_holds
+    fails_with "$1" compare "$stock" "$folder/impostor" "$folder/before.rdb"
+    echo "ok $1"
+}
+
+hidden_differences_are_seen() {
+    local code="#!lua name=library"$'\n'"redis.register_function('f', function() return 1 end)"
+    start_server "$stock"
+    cli eval "for n = 1, 600 do redis.call('hset', 'large', n, n) end" 0
+    cli hpexpireat large 4000000000000 fields 2 1 2
+    cli psetex key 900000 value
+    cli function load "$code"
+    differs_by '"key": another time of expiry' pexpire key 901000
+    differs_by '"large": another time of expiry in a field' hpexpireat large 4000000000001 fields 1 2
+    differs_by 'the function library "library"' function load replace "${code/1/2}"
+}
+
+an_aof_is_replayed() {
+    local aof
+    start_server "$stock" --appendonly yes
+    cli set early 1
+    cli bgrewriteaof
+    await_info aof_rewrite_in_progress -eq 0
+    cli -n 5 set late 1
+    cli set later 1
+    aof=$(ls -d "$data"/appendonly{dir,.aof} 2>/dev/null || true)
+    says "the same, by digest and by DUMP: 3 keys in 2 databases" compare "$stock" "$patched" "$aof"
+    if [[ -d $aof ]]; then
+        says "are left out" compare "$stock" "$patched" "$aof"/*.base.rdb
+        cat "$aof"/*.base.rdb "$aof"/*.incr.aof >"$folder/whole.aof"
+        aof=$folder/whole.aof
+    fi
+    says "3 keys" compare "$stock" "$patched" <(gzip <"$aof")
+    fails_with "is cut short" compare "$stock" "$patched" <(head -c -3 "$aof")
 }
 
 causes_are_named() {
@@ -84,40 +105,8 @@ causes_are_named() {
     printf 'REDIS0009\0\1k\x80\xb0\0\0\0x\xff\0\0\0\0\0\0\0\0' >"$file"
     impostor 'ulimit -v 2000000'
     fails_with "needs more memory" compare "$folder/impostor" "$folder/impostor" "$file"
-    prints "" ls -A "$folder/tmp"
-}
-
-cuts_are_named() {
-    local file=$folder/cut.rdb size at mark
-    size=$(stat -c %s "$snapshot")
-    # The keys are in another order each time. Cuts this close hit every large one, whatever its type.
-    for at in $(seq 9 $((size / 25)) $((size - 1))) $((size - 9)) $((size - 1)); do
-        head -c "$at" "$snapshot" >"$file"
-        fails_with "is cut short" compare "$stock" "$patched" "$file"
-    done
-    # Cut eight bytes after a byte 0xff, it ends as a whole file does. Zeros would mean "no checksum".
-    mark=$(head -c $((size / 2)) "$snapshot" | LC_ALL=C grep -aboP '\xff(?=[^\0])' | LC_ALL=C cut -d: -f1 | tail -n 1)
-    head -c $((mark + 9)) "$snapshot" >"$file"
-    fails_with "is cut short" compare "$stock" "$patched" "$file"
-    # Format 4 has no checksum: this file is whole, but its key has no known type.
-    printf 'REDIS0004\x70\1k\1v\xff' >"$file"
-    fails_with "did not load" compare "$stock" "$patched" "$file"
-    truncate -s -1 "$file"
-    fails_with "is cut short" compare "$stock" "$patched" "$file"
-}
-
-interrupt_leaves_nothing() {
-    local comparing status=0
-    impostor "echo \$\$ >$(printf %q "$folder/id")"
-    TMPDIR=$folder/tmp "$ROOT/redis-patch/compare" "$stock" "$folder/impostor" "$snapshot" &
-    comparing=$!
-    until [[ -s $folder/id ]]; do
-        kill -0 $comparing
-        sleep 0.02
-    done
-    kill -INT $comparing
-    wait $comparing || status=$?
-    ((status == 130))
-    test ! -e "/proc/$(<"$folder/id")"
+    # An opcode that no release has, and the right checksum.
+    printf 'REDIS0009\xe9\5hello\xff\xcc\x45\x3a\x78\xa9\xba\xa7\x53' >"$file"
+    fails_with "does not know" compare "$stock" "$patched" "$file"
     prints "" ls -A "$folder/tmp"
 }

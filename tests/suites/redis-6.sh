@@ -1,7 +1,9 @@
 # shellcheck shell=bash disable=SC2034,SC2154 # The helpers read these variables, and set $data.
 # Redis 6.0.16, where ziplists do the daily work: patched after a build.
-# Packages: tcl
+# Packages: tcl jq
 source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/compare.sh"
+source "$ROOT/tests/lib/tune.sh"
 
 tree=$BUILD/test/redis-6.0.16
 patched=$tree/src/redis-server
@@ -31,3 +33,5 @@ check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
 check_host "Redis 6.0.16" 21000
 check "Redis 6.0.16: files cross between stock and ours" files_cross
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report
+check_compare "Redis 6.0.16"
+check_tune "Redis 6.0.16" ziplist

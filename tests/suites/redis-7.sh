@@ -2,7 +2,6 @@
 # Redis 7.0.15, with the newest self-tests: patched before any build, on jemalloc.
 # Packages: tcl
 source "$ROOT/tests/lib/redis.sh"
-source "$ROOT/tests/lib/compare.sh"
 
 tree=$BUILD/test/redis-7.0.15
 make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
@@ -32,4 +31,3 @@ check "Redis 7.0.15 --quicklist: test listpack" "$tree/src/redis-server" test li
 check "Redis 7.0.15 --quicklist: test quicklist" "$tree/src/redis-server" test quicklist
 check "Redis 7.0.15 --quicklist: files cross between stock and ours" files_cross --enable-debug-command yes
 check "Redis 7.0.15 --quicklist: twin servers" twins
-check_compare "Redis 7.0.15"

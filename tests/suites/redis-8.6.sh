@@ -1,8 +1,9 @@
 # shellcheck shell=bash disable=SC2034 # The helpers read these variables.
 # Redis 8.6.3, built as it comes: jemalloc, -O3 and LTO.
-# Packages: tcl g++
+# Packages: tcl g++ jq
 source "$ROOT/tests/lib/redis.sh"
 source "$ROOT/tests/lib/compare.sh"
+source "$ROOT/tests/lib/tune.sh"
 
 tree=$BUILD/test/redis-8.6.3
 stock=$tree/stock/redis-server
@@ -15,3 +16,4 @@ check "Redis 8.6.3: apply and build" build_with --all
 check "Redis 8.6.3: every function is ours" all_is_ours
 check_host "Redis 8.6.3" 27000
 check_compare "Redis 8.6.3"
+check_tune "Redis 8.6.3" listpack

@@ -38,7 +38,8 @@ Exits with 0 only if all is the same.
 /// Of each type. Enough that a large keyspace is as cold in the timing as it is in service.
 const SAMPLED_KEYS: usize = 20_000;
 const SAMPLED_MEMBERS: usize = 160_000;
-const EFFORT: Effort = Effort { rounds: 21, lap_seconds: 0.003, compares_replies: true };
+const EFFORT: Effort =
+    Effort { rounds: 4, laps_on_end: 4, lap_seconds: 0.004, compares_replies: true };
 /// A server that takes longer over one lap is taken to hang.
 const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -155,15 +156,14 @@ fn ask(pair: &mut Pair, mut groups: Vec<Group>, mix: &Mix) -> Result<Answers> {
         let (command, keys) = (row.command, row.sampled_keys());
         Speed { command, keys, weight: mix.weight(command, row.keys()), timing: row.timing() }
     };
+    let disagreements = Vec::from_iter(rows.iter().filter_map(|row| row.disagreement.clone()));
+    let is_shown =
+        |row: &&Row| disagreements.is_empty() && (!mix.is_given || mix.is_used(row.command));
     Ok(Answers {
         compared: rows.iter().map(|row| row.compared).sum(),
         commands: rows.iter().filter(|row| row.compared > 0).count(),
-        disagreements: rows.iter().filter_map(|row| row.disagreement.clone()).collect(),
         afterwards: Census::of_some(pair, &written)?,
-        speeds: rows
-            .iter()
-            .filter(|row| !mix.is_given || mix.is_used(row.command))
-            .map(speed)
-            .collect(),
+        speeds: rows.iter().filter(is_shown).map(speed).collect(),
+        disagreements,
     })
 }

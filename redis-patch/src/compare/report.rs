@@ -117,7 +117,7 @@ fn speed(findings: &Findings, speeds: &[Speed]) -> String {
         "Speed:   server CPU time per request; the spread holds the middle half of the laps\n"
             .to_owned();
     text += &format!(
-        "{INDENT}{:<16} {:>6} {:>10} {:>12} {:>6}  spread\n",
+        "{INDENT}{:<17} {:>6} {:>10} {:>12} {:>6}  spread\n",
         "command", "keys", "stock, ns", "patched, ns", "ratio"
     );
     for speed in speeds {
@@ -125,7 +125,7 @@ fn speed(findings: &Findings, speeds: &[Speed]) -> String {
         let (label, keys, ratio) = (speed.command.label(), speed.keys, speed.ratio());
         let verdict = Some(speed.verdict()).filter(|&it| it != "faster").unwrap_or_default();
         let line = format!(
-            "{label:<16} {keys:>6} {stock:>10} {patched:>12} {ratio:>6.2}  {least:.2} to {most:.2}  {verdict}"
+            "{label:<17} {keys:>6} {stock:>10} {patched:>12} {ratio:>6.2}  {least:.2} to {most:.2}  {verdict}"
         );
         text += &format!("{INDENT}{}\n", line.trim_end());
     }

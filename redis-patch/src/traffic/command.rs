@@ -40,7 +40,7 @@ pub enum Role {
 pub struct Command {
     pub kind: Kind,
     pub role: Role,
-    /// A request, and after a semicolon one that undoes it. See `Subject::word` for the `$` words.
+    /// A request, and after semicolons any that check and undo it. See `Subject::word` for the `$` words.
     pub template: &'static str,
     /// Other commands that do the same work on the key, so that their calls count as its own.
     pub alike: &'static str,
@@ -95,7 +95,7 @@ pub const COMMANDS: &[Command] = commands! {
     SortedSet Usual "ZRANK $key $member" ""
     SortedSet Usual "ZRANGE $key 0 9 WITHSCORES" ""
     SortedSet Usual "ZADD $key $any-score $member" ""
-    SortedSet Usual "ZINCRBY $key $step $member" ""
+    SortedSet Usual "ZINCRBY $key 1 $member" ""
     SortedSet Usual "ZREM $key $member; ZADD $key $score $member" ""
     SortedSet Other "ZREVRANK $key $member" ""
     SortedSet Other "ZREVRANGE $key 0 9 WITHSCORES" ""
@@ -130,7 +130,7 @@ pub const COMMANDS: &[Command] = commands! {
     List Usual "RPUSH $key $member; LPOP $key" "RPUSHX LPOP BLPOP LMPOP BLMPOP"
     List Usual "LPUSH $key $member; RPOP $key" "LPUSHX RPOP BRPOP RPOPLPUSH BRPOPLPUSH LMOVE BLMOVE LTRIM"
     List Other "LPOS $key $member" ""
-    List Other "LINSERT $key BEFORE $member $absent; LREM $key 1 $absent" "LREM"
+    List Other "LINSERT $key BEFORE $member $absent; LPOS $key $absent; LREM $key 1 $absent" "LREM"
     List Other "LLEN $key" ""
 
     Stream Usual "XRANGE $key $member + COUNT 10" "XREAD XREADGROUP"

@@ -9,12 +9,14 @@ use crate::servers::client::{Reply, Request, preview};
 use crate::servers::random::Random;
 use crate::servers::timing::{Laps, PIPELINE, Timing};
 
-/// With more, a lap would come to the same keys again while they are still in the cache.
-const MOST_PER_LAP: usize = 3000;
+const MOST_PER_LAP: usize = 10_000;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
     pub rounds: usize,
+    /// How many laps a row runs on end. Several find the caches as a steady stream of that command
+    /// leaves them. One finds them cold, which is right for a few keys out of many.
+    pub laps_on_end: usize,
     /// Of the slower server's time.
     pub lap_seconds: f64,
     pub compares_replies: bool,
@@ -152,7 +154,7 @@ impl<'a> Row<'a> {
     }
 }
 
-/// The rows take turns, so that each meets the same noise, and finds its keys as cold as in service.
+/// The rows take turns, so that each meets the same noise. A difference in replies ends it early.
 pub fn measure<'a, 'b: 'a>(
     pair: &mut Pair,
     stage: &str,
@@ -162,16 +164,23 @@ pub fn measure<'a, 'b: 'a>(
     const TRIALS: usize = 3;
     let (mut progress, mut rows, random) =
         (Progress::new(stage), Vec::from_iter(rows), &mut Random(2));
-    for round in 0..TRIALS + effort.rounds {
-        for row in &mut rows {
+    for row in &mut rows {
+        for _ in 0..TRIALS {
             row.run_lap(pair, effort.compares_replies, random)?;
-            if round < TRIALS {
-                let [first, second] = std::mem::take(&mut row.laps).timing().nanoseconds;
-                let each = first.max(second) * row.command.names().count() as f64;
-                row.per_lap = ((effort.lap_seconds * 1e9 / each) as usize).clamp(1, MOST_PER_LAP);
-            }
+            let [first, second] = std::mem::take(&mut row.laps).timing().nanoseconds;
+            let each = first.max(second) * row.command.names().count() as f64;
+            row.per_lap = ((effort.lap_seconds * 1e9 / each) as usize).clamp(1, MOST_PER_LAP);
         }
-        progress.show(round as u64 + 1, (TRIALS + effort.rounds) as u64);
+    }
+    for round in 0..effort.rounds {
+        if rows.iter().any(|row| row.disagreement.is_some()) {
+            break;
+        }
+        for row in &mut rows {
+            (0..effort.laps_on_end)
+                .try_for_each(|_| row.run_lap(pair, effort.compares_replies, random))?;
+        }
+        progress.show(round as u64 + 1, effort.rounds as u64);
     }
     Ok(())
 }

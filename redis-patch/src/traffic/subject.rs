@@ -242,7 +242,6 @@ impl Subject {
             "$maybe" | "$absent" => absent.clone(),
             "$value" | "$score" => member.value.like_it(random),
             "$any-score" => self.any(random).value.like_it(random),
-            "$step" => (1 + random.below(10)).to_string().into(),
             "$index" => index.to_string().into(),
             "$index+99" => {
                 (if *index < 0 { (index + 99).min(-1) } else { index + 99 }).to_string().into()

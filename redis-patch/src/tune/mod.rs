@@ -23,6 +23,7 @@ use self::model::Model;
 use self::search::{Budget, Step};
 use self::survey::Survey;
 use self::trial::Trial;
+use crate::Result;
 use crate::data::census::Census;
 use crate::data::{Likeness, Pair};
 use crate::input::{Build, Inputs, Named};
@@ -30,7 +31,6 @@ use crate::options::Options;
 use crate::output::{self, Destination};
 use crate::servers::server::Server;
 use crate::traffic::{self, Mix};
-use crate::{Result, tell};
 
 const USAGE: &str = "\
 Usage: redis-patch/tune [--config FILE] [--commandstats FILE] [--max-slowdown X]
@@ -53,7 +53,7 @@ It runs on a copy, on unix sockets in a temporary folder (TMPDIR), and holds the
 ";
 
 const DEFAULT_SLOWDOWN: f64 = 1.5;
-/// Each that measures over the budget corrects the estimates, and is followed by a smaller one.
+/// Each corrects the estimates, which may then point to a larger choice or a smaller one.
 const MOST_TRIALS: usize = 5;
 
 /// Settings that have been measured on all of the data.
@@ -125,20 +125,20 @@ fn find(inputs: &Inputs, budget: Budget, wants_curve: bool) -> Result<Findings> 
     traffic::hold_still(&mut pair, survey.groups_mut())?;
     let mut model = Model::measure(&mut pair, &survey, &mix, "Timing each band of keys")?;
 
-    let (mut tried, mut ceiling) = (None, u64::MAX);
+    let (mut tried, mut savings) = (None, 0..u64::MAX);
     for _ in 0..MOST_TRIALS {
-        let Some(choice) = search::best(&survey, &model, budget, before, ceiling) else { break };
+        let Some(choice) = search::best(&survey, &model, budget, before, &savings) else { break };
         let lines = survey.lines(&choice);
         let stage = "Loading it into the patched server, with the settings to try";
         pair = beside(pair.into_first(), inputs, stage, (Build::Patched, &lines))?;
         let trial = Trial::run(&mut pair, &mut survey, &choice, &mix, "Timing those settings")?;
         model.correct(&survey, &choice, &trial);
         if budget.allows(trial.worst_in_use().map_or(1.0, |it| it.cost()), trial.together) {
+            savings.start = survey.saving(&choice) + 1;
             tried = Some((choice, lines, trial));
-            break;
+        } else {
+            savings.end = survey.saving(&choice);
         }
-        tell("They are over the budget, so smaller ones are next");
-        ceiling = survey.saving(&choice);
     }
     let choice = tried.as_ref().map_or(Choice::default(), |it| it.0.clone());
     let next_steps = search::next_steps(&survey, &model, &choice, before);

@@ -9,7 +9,7 @@ use crate::traffic::{self, Command, Effort, Kind, Mix, Row};
 
 const ROUNDS: usize = 15;
 /// The servers' time for all of the laps.
-const SECONDS: f64 = 30.0;
+const SECONDS: f64 = 20.0;
 
 /// One command on one band.
 struct Cell {
@@ -64,6 +64,7 @@ impl Model {
         let laps = 2 * ROUNDS * rows.iter().map(Vec::len).sum::<usize>();
         let effort = Effort {
             rounds: ROUNDS,
+            laps_on_end: 1,
             lap_seconds: (SECONDS / laps as f64).min(0.003),
             compares_replies: false,
         };

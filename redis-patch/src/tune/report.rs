@@ -103,7 +103,7 @@ fn costs(findings: &Findings, Advice { trial, on_stock, .. }: &Advice) -> String
         findings.budget.slowdown
     );
     text += &format!(
-        "{INDENT}{:<16} {:>9} {:>8} {:>6} {:>13}\n",
+        "{INDENT}{:<17} {:>9} {:>8} {:>6} {:>13}\n",
         "command", "today, ns", "patched", "stock", "largest keys"
     );
     let line = |cost: &Cost| {
@@ -114,7 +114,7 @@ fn costs(findings: &Findings, Advice { trial, on_stock, .. }: &Advice) -> String
             if cost.is_used { "" } else { "  not counted" },
         );
         format!(
-            "{INDENT}{label:<16} {today:>9.0} {:>8.2} {stock:>6} {:>13.2}{unused}\n",
+            "{INDENT}{label:<17} {today:>9.0} {:>8.2} {stock:>6} {:>13.2}{unused}\n",
             cost.cost(),
             cost.on_largest
         )

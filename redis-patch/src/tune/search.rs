@@ -1,5 +1,7 @@
 //! Choosing among the estimates.
 
+use std::ops::Range;
+
 use super::limits::{Choice, Reach};
 use super::model::{Model, ratio};
 use super::survey::Survey;
@@ -55,13 +57,13 @@ fn candidates(
     kept
 }
 
-/// The greatest saving within the budget, and below `ceiling`. `None` if none is worthwhile.
+/// The greatest saving within the budget, and among `savings`. `None` if none is worthwhile.
 pub fn best(
     survey: &Survey,
     model: &Model,
     budget: Budget,
     memory: u64,
-    ceiling: u64,
+    savings: &Range<u64>,
 ) -> Option<Choice> {
     let mut partial = vec![(Choice::default(), 0, [0.0; 2])];
     for kind in Kind::ALL {
@@ -77,7 +79,7 @@ pub fn best(
         };
         partial = partial.iter().flat_map(extend).collect();
     }
-    partial.retain(|(_, saving, time)| *saving < ceiling && ratio([*time]) <= AS_TODAY);
+    partial.retain(|(_, saving, time)| savings.contains(saving) && ratio([*time]) <= AS_TODAY);
     let (choice, saving, _) = partial.into_iter().max_by_key(|it| it.1)?;
     (saving as f64 >= WORTHWHILE * memory as f64).then_some(choice)
 }

@@ -8,7 +8,11 @@ use crate::data::Pair;
 use crate::servers::timing::Timing;
 use crate::traffic::{self, Command, Effort, Kind, Mix, Role, Row};
 
-const EFFORT: Effort = Effort { rounds: 25, lap_seconds: 0.004, compares_replies: false };
+/// For the figures that the budget is about,
+const THOROUGH: Effort =
+    Effort { rounds: 3, laps_on_end: 6, lap_seconds: 0.016, compares_replies: false };
+/// and for the rest.
+const BRIEF: Effort = Effort { rounds: 3, laps_on_end: 4, lap_seconds: 0.005, ..THOROUGH };
 
 /// One command, on the keys that change.
 pub struct Cost {
@@ -78,8 +82,14 @@ impl Trial {
         let commands = commands.filter(|it| mix.is_used(it) || it.role == Role::Shown);
         let mut all =
             Vec::from_iter(commands.map(|it| Rows::new(it, survey, choice, mix.is_used(it))));
-        let rows = all.iter_mut().flat_map(|it| [&mut it.changed, &mut it.largest, &mut it.others]);
-        traffic::measure(pair, stage, rows.flatten(), EFFORT)?;
+        let (mut counted, mut rest) = (Vec::new(), Vec::new());
+        for Rows { changed, largest, others } in &mut all {
+            let is_used = changed.as_ref().is_some_and(|row| mix.is_used(row.command));
+            if is_used { &mut counted } else { &mut rest }.extend(changed);
+            rest.extend([largest, others].into_iter().flatten());
+        }
+        traffic::measure(pair, stage, counted.into_iter(), THOROUGH)?;
+        traffic::measure(pair, "Timing the other keys, and the largest", rest.into_iter(), BRIEF)?;
 
         let cost = |rows: &Rows| {
             let (row, on_largest) =

@@ -1,0 +1,67 @@
+# shellcheck shell=bash disable=SC2154 # use_servers and start_server set these variables.
+# redis-patch/tune. No check here depends on a time: each budget is far from any cost.
+source "$ROOT/tests/lib/operator.sh"
+
+# check_tune TITLE PACKED_ENCODING
+check_tune() {
+    use_servers
+    echo cmdstat_hgetall:calls=9 >"$folder/stats"
+    check "$1: tune's settings load, and save what it says" advice_holds "$2"
+}
+
+# Hashes and sets above the entry limits, and hashes above the value limit.
+fill_above_the_limits() {
+    start_server "$stock"
+    cli eval "for key = 1, 100 do
+        for n = 1, 700 do redis.call('hset', 'wide:' .. key, 'field' .. n, n) redis.call('sadd', 'ids:' .. key, 7 * n) end
+        for n = 1, 100 do redis.call('hset', '<long>\\27' .. key, n, string.rep('x', n)) end
+    end" 0
+    save_as "$snapshot"
+    stop_server
+}
+
+advice_holds() {
+    local used
+    fill_above_the_limits
+    tune --json --commandstats "$folder/stats" --max-slowdown 20 --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
+        "$stock" "$patched" "$snapshot" >"$folder/json"
+    holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 3"
+    holds "$folder/json" '.data.same and .changed_keys == 300 and .memory.saved_percent > 50'
+    holds "$folder/json" '[.commands[] | select(.counted).command] == ["HGETALL"] and any(.commands[]; .command == "SINTER" and .stock_cost > 0)'
+    prints 2 grep -c '<polyline' "$folder/chart.svg"
+    start_server "$patched" --include "$folder/tuned.conf"
+    prints "$1" cli object encoding wide:1
+    used=$(info_field used_memory)
+    holds "$folder/json" "(.memory.after - $used | fabs) < .memory.before / 20"
+    prints "" ls -A "$folder/tmp"
+}
+
+nothing_to_change_is_explained() {
+    printf 'hash-max-ziplist-entries 1000\nhash-max-ziplist-value 200\nset-max-intset-entries 1000\n' >"$folder/redis.conf"
+    says "No hash, set or sorted set is above today's" tune --config "$folder/redis.conf" --commandstats "$folder/stats" "$stock" "$patched" "$snapshot"
+    # Finding a score in 8,000 takes many times as long in a listpack.
+    start_server "$stock"
+    cli eval "for key = 1, 10 do for n = 1, 8000 do redis.call('zadd', key, n + 0.5, n) end end" 0
+    save_as "$folder/boards.rdb"
+    says "are within the budget" tr -s '\n ' ' ' < <(tune --commandstats <(echo cmdstat_zadd:calls=1) "$stock" "$patched" "$folder/boards.rdb")
+}
+
+no_file_is_lost() {
+    local before
+    before=$(cksum "$snapshot" "$folder"/{stats,tuned.conf})
+    fails_with "is read by this run" tune --write-config "$snapshot" "$stock" "$patched" "$snapshot"
+    fails_with "tune did not write it" tune --chart "$folder/stats" "$stock" "$patched" "$snapshot"
+    fails_with "is read by this run" tune --config <(echo "include $folder/tuned.conf") --write-config "$folder/tuned.conf" "$stock" "$patched" "$snapshot"
+    fails_with "cannot write" tune --chart "$folder/no/such/folder" "$stock" "$patched" "$snapshot"
+    fails_with "from 1 to 1000" tune --max-slowdown NaN "$stock" "$patched" "$snapshot"
+    prints "${before//$'\n'/,}" cksum "$snapshot" "$folder"/{stats,tuned.conf}
+}
+
+other_data_gets_no_advice() {
+    fill_above_the_limits
+    start_server "$stock"
+    cli hset wide:1 field1 changed
+    impostor_holds
+    fails_with '"wide:1": another digest' tune --commandstats "$folder/stats" --write-config "$folder/unwritten" "$stock" "$folder/impostor" "$snapshot"
+    test ! -e "$folder/unwritten"
+}

@@ -1,0 +1,133 @@
+# shellcheck shell=bash disable=SC2154,SC2034 # The helpers set and read these variables.
+# compare and tune on Redis 7.0.15: what operators bring, and servers that are broken on purpose.
+# Packages: jq
+source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/compare.sh"
+source "$ROOT/tests/lib/tune.sh"
+
+tree=$BUILD/test/redis-7.0.15
+make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
+
+build_both() {
+    [[ -x $tree/stock/redis-server ]] || keep_stock_server "$tree" "${make_flags[@]}"
+    build_with --quicklist
+}
+
+each_broken_function_is_caught() {
+    local source=$ROOT/tests/fixtures/broken_functions.c functions link name
+    mapfile -t functions < <(sed -n 's/^BREAK([^,]*, \([A-Za-z]*\),.*/\1/p' "$source")
+    cc -Wall -Wextra -Werror -c "$source" -o "$folder/broken.o"
+    link=$(make -C "$tree/src" -n -W server.o V=1 "${make_flags[@]}" redis-server | grep -e '-o redis-server')
+    (cd "$tree/src" && eval "${link/-o redis-server/-o \"\$folder/broken\" \"\$folder/broken.o\" ${functions[*]/#/-Wl,--wrap=}}")
+    for name in "${functions[@]}"; do
+        patched=$folder/broken impostor "export BROKEN=$name"
+        fails_with DIFFERENT compare "$stock" "$folder/impostor" "$snapshot"
+        echo "ok $name"
+    done
+}
+
+json_and_commandstats() {
+    printf '\xef\xbb\xbf# Commandstats\r\ncmdstat_hmset:calls=5,usec=1\r\ncmdstat_evalsha:calls=7,usec=9\r\ncmdstat_get:calls=1\r\n' >"$folder/stats"
+    compare --json --commandstats "$folder/stats" "$stock" "$patched" "$snapshot" >"$folder/json"
+    holds "$folder/json" '.same and .answers.compared > 10000 and [.commands[].command] == ["HSET"] and .not_timed == [{command: "EVALSHA", calls: 7}]'
+    holds "$folder/json" '.commands[0] | (.stock_ns / .patched_ns - .ratio | fabs) < 0.001 and .spread[0] <= .ratio and .ratio <= .spread[1]'
+    holds "$folder/json" '([.handled[].bytes] | add) < .memory.patched'
+    fails_with "save the output of INFO commandstats" compare --commandstats "$ROOT/LICENSE" "$stock" "$patched" "$snapshot"
+}
+
+# small_snapshot FILE [SERVER_OPTION...]: a hash of three fields, and with a module a key of its type.
+small_snapshot() {
+    start_server "$stock" "${@:2}"
+    cli hset hash a 1 b 2 c 3
+    cli own.make theirs
+    save_as "$1"
+}
+
+a_configuration_is_followed_but_not_obeyed() {
+    local etc=$folder/etc report
+    mkdir -p "$etc/conf.d"
+    cc -Wall -Wextra -Werror -shared -fPIC -isystem "$tree/src" "$ROOT/tests/fixtures/type_module.c" -o "$etc/own type.so"
+    small_snapshot "$folder/module.rdb" --loadmodule "$etc/own type.so"
+    printf '%s\r\n' 'port 1' "dir $folder" "logfile $folder/escaped" "pidfile $folder/escaped" 'replicaof 127.0.0.1 1' 'INCLUDE conf.d/*.conf' >"$etc/redis.conf"
+    printf '%s\n' 'Hash-Max-Ziplist-Entries "2"' "loadmodule '../own type.so' $folder/escaped" >"$etc/conf.d/local.conf"
+    report=$(compare --config "$etc/redis.conf" "$stock" "$patched" "$folder/module.rdb" 2>&1) || [[ $report == *"no Landlock"* ]]
+    [[ $report == *"no Landlock"* ]] || { grep 'Handled: 0 of 2 keys' <<<"$report" && test ! -e "$folder/escaped"; }
+    (cd "$etc" && says "Handled: 1 of 2" compare --loadmodule "./own type.so" "$stock" "$patched" "$folder/module.rdb")
+
+    printf '%040d' 7 >>"$folder/module.rdb"
+    fails_with "a module that is not loaded" compare "$stock" "$patched" "$folder/module.rdb"
+    fails_with "a module did not load" compare --loadmodule "$ROOT/LICENSE" "$stock" "$patched" "$folder/module.rdb"
+    echo 'include missing.conf' >"$etc/conf.d/local.conf"
+    fails_with "local.conf, line 1: there is no file missing.conf" compare --config "$etc/redis.conf" "$stock" "$patched" "$snapshot"
+    echo 'include ../redis.conf' >"$etc/conf.d/local.conf"
+    fails_with "includes itself" compare --config "$etc/redis.conf" "$stock" "$patched" "$snapshot"
+}
+
+packed_files_and_linked_binaries() {
+    local file=$folder/small.rdb
+    start_server "$stock" --databases 100
+    cli -n 99 set key value
+    save_as "$file"
+    gzip <"$file" >"$file.gz"
+    cp "$stock" "$folder/redis-check-rdb"
+    ln -s redis-check-rdb "$folder/redis-server"
+    says "the same" compare "$folder/redis-server" "$patched" "$file.gz"
+    fails_with "more databases" compare --databases 16 "$stock" "$patched" "$file"
+    fails_with "gzip file that is cut short" compare "$stock" "$patched" <(head -c -9 "$file.gz")
+    fails_with "packed with tar" compare "$stock" "$patched" <(tar -cz -C "$folder" small.rdb)
+    fails_with "cannot write the report" bash -c '"$@" >/dev/full' - "$ROOT/redis-patch/compare" "$stock" "$patched" "$file"
+    # Terabytes, by the look of its first part. The rest is a hole, which is never read.
+    { printf REDIS0009 && head -c 300000000 /dev/zero; } | gzip -1 >"$file.gz"
+    truncate -s 100G "$file.gz"
+    fails_with "unpacks to more than" compare "$stock" "$patched" "$file.gz"
+    prints "" ls -A "$folder/tmp"
+}
+
+cuts_are_named() {
+    local file=$folder/cut.rdb size at mark
+    size=$(stat -c %s "$snapshot")
+    # The keys are in another order each time. Cuts this close hit every large one, whatever its type.
+    for at in $(seq 9 $((size / 25)) $((size - 1))) $((size - 9)) $((size - 1)); do
+        head -c "$at" "$snapshot" >"$file"
+        fails_with "is cut short" compare "$stock" "$patched" "$file"
+    done
+    # Cut eight bytes after a byte 0xff, it ends as a whole file does. Zeros would mean "no checksum".
+    mark=$(head -c $((size / 2)) "$snapshot" | LC_ALL=C grep -aboP '\xff(?=[^\0])' | LC_ALL=C cut -d: -f1 | tail -n 1)
+    head -c $((mark + 9)) "$snapshot" >"$file"
+    fails_with "is cut short" compare "$stock" "$patched" "$file"
+    # Format 4 has no checksum: this file is whole, but its key has no known type.
+    printf 'REDIS0004\x70\1k\1v\xff' >"$file"
+    fails_with "did not load" compare "$stock" "$patched" "$file"
+    truncate -s -1 "$file"
+    fails_with "is cut short" compare "$stock" "$patched" "$file"
+}
+
+interrupt_leaves_nothing() {
+    local comparing status=0
+    impostor "echo \$\$ >$(printf %q "$folder/id")"
+    TMPDIR=$folder/tmp "$ROOT/redis-patch/compare" "$stock" "$folder/impostor" "$snapshot" &
+    comparing=$!
+    until [[ -s $folder/id ]]; do
+        kill -0 $comparing
+        sleep 0.02
+    done
+    kill -INT $comparing
+    wait $comparing || status=$?
+    ((status == 130))
+    test ! -e "/proc/$(<"$folder/id")"
+    prints "" ls -A "$folder/tmp"
+}
+
+copy_redis 7.0.15 "$tree"
+check "Redis 7.0.15: build for compare and tune" build_both
+check_compare "Redis 7.0.15"
+check "compare: each function that is broken on purpose is caught" each_broken_function_is_caught
+check "compare: --json and --commandstats" json_and_commandstats
+check "compare: includes and modules are followed, and nothing else" a_configuration_is_followed_but_not_obeyed
+check "compare: gzip, a distribution's links, many databases and a full stdout" packed_files_and_linked_binaries
+check "compare: a snapshot that is cut short" cuts_are_named
+check "compare: Ctrl-C leaves nothing behind" interrupt_leaves_nothing
+check_tune "Redis 7.0.15" listpack
+check "tune: where nothing is worth changing, it says why" nothing_to_change_is_explained
+check "tune: no file of the user's is written" no_file_is_lost
+check "tune: no advice where the data differs" other_data_gets_no_advice
