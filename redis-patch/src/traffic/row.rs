@@ -107,7 +107,9 @@ impl<'a> Row<'a> {
                 requests.extend(subject.requests(self.command, other, random));
             }
         }
-        let [first, second] = self.laps.run_for_replies(&mut pair.0, &requests)?;
+        let replies = self.laps.run_for_replies(&mut pair.0, &requests);
+        let [first, second] =
+            replies.map_err(|why| format!("on {} requests, {why}", self.command.label()))?;
         if compares_replies && !self.command.has_random_replies() && self.disagreement.is_none() {
             self.compared += requests.len() as u64;
             let mut batches = requests.chunks(PIPELINE).zip(first.iter().zip(&second));
