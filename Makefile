@@ -37,7 +37,7 @@ remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s 
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
 .PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-server bench-memory sweep \
-        install uninstall dist clean always
+        tools install uninstall install-tools uninstall-tools dist deb server-deb clean always
 .DELETE_ON_ERROR:
 
 all: $(OUT)/libziplist.a $(OUT)/libziplist.so
@@ -75,7 +75,7 @@ test-more:
 	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts,operator
 
 test-slow:
-	@tests/run cross cmake,older-hosts,redis-8
+	@tests/run cross,cmake,older-hosts packages,redis-8
 
 test-cross:
 	@tests/run cross
@@ -124,6 +124,32 @@ uninstall:
 	rm -f $(foreach file,ziplist.h listpack.h quicklist.h,'$(DESTDIR)$(INCLUDEDIR)/$(file)') \
 	    '$(DESTDIR)$(MANDIR)/man3/ziplist.3' \
 	    $(foreach file,libziplist.a libziplist.so $(SONAME) $(SHARED).$(VERSION) pkgconfig/ziplist.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
+
+tools: $(OUT)/tools/bin/ziplist-rs
+
+$(OUT)/objects/tools: always
+	$(call remember,$(shell scripts/source-digest include redis-patch/Cargo.* redis-patch/layout.c redis-patch/probe redis-patch/src \
+	    redis-patch/tree scripts/stage-tools))
+
+$(OUT)/tools/bin/ziplist-rs: $(OUT)/objects/tools
+	scripts/stage-tools $(OUT)/tools
+
+# The program finds its files by its own path, so PREFIX can be moved as a whole.
+install-tools: tools
+	rm -rf '$(DESTDIR)$(PREFIX)/share/ziplist-rs'
+	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/share' '$(DESTDIR)$(MANDIR)/man1'
+	install -m 755 $(OUT)/tools/bin/ziplist-rs '$(DESTDIR)$(PREFIX)/bin'
+	install -m 644 packaging/ziplist-rs.1 '$(DESTDIR)$(MANDIR)/man1'
+	umask 022 && cp -R $(OUT)/tools/share/ziplist-rs '$(DESTDIR)$(PREFIX)/share'
+
+uninstall-tools:
+	rm -rf '$(DESTDIR)$(PREFIX)/bin/ziplist-rs' '$(DESTDIR)$(PREFIX)/share/ziplist-rs' '$(DESTDIR)$(MANDIR)/man1/ziplist-rs.1'
+
+deb:
+	@packaging/build-debs
+
+server-deb:
+	@packaging/rebuild-server-deb $(or $(PACKAGE),redis)
 
 dist:
 	@scripts/dist

@@ -9,7 +9,7 @@ mod data;
 pub mod folder;
 mod input;
 pub mod options;
-mod output;
+pub mod output;
 pub mod process;
 mod progress;
 pub mod serve;
@@ -20,6 +20,8 @@ pub mod tune;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The checksum of an RDB file, and of what DUMP returns.
 pub static CRC64: crc::Crc<u64, crc::Table<16>> =
@@ -38,10 +40,20 @@ pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitC
             130.into()
         }
         Err(message) => {
-            tell(format_args!("{name}: {message}"));
+            tell(format_args!("{name}: {}", as_started(&message)));
             1.into()
         }
     }
+}
+
+/// Has a message name the commands as this user knows them. Only a checkout has the launchers.
+fn as_started(text: &str) -> String {
+    let commands = ["apply", "compare", "tune"]
+        .into_iter()
+        .filter(|_| std::env::var_os("ZIPLIST_ROOT").is_none());
+    commands.fold(text.into(), |text: String, it| {
+        text.replace(&format!(" redis-patch/{it}"), &format!(" ziplist-rs {it}"))
+    })
 }
 
 /// A line on stderr. If nobody is listening, the work goes on.
@@ -62,4 +74,9 @@ fn places<'a>(haystack: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = usiz
 
 pub fn contains(haystack: &[u8], needle: &[u8]) -> bool {
     places(haystack, needle).next().is_some()
+}
+
+#[test]
+fn the_version_is_the_library_s() {
+    assert!(include_str!("../../Cargo.toml").contains(&format!("\nversion = \"{VERSION}\"\n")));
 }

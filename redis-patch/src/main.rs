@@ -1,18 +1,33 @@
-//! The launchers in redis-patch/ build this, and run it with their own name first.
+//! `make install-tools` installs this. In a checkout, the launchers in redis-patch/ build and run it.
 
 use std::process::ExitCode;
 
-use ziplist_rs::{apply, compare, serve, tune};
+use ziplist_rs::{VERSION, apply, compare, output, serve, tune};
+
+const USAGE: &str = "\
+Usage: ziplist-rs COMMAND [ARGUMENT...]
+
+  apply    Put this library into a Redis or Valkey source tree, or take it out.
+           With --status, say whether a tree or a server uses it.
+  compare  Check that a patched server holds and answers the same as a stock one, on your data.
+  tune     Find the settings under which a patched server holds your data in less memory.
+
+Each has its own --help. See also ziplist-rs(1).
+";
 
 fn main() -> ExitCode {
     let mut words = std::env::args_os().skip(1);
-    match words.next().unwrap_or_default().to_str() {
+    let say = |text: &str| u8::from(output::print(text).is_err()).into();
+    match words.next().as_ref().map(|word| word.to_string_lossy()).as_deref() {
         Some("apply") => apply::main(words),
         Some("compare") => compare::main(words),
         Some("tune") => tune::main(words),
         Some("serve") => serve::main(words),
-        _ => {
-            eprintln!("ziplist-rs: run redis-patch/apply or redis-patch/compare");
+        Some("--version" | "-V") => say(&format!("ziplist-rs {VERSION}\n")),
+        Some("--help" | "-h" | "help") => say(USAGE),
+        unknown => {
+            let fault = unknown.map(|word| format!("ziplist-rs: there is no command {word:?}\n"));
+            eprint!("{}{USAGE}", fault.unwrap_or_default());
             2.into()
         }
     }

@@ -27,9 +27,9 @@ impl Options {
             parser.next().unwrap_or_else(|error| options.misuse(&error.to_string()))
         {
             match word {
-                Long("help") | Short('h') => {
-                    std::process::exit(crate::output::print(usage).is_err().into())
-                }
+                Long("help") | Short('h') => std::process::exit(
+                    crate::output::print(&crate::as_started(usage)).is_err().into(),
+                ),
                 Long(name) => {
                     let name = format!("--{name}");
                     let value = if flags.contains(&&*name) { None } else { parser.value().ok() };
@@ -81,6 +81,7 @@ impl Options {
 
     pub fn misuse(&self, message: &str) -> ! {
         let synopsis = self.usage.split("\n\n").next().unwrap_or_default().trim_end();
+        let synopsis = crate::as_started(synopsis);
         crate::tell(format_args!("{}: {message}\n{synopsis}", self.program));
         std::process::exit(2)
     }

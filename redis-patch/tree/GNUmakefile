@@ -18,6 +18,7 @@ ZIPLIST_RS_EMPTIED := $(filter-out ziplist.o,$(ZIPLIST_RS_FORMATS:%=%.o))
 # Some of Valkey's unit tests include the C file, and would quietly go on testing that.
 ZIPLIST_RS_UNIT_TESTS := $(foreach format,$(ZIPLIST_RS_FORMATS),\
     $(patsubst %.c,%.o,$(shell grep -sl 'include.*[/"]$(format)\.c' unit/test_$(format).c)))
+ZIPLIST_RS_RELEASE := $(if $(wildcard ziplist-rs/identity.h),release.o)
 # A relocatable link cannot mix our machine code with LTO bytecode.
 ZIPLIST_RS_CC = $(or $(SERVER_CC),$(REDIS_CC),$(QUIET_CC)$(CC) $(FINAL_CFLAGS)) $(CPPFLAGS) -fno-lto -ffunction-sections -MMD -MP
 ZIPLIST_RS_MACHINE = $(filter -m32 -m64 -mx32 -m31 -march=% -mabi=% -m%-endian --target=%,$(FINAL_CFLAGS))
@@ -43,6 +44,9 @@ $(ZIPLIST_RS_EMPTIED): %.o: $(ZIPLIST_RS_FILES) .make-prerequisites
 $(ZIPLIST_RS_UNIT_TESTS): unit/test_%.o: unit/test_%.c $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -include ziplist-rs/$*.weak.h -c unit/test_$*.c -o $@
 
+$(ZIPLIST_RS_RELEASE): %.o: %.c $(ZIPLIST_RS_FILES) .make-prerequisites
+	$(ZIPLIST_RS_CC) -include ziplist-rs/identity.h -c $*.c -o $@
+
 # An object that was compiled from the C is out of date whatever its age.
 .PHONY: ziplist-rs-always
-$(shell grep -sL 'built by ziplist-rs' ziplist.o $(ZIPLIST_RS_EMPTIED) $(ZIPLIST_RS_UNIT_TESTS)): ziplist-rs-always
+$(shell grep -sL 'built by ziplist-rs' ziplist.o $(ZIPLIST_RS_EMPTIED) $(ZIPLIST_RS_UNIT_TESTS) $(ZIPLIST_RS_RELEASE)): ziplist-rs-always

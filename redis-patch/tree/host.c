@@ -1,8 +1,9 @@
-/* Binds the library to this tree's allocator, assert and LZF. It is compiled with the tree's own
+/* Binds the library to this tree's allocator, assert and LZF, and names it. It is compiled with the tree's own
  * headers and flags, so it follows whatever they rename. */
 
 #include "fmacros.h"
 
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -31,6 +32,21 @@ size_t __zipHostUsableSize(void *block) {
 size_t __zipHostCompress(const void *input, size_t len, void *output, size_t room) {
     return lzf_compress(input, len, output, room);
 }
+#endif
+
+#ifdef ZIPLIST_RS_GIT_SHA1
+/* See identity.h. */
+__attribute__((weak)) char *__zipTreeGitSHA1(void);
+__attribute__((weak)) uint64_t __zipTreeBuildId(void);
+
+/* INFO, --version and the log all show this as free text. It is first asked for at start-up. */
+char *ZIPLIST_RS_GIT_SHA1(void) {
+    static char text[100];
+    if (!*text) snprintf(text, sizeof text, "%s+ziplist-rs-%s", __zipTreeGitSHA1 ? __zipTreeGitSHA1() : "0", ZIPLIST_RS_VERSION);
+    return text;
+}
+
+uint64_t ZIPLIST_RS_BUILD_ID(void) { return (__zipTreeBuildId ? __zipTreeBuildId() : 0) ^ ZIPLIST_RS_CHECKSUM; }
 #endif
 
 void __zipHostFail(const char *message) {

@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2034 # The callers read what choose_tools sets.
-# Finds Rust and the C tools, and builds the workspace in redis-patch/. Plain sh; needs $ROOT.
+# Finds Rust and the C tools, and builds the library and the programs. Plain sh; needs $ROOT.
 
 OLDEST_RUST=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
 
@@ -67,6 +67,8 @@ use_rust_for() {
 cargo_folder() {
     own=ziplist-$(echo "$ROOT" | cksum | cut -d' ' -f1)
     set -- "$ROOT/build/cargo" "${XDG_CACHE_HOME:-${HOME:-}/.cache}/$own"
+    # What `make install-tools` puts in place has no Makefile, and is never written to.
+    [ -f "$ROOT/Makefile" ] || shift
     [ -z "${CARGO_TARGET_DIR:-}" ] || set -- "$CARGO_TARGET_DIR/$own"
     for place; do
         if mkdir -p "$place" 2>/dev/null && [ -w "$place" ]; then
@@ -77,27 +79,41 @@ cargo_folder() {
     die "there is no writable folder to compile in (tried $*): set CARGO_TARGET_DIR to one"
 }
 
-# cargo_build ARGUMENT...: a tarball from `make dist` has the dependencies in vendor/.
+# cargo_build WORKSPACE ARGUMENT...: a tarball from `make dist` has the dependencies in vendor/.
 cargo_build() (
     cd "$ROOT" || exit
+    manifest=$1/Cargo.toml && shift
     if [ -d vendor ]; then
         set -- --config 'source.crates-io.replace-with="ours"' --config 'source.ours.directory="vendor"' "$@"
     fi
     if ! command -v cc >/dev/null; then
         set -- --config "target.$(native_target).linker='$(echo "${CC_FOR_BUILD:-${CC:-gcc}}" | cut -d' ' -f1)'" "$@"
     fi
-    "${CARGO:-cargo}" build --quiet --locked --manifest-path redis-patch/Cargo.toml "$@"
+    "${CARGO:-cargo}" build --quiet --locked --manifest-path "$manifest" "$@"
 )
 
-# run_program NAME [ARGUMENT...]: does not return.
-run_program() {
+# build_program NAME: sets $program.
+build_program() {
     need_rust "$OLDEST_RUST"
     folder=$(cargo_folder)/programs || exit
     native=$(native_target) program=$folder/$native/program/$1
     [ -x "$program" ] || echo "Compiling $1, the first time only" >&2
     # The user's flags are meant for the library.
-    CARGO_ENCODED_RUSTFLAGS='' cargo_build --workspace --profile program --target "$native" --target-dir "$folder" --bin "$1" ||
+    CARGO_ENCODED_RUSTFLAGS='' cargo_build redis-patch --workspace --profile program --target "$native" --target-dir "$folder" --bin "$1" ||
         die "cargo could not build $1"
+}
+
+# run_program NAME [ARGUMENT...]: does not return.
+run_program() {
+    build_program "$1"
     shift
     ZIPLIST_ROOT=$ROOT exec "$program" "$@"
 }
+
+# vendor_into FOLDER WORKSPACE [WORKSPACE]: the crates that they need, for cargo_build to find.
+vendor_into() (
+    cd "$ROOT" || exit
+    set -- "$1" --manifest-path "$2/Cargo.toml" ${3:+--sync "$3/Cargo.toml"}
+    [ ! -d vendor ] || set -- --config 'source.crates-io.replace-with="ours"' --config 'source.ours.directory="vendor"' "$@"
+    "${CARGO:-cargo}" vendor --quiet --locked --respect-source-config "$@"
+)

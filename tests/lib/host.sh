@@ -71,11 +71,26 @@ one_is_patched() {
     fails_with "does not use" "$ROOT/redis-patch/apply" --status "$stock"
 }
 
+# says_what_it_is STOCK PATCHED
+says_what_it_is() {
+    local mark="+ziplist-rs-$VERSION" id
+    never_says ziplist-rs "$1" --version
+    says "$mark" "$2" --version
+    start_server "$2"
+    says "$mark" cli info server
+    grep -F "$mark" "$data/log"
+    id=$(cli info server | tr -d '\r' | sed -n 's/^[a-z]*_build_id://p')
+    says "build=$id" "$2" --version
+    [[ $id =~ ^[0-9a-f]+$ ]]
+    never_says "build=$id" "$1" --version
+}
+
 # check_host TITLE FIRST_PORT
 check_host() {
     local patched suite suites=()
     patched=$(server_in "$tree/src")
     check "$1: one server is patched, and the other is not" one_is_patched
+    check "$1: the server says what it is" says_what_it_is "$stock" "$patched"
     check_unit_tests "$1"
     for suite in "${HOST_SUITES[@]}"; do
         [[ ! -f $tree/tests/$suite.tcl ]] || suites+=("$suite")

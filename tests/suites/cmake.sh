@@ -1,6 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
 # Valkey 8.1.1, built with CMake.
 # Packages: cmake g++
+source "$ROOT/tests/lib/host.sh"
 
 tree=$BUILD/test/valkey-8.1.1
 stock=$tree/stock/valkey-server
@@ -10,9 +11,10 @@ cmake_links_the_library() {
     copy_redis valkey-8.1.1 "$copy"
     command=$(redis-patch/apply --all "$copy" | grep -E '^ +cmake -S')
     says "A CMake build links the C, unless" redis-patch/apply --status "$copy"
-    eval "${command%% &&*} -DBUILD_MALLOC=libc -DCMAKE_BUILD_TYPE=Debug &&${command#*&&} --target valkey-server -j $JOBS"
+    eval "${command%% &&*} -DBUILD_MALLOC=libc -DCMAKE_BUILD_TYPE=Debug &&${command#*&&} --target valkey-server valkey-cli -j $JOBS"
     redis-patch/apply --status "$copy/build/bin/valkey-server"
     never_says ' zipTryEncoding$' nm "$copy/build/bin/valkey-server"
+    says_what_it_is "$stock" "$copy/build/bin/valkey-server"
     tests/replicas "$stock" "$copy/build/bin/valkey-server"
     echo >>"$copy/src/listpack.c"
     fails_with "redis-patch/apply" cmake --build "$copy/build" --target valkey-server

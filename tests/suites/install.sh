@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# shellcheck shell=bash disable=SC2154,SC2119,SC2016 # tests/run sets $scratch.
 # The last commit, as someone outside this checkout gets it, and as a packager builds it.
 # Packages: cmake git man-db pkg-config
 source "$ROOT/tests/lib/trees.sh"
@@ -75,6 +75,30 @@ offline() {
     "$unpacked/redis-patch/apply" --all "$tree"
     says Usage "$unpacked/redis-patch/compare" --help
     test ! -e "$CARGO_HOME/registry"
+}
+
+tools_stand_alone() {
+    local status=0 prefix="$scratch/a prefix" before
+    fresh_tree 7.0.15
+    export CARGO_HOME=$scratch/empty-home CARGO_NET_OFFLINE=true XDG_CACHE_HOME=$scratch/cache
+    make -C "$unpacked" install-tools DESTDIR="$scratch/staged" PREFIX=/opt/tools
+    mv "$scratch/staged/opt/tools" "$prefix"
+    chmod -R a-w "$prefix"
+    before=$(find "$prefix" -printf '%p %T@\n' | cksum)
+    mv "$unpacked" "$unpacked.gone"
+    "$prefix/bin/ziplist-rs" apply --require-all "$tree" || status=$?
+    mv "$unpacked.gone" "$unpacked"
+    ((status == 0))
+    make_objects
+    prints "$before" eval 'find "$prefix" -printf "%p %T@\n" | cksum'
+    PATH=/nowhere prints "ziplist-rs $VERSION" "$prefix/bin/ziplist-rs" --version
+    says "Usage: ziplist-rs tune" env PATH=/nowhere "$prefix/bin/ziplist-rs" tune --help
+    CARGO=/nowhere says "uses ziplist-rs $VERSION" "$prefix/bin/ziplist-rs" apply --status "$tree"
+    man --warnings -l "$prefix/share/man/man1/ziplist-rs.1" 2>"$scratch/warnings" | grep max-slowdown
+    prints "" cat "$scratch/warnings"
+    chmod -R u+w "$prefix"
+    make -C "$unpacked" uninstall-tools PREFIX="$prefix"
+    prints "" find "$prefix" ! -type d
 }
 
 # reword WORD: changes a message, and dates the file as an old tarball would.
@@ -164,6 +188,7 @@ a_dependent_crate_builds_only_the_rlib() {
 
 check "Install: clone and make dist" get_copies
 check "Install: build, install, apply and compare from the tarball, with no registry" offline
+check "Install: the tools work from a read-only prefix, with the checkout gone" tools_stand_alone
 check "Install: a C program, from the tarball" c_program_builds "$unpacked"
 check "Install: DESTDIR, LIBDIR and the manual page" staged_install
 check "Install: cargo package" cargo package --manifest-path "$clone/Cargo.toml"

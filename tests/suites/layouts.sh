@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
+# shellcheck shell=bash disable=SC2154,SC2119 # tests/run sets $scratch.
 # The quicklist's other layouts: against each one's C, and each change that Redis made on its own.
 source "$ROOT/tests/lib/trees.sh"
 

@@ -20,6 +20,7 @@ copy_redis 7.0.15 "$tree"
 check "Redis 7.0.15: apply and build" build_with
 check "Redis 7.0.15: revert, build, apply and build" stock_and_back
 check "Redis 7.0.15: the C ziplist is absent" only_the_ziplist_is_replaced
+check "Redis 7.0.15: the server says what it is" says_what_it_is "$tree"/{stock,src}/redis-server
 check "Redis 7.0.15: test ziplist" "$tree/src/redis-server" test ziplist
 check "Redis 7.0.15: corrupt-dump and convert-ziplist suites" tcl_suites 24000 \
     integration/{corrupt-dump,convert-ziplist-{hash,zset}-on-load}

@@ -116,7 +116,7 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
     prepare_and_install()
         .map_err(|cause| cause + if change.is_torn() { "" } else { "\nNothing was changed." })?;
 
-    say(&[format!("{} now uses {}. Run its make next.", path.display(), plan.banner()?)]);
+    say(&[format!("{} now uses {}. Run its make next.", path.display(), plan.banner())]);
     say(&crate::banner::report_in(&tree.settings()));
     if let Some(command) = tree.cmake_command() {
         say(&["Or, to build with CMake:".into(), command]);

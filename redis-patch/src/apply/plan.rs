@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 
-use super::tools::project_file;
-use crate::Result;
 use crate::banner::Banner;
+use crate::{Result, VERSION};
 
 pub type Names = BTreeSet<String>;
 
@@ -91,15 +90,12 @@ impl Plan {
         }
     }
 
-    pub fn banner(&self) -> Result<Banner> {
-        let manifest = String::from_utf8_lossy(&project_file("Cargo.toml")?).into_owned();
-        let version = manifest.lines().find_map(|line| line.strip_prefix("version = "));
-        let version = version.ok_or("Cargo.toml has no version")?.trim_matches('"').into();
+    pub fn banner(&self) -> Banner {
         let mut formats = Vec::from_iter(self.declared.keys().map(|it| it.name())).join(", ");
         if let Some(at) = formats.rfind(',') {
             formats.replace_range(at..=at, " and");
         }
-        Ok(Banner { version, formats })
+        Banner { version: VERSION.into(), formats }
     }
 
     pub fn report(&self) -> Vec<String> {

@@ -79,7 +79,7 @@ fn set_aside_the_influenced(compiled: &Compiled, plan: &mut Plan) -> Result<Path
 
 fn compile_host(compiled: &Compiled, plan: &Plan) -> Result<PathBuf> {
     let object = compiled.object("host");
-    compiled.work.write("settings.h", stage::settings(compiled, plan)?)?;
+    compiled.work.write("settings.h", stage::settings(compiled, plan))?;
     let mut cc = compiled.cc();
     cc.arg("-iquote")
         .arg(compiled.work.path())

@@ -10,8 +10,8 @@ use super::elf::Symbols;
 use super::plan::{Format, Names, Plan};
 use super::tools::{Run, Toolchain, project_file, project_path, read};
 use super::tree::name_of;
-use crate::Result;
 use crate::banner::{REPORT_PREFIX, is_plain};
+use crate::{CRC64, Result, VERSION, tell};
 
 /// Each file's name and contents.
 pub type Files = BTreeMap<String, Vec<u8>>;
@@ -44,16 +44,46 @@ pub fn gather(compiled: &Compiled, plan: &Plan, library: PathBuf) -> Result<File
         .succeed("cksum failed")?;
     files.insert("fingerprint".into(), fingerprint.into());
     files.insert("private".into(), private.into());
-    files.insert("settings.h".into(), settings(compiled, plan)?.into());
     files.insert("LICENSE".into(), project_file("LICENSE")?);
-    files.insert("library.obj".into(), cut_library(compiled, plan, &library)?);
+    let (library, mut settings) =
+        (cut_library(compiled, plan, &library)?, settings(compiled, plan));
+    match identity(compiled, &library) {
+        Some(macros) => {
+            settings += &macros;
+            files.insert("identity.h".into(), project_file("redis-patch/tree/identity.h")?);
+        }
+        None => {
+            tell("Note: this tree's release.c is unlike Redis's, so INFO will not name ziplist-rs.")
+        }
+    }
+    files.insert("settings.h".into(), settings.into());
+    files.insert("library.obj".into(), library);
     Ok(files)
 }
 
+/// The macros by which the server comes to say what it is. Each fork has its own names for the
+/// functions that give its git hash and its build id.
+fn identity(compiled: &Compiled, library: &[u8]) -> Option<String> {
+    let source = compiled.tree.text("release.c");
+    let tokens = c_text::tokens(&source);
+    let function = |result: &str, ending: &str| {
+        let is_it = |it: &&[&str]| {
+            it[0] == result && it[1].ends_with(ending) && it[2..] == ["(", "void", ")", "{"]
+        };
+        tokens.windows(6).find(is_it).map(|it| it[1])
+    };
+    let (hash, id, checksum) =
+        (function("*", "GitSHA1")?, function("uint64_t", "BuildId")?, CRC64.checksum(library));
+    Some(format!(
+        "#define ZIPLIST_RS_GIT_SHA1 {hash}\n#define ZIPLIST_RS_BUILD_ID {id}\n\
+         #define ZIPLIST_RS_VERSION \"{VERSION}\"\n#define ZIPLIST_RS_CHECKSUM {checksum:#x}ull\n"
+    ))
+}
+
 /// The text of settings.h, for host.c.
-pub fn settings(compiled: &Compiled, plan: &Plan) -> Result<String> {
+pub fn settings(compiled: &Compiled, plan: &Plan) -> String {
     let mut text =
-        format!("#define ZIPLIST_RS_BANNER \"{}\"\n#define ZIPLIST_RS_REPORT \\\n", plan.banner()?);
+        format!("#define ZIPLIST_RS_BANNER \"{}\"\n#define ZIPLIST_RS_REPORT \\\n", plan.banner());
     for line in
         [format!("target: {}", compiled.tools.target.target)].into_iter().chain(plan.report())
     {
@@ -62,7 +92,7 @@ pub fn settings(compiled: &Compiled, plan: &Plan) -> Result<String> {
     }
     let quicklist =
         if plan.wants(Format::Quicklist) { "#define ZIPLIST_RS_HAS_QUICKLIST\n" } else { "" };
-    Ok(format!("{text}    \"\"\n{}{quicklist}", compiled.host_settings))
+    format!("{text}    \"\"\n{}{quicklist}", compiled.host_settings)
 }
 
 /// Read before FORMAT.c, and before a unit test that includes it. The linker then prefers ours.

@@ -9,10 +9,13 @@ use std::{env, fs, thread};
 
 use crate::{Result, cannot, process};
 
-/// The launcher says where the checkout is.
+/// A launcher says where the checkout is. Once installed, the files are in PREFIX/share.
 pub fn project_path(name: &str) -> PathBuf {
-    let built_in = || Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    env::var_os("ZIPLIST_ROOT").map_or_else(built_in, PathBuf::from).join(name)
+    let installed = || {
+        let program = env::current_exe().unwrap_or_default();
+        program.ancestors().nth(2).unwrap_or(&program).join("share/ziplist-rs")
+    };
+    env::var_os("ZIPLIST_ROOT").map_or_else(installed, PathBuf::from).join(name)
 }
 
 pub fn project_file(name: &str) -> Result<Vec<u8>> {
@@ -41,6 +44,8 @@ pub struct Toolchains {
 
 impl Toolchains {
     pub fn choose(target: Option<String>) -> Result<Self> {
+        project_file("scripts/lib/toolchain.sh")
+            .map_err(|why| why + ". Install it with make install-tools")?;
         let target = target.or_else(|| env::var("CARGO_BUILD_TARGET").ok()).unwrap_or_default();
         let target = Toolchain::choose(&target, "")?;
         let for_build =

@@ -1,0 +1,101 @@
+# shellcheck shell=bash disable=SC2154,SC2016 # tests/run sets $scratch, and some words are for another shell.
+# Debian packages and a container, built from the last commit and run in clean Debians. Needs root.
+# Packages: buildah debootstrap lintian
+
+((EUID == 0)) || { skip "Packages (debootstrap and chroot need root)" && return 0; }
+export BUILDAH_ISOLATION=chroot STORAGE_DRIVER=vfs DEB_BUILD_OPTIONS="nocheck parallel=$JOBS"
+own_suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+buildah=(buildah --root "$scratch/images" --runroot "$scratch/containers")
+
+# clean_debian SUITE: sets $debian to a new copy. Nothing that is installed there starts a service.
+clean_debian() {
+    local base=$BUILD/test/debian-$1
+    if [[ ! -d $base ]]; then
+        rm -rf "$base.partial"
+        mkdir -p "$BUILD/test"
+        debootstrap --variant=minbase "$1" "$base.partial"
+        printf '#!/bin/sh\nexit 101\n' | install /dev/stdin "$base.partial/usr/sbin/policy-rc.d"
+        mv "$base.partial" "$base"
+    fi
+    debian=$(mktemp -d -p "$scratch")/root
+    cp -a "$base" "$debian"
+    cp /etc/resolv.conf "$debian/etc"
+    mkdir "$debian/work"
+}
+
+# inside SHELL_CODE: in $debian, with a /proc that goes when it ends.
+inside() {
+    unshare --mount --fork --pid --mount-proc="$debian/proc" chroot "$debian" \
+        env -i PATH=/usr/sbin:/usr/bin HOME=/root DEBIAN_FRONTEND=noninteractive DEB_BUILD_OPTIONS="$DEB_BUILD_OPTIONS" \
+        sh -ec "cd /work; install='apt-get install --yes --no-install-recommends'; $1"
+}
+
+our_packages_install_and_run() {
+    rm -f "$BUILD"/*.deb
+    make deb
+    lintian --fail-on error "$BUILD"/*.deb
+    clean_debian "$own_suite"
+    cp "$BUILD"/*.deb examples/basics.c "$debian/work"
+    inside 'apt-get update; $install ./*.deb'
+    prints "ziplist-rs $VERSION" inside 'ziplist-rs --version'
+    inside '$install gcc libc6-dev pkgconf; cc basics.c $(pkg-config --cflags --libs ziplist) -o basics'
+    prints "string apples,integer 12,21 bytes" inside ./basics
+}
+
+# rebuilt_package_runs SUITE PACKAGE CARGO_PACKAGE
+rebuilt_package_runs() {
+    local tool=/usr/bin/$2-check-rdb stock ours
+    clean_debian "$1"
+    tar -xzf "$(scripts/dist)" -C "$debian/work" --strip-components=1
+    inside "apt-get update; \$install $2-server binutils gcc libc6-dev make $3; cp $tool stock; make server-deb PACKAGE=$2"
+    stock=$(inside "dpkg-query --show --showformat '\${Version}' $2-server")
+    inside "\$install ./build/server-deb/$2-server_*.deb ./build/server-deb/$2-tools*.deb"
+    ours=$(inside "dpkg-query --show --showformat '\${Version}' $2-server")
+    dpkg --compare-versions "$stock" lt "$ours"
+    dpkg --compare-versions "$ours" lt "$stock+deb99u1"
+    says "+ziplist-rs-$VERSION" inside "$2-server --version"
+    never_says "$(inside "cp stock $2-server; ./$2-server --version" | grep -o 'build=.*')" inside "$2-server --version"
+    says BIND_NOW readelf -d "$debian$tool"
+    says __stack_chk_fail nm -D "$debian$tool"
+    says src/ffi/listpack/read.rs inside "addr2line -i -e $tool 0x$(nm -D "$debian$tool" | sed -n 's/ T lpFind$//p')"
+    grep 'the ziplist contributors' "$debian/usr/share/doc/$2-server/copyright"
+    echo "ok the packages of $2 $ours"
+
+    inside "$2-server --port 0 --unixsocket socket --daemonize yes --dir .; until $2-cli -s socket hset key a 1; do sleep 0.1; done; $2-cli -s socket save"
+    says "the same" inside "redis-patch/compare ./stock /usr/bin/$2-server dump.rdb"
+    inside "dpkg-source -x build/server-deb/*.dsc again; cd again; dpkg-buildpackage --no-sign; src/$2-server --version | grep ziplist-rs"
+    echo "ok the source package builds"
+}
+
+# image_runs NAME VERSION_WORDS BUILD_OPTION...
+image_runs() {
+    local context=$scratch/context-$1 container
+    if ! "${buildah[@]}" inspect --type image debian-base >/dev/null 2>&1; then
+        clean_debian trixie
+        container=$("${buildah[@]}" from scratch)
+        "${buildah[@]}" add "$container" "$debian" /
+        "${buildah[@]}" commit --rm "$container" debian-base
+    fi
+    mkdir "$context" "$context.data"
+    chown 999:999 "$context.data"
+    tar -xzf "$(scripts/dist)" -C "$context" --strip-components=1
+    "${buildah[@]}" build --build-arg BASE=localhost/debian-base "${@:3}" --tag "$1" "$context"
+    container=$("${buildah[@]}" from "$1")
+    local run=("${buildah[@]}" run --volume "$context.data:/data" "$container" sh -ec)
+    local start='redis-server --port 0 --unixsocket /tmp/socket --daemonize yes >/dev/null; until redis-cli -s /tmp/socket ping >/dev/null 2>&1; do sleep 0.1; done'
+    prints 999,/data "${run[@]}" 'id -u; pwd; for tool in cc gcc rustc cargo make; do ! command -v $tool; done'
+    says "$2" "${run[@]}" 'redis-server --version'
+    says "+ziplist-rs-$VERSION" "${run[@]}" "$start; redis-cli -s /tmp/socket rpush list a b; redis-cli -s /tmp/socket info server; redis-cli -s /tmp/socket shutdown save"
+    test -s "$context.data/dump.rdb"
+    prints a,b "${run[@]}" "$start; redis-cli -s /tmp/socket lrange list 0 -1; redis-cli -s /tmp/socket shutdown nosave"
+    "${run[@]}" 'ziplist-rs apply --status /usr/local/bin/redis-server'
+    "${buildah[@]}" rm "$container"
+    "${buildah[@]}" rmi "$1"
+}
+
+check "Packages: make deb has no lintian error, and runs in a clean Debian" our_packages_install_and_run
+check "Packages: Debian 12's redis, rebuilt" rebuilt_package_runs bookworm redis cargo-web
+check "Packages: Debian 13's valkey, rebuilt" rebuilt_package_runs trixie valkey cargo
+check "Packages: an image of a pinned release" image_runs pinned v=7.0.15 --build-arg RELEASE=7.0.15
+check "Packages: an image of the user's own tree" image_runs own v=8.1.1 --build-context "tree=$(scripts/get-redis valkey-8.1.1)" \
+    --build-arg "MAKE_FLAGS=OPTIMIZATION=-O1"
