@@ -56,6 +56,6 @@ void __zipHostFail(const char *message) {
     /* Redis logs "'CONDITION' is not true", so the message goes as in assert(!"message"). */
     char condition[300];
     snprintf(condition, sizeof condition, "!\"%s\"", message);
-    ZIPLIST_RS_ASSERT(condition, about, 0);
+    ZIPLIST_RS_ASSERT(condition, (char *)about, 0);
     abort();
 }

@@ -113,7 +113,12 @@ run_program() {
 # vendor_into FOLDER WORKSPACE [WORKSPACE]: the crates that they need, for cargo_build to find.
 vendor_into() (
     cd "$ROOT" || exit
-    set -- "$1" --manifest-path "$2/Cargo.toml" ${3:+--sync "$3/Cargo.toml"}
-    [ ! -d vendor ] || set -- --config 'source.crates-io.replace-with="ours"' --config 'source.ours.directory="vendor"' "$@"
-    "${CARGO:-cargo}" vendor --quiet --locked --respect-source-config "$@"
+    if [ ! -d vendor ]; then
+        exec "${CARGO:-cargo}" vendor --quiet --locked --respect-source-config --manifest-path "$2/Cargo.toml" ${3:+--sync "$3/Cargo.toml"} "$1"
+    fi
+    # Some releases of cargo would delete the crates that they vendor from.
+    mkdir "$1"
+    sed -n 's/^name = "\(.*\)"/\1/p' "$2/Cargo.lock" ${3:+"$3/Cargo.lock"} | sort -u | while read -r crate; do
+        find vendor -maxdepth 1 '(' -name "$crate" -o -name "$crate-[0-9]*" ')' -exec cp -R {} "$1" ';'
+    done
 )

@@ -8,6 +8,7 @@ c_tests() {
     CC=$(gnu_prefix "$target")gcc run_c_tests "$BUILD/cross/$arch" static "${qemu[@]}"
 }
 
+# rust_tests CARGO_ARGUMENT...
 rust_tests() {
     local name=${target//-/_}
     use_rust_for "$target" std
@@ -15,8 +16,13 @@ rust_tests() {
     export ZIPLIST_EFFORT=${ZIPLIST_EFFORT:-15}
     # A standard library built from source cannot serve two panic strategies at once.
     export CARGO_PROFILE_DEV_PANIC=unwind
-    "${CARGO:-cargo}" test --target "$target" --target-dir "$BUILD/cross/cargo" -p ziplist -p against-c \
-        --lib --test differential --test damage --test lanes --test known_bytes --test corpus --test quicklist --test quicklist_cases
+    "${CARGO:-cargo}" test --target "$target" --target-dir "$BUILD/cross/cargo" "$@"
+}
+
+# other_layout RELEASE
+other_layout() {
+    export ZIPLIST_HOST=$ROOT/tests/fixtures/hosts/redis-$1 ZIPLIST_ORACLE=$1
+    rust_tests -p against-c --test quicklist
 }
 
 for arch in aarch64 s390x i686; do
@@ -24,5 +30,9 @@ for arch in aarch64 s390x i686; do
     # The second option keeps the loader away from this machine's own 32-bit libraries.
     qemu=("qemu-${arch/i686/i386}" -L "/usr/$arch-linux-gnu" -E "LD_LIBRARY_PATH=/usr/$arch-linux-gnu/lib")
     check "$arch: C" c_tests
-    check "$arch: vector kernel, lanes, differential, damage and quicklist" rust_tests
+    check "$arch: vector kernel, lanes, differential, damage and quicklist" rust_tests -p ziplist -p against-c \
+        --lib --test differential --test damage --test lanes --test known_bytes --test corpus --test quicklist --test quicklist_cases
 done
+# With 32 bits, the settings are narrower, and a cursor does not fit in the caller's iterator.
+check "$arch: the quicklist of Redis 6.0.16" other_layout 6.0.16
+! has_newest_redis "$arch: the quicklist of Redis 8.6.3" || check "$arch: the quicklist of Redis 8.6.3" other_layout 8.6.3

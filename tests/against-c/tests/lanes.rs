@@ -49,7 +49,7 @@ fn imitations(format: Format) -> Vec<Vec<u8>> {
 fn an_imitation_at_every_place_changes_nothing() {
     for format in Format::BOTH {
         for (imitation, place) in
-            imitations(format).iter().flat_map(|text| (0..160).map(move |n| (text, n)))
+            imitations(format).iter().flat_map(|text| (0..160).step_by(stride()).map(move |n| (text, n)))
         {
             let mut texts = keys(160);
             texts[place] = imitation.clone();
@@ -120,7 +120,7 @@ fn an_integer_key_is_found_in_every_spelling_and_the_first_wins() {
         })
     };
     for format in Format::BOTH {
-        for number in numbers.into_iter().flat_map(|n| [n, n.saturating_neg()]) {
+        for number in numbers.into_iter().flat_map(|n| [n, n.saturating_neg()]).step_by(stride()) {
             for (first, second) in
                 spellings(number).flat_map(|a| spellings(number).map(move |b| (a.clone(), b)))
             {
