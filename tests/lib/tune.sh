@@ -9,13 +9,14 @@ check_tune() {
     check "$1: tune's settings load, and save what it says" advice_holds "$2"
 }
 
-# Hashes and sets above the entry limits, and hashes above the value limit.
+# Hashes, sets and sorted sets above the entry limits, and hashes above the value limit.
 fill_above_the_limits() {
     start_server "$stock"
     cli eval "for key = 1, 100 do
         for n = 1, 700 do redis.call('hset', 'wide:' .. key, 'field' .. n, n) redis.call('sadd', 'ids:' .. key, 7 * n) end
         for n = 1, 100 do redis.call('hset', '<long>\\27' .. key, n, string.rep('x', n)) end
-    end" 0
+    end
+    for key = 1, 10 do for n = 1, 150 do redis.call('zadd', 'negative zero:' .. key, '-0', n) end end" 0
     save_as "$snapshot"
     stop_server
 }
@@ -25,8 +26,8 @@ advice_holds() {
     fill_above_the_limits
     tune --json --commandstats "$folder/stats" --max-slowdown 20 --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
         "$stock" "$patched" "$snapshot" >"$folder/json"
-    holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 3"
-    holds "$folder/json" '.data.same and .changed_keys == 300 and .memory.saved_percent > 50'
+    holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 4"
+    holds "$folder/json" '.data.same and .changed_keys == 310 and .memory.saved_percent > 50'
     holds "$folder/json" '[.commands[] | select(.counted).command] == ["HGETALL"] and any(.commands[]; .command == "SINTER" and .stock_cost > 0)'
     prints 2 grep -c '<polyline' "$folder/chart.svg"
     start_server "$patched" --include "$folder/tuned.conf"
@@ -37,7 +38,7 @@ advice_holds() {
 }
 
 nothing_to_change_is_explained() {
-    printf 'hash-max-ziplist-entries 1000\nhash-max-ziplist-value 200\nset-max-intset-entries 1000\n' >"$folder/redis.conf"
+    printf 'hash-max-ziplist-entries 1000\nhash-max-ziplist-value 200\nset-max-intset-entries 1000\nzset-max-ziplist-entries 200\n' >"$folder/redis.conf"
     says "No hash, set or sorted set is above today's" tune --config "$folder/redis.conf" --commandstats "$folder/stats" "$stock" "$patched" "$snapshot"
     # Finding a score in 8,000 takes many times as long in a listpack.
     start_server "$stock"

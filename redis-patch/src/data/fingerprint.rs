@@ -57,7 +57,7 @@ impl Fingerprint {
         };
         let expiry = match &facts[3..] {
             [before, Reply::Int(left @ 0..), after] => {
-                now(before) + left - 1..=now(after) + left + 1
+                left.saturating_add(now(before) - 1)..=left.saturating_add(now(after) + 1)
             }
             [time] | [_, time, _] => time.int()..=time.int(),
             _ => unreachable!("there are no other questions"),
@@ -69,6 +69,10 @@ impl Fingerprint {
     fn set_dump(&mut self, dump: &Reply) -> Result<()> {
         self.dump = match dump {
             Reply::Bytes(bytes) if self.is_unordered() => Some(hash_of(bytes.len())),
+            // It opens with its type and a cached time of the next expiry, and ends with a checksum.
+            Reply::Bytes(bytes) if self.encoding == "listpackex" => {
+                Some(hash_of(bytes.get(9..bytes.len().saturating_sub(8))))
+            }
             Reply::Bytes(bytes) => Some(hash_of(bytes)),
             Reply::Error(error) => return Err(format!("a server refuses DUMP: {error}")),
             _ => None,
@@ -173,8 +177,15 @@ impl Looker {
                 both[side].set_dump(&replies[1])?;
             }
         }
-        for (key, both) in keys.iter().zip(prints).filter(|_| self.has_field_expiry) {
-            if both[0].kind == "hash" && (both[0].is_unordered() || !self.is_stored_alike(both)) {
+        for (key, both) in keys.iter().zip(prints) {
+            if both[0].kind == "zset"
+                && !self.is_stored_alike(both)
+                && both[0].digest != both[1].digest
+            {
+                [both[0].digest, both[1].digest] = members_and_scores(pair, key)?;
+            }
+            let is_in_dump = !both[0].is_unordered() && self.is_stored_alike(both);
+            if self.has_field_expiry && both[0].kind == "hash" && !is_in_dump {
                 let times = ask_of_each_field(pair, "HPEXPIRETIME", key)?.1;
                 [both[0].field_expiry, both[1].field_expiry] = times.map(hash_of);
             }
@@ -204,6 +215,17 @@ impl Looker {
         }
         Ok(both)
     }
+}
+
+/// A digest of each that goes by the scores' values. Packing a sorted set turns -0 into 0.
+fn members_and_scores(pair: &mut Pair, key: &[u8]) -> Result<[Reply; 2]> {
+    let read =
+        ["0", "-1", "WITHSCORES"].into_iter().fold(Request::new("ZRANGE").with(key), Request::with);
+    Ok(pair.call_all(&[read])?.map(|replies| {
+        let score = |text: &Reply| text.text().parse::<f64>().ok().map(|it| (it + 0.0).to_bits());
+        let members = replies[0].items().chunks_exact(2).map(|it| (it[0].bytes(), score(&it[1])));
+        Reply::Int(hash_of(Vec::from_iter(members)) as i64)
+    }))
 }
 
 /// The fields that the first server has, and what `command` says of each in both.

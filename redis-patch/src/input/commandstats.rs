@@ -40,7 +40,8 @@ impl Calls {
             .collect();
         for entry in &entries {
             let parsed = entry.split_once(':').and_then(|(name, fields)| {
-                let mut fields = fields.split([',', '\\', '"']).map(str::trim);
+                let mut fields =
+                    fields.trim_start_matches(':').split([',', '\\', '"']).map(str::trim);
                 let calls = fields.find_map(|field| field.strip_prefix("CALLS="))?;
                 // As in `calls=1,234`.
                 fields

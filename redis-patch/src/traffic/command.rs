@@ -1,5 +1,7 @@
 //! The commands that can be timed.
 
+use crate::servers::client::Reply;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Hash,
@@ -65,9 +67,20 @@ impl Command {
         self.name().contains("RAND")
     }
 
-    /// Its reply lists a set, in whatever order a hash table has it.
-    pub fn has_unordered_replies(&self) -> bool {
-        ["SINTER", "SUNION", "SDIFF"].contains(&self.name())
+    /// What two right replies have in common. Our own writes can turn a packed key into a hash
+    /// table, whose order is random, and which a scan does not finish at once. `None` if nothing.
+    pub fn essence(&self, reply: Reply) -> Option<Reply> {
+        let mut items = match (self.name(), reply.items()) {
+            ("HGETALL" | "SMEMBERS" | "SINTER" | "SUNION" | "SDIFF", items @ [_, ..]) => {
+                items.to_vec()
+            }
+            ("HSCAN" | "SSCAN" | "ZSCAN", [cursor, page]) => {
+                (cursor.bytes() == b"0").then(|| page.items().to_vec())?
+            }
+            _ => return Some(reply),
+        };
+        items.sort();
+        Some(Reply::Array(items))
     }
 }
 

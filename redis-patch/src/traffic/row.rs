@@ -134,14 +134,10 @@ impl<'a> Row<'a> {
     fn difference(&self, requests: &[Request], mut replies: [&[u8]; 2]) -> Option<String> {
         for request in requests.iter().take(if replies[0] == replies[1] { 0 } else { usize::MAX }) {
             let before = replies;
-            let [stock, patched] = replies.each_mut().map(|rest| match Reply::read(rest).ok()? {
-                Reply::Array(mut items) if self.command.has_unordered_replies() => {
-                    items.sort();
-                    Some(Reply::Array(items))
-                }
-                reply => Some(reply),
-            });
-            if stock != patched {
+            let essences = replies
+                .each_mut()
+                .map(|rest| Reply::read(rest).ok().map(|it| self.command.essence(it)));
+            if essences[0] != essences[1] && !essences.contains(&Some(None)) {
                 let [stock, patched] =
                     [0, 1].map(|side| &before[side][..before[side].len() - replies[side].len()]);
                 let common = stock.iter().zip(patched).take_while(|(a, b)| a == b).count();

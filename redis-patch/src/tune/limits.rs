@@ -84,7 +84,7 @@ pub struct Limits {
     packed: BTreeMap<Kind, [Setting; 2]>,
     /// Loading makes a table of any larger set, whatever its members are.
     intset: Option<Setting>,
-    depth: u64,
+    may_compress_lists: bool,
 }
 
 impl Limits {
@@ -95,8 +95,19 @@ impl Limits {
                 .map(|it| Setting::of(server, &format!("{}-max-listpack-{it}", kind.name())));
             packed.extend(entries?.zip(value?).map(|(entries, value)| (kind, [entries, value])));
         }
-        let depth = Setting::of(server, "list-compress-depth")?.map_or(1, |it| it.today);
-        Ok(Self { packed, intset: Setting::of(server, "set-max-intset-entries")?, depth })
+        // Up to Redis 6.2, stock can damage a compressed list, and the operator may go back to it.
+        let may_compress_lists = server.setting("list-max-listpack-size")?.is_some()
+            && server.setting("list-compress-depth")?.is_some_and(|depth| depth != "1");
+        Ok(Self {
+            packed,
+            intset: Setting::of(server, "set-max-intset-entries")?,
+            may_compress_lists,
+        })
+    }
+
+    /// Before Redis 7.2, a set of strings is a table whatever its size.
+    pub fn can_pack_strings(&self, kind: Kind) -> bool {
+        self.packed.contains_key(&kind)
     }
 
     pub fn highest(&self) -> Vec<String> {
@@ -123,7 +134,7 @@ impl Limits {
         }
         lines.push(match kind {
             Kind::Set => self.intset.as_ref().and_then(|it| it.raised_to(reach.entries)),
-            Kind::List => (self.depth != 1).then(|| "list-compress-depth 1".into()),
+            Kind::List => self.may_compress_lists.then(|| "list-compress-depth 1".into()),
             _ => None,
         });
         lines.into_iter().flatten().collect()

@@ -72,18 +72,16 @@ impl Survey {
                 sample.offer(Key { database, name: look.name.into() });
                 *saving += look.memory[0] as i64 - look.memory[1] as i64;
                 *has_strings |= look.encodings[1] != "intset";
-                too_large += u64::from(look.is_table(1));
+                too_large += u64::from(look.is_table(1) && limits.can_pack_strings(look.kind));
             }
             Ok(())
         })?;
         let (members, mut bands) = (MEMBERS / found.len().max(8), Vec::new());
         for ((kind, reach), (sample, saving, has_strings)) in found {
-            bands.push(Band {
-                group: Group::study(pair, kind, sample, members)?,
-                reach,
-                saving,
-                has_strings,
-            });
+            let group = Group::study(pair, kind, sample, members)?;
+            // Where the values are too large to time, no change is advised.
+            let reach = reach.filter(|_| !group.subjects.is_empty());
+            bands.push(Band { group, reach, saving, has_strings });
         }
         let mut this = Self { bands, too_large, limits };
         Group::choose_counters(this.groups_mut());
