@@ -38,10 +38,13 @@ impl Calls {
             .skip(1)
             .filter(|_| !line.starts_with("# ") || line.contains("\\N"))
             .collect();
+        if !line.contains("CMDSTAT_") && line.replace('_', " ").contains("USEC PER CALL") {
+            return Err("it has a command's figures, but not its name, as in `cmdstat_hget:`".into());
+        }
         for entry in &entries {
             let parsed = entry.split_once(':').and_then(|(name, fields)| {
                 let mut fields =
-                    fields.trim_start_matches(':').split([',', '\\', '"']).map(str::trim);
+                    fields.trim_start_matches(':').split([',', ';', '\t', '\\', '"']).map(str::trim);
                 let calls = fields.find_map(|field| field.strip_prefix("CALLS="))?;
                 // As in `calls=1,234`.
                 fields
@@ -73,5 +76,6 @@ fn calls_add_up_however_they_were_saved() {
     );
     assert_eq!(Vec::from_iter(calls.0.clone()), [("CONFIG".into(), 1), ("HGET".into(), 7)]);
     assert!(calls.add("cmdstat_hget:calls=1,234,usec=7").is_err());
+    assert!(calls.add("hget:calls=1,usec=7,usec_per_call=7.00").is_err());
     assert!(calls.add("cmdstat_hget:usec=7").is_err());
 }
