@@ -1,6 +1,6 @@
 # shellcheck shell=bash disable=SC2154,SC2016 # tests/run sets $scratch, and some words are for another shell.
 # Debian packages and a container, built from the last commit and run in clean Debians. Needs root.
-# Packages: buildah debootstrap lintian
+# Packages: buildah debootstrap gdb lintian
 
 ((EUID == 0)) || { skip "Packages (debootstrap and chroot need root)" && return 0; }
 export BUILDAH_ISOLATION=chroot STORAGE_DRIVER=vfs DEB_BUILD_OPTIONS="nocheck parallel=$JOBS"
@@ -57,7 +57,7 @@ rebuilt_package_runs() {
     never_says "$(inside "cp stock $2-server; ./$2-server --version" | grep -o 'build=.*')" inside "$2-server --version"
     says BIND_NOW readelf -d "$debian$tool"
     says __stack_chk_fail nm -D "$debian$tool"
-    says src/ffi/listpack/read.rs inside "addr2line -i -e $tool 0x$(nm -D "$debian$tool" | sed -n 's/ T lpFind$//p')"
+    says src/ffi/listpack/read.rs gdb -batch -ex "set debug-file-directory $debian/usr/lib/debug" -ex "file $debian$tool" -ex 'info line lpFind'
     grep 'the ziplist contributors' "$debian/usr/share/doc/$2-server/copyright"
     echo "ok the packages of $2 $ours"
 
@@ -76,17 +76,16 @@ image_runs() {
         "${buildah[@]}" add "$container" "$debian" /
         "${buildah[@]}" commit --rm "$container" debian-base
     fi
-    mkdir "$context" "$context.data"
-    chown 999:999 "$context.data"
+    mkdir "$context"
     tar -xzf "$(scripts/dist)" -C "$context" --strip-components=1
     "${buildah[@]}" build --build-arg BASE=localhost/debian-base "${@:3}" --tag "$1" "$context"
     container=$("${buildah[@]}" from "$1")
-    local run=("${buildah[@]}" run --volume "$context.data:/data" "$container" sh -ec)
+    local run=("${buildah[@]}" run "$container" sh -ec)
     local start='redis-server --port 0 --unixsocket /tmp/socket --daemonize yes >/dev/null; until redis-cli -s /tmp/socket ping >/dev/null 2>&1; do sleep 0.1; done'
-    prints 999,/data "${run[@]}" 'id -u; pwd; for tool in cc gcc rustc cargo make; do ! command -v $tool; done'
+    prints 999,/data "${run[@]}" 'id -u; pwd; for tool in cc gcc rustc cargo make; do command -v $tool || true; done'
     says "$2" "${run[@]}" 'redis-server --version'
     says "+ziplist-rs-$VERSION" "${run[@]}" "$start; redis-cli -s /tmp/socket rpush list a b; redis-cli -s /tmp/socket info server; redis-cli -s /tmp/socket shutdown save"
-    test -s "$context.data/dump.rdb"
+    "${run[@]}" 'test -s /data/dump.rdb && grep " /data " /proc/mounts'
     prints a,b "${run[@]}" "$start; redis-cli -s /tmp/socket lrange list 0 -1; redis-cli -s /tmp/socket shutdown nosave"
     "${run[@]}" 'ziplist-rs apply --status /usr/local/bin/redis-server'
     "${buildah[@]}" rm "$container"
