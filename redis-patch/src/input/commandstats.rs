@@ -39,12 +39,16 @@ impl Calls {
             .filter(|_| !line.starts_with("# ") || line.contains("\\N"))
             .collect();
         if !line.contains("CMDSTAT_") && line.replace('_', " ").contains("USEC PER CALL") {
-            return Err("it has a command's figures, but not its name, as in `cmdstat_hget:`".into());
+            return Err(
+                "it has a command's figures, but not its name, as in `cmdstat_hget:`".into()
+            );
         }
         for entry in &entries {
             let parsed = entry.split_once(':').and_then(|(name, fields)| {
-                let mut fields =
-                    fields.trim_start_matches(':').split([',', ';', '\t', '\\', '"']).map(str::trim);
+                let mut fields = fields
+                    .trim_start_matches(':')
+                    .split([',', ';', '\t', '\\', '"'])
+                    .map(str::trim);
                 let calls = fields.find_map(|field| field.strip_prefix("CALLS="))?;
                 // As in `calls=1,234`.
                 fields

@@ -48,8 +48,9 @@ fn imitations(format: Format) -> Vec<Vec<u8>> {
 #[test]
 fn an_imitation_at_every_place_changes_nothing() {
     for format in Format::BOTH {
-        for (imitation, place) in
-            imitations(format).iter().flat_map(|text| (0..160).step_by(stride()).map(move |n| (text, n)))
+        for (imitation, place) in imitations(format)
+            .iter()
+            .flat_map(|text| (0..160).step_by(stride()).map(move |n| (text, n)))
         {
             let mut texts = keys(160);
             texts[place] = imitation.clone();
