@@ -84,6 +84,7 @@ an_unknown_layout_is_named() {
     is_refused "it has no field quicklistNode.attempted_compress" "$apply" --quicklist "$tree"
 }
 
+check "Layouts: against the C of Redis 8.0.2" cargo test -p against-c --features later-host --test hosts --test quicklist --test quicklist_cases --test peak_memory
 check "Layouts: against the C of Redis 6.0.16" against_c 6.0.16
 check "Layouts: a cached compare alone" only_the_cached_compare
 check "Layouts: the caller's iterators alone" only_the_callers_iterators
