@@ -89,6 +89,15 @@ impl Model {
         costs.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
+    /// The highest cost of any command over today's, on only those bands.
+    pub fn worst_on(&self, is_wanted: impl Fn(usize) -> bool) -> f64 {
+        let cost = |costs: &Costs| {
+            let cells = costs.cells.iter().filter(|cell| is_wanted(cell.band));
+            ratio(cells.map(|cell| cell.nanoseconds.map(|time| time * cell.keys)))
+        };
+        self.0.iter().map(cost).fold(1.0, f64::max)
+    }
+
     /// The time of all calls on a type's keys, today and with the choice.
     pub fn time(&self, survey: &Survey, choice: &Choice, kind: Kind) -> [f64; 2] {
         self.0.iter().filter(|it| it.command.kind == kind).fold([0.0; 2], |sum, costs| {

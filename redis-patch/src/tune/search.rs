@@ -11,6 +11,9 @@ use crate::traffic::{Command, Kind};
 pub const WORTHWHILE: f64 = 0.01;
 /// and each step within it this much more than a smaller step.
 const WORTH_A_STEP: f64 = 0.002;
+/// A few very large keys hardly move a mean, so noise would decide how many of them are taken. An
+/// entry limit whose last step is not worthwhile may cost those keys this many times the budget.
+const ALLOWANCE_FOR_THE_LARGEST: f64 = 2.0;
 /// Two runs of one server differ by about this much in all, so up to here is no more than today.
 pub const AS_TODAY: f64 = 1.03;
 const BUDGETS_IN_A_CHART: [f64; 7] = [1.1, 1.25, 1.5, 2.0, 3.0, 4.0, 6.0];
@@ -49,7 +52,21 @@ fn candidates(
         let is_smaller =
             |it: &Candidate| reach.unwrap_or_default().covers(it.reach.unwrap_or_default());
         let is_needless = kept.iter().any(|it| is_smaller(it) && it.saving + step >= saving);
-        if !is_needless && model.worst(survey, &choice).is_none_or(|(_, cost)| cost <= slowdown) {
+        let is_largest = |band: usize| {
+            let band = &survey.bands[band];
+            band.is_changed_by(&choice)
+                && band.reach.map(|it| it.entries) == reach.map(|it| it.entries)
+        };
+        let last_step: i64 = (0..survey.bands.len())
+            .filter(|&band| is_largest(band))
+            .map(|band| survey.bands[band].saving)
+            .sum();
+        let is_too_dear = (last_step as f64) < WORTHWHILE * memory as f64
+            && model.worst_on(is_largest) > ALLOWANCE_FOR_THE_LARGEST * slowdown;
+        if !is_needless
+            && !is_too_dear
+            && model.worst(survey, &choice).is_none_or(|(_, cost)| cost <= slowdown)
+        {
             kept.push(Candidate { reach, saving, time: model.time(survey, &choice, kind) });
         }
     }
