@@ -23,6 +23,8 @@ pub enum Excuse {
     /// A quicklist's node has been edited with such a tail, and what is left is damaged.
     EditedFalseTail,
     EditBeforeAnEarlyMarker,
+    /// The C damages what it merges with an empty ziplist.
+    MergedAnEmptyZiplist,
 }
 
 /// What became of some calls.

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 
 use super::differential::{Gene, outline, step};
-use super::{Chain, NODE_FORMAT, Node, ORACLE, OURS, with_threshold};
+use super::{Chain, HAS_ZIPLIST_NODES, NODE_FORMAT, Node, ORACLE, OURS, with_threshold};
 use crate::catch::{Failure, attempt};
 use crate::odd::{Excuse, Tally, make_odd, misleads_from_the_tail};
 use crate::spell::{self, Spelling};
@@ -51,6 +51,9 @@ pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tall
             });
             match ours {
                 Ok(ours) if ours == theirs => tally.agreed += 1,
+                Ok(_) if empty_ziplists(&theirs.2) < empty_ziplists(&before) => {
+                    return tally.excusing(Excuse::MergedAnEmptyZiplist);
+                }
                 // What the C makes of such bytes is garbage. We need only live.
                 Ok(_) if misleads => {
                     return tally.excusing(Excuse::FalseTail);
@@ -70,4 +73,9 @@ pub fn check([fill, depth]: [u8; 2], nodes: &[NodeGene], steps: &[Gene]) -> Tall
         sides.map(ManuallyDrop::into_inner).into_iter().for_each(drop);
         tally
     })
+}
+
+fn empty_ziplists(nodes: &[Node]) -> usize {
+    let is_empty = |node: &&Node| HAS_ZIPLIST_NODES && node.size == NODE_FORMAT.header_len() + 1;
+    nodes.iter().filter(is_empty).count()
 }
