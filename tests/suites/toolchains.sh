@@ -99,4 +99,4 @@ else
 fi
 check "Toolchains: a read-only checkout" a_read_only_checkout_uses_the_cache
 check "Toolchains: the probe has no comma operator" \
-    clang -std=gnu11 -fsyntax-only -Wcomma -Werror -Iinclude redis-patch/probe/*.c redis-patch/layout.c
+    clang -std=gnu11 -fsyntax-only -Wcomma -Werror -Iinclude '-DLAYOUT_HEADER="quicklist.h"' redis-patch/probe/*.c redis-patch/layout.c
