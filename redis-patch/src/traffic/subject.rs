@@ -241,7 +241,9 @@ impl Subject {
             "$maybe" if random.one_in(2) => self.name(*member).into(),
             "$maybe" | "$absent" => absent.clone(),
             "$value" | "$score" => member.value.like_it(random),
-            "$any-score" => self.any(random).value.like_it(random),
+            "$any-score" => {
+                self.any(random).value.near(self.any(random).value, random).like_it(random)
+            }
             "$index" => index.to_string().into(),
             "$index+99" => {
                 (if *index < 0 { (index + 99).min(-1) } else { index + 99 }).to_string().into()
@@ -262,6 +264,16 @@ impl Subject {
 }
 
 impl Value {
+    /// A score a little way from this one, with as many decimals. Reusing scores would fill a set
+    /// with ties, which make ZINCRBY look dearer in a skip list than it is.
+    fn near(self, other: Self, random: &mut Random) -> Self {
+        let (Self::Score(own), Self::Score(other)) = (self, other) else { return self };
+        let moved = own + (other - own) * (random.fraction() - 0.5) / 5.0;
+        let decimals = own.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let rounded = format!("{moved:.decimals$}").parse().ok().filter(|_| moved.is_finite());
+        rounded.map_or(self, Self::Score)
+    }
+
     /// One of its kind and about its size, but no longer.
     fn like_it(self, random: &mut Random) -> Vec<u8> {
         match self {
@@ -278,4 +290,17 @@ impl Value {
             Self::Score(score) => score.to_string().into(),
         }
     }
+}
+
+#[test]
+fn a_nearby_score_keeps_its_decimals_and_is_never_nan() {
+    let near = |own, other| {
+        let score = Value::Score(own).near(Value::Score(other), &mut Random(1));
+        String::from_utf8(score.like_it(&mut Random(1))).unwrap()
+    };
+    assert!(
+        near(1000.0, 9000.0).parse::<i64>().is_ok_and(|it| it != 1000 && it.abs_diff(1000) <= 800)
+    );
+    assert!(near(10.25, 90.0).split_once('.').is_none_or(|it| it.1.len() <= 2));
+    assert_eq!([near(f64::INFINITY, 1.0), near(1.0, f64::INFINITY)], ["inf", "1"]);
 }
