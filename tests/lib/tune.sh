@@ -29,6 +29,7 @@ advice_holds() {
     holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 4"
     holds "$folder/json" '.data.same and .changed_keys == 310 and .memory.saved_percent > 50'
     holds "$folder/json" '[.commands[] | select(.counted).command] == ["HGETALL"] and any(.commands[]; .command == "SINTER" and .stock_cost > 0)'
+    holds "$folder/json" '(.curve[-1].bytes - .memory.after | fabs) < .memory.before / 20'
     prints 2 grep -c '<polyline' "$folder/chart.svg"
     start_server "$patched" --include "$folder/tuned.conf"
     prints "$1" cli object encoding wide:1

@@ -61,6 +61,7 @@ impl Look<'_> {
 impl Survey {
     /// The second server has [`Limits::highest`].
     pub fn take(pair: &mut Pair, limits: Limits) -> Result<Self> {
+        let [today, at_most] = pair.used_memory()?;
         let (mut found, mut too_large) = (BTreeMap::new(), 0);
         pair.scan("Sorting the keys by the limits that they need", |pair, database, names| {
             let looks = look_at(pair, names)?;
@@ -76,12 +77,19 @@ impl Survey {
             }
             Ok(())
         })?;
+        // MEMORY USAGE tells the bands apart, but Redis 8.6 overstates a table by half or more.
+        let claimed = found.values().map(|band| band.1).sum::<i64>() as f64;
+        let scale = if claimed > 0.0 {
+            (today.saturating_sub(at_most) as f64 / claimed).min(2.0)
+        } else {
+            1.0
+        };
         let (members, mut bands) = (MEMBERS / found.len().max(8), Vec::new());
         for ((kind, reach), (sample, saving, has_strings)) in found {
             let group = Group::study(pair, kind, sample, members)?;
             // Where the values are too large to time, no change is advised.
             let reach = reach.filter(|_| !group.subjects.is_empty());
-            bands.push(Band { group, reach, saving, has_strings });
+            bands.push(Band { group, reach, saving: (saving as f64 * scale) as i64, has_strings });
         }
         let mut this = Self { bands, too_large, limits };
         Group::choose_counters(this.groups_mut());
@@ -96,7 +104,7 @@ impl Survey {
         self.bands.iter().filter(|band| band.is_changed_by(choice))
     }
 
-    /// In bytes, by MEMORY USAGE.
+    /// An estimate, in bytes.
     pub fn saving(&self, choice: &Choice) -> u64 {
         self.changed_by(choice).map(|band| band.saving).sum::<i64>().max(0) as u64
     }
