@@ -1,6 +1,6 @@
 //! Memory against CPU, for stock and for the patched server, as an SVG.
 
-use super::Findings;
+use super::findings::Findings;
 use super::limits::Choice;
 use super::model::Model;
 use super::report::percent;

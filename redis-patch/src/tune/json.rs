@@ -3,20 +3,20 @@
 use serde_json::{Value, json};
 
 use super::chart::Point;
+use super::findings::{Advice, Findings};
 use super::report::percent;
 use super::search::Step;
 use super::trial::Cost;
-use super::{Advice, Findings};
 use crate::output::rounded;
 
 pub fn of(findings: &Findings) -> Value {
-    let ([before, after], advice) = (findings.memory, findings.advice.as_ref());
+    let ([before, after], advice) = (findings.memory, findings.advice.as_ref().ok());
     let saved = before.saturating_sub(after);
     json!({
         "server": findings.server,
         "max_slowdown": findings.budget.slowdown,
         "settings": advice.map_or(&[][..], |it| &it.lines),
-        "reason": advice.is_none().then_some(&findings.reason),
+        "reason": findings.advice.as_ref().err(),
         "memory": {"before": before, "after": after, "saved_percent": rounded(percent(saved, before))},
         "data": advice.map(|it| it.census.to_json()),
         "changed_keys": advice.map_or(0, |it| it.trial.changed_keys),

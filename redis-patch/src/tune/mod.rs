@@ -5,6 +5,7 @@
 //! then have an estimate, and `search` picks the best. `trial` loads those and measures them.
 
 mod chart;
+mod findings;
 mod json;
 mod limits;
 mod model;
@@ -17,20 +18,11 @@ mod trial;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use self::chart::Point;
-use self::limits::{Choice, Limits};
-use self::model::Model;
-use self::search::{Budget, Step};
-use self::survey::Survey;
-use self::trial::Trial;
-use crate::Result;
-use crate::data::census::Census;
-use crate::data::{Likeness, Pair};
-use crate::input::{Build, Inputs, Named};
+use self::findings::Findings;
+use self::search::Budget;
+use crate::input::{Inputs, Named};
 use crate::options::Options;
 use crate::output::{self, Destination};
-use crate::servers::server::Server;
-use crate::traffic::{self, Mix};
 
 const USAGE: &str = "\
 Usage: redis-patch/tune [--config FILE] [--commandstats FILE] [--max-slowdown X]
@@ -53,31 +45,6 @@ It runs on a copy, on unix sockets in a temporary folder (TMPDIR), and holds the
 ";
 
 const DEFAULT_SLOWDOWN: f64 = 1.5;
-/// Each corrects the estimates, which may then point to a larger choice or a smaller one.
-const MOST_TRIALS: usize = 5;
-
-/// Settings that have been measured on all of the data.
-struct Advice {
-    lines: Vec<String>,
-    trial: Trial,
-    /// The same settings, on stock.
-    on_stock: Trial,
-    census: Census,
-}
-
-struct Findings {
-    server: String,
-    budget: Budget,
-    /// Today, and with the advice.
-    memory: [u64; 2],
-    advice: Option<Advice>,
-    /// Why there is none.
-    reason: String,
-    next_steps: Vec<Step>,
-    curve: Vec<Point>,
-    mix: Mix,
-    notes: Vec<String>,
-}
 
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     let mut options = Options::parse("tune", USAGE, &["--json"], words.filter(|word| word != "--"));
@@ -95,8 +62,9 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         let [config, chart] =
             paths.map(|path| path.map(|it| Destination::reserve(it, &named.files)).transpose());
         let (config, chart) = (config?, chart?);
-        let findings = find(&Inputs::open(named)?, Budget { slowdown }, chart.is_some())?;
-        let is_same = findings.advice.as_ref().is_none_or(|advice| advice.census.differing == 0);
+        let findings = Findings::of(&Inputs::open(named)?, Budget { slowdown }, chart.is_some())?;
+        let is_same =
+            findings.advice.as_ref().ok().is_none_or(|advice| advice.census.differing == 0);
         let printed = match is_json {
             true => output::print_json(&json::of(&findings)),
             false => output::print(&report::text(&findings)),
@@ -108,85 +76,4 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         chart.map_or(Ok(()), |file| file.write(&chart::draw(&findings)))?;
         printed
     })
-}
-
-fn find(inputs: &Inputs, budget: Budget, wants_curve: bool) -> Result<Findings> {
-    let [mut today] =
-        inputs.load("Loading it into stock, with today's settings", [(Build::Stock, &[])])?;
-    let (limits, mut notes) = (Limits::of(&mut today)?, inputs.notes(&mut today)?);
-    let (server, before) = (report::name_of(&mut today)?, today.used_memory()?);
-    let stage = "Loading it into the patched server, with the highest limits";
-    let mut pair = beside(today, inputs, stage, (Build::Patched, &limits.highest()))?;
-    notes.extend(inputs.patch.notes(pair.has_listpack_hashes()?));
-    let mix = Mix::new(&mut pair, inputs.calls.as_ref())?;
-    notes.extend(mix.note());
-    let mut survey = Survey::take(&mut pair, limits)?;
-    notes.extend(node_size::note(&mut pair, &survey, before)?);
-    traffic::hold_still(&mut pair, survey.groups_mut())?;
-    let mut model = Model::measure(&mut pair, &survey, &mix, "Timing each band of keys")?;
-
-    let (mut tried, mut savings) = (None, 0..u64::MAX);
-    for _ in 0..MOST_TRIALS {
-        let Some(choice) = search::best(&survey, &model, budget, before, &savings) else { break };
-        let lines = survey.lines(&choice);
-        let stage = "Loading it into the patched server, with the settings to try";
-        pair = beside(pair.into_first(), inputs, stage, (Build::Patched, &lines))?;
-        let trial = Trial::run(&mut pair, &mut survey, &choice, &mix, "Timing those settings")?;
-        model.correct(&survey, &choice, &trial);
-        if budget.allows(trial.worst_in_use().map_or(1.0, |it| it.cost()), trial.together) {
-            savings.start = survey.saving(&choice) + 1;
-            tried = Some((choice, lines, trial));
-        } else {
-            savings.end = survey.saving(&choice);
-        }
-    }
-    let choice = tried.as_ref().map_or(Choice::default(), |it| it.0.clone());
-    let next_steps = search::next_steps(&survey, &model, &choice, before);
-    let reason = report::why_nothing(&survey, before);
-
-    let mut curve = Vec::new();
-    if wants_curve {
-        let choices = search::along_budgets(&survey, &model, &choice, before);
-        let lines = survey.lines(&Choice::covering(&choices));
-        pair = beside(
-            pair.into_first(),
-            inputs,
-            "Loading it into stock, for the chart",
-            (Build::Stock, &lines),
-        )?;
-        traffic::hold_still(&mut pair, survey.groups_mut())?;
-        let on_stock =
-            Model::measure(&mut pair, &survey, &mix, "Timing each band of keys in stock")?;
-        curve.extend(
-            choices
-                .iter()
-                .map(|it| Point::of(it, it == &choice, &survey, [&on_stock, &model], before)),
-        );
-    }
-
-    let (mut memory, mut advice) = ([before; 2], None);
-    if let Some((choice, lines, trial)) = tried {
-        pair = beside(
-            pair.into_first(),
-            inputs,
-            "Loading it into stock, with those settings",
-            (Build::Stock, &lines),
-        )?;
-        let on_stock =
-            Trial::run(&mut pair, &mut survey, &choice, &mix, "Timing those settings in stock")?;
-        // The timing has written to the data.
-        drop(pair);
-        let both = [(Build::Stock, &[][..]), (Build::Patched, &lines)];
-        let mut pair = Pair(inputs.load("Loading it afresh, as today and as advised", both)?);
-        memory = pair.used_memory()?;
-        let census = Census::of_all(&mut pair, Likeness::Values, |_, _| {})?;
-        advice = Some(Advice { lines, trial, on_stock, census });
-    }
-    Ok(Findings { server, budget, memory, advice, reason, next_steps, curve, mix, notes })
-}
-
-/// Today's server, and a new one.
-fn beside(today: Server, inputs: &Inputs, stage: &str, wanted: (Build, &[String])) -> Result<Pair> {
-    let [other] = inputs.load(stage, [wanted])?;
-    Ok(Pair([today, other]))
 }

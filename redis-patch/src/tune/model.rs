@@ -50,7 +50,8 @@ impl Costs {
 }
 
 impl Model {
-    pub fn measure(pair: &mut Pair, survey: &Survey, mix: &Mix, stage: &str) -> Result<Self> {
+    pub fn measure(pair: &mut Pair, survey: &mut Survey, mix: &Mix, stage: &str) -> Result<Self> {
+        traffic::hold_still(pair, survey.groups_mut())?;
         let commands =
             Kind::ALL.into_iter().flat_map(|kind| mix.of(kind)).filter(|it| mix.is_used(it));
         let rows_of = |command| {

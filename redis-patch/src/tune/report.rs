@@ -1,9 +1,9 @@
 //! What the operator reads, and the file to include.
 
+use super::findings::{Advice, Findings};
 use super::search::{Step, WORTHWHILE};
 use super::survey::Survey;
 use super::trial::Cost;
-use super::{Advice, Findings};
 use crate::Result;
 use crate::output::{SIGNATURE, paragraph, plain, size};
 use crate::servers::server::Server;
@@ -49,9 +49,9 @@ pub fn why_nothing(survey: &Survey, memory: u64) -> String {
 pub fn text(findings: &Findings) -> String {
     let [before, _] = findings.memory;
     let mut text = match &findings.advice {
-        Some(advice) => settings(findings, advice) + &costs(findings, advice),
-        None => {
-            paragraph("Settings: ", &format!("nothing is worth changing. {}", findings.reason))
+        Ok(advice) => settings(findings, advice) + &costs(findings, advice),
+        Err(reason) => {
+            paragraph("Settings: ", &format!("nothing is worth changing. {reason}"))
                 + &format!("Memory:   {} today, on {}\n", size(before), findings.server)
         }
     };
@@ -59,7 +59,7 @@ pub fn text(findings: &Findings) -> String {
         text +=
             &paragraph(if number == 0 { "Next up:  " } else { INDENT }, &next_step(step, before));
     }
-    if let Some(advice) = &findings.advice {
+    if let Ok(advice) = &findings.advice {
         text += &paragraph("Back:     ", &going_back(findings, advice));
         text += &paragraph(
             "To apply: ",
@@ -151,11 +151,10 @@ fn going_back(findings: &Findings, Advice { on_stock, .. }: &Advice) -> String {
 pub fn config(findings: &Findings) -> String {
     let ([before, after], server) = (findings.memory.map(size), &findings.server);
     match &findings.advice {
-        None => format!(
-            "# {SIGNATURE}, for {server}.\n# Nothing is worth changing. {}\n",
-            findings.reason
-        ),
-        Some(advice) => format!(
+        Err(reason) => {
+            format!("# {SIGNATURE}, for {server}.\n# Nothing is worth changing. {reason}\n")
+        }
+        Ok(advice) => format!(
             "# {SIGNATURE}, for {server} with ziplist-rs: {before} becomes {after}.\n# Include it last, on every node, and restart. On stock, these settings cost more CPU.\n{}\n",
             advice.lines.join("\n")
         ),
