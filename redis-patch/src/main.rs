@@ -16,7 +16,11 @@ Each has its own --help. See also ziplist-rs(1).
 ";
 
 fn main() -> ExitCode {
-    let mut words = std::env::args_os().skip(1);
+    let mut words = Vec::from_iter(std::env::args_os().skip(1));
+    if words.len() == 2 && words[0] == "help" {
+        words = vec![words.remove(1), "--help".into()];
+    }
+    let mut words = words.into_iter();
     let say = |text: &str| u8::from(output::print(text).is_err()).into();
     match words.next().as_ref().map(|word| word.to_string_lossy()).as_deref() {
         Some("apply") => apply::main(words),

@@ -9,6 +9,7 @@ use crate::{Result, cannot, contains};
 
 /// Near the top of every file of ours. No other file is ever overwritten.
 pub const SIGNATURE: &str = "Written by ziplist-rs tune";
+const HEAD: usize = 200;
 
 pub fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
@@ -73,7 +74,14 @@ impl Destination {
                         .is_ok_and(|it| (it.dev(), it.ino()) == (found.dev(), found.ino()))
                 };
                 if inputs.iter().any(is_it) {
-                    return Err(format!("{name} is read by this run, so it cannot be written too"));
+                    let advice = if is_ours(&path) {
+                        ". A new file will have its settings too, and can then replace it"
+                    } else {
+                        ""
+                    };
+                    return Err(format!(
+                        "{name} is read by this run, so it cannot be written too{advice}"
+                    ));
                 } else if found.len() > 0 && !is_ours(&path) {
                     return Err(format!(
                         "{name} exists, and tune did not write it: name a new file"
@@ -97,6 +105,10 @@ impl Destination {
 
 fn is_ours(path: &Path) -> bool {
     let mut head = Vec::new();
-    File::open(path).and_then(|file| file.take(200).read_to_end(&mut head)).is_ok()
-        && contains(&head, SIGNATURE.as_bytes())
+    File::open(path).and_then(|file| file.take(HEAD as u64).read_to_end(&mut head)).is_ok()
+        && is_signed(&head)
+}
+
+pub fn is_signed(contents: &[u8]) -> bool {
+    contains(&contents[..contents.len().min(HEAD)], SIGNATURE.as_bytes())
 }

@@ -93,6 +93,7 @@ an_aof_is_replayed() {
 causes_are_named() {
     local file=$folder/bad.rdb
     fails_with "is not patched" compare "$stock" "$stock" "$snapshot"
+    fails_with "name the server in it" compare "$stock" "$folder" "$snapshot"
     fails_with "name the stock one first" compare "$patched" "$stock" "$snapshot"
     fails_with "is not a Redis or Valkey server" compare /bin/true "$patched" "$snapshot"
     fails_with "cannot read" compare "$stock" "$patched" "$folder/missing"

@@ -38,6 +38,29 @@ advice_holds() {
     prints "" ls -A "$folder/tmp"
 }
 
+# On what a server has saved under the advice above.
+tuning_again_keeps_the_earlier_settings() {
+    local again=(--json --commandstats "$folder/stats" --max-slowdown 20 --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")
+    echo "include $folder/tuned.conf" >"$folder/redis.conf"
+    fill_above_the_limits
+    start_server "$patched" --include "$folder/tuned.conf"
+    cli eval "for key = 1, 100 do for n = 1, 1000 do redis.call('hset', 'wider:' .. key, 'field' .. n, n) end end" 0
+    save_as "$folder/tuned.rdb"
+    tune --config "$folder/redis.conf" "${again[@]}" >"$folder/json"
+    holds "$folder/json" '.settings == ["hash-max-listpack-entries 1024"] and all(.notes[]; test("higher limit|No --config") | not)'
+    prints "$(sed '/^#/d; s/^\(hash.*entries\) 768/\1 1024/' "$folder/tuned.conf" | sort | paste -sd,)" sort <(sed '/^#/d' "$folder/again.conf")
+
+    # With nothing to add, the file is still whole.
+    cp "$folder/again.conf" "$folder/last.conf"
+    tune --config "$folder/last.conf" "${again[@]}" >"$folder/json"
+    holds "$folder/json" '.settings == []'
+    diff <(sed '/^#/d' "$folder/last.conf") <(sed '/^#/d' "$folder/again.conf")
+
+    # Without the earlier settings, the hashes with long values still load packed.
+    tune "${again[@]}" >"$folder/json"
+    holds "$folder/json" 'any(.notes[]; contains("keep `hash-max-listpack-value 128`")) and any(.notes[]; contains("No --config"))'
+}
+
 nothing_to_change_is_explained() {
     printf 'hash-max-ziplist-entries 1000\nhash-max-ziplist-value 200\nset-max-intset-entries 1000\nzset-max-ziplist-entries 200\n' >"$folder/redis.conf"
     says "No hash, set or sorted set is above today's" tune --config "$folder/redis.conf" --commandstats "$folder/stats" "$stock" "$patched" "$snapshot"
@@ -53,7 +76,7 @@ no_file_is_lost() {
     before=$(cksum "$snapshot" "$folder"/{stats,tuned.conf})
     fails_with "is read by this run" tune --write-config "$snapshot" "$stock" "$patched" "$snapshot"
     fails_with "tune did not write it" tune --chart "$folder/stats" "$stock" "$patched" "$snapshot"
-    fails_with "is read by this run" tune --config <(echo "include $folder/tuned.conf") --write-config "$folder/tuned.conf" "$stock" "$patched" "$snapshot"
+    fails_with "A new file will have its settings" tune --config <(echo "include $folder/tuned.conf") --write-config "$folder/tuned.conf" "$stock" "$patched" "$snapshot"
     fails_with "cannot write" tune --chart "$folder/no/such/folder" "$stock" "$patched" "$snapshot"
     fails_with "from 1 to 1000" tune --max-slowdown NaN "$stock" "$patched" "$snapshot"
     prints "${before//$'\n'/,}" cksum "$snapshot" "$folder"/{stats,tuned.conf}

@@ -131,6 +131,7 @@ check "compare: gzip, a distribution's links, many databases and a full stdout" 
 check "compare: a snapshot that is cut short" cuts_are_named
 check "compare: Ctrl-C leaves nothing behind" interrupt_leaves_nothing
 check_tune "Redis 7.0.15" listpack
+check "tune: a second run keeps the settings of the first" tuning_again_keeps_the_earlier_settings
 check "tune: where nothing is worth changing, it says why" nothing_to_change_is_explained
 check "tune: no file of the user's is written" no_file_is_lost
 check "tune: no advice where the data differs" other_data_gets_no_advice

@@ -121,6 +121,9 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
     if let Some(command) = tree.cmake_command() {
         say(&["Or, to build with CMake:".into(), command]);
     }
+    if !wants_all && !plan.wants(Format::Listpack) && tree.src.join("listpack.c").exists() {
+        say(&["Only ziplist.c was asked for. With --all, the server gains more.".into()]);
+    }
     let had =
         |format: &Format| earlier.as_ref().is_some_and(|it| it.formats.contains(format.name()));
     for format in Format::ALL.into_iter().filter(had).filter(|&format| !plan.wants(format)) {

@@ -28,7 +28,9 @@ pub fn prove(compiled: &Compiled, plan: &mut Plan) -> Result<PathBuf> {
     let their_calls = theirs.transcript(&functions)?;
     plan.facts.extend(theirs.facts()?);
 
-    tell(format_args!("Compiling the library for this host [{}]", plan.facts.join(", ")));
+    let facts =
+        if plan.facts.is_empty() { String::new() } else { format!(" [{}]", plan.facts.join(", ")) };
+    tell(format_args!("Compiling the library for this host{facts}"));
     let description: String = plan.facts.iter().map(|fact| fact.clone() + " = true\n").collect();
     let host = compiled.work.write("host", description)?;
     let library = native.build_library(&host, &compiled.path("native"))?;

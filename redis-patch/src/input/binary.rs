@@ -10,6 +10,7 @@ use crate::{Result, cannot, tell};
 pub struct Patch {
     formats: String,
     report: Vec<String>,
+    pub is_in_stock_too: bool,
 }
 
 impl Patch {
@@ -19,24 +20,34 @@ impl Patch {
             (None, Some(patch)) => Ok(patch),
             (Some(_), Some(patch)) => {
                 tell(format_args!("Note: {stock_name} is not stock. It uses this library too."));
-                Ok(patch)
+                Ok(Self { is_in_stock_too: true, ..patch })
             }
             (Some(_), None) => Err(format!(
                 "{patched_name} is not patched, and {stock_name} is: name the stock one first"
             )),
             (None, None) => Err(format!(
-                "{patched_name} is not patched: run redis-patch/apply --all on its tree, and then make"
+                "{patched_name} is not patched: after redis-patch/apply --all, run its tree's make again"
             )),
         }
     }
 
     fn found_in(server: &Path) -> Result<Option<Self>> {
+        if server.is_dir() {
+            let name = server.display();
+            return Err(format!(
+                "{name} is a folder: name the server in it, such as src/redis-server"
+            ));
+        }
         let bytes = fs::read(server).map_err(cannot("read", server))?;
         if !banner::is_server(&bytes) {
             return Err(format!("{} is not a Redis or Valkey server", server.display()));
         }
         let report = banner::report_in(&bytes);
-        Ok(Banner::find(&bytes).map(|banner| Self { formats: banner.formats, report }))
+        Ok(Banner::find(&bytes).map(|banner| Self {
+            formats: banner.formats,
+            report,
+            is_in_stock_too: false,
+        }))
     }
 
     /// The answers of OBJECT ENCODING for which this library does the work.

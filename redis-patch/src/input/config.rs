@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::text;
-use crate::output::plain;
+use crate::output::{is_signed, plain};
 use crate::{Result, cannot};
 
 const FAMILIES: [&str; 6] = ["hash-max-", "list-", "set-max-", "zset-max-", "stream-", "hll-"];
@@ -29,6 +29,8 @@ pub struct Config {
     pub lines: Vec<String>,
     /// Those that were read, and the modules.
     pub files: Vec<PathBuf>,
+    /// The settings in those that tune wrote.
+    pub earlier_advice: Vec<String>,
     /// The files that are being read, each included by the one before.
     open: Vec<PathBuf>,
     /// The server's working folder, once a `dir` has named it.
@@ -43,10 +45,15 @@ impl Config {
         }
         self.files.push(path.into());
         self.open.push(real);
+        let is_advice = is_signed(&contents);
         for (number, line) in text::lines(&contents).filter(|(_, line)| !line.starts_with(b"#")) {
             let words = text::words(line).ok_or("a quote is not closed".to_owned());
             let taken = words.and_then(|words| self.take(&words, path.parent()));
             taken.map_err(|cause| format!("{}, line {number}: {cause}", path.display()))?;
+            let line = String::from_utf8_lossy(line).to_lowercase();
+            if is_advice && line.split_whitespace().next().is_some_and(shapes_data) {
+                self.earlier_advice.push(line);
+            }
         }
         self.open.pop();
         Ok(())
@@ -56,7 +63,9 @@ impl Config {
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         let name = name.to_lowercase();
         if !shapes_data(&name) && name != "loadmodule" {
-            return Err(format!("--{name} is not a setting that decides encodings; see --help"));
+            return Err(format!(
+                "--{name} is not an option, and is not a setting that decides encodings; see --help"
+            ));
         }
         let words = match name == "loadmodule" && Path::new(value).exists() {
             true => vec![value.into()],

@@ -159,9 +159,20 @@ impl Inputs {
         Ok(server)
     }
 
-    /// What the report must say about the data that was given.
+    /// The lines that an earlier run of tune wrote, if the configuration includes them.
+    pub fn earlier_advice(&self) -> &[String] {
+        &self.config.earlier_advice
+    }
+
+    /// What the report must say about the files that were given.
     pub fn notes(&self, server: &mut Server) -> Result<Vec<String>> {
         let mut notes = self.snapshot.notes.clone();
+        if self.config.files.is_empty() && self.config.lines.is_empty() {
+            notes.push("No --config was given, so this starts from the default settings.".into());
+        }
+        if self.patch.is_in_stock_too {
+            notes.push("The first server is not stock. It uses this library too, so no figure here is stock's.".into());
+        }
         if let Ok(expired @ 1..) = server.info("rdb_last_load_keys_expired")?.parse::<u64>() {
             notes.push(format!(
                 "{expired} keys of the snapshot have expired since, and are left out."

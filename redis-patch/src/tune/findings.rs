@@ -2,6 +2,7 @@
 
 use super::chart::Point;
 use super::limits::{Choice, Limits};
+use super::long_values::LongValues;
 use super::model::Model;
 use super::search::{self, Budget, Step};
 use super::survey::Survey;
@@ -52,11 +53,13 @@ impl Findings {
         notes.extend(mix.note());
         let mut survey = Survey::take(&mut pair, limits)?;
         notes.extend(node_size::note(&mut pair, &survey, before)?);
+        let long_values = LongValues::find(&mut pair.0[0], &survey)?;
         let model = Model::measure(&mut pair, &mut survey, &mix, "Timing each band of keys")?;
         let mut study = Study { inputs, mix: &mix, memory: before, survey, model };
 
         let (mut today, tried) = study.try_settings(pair.into_first(), budget)?;
         let choice = tried.as_ref().map_or(Choice::default(), |(choice, _)| choice.clone());
+        notes.extend(long_values.notes(&study.survey, &choice));
         let next_steps = search::next_steps(&study.survey, &study.model, &choice, before);
         let mut curve = Vec::new();
         if wants_curve {

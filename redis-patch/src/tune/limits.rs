@@ -126,6 +126,12 @@ impl Limits {
         Some(Reach { entries, value })
     }
 
+    /// `None` if today's limit allows a value of that length.
+    pub fn line_for_value(&self, kind: Kind, len: u64) -> Option<String> {
+        let [_, value] = self.packed.get(&kind)?;
+        value.raised_to(value.step(&VALUE_STEPS, len).unwrap_or(len))
+    }
+
     /// Only those that differ from today's. Without `has_strings`, a set's are for intsets alone.
     pub fn lines(&self, kind: Kind, reach: Reach, has_strings: bool) -> Vec<String> {
         let mut lines = Vec::new();

@@ -8,6 +8,7 @@ mod chart;
 mod findings;
 mod json;
 mod limits;
+mod long_values;
 mod model;
 mod node_size;
 mod report;
@@ -39,7 +40,8 @@ It runs on a copy, on unix sockets in a temporary folder (TMPDIR), and holds the
                        that you use, weighted by their calls. Without it, it is for the usual ones.
   --max-slowdown X     On the keys that change, no command may cost more than X times today's (1.5).
                        And on all keys, the commands together may cost no more than today.
-  --write-config FILE  Save the settings, as a file to include at the end of your redis.conf.
+  --write-config FILE  Save the settings, as a file to include at the end of your redis.conf. If
+                       that includes an earlier such file, the new one has its settings too.
   --chart FILE.svg     Draw memory against CPU, for stock and for the patched server.
   --json               Print the result as JSON.
 ";
@@ -49,9 +51,10 @@ const DEFAULT_SLOWDOWN: f64 = 1.5;
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     let mut options = Options::parse("tune", USAGE, &["--json"], words.filter(|word| word != "--"));
     let is_json = options.flag("--json");
-    let slowdown: f64 = options.value("--max-slowdown").unwrap_or(DEFAULT_SLOWDOWN);
+    let slowdown = options.value::<String>("--max-slowdown");
+    let slowdown = slowdown.map_or(DEFAULT_SLOWDOWN, |it| it.parse().unwrap_or(f64::NAN));
     if !(1.0..=1000.0).contains(&slowdown) {
-        options.misuse("--max-slowdown is a multiple of today's cost, from 1 to 1000");
+        options.misuse("--max-slowdown is a multiple of today's cost, from 1 to 1000, such as 1.5");
     }
     let paths = ["--write-config", "--chart"].map(|name| options.path(name));
     if paths[0].is_some() && paths[0] == paths[1] {
@@ -62,7 +65,8 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         let [config, chart] =
             paths.map(|path| path.map(|it| Destination::reserve(it, &named.files)).transpose());
         let (config, chart) = (config?, chart?);
-        let findings = Findings::of(&Inputs::open(named)?, Budget { slowdown }, chart.is_some())?;
+        let inputs = Inputs::open(named)?;
+        let findings = Findings::of(&inputs, Budget { slowdown }, chart.is_some())?;
         let is_same =
             findings.advice.as_ref().ok().is_none_or(|advice| advice.census.differing == 0);
         let printed = match is_json {
@@ -72,7 +76,9 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         if !is_same {
             return Err("the data is not the same with these settings: do not use them".into());
         }
-        config.map_or(Ok(()), |file| file.write(&report::config(&findings)))?;
+        config.map_or(Ok(()), |file| {
+            file.write(&report::config(&findings, inputs.earlier_advice()))
+        })?;
         chart.map_or(Ok(()), |file| file.write(&chart::draw(&findings)))?;
         printed
     })

@@ -60,7 +60,7 @@ pub fn text(findings: &Findings) -> String {
             &paragraph(if number == 0 { "Next up:  " } else { INDENT }, &next_step(step, before));
     }
     if let Ok(advice) = &findings.advice {
-        text += &paragraph("Back:     ", &going_back(findings, advice));
+        text += &paragraph("Rollback: ", &going_back(findings, advice));
         text += &paragraph(
             "To apply: ",
             "a table is packed only when it is loaded, so restart the server or fail over to a new replica. Settings are not replicated: give them to every node.",
@@ -78,7 +78,7 @@ fn settings(
     text.extend(lines.iter().map(|line| format!("{INDENT}{line}\n")));
     let saved = before.saturating_sub(*after);
     text += &format!(
-        "Memory:   {} today, {} with them: {} ({:.1}%) less, as the server reports it\n",
+        "Memory:   {} today, {} with them: {} ({:.1}%) less used_memory\n",
         size(*before),
         size(*after),
         size(saved),
@@ -143,20 +143,26 @@ fn going_back(findings: &Findings, Advice { on_stock, .. }: &Advice) -> String {
         .map_or(String::new(), |it| format!(", and {:.2} for {}", it.cost(), it.command.label()));
     let saved = size(findings.memory[0].saturating_sub(findings.memory[1]));
     format!(
-        "stock with these settings costs {:.2} of today's CPU{worst}. Without them, it needs the {saved} again.",
+        "the stock server, with these settings, costs {:.2} of today's CPU in all{worst}. Without them it needs the {saved} again, some of it only as keys are written.",
         on_stock.together
     )
 }
 
-pub fn config(findings: &Findings) -> String {
+/// It can take the place of the file that had the `earlier` lines.
+pub fn config(findings: &Findings, earlier: &[String]) -> String {
     let ([before, after], server) = (findings.memory.map(size), &findings.server);
-    match &findings.advice {
-        Err(reason) => {
-            format!("# {SIGNATURE}, for {server}.\n# Nothing is worth changing. {reason}\n")
-        }
-        Ok(advice) => format!(
-            "# {SIGNATURE}, for {server} with ziplist-rs: {before} becomes {after}.\n# Include it last, on every node, and restart. On stock, these settings cost more CPU.\n{}\n",
-            advice.lines.join("\n")
+    let (head, lines) = match &findings.advice {
+        Err(reason) => (format!(".\n# Nothing is worth changing. {reason}"), &[][..]),
+        Ok(advice) => (
+            format!(
+                " with ziplist-rs: {before} becomes {after}.\n# Include it last, on every node, and restart. On stock, these settings cost more CPU."
+            ),
+            &advice.lines[..],
         ),
-    }
+    };
+    let kept = earlier.iter().filter(|old| {
+        lines.iter().all(|new| new.split(' ').next() != old.split_whitespace().next())
+    });
+    let lines = String::from_iter(kept.chain(lines).map(|line| format!("{line}\n")));
+    format!("# {SIGNATURE}, for {server}{head}\n{lines}")
 }

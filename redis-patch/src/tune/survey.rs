@@ -37,7 +37,7 @@ pub struct Survey {
     pub bands: Vec<Band>,
     /// How many keys are tables even under the highest limits.
     pub too_large: u64,
-    limits: Limits,
+    pub limits: Limits,
 }
 
 /// A key, as today and under the highest limits.
@@ -165,6 +165,15 @@ fn look_at<'a>(pair: &mut Pair, names: &[&'a [u8]]) -> Result<Vec<Look<'a>>> {
         .collect())
 }
 
+/// All that a value limit applies to, in a hash, a set or a sorted set.
+pub fn read_members(kind: Kind, name: &[u8]) -> Request {
+    match kind {
+        Kind::Hash => Request::new("HGETALL").with(name),
+        Kind::Set => Request::new("SMEMBERS").with(name),
+        _ => Request::new("ZRANGE").with(name).with("0").with("-1"),
+    }
+}
+
 /// What each key needs in order to change, if it can.
 fn reaches(pair: &mut Pair, looks: &[Look], limits: &Limits) -> Result<Vec<Option<Reach>>> {
     let mut reaches = Vec::new();
@@ -176,11 +185,8 @@ fn reaches(pair: &mut Pair, looks: &[Look], limits: &Limits) -> Result<Vec<Optio
             had_room
         };
         let page = &rest[..rest.iter().take_while(fits).count()];
-        let reads = page.iter().filter(|look| look.is_packed_anew()).map(|look| match look.kind {
-            Kind::Hash => Request::new("HGETALL").with(look.name),
-            Kind::Set => Request::new("SMEMBERS").with(look.name),
-            _ => Request::new("ZRANGE").with(look.name).with("0").with("-1"),
-        });
+        let reads =
+            page.iter().filter(|it| it.is_packed_anew()).map(|it| read_members(it.kind, it.name));
         let mut contents = pair.0[1].call_all(&Vec::from_iter(reads))?.into_iter();
         reaches.extend(page.iter().map(|look| {
             if look.kind == Kind::List {
