@@ -7,6 +7,7 @@ use core::num::NonZeroU32;
 use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored, no_memory};
 use crate::error::Result;
 use crate::facts;
+use crate::hint::prefetch;
 use crate::list::{Blob, Buffer, Codec};
 use crate::value::Value;
 
@@ -180,6 +181,12 @@ impl<C: Chain> Cursor<C> {
     pub fn cross(&mut self, deque: &Deque<C>) {
         self.node = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
         (self.index, self.span, self.copy) = (self.heading.opposite().index() as i32, None, None);
+        // With a few large values in each node, a walk would wait for memory at every one.
+        let beyond = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
+        if let Some(Stored::Raw(bytes)) = beyond.map(|id| deque.0.node(id).stored()) {
+            prefetch(bytes, 0, 1);
+            prefetch(bytes, bytes.len().wrapping_sub(1), 1);
+        }
     }
 
     /// Moves to the next value, and settles each node that it leaves.
