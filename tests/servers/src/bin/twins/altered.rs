@@ -11,13 +11,18 @@ use crate::tail;
 const KEY: &str = "altered";
 const COMMANDS: usize = 25;
 
+/// Redis 6.2 added the setting. Valkey 9.1 dropped it, and sanitizes every payload.
+fn can_sanitize(pair: &mut Pair) -> Outcome<bool> {
+    let mut has = |name: &str| Ok(pair.tell(&format!("CONFIG GET {name}"))? != b"*0\r\n");
+    Ok(has("sanitize-dump-payload")? || has("hash-max-listpack-entries")?)
+}
+
 /// Returns whether the servers accepted the payload.
 pub fn restore(pair: &mut Pair, payload: &Payload, is_sanitized: bool) -> Outcome<bool> {
     pair.tell("FLUSHALL")?;
     let answer = if is_sanitized { "yes" } else { "no" };
-    let has_setting =
-        pair.tell(&format!("CONFIG SET sanitize-dump-payload {answer}"))? == b"+OK\r\n";
-    if is_sanitized && !has_setting {
+    pair.tell(&format!("CONFIG SET sanitize-dump-payload {answer}"))?;
+    if is_sanitized && !can_sanitize(pair)? {
         return Ok(false);
     }
     Ok(pair.agree(&Request::new("RESTORE").with(KEY).with("0").with(payload.sealed()))?
@@ -31,7 +36,7 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
         return Ok(false);
     };
     // Before Redis 6.2 nothing keeps the C inside a listpack, so what it reads depends on the heap.
-    if !payload.is_ziplist() && pair.tell("CONFIG GET sanitize-dump-payload")? == b"*0\r\n" {
+    if !payload.is_ziplist() && !can_sanitize(pair)? {
         return Ok(false);
     }
     let is_sanitized = random.one_in(2);
