@@ -58,7 +58,7 @@ tuning_again_keeps_the_earlier_settings() {
 
     # Without the earlier settings, the hashes with long values still load packed.
     tune "${again[@]}" >"$folder/json"
-    holds "$folder/json" 'any(.notes[]; contains("keep `hash-max-listpack-value 128`")) and any(.notes[]; contains("No --config"))'
+    holds "$folder/json" 'any(.notes[]; test("keep .hash-max-listpack-value 128")) and any(.notes[]; contains("No --config"))'
 }
 
 nothing_to_change_is_explained() {
