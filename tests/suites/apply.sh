@@ -2,7 +2,6 @@
 # redis-patch/apply and scripts/get-redis: what they change, and how they refuse.
 # Packages: busybox curl
 source "$ROOT/tests/lib/trees.sh"
-source "$ROOT/tests/lib/c.sh"
 
 apply_twice_and_revert() {
     local stock once
@@ -73,28 +72,6 @@ bad_downloads_leave_nothing() {
     prints "" ls -A "$project/build/source"
 }
 
-a_failure_leaves_the_earlier_patch() {
-    local before signal
-    fresh_tree 7.0.15
-    "$apply" --listpack "$tree"
-    before=$(fingerprint)
-    for signal in INT TERM KILL; do
-        TMPDIR=$scratch fails_with "" timeout -s $signal 0.5 "$apply" --all "$tree"
-        prints "$before" fingerprint
-    done
-    # Under this limit, the first file that cannot be written is a compiler's.
-    is_refused "there is no room" bash -c 'ulimit -f 40 && exec "$@"' - "$apply" --all "$tree"
-    cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
-    is_refused "No space left" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=sync "$apply" "$tree"
-    make_objects
-    is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=listpack.o "$apply" "$tree"
-    is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=ziplist-rs "$apply" --revert "$tree"
-    "$apply" "$tree" >&- 2>&-
-    says "(ziplist)" "$apply" --status "$tree"
-    LD_PRELOAD=$scratch/failing_disk.so FAIL=overlay "$apply" --revert "$tree"
-    test ! -e "$tree/src/ziplist-rs"
-}
-
 # Debian's are out of reach here, and the makers' addresses lead to a server on loopback.
 the_makers_serve_a_machine_without_apt() {
     local project=$scratch/no-apt port=$((20000 + $$ % 900)) site=$scratch/site/valkey-io/valkey/archive/refs/tags program
@@ -130,6 +107,5 @@ check "apply: twice is harmless, and --revert restores every byte" apply_twice_a
 check "apply: a refusal names its cause and changes nothing" refusals
 check "apply: a checkout of another version stops make" another_checkout_stops_make
 check "get-redis: a bad download leaves nothing" bad_downloads_leave_nothing
-check "apply: a signal, a full disk or a failed rename leaves the earlier patch" a_failure_leaves_the_earlier_patch
 check "get-redis: the makers serve a machine without apt" the_makers_serve_a_machine_without_apt
 check "build.rs: a bad description of the host is refused" a_bad_description_of_the_host_is_refused

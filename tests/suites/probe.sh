@@ -1,7 +1,9 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
-# redis-patch/apply on forks that are made here by altering a pinned release, and the hook that it leaves.
+# redis-patch/apply on forks that are made here by altering a pinned release, the hook that it leaves,
+# and what is left when it fails.
 # Packages: clang git
 source "$ROOT/tests/lib/trees.sh"
+source "$ROOT/tests/lib/c.sh"
 
 # wrap FILE FUNCTION DEFINITION: gives FUNCTION a new definition, which may call stock_FUNCTION.
 wrap() {
@@ -162,11 +164,34 @@ release_is_taken_over() {
     says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
 }
 
+a_failure_leaves_the_earlier_patch() {
+    local before signal
+    fresh_tree 7.0.15
+    "$apply" --listpack "$tree"
+    before=$(fingerprint)
+    for signal in INT TERM KILL; do
+        TMPDIR=$scratch fails_with "" timeout -s $signal 0.5 "$apply" --all "$tree"
+        prints "$before" fingerprint
+    done
+    # Under this limit, the first file that cannot be written is a compiler's.
+    is_refused "there is no room" bash -c 'ulimit -f 40 && exec "$@"' - "$apply" --all "$tree"
+    cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
+    is_refused "No space left" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=sync "$apply" "$tree"
+    make_objects
+    is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=listpack.o "$apply" "$tree"
+    is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=ziplist-rs "$apply" --revert "$tree"
+    "$apply" "$tree" >&- 2>&-
+    says "(ziplist)" "$apply" --status "$tree"
+    LD_PRELOAD=$scratch/failing_disk.so FAIL=overlay "$apply" --revert "$tree"
+    test ! -e "$tree/src/ziplist-rs"
+}
+
 check "probe: a fork keeps the functions that it changed, and behaves as its C" a_fork_keeps_what_it_changed
 check "probe: another encoding boundary stays in C" another_boundary_stays_in_c
 check "probe: a new tag is refused" a_new_tag_is_refused
 check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
 check "probe: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
+check "apply: a signal, a full disk or a failed rename leaves the earlier patch" a_failure_leaves_the_earlier_patch
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
 check "hook: nothing of ours is linked after git clean" git_clean_leaves_no_object_of_ours
