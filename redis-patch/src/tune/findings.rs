@@ -53,7 +53,7 @@ impl Findings {
         notes.extend(mix.note());
         let mut survey = Survey::take(&mut pair, limits)?;
         notes.extend(node_size::note(&mut pair, &survey, before)?);
-        let long_values = LongValues::find(&mut pair.0[0], &survey)?;
+        let long_values = LongValues::find(&mut pair, &survey)?;
         let model = Model::measure(&mut pair, &mut survey, &mix, "Timing each band of keys")?;
         let mut study = Study { inputs, mix: &mix, memory: before, survey, model };
 

@@ -4,8 +4,8 @@
 use super::limits::Choice;
 use super::survey::{Survey, read_members};
 use crate::Result;
+use crate::data::Pair;
 use crate::servers::client::Request;
-use crate::servers::server::Server;
 use crate::traffic::Kind;
 
 const KEYS_PER_BAND: usize = 2000;
@@ -14,7 +14,8 @@ const KEYS_PER_BAND: usize = 2000;
 pub struct LongValues(Vec<(Kind, u64)>);
 
 impl LongValues {
-    pub fn find(today: &mut Server, survey: &Survey) -> Result<Self> {
+    /// Looks in the first server, which has today's settings.
+    pub fn find(pair: &mut Pair, survey: &Survey) -> Result<Self> {
         let mut found = Vec::new();
         for group in survey.bands.iter().filter(|it| it.reach.is_none()).map(|it| &it.group) {
             if !survey.limits.can_pack_strings(group.kind) {
@@ -23,10 +24,11 @@ impl LongValues {
             let mut longest = 0;
             for subject in group.subjects.iter().step_by(group.subjects.len() / KEYS_PER_BAND + 1) {
                 let key = &subject.key;
-                let select = Request::new("SELECT").with(key.database.to_string());
-                let replies =
-                    today.call_all(&[select, Request::new("OBJECT ENCODING").with(&key.name)])?;
-                if matches!(replies[1].bytes(), b"listpack" | b"listpackex" | b"ziplist") {
+                pair.select(key.database)?;
+                let today = &mut pair.0[0];
+                let encoding =
+                    today.call_all(&[Request::new("OBJECT ENCODING").with(&key.name)])?;
+                if matches!(encoding[0].bytes(), b"listpack" | b"listpackex" | b"ziplist") {
                     let members = today.call_all(&[read_members(group.kind, &key.name)])?;
                     longest = members[0]
                         .items()
