@@ -32,8 +32,14 @@ same_data_is_the_same() {
 differences_are_named() {
     local report
     start_server "$stock"
+    # Written anew, so that fields expire during the comparison. They must not add to the count.
+    prints written cli --eval "$ROOT/tests/fixtures/snapshot.lua"
+    cli eval "for key = 1, 20 do for field = 1, 400 do
+        redis.call('hset', 'brief:' .. key, field, field)
+        redis.pcall('hpexpire', 'brief:' .. key, 25 * field, 'fields', 1, field)
+    end end" 0
+    save_as "$snapshot"
     stop_server
-    cp "$snapshot" "$data/dump.rdb"
     start_server "$stock"
     cli hset hash:1 field:1 changed
     cli del zset:1
@@ -42,6 +48,7 @@ differences_are_named() {
     if report=$(compare "$stock" "$folder/impostor" "$snapshot"); then
         die "it exits with 0: $report"
     fi
+    echo "$report"
     grep 'DIFFERENT in 3 of' <<<"$report"
     grep 'db 0, "hash:1": another digest' <<<"$report"
     grep 'db 0, "zset:1": only in stock' <<<"$report"

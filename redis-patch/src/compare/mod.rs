@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use crate::data::census::Census;
-use crate::data::{Likeness, Pair, Sample};
+use crate::data::{Comparison, Pair, Sample};
 use crate::input::{Build, Inputs, Named};
 use crate::options::Options;
 use crate::servers::timing::Timing;
@@ -115,7 +115,7 @@ fn find(inputs: &Inputs) -> Result<Findings> {
     let mut notes =
         [inputs.notes(&mut pair.0[0])?, inputs.patch.notes(has_listpack_hashes)].concat();
     let (encodings, mut samples) = (inputs.patch.encodings(has_listpack_hashes), BTreeMap::new());
-    let census = Census::of_all(&mut pair, Likeness::Bytes, |key, print| {
+    let census = Census::of_all(&mut pair, Comparison::Bytes, |key, print| {
         if let Some(kind) =
             Kind::named(&print.kind).filter(|_| encodings.contains(&&*print.encoding))
         {

@@ -1,6 +1,6 @@
 //! Whether two servers hold the same data.
 
-use super::fingerprint::{Fingerprint, Likeness, Looker};
+use super::fingerprint::{Comparison, Fingerprint, Fingerprinter};
 use super::{Key, Pair};
 use crate::Result;
 use crate::servers::client::{Reply, Request, preview};
@@ -21,12 +21,12 @@ impl Census {
     /// Compares every key, and the functions. `visit` gets each key as the second server has it.
     pub fn of_all(
         pair: &mut Pair,
-        likeness: Likeness,
+        comparison: Comparison,
         mut visit: impl FnMut(Key, &Fingerprint),
     ) -> Result<Self> {
-        let (mut census, looker) = (Self::default(), Looker::new(pair, likeness)?);
+        let (mut census, fingerprinter) = (Self::default(), Fingerprinter::new(pair, comparison)?);
         census.databases = pair.scan("Comparing every key", |pair, database, names| {
-            census.compare(pair, &looker, database, names, &mut visit)
+            census.compare(pair, &fingerprinter, database, names, &mut visit)
         })?;
         census.compare_functions(pair)?;
         Ok(census)
@@ -34,12 +34,13 @@ impl Census {
 
     /// `keys` are in the order of their databases.
     pub fn of_some(pair: &mut Pair, keys: &[&Key]) -> Result<Self> {
-        let (mut census, looker) = (Self::default(), Looker::new(pair, Likeness::Bytes)?);
+        let (mut census, fingerprinter) =
+            (Self::default(), Fingerprinter::new(pair, Comparison::Bytes)?);
         for page in keys.chunk_by(|a, b| a.database == b.database).flat_map(|run| run.chunks(1000))
         {
             let names: Vec<_> = page.iter().map(|key| &key.name[..]).collect();
             pair.select(page[0].database)?;
-            census.compare(pair, &looker, page[0].database, &names, &mut |_, _| {})?;
+            census.compare(pair, &fingerprinter, page[0].database, &names, &mut |_, _| {})?;
         }
         Ok(census)
     }
@@ -47,17 +48,16 @@ impl Census {
     fn compare(
         &mut self,
         pair: &mut Pair,
-        looker: &Looker,
+        fingerprinter: &Fingerprinter,
         database: u32,
         names: &[&[u8]],
         visit: &mut impl FnMut(Key, &Fingerprint),
     ) -> Result<()> {
-        for (&name, mut both) in names.iter().zip(looker.take(pair, names)?) {
-            if looker.difference(&both).is_some() {
-                // Once a difference is certain, no other is worth waiting for.
-                both = looker.retake(pair, name, self.differing == 0)?;
+        for (&name, mut both) in names.iter().zip(fingerprinter.take(pair, names)?) {
+            if fingerprinter.difference(&both).is_some() {
+                both = fingerprinter.retake(pair, name)?;
             }
-            if let Some(difference) = looker.difference(&both) {
+            if let Some(difference) = fingerprinter.difference(&both) {
                 self.note(format!("db {database}, \"{}\": {difference}", preview(name, 80)));
             } else if !both[1].exists() {
                 continue;

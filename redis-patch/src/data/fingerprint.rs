@@ -2,21 +2,18 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::RangeInclusive;
-use std::time::{Duration, Instant};
 
 use super::Pair;
+use super::expiry::{ask_of_each_field, await_expired_fields, settle_expiring_fields};
 use crate::Result;
 use crate::servers::client::{Reply, Request};
-use crate::servers::server::pause;
 
 /// A server holds its replies in memory, so DUMPs are asked for about this much at a time.
 const DUMP_BYTES: u64 = 8 << 20;
 const TYPES: [&str; 6] = ["string", "list", "set", "zset", "hash", "stream"];
-/// In INFO keyspace, the number of hashes with a field that expires, in Redis and in Valkey.
-const FIELD_EXPIRY_COUNTS: [&str; 2] = ["subexpiry=", "keys_with_volatile_items="];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Likeness {
+pub enum Comparison {
     /// The same values, stored in the same way.
     Bytes,
     /// The same values, for servers with different settings.
@@ -47,7 +44,7 @@ impl Fingerprint {
         self.encoding == "hashtable" || !TYPES.contains(&&*self.kind)
     }
 
-    /// `facts` are the replies to [`Looker::ask_facts`].
+    /// `facts` are the replies to [`Fingerprinter::ask_facts`].
     fn from_facts(facts: &[Reply]) -> Self {
         let now = |time: &Reply| {
             let part = |at: usize| {
@@ -88,18 +85,16 @@ fn hash_of(value: impl Hash) -> u64 {
 }
 
 /// Takes fingerprints, in the way that a pair's release allows.
-pub struct Looker {
-    likeness: Likeness,
+pub struct Fingerprinter {
+    comparison: Comparison,
     has_expiry_time: bool,
     has_field_expiry: bool,
 }
 
-impl Looker {
-    pub fn new(pair: &mut Pair, likeness: Likeness) -> Result<Self> {
-        let keyspace = pair.keyspace()?;
-        let counts = FIELD_EXPIRY_COUNTS.iter().flat_map(|name| keyspace.split(name).skip(1));
-        let has_field_expiry = counts.into_iter().any(|count| !count.starts_with('0'));
-        Ok(Self { likeness, has_expiry_time: pair.has_command("PEXPIRETIME")?, has_field_expiry })
+impl Fingerprinter {
+    pub fn new(pair: &mut Pair, comparison: Comparison) -> Result<Self> {
+        let has_field_expiry = pair.has_field_expiry()?;
+        Ok(Self { comparison, has_expiry_time: pair.has_command("PEXPIRETIME")?, has_field_expiry })
     }
 
     pub fn difference(&self, both @ [stock, patched]: &[Fingerprint; 2]) -> Option<String> {
@@ -110,7 +105,7 @@ impl Looker {
             (true, false) => "only in stock".into(),
             (false, true) => "only in patched".into(),
             _ if stock.digest != patched.digest => "another digest".into(),
-            _ if stock.encoding != patched.encoding && self.likeness == Likeness::Bytes => {
+            _ if stock.encoding != patched.encoding && self.comparison == Comparison::Bytes => {
                 format!("{} in stock, {} in patched", stock.encoding, patched.encoding)
             }
             _ if stock.field_expiry != patched.field_expiry => {
@@ -123,7 +118,7 @@ impl Looker {
     }
 
     fn is_stored_alike(&self, [stock, patched]: &[Fingerprint; 2]) -> bool {
-        self.likeness == Likeness::Bytes
+        self.comparison == Comparison::Bytes
             || stock.encoding == patched.encoding && stock.kind != "list"
     }
 
@@ -194,24 +189,18 @@ impl Looker {
     }
 
     /// Looks again at a key that differed. If it expired in between, it is now gone from both.
-    pub fn retake(&self, pair: &mut Pair, key: &[u8], may_wait: bool) -> Result<[Fingerprint; 2]> {
+    pub fn retake(&self, pair: &mut Pair, key: &[u8]) -> Result<[Fingerprint; 2]> {
         let look = |pair: &mut Pair| Ok::<_, String>(self.take(pair, &[key])?.remove(0));
         let mut both = look(pair)?;
         if self.difference(&both).is_some() {
             forget_idempotent_ids(pair, key)?;
             both = look(pair)?;
         }
-        let is_unsettled = |both: &[Fingerprint; 2]| {
-            self.difference(both).is_some() && both.iter().any(|one| one.kind == "hash")
-        };
-        if may_wait && self.has_field_expiry && is_unsettled(&both) {
+        let is_hash = both.iter().any(|one| one.kind == "hash");
+        if self.has_field_expiry && is_hash && self.difference(&both).is_some() {
             settle_expiring_fields(pair, key, None)?;
-            // Fields that have expired stay in a DUMP until each server gets round to them.
-            let started = Instant::now();
-            while is_unsettled(&both) && started.elapsed() < Duration::from_secs(5) {
-                pause()?;
-                both = look(pair)?;
-            }
+            await_expired_fields(pair, key)?;
+            both = look(pair)?;
         }
         Ok(both)
     }
@@ -226,39 +215,6 @@ fn members_and_scores(pair: &mut Pair, key: &[u8]) -> Result<[Reply; 2]> {
         let members = replies[0].items().chunks_exact(2).map(|it| (it[0].bytes(), score(&it[1])));
         Reply::Int(hash_of(Vec::from_iter(members)) as i64)
     }))
-}
-
-/// The fields that the first server has, and what `command` says of each in both.
-fn ask_of_each_field(
-    pair: &mut Pair,
-    command: &str,
-    key: &[u8],
-) -> Result<(Vec<Reply>, [Vec<i64>; 2])> {
-    let fields = pair.0[0].call(&Request::new("HKEYS").with(key))?.items().to_vec();
-    let ask = |fields: &[Reply]| {
-        let start = Request::new(command).with(key).with("FIELDS").with(fields.len().to_string());
-        fields.iter().map(Reply::bytes).fold(start, Request::with)
-    };
-    let replies = pair.call_all(&Vec::from_iter(fields.chunks(10_000).map(ask)))?;
-    Ok((
-        fields,
-        replies.map(|replies| replies.iter().flat_map(Reply::items).map(Reply::int).collect()),
-    ))
-}
-
-/// Removes from both copies of a hash the fields that have under a minute left. Given a time, it
-/// removes only those that are all but gone, and has the others expire then.
-pub fn settle_expiring_fields(pair: &mut Pair, key: &[u8], later: Option<&str>) -> Result<()> {
-    let (fields, [times, _]) = ask_of_each_field(pair, "HPTTL", key)?;
-    let about = |command| Request::new(command).with(key);
-    let settle = |(field, &left): (&Reply, &i64)| match (left, later) {
-        (..0, _) | (60_000.., None) => None,
-        (3000.., Some(time)) => {
-            Some(about("HPEXPIREAT").with(time).with("FIELDS").with("1").with(field.bytes()))
-        }
-        _ => Some(about("HDEL").with(field.bytes())),
-    };
-    pair.call_all(&Vec::from_iter(fields.iter().zip(&times).filter_map(settle))).map(drop)
 }
 
 /// A stream's DUMP holds the ids of `XADD ... IDMP`, which each server drops in its own time. A

@@ -1,10 +1,11 @@
 //! Two servers that hold the operator's data, and whether they hold the same.
 
 pub mod census;
+pub mod expiry;
 mod fingerprint;
 mod pair;
 mod sample;
 
-pub use fingerprint::{Likeness, settle_expiring_fields};
+pub use fingerprint::Comparison;
 pub use pair::{Key, Pair};
 pub use sample::Sample;

@@ -53,8 +53,15 @@ impl Pair {
         Ok(self.0[0].order(&format!("COMMAND INFO {name}"))?.items().first() != Some(&Reply::Nil))
     }
 
+    /// Whether any hash has a field that expires. Redis and Valkey count those under two names.
+    pub fn has_field_expiry(&mut self) -> Result<bool> {
+        let (keyspace, names) = (self.keyspace()?, ["subexpiry=", "keys_with_volatile_items="]);
+        let mut counts = names.iter().flat_map(|name| keyspace.split(name).skip(1));
+        Ok(counts.any(|count| !count.starts_with('0')))
+    }
+
     /// The lines of INFO keyspace, from both.
-    pub fn keyspace(&mut self) -> Result<String> {
+    fn keyspace(&mut self) -> Result<String> {
         Ok(self.order("INFO keyspace")?.map(|reply| reply.text()).concat())
     }
 

@@ -4,24 +4,24 @@ use std::cell::LazyCell;
 
 use super::snapshot::{Ending, Snapshot};
 
-/// `obituary` is what is known of the server that ended, and `log` is in small letters.
-pub fn explain(snapshot: &Snapshot, obituary: &str, log: &str) -> String {
+/// `exit_report` is what is known of the server that ended, and `log` is in small letters.
+pub fn explain(snapshot: &Snapshot, exit_report: &str, log: &str) -> String {
     let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
     let ending = LazyCell::new(|| snapshot.ending());
     let is_out_of_memory = says(&["out of memory", "cannot allocate", "failed allocating"]);
     let cause = if says(&["config file error", "unresolved configuration"]) {
-        return format!("a setting was refused. {obituary}");
+        return format!("a setting was refused. {exit_report}");
     } else if says(&["can't load module from"]) {
         let reason = log
             .lines()
             .find(|line| line.contains("failed to load"))
             .and_then(|line| line.split_once(" # "));
         return format!(
-            "a module did not load{}. {obituary}",
+            "a module did not load{}. {exit_report}",
             reason.map_or(String::new(), |it| format!(" ({})", it.1))
         );
-    } else if obituary.starts_with("cannot ") {
-        return obituary.into();
+    } else if exit_report.starts_with("cannot ") {
+        return exit_report.into();
     } else if says(&["module data i can't load", "no matching module"]) {
         "holds data of a module that is not loaded: name it with --loadmodule, or give a --config that does".into()
     } else if says(&["configured to handle more than"]) {
@@ -31,7 +31,7 @@ pub fn explain(snapshot: &Snapshot, obituary: &str, log: &str) -> String {
         format!(
             "is from a newer Redis than this server, or from another fork (its format is {format})"
         )
-    } else if obituary.contains("memory runs out")
+    } else if exit_report.contains("memory runs out")
         || is_out_of_memory && (snapshot.is_aof || *ending == Ending::Plausible)
     {
         "needs more memory than there is, as it is loaded twice".into()
@@ -59,5 +59,5 @@ pub fn explain(snapshot: &Snapshot, obituary: &str, log: &str) -> String {
     } else {
         "did not load".into()
     };
-    format!("{} {cause}. {obituary}", snapshot.path.display())
+    format!("{} {cause}. {exit_report}", snapshot.path.display())
 }

@@ -112,14 +112,14 @@ impl Inputs {
         let mut progress = Progress::new(stage);
         loop {
             let mut logs = Vec::new();
-            let obituary = match self.try_load(&wanted, &mut logs, &mut progress) {
+            let exit_report = match self.try_load(&wanted, &mut logs, &mut progress) {
                 Ok(servers) => return servers.try_into().map_err(|_| unreachable!("one for each")),
-                Err(obituary) => obituary,
+                Err(exit_report) => exit_report,
             };
             let log = logs.iter().map(Log::read).collect::<String>().to_lowercase();
             let needs_databases = log.contains("configured to handle more than");
             if !needs_databases || self.has_many_databases.replace(true) {
-                return Err(diagnosis::explain(&self.snapshot, &obituary, &log));
+                return Err(diagnosis::explain(&self.snapshot, &exit_report, &log));
             }
         }
     }

@@ -46,7 +46,7 @@ impl Process {
     }
 
     /// How it ended, with its last words. `None` while it runs.
-    fn obituary(&mut self) -> Option<String> {
+    fn exit_report(&mut self) -> Option<String> {
         let status = self.child.try_wait().ok()??;
         let log = self.log();
         let lines: Vec<_> = log.lines().filter(|line| !line.trim().is_empty()).collect();
@@ -72,8 +72,8 @@ impl Process {
             if let Ok(client) = Client::connect(socket.as_ref()) {
                 return Ok(client);
             }
-            if let Some(obituary) = self.obituary() {
-                return Err(obituary);
+            if let Some(exit_report) = self.exit_report() {
+                return Err(exit_report);
             }
             pause()?;
         }
@@ -184,9 +184,9 @@ impl Server {
     /// Why the connection failed. A crash report takes a while to write.
     fn explain(&mut self, error: io::Error) -> String {
         let waits = if error.kind() == io::ErrorKind::TimedOut { 1 } else { 2000 };
-        let obituary =
-            (0..waits).map_while(|_| pause().ok()).find_map(|()| self.process.obituary());
-        obituary.unwrap_or_else(|| {
+        let exit_report =
+            (0..waits).map_while(|_| pause().ok()).find_map(|()| self.process.exit_report());
+        exit_report.unwrap_or_else(|| {
             format!("{} does not answer: {error}", self.process.binary.display())
         })
     }

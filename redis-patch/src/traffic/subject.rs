@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Command, Kind};
 use crate::Result;
-use crate::data::{Key, Pair, Sample, settle_expiring_fields};
+use crate::data::expiry::settle_expiring_fields;
+use crate::data::{Key, Pair, Sample};
 use crate::servers::client::{Reply, Request};
 use crate::servers::random::Random;
 

@@ -10,7 +10,7 @@ use super::trial::Trial;
 use super::{node_size, report};
 use crate::Result;
 use crate::data::census::Census;
-use crate::data::{Likeness, Pair};
+use crate::data::{Comparison, Pair};
 use crate::input::{Build, Inputs};
 use crate::servers::server::Server;
 use crate::traffic::Mix;
@@ -143,7 +143,7 @@ impl Study<'_> {
         let both = [(Build::Stock, &[][..]), (Build::Patched, &lines)];
         let mut pair = Pair(inputs.load("Loading it afresh, as today and as advised", both)?);
         let memory = pair.used_memory()?;
-        let census = Census::of_all(&mut pair, Likeness::Values, |_, _| {})?;
+        let census = Census::of_all(&mut pair, Comparison::Values, |_, _| {})?;
         Ok((memory, Advice { lines, trial, on_stock, census }))
     }
 }
