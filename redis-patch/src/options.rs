@@ -67,6 +67,15 @@ impl Options {
         Some((name[2..].into(), self.value(&name)?))
     }
 
+    /// Every value of an option that may be given again.
+    pub fn all_paths(&mut self, name: &str) -> Vec<PathBuf> {
+        Vec::from_iter(std::iter::from_fn(|| self.path(name)))
+    }
+
+    pub fn path_count(&self) -> usize {
+        self.paths.len()
+    }
+
     /// What is left must be `N` paths.
     pub fn paths<const N: usize>(&mut self) -> [PathBuf; N] {
         self.paths_or(&format!("name {N} files"))

@@ -33,6 +33,28 @@ pub fn size(bytes: u64) -> String {
     }
 }
 
+pub fn duration(nanoseconds: f64) -> String {
+    match nanoseconds {
+        ..1e6 => format!("{:.0} µs", nanoseconds / 1e3),
+        ..1e9 => format!("{:.0} ms", nanoseconds / 1e6),
+        _ => format!("{:.1} s", nanoseconds / 1e9),
+    }
+}
+
+/// The first few, joined by commas, and how many more there are.
+pub fn some_of(items: impl Iterator<Item = String>) -> String {
+    const MOST_NAMED: usize = 8;
+    let items = Vec::from_iter(items);
+    match items.split_at_checked(MOST_NAMED) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => items.join(", "),
+    }
+}
+
+pub fn percent(part: u64, whole: u64) -> f64 {
+    100.0 * part as f64 / whole.max(1) as f64
+}
+
 /// Text from outside, with nothing left in it that a terminal would obey.
 pub fn plain(text: &str) -> String {
     let escape =

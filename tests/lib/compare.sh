@@ -6,6 +6,7 @@ source "$ROOT/tests/lib/operator.sh"
 check_compare() {
     use_servers
     check "$1: compare finds the same data while keys expire" same_data_is_the_same
+    check "$1: compare replays a capture" a_capture_is_replayed
     check "$1: compare names the keys that differ" differences_are_named
     check "$1: compare sees another expiry or function" hidden_differences_are_seen
     check "$1: compare names the cause of a failure" causes_are_named
@@ -26,6 +27,49 @@ same_data_is_the_same() {
         grep -E "^ +$command +[0-9]+ +[0-9]+ +[0-9]+ +[0-9.]+" <<<"$report"
     done
     prints "${before/$'\n'/,}" stat -c '%n %y %z' "${snapshot%/*}" "$snapshot"
+    prints "" ls -A "$folder/tmp"
+}
+
+# A real MONITOR, of calls that depend on the clock or on chance, would wait, or would leave the server.
+a_capture_is_replayed() {
+    local capture=$folder/capture monitor
+    start_server "$stock"
+    cli eval "for n = 1, 600 do redis.call('sadd', 'table', 'm' .. n) end redis.call('hset', 'h', 'f', 'secret')" 0
+    cli -n 2 rpush 'odd "key' secret
+    save_as "$folder/captured.rdb"
+    "$cli_binary" -s "$data/socket" monitor >"$capture" &
+    monitor=$!
+    until [[ -s $capture ]]; do sleep 0.02; done
+    cli >/dev/null <<END
+HSET h "\xff\n" secret
+HGETALL h
+SMEMBERS table
+SPOP table 3
+SUNIONSTORE copy table
+SET brief secret PX 1
+GET brief
+XADD stream * field secret
+XRANGE stream - +
+EVAL "return redis.call('HINCRBY', 'h', 'n', 1)" 0
+BLPOP nothing 1
+MIGRATE 127.0.0.1 1 absent 0 1
+SELECT 2
+LINDEX "odd \"key" 0
+FLUSHALL
+ECHO last
+END
+    until grep -q '"last"' "$capture"; do sleep 0.02; done
+    kill $monitor
+    sed -i 's/"nothing" "1"/"nothing" "0"/' "$capture"
+    printf '1.5 [0 lua] "HSET" "h" "cut' >>"$capture"
+    compare --json --traffic "$capture" --traffic <(gzip <"$capture" | head -c -6) "$stock" "$patched" "$folder/captured.rdb" >"$folder/json"
+    holds "$folder/json" '.same and .traffic.calls == 24 and .traffic.found_their_key == 14 and .traffic.answers.compared == 22'
+    holds "$folder/json" '.traffic.data_after_writes.keys == 6 and ([.traffic.left_out[].command] | contains(["EVAL", "FLUSHALL", "MIGRATE"]))'
+    never_says secret cat "$folder/json"
+
+    { head -n 3 "$capture" && echo 'secret' && cat "$capture"; } >"$folder/bad"
+    fails_with "bad, line 4: it is not like" compare --traffic "$folder/bad" "$stock" "$patched" "$folder/captured.rdb"
+    fails_with "raise them with --databases" compare --traffic <(echo '1.5 [77 lua] "GET" "k"') "$stock" "$patched" "$folder/captured.rdb"
     prints "" ls -A "$folder/tmp"
 }
 

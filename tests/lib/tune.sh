@@ -5,8 +5,22 @@ source "$ROOT/tests/lib/operator.sh"
 # check_tune TITLE PACKED_ENCODING
 check_tune() {
     use_servers
-    echo cmdstat_hgetall:calls=9 >"$folder/stats"
+    printf 'cmdstat_%s:calls=9\n' hgetall scard zcard >"$folder/stats"
     check "$1: tune's settings load, and save what it says" advice_holds "$2"
+    check "$1: tune knows every command" every_command_is_known
+}
+
+# A command that is not known would keep a type's limits, and be named for it.
+every_command_is_known() {
+    local names
+    start_server "$stock"
+    names=$(cli --no-raw command | sed -n 's/^ \{0,2\}[0-9]*) *1) "\(.*\)"$/\1/p')
+    (($(wc -l <<<"$names") > 200))
+    cli set key value
+    save_as "$folder/small.rdb"
+    awk '{ print "cmdstat_" $1 ":calls=1" }' <<<"$names" >"$folder/all"
+    tune --json --commandstats "$folder/all" "$stock" "$folder/small.rdb" >"$folder/json"
+    holds "$folder/json" '[.not_timed[].command | select(test("^(X|EVAL|FCALL)") | not)] - ["SORT_RO"] == ["SORT"]'
 }
 
 # Hashes, sets and sorted sets above the entry limits, and hashes above the value limit.
@@ -24,11 +38,11 @@ fill_above_the_limits() {
 advice_holds() {
     local used
     fill_above_the_limits
-    tune --json --commandstats "$folder/stats" --max-slowdown 20 --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
+    tune --json --commandstats "$folder/stats" --max-slowdown 20 --max-total 20 --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
         "$stock" "$patched" "$snapshot" >"$folder/json"
     holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 4"
     holds "$folder/json" '.data.same and .changed_keys == 310 and .memory.saved_percent > 50'
-    holds "$folder/json" '[.commands[] | select(.counted).command] == ["HGETALL"] and any(.commands[]; .command == "SINTER" and .stock_cost > 0)'
+    holds "$folder/json" 'any(.commands[]; .command == "HGETALL" and .counted) and any(.commands[]; .command == "SINTER" and (.counted | not) and .stock_cost > 0)'
     holds "$folder/json" '(.curve[-1].bytes - .memory.after | fabs) < .memory.before / 20'
     prints 2 grep -c '<polyline' "$folder/chart.svg"
     start_server "$patched" --include "$folder/tuned.conf"
@@ -40,7 +54,7 @@ advice_holds() {
 
 # On what a server has saved under the advice above.
 tuning_again_keeps_the_earlier_settings() {
-    local again=(--json --commandstats "$folder/stats" --max-slowdown 20 --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")
+    local again=(--json --commandstats "$folder/stats" --max-slowdown 20 --max-total 20 --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")
     echo "include $folder/tuned.conf" >"$folder/redis.conf"
     fill_above_the_limits
     start_server "$patched" --include "$folder/tuned.conf"
@@ -79,6 +93,8 @@ no_file_is_lost() {
     fails_with "A new file will have its settings" tune --config <(echo "include $folder/tuned.conf") --write-config "$folder/tuned.conf" "$stock" "$patched" "$snapshot"
     fails_with "cannot write" tune --chart "$folder/no/such/folder" "$stock" "$patched" "$snapshot"
     fails_with "from 1 to 1000" tune --max-slowdown NaN "$stock" "$patched" "$snapshot"
+    fails_with "from 1 to 1000" tune --max-total 0 "$stock" "$patched" "$snapshot"
+    fails_with "is read by this run" tune --traffic "$folder/stats" --chart "$folder/stats" "$stock" "$patched" "$snapshot"
     prints "${before//$'\n'/,}" cksum "$snapshot" "$folder"/{stats,tuned.conf}
 }
 
@@ -87,6 +103,6 @@ other_data_gets_no_advice() {
     start_server "$stock"
     cli hset wide:1 field1 changed
     impostor_holds
-    fails_with '"wide:1": another digest' tune --commandstats "$folder/stats" --write-config "$folder/unwritten" "$stock" "$folder/impostor" "$snapshot"
+    fails_with '"wide:1": another digest' tune --commandstats "$folder/stats" --max-slowdown 20 --max-total 20 --write-config "$folder/unwritten" "$stock" "$folder/impostor" "$snapshot"
     test ! -e "$folder/unwritten"
 }

@@ -29,6 +29,23 @@ each_broken_function_is_caught() {
     done
 }
 
+# The second load is the capture's, and only then does this server hold other data.
+a_wrong_reply_to_a_captured_call_is_named() {
+    local said
+    start_server "$stock"
+    cli hset hash field secret
+    save_as "$folder/right.rdb"
+    cli hset hash field secret-too
+    save_as "$folder/wrong.rdb"
+    impostor "if ! mkdir $(printf %q "$folder/once"); then rm dump.rdb && cp $(printf %q "$folder/wrong.rdb") dump.rdb; fi"
+    printf 'OK\n1.5 [0 lua] "HLEN" "hash"\n1.6 [0 lua] "HGET" "hash" "field"\n' >"$folder/capture"
+    if said=$(compare --traffic "$folder/capture" "$stock" "$folder/impostor" "$folder/right.rdb"); then
+        die "it exits with 0: $said"
+    fi
+    grep 'capture, line 3: HGET on "hash"' <<<"$said"
+    never_says 'secret|field' echo "$said"
+}
+
 json_and_commandstats() {
     printf '\xef\xbb\xbf# Commandstats\r\ncmdstat_hmset:calls=5,usec=1\r\ncmdstat_evalsha:calls=7,usec=9\r\ncmdstat_get:calls=1\r\n' >"$folder/stats"
     compare --json --commandstats "$folder/stats" "$stock" "$patched" "$snapshot" >"$folder/json"
@@ -125,6 +142,7 @@ copy_redis 7.0.15 "$tree"
 check "Redis 7.0.15: build for compare and tune" build_both
 check_compare "Redis 7.0.15"
 check "compare: each function that is broken on purpose is caught" each_broken_function_is_caught
+check "compare: a wrong reply to a captured call is named, without its values" a_wrong_reply_to_a_captured_call_is_named
 check "compare: --json and --commandstats" json_and_commandstats
 check "compare: includes and modules are followed, and nothing else" a_configuration_is_followed_but_not_obeyed
 check "compare: gzip, a distribution's links, many databases and a full stdout" packed_files_and_linked_binaries

@@ -4,6 +4,7 @@
 source "$ROOT/tests/lib/redis.sh"
 source "$ROOT/tests/lib/compare.sh"
 source "$ROOT/tests/lib/tune.sh"
+source "$ROOT/tests/lib/advice.sh"
 
 tree=$BUILD/test/redis-8.6.3
 stock=$tree/stock/redis-server
@@ -17,3 +18,4 @@ check "Redis 8.6.3: every function is ours" all_is_ours
 check_host "Redis 8.6.3" 27000
 check_compare "Redis 8.6.3"
 check_tune "Redis 8.6.3" listpack
+check_advice

@@ -25,25 +25,34 @@ const HASHES: &[Data] = &[
     (&[64], Word, KILOBYTE),
 ];
 const HASH_COMMANDS: &[&str] = &[
-    "HGET K M",
-    "HGET K A",
-    "HMGET K H H H H",
-    "HMGET K R R R R R R R R",
-    "HGETALL K",
-    "HRANDFIELD K 5 WITHVALUES",
-    "HINCRBY K M 1",
-    "HSET K M V",
-    "HDEL K M; HSET K M V",
+    "HGET $key $member",
+    "HGET $key $absent",
+    "HMGET $key $next $next $next $next",
+    "HMGET $key $another $another $another $another $another $another $another $another",
+    "HGETALL $key",
+    "HRANDFIELD $key 5 WITHVALUES",
+    "HINCRBY $key $member 1",
+    "HSET $key $member $value",
+    "HDEL $key $member; HSET $key $member $value",
 ];
 
 const EXPIRING_HASHES: &[Data] = &[(&[16, 256], Word, Mixed), (&[128], Serial, JOB)];
-const EXPIRY_COMMANDS: &[&str] =
-    &["HGET K M", "HTTL K FIELDS 1 M", "HGETALL K", "HEXPIRE K 90000 FIELDS 1 M"];
+const EXPIRY_COMMANDS: &[&str] = &[
+    "HGET $key $member",
+    "HTTL $key FIELDS 1 $member",
+    "HGETALL $key",
+    "HEXPIRE $key 90000 FIELDS 1 $member",
+];
 
 const SETS: &[Data] =
     &[(&[8, 128, 1024], Word, Word), (&[128], Uuid, Uuid), (&[16, 128], Hex(64), Word)];
-const SET_COMMANDS: &[&str] =
-    &["SISMEMBER K M", "SISMEMBER K A", "SMEMBERS K", "SRANDMEMBER K", "SREM K M; SADD K M"];
+const SET_COMMANDS: &[&str] = &[
+    "SISMEMBER $key $member",
+    "SISMEMBER $key $absent",
+    "SMEMBERS $key",
+    "SRANDMEMBER $key",
+    "SREM $key $member; SADD $key $member",
+];
 
 const SORTED_SETS: &[Data] = &[
     (&[8, 128, 1024], Word, Integer),
@@ -54,16 +63,16 @@ const SORTED_SETS: &[Data] = &[
     (&[128], JOB, Timestamp),
 ];
 const SORTED_SET_COMMANDS: &[&str] = &[
-    "ZSCORE K M",
-    "ZRANK K M",
-    "ZCOUNT K V +inf",
-    "ZRANGE K I I+9 WITHSCORES",
-    "ZREVRANGE K 0 49",
-    "ZRANGEBYSCORE K V +inf LIMIT 0 10",
-    "ZREVRANGEBYSCORE K V -inf LIMIT 0 10",
-    "ZADD K V M",
-    "ZADD K -1 A; ZPOPMIN K",
-    "ZREM K M; ZADD K V M",
+    "ZSCORE $key $member",
+    "ZRANK $key $member",
+    "ZCOUNT $key $value +inf",
+    "ZRANGE $key $index $index+9 WITHSCORES",
+    "ZREVRANGE $key 0 49",
+    "ZRANGEBYSCORE $key $value +inf LIMIT 0 10",
+    "ZREVRANGEBYSCORE $key $value -inf LIMIT 0 10",
+    "ZADD $key $value $member",
+    "ZADD $key -1 $absent; ZPOPMIN $key",
+    "ZREM $key $member; ZADD $key $value $member",
 ];
 
 const LISTS: &[Data] = &[
@@ -81,17 +90,17 @@ const LISTS: &[Data] = &[
 const COMPRESSED_LISTS: &[Data] =
     &[(&[2048], Mixed, Mixed), (&[1000], JOB, JOB), (&[500], Binary(100), Binary(100))];
 const LIST_COMMANDS: &[&str] = &[
-    "LINDEX K I",
-    "LINDEX K -1",
-    "LRANGE K I I+49",
-    "LPOS K M",
-    "LREM K 1 A",
-    "LREM K -1 A",
-    "LINSERT K BEFORE M A; LREM K 1 A",
-    "LSET K I V",
-    "RPUSH K V; LPOP K",
-    "LPUSH K V; LTRIM K 0 N-1",
-    "RPOPLPUSH K K",
+    "LINDEX $key $index",
+    "LINDEX $key -1",
+    "LRANGE $key $index $index+49",
+    "LPOS $key $member",
+    "LREM $key 1 $absent",
+    "LREM $key -1 $absent",
+    "LINSERT $key BEFORE $member $absent; LREM $key 1 $absent",
+    "LSET $key $index $value",
+    "RPUSH $key $value; LPOP $key",
+    "LPUSH $key $value; LTRIM $key 0 $size-1",
+    "RPOPLPUSH $key $key",
 ];
 
 const STREAMS: &[Data] = &[
@@ -102,13 +111,13 @@ const STREAMS: &[Data] = &[
     (&[300], Serial, JOB),
 ];
 const STREAM_COMMANDS: &[&str] = &[
-    "XRANGE K I + COUNT 10",
-    "XRANGE K I I",
-    "XREVRANGE K + - COUNT 1",
-    "XREVRANGE K I - COUNT 50",
-    "XREAD COUNT 50 STREAMS K I",
-    "XADD K MAXLEN N * a V b V c V d V",
-    "XADD K MAXLEN ~ N * a V b V c V d V",
+    "XRANGE $key $index + COUNT 10",
+    "XRANGE $key $index $index",
+    "XREVRANGE $key + - COUNT 1",
+    "XREVRANGE $key $index - COUNT 50",
+    "XREAD COUNT 50 STREAMS $key $index",
+    "XADD $key MAXLEN $size * a $value b $value c $value d $value",
+    "XADD $key MAXLEN ~ $size * a $value b $value c $value d $value",
 ];
 
 pub fn workloads() -> Vec<Workload> {

@@ -23,7 +23,7 @@ const LOSS: f64 = 1.03;
 
 /// The patched server's time over stock's.
 fn cost(workload: &Workload) -> f64 {
-    1.0 / workload.laps.summary()[2]
+    workload.laps.timing().times.cost()
 }
 
 pub fn measure(binaries: &[PathBuf; 2], only: &str) -> Result<()> {
@@ -72,7 +72,7 @@ fn time(
     const TRIAL: usize = 8;
     let (mut trial, requests) = (Laps::default(), workload.requests(TRIAL, random));
     trial.run(servers, &requests)?;
-    let nanos = trial.summary()[0] * (requests.len() / TRIAL) as f64;
+    let nanos = trial.timing().times.before * (requests.len() / TRIAL) as f64;
     // So few requests carry much of a system call each, so this errs low.
     let repeats = (2.0 * LAP_NANOS / nanos).clamp(4.0, LAP_NANOS / 1000.0) as usize;
     (0..rounds).try_for_each(|_| workload.laps.run(servers, &workload.requests(repeats, random)))
@@ -95,7 +95,7 @@ fn report(mut workloads: Vec<Workload>, offered: usize, measured_again: usize) {
         println!(
             "| {:.2} | {:.0} | {} |",
             cost(workload),
-            workload.laps.summary()[0],
+            workload.laps.timing().times.before,
             workload.name
         );
     }

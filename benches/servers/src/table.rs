@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use ziplist_rs::Result;
 use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::timing::Times;
 
 use crate::keys::{Keys, Kind};
 use crate::shape::Shape::{Field, Integer, Mixed, SmallJson};
@@ -24,30 +25,35 @@ const LONG_LIST: Keys = Keys { size: 10_000_000, count: 1, ..LIST };
 
 /// A name, its keys, what share of the requests it gets, and its commands.
 const ROWS: [(&str, Keys, usize, &str); 24] = [
-    ("HGET, 16 fields", hash(16), 1, "HGET K M"),
-    ("HSET, 16 fields", hash(16), 1, "HSET K M V"),
-    ("HGET, 128 fields", hash(128), 1, "HGET K M"),
-    ("HSET, 128 fields", hash(128), 1, "HSET K M V"),
-    ("HGETALL, 128 fields", hash(128), 10, "HGETALL K"),
-    ("HGET, 512 fields", hash(512), 1, "HGET K M"),
-    ("HMGET of eight, 512 fields", hash(512), 8, "HMGET K R R R R R R R R"),
-    ("HSET, 512 fields", hash(512), 1, "HSET K M V"),
-    ("HGET, 2,048 fields", hash(2048), 4, "HGET K M"),
-    ("HGET, 128 fields, cold", COLD_HASH, 1, "HGET K M"),
-    ("SISMEMBER", SET, 1, "SISMEMBER K M"),
-    ("ZSCORE", SORTED_SET, 1, "ZSCORE K M"),
-    ("ZADD", SORTED_SET, 2, "ZADD K V M"),
-    ("ZRANK", SORTED_SET, 1, "ZRANK K M"),
-    ("LINDEX", LIST, 1, "LINDEX K I"),
-    ("LSET", LIST, 1, "LSET K I V"),
-    ("LRANGE of 100", LIST, 5, "LRANGE K I I+99"),
-    ("LREM, absent", LIST, 40, "LREM K 0 nowhere"),
-    ("RPUSH and LPOP", LIST, 2, "RPUSH K V; LPOP K"),
-    ("LPUSH and LPOP", LIST, 2, "LPUSH K V; LPOP K"),
-    ("LINDEX, compressed", COMPRESSED_LIST, 20, "LINDEX K I"),
-    ("LRANGE of 100, compressed", COMPRESSED_LIST, 25, "LRANGE K I I+99"),
-    ("LSET, compressed", COMPRESSED_LIST, 25, "LSET K I V"),
-    ("LINDEX, ten million values", LONG_LIST, 40, "LINDEX K I"),
+    ("HGET, 16 fields", hash(16), 1, "HGET $key $member"),
+    ("HSET, 16 fields", hash(16), 1, "HSET $key $member $value"),
+    ("HGET, 128 fields", hash(128), 1, "HGET $key $member"),
+    ("HSET, 128 fields", hash(128), 1, "HSET $key $member $value"),
+    ("HGETALL, 128 fields", hash(128), 10, "HGETALL $key"),
+    ("HGET, 512 fields", hash(512), 1, "HGET $key $member"),
+    (
+        "HMGET of eight, 512 fields",
+        hash(512),
+        8,
+        "HMGET $key $another $another $another $another $another $another $another $another",
+    ),
+    ("HSET, 512 fields", hash(512), 1, "HSET $key $member $value"),
+    ("HGET, 2,048 fields", hash(2048), 4, "HGET $key $member"),
+    ("HGET, 128 fields, cold", COLD_HASH, 1, "HGET $key $member"),
+    ("SISMEMBER", SET, 1, "SISMEMBER $key $member"),
+    ("ZSCORE", SORTED_SET, 1, "ZSCORE $key $member"),
+    ("ZADD", SORTED_SET, 2, "ZADD $key $value $member"),
+    ("ZRANK", SORTED_SET, 1, "ZRANK $key $member"),
+    ("LINDEX", LIST, 1, "LINDEX $key $index"),
+    ("LSET", LIST, 1, "LSET $key $index $value"),
+    ("LRANGE of 100", LIST, 5, "LRANGE $key $index $index+99"),
+    ("LREM, absent", LIST, 40, "LREM $key 0 nowhere"),
+    ("RPUSH and LPOP", LIST, 2, "RPUSH $key $value; LPOP $key"),
+    ("LPUSH and LPOP", LIST, 2, "LPUSH $key $value; LPOP $key"),
+    ("LINDEX, compressed", COMPRESSED_LIST, 20, "LINDEX $key $index"),
+    ("LRANGE of 100, compressed", COMPRESSED_LIST, 25, "LRANGE $key $index $index+99"),
+    ("LSET, compressed", COMPRESSED_LIST, 25, "LSET $key $index $value"),
+    ("LINDEX, ten million values", LONG_LIST, 40, "LINDEX $key $index"),
 ];
 
 pub fn measure(binaries: &[PathBuf; 2], rounds: usize, requests: usize, only: &str) -> Result<()> {
@@ -65,8 +71,8 @@ pub fn measure(binaries: &[PathBuf; 2], rounds: usize, requests: usize, only: &s
     }
     println!("\n| Command | Stock, ns | Patched, ns | Ratio |\n| --- | ---: | ---: | ---: |");
     for Workload { name, laps, .. } in workloads.iter().filter(|it| !it.laps.is_empty()) {
-        let [stock, patched, ratio] = laps.summary();
-        println!("| {name} | {stock:.0} | {patched:.0} | {ratio:.2} |");
+        let Times { before, after } = laps.timing().times;
+        println!("| {name} | {before:.0} | {after:.0} | {:.2} |", before / after);
     }
     Ok(())
 }

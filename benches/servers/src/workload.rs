@@ -6,6 +6,7 @@ use ziplist_rs::Result;
 use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::Random;
 use ziplist_rs::servers::server::Server;
+use ziplist_rs::servers::template;
 use ziplist_rs::servers::timing::Laps;
 
 use crate::keys::Keys;
@@ -13,12 +14,7 @@ use crate::keys::Keys;
 pub struct Workload {
     pub name: String,
     pub keys: Keys,
-    /// Joined by `;`. They leave the keys as large as they were. These words are filled in:
-    ///
-    /// | `K` | a key | `M` | a member | `R` | another, each time | `H` | each of the first, in turn |
-    /// | `A` | an absent member | `V` | a value or score | `N` | the size | `I` | an index |
-    ///
-    /// `I+9` is that index and nine more, and `N-1` the last index.
+    /// A template, whose blanks `fill` has. Its requests leave the keys as large as they were.
     commands: &'static str,
     pub laps: Laps,
 }
@@ -67,24 +63,20 @@ impl Workload {
         let keys = &self.keys;
         let (key, index) = (random.below(keys.count), random.below(keys.size));
         let (absent, mut from_head) = (keys.size + random.below(1000), 0..);
-        let mut word = |word: &str| match word {
-            "K" => Keys::name(key).into(),
-            "M" => keys.member(key, index),
-            "R" => keys.member(key, random.below(keys.size)),
-            "H" => keys.member(key, from_head.next().unwrap_or_default()),
-            "A" => keys.member(key, absent),
-            "V" => keys.value.any(random),
-            "N" => keys.size.to_string().into(),
-            "N-1" => (keys.size - 1).to_string().into(),
-            "I" => index.to_string().into(),
-            _ => match word.strip_prefix("I+").and_then(|more| more.parse::<usize>().ok()) {
-                Some(more) => (index + more).to_string().into(),
-                None => word.into(),
-            },
-        };
-        let request = |line: &str| {
-            line.split_whitespace().fold(Request::default(), |all, each| all.with(word(each)))
-        };
-        self.commands.split(';').map(request).collect()
+        template::requests(self.commands, |blank| match blank {
+            "key" => Keys::name(key).into(),
+            "member" => keys.member(key, index),
+            "another" => keys.member(key, random.below(keys.size)),
+            "next" => keys.member(key, from_head.next().unwrap_or_default()),
+            "absent" => keys.member(key, absent),
+            "value" => keys.value.any(random),
+            "size" => keys.size.to_string().into(),
+            "size-1" => (keys.size - 1).to_string().into(),
+            "index" => index.to_string().into(),
+            _ => {
+                let more = blank.strip_prefix("index+").and_then(|more| more.parse::<usize>().ok());
+                (index + more.expect("a known blank")).to_string().into()
+            }
+        })
     }
 }

@@ -1,23 +1,30 @@
 //! Tells an operator whether a patched server holds and answers the same, and what it gains.
 
+mod captured;
+mod findings;
+mod invented;
+mod replies;
 mod report;
+mod row;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::time::Duration;
 
+use self::findings::{Findings, Served};
 use crate::data::census::Census;
 use crate::data::{Comparison, Pair, Sample};
 use crate::input::{Build, Inputs, Named};
 use crate::options::Options;
-use crate::servers::timing::Timing;
-use crate::traffic::{self, Command, Effort, Group, Kind, Mix, Row};
+use crate::traffic::capture::Capture;
+use crate::traffic::command::Kind;
+use crate::traffic::key_sample::KeySample;
+use crate::traffic::mix::{self, Mix, Repertoire};
 use crate::{Result, output};
 
 const USAGE: &str = "\
-Usage: redis-patch/compare [--config FILE] [--SETTING VALUE]... [--commandstats FILE] [--json]
-                           STOCK PATCHED FILE.rdb
+Usage: redis-patch/compare [--config FILE] [--SETTING VALUE]... [--traffic FILE]...
+                           [--commandstats FILE]... [--json] STOCK PATCHED FILE.rdb
 
 Loads a copy of your data into two servers, on unix sockets in a temporary folder (TMPDIR). Reports
 whether every key is the same in both, whether they answer reads and writes on those keys alike,
@@ -31,6 +38,8 @@ Exits with 0 only if all is the same.
   --SETTING VALUE      One such setting, as in --hash-max-listpack-entries 512. These are hash-*,
                        list-*, set-*, zset-*, stream-*, hll-*, sanitize-dump-payload, databases,
                        rdbchecksum, rdb-version-check, proto-max-bulk-len and loadmodule.
+  --traffic FILE       The saved output of redis-cli monitor, gzipped or not: replay those calls
+                       too, compare their replies, and show their times. Give it for each node.
   --commandstats FILE  The saved output of INFO commandstats: show the commands that you use.
   --json               Print the result as JSON.
 ";
@@ -38,51 +47,16 @@ Exits with 0 only if all is the same.
 /// Of each type. Enough that a large keyspace is as cold in the timing as it is in service.
 const SAMPLED_KEYS: usize = 20_000;
 const SAMPLED_MEMBERS: usize = 160_000;
-const EFFORT: Effort =
-    Effort { rounds: 4, laps_on_end: 4, lap_seconds: 0.004, compares_replies: true };
-/// A server that takes longer over one lap is taken to hang.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-/// The keys of one type that are in an encoding of ours.
-struct Served {
-    keys: u64,
-    bytes: u64,
-}
-
-struct Speed {
-    command: &'static Command,
-    keys: usize,
-    weight: f64,
-    timing: Timing,
-}
-
-/// What came of the requests, which are made only if the data is the same.
-struct Answers {
-    compared: u64,
-    commands: usize,
-    disagreements: Vec<String>,
-    /// The keys that were written to, afterwards.
-    afterwards: Census,
-    speeds: Vec<Speed>,
-}
-
-struct Findings {
-    census: Census,
-    memory: [u64; 2],
-    served: BTreeMap<Kind, Served>,
-    mix: Mix,
-    answers: Option<Answers>,
-    notes: Vec<String>,
-}
 
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     // Settings may follow a `--`.
     let mut options =
         Options::parse("compare", USAGE, &["--json"], words.filter(|word| word != "--"));
     let is_json = options.flag("--json");
-    let named = Named::take_from(&mut options);
+    let named = Named::take_from(&mut options, false);
     crate::run("compare", || {
-        let findings = find(&Inputs::open(named)?)?;
+        let capture = Capture::read(&named.captures)?;
+        let findings = find(&Inputs::open(named)?, capture)?;
         match is_json {
             true => output::print_json(&report::json(&findings))?,
             false => output::print(&report::text(&findings))?,
@@ -91,29 +65,14 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     })
 }
 
-impl Findings {
-    fn fault(&self) -> Option<&'static str> {
-        match &self.answers {
-            None => Some("the data is not the same"),
-            Some(answers) if !answers.disagreements.is_empty() => {
-                Some("the answers are not the same")
-            }
-            Some(answers) if answers.afterwards.differing > 0 => {
-                Some("the data is not the same after the writes")
-            }
-            Some(_) => None,
-        }
-    }
-}
-
-fn find(inputs: &Inputs) -> Result<Findings> {
-    let mut pair = Pair(
-        inputs
-            .load("Loading it into both servers", [(Build::Stock, &[]), (Build::Patched, &[])])?,
-    );
+fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
+    let load = |stage| inputs.load(stage, [(Build::Stock, &[]), (Build::Patched, &[])]).map(Pair);
+    let mut pair = load("Loading it into both servers")?;
     let (memory, has_listpack_hashes) = (pair.used_memory()?, pair.has_listpack_hashes()?);
     let mut notes =
         [inputs.notes(&mut pair.0[0])?, inputs.patch.notes(has_listpack_hashes)].concat();
+    let repertoire = Repertoire::of(&mut pair.0[0])?;
+    capture.iter_mut().try_for_each(|it| it.fit_to(&mut pair.0[0], &repertoire))?;
     let (encodings, mut samples) = (inputs.patch.encodings(has_listpack_hashes), BTreeMap::new());
     let census = Census::of_all(&mut pair, Comparison::Bytes, |key, print| {
         if let Some(kind) =
@@ -129,41 +88,36 @@ fn find(inputs: &Inputs) -> Result<Findings> {
         .iter()
         .map(|(&kind, (sample, bytes))| (kind, Served { keys: sample.population, bytes: *bytes }))
         .collect();
-    let mix = Mix::new(&mut pair, inputs.calls.as_ref())?;
-    notes.extend(mix.note());
-    let mut answers = None;
+    let mix = Mix::new(&repertoire, inputs.calls.as_ref());
+    let (mut answers, mut replayed) = (None, None);
     if census.differing == 0 {
-        let study = |(kind, (sample, _))| Group::study(&mut pair, kind, sample, SAMPLED_MEMBERS);
-        let groups = samples.into_iter().map(study).collect::<Result<_>>()?;
-        answers = Some(ask(&mut pair, groups, &mix)?);
+        let read = |(kind, (sample, _))| KeySample::read(&mut pair, kind, sample, SAMPLED_MEMBERS);
+        let samples = samples.into_iter().map(read).collect::<Result<_>>()?;
+        answers = Some(invented::ask(&mut pair, samples, &mix)?);
     }
-    Ok(Findings { census, memory, served, mix, answers, notes })
-}
-
-/// Every command is tried, whichever are shown.
-fn ask(pair: &mut Pair, mut groups: Vec<Group>, mix: &Mix) -> Result<Answers> {
-    Group::choose_counters(groups.iter_mut());
-    traffic::hold_still(pair, groups.iter_mut())?;
-    let commands = Kind::ALL.into_iter().flat_map(|kind| mix.of(kind));
-    let mut rows = Vec::from_iter(commands.filter_map(|command| Row::new(command, &groups)));
-    pair.0.iter_mut().for_each(|server| server.client.set_patience(PATIENCE));
-    traffic::measure(pair, "Comparing answers and timing them", rows.iter_mut(), EFFORT)?;
-
-    let mut written =
-        Vec::from_iter(groups.iter().flat_map(|group| &group.subjects).map(|it| &it.key));
-    written.sort_by_key(|key| key.database);
-    let speed = |row: &Row| {
-        let (command, keys) = (row.command, row.sampled_keys());
-        Speed { command, keys, weight: mix.weight(command, row.keys()), timing: row.timing() }
-    };
-    let disagreements = Vec::from_iter(rows.iter().filter_map(|row| row.disagreement.clone()));
-    let is_shown =
-        |row: &&Row| disagreements.is_empty() && (!mix.is_given || mix.is_used(row.command));
-    Ok(Answers {
-        compared: rows.iter().map(|row| row.compared).sum(),
-        commands: rows.iter().filter(|row| row.compared > 0).count(),
-        afterwards: Census::of_some(pair, &written)?,
-        speeds: rows.iter().filter(is_shown).map(speed).collect(),
-        disagreements,
-    })
+    drop(pair);
+    match capture {
+        Some(capture) if answers.as_ref().is_some_and(|it| it.fault().is_none()) => {
+            replayed =
+                Some(captured::replay(&mut load("Loading it afresh, for the capture")?, &capture)?);
+            notes.extend(capture.note());
+            let has_pops = capture.calls.contains_key("SPOP");
+            notes.extend(has_pops.then(|| {
+                "SPOP is replayed as SRANDMEMBER, so that both servers keep the same members."
+                    .into()
+            }));
+        }
+        _ => {
+            notes.extend(mix::note_on_untimed(&mix.untimed));
+            let pairs =
+                mix.templates().flat_map(|it| mix.callers(it).map(|(name, _)| (name, it.name())));
+            notes.extend(mix::note_on_stand_ins(pairs));
+            let has_pops = mix.templates().any(|it| it.removes_at_random() && mix.is_used(it));
+            notes.extend(has_pops.then(|| {
+                "SPOP is not timed, as it would leave the servers with different members.".into()
+            }));
+        }
+    }
+    let (has_commandstats, untimed) = (mix.is_given(), mix.untimed);
+    Ok(Findings { census, memory, served, has_commandstats, untimed, answers, replayed, notes })
 }

@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Answers, Findings, Speed};
-use crate::output::{paragraph, rounded, size};
+use super::findings::{Answers, Findings, Replayed, Speed};
+use crate::output::{paragraph, percent, rounded, size};
+use crate::servers::timing::{Spread, Times};
+use crate::traffic::mix::untimed_to_json;
 
 /// Two runs of one server differ by about this much.
 const NOISE: f64 = 1.03;
@@ -11,25 +13,27 @@ const INDENT: &str = "         ";
 
 impl Speed {
     /// In whole nanoseconds, which the ratio is then taken from.
-    fn times(&self) -> [f64; 2] {
-        self.timing.nanoseconds.map(|time| time.round().max(1.0))
+    fn times(&self) -> Times {
+        let Times { before, after } = self.timing.times;
+        Times { before: before.round().max(1.0), after: after.round().max(1.0) }
     }
 
     /// Stock's time over the patched server's.
     fn ratio(&self) -> f64 {
-        self.times()[0] / self.times()[1]
+        1.0 / self.times().cost()
     }
 
-    fn spread(&self) -> [f64; 2] {
-        let [least, most] = self.timing.quartiles;
-        [self.ratio().min(1.0 / most), self.ratio().max(1.0 / least)]
+    /// Of that ratio.
+    fn spread(&self) -> Spread {
+        let Spread { low, high } = self.timing.spread;
+        Spread { low: self.ratio().min(1.0 / high), high: self.ratio().max(1.0 / low) }
     }
 
     fn verdict(&self) -> &'static str {
-        let [least, most] = self.spread();
+        let Spread { low, high } = self.spread();
         match self.ratio() {
-            NOISE.. if least >= 1.0 => "faster",
-            ratio if ratio * NOISE < 1.0 && most < 1.0 => "slower",
+            NOISE.. if low >= 1.0 => "faster",
+            ratio if ratio * NOISE < 1.0 && high < 1.0 => "slower",
             _ => "no gain",
         }
     }
@@ -37,22 +41,23 @@ impl Speed {
 
 /// Stock's time over the patched server's, for all the commands that are in use.
 fn overall(speeds: &[Speed]) -> Option<f64> {
-    let total = |side: usize| speeds.iter().map(|it| it.weight * it.times()[side]).sum::<f64>();
-    (total(1) > 0.0).then(|| total(0) / total(1))
+    let total: Times = speeds.iter().map(|it| it.times() * it.weight).sum();
+    (total.after > 0.0).then(|| 1.0 / total.cost())
 }
 
 pub fn text(findings: &Findings) -> String {
     let mut text = data(findings);
     if let Some(answers) = &findings.answers {
         text += &self::answers(answers);
-        if findings.fault().is_none() {
-            text += &speed(findings, &answers.speeds);
-        }
+    }
+    text.extend(findings.replayed.as_ref().map(replayed));
+    if findings.fault().is_none() {
+        text += &speed(findings, findings.speeds());
     }
     text + &String::from_iter(findings.notes.iter().map(|note| paragraph("Note:    ", note)))
 }
 
-fn data(Findings { census, memory: [stock, patched], served, .. }: &Findings) -> String {
+fn data(Findings { census, memory, served, .. }: &Findings) -> String {
     let (keys, databases) = (census.keys, census.databases);
     let place = format!("in {databases} database{}", if databases == 1 { "" } else { "s" });
     let mut text = match census.differing {
@@ -67,7 +72,8 @@ fn data(Findings { census, memory: [stock, patched], served, .. }: &Findings) ->
             "{INDENT}({unordered} are hash tables, whose order is random: by digest and DUMP's length)\n"
         );
     }
-    text += &format!("Memory:  {} in stock, {} in patched\n", size(*stock), size(*patched));
+    text +=
+        &format!("Memory:  {} in stock, {} in patched\n", size(memory.before), size(memory.after));
     let (our_keys, our_bytes) =
         served.values().fold((0, 0), |sum, it| (sum.0 + it.keys, sum.1 + it.bytes));
     text += &format!(
@@ -105,6 +111,32 @@ fn answers(Answers { compared, commands, disagreements, afterwards, .. }: &Answe
     text + &afterwards.listed_differences()
 }
 
+fn replayed(Replayed { answers, found, calls, .. }: &Replayed) -> String {
+    let Answers { compared, commands, disagreements, afterwards, .. } = answers;
+    let share =
+        format!("Of its {calls} calls, {:.0}% name a key of the snapshot", percent(*found, *calls));
+    let mut text = match (disagreements.len(), compared) {
+        (0, 0) => {
+            "Capture: UNKNOWN, as none of its calls has a reply that can be compared\n".to_owned()
+        }
+        (0, _) => paragraph(
+            "Capture: ",
+            &format!("the same replies, to {compared} calls with {commands} commands. {share}"),
+        ),
+        (count, _) => format!(
+            "Capture: DIFFERENT replies for {count} of {commands} commands. The first of each:\n"
+        ),
+    };
+    text.extend(disagreements.iter().map(|line| format!("{INDENT}  {line}\n")));
+    if afterwards.differing > 0 {
+        text += &format!(
+            "{INDENT}DIFFERENT afterwards in {} of its keys. The first:\n",
+            afterwards.differing
+        );
+    }
+    text + &afterwards.listed_differences()
+}
+
 fn speed(findings: &Findings, speeds: &[Speed]) -> String {
     if speeds.is_empty() {
         let reason = match findings.served.is_empty() {
@@ -121,21 +153,25 @@ fn speed(findings: &Findings, speeds: &[Speed]) -> String {
         "command", "keys", "stock, ns", "patched, ns", "ratio"
     );
     for speed in speeds {
-        let ([stock, patched], [least, most]) = (speed.times(), speed.spread());
-        let (label, keys, ratio) = (speed.command.label(), speed.keys, speed.ratio());
+        let (Times { before, after }, Spread { low, high }) = (speed.times(), speed.spread());
+        let (label, keys, ratio) = (&speed.label, speed.keys, speed.ratio());
         let verdict = Some(speed.verdict()).filter(|&it| it != "faster").unwrap_or_default();
         let line = format!(
-            "{label:<17} {keys:>6} {stock:>10} {patched:>12} {ratio:>6.2}  {least:.2} to {most:.2}  {verdict}"
+            "{label:<17} {keys:>6} {before:>10} {after:>12} {ratio:>6.2}  {low:.2} to {high:.2}  {verdict}"
         );
         text += &format!("{INDENT}{}\n", line.trim_end());
     }
     if let Some(ratio) = overall(speeds) {
-        let mix = if findings.mix.is_given { "your mix of commands" } else { "the usual commands" };
+        let mix = match (&findings.replayed, findings.has_commandstats) {
+            (Some(_), _) => "your captured calls",
+            (None, true) => "your mix of commands",
+            (None, false) => "the usual commands",
+        };
         text += &format!("Overall: {ratio:.2} times as fast as stock on those keys, for {mix}\n");
     }
     let slower = speeds.iter().filter(|speed| speed.verdict() == "slower");
     let slower = Vec::from_iter(
-        slower.map(|it| format!("{} by {:.0}%", it.command.label(), 100.0 / it.ratio() - 100.0)),
+        slower.map(|it| format!("{} by {:.0}%", it.label, 100.0 / it.ratio() - 100.0)),
     );
     text + &match slower.is_empty() {
         true => "Slower:  nowhere, beyond the noise\n".to_owned(),
@@ -147,18 +183,24 @@ fn speed(findings: &Findings, speeds: &[Speed]) -> String {
 }
 
 pub fn json(findings: &Findings) -> Value {
-    let Findings { census, memory: [stock, patched], served, mix, answers, notes } = findings;
-    let speeds =
-        answers.as_ref().filter(|_| findings.fault().is_none()).map_or(&[][..], |it| &it.speeds);
+    let Findings { census, memory, served, untimed, answers, replayed, notes, .. } = findings;
+    let speeds = findings.speeds();
+    let agreement = |it: &Answers| json!({"same": it.disagreements.is_empty(), "compared": it.compared, "differences": it.disagreements});
+    let traffic = |it: &Replayed| {
+        let mut traffic = it.json.clone();
+        traffic["answers"] = agreement(&it.answers);
+        traffic["data_after_writes"] = it.answers.afterwards.to_json();
+        traffic
+    };
     let speed = |it: &Speed| {
         json!({
-            "command": it.command.name(),
-            "timed_as": it.command.label(),
+            "command": it.command,
+            "timed_as": it.label,
             "keys": it.keys,
-            "stock_ns": it.times()[0] as u64,
-            "patched_ns": it.times()[1] as u64,
+            "stock_ns": it.times().before as u64,
+            "patched_ns": it.times().after as u64,
             "ratio": rounded(it.ratio()),
-            "spread": it.spread().map(rounded),
+            "spread": [rounded(it.spread().low), rounded(it.spread().high)],
             "verdict": it.verdict(),
         })
     };
@@ -168,15 +210,14 @@ pub fn json(findings: &Findings) -> Value {
     json!({
         "same": findings.fault().is_none(),
         "data": census.to_json(),
-        "answers": answers.as_ref().map(|it| {
-            json!({"same": it.disagreements.is_empty(), "compared": it.compared, "differences": it.disagreements})
-        }),
+        "answers": answers.as_ref().map(agreement),
         "data_after_writes": answers.as_ref().map(|it| it.afterwards.to_json()),
-        "memory": {"stock": stock, "patched": patched},
+        "traffic": replayed.as_ref().map(traffic),
+        "memory": {"stock": memory.before, "patched": memory.after},
         "handled": Value::from_iter(handled),
         "commands": Value::from_iter(speeds.iter().map(speed)),
         "overall_ratio": overall(speeds).map(rounded),
-        "not_timed": mix.untimed_to_json(),
+        "not_timed": untimed_to_json(untimed),
         "notes": notes,
     })
 }

@@ -32,6 +32,24 @@ impl Census {
         Ok(census)
     }
 
+    /// Compares the keys that `is_chosen` picks, by database and name.
+    pub fn of_chosen(
+        pair: &mut Pair,
+        comparison: Comparison,
+        is_chosen: impl Fn(u32, &[u8]) -> bool,
+    ) -> Result<Self> {
+        let (mut census, fingerprinter) = (Self::default(), Fingerprinter::new(pair, comparison)?);
+        pair.scan("Comparing the keys that were used", |pair, database, names| {
+            let names =
+                Vec::from_iter(names.iter().copied().filter(|name| is_chosen(database, name)));
+            match names.is_empty() {
+                true => Ok(()),
+                false => census.compare(pair, &fingerprinter, database, &names, &mut |_, _| {}),
+            }
+        })?;
+        Ok(census)
+    }
+
     /// `keys` are in the order of their databases.
     pub fn of_some(pair: &mut Pair, keys: &[&Key]) -> Result<Self> {
         let (mut census, fingerprinter) =

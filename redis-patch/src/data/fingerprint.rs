@@ -18,6 +18,8 @@ pub enum Comparison {
     Bytes,
     /// The same values, for servers with different settings.
     Values,
+    /// The same values, after writes that went by each server's clock or its tables' order.
+    Digests,
 }
 
 #[derive(Clone)]
@@ -105,6 +107,7 @@ impl Fingerprinter {
             (true, false) => "only in stock".into(),
             (false, true) => "only in patched".into(),
             _ if stock.digest != patched.digest => "another digest".into(),
+            _ if self.comparison == Comparison::Digests => return None,
             _ if stock.encoding != patched.encoding && self.comparison == Comparison::Bytes => {
                 format!("{} in stock, {} in patched", stock.encoding, patched.encoding)
             }

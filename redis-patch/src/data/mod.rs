@@ -7,5 +7,5 @@ mod pair;
 mod sample;
 
 pub use fingerprint::Comparison;
-pub use pair::{Key, Pair};
+pub use pair::{Key, Memory, Pair};
 pub use sample::Sample;

@@ -9,10 +9,23 @@ use crate::progress::Progress;
 use crate::servers::client::{Reply, Request};
 use crate::servers::server::Server;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Key {
     pub database: u32,
     pub name: Vec<u8>,
+}
+
+/// Bytes in the first server, and in the second.
+#[derive(Clone, Copy)]
+pub struct Memory {
+    pub before: u64,
+    pub after: u64,
+}
+
+impl Memory {
+    pub fn saved(self) -> u64 {
+        self.before.saturating_sub(self.after)
+    }
 }
 
 pub struct Pair(pub [Server; 2]);
@@ -27,12 +40,6 @@ impl Pair {
         })
     }
 
-    /// Ends the second.
-    pub fn into_first(self) -> Server {
-        let [first, _] = self.0;
-        first
-    }
-
     pub fn order(&mut self, line: &str) -> Result<[Reply; 2]> {
         Ok([self.0[0].order(line)?, self.0[1].order(line)?])
     }
@@ -41,8 +48,13 @@ impl Pair {
         self.order(&format!("SELECT {database}")).map(drop)
     }
 
-    pub fn used_memory(&mut self) -> Result<[u64; 2]> {
-        Ok([self.0[0].used_memory()?, self.0[1].used_memory()?])
+    pub fn used_memory(&mut self) -> Result<Memory> {
+        Ok(Memory { before: self.0[0].used_memory()?, after: self.0[1].used_memory()? })
+    }
+
+    /// The search for expired keys would be charged to the requests that are timed.
+    pub fn stop_expiring(&mut self) -> Result<()> {
+        self.order("DEBUG SET-ACTIVE-EXPIRE 0").map(drop)
     }
 
     pub fn has_listpack_hashes(&mut self) -> Result<bool> {

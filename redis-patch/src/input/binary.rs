@@ -7,10 +7,13 @@ use crate::banner::{self, Banner};
 use crate::{Result, cannot, tell};
 
 /// What is replaced in the patched server.
+#[derive(Default)]
 pub struct Patch {
     formats: String,
     report: Vec<String>,
     pub is_in_stock_too: bool,
+    /// No patched server was named.
+    pub is_absent: bool,
 }
 
 impl Patch {
@@ -31,6 +34,11 @@ impl Patch {
         }
     }
 
+    pub fn of_one(stock: &Path) -> Result<Self> {
+        let is_in_stock_too = Self::found_in(stock)?.is_some();
+        Ok(Self { is_in_stock_too, is_absent: true, ..Self::default() })
+    }
+
     fn found_in(server: &Path) -> Result<Option<Self>> {
         if server.is_dir() {
             let name = server.display();
@@ -46,7 +54,7 @@ impl Patch {
         Ok(Banner::find(&bytes).map(|banner| Self {
             formats: banner.formats,
             report,
-            is_in_stock_too: false,
+            ..Self::default()
         }))
     }
 
@@ -61,6 +69,9 @@ impl Patch {
 
     /// Why the patched server may gain less than it could.
     pub fn notes(&self, has_listpack_hashes: bool) -> Vec<String> {
+        if self.is_absent {
+            return Vec::new();
+        }
         if has_listpack_hashes && !self.formats.contains("listpack") {
             return vec![
                 "Only the ziplist is replaced. From Redis 7 on, the gain needs apply --all.".into(),

@@ -4,6 +4,7 @@ mod binary;
 mod commandstats;
 mod config;
 mod diagnosis;
+pub mod monitor;
 mod snapshot;
 mod text;
 mod unpack;
@@ -35,32 +36,42 @@ pub enum Build {
 
 /// The command line's share of that, with the small files read.
 pub struct Named {
-    binaries: [PathBuf; 2],
+    stock: PathBuf,
+    /// `None` if the advice is for stock alone.
+    patched: Option<PathBuf>,
     data: PathBuf,
     config: Config,
     calls: Option<Calls>,
+    pub captures: Vec<PathBuf>,
     /// Every file that the run reads.
     pub files: Vec<PathBuf>,
 }
 
 impl Named {
     /// Takes all that is left of the command line.
-    pub fn take_from(options: &mut Options) -> Self {
+    pub fn take_from(options: &mut Options, may_lack_patched: bool) -> Self {
         let mut config = Config::default();
         while let Some(path) = options.path("--config") {
             config.read(&path).unwrap_or_else(|cause| options.misuse(&cause));
         }
-        let stats = Vec::from_iter(std::iter::from_fn(|| options.path("--commandstats")));
+        let (stats, captures) =
+            (options.all_paths("--commandstats"), options.all_paths("--traffic"));
         let calls = (!stats.is_empty()).then(|| Calls::read(&stats));
         let calls = calls.transpose().unwrap_or_else(|cause| options.misuse(&cause));
         while let Some((name, value)) = options.any_value() {
             config.set(&name, &value).unwrap_or_else(|cause| options.misuse(&cause));
         }
-        let [stock, patched, data] =
-            options.paths_or("name the stock server, the patched one and a snapshot");
-        let files =
-            [&config.files[..], &stats, &[stock.clone(), patched.clone(), data.clone()]].concat();
-        Self { binaries: [stock, patched], data, config, calls, files }
+        let advice = "name the stock server, the patched one and a snapshot";
+        let (stock, patched, data) = if may_lack_patched && options.path_count() == 2 {
+            let [stock, data] = options.paths_or(advice);
+            (stock, None, data)
+        } else {
+            let [stock, patched, data] = options.paths_or(advice);
+            (stock, Some(patched), data)
+        };
+        let mut files = [&config.files[..], &stats, &captures].concat();
+        files.extend([&stock, &data].into_iter().chain(&patched).cloned());
+        Self { stock, patched, data, config, calls, captures, files }
     }
 }
 
@@ -74,8 +85,10 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn open(Named { binaries, data, config, calls, .. }: Named) -> Result<Self> {
-        let patch = Patch::of(&binaries[0], &binaries[1])?;
+    pub fn open(Named { stock, patched, data, config, calls, .. }: Named) -> Result<Self> {
+        let patch =
+            patched.as_ref().map_or_else(|| Patch::of_one(&stock), |it| Patch::of(&stock, it))?;
+        let binaries = [stock.clone(), patched.unwrap_or(stock)];
         if config.has_modules() && !confine::can_confine_files() {
             tell(
                 "Note: this kernel has no Landlock, so nothing stops a module from writing where its arguments say.",
@@ -96,10 +109,16 @@ impl Inputs {
         let settings = settings.map(String::from);
         let [mut server] =
             self.load("Replaying the AOF in the stock server", [(Build::Stock, &settings)])?;
-        for line in ["CONFIG SET appendonly no", "CONFIG SET rdbcompression yes", "SAVE"] {
+        server.order("CONFIG SET appendonly no")?;
+        self.has_many_databases.set(false);
+        self.go_on_from(&mut server)
+    }
+
+    /// What a server holds now is loaded from here on, in place of the operator's file.
+    pub fn go_on_from(&mut self, server: &mut Server) -> Result<()> {
+        for line in ["CONFIG SET rdbcompression yes", "SAVE", "CONFIG SET rdbcompression no"] {
             server.order(line)?;
         }
-        self.has_many_databases.set(false);
         self.snapshot.replace_by(&server.folder().join("dump.rdb"))
     }
 

@@ -99,7 +99,7 @@ impl Snapshot {
         fs::hard_link(self.folder.path().join("data"), &link).map_err(cannot("create", &link))
     }
 
-    /// Takes over the snapshot that a server has made of the AOF.
+    /// Takes over the snapshot that a server has made.
     pub fn replace_by(&mut self, saved: &Path) -> Result<()> {
         let place = self.folder.path().join("data");
         self.copy = fs::rename(saved, &place)

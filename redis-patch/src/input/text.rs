@@ -20,13 +20,17 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     let text = match &bytes[..] {
         [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] => rest.into(),
-        _ => bytes,
+        other => without_byte_order_mark(other).into(),
     };
     if is_too_large || text.contains(&0) {
         return Err(format!("{} is not a text file", path.display()));
     }
     Ok(text)
+}
+
+pub fn without_byte_order_mark(text: &[u8]) -> &[u8] {
+    let marks: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
+    marks.iter().find_map(|mark| text.strip_prefix(*mark)).unwrap_or(text)
 }
 
 /// Each line with its number, whatever ends it.

@@ -46,6 +46,11 @@ impl<'a> Source<'a> {
         Ok(this)
     }
 
+    /// All of the contents. A gzipped file that is cut short ends in `UnexpectedEof`.
+    pub fn into_reader(self) -> impl Read + use<> {
+        io::Cursor::new(self.head).chain(self.rest)
+    }
+
     pub fn append_to(mut self, copy: &mut File, place: &Path) -> Result<()> {
         // A tenth of what is free, up to a gigabyte, stays so.
         let room =

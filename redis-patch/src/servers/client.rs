@@ -27,6 +27,12 @@ impl Request {
         self.0.iter().map(Vec::as_slice).collect()
     }
 
+    pub fn encode_all(requests: &[Self]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        requests.iter().for_each(|request| request.encode(&mut bytes));
+        bytes
+    }
+
     pub fn encode(&self, out: &mut Vec<u8>) {
         let _cannot_fail = write!(out, "*{}\r\n", self.0.len());
         for word in &self.0 {
@@ -84,6 +90,26 @@ impl Reply {
                 return Err(io::Error::other(format!("a reply opens with {}", preview(&line, 40))));
             }
         })
+    }
+
+    /// Takes one reply, as it was sent, off the front of some. `None` if that does not parse.
+    pub fn split_off<'a>(replies: &mut &'a [u8]) -> Option<&'a [u8]> {
+        let (mut end, mut wanted) = (0, 1usize);
+        while wanted > 0 {
+            let rest = replies.get(end..)?;
+            let line = &rest[..=rest.iter().position(|&byte| byte == b'\n')?];
+            let len =
+                || std::str::from_utf8(line[1..].trim_ascii_end()).ok()?.parse::<usize>().ok();
+            (end, wanted) = (end + line.len(), wanted - 1);
+            match line[0] {
+                b'$' => end = end.checked_add(len().map_or(0, |len| len.saturating_add(2)))?,
+                b'*' => wanted = wanted.checked_add(len().unwrap_or(0))?,
+                _ => {}
+            }
+        }
+        let reply;
+        (reply, *replies) = replies.split_at_checked(end)?;
+        Some(reply)
     }
 
     pub fn bytes(&self) -> &[u8] {

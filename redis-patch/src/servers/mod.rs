@@ -3,4 +3,5 @@
 pub mod client;
 pub mod random;
 pub mod server;
+pub mod template;
 pub mod timing;

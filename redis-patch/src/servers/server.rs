@@ -131,9 +131,7 @@ impl Server {
 
     /// Sends every request before it reads a reply.
     pub fn call_all(&mut self, requests: &[Request]) -> Result<Vec<Reply>> {
-        let mut bytes = Vec::new();
-        requests.iter().for_each(|request| request.encode(&mut bytes));
-        let sent = self.client.send(&bytes);
+        let sent = self.client.send(&Request::encode_all(requests));
         let replies = sent.and_then(|()| requests.iter().map(|_| self.client.receive()).collect());
         replies.map_err(|error| self.explain(error))
     }
@@ -158,6 +156,17 @@ impl Server {
         let text = self.order("INFO")?.text();
         let value = text.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
         Ok(value.unwrap_or_default().into())
+    }
+
+    /// As in "Redis 8.6.3".
+    pub fn release(&mut self) -> Result<String> {
+        for name in ["Valkey", "Redict", "Redis"] {
+            match self.info(&format!("{}_version", name.to_lowercase()))? {
+                version if version.is_empty() => {}
+                version => return Ok(format!("{name} {}", plain(&version))),
+            }
+        }
+        Ok("this server".into())
     }
 
     /// The value of a setting, if this release has it.

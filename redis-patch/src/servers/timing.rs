@@ -1,5 +1,8 @@
 //! Server CPU time per request, in two servers that take turns so that they meet the same noise.
 
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Mul, Sub};
+
 use super::client::Request;
 use super::server::Server;
 use crate::Result;
@@ -8,24 +11,83 @@ use crate::process::SharedProcessor;
 /// Enough that system calls are a small part of a request's time.
 pub const PIPELINE: usize = 200;
 
-/// For each lap, the nanoseconds per request in the first server and in the second.
-#[derive(Default)]
-pub struct Laps(Vec<[f64; 2]>);
-
-/// What some laps come to.
-#[derive(Clone, Copy)]
-pub struct Timing {
-    pub nanoseconds: [f64; 2],
-    /// The middle half of the laps had the second server's time over the first's between these.
-    pub quartiles: [f64; 2],
+/// Nanoseconds in the stock server as it is today, and in the server that is tried against it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Times {
+    pub before: f64,
+    pub after: f64,
 }
 
-impl Timing {
-    /// The second server's time over the first's.
-    pub fn cost(&self) -> f64 {
-        self.nanoseconds[1] / self.nanoseconds[0]
+impl Times {
+    /// After over before, so above 1 is a loss. It is 1 where nothing was timed.
+    pub fn cost(self) -> f64 {
+        if self.before > 0.0 { self.after / self.before } else { 1.0 }
+    }
+
+    pub fn added(self) -> f64 {
+        self.after - self.before
     }
 }
+
+impl Add for Times {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self { before: self.before + other.before, after: self.after + other.after }
+    }
+}
+
+impl AddAssign for Times {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Sub for Times {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self { before: self.before - other.before, after: self.after - other.after }
+    }
+}
+
+impl Mul<f64> for Times {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        Self { before: self.before * factor, after: self.after * factor }
+    }
+}
+
+impl Sum for Times {
+    fn sum<I: Iterator<Item = Self>>(times: I) -> Self {
+        times.fold(Self::default(), Add::add)
+    }
+}
+
+/// The middle half of the laps had costs between these.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Spread {
+    pub low: f64,
+    pub high: f64,
+}
+
+/// What some laps come to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Timing {
+    /// Of one request.
+    pub times: Times,
+    pub spread: Spread,
+    /// The standard error of the cost.
+    pub error: f64,
+}
+
+/// The same requests in both servers.
+#[derive(Clone, Copy, Default)]
+struct Lap {
+    total: Times,
+    requests: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct Laps(Vec<Lap>);
 
 impl Laps {
     /// Fails if the first request is refused.
@@ -47,49 +109,62 @@ impl Laps {
     ) -> Result<[Vec<Vec<u8>>; 2]> {
         // On one processor, times do not depend on where each process lands.
         let _together = SharedProcessor::with(&[servers[0].id(), servers[1].id()]);
-        let encode = |requests: &[Request]| {
-            let mut bytes = Vec::new();
-            requests.iter().for_each(|request| request.encode(&mut bytes));
-            bytes
-        };
-        let batches: Vec<_> = requests.chunks(PIPELINE).map(encode).collect();
-        let (mut lap, mut replies) = ([0.0; 2], [Vec::new(), Vec::new()]);
+        let batches: Vec<_> = requests.chunks(PIPELINE).map(Request::encode_all).collect();
+        let (mut total, mut replies) = (Times::default(), [Vec::new(), Vec::new()]);
         for side in [self.0.len() % 2, 1 - self.0.len() % 2] {
             let server = &mut servers[side];
-            let before = server.cpu_time()?;
+            let started = server.cpu_time()?;
             for batch in &batches {
                 replies[side].push(server.exchange_raw(batch)?);
             }
-            let spent = (server.cpu_time()? - before).as_nanos().max(1);
-            lap[side] = spent as f64 / requests.len() as f64;
+            let spent = (server.cpu_time()? - started).as_nanos().max(1) as f64;
+            *(if side == 0 { &mut total.before } else { &mut total.after }) = spent;
         }
-        self.0.push(lap);
+        self.0.push(Lap { total, requests: requests.len() });
         Ok(replies)
+    }
+
+    /// Adds one request, timed elsewhere, to the lap of that number.
+    pub fn record(&mut self, lap: usize, times: Times) {
+        if self.0.len() <= lap {
+            self.0.resize(lap + 1, Lap::default());
+        }
+        self.0[lap].total += times;
+        self.0[lap].requests += 1;
+    }
+
+    pub fn requests(&self) -> usize {
+        self.0.iter().map(|lap| lap.requests).sum()
     }
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// The mean times of the laps, less the fifth at each extreme of their ratio.
+    /// The mean over the laps, less the fifth of them at each extreme of their cost.
     pub fn timing(&self) -> Timing {
-        let ratio = |lap: &[f64; 2]| lap[1] / lap[0];
-        let mut laps = self.0.clone();
-        laps.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+        /// How many standard deviations the middle half of a normal distribution spans.
+        const MIDDLE_HALF: f64 = 1.35;
+        let mut laps = Vec::from_iter(self.0.iter().filter(|lap| lap.requests > 0));
+        if laps.is_empty() {
+            return Timing::default();
+        }
+        laps.sort_by(|a, b| a.total.cost().total_cmp(&b.total.cost()));
         let (quarter, fifth) = (laps.len() / 4, laps.len() / 5);
         let kept = &laps[fifth..laps.len() - fifth];
-        let mean = |side: usize| kept.iter().map(|lap| lap[side]).sum::<f64>() / kept.len() as f64;
-        let quartiles = [quarter, laps.len() - 1 - quarter].map(|at| ratio(&laps[at]));
-        Timing { nanoseconds: [mean(0), mean(1)], quartiles }
+        let requests: usize = kept.iter().map(|lap| lap.requests).sum();
+        let times = kept.iter().map(|lap| lap.total).sum::<Times>() * (1.0 / requests as f64);
+        let [low, high] = [quarter, laps.len() - 1 - quarter].map(|at| laps[at].total.cost());
+        let error = (high - low) / MIDDLE_HALF / (laps.len() as f64).sqrt();
+        Timing { times, spread: Spread { low, high }, error }
     }
+}
 
-    /// The medians of stock's time, of the patched server's, and of the first over the second.
-    pub fn summary(&self) -> [f64; 3] {
-        let median = |figure: fn(&[f64; 2]) -> f64| {
-            let mut figures: Vec<_> = self.0.iter().map(figure).collect();
-            figures.sort_by(f64::total_cmp);
-            figures[figures.len() / 2]
-        };
-        [median(|lap| lap[0]), median(|lap| lap[1]), median(|lap| lap[0] / lap[1])]
+#[test]
+fn a_wild_lap_does_not_move_the_estimate() {
+    let mut laps = Laps::default();
+    for (lap, after) in [200.0, 200.0, 9000.0, 200.0, 200.0, 1.0].into_iter().enumerate() {
+        laps.record(2 * lap, Times { before: 100.0, after });
     }
+    assert_eq!(laps.timing().times, Times { before: 100.0, after: 200.0 });
 }

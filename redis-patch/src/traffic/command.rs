@@ -1,8 +1,10 @@
-//! The commands that can be timed.
+//! Every command of Redis and Valkey: the types whose members it touches, and whether it may be
+//! replayed. One that is not here is never sent to a server.
 
-use crate::servers::client::Reply;
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Hash,
     SortedSet,
@@ -19,8 +21,17 @@ impl Kind {
         ["hash", "zset", "set", "list", "stream"][self as usize]
     }
 
+    pub fn plural(self) -> &'static str {
+        ["hashes", "sorted sets", "sets", "lists", "streams"][self as usize]
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// As COMMAND INFO gives it.
+    pub fn category(self) -> &'static str {
+        ["@hash", "@sortedset", "@set", "@list", "@stream"][self as usize]
     }
 
     /// The command that counts its members.
@@ -29,133 +40,199 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    /// Taken to be in use, unless the operator's figures say otherwise.
-    Usual,
-    /// On several keys, and shown even where it is not in use.
-    Shown,
-    /// Only if it is in use.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scope {
+    /// It reads or writes some keys, and nothing outside the server. Only these are replayed.
+    Keys,
+    /// What it calls is counted, and captured, under those commands' own names.
+    Script,
+    /// It acts on all keys, or sends some elsewhere.
+    Beyond,
+    /// It is about the connection, the server, or a type that no limit applies to.
     Other,
 }
 
+/// Which of a request's words may be keys.
+#[derive(Clone, Copy, PartialEq)]
+enum KeyPlaces {
+    First,
+    Second,
+    Any,
+}
+
+/// How two right replies to one request may differ.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Replies {
+    Equal,
+    /// A hash table's order is random.
+    InAnyOrder,
+    /// A cursor, and a page in any order.
+    Page,
+    /// They depend on chance, on the clock or on the allocator.
+    Unpredictable,
+}
+
 pub struct Command {
-    pub kind: Kind,
-    pub role: Role,
-    /// A request, and after semicolons any that check and undo it. See `Subject::word` for the `$` words.
-    pub template: &'static str,
-    /// Other commands that do the same work on the key, so that their calls count as its own.
-    pub alike: &'static str,
+    pub name: &'static str,
+    /// Those whose encoding can make it dearer.
+    pub kinds: &'static [Kind],
+    pub scope: Scope,
+    pub may_block: bool,
+    pub replies: Replies,
+    key_places: KeyPlaces,
 }
 
 impl Command {
-    pub fn name(&self) -> &'static str {
-        self.names().next().unwrap_or_default()
+    /// In capitals.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        COMMANDS.get(name)
     }
 
-    /// Of each request in the template.
-    pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.template.split("; ").filter_map(|request| request.split(' ').next())
+    #[cfg(test)]
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        COMMANDS.values()
     }
 
-    /// As in "HDEL+HSET".
-    pub fn label(&self) -> String {
-        Vec::from_iter(self.names()).join("+")
-    }
-
-    pub fn has_random_replies(&self) -> bool {
-        self.name().contains("RAND")
-    }
-
-    /// What two right replies have in common. Our own writes can turn a packed key into a hash
-    /// table, whose order is random, and which a scan does not finish at once. `None` if nothing.
-    pub fn essence(&self, reply: Reply) -> Option<Reply> {
-        let mut items = match (self.name(), reply.items()) {
-            ("HGETALL" | "SMEMBERS" | "SINTER" | "SUNION" | "SDIFF", items @ [_, ..]) => {
-                items.to_vec()
-            }
-            ("HSCAN" | "SSCAN" | "ZSCAN", [cursor, page]) => {
-                (cursor.bytes() == b"0").then(|| page.items().to_vec())?
-            }
-            _ => return Some(reply),
+    fn new(name: &'static str, kinds: &'static [Kind], scope: Scope) -> Self {
+        let is_in = |names: &str| names.split_whitespace().any(|it| it == name);
+        let replies = match name {
+            "HSCAN" | "SSCAN" | "ZSCAN" => Replies::Page,
+            _ if is_in(IN_ANY_ORDER) => Replies::InAnyOrder,
+            _ if is_in(UNPREDICTABLE) => Replies::Unpredictable,
+            _ => Replies::Equal,
         };
-        items.sort();
-        Some(Reply::Array(items))
+        let key_places = match name {
+            "OBJECT" | "XGROUP" | "XINFO" => KeyPlaces::Second,
+            _ if is_in(ON_SEVERAL_KEYS) || is_in(BLOCKING) => KeyPlaces::Any,
+            _ => KeyPlaces::First,
+        };
+        Self { name, kinds, scope, may_block: is_in(BLOCKING), replies, key_places }
+    }
+
+    /// The key of a command that has just one.
+    pub fn only_key<'a>(&self, words: &'a [Vec<u8>]) -> Option<&'a Vec<u8>> {
+        self.keys(words).first().filter(|_| self.key_places != KeyPlaces::Any)
+    }
+
+    /// Those of a request's words that may be keys. A word too many does no harm.
+    pub fn keys<'a>(&self, words: &'a [Vec<u8>]) -> &'a [Vec<u8>] {
+        let keys = match self.key_places {
+            KeyPlaces::First => words.get(1..2),
+            KeyPlaces::Second => words.get(2..3),
+            KeyPlaces::Any => words.get(1..),
+        };
+        keys.unwrap_or_default()
     }
 }
 
-macro_rules! commands {
-    ($($kind:ident $role:ident $template:literal $alike:literal)*) => {
-        &[$(Command { kind: Kind::$kind, role: Role::$role, template: $template, alike: $alike }),*]
-    };
+/// The types that a command of one of Redis 8's bundled modules touches.
+pub fn kinds_of_module_command(name: &str) -> Option<&'static [Kind]> {
+    match name.trim_start_matches('_').split_once('.')?.0 {
+        "FT" | "SEARCH" => Some(&[Kind::Hash]),
+        "JSON" | "TS" | "TIMESERIES" | "BF" | "CF" | "CMS" | "TOPK" | "TDIGEST" => Some(&[]),
+        _ => None,
+    }
 }
 
-pub const COMMANDS: &[Command] = commands! {
-    Hash Usual "HGET $key $member" "HSTRLEN HSETNX"
-    Hash Usual "HMGET $key $another $another $another $another" ""
-    Hash Usual "HGETALL $key" "HKEYS HVALS"
-    Hash Usual "HSET $key $member $value" "HMSET"
-    Hash Usual "HINCRBY $key $counter 1" "HINCRBYFLOAT"
-    Hash Usual "HDEL $key $member; HSET $key $member $value" "HGETDEL"
-    Hash Other "HEXISTS $key $maybe" ""
-    Hash Other "HLEN $key" ""
-    Hash Other "HSCAN $key 0" ""
-    Hash Other "HRANDFIELD $key" ""
-    Hash Usual "HPEXPIREAT $expiring $later FIELDS 1 $member" "HEXPIRE HPEXPIRE HEXPIREAT HPERSIST HSETEX HGETEX"
-    Hash Other "HPEXPIRETIME $expiring FIELDS 1 $member" "HEXPIRETIME HTTL HPTTL"
+static COMMANDS: LazyLock<HashMap<&str, Command>> = LazyLock::new(|| {
+    let family = |&(kinds, scope, names): &Family| {
+        names.split_whitespace().map(move |name| (name, Command::new(name, kinds, scope)))
+    };
+    FAMILIES.iter().flat_map(family).collect()
+});
 
-    SortedSet Usual "ZSCORE $key $member" ""
-    SortedSet Usual "ZRANK $key $member" ""
-    SortedSet Usual "ZRANGE $key 0 9 WITHSCORES" ""
-    SortedSet Usual "ZADD $key $any-score $member" ""
-    SortedSet Usual "ZINCRBY $key 1 $member" ""
-    SortedSet Usual "ZREM $key $member; ZADD $key $score $member" ""
-    SortedSet Other "ZREVRANK $key $member" ""
-    SortedSet Other "ZREVRANGE $key 0 9 WITHSCORES" ""
-    SortedSet Other "ZRANGEBYSCORE $key $any-score +inf LIMIT 0 10" ""
-    SortedSet Other "ZREVRANGEBYSCORE $key $any-score -inf LIMIT 0 10" ""
-    SortedSet Other "ZCOUNT $key $any-score +inf" ""
-    SortedSet Other "ZMSCORE $key $another $another $another $maybe" ""
-    SortedSet Other "ZCARD $key" ""
-    SortedSet Other "ZSCAN $key 0" ""
-    SortedSet Other "ZRANDMEMBER $key" ""
-    SortedSet Other "ZPOPMIN $key; ZADD $key -inf $absent" "BZPOPMIN ZMPOP BZMPOP"
-    SortedSet Other "ZPOPMAX $key; ZADD $key +inf $absent" "BZPOPMAX"
-    SortedSet Shown "ZINTERSTORE $scratch 2 $key $other-key" "ZINTER ZINTERCARD"
-    SortedSet Shown "ZUNIONSTORE $scratch 2 $key $other-key" "ZUNION"
+type Family = (&'static [Kind], Scope, &'static str);
 
-    Set Usual "SISMEMBER $key $member" ""
-    Set Usual "SMEMBERS $key" ""
-    Set Usual "SADD $key $member" ""
-    Set Usual "SREM $key $member; SADD $key $member" "SMOVE"
-    Set Other "SMISMEMBER $key $another $another $another $maybe" ""
-    Set Other "SCARD $key" ""
-    Set Other "SSCAN $key 0" ""
-    Set Other "SRANDMEMBER $key" "SPOP"
-    Set Shown "SINTER $key $other-key" "SINTERSTORE"
-    Set Shown "SINTERCARD 2 $key $other-key" ""
-    Set Shown "SUNION $key $other-key" "SUNIONSTORE"
-    Set Other "SDIFF $key $other-key" "SDIFFSTORE"
+const FAMILIES: [Family; 10] = [
+    (
+        &[Kind::Hash],
+        Scope::Keys,
+        "HDEL HEXISTS HEXPIRE HEXPIREAT HEXPIRETIME HGET HGETALL HGETDEL HGETEX HINCRBY HINCRBYFLOAT
+        HKEYS HLEN HMGET HMSET HPERSIST HPEXPIRE HPEXPIREAT HPEXPIRETIME HPTTL HRANDFIELD HSCAN HSET
+        HSETEX HSETNX HSTRLEN HTTL HVALS",
+    ),
+    (
+        &[Kind::SortedSet],
+        Scope::Keys,
+        "BZMPOP BZPOPMAX BZPOPMIN GEOADD GEODIST GEOHASH GEOPOS GEORADIUS GEORADIUS_RO
+        GEORADIUSBYMEMBER GEORADIUSBYMEMBER_RO GEOSEARCH GEOSEARCHSTORE ZADD ZCARD ZCOUNT ZDIFF
+        ZDIFFSTORE ZINCRBY ZINTER ZINTERCARD ZINTERSTORE ZLEXCOUNT ZMPOP ZMSCORE ZPOPMAX ZPOPMIN
+        ZRANDMEMBER ZRANGE ZRANGEBYLEX ZRANGEBYSCORE ZRANGESTORE ZRANK ZREM ZREMRANGEBYLEX
+        ZREMRANGEBYRANK ZREMRANGEBYSCORE ZREVRANGE ZREVRANGEBYLEX ZREVRANGEBYSCORE ZREVRANK ZSCAN
+        ZSCORE ZUNION ZUNIONSTORE",
+    ),
+    (
+        &[Kind::Set],
+        Scope::Keys,
+        "SADD SCARD SDIFF SDIFFSTORE SINTER SINTERCARD SINTERSTORE SISMEMBER SMEMBERS SMISMEMBER SMOVE
+        SPOP SRANDMEMBER SREM SSCAN SUNION SUNIONSTORE",
+    ),
+    (
+        &[Kind::List],
+        Scope::Keys,
+        "BLMOVE BLMPOP BLPOP BRPOP BRPOPLPUSH LINDEX LINSERT LLEN LMOVE LMPOP LPOP LPOS LPUSH LPUSHX
+        LRANGE LREM LSET LTRIM RPOP RPOPLPUSH RPUSH RPUSHX",
+    ),
+    (
+        &[Kind::Stream],
+        Scope::Keys,
+        "XACK XACKDEL XADD XAUTOCLAIM XCFGSET XCLAIM XDEL XDELEX XGROUP XIDMPRECORD XINFO XLEN XNACK
+        XPENDING XRANGE XREAD XREADGROUP XREVRANGE XSETID XTRIM",
+    ),
+    (&[Kind::Hash, Kind::SortedSet, Kind::Set, Kind::List], Scope::Keys, "SORT SORT_RO"),
+    // On strings, or on a key as a whole, which costs no more when it is packed.
+    (
+        &[],
+        Scope::Keys,
+        "APPEND BITCOUNT BITFIELD BITFIELD_RO BITOP BITPOS COPY DECR DECRBY DEL DELEX DELIFEQ DIGEST
+        DUMP EXISTS EXPIRE EXPIREAT EXPIRETIME GET GETBIT GETDEL GETEX GETRANGE GETSET INCR INCRBY
+        INCRBYFLOAT LCS MGET MOVE MSET MSETEX MSETNX OBJECT PERSIST PEXPIRE PEXPIREAT PEXPIRETIME
+        PFADD PFCOUNT PFMERGE PSETEX PTTL RENAME RENAMENX SET SETBIT SETEX SETNX SETRANGE STRLEN
+        SUBSTR TOUCH TTL TYPE UNLINK",
+    ),
+    (&[], Scope::Script, "EVAL EVAL_RO EVALSHA EVALSHA_RO FCALL FCALL_RO"),
+    // A RESTORE's payload is of another server's making, and nothing need have checked it.
+    (
+        &[],
+        Scope::Beyond,
+        "DEBUG FLUSHALL FLUSHDB KEYS MIGRATE RANDOMKEY RESTORE RESTORE-ASKING SCAN SFLUSH SWAPDB
+        TRIMSLOTS",
+    ),
+    (
+        &[],
+        Scope::Other,
+        "ACL ASKING AUTH BGREWRITEAOF BGSAVE CLIENT CLUSTER CLUSTERSCAN COMMAND COMMANDLOG CONFIG DBSIZE
+        DISCARD ECHO EXEC FAILOVER FUNCTION HELLO HOST HOTKEYS INFO LASTSAVE LATENCY LOLWUT MEMORY
+        MODULE MONITOR MULTI PFDEBUG PFSELFTEST PING POST PSUBSCRIBE PSYNC PUBLISH PUBSUB
+        PUNSUBSCRIBE QUIT READONLY READWRITE REPLCONF REPLICAOF RESET ROLE SAVE SCRIPT SELECT
+        SENTINEL SHUTDOWN SLAVEOF SLOWLOG SPUBLISH SSUBSCRIBE STRALGO SUBSCRIBE SUNSUBSCRIBE SYNC TIME
+        UNSUBSCRIBE UNWATCH VADD VCARD VDIM VEMB VGETATTR VINFO VISMEMBER VLINKS VRANDMEMBER VRANGE
+        VREM VSETATTR VSIM WAIT WAITAOF WATCH",
+    ),
+];
 
-    List Usual "LINDEX $key $index" ""
-    List Usual "LRANGE $key $index $index+99" ""
-    List Usual "LSET $key $index $member" ""
-    List Usual "RPUSH $key $member; LPOP $key" "RPUSHX LPOP BLPOP LMPOP BLMPOP"
-    List Usual "LPUSH $key $member; RPOP $key" "LPUSHX RPOP BRPOP RPOPLPUSH BRPOPLPUSH LMOVE BLMOVE LTRIM"
-    List Other "LPOS $key $member" ""
-    List Other "LINSERT $key BEFORE $member $absent; LPOS $key $absent; LREM $key 1 $absent" "LREM"
-    List Other "LLEN $key" ""
+const BLOCKING: &str =
+    "BLMOVE BLMPOP BLPOP BRPOP BRPOPLPUSH BZMPOP BZPOPMAX BZPOPMIN XREAD XREADGROUP";
 
-    Stream Usual "XRANGE $key $member + COUNT 10" "XREAD XREADGROUP"
-    Stream Other "XREVRANGE $key $member - COUNT 10" ""
-    Stream Usual "XADD $key $new-id field value" ""
-    Stream Other "XDEL $key $member" "XTRIM"
-    Stream Other "XLEN $key" ""
-};
+const ON_SEVERAL_KEYS: &str = "BITOP COPY DEL EXISTS GEORADIUS GEORADIUSBYMEMBER GEOSEARCHSTORE LCS
+    LMOVE LMPOP MGET MSET MSETEX MSETNX PFCOUNT PFMERGE RENAME RENAMENX RPOPLPUSH SDIFF SDIFFSTORE
+    SINTER SINTERCARD SINTERSTORE SMOVE SORT SUNION SUNIONSTORE TOUCH UNLINK ZDIFF ZDIFFSTORE ZINTER
+    ZINTERCARD ZINTERSTORE ZMPOP ZRANGESTORE ZUNION ZUNIONSTORE";
 
-/// Commands that never touch the members of a hash, a set, a sorted set, a list or a stream.
-pub const UNAFFECTED: &str = "ACL APPEND AUTH BITCOUNT BITFIELD BITOP BITPOS CLIENT CLUSTER COMMAND CONFIG DBSIZE \
-    DECR DECRBY DISCARD ECHO EXEC EXISTS EXPIRE EXPIREAT GET GETBIT GETDEL GETEX GETRANGE GETSET HELLO INCR INCRBY \
-    INCRBYFLOAT INFO KEYS LATENCY MGET MSET MSETNX MULTI PERSIST PEXPIRE PEXPIREAT PFADD PFCOUNT PFMERGE PING PSETEX \
-    PSUBSCRIBE PSYNC PTTL PUBLISH QUIT REPLCONF SCAN SCRIPT SELECT SET SETBIT SETEX SETNX SETRANGE SLOWLOG STRLEN \
-    SUBSCRIBE TIME TTL TYPE UNSUBSCRIBE UNWATCH WAIT WATCH";
+const IN_ANY_ORDER: &str = "HGETALL HKEYS HVALS SDIFF SINTER SMEMBERS SUNION";
+
+const UNPREDICTABLE: &str = "DUMP EXPIRE EXPIREAT EXPIRETIME HEXPIRE HEXPIREAT HEXPIRETIME HPEXPIRE
+    HPEXPIRETIME HPTTL HRANDFIELD HTTL OBJECT PEXPIRE PEXPIREAT PEXPIRETIME PTTL SPOP SRANDMEMBER TTL
+    XINFO XPENDING ZRANDMEMBER";
+
+#[test]
+fn each_name_is_in_one_family() {
+    let mut names = Vec::from_iter(FAMILIES.iter().flat_map(|it| it.2.split_whitespace()));
+    names.sort();
+    assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
+    for list in [BLOCKING, ON_SEVERAL_KEYS, IN_ANY_ORDER, UNPREDICTABLE] {
+        for name in list.split_whitespace() {
+            assert_eq!(Command::named(name).map(|it| it.scope), Some(Scope::Keys), "{name}");
+        }
+    }
+}

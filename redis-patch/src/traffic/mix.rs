@@ -1,80 +1,156 @@
-//! Which commands the operator uses, and how much.
+//! Which commands the operator uses and how much, and which of them no template can time.
 
-use super::command::{COMMANDS, Command, UNAFFECTED};
-use super::{Kind, Role};
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::command::{Command, Kind, Scope, kinds_of_module_command};
+use super::templates::{Role, TEMPLATES, Template};
 use crate::Result;
-use crate::data::Pair;
 use crate::input::Calls;
+use crate::output::some_of;
+use crate::servers::client::{Reply, Request};
+use crate::servers::server::Server;
 
-const MOST_NAMED: usize = 8;
+/// A command that is in use, and is not timed.
+#[derive(Clone)]
+pub struct Untimed {
+    pub name: String,
+    pub calls: u64,
+    /// Those that it may touch. For a command that nobody knows, that is all.
+    pub kinds: Vec<Kind>,
+}
+
+/// The commands that a server has, in capitals, with the categories of each.
+pub struct Repertoire(BTreeMap<String, Vec<String>>);
+
+impl Repertoire {
+    pub fn of(server: &mut Server) -> Result<Self> {
+        let describe = |command: &Reply| {
+            let (name, categories) = (command.items().first()?, command.items().get(6));
+            let categories = categories.iter().flat_map(|it| it.items()).map(Reply::text);
+            Some((name.text().to_uppercase(), categories.collect()))
+        };
+        let all = server.call(&Request::new("COMMAND"))?;
+        Ok(Self(all.items().iter().filter_map(describe).collect()))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// The types whose encoding may make a command dearer. A later release's own command goes by
+    /// the categories that the server gives it.
+    pub fn kinds(&self, name: &str) -> Vec<Kind> {
+        let known = Command::named(name).map(|it| it.kinds).or(kinds_of_module_command(name));
+        if let Some(kinds) = known {
+            return kinds.into();
+        }
+        let is_in = |category: &str| {
+            self.0.get(name).is_some_and(|categories| categories.iter().any(|it| it == category))
+        };
+        let is_of =
+            |kind: &Kind| is_in(kind.category()) || *kind == Kind::SortedSet && is_in("@geo");
+        let kinds = Vec::from_iter(Kind::ALL.into_iter().filter(is_of));
+        let others = ["@string", "@bitmap", "@hyperloglog", "@admin", "@connection", "@pubsub"];
+        if kinds.is_empty() && !others.into_iter().any(is_in) { Kind::ALL.into() } else { kinds }
+    }
+}
 
 pub struct Mix {
-    /// Those that the servers have, each with its calls if the operator gave them.
-    commands: Vec<(&'static Command, Option<u64>)>,
-    /// In use, and not known to be unaffected, but not timed. The most called is first.
-    pub untimed: Vec<(String, u64)>,
-    pub is_given: bool,
+    /// Those that the servers have.
+    templates: Vec<&'static Template>,
+    /// By command, if the operator gave them.
+    calls: Option<BTreeMap<String, u64>>,
+    /// The most called is first.
+    pub untimed: Vec<Untimed>,
 }
 
 impl Mix {
-    pub fn new(pair: &mut Pair, given: Option<&Calls>) -> Result<Self> {
-        let mut left = given.map(|calls| calls.0.clone()).unwrap_or_default();
-        let mut commands = Vec::new();
-        for command in COMMANDS {
-            if pair.has_command(command.name())? {
-                let names = command.alike.split_whitespace().chain([command.name()]);
-                let calls = names.filter_map(|name| left.remove(name)).fold(0, u64::saturating_add);
-                commands.push((command, given.map(|_| calls)));
-            }
-        }
-        left.retain(|name, calls| {
-            *calls > 0 && !UNAFFECTED.split_whitespace().any(|it| it == name)
-        });
-        let mut untimed = Vec::from_iter(left);
-        untimed.sort_by_key(|(_, calls)| std::cmp::Reverse(*calls));
-        Ok(Self { commands, untimed, is_given: given.is_some() })
-    }
-
-    pub fn of(&self, kind: Kind) -> impl Iterator<Item = &'static Command> {
-        self.commands.iter().map(|it| it.0).filter(move |command| command.kind == kind)
-    }
-
-    pub fn is_used(&self, command: &Command) -> bool {
-        self.weight(command, 1.0) > 0.0
-    }
-
-    /// How often it is called, given how many `keys` it could be called on. Without the operator's
-    /// figures, each usual command is called as often as any other on each key.
-    pub fn weight(&self, command: &Command, keys: f64) -> f64 {
-        match self.commands.iter().find(|it| it.0.template == command.template).and_then(|it| it.1)
-        {
-            Some(calls) => calls as f64,
-            None if command.role == Role::Usual => keys,
-            None => 0.0,
-        }
-    }
-
-    pub fn note(&self) -> Option<String> {
-        let named =
-            self.untimed.iter().take(MOST_NAMED).map(|(name, calls)| format!("{name} ({calls})"));
-        let mut names = Vec::from_iter(named).join(", ");
-        if self.untimed.len() > MOST_NAMED {
-            names += &format!(" and {} more", self.untimed.len() - MOST_NAMED);
-        }
-        let is_script =
-            |(name, _): &(String, u64)| name.starts_with("EVAL") || name.starts_with("FCALL");
-        let scripts = if self.untimed.iter().any(is_script) {
-            " What a script calls is counted under its own name."
-        } else {
-            ""
+    pub fn new(repertoire: &Repertoire, given: Option<&Calls>) -> Self {
+        // ZRANGE got its options in the release that brought ZRANGESTORE.
+        let is_known = |template: &&Template| {
+            let has_options = template.name() == "ZRANGE" && template.requests.contains(" BY");
+            repertoire.has(if has_options { "ZRANGESTORE" } else { template.name() })
         };
-        (!names.is_empty()).then(|| format!("Not timed, with their calls: {names}.{scripts}"))
+        let templates = Vec::from_iter(TEMPLATES.iter().filter(is_known));
+        let mut calls = given.map(|calls| calls.0.clone());
+        calls.iter_mut().for_each(|calls| calls.retain(|_, calls| *calls > 0));
+        let timed = BTreeSet::from_iter(templates.iter().flat_map(|it| it.stands_for()));
+        let untimed = |(name, &calls): (&String, &u64)| {
+            let kinds = repertoire.kinds(name);
+            let is_script = Command::named(name).is_some_and(|it| it.scope == Scope::Script);
+            let matters = !timed.contains(&**name) && (is_script || !kinds.is_empty());
+            matters.then(|| Untimed { name: name.clone(), calls, kinds })
+        };
+        let mut untimed = Vec::from_iter(calls.iter().flatten().filter_map(untimed));
+        untimed.sort_by_key(|it| std::cmp::Reverse(it.calls));
+        Self { templates, calls, untimed }
     }
 
-    pub fn untimed_to_json(&self) -> serde_json::Value {
-        self.untimed
-            .iter()
-            .map(|(name, calls)| serde_json::json!({"command": name, "calls": calls}))
-            .collect()
+    pub fn is_given(&self) -> bool {
+        self.calls.is_some()
     }
+
+    pub fn templates(&self) -> impl Iterator<Item = &'static Template> {
+        self.templates.iter().copied()
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.calls.iter().flatten().map(|(name, &calls)| (&**name, calls))
+    }
+
+    /// The calls of each command that a template stands for, where the operator gave any.
+    pub fn callers(&self, template: &Template) -> impl Iterator<Item = (&'static str, u64)> {
+        template.stands_for().filter_map(|name| Some((name, *self.calls.as_ref()?.get(name)?)))
+    }
+
+    pub fn is_used(&self, template: &Template) -> bool {
+        self.weight(template, 1.0) > 0.0
+    }
+
+    /// How often its command is called, given how many `keys` it could be called on. Without the
+    /// operator's figures, each usual command is called as often as any other on each key.
+    pub fn weight(&self, template: &Template, keys: f64) -> f64 {
+        match self.is_given() {
+            true => self.callers(template).map(|(_, calls)| calls as f64).sum(),
+            false if template.role == Role::Usual => keys,
+            false => 0.0,
+        }
+    }
+}
+
+/// Each pair is a command in use, and the one whose template times it.
+pub fn note_on_stand_ins(
+    pairs: impl Iterator<Item = (&'static str, &'static str)>,
+) -> Option<String> {
+    let pairs = BTreeSet::from_iter(pairs.filter(|(name, timed)| name != timed));
+    let named = Vec::from_iter(pairs.iter().map(|(name, timed)| format!("{name} as {timed}")));
+    (!named.is_empty())
+        .then(|| format!("Timed as a command that does the same work: {}.", named.join(", ")))
+}
+
+pub fn note_on_untimed(untimed: &[Untimed]) -> Option<String> {
+    let is_script =
+        |it: &Untimed| Command::named(&it.name).is_some_and(|it| it.scope == Scope::Script);
+    let scripts = match untimed.iter().any(is_script) {
+        true => " What a script calls is counted under its own name.",
+        false => "",
+    };
+    let names = some_of(untimed.iter().map(|it| format!("{} ({})", it.name, it.calls)));
+    (!untimed.is_empty()).then(|| format!("Not timed, with their calls: {names}.{scripts}"))
+}
+
+pub fn untimed_to_json(untimed: &[Untimed]) -> serde_json::Value {
+    untimed.iter().map(|it| serde_json::json!({"command": it.name, "calls": it.calls})).collect()
+}
+
+#[test]
+fn a_command_that_nobody_knows_may_touch_any_type() {
+    let categories = [("ZNEW", "@sortedset"), ("SETNEW", "@string"), ("OWN.CALL", "@write")];
+    let repertoire = Repertoire(categories.map(|(name, it)| (name.into(), vec![it.into()])).into());
+    assert_eq!(repertoire.kinds("ZNEW"), [Kind::SortedSet]);
+    assert_eq!(repertoire.kinds("SETNEW"), []);
+    assert_eq!(repertoire.kinds("JSON.GET"), []);
+    assert_eq!(repertoire.kinds("FT.SEARCH"), [Kind::Hash]);
+    assert_eq!(repertoire.kinds("OWN.CALL"), Kind::ALL);
+    assert_eq!(repertoire.kinds("RENAMED"), Kind::ALL);
 }

@@ -1,11 +1,10 @@
-//! Requests on the operator's own keys: what they cost in two servers, and whether the replies agree.
+//! Requests on the operator's own keys, captured or invented, and what they cost in two servers.
 
-mod command;
-mod mix;
-mod row;
-mod subject;
-
-pub use command::{Command, Kind, Role};
-pub use mix::Mix;
-pub use row::{Effort, Row, measure};
-pub use subject::{Group, SCRATCH_KEY, hold_still};
+pub mod capture;
+pub mod command;
+pub mod key_sample;
+pub mod mix;
+pub mod replay;
+mod rewrite;
+pub mod sampled_key;
+pub mod templates;

@@ -1,93 +1,93 @@
-//! What the operator reads, and the file to include.
+//! What the operator reads.
 
-use super::findings::{Advice, Findings};
-use super::search::{Step, WORTHWHILE};
-use super::survey::Survey;
-use super::trial::Cost;
-use crate::Result;
-use crate::output::{SIGNATURE, paragraph, plain, size};
-use crate::servers::server::Server;
+use super::costs::{Cost, Usage};
+use super::findings::{Advice, Basis, Findings, OnStock};
+use super::reasons::{self, name_of};
+use crate::output::{paragraph, percent, size};
 
 const INDENT: &str = "          ";
-
-/// As in "Redis 8.6.3".
-pub fn name_of(server: &mut Server) -> Result<String> {
-    for (name, field) in
-        [("Valkey", "valkey_version"), ("Redict", "redict_version"), ("Redis", "redis_version")]
-    {
-        match server.info(field)? {
-            version if version.is_empty() => {}
-            version => return Ok(format!("{name} {}", plain(&version))),
-        }
-    }
-    Ok("this server".into())
-}
-
-pub fn percent(part: u64, whole: u64) -> f64 {
-    100.0 * part as f64 / whole.max(1) as f64
-}
-
-/// For when there is no advice.
-pub fn why_nothing(survey: &Survey, memory: u64) -> String {
-    let bands = Vec::from_iter(survey.bands.iter().filter(|band| band.reach.is_some()));
-    let keys: u64 = bands.iter().map(|band| band.group.population).sum();
-    let most = bands.iter().map(|band| band.saving.max(0) as u64).sum::<u64>();
-    match (keys, survey.too_large) {
-        (0, 0) => "No hash, set or sorted set is above today's limits, and no list would shrink by compression.".into(),
-        (0, large) => format!("The {large} keys above today's limits are too large for any limit that would be quick enough."),
-        _ if (most as f64) < WORTHWHILE * memory as f64 => {
-            format!("Higher limits would change {keys} keys, and save only {} ({:.1}%).", size(most), percent(most, memory))
-        }
-        _ => format!(
-            "Higher limits could save up to {} ({:.0}%), but none that save as much as 1% are within the budget.",
-            size(most),
-            percent(most, memory)
-        ),
-    }
-}
+/// So that the report fits a screen. The JSON has them all.
+const MOST_COMMANDS: usize = 5;
+const MOST_STEPS: usize = 4;
 
 pub fn text(findings: &Findings) -> String {
-    let [before, _] = findings.memory;
     let mut text = match &findings.advice {
         Ok(advice) => settings(findings, advice) + &costs(findings, advice),
         Err(reason) => {
             paragraph("Settings: ", &format!("nothing is worth changing. {reason}"))
-                + &format!("Memory:   {} today, on {}\n", size(before), findings.server)
+                + &format!(
+                    "Memory:   {} today, on {}\n",
+                    size(findings.memory.before),
+                    findings.server
+                )
         }
     };
-    for (number, step) in findings.next_steps.iter().enumerate() {
-        text +=
-            &paragraph(if number == 0 { "Next up:  " } else { INDENT }, &next_step(step, before));
+    if findings.advice.is_ok() || !findings.next_steps.is_empty() {
+        text += &paragraph("Traffic:  ", &basis(&findings.basis));
     }
+    let steps = findings.next_steps.iter().take(MOST_STEPS).map(|(lines, step)| {
+        let (saving, share) =
+            (size(step.further_saving), percent(step.further_saving, findings.memory.before));
+        format!(
+            "{}: {saving} ({share:.1}%) more, but {}",
+            lines.join(", "),
+            reasons::for_step(&step.reason)
+        )
+    });
+    text += &section("Next up:  ", steps);
+    text += &section("Warning:  ", findings.warnings.iter().cloned());
     if let Ok(advice) = &findings.advice {
-        text += &paragraph("Rollback: ", &going_back(findings, advice));
-        text += &paragraph(
-            "To apply: ",
-            "a table is packed only when it is loaded, so restart the server or fail over to a new replica. Settings are not replicated: give them to every node.",
+        text.extend(
+            advice.stock.iter().map(|stock| paragraph("Rollback: ", &going_back(findings, stock))),
         );
+        text += "To apply: restart each node with these settings. A table is packed only when it is loaded.\n";
     }
-    text + &String::from_iter(findings.notes.iter().map(|note| paragraph("Note:     ", note)))
+    text + &section("Note:     ", findings.notes.iter().cloned())
+}
+
+fn section(lead: &str, paragraphs: impl Iterator<Item = String>) -> String {
+    paragraphs
+        .enumerate()
+        .map(|(at, text)| paragraph(if at == 0 { lead } else { INDENT }, &text))
+        .collect()
 }
 
 fn settings(
-    Findings { server, memory: [before, after], .. }: &Findings,
-    Advice { lines, census, trial, .. }: &Advice,
+    findings: &Findings,
+    Advice { lines, census, changed_keys, stock, .. }: &Advice,
 ) -> String {
-    let mut text =
-        format!("Settings: for {server} with this library, at the end of your configuration\n");
+    let Findings { server, memory, .. } = findings;
+    let build = if findings.is_for_stock { "as it is" } else { "with this library" };
+    let mut text = format!("Settings: for {server} {build}, at the end of your configuration\n");
     text.extend(lines.iter().map(|line| format!("{INDENT}{line}\n")));
-    let saved = before.saturating_sub(*after);
+    let share = |bytes| format!("{} ({:.1}%)", size(bytes), percent(bytes, memory.before));
+    let (before, after) = (size(memory.before), size(memory.after));
     text += &format!(
-        "Memory:   {} today, {} with them: {} ({:.1}%) less used_memory\n",
-        size(*before),
-        size(*after),
-        size(saved),
-        percent(saved, *before)
+        "Memory:   {before} today, {after} with them: {} less used_memory\n",
+        share(memory.saved())
     );
+    text.extend(stock.iter().map(|OnStock { lines: own, saving, .. }| {
+        let verdict = match memory.saved().saturating_sub(*saving) {
+            _ if own == lines => {
+                "stock alone can afford these settings too, so you need no custom build for them"
+                    .into()
+            }
+            _ if own.is_empty() => {
+                "stock alone saves nothing within this budget, so this library adds all of that"
+                    .into()
+            }
+            added => format!(
+                "stock alone saves about {} within this budget, so this library adds {}",
+                share(*saving),
+                share(added)
+            ),
+        };
+        paragraph("Stock:    ", &verdict)
+    }));
     text + &match census.differing {
         0 => format!(
-            "Data:     the same in all {} keys, of which {} are stored more tightly\n",
-            census.keys, trial.changed_keys
+            "Data:     the same in all {} keys, of which {changed_keys} are stored more tightly\n",
+            census.keys
         ),
         differing => format!(
             "Data:     DIFFERENT in {differing} of {} keys. The first:\n{}",
@@ -97,72 +97,91 @@ fn settings(
     }
 }
 
-fn costs(findings: &Findings, Advice { trial, on_stock, .. }: &Advice) -> String {
+fn costs(findings: &Findings, advice: &Advice) -> String {
+    let budget = findings.budget.slowdown;
     let mut text = format!(
-        "Cost:     server CPU on those keys, as a multiple of today's (the budget is {})\n",
-        findings.budget.slowdown
+        "Cost:     server CPU on those keys, as a multiple of today's (the budget is {budget})\n"
     );
-    text += &format!(
-        "{INDENT}{:<17} {:>9} {:>8} {:>6} {:>13}\n",
-        "command", "today, ns", "patched", "stock", "largest keys"
-    );
-    let line = |cost: &Cost| {
-        let stock = on_stock.of(cost.command).map_or("-".into(), |it| format!("{:.2}", it.cost()));
-        let (label, today, unused) = (
-            cost.command.label(),
-            cost.timing.nanoseconds[0],
-            if cost.is_used { "" } else { "  not counted" },
-        );
-        format!(
-            "{INDENT}{label:<17} {today:>9.0} {:>8.2} {stock:>6} {:>13.2}{unused}\n",
-            cost.cost(),
-            cost.on_largest
-        )
+    let row = |name: &str, today: &str, patched: &str, stock: &str, rest: &str| {
+        let patched = if findings.is_for_stock { String::new() } else { format!(" {patched:>8}") };
+        format!("{INDENT}{name:<17} {today:>9}{patched} {stock:>6}  {rest}").trim_end().to_owned()
+            + "\n"
     };
-    text.extend(trial.costs.iter().map(line));
-    let mix = if findings.mix.is_given { "your calls" } else { "the usual commands" };
+    text += &row("command", "today, ns", "patched", "stock", "on the worst key");
+    let line = |cost: &&Cost| {
+        let stock = advice
+            .on_stock()
+            .of(cost.operation)
+            .map_or("-".into(), |it| format!("{:.2}", it.cost()));
+        let worst = advice.worst_keys.dearest(cost.operation);
+        let rest = match worst {
+            _ if cost.operation.usage == Usage::Unused => {
+                "not counted: not known to be in use".into()
+            }
+            _ if cost.is_rare => "not counted: too rare to matter".into(),
+            _ if cost.is_on_other_keys => "on keys that keep their encoding".into(),
+            Some(key) => format!("{:5.2} \"{}\"", key.times().cost(), key.name),
+            None => "unknown".into(),
+        };
+        let (today, patched) =
+            (format!("{:.0}", cost.timing.times.before), format!("{:.2}", cost.cost()));
+        row(&name_of(cost.operation), &today, &patched, &stock, &rest)
+    };
+    // One that is not in use is worth its line only if it would break the budget.
+    let mut commands = advice.commands();
+    commands.retain(|it| it.operation.usage != Usage::Unused || it.cost() > budget);
+    let mut counted = 0;
+    let is_shown = |cost: &&&Cost| {
+        counted += usize::from(cost.is_counted());
+        counted <= MOST_COMMANDS
+    };
+    let shown = commands.iter().take_while(is_shown).count();
+    text.extend(commands[..shown].iter().map(line));
+    if let rest @ [dearest, ..] = &commands[shown..] {
+        text += &format!("{INDENT}and {} more, none above {:.2}\n", rest.len(), dearest.cost());
+    }
+    let calls = if matches!(findings.basis, Basis::UsualCommands) {
+        "the usual commands"
+    } else {
+        "your calls"
+    };
+    let on_stock = advice
+        .stock
+        .as_ref()
+        .map(|it| format!("; on stock they would cost {:.2}", it.effect.together));
     text + &format!(
-        "Together: {mix} cost {:.2} of today's on all keys; on stock they would cost {:.2}\n",
-        trial.together, on_stock.together
+        "Together: {calls} cost {:.2} of today's on all keys{}\n",
+        advice.effect.together,
+        on_stock.unwrap_or_default()
     )
 }
 
-fn next_step(Step { lines, further_saving, worst, together }: &Step, memory: u64) -> String {
-    let worst =
-        worst.map_or(String::new(), |(command, cost)| format!("{} {cost:.2}, ", command.label()));
-    let (saving, share) = (size(*further_saving), percent(*further_saving, memory));
-    format!(
-        "{}: about {saving} ({share:.1}%) more; {worst}together {together:.2}",
-        lines.join(", ")
-    )
-}
-
-fn going_back(findings: &Findings, Advice { on_stock, .. }: &Advice) -> String {
-    let worst = on_stock
-        .worst_in_use()
-        .map_or(String::new(), |it| format!(", and {:.2} for {}", it.cost(), it.command.label()));
-    let saved = size(findings.memory[0].saturating_sub(findings.memory[1]));
-    format!(
-        "the stock server, with these settings, costs {:.2} of today's CPU in all{worst}. Without them it needs the {saved} again, some of it only as keys are written.",
-        on_stock.together
-    )
-}
-
-/// It can take the place of the file that had the `earlier` lines.
-pub fn config(findings: &Findings, earlier: &[String]) -> String {
-    let ([before, after], server) = (findings.memory.map(size), &findings.server);
-    let (head, lines) = match &findings.advice {
-        Err(reason) => (format!(".\n# Nothing is worth changing. {reason}"), &[][..]),
-        Ok(advice) => (
-            format!(
-                " with ziplist-rs: {before} becomes {after}.\n# Include it last, on every node, and restart. On stock, these settings cost more CPU."
-            ),
-            &advice.lines[..],
-        ),
+fn basis(basis: &Basis) -> String {
+    let commands = match basis {
+        &Basis::Capture { calls, found, .. } => {
+            return format!(
+                "{calls} captured calls, of which {:.0}% name a key of the snapshot",
+                percent(found, calls)
+            );
+        }
+        Basis::Commandstats => "your commands",
+        Basis::UsualCommands => "the usual commands",
     };
-    let kept = earlier.iter().filter(|old| {
-        lines.iter().all(|new| new.split(' ').next() != old.split_whitespace().next())
-    });
-    let lines = String::from_iter(kept.chain(lines).map(|line| format!("{line}\n")));
-    format!("# {SIGNATURE}, for {server}{head}\n{lines}")
+    format!(
+        "these costs are estimates, from invented requests for {commands}, with every key equally busy. For true ones, save some `redis-cli monitor` and give it as --traffic FILE."
+    )
+}
+
+fn going_back(findings: &Findings, stock: &OnStock) -> String {
+    let worst = stock
+        .effect
+        .counted()
+        .next()
+        .map(|it| format!(", and {:.2} for {}", it.cost(), name_of(it.operation)));
+    format!(
+        "stock with these settings costs {:.2} in all{}. Without them it needs the {} again.",
+        stock.effect.together,
+        worst.unwrap_or_default(),
+        size(findings.memory.saved())
+    )
 }

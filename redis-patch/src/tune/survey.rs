@@ -1,207 +1,292 @@
-//! Sorts the keys into bands, by the limits that would make each smaller.
+//! Sorts the keys into size classes, by the limits that would make each smaller.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use super::limits::{Choice, Limits, Reach};
+use super::settings::{Limit, Settings};
+use super::size_class::{SizeClass, SizeClasses};
 use crate::Result;
 use crate::data::{Key, Pair, Sample};
 use crate::servers::client::{Reply, Request};
-use crate::traffic::{Group, Kind};
+use crate::traffic::capture::{Capture, KeyId};
+use crate::traffic::command::Kind;
+use crate::traffic::key_sample::KeySample;
 
-const KEYS_PER_BAND: usize = 4000;
+const KEYS_PER_CLASS: usize = 4000;
 const UNCHANGING_KEYS: usize = 20_000;
-/// For all the bands together.
+/// For all the samples together.
 const MEMBERS: usize = 800_000;
 /// Keys are read about this much at a time.
 const PAGE_BYTES: u64 = 4 << 20;
 /// A list that compression shrinks by less is taken to be unchanged.
 const LEAST_SHARE: u64 = 20;
-
-pub struct Band {
-    pub group: Group,
-    /// `None` for the keys that no setting changes.
-    pub reach: Option<Reach>,
-    pub saving: i64,
-    has_strings: bool,
-}
-
-impl Band {
-    pub fn is_changed_by(&self, choice: &Choice) -> bool {
-        self.reach
-            .zip(choice.reach(self.group.kind))
-            .is_some_and(|(own, chosen)| chosen.covers(own))
-    }
-}
+/// A key is close to a limit from this share of it.
+const CLOSE: f64 = 0.85;
+/// In seconds. A key with less to live would be gone from the later loads, and cost nothing there.
+const SHORTEST_LIFE: i64 = 3600;
 
 pub struct Survey {
-    pub bands: Vec<Band>,
-    /// How many keys are tables even under the highest limits.
+    pub classes: SizeClasses,
+    /// One for each class, and then for each type's other keys.
+    pub samples: Vec<KeySample>,
+    /// Those of a capture's keys that the snapshot has, with the class of each.
+    pub captured_keys: HashMap<KeyId, Option<usize>>,
+    /// How many keys are tables even under the highest limits: by their size,
     pub too_large: u64,
-    pub limits: Limits,
+    /// and because their fields expire.
+    pub with_expiring_fields: u64,
+    /// Some keys were given longer to live.
+    pub has_renewed_keys: bool,
+    pub settings: Settings,
+}
+
+/// A key in one server.
+struct Storage {
+    encoding: String,
+    memory: u64,
 }
 
 /// A key, as today and under the highest limits.
-struct Look<'a> {
+struct Found<'a> {
     name: &'a [u8],
     kind: Kind,
-    encodings: [String; 2],
-    memory: [u64; 2],
+    today: Storage,
+    at_most: Storage,
+    len: u64,
+    expires_soon: bool,
 }
 
-impl Look<'_> {
-    fn is_table(&self, side: usize) -> bool {
-        ["hashtable", "skiplist"].contains(&&*self.encodings[side])
-    }
+/// What a key's members show.
+#[derive(Clone, Copy, Default)]
+pub struct Contents {
+    pub longest: u64,
+    bytes: u64,
+    fractions: u64,
+}
 
-    fn is_packed_anew(&self) -> bool {
-        self.is_table(0) && !self.is_table(1)
+/// The keys of a class, or a type's other keys, as they are met.
+struct Gathering {
+    sample: Sample,
+    class: Option<usize>,
+    /// By entries, by bytes, and by scores to parse. A fair sample could miss the dearest key.
+    largest: [Option<(u64, Key)>; 3],
+}
+
+impl Storage {
+    fn is_table(&self) -> bool {
+        ["hashtable", "skiplist"].contains(&&*self.encoding)
     }
 }
 
 impl Survey {
-    /// The second server has [`Limits::highest`].
-    pub fn take(pair: &mut Pair, limits: Limits) -> Result<Self> {
-        let [today, at_most] = pair.used_memory()?;
-        let (mut found, mut too_large) = (BTreeMap::new(), 0);
+    /// The second server has [`Settings::highest`].
+    pub fn take(pair: &mut Pair, settings: Settings, capture: Option<&Capture>) -> Result<Self> {
+        let mut this = Self {
+            classes: SizeClasses::default(),
+            samples: Vec::new(),
+            captured_keys: HashMap::new(),
+            too_large: 0,
+            with_expiring_fields: 0,
+            has_renewed_keys: false,
+            settings,
+        };
+        let (memory, has_field_expiry) = (pair.used_memory()?, pair.has_field_expiry()?);
+        let mut gatherings = BTreeMap::new();
         pair.scan("Sorting the keys by the limits that they need", |pair, database, names| {
-            let looks = look_at(pair, names)?;
-            for (look, reach) in looks.iter().zip(reaches(pair, &looks, &limits)?) {
-                let capacity = if reach.is_some() { KEYS_PER_BAND } else { UNCHANGING_KEYS };
-                let (sample, saving, has_strings) = found
-                    .entry((look.kind, reach))
-                    .or_insert_with(|| (Sample::new(capacity), 0, false));
-                sample.offer(Key { database, name: look.name.into() });
-                *saving += look.memory[0] as i64 - look.memory[1] as i64;
-                *has_strings |= look.encodings[1] != "intset";
-                too_large += u64::from(look.is_table(1) && limits.can_pack_strings(look.kind));
+            let ids = names.iter().map(|name| KeyId::of(database, name));
+            let named = ids.filter(|id| capture.is_some_and(|it| it.keys.contains(id)));
+            this.captured_keys.extend(named.map(|id| (id, None)));
+            let keys = look_at(pair, names)?;
+            this.renew(pair, &keys)?;
+            for (key, contents) in keys.iter().zip(read_contents(pair, &keys, has_field_expiry)?) {
+                this.add(database, key, contents, &mut gatherings);
             }
             Ok(())
         })?;
-        // MEMORY USAGE tells the bands apart, but Redis 8.6 overstates a table by half or more.
-        let claimed = found.values().map(|band| band.1).sum::<i64>() as f64;
-        let scale = if claimed > 0.0 {
-            (today.saturating_sub(at_most) as f64 / claimed).min(2.0)
-        } else {
-            1.0
-        };
-        let (members, mut bands) = (MEMBERS / found.len().max(8), Vec::new());
-        for ((kind, reach), (sample, saving, has_strings)) in found {
-            let group = Group::study(pair, kind, sample, members)?;
-            // Where the values are too large to time, no change is advised.
-            let reach = reach.filter(|_| !group.subjects.is_empty());
-            bands.push(Band { group, reach, saving: (saving as f64 * scale) as i64, has_strings });
+
+        // MEMORY USAGE tells the classes apart, but Redis 8.6 overstates a table by half or more.
+        let claimed = this.classes.0.iter().map(|class| class.saving).sum::<i64>().max(1);
+        let scale = (memory.saved() as f64 / claimed as f64).min(2.0);
+        let members = MEMBERS / gatherings.len().max(8);
+        let mut gatherings = Vec::from_iter(gatherings);
+        gatherings.sort_by_key(|(_, it)| it.class.unwrap_or(usize::MAX));
+        for ((kind, _), gathering) in gatherings {
+            let class = gathering.class;
+            let sample = KeySample::read(pair, kind, gathering.into_sample(), members)?;
+            if let Some(class) = class.map(|at| &mut this.classes.0[at]) {
+                // Where the values are too large to time, no change is advised.
+                class.saving =
+                    if sample.keys.is_empty() { 0 } else { (class.saving as f64 * scale) as i64 };
+            }
+            this.samples.push(sample);
         }
-        let mut this = Self { bands, too_large, limits };
-        Group::choose_counters(this.groups_mut());
+        KeySample::choose_counters(&mut this.samples);
         Ok(this)
     }
 
-    pub fn groups_mut(&mut self) -> impl Iterator<Item = &mut Group> {
-        self.bands.iter_mut().map(|band| &mut band.group)
+    pub fn unchanging(&self) -> &[KeySample] {
+        &self.samples[self.classes.0.len()..]
     }
 
-    pub fn changed_by<'a>(&'a self, choice: &'a Choice) -> impl Iterator<Item = &'a Band> {
-        self.bands.iter().filter(|band| band.is_changed_by(choice))
+    fn renew(&mut self, pair: &mut Pair, keys: &[Found]) -> Result<()> {
+        let renew =
+            |key: &Found| Request::new("EXPIRE").with(key.name).with(SHORTEST_LIFE.to_string());
+        let renewals = Vec::from_iter(keys.iter().filter(|key| key.expires_soon).map(renew));
+        self.has_renewed_keys |= !renewals.is_empty();
+        pair.call_all(&renewals).map(drop)
     }
 
-    /// An estimate, in bytes.
-    pub fn saving(&self, choice: &Choice) -> u64 {
-        self.changed_by(choice).map(|band| band.saving).sum::<i64>().max(0) as u64
-    }
+    fn add(
+        &mut self,
+        database: u32,
+        found: &Found,
+        contents: Option<Contents>,
+        gatherings: &mut BTreeMap<(Kind, Option<Limit>), Gathering>,
+    ) {
+        let Found { kind, today, at_most, len, .. } = found;
+        let has_strings = at_most.encoding != "intset";
+        let mut limit = contents
+            .and_then(|it| self.settings.limit_for(*kind, *len, has_strings.then_some(it.longest)));
+        if *kind == Kind::List {
+            let is_smaller = at_most.memory + today.memory / LEAST_SHARE < today.memory;
+            limit = is_smaller.then_some(Limit::COMPRESSED);
+        } else if at_most.is_table() {
+            match limit.take() {
+                Some(_) => self.with_expiring_fields += 1,
+                None => self.too_large += u64::from(self.settings.can_pack_strings(*kind)),
+            }
+        }
 
-    pub fn lines(&self, choice: &Choice) -> Vec<String> {
-        let has_strings =
-            |kind| self.changed_by(choice).any(|it| it.group.kind == kind && it.has_strings);
-        choice
-            .0
-            .iter()
-            .flat_map(|(&kind, &reach)| self.limits.lines(kind, reach, has_strings(kind)))
-            .collect()
+        let gathering = gatherings.entry((*kind, limit)).or_insert_with(|| {
+            self.classes.0.extend(limit.map(|limit| SizeClass::new(*kind, limit)));
+            let sample =
+                Sample::new(if limit.is_some() { KEYS_PER_CLASS } else { UNCHANGING_KEYS });
+            Gathering {
+                sample,
+                class: limit.map(|_| self.classes.0.len() - 1),
+                largest: Default::default(),
+            }
+        });
+        let (key, contents) =
+            (Key { database, name: found.name.into() }, contents.unwrap_or_default());
+        if let Some(at) = gathering.class {
+            let class = &mut self.classes.0[at];
+            let is_close = |size: u64, limit: u64| u64::from(size as f64 > CLOSE * limit as f64);
+            class.keys += 1;
+            class.saving += today.memory as i64 - at_most.memory as i64;
+            class.has_strings |= has_strings;
+            class.most_entries = class.most_entries.max(*len);
+            class.nearly_full += is_close(*len, class.limit.entries);
+            class.nearly_too_long += is_close(contents.longest, class.limit.value);
+            self.captured_keys
+                .entry(KeyId::of(database, found.name))
+                .and_modify(|it| *it = Some(at));
+            for (largest, size) in
+                gathering.largest.iter_mut().zip([*len, contents.bytes, contents.fractions])
+            {
+                if size > largest.as_ref().map_or(0, |it| it.0) {
+                    *largest = Some((size, key.clone()));
+                }
+            }
+        }
+        gathering.sample.offer(key);
     }
+}
 
-    /// Every reach that is the least to cover some set of a type's bands, the smallest first.
-    pub fn reaches(&self, kind: Kind) -> Vec<Reach> {
-        let own = Vec::from_iter(
-            self.bands.iter().filter(|it| it.group.kind == kind).filter_map(|it| it.reach),
-        );
-        let mut all = Vec::from_iter(own.iter().flat_map(|a| own.iter().map(|&b| a.joined(b))));
-        all.sort();
-        all.dedup();
-        all
+impl Gathering {
+    fn into_sample(mut self) -> Sample {
+        for (_, key) in self.largest.into_iter().flatten() {
+            if !self.sample.keys.contains(&key) {
+                self.sample.keys.push(key);
+            }
+        }
+        self.sample
     }
 }
 
 /// Those of the keys that have members, and are still in both servers.
-fn look_at<'a>(pair: &mut Pair, names: &[&'a [u8]]) -> Result<Vec<Look<'a>>> {
+fn look_at<'a>(pair: &mut Pair, names: &[&'a [u8]]) -> Result<Vec<Found<'a>>> {
     let types = pair.0[0]
         .call_all(&Vec::from_iter(names.iter().map(|it| Request::new("TYPE").with(it))))?;
-    let keys = Vec::from_iter(
-        names
-            .iter()
-            .zip(types)
-            .filter_map(|(&name, kind)| Some((name, Kind::named(&kind.text())?))),
-    );
-    let ask = |&(name, _): &(&[u8], Kind)| {
+    let keys = names
+        .iter()
+        .zip(types)
+        .filter_map(|(&name, kind)| Some((name, Kind::named(&kind.text())?)));
+    let keys = Vec::from_iter(keys);
+    let ask = |&(name, kind): &(&[u8], Kind)| {
+        let about = |command| Request::new(command).with(name);
         [
-            Request::new("OBJECT ENCODING").with(name),
-            Request::new("MEMORY USAGE").with(name).with("SAMPLES").with("0"),
+            about("OBJECT ENCODING"),
+            about("MEMORY USAGE").with("SAMPLES").with("0"),
+            about(kind.length()),
+            about("TTL"),
         ]
     };
-    let replies = pair.call_all(&Vec::from_iter(keys.iter().flat_map(ask)))?;
-    let look = |(at, (name, kind)): (usize, (&'a [u8], Kind))| {
-        let encodings = replies.each_ref().map(|side| side[2 * at].text());
-        Look {
-            name,
-            kind,
-            encodings,
-            memory: replies.each_ref().map(|side| side[2 * at + 1].int() as u64),
-        }
+    let [today, at_most] = pair.call_all(&Vec::from_iter(keys.iter().flat_map(ask)))?;
+    let storage =
+        |facts: &[Reply]| Storage { encoding: facts[0].text(), memory: facts[1].int() as u64 };
+    let replies = today.chunks(4).zip(at_most.chunks(4));
+    let all = keys.into_iter().zip(replies).map(|((name, kind), (today, at_most))| Found {
+        name,
+        kind,
+        len: today[2].int() as u64,
+        expires_soon: (0..SHORTEST_LIFE).contains(&today[3].int()),
+        today: storage(today),
+        at_most: storage(at_most),
+    });
+    Ok(all.filter(|it| !it.today.encoding.is_empty() && !it.at_most.encoding.is_empty()).collect())
+}
+
+/// Of each key that is a table today, and that the highest limits pack or seem to allow.
+fn read_contents(
+    pair: &mut Pair,
+    keys: &[Found],
+    has_field_expiry: bool,
+) -> Result<Vec<Option<Contents>>> {
+    let is_wanted = |key: &Found| {
+        let may_expire =
+            has_field_expiry && key.kind == Kind::Hash && key.at_most.memory < PAGE_BYTES;
+        key.today.is_table() && (may_expire || !key.at_most.is_table())
     };
-    Ok(keys
-        .into_iter()
-        .enumerate()
-        .map(look)
-        .filter(|it| it.encodings.iter().all(|name| !name.is_empty()))
-        .collect())
-}
-
-/// All that a value limit applies to, in a hash, a set or a sorted set.
-pub fn read_members(kind: Kind, name: &[u8]) -> Request {
-    match kind {
-        Kind::Hash => Request::new("HGETALL").with(name),
-        Kind::Set => Request::new("SMEMBERS").with(name),
-        _ => Request::new("ZRANGE").with(name).with("0").with("-1"),
-    }
-}
-
-/// What each key needs in order to change, if it can.
-fn reaches(pair: &mut Pair, looks: &[Look], limits: &Limits) -> Result<Vec<Option<Reach>>> {
-    let mut reaches = Vec::new();
-    while reaches.len() < looks.len() {
-        let (rest, mut bytes) = (&looks[reaches.len()..], 0);
-        let fits = |look: &&Look| {
+    let mut all = Vec::new();
+    while all.len() < keys.len() {
+        let (rest, mut bytes) = (&keys[all.len()..], 0);
+        let fits = |key: &&Found| {
             let had_room = bytes < PAGE_BYTES;
-            bytes += if look.is_packed_anew() { look.memory[1] } else { 0 };
+            bytes += if is_wanted(key) { key.at_most.memory } else { 0 };
             had_room
         };
         let page = &rest[..rest.iter().take_while(fits).count()];
         let reads =
-            page.iter().filter(|it| it.is_packed_anew()).map(|it| read_members(it.kind, it.name));
-        let mut contents = pair.0[1].call_all(&Vec::from_iter(reads))?.into_iter();
-        reaches.extend(page.iter().map(|look| {
-            if look.kind == Kind::List {
-                return (look.memory[1] + look.memory[0] / LEAST_SHARE < look.memory[0])
-                    .then_some(Reach::COMPRESSED);
-            }
-            let content = look.is_packed_anew().then(|| contents.next())??;
-            let len = content.items().len() / if look.kind == Kind::Hash { 2 } else { 1 };
-            let longest = content.items().iter().map(Reply::bytes).map(|it| it.len() as u64).max();
-            limits.reach_for(
-                look.kind,
-                len as u64,
-                longest.filter(|_| look.encodings[1] != "intset"),
-            )
-        }));
+            page.iter().filter(|it| is_wanted(it)).map(|it| Contents::request(it.kind, it.name));
+        let mut replies = pair.0[1].call_all(&Vec::from_iter(reads))?.into_iter();
+        all.extend(
+            page.iter()
+                .map(|key| Some(Contents::of(key.kind, &is_wanted(key).then(|| replies.next())??))),
+        );
     }
-    Ok(reaches)
+    Ok(all)
+}
+
+impl Contents {
+    /// For a hash, a set or a sorted set.
+    pub fn request(kind: Kind, name: &[u8]) -> Request {
+        match kind {
+            Kind::Hash => Request::new("HGETALL").with(name),
+            Kind::Set => Request::new("SMEMBERS").with(name),
+            _ => Request::new("ZRANGE").with(name).with("0").with("-1").with("WITHSCORES"),
+        }
+    }
+
+    pub fn of(kind: Kind, reply: &Reply) -> Self {
+        let mut this = Self::default();
+        for (at, item) in reply.items().iter().map(Reply::bytes).enumerate() {
+            this.bytes += item.len() as u64;
+            if kind == Kind::SortedSet && at % 2 == 1 {
+                this.fractions += u64::from(item.contains(&b'.'));
+            } else {
+                this.longest = this.longest.max(item.len() as u64);
+            }
+        }
+        this
+    }
 }

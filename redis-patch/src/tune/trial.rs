@@ -1,119 +1,91 @@
-//! What some settings really cost, in a server that has loaded all of the data under them.
+//! What the workload costs in a server that has loaded all of the data under some settings.
 
-use super::limits::Choice;
-use super::model::ratio;
-use super::survey::{Band, Survey};
+use std::time::Duration;
+
+use super::costs::{Costs, Usage};
+use super::settings::Choice;
+use super::survey::Survey;
+use super::tally::Tally;
+use super::workload::Workload;
+use super::worst_keys::WorstKeys;
+use super::{captured, invented};
 use crate::Result;
 use crate::data::Pair;
-use crate::servers::timing::Timing;
-use crate::traffic::{self, Command, Effort, Kind, Mix, Role, Row};
+use crate::process::{self, Ticks};
+use crate::traffic::replay::Replay;
 
-/// For the figures that the budget is about,
-const THOROUGH: Effort =
-    Effort { rounds: 3, laps_on_end: 6, lap_seconds: 0.016, compares_replies: false };
-/// and for the rest.
-const BRIEF: Effort = Effort { rounds: 3, laps_on_end: 4, lap_seconds: 0.005, ..THOROUGH };
-
-/// One command, on the keys that change.
-pub struct Cost {
-    pub command: &'static Command,
-    pub is_used: bool,
-    pub keys: u64,
-    pub timing: Timing,
-    /// Over today's, on the keys with the most entries.
-    pub on_largest: f64,
-}
-
-impl Cost {
-    pub fn cost(&self) -> f64 {
-        self.timing.cost()
-    }
-}
+/// The machine is busy if other work has this share of its processors,
+const BUSY_SHARE: f64 = 0.2;
+/// or has interrupted this share of the calls.
+const DISTURBED_SHARE: f64 = 0.15;
+/// Other work empties the caches, which slows a table more than a packed key.
+pub const DOUBT_WHEN_BUSY: f64 = 0.2;
 
 pub struct Trial {
-    /// The worst first.
-    pub costs: Vec<Cost>,
-    /// All calls on all keys, over today's.
-    pub together: f64,
-    pub changed_keys: u64,
-}
-
-/// One command on the keys that change, on the largest of those, and on all the others.
-struct Rows<'a> {
-    changed: Option<Row<'a>>,
-    largest: Option<Row<'a>>,
-    others: Option<Row<'a>>,
-}
-
-impl<'a> Rows<'a> {
-    fn new(command: &'static Command, survey: &'a Survey, choice: &Choice, is_used: bool) -> Self {
-        let row = |is_in: &dyn Fn(&Band) -> bool| {
-            Row::new(command, survey.bands.iter().filter(|it| is_in(it)).map(|it| &it.group))
-        };
-        let entries =
-            |band: &Band| band.reach.filter(|_| band.is_changed_by(choice)).map(|it| it.entries);
-        let suited = survey.bands.iter().filter(|band| Row::new(command, [&band.group]).is_some());
-        let most = suited.filter_map(entries).max();
-        Self {
-            changed: row(&|band| band.is_changed_by(choice)),
-            largest: row(&|band| most.is_some() && entries(band) == most),
-            others: row(&|band| is_used && !band.is_changed_by(choice)),
-        }
-    }
-
-    fn time(&self, mix: &Mix) -> [f64; 2] {
-        let rows = Vec::from_iter([&self.changed, &self.others].into_iter().flatten());
-        let keys: f64 = rows.iter().map(|row| row.keys()).sum();
-        let share = |row: &Row| mix.weight(row.command, keys) * row.keys() / keys;
-        [0, 1].map(|side| rows.iter().map(|row| share(row) * row.timing().nanoseconds[side]).sum())
-    }
+    pub costs: Costs,
+    pub worst_keys: WorstKeys,
 }
 
 impl Trial {
+    /// The servers are freshly loaded, and the second packs what `choice` does. Commands that are
+    /// not in use are timed only if they are to be `shown`.
     pub fn run(
         pair: &mut Pair,
         survey: &mut Survey,
+        workload: &Workload,
         choice: &Choice,
-        mix: &Mix,
-        stage: &str,
+        shown: bool,
     ) -> Result<Self> {
-        traffic::hold_still(pair, survey.groups_mut())?;
-        let commands = Kind::ALL.into_iter().flat_map(|kind| mix.of(kind));
-        let commands = commands.filter(|it| mix.is_used(it) || it.role == Role::Shown);
-        let mut all =
-            Vec::from_iter(commands.map(|it| Rows::new(it, survey, choice, mix.is_used(it))));
-        let (mut counted, mut rest) = (Vec::new(), Vec::new());
-        for Rows { changed, largest, others } in &mut all {
-            let is_used = changed.as_ref().is_some_and(|row| mix.is_used(row.command));
-            if is_used { &mut counted } else { &mut rest }.extend(changed);
-            rest.extend([largest, others].into_iter().flatten());
-        }
-        traffic::measure(pair, stage, counted.into_iter(), THOROUGH)?;
-        traffic::measure(pair, "Timing the other keys, and the largest", rest.into_iter(), BRIEF)?;
-
-        let cost = |rows: &Rows| {
-            let (row, on_largest) =
-                (rows.changed.as_ref()?, rows.largest.as_ref()?.timing().cost());
-            let (command, keys) = (row.command, row.keys().round() as u64);
-            Some(Cost {
-                command,
-                is_used: mix.is_used(command),
-                keys,
-                timing: row.timing(),
-                on_largest,
-            })
+        let (mut tally, mut worst_keys) = (Tally::default(), WorstKeys::default());
+        let start = Clocks::read(pair);
+        let (mut calls, mut disturbed) = (0, 0);
+        let mut count = |replay: Replay| {
+            (calls, disturbed) = (calls + replay.calls, disturbed + replay.disturbed)
         };
-        let mut costs = Vec::from_iter(all.iter().filter_map(cost));
-        costs.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
-        let changed_keys = survey.changed_by(choice).map(|band| band.group.population).sum();
-        Ok(Self { costs, together: ratio(all.iter().map(|rows| rows.time(mix))), changed_keys })
+        if let Some(capture) = &workload.capture {
+            captured::warm(pair, capture, survey)?;
+            let mut replay = Replay::start(pair, false)?;
+            captured::time(&mut replay, capture, survey, choice, &mut tally, &mut worst_keys)?;
+            count(replay);
+        }
+        if !workload.invented.is_empty() {
+            survey.samples.iter_mut().try_for_each(|sample| sample.hold_still(pair))?;
+            let wanted =
+                workload.invented.iter().filter(|it| shown || it.operation.usage != Usage::Unused);
+            let mut replay = Replay::start(pair, false)?;
+            invented::time(&mut replay, wanted, survey, choice, &mut tally, &mut worst_keys)?;
+            count(replay);
+        }
+        let others = start.zip(Clocks::read(pair)).map(|(start, end)| end.share_of_others(start));
+        let is_busy = others.is_none_or(|it| it > BUSY_SHARE)
+            || disturbed as f64 > DISTURBED_SHARE * calls as f64;
+        let (operations, doubt) =
+            (tally.into_cells(&survey.classes), if is_busy { DOUBT_WHEN_BUSY } else { 0.0 });
+        Ok(Self { costs: Costs { operations, doubt, unexplained: 0.0 }, worst_keys })
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Clocks {
+    machine: Ticks,
+    /// Of this process and the two servers.
+    own: Duration,
+}
+
+impl Clocks {
+    fn read(pair: &Pair) -> Option<Self> {
+        let processes = [std::process::id(), pair.0[0].id(), pair.0[1].id()];
+        Some(Self {
+            machine: process::ticks()?,
+            own: processes.into_iter().map(process::cpu_time).sum::<Option<_>>()?,
+        })
     }
 
-    pub fn of(&self, command: &Command) -> Option<&Cost> {
-        self.costs.iter().find(|it| it.command.template == command.template)
-    }
-
-    pub fn worst_in_use(&self) -> Option<&Cost> {
-        self.costs.iter().find(|it| it.is_used)
+    fn share_of_others(self, start: Self) -> f64 {
+        /// Over a shorter time, a tick or two would decide.
+        const FEWEST_TICKS: u64 = 50;
+        let own = (self.own - start.own).as_secs_f64() * self.machine.per_second as f64;
+        let busy = self.machine.busy.saturating_sub(start.machine.busy) as f64;
+        (busy - own) / self.machine.all.saturating_sub(start.machine.all).max(FEWEST_TICKS) as f64
     }
 }

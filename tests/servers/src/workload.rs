@@ -4,6 +4,7 @@
 
 use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::template;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
@@ -29,39 +30,51 @@ pub const SETTINGS: [&str; 11] = [
     "CONFIG SET latency-tracking no",
 ];
 
-// In a template, K is the key and O another of its type. F is a field, V a value, I an index,
-// N a count, S a score, T a far time, X an old stream id and Y a new one. `*` repeats the rest.
+// Templates, whose blanks `Workload::fill` has.
 #[rustfmt::skip]
 const LIST: &[&str] = &[
-    "RPUSH K * V", "RPUSH K * F", "LPUSH K * V", "LPUSH K F", "LPOP K", "RPOP K", "LPOP K N", "LINDEX K I",
-    "LINDEX K I", "LSET K I V", "LSET K I V", "LINSERT K BEFORE F V", "LINSERT K AFTER F V", "LREM K N F",
-    "LREM K -2 F", "LREM K 0 V", "LRANGE K I I", "LRANGE K 0 -1", "LTRIM K N -3", "LPOS K F",
-    "LPOS K F RANK -1", "RPOPLPUSH K K", "RPOPLPUSH K O", "LLEN K", "COPY K O REPLACE",
+    "RPUSH $key ... $value", "RPUSH $key ... $field", "LPUSH $key ... $value", "LPUSH $key $field", "LPOP $key",
+    "RPOP $key", "LPOP $key $count", "LINDEX $key $index", "LINDEX $key $index", "LSET $key $index $value",
+    "LSET $key $index $value", "LINSERT $key BEFORE $field $value", "LINSERT $key AFTER $field $value",
+    "LREM $key $count $field", "LREM $key -2 $field", "LREM $key 0 $value", "LRANGE $key $index $index",
+    "LRANGE $key 0 -1", "LTRIM $key $count -3", "LPOS $key $field", "LPOS $key $field RANK -1",
+    "RPOPLPUSH $key $key", "RPOPLPUSH $key $other-key", "LLEN $key", "COPY $key $other-key REPLACE",
 ];
 #[rustfmt::skip]
 const HASH: &[&str] = &[
-    "HSET K * F V", "HSET K F V", "HSETNX K F V", "HGET K F", "HGET K V", "HMGET K * F", "HDEL K F",
-    "HDEL K F F F", "HINCRBY K F I", "HEXISTS K F", "HSTRLEN K F", "HGETALL K", "HLEN K", "HSCAN K 0",
-    "HRANDFIELD K 5000 WITHVALUES", "HRANDFIELD K -7", "HRANDFIELD K 3", "COPY K O REPLACE",
+    "HSET $key ... $field $value", "HSET $key $field $value", "HSETNX $key $field $value", "HGET $key $field",
+    "HGET $key $value", "HMGET $key ... $field", "HDEL $key $field", "HDEL $key $field $field $field",
+    "HINCRBY $key $field $index", "HEXISTS $key $field", "HSTRLEN $key $field", "HGETALL $key", "HLEN $key",
+    "HSCAN $key 0", "HRANDFIELD $key 5000 WITHVALUES", "HRANDFIELD $key -7", "HRANDFIELD $key 3",
+    "COPY $key $other-key REPLACE",
 ];
 #[rustfmt::skip]
-const FIELD_EXPIRY: &[&str] = &["HEXPIREAT K T FIELDS 2 F F", "HPERSIST K FIELDS 1 F", "HEXPIRETIME K FIELDS 1 F"];
+const FIELD_EXPIRY: &[&str] = &[
+    "HEXPIREAT $key $later FIELDS 2 $field $field", "HPERSIST $key FIELDS 1 $field",
+    "HEXPIRETIME $key FIELDS 1 $field",
+];
 #[rustfmt::skip]
 const SET: &[&str] = &[
-    "SADD K * F", "SADD K V", "SREM K F F", "SISMEMBER K F", "SISMEMBER K V", "SMEMBERS K", "SCARD K",
-    "SMOVE K O F", "SINTER K O", "SRANDMEMBER K 5000", "SRANDMEMBER K -7", "SRANDMEMBER K 3",
+    "SADD $key ... $field", "SADD $key $value", "SREM $key $field $field", "SISMEMBER $key $field",
+    "SISMEMBER $key $value", "SMEMBERS $key", "SCARD $key", "SMOVE $key $other-key $field",
+    "SINTER $key $other-key", "SRANDMEMBER $key 5000", "SRANDMEMBER $key -7", "SRANDMEMBER $key 3",
 ];
 #[rustfmt::skip]
 const SORTED_SET: &[&str] = &[
-    "ZADD K * S F", "ZADD K S V", "ZINCRBY K S F", "ZREM K F F", "ZSCORE K F", "ZSCORE K V", "ZRANK K F",
-    "ZREVRANK K F", "ZRANGE K I I WITHSCORES", "ZREVRANGE K I I", "ZRANGEBYSCORE K S S", "ZCOUNT K S S",
-    "ZREVRANGEBYSCORE K S S LIMIT N N", "ZREMRANGEBYRANK K N N", "ZPOPMIN K", "ZPOPMAX K N", "ZCARD K",
-    "ZRANDMEMBER K -7 WITHSCORES", "ZRANDMEMBER K 3", "COPY K O REPLACE",
+    "ZADD $key ... $score $field", "ZADD $key $score $value", "ZINCRBY $key $score $field",
+    "ZREM $key $field $field", "ZSCORE $key $field", "ZSCORE $key $value", "ZRANK $key $field",
+    "ZREVRANK $key $field", "ZRANGE $key $index $index WITHSCORES", "ZREVRANGE $key $index $index",
+    "ZRANGEBYSCORE $key $score $score", "ZCOUNT $key $score $score",
+    "ZREVRANGEBYSCORE $key $score $score LIMIT $count $count", "ZREMRANGEBYRANK $key $count $count",
+    "ZPOPMIN $key", "ZPOPMAX $key $count", "ZCARD $key", "ZRANDMEMBER $key -7 WITHSCORES", "ZRANDMEMBER $key 3",
+    "COPY $key $other-key REPLACE",
 ];
 #[rustfmt::skip]
 const STREAM: &[&str] = &[
-    "XADD K Y name V", "XADD K Y name V", "XADD K Y name F", "XADD K Y F V F V", "XADD K MAXLEN 90 Y name V",
-    "XDEL K X", "XTRIM K MAXLEN 60", "XRANGE K - +", "XRANGE K X + COUNT 5", "XREVRANGE K X - COUNT 5", "XLEN K",
+    "XADD $key $new-id name $value", "XADD $key $new-id name $value", "XADD $key $new-id name $field",
+    "XADD $key $new-id $field $value $field $value", "XADD $key MAXLEN 90 $new-id name $value",
+    "XDEL $key $old-id", "XTRIM $key MAXLEN 60", "XRANGE $key - +", "XRANGE $key $old-id + COUNT 5",
+    "XREVRANGE $key $old-id - COUNT 5", "XLEN $key",
 ];
 #[rustfmt::skip]
 const LIST_SETTINGS: &[&str] = &[
@@ -102,8 +115,8 @@ impl Workload {
     pub fn command(&mut self, kind: Type, key: &str) -> Request {
         let templates = match kind {
             Type::List if self.random.one_in(40) => LIST_SETTINGS,
-            Type::List if self.random.one_in(100) => &["DEL K"],
-            _ if self.random.one_in(400) => &["DEL K"],
+            Type::List if self.random.one_in(100) => &["DEL $key"],
+            _ if self.random.one_in(400) => &["DEL $key"],
             Type::List => LIST,
             Type::Hash if key.ends_with('0') && self.random.one_in(4) => FIELD_EXPIRY,
             Type::Hash => HASH,
@@ -111,29 +124,27 @@ impl Workload {
             Type::SortedSet => SORTED_SET,
             Type::Stream => STREAM,
         };
-        let template = self.random.pick(templates);
-        let (once, repeated) = template.split_once(" * ").unwrap_or((template, ""));
-        let repeats = (0..=self.random.below(12)).flat_map(|_| repeated.split_whitespace());
-        Request(once.split(' ').chain(repeats).map(|word| self.fill(word, kind, key)).collect())
+        let template = template::repeated(self.random.pick(templates), 1 + self.random.below(12));
+        template::requests(&template, |blank| self.fill(blank, kind, key)).remove(0)
     }
 
-    fn fill(&mut self, word: &str, kind: Type, key: &str) -> Vec<u8> {
+    fn fill(&mut self, blank: &str, kind: Type, key: &str) -> Vec<u8> {
         let random = &mut self.random;
-        match word {
-            "K" => key.into(),
-            "O" => self.key_of(kind),
-            "F" => self.field(),
-            "V" => return self.value(),
-            "I" => (random.below(300) as i64 - 150).to_string(),
-            "N" => random.below(4).to_string(),
-            "S" => (random.below(400) as f64 / 4.0 - 20.0).to_string(),
-            "T" => (4_000_000_000 + random.below(50) as u64).to_string(),
-            "X" => format!("{}-1", self.last_id.saturating_sub(random.below(200))),
-            "Y" => {
+        match blank {
+            "key" => key.into(),
+            "other-key" => self.key_of(kind),
+            "field" => self.field(),
+            "value" => return self.value(),
+            "index" => (random.below(300) as i64 - 150).to_string(),
+            "count" => random.below(4).to_string(),
+            "score" => (random.below(400) as f64 / 4.0 - 20.0).to_string(),
+            "later" => (4_000_000_000 + random.below(50) as u64).to_string(),
+            "old-id" => format!("{}-1", self.last_id.saturating_sub(random.below(200))),
+            "new-id" => {
                 self.last_id += 1;
                 format!("{}-1", self.last_id)
             }
-            _ => word.into(),
+            _ => unreachable!("no template has ${blank}"),
         }
         .into()
     }

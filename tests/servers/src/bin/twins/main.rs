@@ -2,8 +2,8 @@
 
 mod altered;
 mod cases;
-mod essence;
 mod pair;
+mod replies;
 mod tail;
 
 use std::path::PathBuf;

@@ -8,7 +8,7 @@ use ziplist_rs::Result;
 use ziplist_rs::servers::client::{Reply, Request};
 use ziplist_rs::servers::server::Server;
 
-use crate::essence::difference;
+use crate::replies::difference;
 
 /// How a comparison ends early.
 pub enum Stop {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::Result;
 use crate::servers::server::Server;
-use crate::traffic::Kind;
+use crate::traffic::command::Kind;
 
 const ENTRY_STEPS: [u64; 15] =
     [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096, 6144, 8192];
@@ -12,13 +12,13 @@ const VALUE_STEPS: [u64; 6] = [64, 128, 256, 512, 1024, 2048];
 
 /// How far the limits of one type go: for its entries, and for the length of each. For lists, one
 /// entry stands for compression.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Reach {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Limit {
     pub entries: u64,
     pub value: u64,
 }
 
-impl Reach {
+impl Limit {
     pub const COMPRESSED: Self = Self { entries: 1, value: 0 };
 
     pub fn covers(self, other: Self) -> bool {
@@ -30,24 +30,32 @@ impl Reach {
     }
 }
 
-/// A reach for each type whose settings change.
+/// A limit for each type whose settings change.
 #[derive(Clone, Default, PartialEq)]
-pub struct Choice(pub BTreeMap<Kind, Reach>);
+pub struct Choice(BTreeMap<Kind, Limit>);
 
 impl Choice {
-    pub fn reach(&self, kind: Kind) -> Option<Reach> {
+    pub fn limit(&self, kind: Kind) -> Option<Limit> {
         self.0.get(&kind).copied()
     }
 
-    pub fn with(&self, kind: Kind, reach: Option<Reach>) -> Self {
-        let others = self.0.iter().filter(|it| *it.0 != kind).map(|(&kind, &reach)| (kind, reach));
-        Self(others.chain(reach.map(|reach| (kind, reach))).collect())
+    pub fn with(&self, kind: Kind, limit: Option<Limit>) -> Self {
+        let others = self.iter().filter(|it| it.0 != kind);
+        Self(others.chain(limit.map(|limit| (kind, limit))).collect())
     }
 
-    pub fn covering(choices: &[Self]) -> Self {
-        let each = choices.iter().flat_map(|choice| &choice.0);
-        each.fold(Self::default(), |all, (&kind, &reach)| {
-            all.with(kind, Some(reach.joined(all.reach(kind).unwrap_or_default())))
+    pub fn iter(&self) -> impl Iterator<Item = (Kind, Limit)> {
+        self.0.iter().map(|(&kind, &limit)| (kind, limit))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The lowest that has all of these limits.
+    pub fn covering(limits: impl Iterator<Item = (Kind, Limit)>) -> Self {
+        limits.fold(Self::default(), |all, (kind, limit)| {
+            all.with(kind, Some(limit.joined(all.limit(kind).unwrap_or_default())))
         })
     }
 }
@@ -79,7 +87,7 @@ impl Setting {
     }
 }
 
-pub struct Limits {
+pub struct Settings {
     /// The entry limit and the value limit.
     packed: BTreeMap<Kind, [Setting; 2]>,
     /// Loading makes a table of any larger set, whatever its members are.
@@ -87,7 +95,7 @@ pub struct Limits {
     may_compress_lists: bool,
 }
 
-impl Limits {
+impl Settings {
     pub fn of(server: &mut Server) -> Result<Self> {
         let mut packed = BTreeMap::new();
         for kind in [Kind::Hash, Kind::SortedSet, Kind::Set] {
@@ -111,19 +119,25 @@ impl Limits {
     }
 
     pub fn highest(&self) -> Vec<String> {
-        let reach = Reach {
+        let limit = Limit {
             entries: ENTRY_STEPS[ENTRY_STEPS.len() - 1],
             value: VALUE_STEPS[VALUE_STEPS.len() - 1],
         };
-        Kind::ALL.into_iter().flat_map(|kind| self.lines(kind, reach, true)).collect()
+        Kind::ALL.into_iter().flat_map(|kind| self.lines(kind, limit, true)).collect()
     }
 
     /// What a table needs, in order to be packed. An intset has no value limit.
-    pub fn reach_for(&self, kind: Kind, len: u64, longest: Option<u64>) -> Option<Reach> {
+    pub fn limit_for(&self, kind: Kind, len: u64, longest: Option<u64>) -> Option<Limit> {
         let limits = self.packed.get(&kind);
         let entries = limits.map(|it| &it[0]).or(self.intset.as_ref())?.step(&ENTRY_STEPS, len)?;
         let value = limits.map_or(Some(0), |it| it[1].step(&VALUE_STEPS, longest.unwrap_or(0)))?;
-        Some(Reach { entries, value })
+        Some(Limit { entries, value })
+    }
+
+    /// Today's limits, where a type has both.
+    pub fn today(&self, kind: Kind) -> Option<Limit> {
+        let [entries, value] = self.packed.get(&kind)?;
+        Some(Limit { entries: entries.today, value: value.today })
     }
 
     /// `None` if today's limit allows a value of that length.
@@ -133,13 +147,13 @@ impl Limits {
     }
 
     /// Only those that differ from today's. Without `has_strings`, a set's are for intsets alone.
-    pub fn lines(&self, kind: Kind, reach: Reach, has_strings: bool) -> Vec<String> {
+    pub fn lines(&self, kind: Kind, limit: Limit, has_strings: bool) -> Vec<String> {
         let mut lines = Vec::new();
         if let Some([entries, value]) = self.packed.get(&kind).filter(|_| has_strings) {
-            lines.extend([entries.raised_to(reach.entries), value.raised_to(reach.value)]);
+            lines.extend([entries.raised_to(limit.entries), value.raised_to(limit.value)]);
         }
         lines.push(match kind {
-            Kind::Set => self.intset.as_ref().and_then(|it| it.raised_to(reach.entries)),
+            Kind::Set => self.intset.as_ref().and_then(|it| it.raised_to(limit.entries)),
             Kind::List => self.may_compress_lists.then(|| "list-compress-depth 1".into()),
             _ => None,
         });

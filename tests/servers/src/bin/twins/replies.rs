@@ -11,7 +11,7 @@ pub fn difference(request: &Request, stock: &[u8], patched: &[u8]) -> Option<Str
     if stock == patched {
         return None;
     }
-    let [stock, patched] = [stock, patched].map(|reply| essence(request, reply));
+    let [stock, patched] = [stock, patched].map(|reply| comparable(request, reply));
     if stock == patched {
         return None;
     }
@@ -21,7 +21,7 @@ pub fn difference(request: &Request, stock: &[u8], patched: &[u8]) -> Option<Str
     Some(format!("{request} differs:\n  stock   {stock}\n  patched {patched}"))
 }
 
-fn essence(request: &Request, reply: &[u8]) -> Vec<u8> {
+fn comparable(request: &Request, reply: &[u8]) -> Vec<u8> {
     let mut lines: Vec<_> = reply.split(|&byte| byte == b'\n').collect();
     match request.words()[..] {
         [b"SMEMBERS" | b"SINTER", ..] | [b"HRANDFIELD" | b"SRANDMEMBER", _, b"5000", ..] => {

@@ -1,0 +1,124 @@
+//! Some keys of one type to invent requests on, which stand for a number of others.
+
+use super::command::Kind;
+use super::sampled_key::SampledKey;
+use super::templates::Template;
+use crate::Result;
+use crate::data::expiry::{LATER, settle_expiring_fields};
+use crate::data::{Key, Pair, Sample};
+use crate::servers::client::Request;
+use crate::servers::random::Random;
+
+const KEYS_PER_PAGE: usize = 50;
+
+pub struct KeySample {
+    pub kind: Kind,
+    pub keys: Vec<SampledKey>,
+    pub population: u64,
+}
+
+impl KeySample {
+    /// Reads about `members` in all, from the first server.
+    pub fn read(pair: &mut Pair, kind: Kind, mut sample: Sample, members: usize) -> Result<Self> {
+        let (each, random) = ((members / sample.keys.len().max(1)).clamp(4, 512), &mut Random(3));
+        sample.keys.sort_by_key(|key| key.database);
+        let mut this = Self { kind, keys: Vec::new(), population: sample.population };
+        let runs = sample.keys.chunk_by(|a, b| a.database == b.database);
+        for keys in runs.flat_map(|run| run.chunks(KEYS_PER_PAGE)) {
+            pair.select(keys[0].database)?;
+            let ask = |key: &Key| Request::new(kind.length()).with(&key.name);
+            let lens = pair.0[0].call_all(&Vec::from_iter(keys.iter().map(ask)))?;
+            let lens = Vec::from_iter(lens.iter().map(|len| len.int() as usize));
+            let reads =
+                keys.iter().zip(&lens).map(|(key, &len)| read_some(kind, key, len, each, random));
+            let contents = pair.0[0].call_all(&Vec::from_iter(reads))?;
+            for ((key, len), content) in keys.iter().zip(lens).zip(contents) {
+                this.keys.extend(SampledKey::new(kind, key, len, &content, each, random));
+            }
+        }
+        if kind == Kind::Hash && pair.has_field_expiry()? {
+            this.find_expiring_fields(pair)?;
+        }
+        Ok(this)
+    }
+
+    /// The keys that suit a template, and how many of the operator's keys those stand for.
+    pub fn suited(&self, template: &Template) -> Option<(Vec<&SampledKey>, f64)> {
+        let is_suited = |it: &&SampledKey| self.kind == template.kind && it.meets(template.need);
+        let suited = Vec::from_iter(self.keys.iter().filter(is_suited));
+        let keys = self.population as f64 * suited.len() as f64 / self.keys.len() as f64;
+        (!suited.is_empty()).then_some((suited, keys))
+    }
+
+    fn find_expiring_fields(&mut self, pair: &mut Pair) -> Result<()> {
+        for run in self.keys.chunk_by_mut(|a, b| a.key.database == b.key.database) {
+            pair.select(run[0].key.database)?;
+            for page in run.chunks_mut(KEYS_PER_PAGE) {
+                let ask = |it: &SampledKey| {
+                    let start = Request::new("HPTTL")
+                        .with(&it.key.name)
+                        .with("FIELDS")
+                        .with(it.names().len().to_string());
+                    [
+                        it.names().fold(start, Request::with),
+                        Request::new("OBJECT ENCODING").with(&it.key.name),
+                    ]
+                };
+                let replies = pair.0[0].call_all(&Vec::from_iter(page.iter().flat_map(ask)))?;
+                for (key, replies) in page.iter_mut().zip(replies.chunks(2)) {
+                    key.has_expiring_fields = replies[0].items().iter().any(|left| left.int() >= 0)
+                        || replies[1].bytes() == b"listpackex";
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// If any hash is mostly numbers, HINCRBY is for those, and not for a session with an id in it.
+    pub fn choose_counters(samples: &mut [Self]) {
+        let mut keys = Vec::from_iter(samples.iter_mut().flat_map(|sample| &mut sample.keys));
+        if keys.iter().any(|it| it.is_mostly_numbers()) {
+            keys.iter_mut()
+                .filter(|it| !it.is_mostly_numbers())
+                .for_each(|it| it.forget_counters());
+        }
+    }
+
+    /// Stops the keys and their fields from expiring, and drops those that already have in either server.
+    pub fn hold_still(&mut self, pair: &mut Pair) -> Result<()> {
+        let mut is_kept = Vec::new();
+        for run in self.keys.chunk_by(|a, b| a.key.database == b.key.database) {
+            pair.select(run[0].key.database)?;
+            let ask = |it: &SampledKey| {
+                ["PERSIST", "EXISTS"].map(|command| Request::new(command).with(&it.key.name))
+            };
+            let [first, second] = pair.call_all(&Vec::from_iter(run.iter().flat_map(ask)))?;
+            for (at, sampled) in run.iter().enumerate() {
+                let mut is_alike = first[2 * at + 1].int() + second[2 * at + 1].int() == 2;
+                if is_alike && sampled.has_expiring_fields {
+                    settle_expiring_fields(pair, &sampled.key.name, Some(LATER))?;
+                    // One server may have dropped an expired field that the other still holds.
+                    let [ours, theirs] =
+                        pair.call_all(&[Request::new("HLEN").with(&sampled.key.name)])?;
+                    is_alike = ours == theirs;
+                }
+                is_kept.push(is_alike);
+            }
+        }
+        let mut is_kept = is_kept.into_iter();
+        self.keys.retain(|_| is_kept.next() == Some(true));
+        Ok(())
+    }
+}
+
+fn read_some(kind: Kind, key: &Key, len: usize, count: usize, random: &mut Random) -> Request {
+    let first = random.below(len.saturating_sub(count) + 1);
+    let (command, rest) = match kind {
+        Kind::Hash => ("HSCAN", format!("0 COUNT {count}")),
+        Kind::SortedSet => ("ZSCAN", format!("0 COUNT {count}")),
+        Kind::Set => ("SSCAN", format!("0 COUNT {count}")),
+        Kind::List => ("LRANGE", format!("{first} {}", first + count - 1)),
+        Kind::Stream => ("XRANGE", format!("- + COUNT {}", count.max(200))),
+    };
+    rest.split(' ').fold(Request::new(command).with(&key.name), Request::with)
+}
