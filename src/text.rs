@@ -20,6 +20,34 @@ pub fn equal(a: &[u8], b: &[u8]) -> bool {
     }
 }
 
+/// The last index at which two strings of one length differ.
+#[inline(always)]
+pub fn last_difference(mut a: &[u8], mut b: &[u8]) -> Option<usize> {
+    while let (Some((a_rest, a_word)), Some((b_rest, b_word))) =
+        (a.split_last_chunk(), b.split_last_chunk())
+    {
+        let difference = u64::from_le_bytes(*a_word) ^ u64::from_le_bytes(*b_word);
+        if difference != 0 {
+            return Some(a_rest.len() + difference.ilog2() as usize / 8);
+        }
+        (a, b) = (a_rest, b_rest);
+    }
+    a.iter().zip(b).rposition(|(a, b)| a != b)
+}
+
+/// The first eight bytes, or as many as there are, as a little-endian number.
+#[inline(always)]
+pub fn first_word(text: &[u8]) -> u64 {
+    if let Some(word) = text.first_chunk() {
+        u64::from_le_bytes(*word)
+    } else if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
+        u64::from(u32::from_le_bytes(*first))
+            | u64::from(u32::from_le_bytes(*last)) << (8 * (text.len() - 4))
+    } else {
+        text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+}
+
 /// `to.copy_from_slice(from)`. For most short lengths it takes overlapping words, because
 /// `memcpy` branches on the length and guesses wrong.
 #[inline(always)]

@@ -80,7 +80,11 @@ pub fn parse_decimal(text: &[u8]) -> Option<i64> {
         return None;
     }
     let mut magnitude = 0u64;
-    for byte in digits {
+    let mut eights = digits.chunks_exact(8);
+    for eight in &mut eights {
+        magnitude = magnitude * 100_000_000 + parse_eight(crate::text::first_word(eight))?;
+    }
+    for byte in eights.remainder() {
         let digit = byte.wrapping_sub(b'0');
         if digit > 9 {
             return None;
@@ -88,6 +92,20 @@ pub fn parse_decimal(text: &[u8]) -> Option<i64> {
         magnitude = magnitude * 10 + u64::from(digit);
     }
     if negative { 0i64.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
+}
+
+/// Eight digits in a word, the first lowest. Neighbours are joined into pairs, fours and one eight.
+#[inline(always)]
+fn parse_eight(word: u64) -> Option<u64> {
+    const EACH: u64 = u64::MAX / 0xff;
+    let digits = word ^ (EACH * u64::from(b'0'));
+    // A byte above 9 has its top bit set already, or gets it by this sum.
+    if (digits | digits.wrapping_add(EACH * (0x80 - 10))) & (EACH * 0x80) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours & 0xffff) * 10_000 + (fours >> 32))
 }
 
 static DIGIT_PAIRS: [[u8; 2]; 100] = {
@@ -183,6 +201,16 @@ mod tests {
             assert_eq!(Value::Int(a).reads_as(b.to_string().as_bytes()), a == b);
         }
         assert!(Value::Int(i64::MIN).reads_as(i64::MIN.to_string().as_bytes()));
+    }
+
+    #[test]
+    fn any_other_byte_at_any_place_leaves_text() {
+        for (at, byte) in (0..19).flat_map(|at| (0..=u8::MAX).map(move |byte| (at, byte))) {
+            let mut text = *b"1234567890987654321";
+            text[at] = byte;
+            let number = core::str::from_utf8(&text).ok().and_then(|it| it.parse::<i64>().ok());
+            assert_eq!(parse_decimal(&text), number.filter(|it| it.to_string().as_bytes() == text));
+        }
     }
 
     #[test]

@@ -25,3 +25,5 @@ mod reading;
 mod unbounded;
 mod validating;
 pub mod ziplist;
+
+pub use crate::list::fast_path::FastPath;

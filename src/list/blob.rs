@@ -44,6 +44,13 @@ impl<'a, F: Codec> Blob<'a, F> {
         self.body
     }
 
+    /// The same, for a long loop. Knowing that no list exceeds 4 GiB, the compiler drops the
+    /// tests for an offset that wraps round.
+    #[inline(always)]
+    pub(super) fn bounded_body(self) -> &'a [u8] {
+        &self.body[..self.body.len() as u32 as usize]
+    }
+
     /// The offset of the end marker.
     pub fn end(self) -> usize {
         self.body.len()
@@ -124,7 +131,7 @@ impl<'a, F: Codec> Blob<'a, F> {
     #[inline(always)]
     pub fn linked_entry(self, at: usize) -> Result<Entry> {
         match self.entry(at) {
-            Err(_) if F::LINK_BEFORE_BOUNDARY > 0 && at < self.end() && self.ends_at(at) => {
+            Err(_) if F::takes_marker_for_entry(self.body, at) => {
                 let (tag, end) = (END_MARKER, at + 1);
                 Ok(Entry { at, tag, payload: end, payload_end: end, end, is_long: false })
             }

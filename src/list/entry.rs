@@ -1,6 +1,7 @@
 //! One decoded entry.
 
 use super::STALL;
+use crate::hint::keep_branch;
 use crate::source::Source;
 use crate::value::Value;
 
@@ -58,6 +59,17 @@ impl<'a, S: Source<'a>, T, Then: Fn(Entry, Option<i64>) -> Option<T>> Opened<S, 
         } else {
             size != STALL
         }
+    }
+
+    /// For the branch of an integer of one `width`.
+    #[inline(always)]
+    pub fn close_integer<const READS: bool>(self, width: usize, link: usize) -> Option<T> {
+        keep_branch();
+        if !self.source.reaches(self.tag_at + 1 + width + link) {
+            return None;
+        }
+        let number = if READS { self.source.signed(self.tag_at + 1, width) } else { 0 };
+        self.close(0, width, link, Some(number))
     }
 
     /// After the tag come `header` bytes, `len` of payload, and `link` of backlen.

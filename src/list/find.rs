@@ -1,14 +1,13 @@
-//! Find: the plain walk, and the choice between it and the scan.
+//! Find: the plain walk, and the order in which the faster ways are tried before it.
 
-use super::{Blob, Codec, Entry, ends_at, pass};
+use core::ops::Range;
+
+use super::codec::pass;
+use super::{Blob, Codec, Entry, ends_at};
 use crate::error::Result;
-use crate::hint::prefetch;
 use crate::source::Source;
 use crate::text;
 use crate::value::{Value, parse_decimal};
-
-/// So many entries are compared before any scan. They are reached before one is set up.
-pub(super) const NEAR: usize = 4;
 
 /// The text to look for, and the integer that it also stands for.
 pub struct Needle<'a> {
@@ -43,31 +42,66 @@ impl<F: Codec> Blob<'_, F> {
     /// after it.
     #[inline(always)]
     pub fn find(self, from: usize, text: &[u8], skip: usize) -> Result<Option<usize>> {
+        self.prefetch_for_find(from);
         let needle = Needle::new(text);
-        let limit = if self.is_worth_scanning(from, &needle) {
-            prefetch(self.body(), from + 64, 16);
-            NEAR
-        } else {
-            usize::MAX
-        };
-        let mut outcome = self.walk_to(from, &needle, skip, limit)?;
+        let groups = self.groups_to_walk_first(skip);
+        match self.walk_to::<false>(from, &needle, skip, groups)? {
+            Outcome::Found(at) => Ok(Some(at)),
+            Outcome::Absent => Ok(None),
+            Outcome::WalkFrom(at) => self.find_further(from..at, groups, &needle, skip),
+        }
+    }
+
+    /// Goes on after the first `groups`, which have filled `walked`.
+    #[inline(never)]
+    fn find_further(
+        self,
+        Range { start: from, end: at }: Range<usize>,
+        groups: usize,
+        needle: &Needle,
+        skip: usize,
+    ) -> Result<Option<usize>> {
+        let mut outcome = Outcome::WalkFrom(at);
+        if self.seems_regular(groups.saturating_mul(skip.saturating_add(1)), at - from) {
+            outcome = self.find_by_stride(at, needle, skip)?;
+        }
         if let Outcome::WalkFrom(at) = outcome {
-            if self.is_worth_proving(from..at) {
-                outcome = self.find_by_scan(from, at, &needle, skip)?;
+            if self.is_worth_scanning(at, needle) {
+                outcome = self.find_by_scan(from, at, needle, skip)?;
             }
         }
         if let Outcome::WalkFrom(at) = outcome {
-            outcome = self.walk_to(at, &needle, skip, usize::MAX)?;
+            outcome = self.walk_by_branches(at, needle, skip, usize::MAX)?;
         }
         Ok(if let Outcome::Found(at) = outcome { Some(at) } else { None })
     }
 
     #[inline(never)]
-    fn walk_to(self, from: usize, needle: &Needle, skip: usize, limit: usize) -> Result<Outcome> {
-        // A hash gets a loop of its own, with no inner one.
+    pub(super) fn walk_by_branches(
+        self,
+        from: usize,
+        needle: &Needle,
+        skip: usize,
+        limit: usize,
+    ) -> Result<Outcome> {
+        self.walk_to::<true>(from, needle, skip, limit)
+    }
+
+    #[inline(always)]
+    fn walk_to<const BRANCHES: bool>(
+        self,
+        from: usize,
+        needle: &Needle,
+        skip: usize,
+        limit: usize,
+    ) -> Result<Outcome> {
+        // A hash and a set each get a loop of their own, with no inner one.
         let outcome = match skip {
-            1 => find_by_walk::<F>(self.body(), from, needle, 1, limit)?,
-            _ => find_by_walk::<F>(self.body(), from, needle, skip, limit)?,
+            1 => find_by_walk::<F, BRANCHES>(self.bounded_body(), from, needle, 1, limit)?,
+            0 if BRANCHES => {
+                find_by_walk::<F, BRANCHES>(self.bounded_body(), from, needle, 0, limit)?
+            }
+            _ => find_by_walk::<F, BRANCHES>(self.bounded_body(), from, needle, skip, limit)?,
         };
         if let Outcome::Found(at) = outcome {
             self.entry(at)?;
@@ -97,7 +131,7 @@ impl<F: Codec> Blob<'_, F> {
 
 /// Compares up to `limit` entries, from the one at `at`.
 #[inline(always)]
-pub fn find_by_walk<'a, F: Codec>(
+pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
     source: impl Source<'a>,
     mut at: usize,
     needle: &Needle,
@@ -107,13 +141,13 @@ pub fn find_by_walk<'a, F: Codec>(
     let over =
         |at| if ends_at::<F>(source, at) { Ok(Outcome::Absent) } else { Err(F::fault(source, at)) };
     for _ in 0..limit {
-        let step = F::read_then(
+        let step = F::open::<_, true, BRANCHES>(
             source,
             at,
             #[inline(always)]
-            |entry, value| {
+            |entry, number| {
                 entry.prefetch_past(source, true);
-                Some((needle.matches(value), entry.end))
+                Some((needle.matches(entry.value(source, number)?), entry.end))
             },
         );
         match step {
@@ -122,7 +156,7 @@ pub fn find_by_walk<'a, F: Codec>(
             None => return over(at),
         }
         for _ in 0..skip {
-            let Some(end) = pass::<F>(source, at) else { return over(at) };
+            let Some(end) = pass::<F, BRANCHES>(source, at) else { return over(at) };
             at = end;
         }
     }

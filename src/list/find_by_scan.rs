@@ -6,42 +6,14 @@
 
 use core::ops::Range;
 
-use super::find::NEAR;
+use super::fast_path::FastPath;
+use super::strategy::{BYTES_PER_MARKER, MAX_PROOFS};
 use super::ways::ByTags;
 use super::{Blob, Codec, END_MARKER, Needle, Outcome};
 use crate::error::Result;
 use crate::scan::{self, Pattern, Probe, Scan};
 
-/// Below either of these, the plain walk finds a key before a scan has paid for its set-up.
-const MIN_SCAN_ENTRIES: usize = 56;
-const MIN_SCAN_BYTES: usize = 320;
-/// A scan pays by the byte and a walk by the entry. They break even near this entry size.
-const MAX_MEAN_ENTRY: usize = 56;
-/// Looking into one byte of 0xff takes as long as the lanes do over this many.
-const BYTES_PER_MARKER: usize = 1024;
-/// How many true entries at skipped positions (a value equal to the key) are proved in one call.
-const MAX_PROOFS: usize = 3;
-
 impl<F: Codec> Blob<'_, F> {
-    #[inline(always)]
-    pub(super) fn is_worth_scanning(self, from: usize, needle: &Needle) -> bool {
-        let scans = if needle.number.is_some() { 2 } else { 1 };
-        scan::IS_VECTORISED
-            && self.stored_count() >= MIN_SCAN_ENTRIES
-            && from + MIN_SCAN_BYTES <= self.end()
-            && self.end() <= self.stored_count() * MAX_MEAN_ENTRY / scans
-    }
-
-    /// Whether to scan after all, once the first [`NEAR`] pairs have filled `walked`. Long entries
-    /// and binary ones slow the lanes down, so that only a large list gains.
-    #[inline(always)]
-    pub(super) fn is_worth_proving(self, walked: Range<usize>) -> bool {
-        let is_text = || self.marks(walked.end).is_none_or(|marks| marks.count_ones() < 14);
-        self.stored_count() >= 10 * MIN_SCAN_ENTRIES
-            || walked.len() < NEAR * 32
-            || walked.len() < NEAR * 64 && is_text()
-    }
-
     /// Goes on from `from`, with a search that began at `start`.
     #[inline(always)]
     pub(super) fn find_by_scan(
@@ -57,11 +29,13 @@ impl<F: Codec> Blob<'_, F> {
         for _ in 0..MAX_PROOFS {
             let (at, met_marker) = match self.first_candidate(from, needle) {
                 Scan::Found(at, met_marker) => (at, met_marker),
-                Scan::Absent => return Ok(Outcome::Absent),
+                Scan::Absent => {
+                    FastPath::FindByScan.has_answered();
+                    return Ok(Outcome::Absent);
+                }
                 Scan::GaveUp => break,
             };
-            // A step that checks its link costs half as much again.
-            let is_far = 3 * (self.end() - at) as u64 <= 2 * (at - from) as u64
+            let is_far = self.is_nearer_to_the_tail(from, at)
                 && ends_in_step
                 && !(F::MAY_END_EARLY && met_marker && self.may_stop_between(from, at));
             let steps = match is_far {
@@ -74,7 +48,10 @@ impl<F: Codec> Blob<'_, F> {
                 }),
             };
             match steps {
-                Some(0) => return Ok(Outcome::Found(at)),
+                Some(0) => {
+                    FastPath::FindByScan.has_answered();
+                    return Ok(Outcome::Found(at));
+                }
                 Some(steps) => from = self.advance(at, steps)?.0,
                 None => break,
             }
@@ -106,8 +83,9 @@ impl<F: Codec> Blob<'_, F> {
             return self.scan(&mut Pattern::text(lead, needle.text), from..self.end(), needle);
         };
         // Redis writes it as an integer, so that scan comes first, and bounds the other.
-        let Some(probes) = F::number_probes(number) else { return Scan::GaveUp };
-        let as_integer = self.scan(&mut Pattern::of(probes), from..self.end(), needle);
+        let bytes = number.to_le_bytes();
+        let Some(mut pattern) = F::number_pattern(&bytes) else { return Scan::GaveUp };
+        let as_integer = self.scan(&mut pattern, from..self.end(), needle);
         let limit = match as_integer {
             Scan::Found(at, _) => at,
             Scan::Absent => self.end(),

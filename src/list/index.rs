@@ -1,5 +1,7 @@
 //! Reaching an entry by its position, where 0 is the first and -1 the last.
 
+use super::fast_path::FastPath;
+use super::strategy::{NEAR_LINKS, NEAR_STEPS};
 use super::ways::{ByLinks, ByTags, Way};
 use super::{Blob, Codec, Entry};
 use crate::error::Result;
@@ -8,8 +10,6 @@ use crate::source::Source;
 /// Up to this many entries, `index` takes no shortcut. It then meets damage where the C does,
 /// which Redis's corrupt-dump suite expects.
 const FEW_ENTRIES: usize = 10;
-/// Nearer than this to an end, plain steps arrive before the lanes are set up.
-const MIN_LANE_DISTANCE: usize = 32;
 
 impl<F: Codec> Blob<'_, F> {
     /// The entry at `index`, from the nearer end. This trusts the header's count.
@@ -37,8 +37,16 @@ impl<F: Codec> Blob<'_, F> {
         // With a count of 0 the C finds nothing, and up to 2 it starts from the head.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
         match (index, count) {
-            (0, 1..) | (-1, 1) => return self.after_first(0),
-            (-1, 3..) => return self.before_last(0),
+            (0, 1..) | (-1, 1) => return Ok(self.unless_end(F::HEADER_LEN)),
+            (-1, 3..) => return self.offset_of_last(),
+            // The C starts from the head too.
+            _ if (index as usize) < NEAR_STEPS && index as usize <= count / 2 && count > 2 => {
+                return Ok(self.unless_end(self.advance(F::HEADER_LEN, index as usize)?.0));
+            }
+            _ if !F::SEEKS_BY_COUNT && (!index as usize) < NEAR_LINKS => {
+                let Some(last) = self.last_to_step_from(!index as usize)? else { return Ok(None) };
+                return self.retreat(last, !index as usize);
+            }
             _ => {}
         }
         self.seek_inside(index, may_turn && !F::SEEKS_BY_COUNT)
@@ -57,7 +65,11 @@ impl<F: Codec> Blob<'_, F> {
             }
             _ => {}
         }
-        if index < 0 { self.before_last(!index as usize) } else { self.after_first(index as usize) }
+        if index < 0 {
+            self.before_last(!index as usize, None)
+        } else {
+            self.after_first(index as usize, None)
+        }
     }
 
     #[inline(always)]
@@ -66,30 +78,34 @@ impl<F: Codec> Blob<'_, F> {
         if position >= count {
             return Ok(None);
         }
-        let is_from_tail = position > count / 2;
+        let is_from_tail = if F::SEEKS_BY_COUNT {
+            position > count / 2
+        } else {
+            self.is_quicker_from_the_tail(position, count)
+        };
         if !F::SEEKS_BY_COUNT && (is_from_tail || index < 0) && self.last_if_sound().is_none() {
             return Ok(None);
         }
-        let is_far =
-            position.min(count - position) >= MIN_LANE_DISTANCE && self.suits_lanes(self.end());
-        match is_far.then(|| self.by_lanes(position, count)).flatten() {
-            None if is_from_tail => self.before_last(count - 1 - position),
-            None => self.after_first(position),
-            at => Ok(at),
+        match is_from_tail {
+            true => self.before_last(count - 1 - position, Some((position, count))),
+            false => self.after_first(position, Some((position, count))),
         }
     }
 
     /// Guesses where the entry is, counts from there to the nearer end, and steps to put it right.
     #[inline(never)]
-    fn by_lanes(self, position: usize, count: usize) -> Option<usize> {
+    fn by_lanes(self, position: usize, count: usize, is_from_tail: bool) -> Option<usize> {
         let share = (self.end() - F::HEADER_LEN) as u64 * position as u64 / count as u64;
-        let (near, is_from_tail) = (F::HEADER_LEN + share as usize, position > count / 2);
+        let near = F::HEADER_LEN + share as usize;
         if is_from_tail {
             self.prefetch_between(near, self.end())
         } else {
             self.prefetch_between(0, near)
         }
-        let mut at = self.guess_boundary(near)?;
+        let mut at = self.guess_boundary(
+            near,
+            self.is_worth_searching_for_cuts(if is_from_tail { self.end() - near } else { near }),
+        )?;
         let reached = if is_from_tail {
             let last = F::last_offset(self.body()).ok()?.filter(|&last| at <= last)?;
             (count - 1).checked_sub(self.count_in_lanes::<ByLinks>(at, last)?)?
@@ -104,21 +120,69 @@ impl<F: Codec> Blob<'_, F> {
         for _ in reached..position {
             at = ByTags::step::<F>(self.body(), at)?;
         }
+        self.unless_end(at).inspect(|_| FastPath::IndexByLanes.has_answered())
+    }
+
+    /// As far as a fast way gets from `at`, and the steps that are then left. The lanes need the
+    /// entry's `place`: its position, and the count.
+    #[inline(always)]
+    fn shortcut<W: Way>(
+        self,
+        at: usize,
+        steps: usize,
+        place: Option<(usize, usize)>,
+    ) -> (usize, usize) {
+        let (mut reached, mut left) = (at, steps);
+        if let Some(sizes) =
+            self.may_step_by_stride(steps).then(|| self.stride_at::<W, 2>(at)).flatten()
+        {
+            (reached, left) = self.pass_by_stride::<W>(at, steps, sizes);
+            if left < 2 {
+                FastPath::IndexByStride.has_answered();
+            }
+        }
+        let place = place.filter(|_| self.may_index_by_lanes(left));
+        place
+            .and_then(|(position, count)| self.by_lanes(position, count, !W::IS_FORWARDS))
+            .map_or((reached, left), |at| (at, 0))
+    }
+
+    #[inline(always)]
+    fn unless_end(self, at: usize) -> Option<usize> {
         Some(at).filter(|&at| !self.ends_at(at))
     }
 
     #[inline(always)]
-    fn after_first(self, steps: usize) -> Result<Option<usize>> {
-        Ok(Some(self.advance(F::HEADER_LEN, steps)?.0).filter(|&at| !self.ends_at(at)))
+    fn offset_of_last(self) -> Result<Option<usize>> {
+        if self.is_empty() { Ok(None) } else { F::last_offset(self.body()) }
+    }
+
+    #[inline(never)]
+    fn after_first(self, steps: usize, place: Option<(usize, usize)>) -> Result<Option<usize>> {
+        let (at, steps) = self.shortcut::<ByTags>(F::HEADER_LEN, steps, place);
+        let (at, _) = match self.walks_by_branches() {
+            true => self.advance_by::<true>(at, steps)?,
+            false => self.advance_by::<false>(at, steps)?,
+        };
+        Ok(self.unless_end(at))
+    }
+
+    #[inline(never)]
+    fn before_last(self, steps: usize, place: Option<(usize, usize)>) -> Result<Option<usize>> {
+        let Some(last) = self.last_to_step_from(steps)? else { return Ok(None) };
+        let (at, steps) = self.shortcut::<ByLinks>(last, steps, place);
+        self.retreat(at, steps)
     }
 
     #[inline(always)]
-    fn before_last(self, steps: usize) -> Result<Option<usize>> {
-        let last = if self.is_empty() { None } else { F::last_offset(self.body())? };
-        let Some(mut at) = last else { return Ok(None) };
-        if steps > 0 {
-            self.linked_entry(at)?;
-        }
+    fn last_to_step_from(self, steps: usize) -> Result<Option<usize>> {
+        let last = self.offset_of_last()?;
+        last.filter(|_| steps > 0).map(|last| self.linked_entry(last)).transpose()?;
+        Ok(last)
+    }
+
+    #[inline(always)]
+    fn retreat(self, mut at: usize, steps: usize) -> Result<Option<usize>> {
         for _ in 0..steps {
             at = match F::step_back(self.body(), at) {
                 Ok(previous) => {
@@ -127,16 +191,10 @@ impl<F: Codec> Blob<'_, F> {
                     }
                     previous
                 }
-                Err(_) if self.opens_list(at) => return Ok(None),
+                Err(_) if F::opens_list(self.body(), at) => return Ok(None),
                 Err(error) => return Err(error),
             };
         }
         Ok(Some(at))
-    }
-
-    /// The C takes a prevlen of 0 for the first entry's, wherever it stands.
-    #[cold]
-    fn opens_list(self, at: usize) -> bool {
-        at == F::HEADER_LEN || F::LINK_BEFORE_BOUNDARY == 0 && self.body().get(at) == Some(&0)
     }
 }

@@ -7,20 +7,12 @@
 
 use core::array;
 
+use super::fast_path::FastPath;
+use super::strategy::{GUESSES, HEAVY_LANES, LANES, MAX_TRIES};
 use super::ways::{BothWays, Way};
-use super::{Blob, Codec, STALL, Sizes};
-use crate::hint::{opaque, prefetch};
+use super::{Blob, Codec, STALL, Sizes, WINDOW};
+use crate::hint::{cold_path, opaque, prefetch};
 use crate::scan;
-
-/// Over fewer entries than this, one walk has arrived before the lanes are set up.
-const MIN_ENTRIES: usize = 24;
-/// Among longer entries than this, the search for the cuts costs more than they save.
-const MAX_MEAN_ENTRY: usize = 56;
-/// How many bytes are looked at for a cut at one go, and how many offsets among them are tried.
-const WINDOW: usize = 48;
-const MAX_TRIES: usize = 12;
-/// With more, the search for cuts outweighs the gain on 128 pairs.
-const LANES: usize = 7;
 
 impl<F: Codec> Blob<'_, F> {
     /// The number of entries in `low..high`, if a walk from one offset comes exactly to the other.
@@ -28,16 +20,11 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub fn count_between<W: Way>(self, low: usize, high: usize) -> Option<usize> {
         let is_long = self.suits_lanes(high.checked_sub(low)?);
-        let count = if is_long { self.count_in_lanes::<W>(low, high) } else { None };
-        count.or_else(|| self.count_alone::<W>(low, high))
-    }
-
-    /// Whether `len` bytes hold enough entries, and short enough ones, going by the header.
-    #[inline(always)]
-    pub(super) fn suits_lanes(self, len: usize) -> bool {
-        let (entries, bytes) = (self.stored_count() as u64, self.end() as u64);
-        len as u64 * entries >= MIN_ENTRIES as u64 * bytes
-            && (bytes <= entries * MAX_MEAN_ENTRY as u64 || self.known_count().is_none())
+        match is_long.then(|| self.count_in_lanes::<W>(low, high)) {
+            Some(Some(count)) => Some(count),
+            None if !self.counts_by_branches(high - low) => self.count_alone::<W, false>(low, high),
+            _ => self.count_alone::<W, true>(low, high),
+        }
     }
 
     /// Lanes read in an order that the processor does not foresee.
@@ -49,13 +36,13 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     #[inline(never)]
-    fn count_alone<W: Way>(self, low: usize, high: usize) -> Option<usize> {
+    fn count_alone<W: Way, const BRANCHES: bool>(self, low: usize, high: usize) -> Option<usize> {
         let ((mut at, goal), mut count) =
             (if W::IS_FORWARDS { (low, high) } else { (high, low) }, 0);
         while W::is_before(at, goal) {
             at = match W::size::<F>(self.body(), W::sizes::<F>(), at) {
-                Some(size @ ..STALL) => W::moved(at, size),
-                _ => W::step::<F>(self.body(), at)?,
+                Some(size @ ..STALL) if !BRANCHES => W::moved(at, size),
+                _ => W::step_by::<F, BRANCHES>(self.body(), at)?,
             };
             count += 1;
         }
@@ -64,19 +51,24 @@ impl<F: Codec> Blob<'_, F> {
 
     #[inline(always)]
     pub(super) fn count_in_lanes<W: Way>(self, low: usize, high: usize) -> Option<usize> {
-        if W::IS_HEAVY { self.cut::<W, 4>(low, high) } else { self.cut::<W, LANES>(low, high) }
+        let count = if W::IS_HEAVY {
+            self.cut::<W, HEAVY_LANES>(low, high)
+        } else {
+            self.cut::<W, LANES>(low, high)
+        };
+        count.inspect(|_| FastPath::CountInLanes.has_answered())
     }
 
     #[inline(never)]
     fn cut<W: Way, const N: usize>(self, low: usize, high: usize) -> Option<usize> {
         let (mut lanes, mut goals) =
             if W::IS_FORWARDS { ([low; N], [high; N]) } else { ([high; N], [low; N]) };
-        let mut cut = high;
+        let (mut cut, may_search) = (high, self.is_worth_searching_for_cuts(high - low));
         for above in (1..N).rev() {
             let near = low + (high - low) / N * above;
             // Near the end there is no room for a window, and that lane stays empty.
             if near + 2 * WINDOW <= self.end() {
-                cut = self.guess_boundary(near)?.min(cut);
+                cut = self.guess_boundary(near, may_search)?.min(cut);
             }
             let (starts_here, ends_here) =
                 if W::IS_FORWARDS { (above, above - 1) } else { (above - 1, above) };
@@ -88,19 +80,22 @@ impl<F: Codec> Blob<'_, F> {
 
     /// An offset soon after `near` at which an entry seems to start.
     #[inline(always)]
-    pub(super) fn guess_boundary(self, near: usize) -> Option<usize> {
-        let marks = self.marks(near)?;
-        // A prevlen stands out, as does the tag after it. A backlen does not.
-        let likely =
-            if F::LINK_BEFORE_BOUNDARY == 0 { marks & marks >> 1 } else { marks & !(marks << 1) };
-        let first = near + likely.trailing_zeros() as usize;
-        let is_short = BothWays::size::<F>(self.body(), F::SIZES, first).is_some();
-        if is_short { Some(first) } else { self.search_boundary(near) }
+    pub(super) fn guess_boundary(self, near: usize, may_search: bool) -> Option<usize> {
+        let mut likely = F::likely_boundaries(self.marks(near)?);
+        for _ in 0..GUESSES {
+            let at = near + likely.trailing_zeros() as usize;
+            if BothWays::size::<F>(self.body(), F::SIZES, at).is_some() {
+                return Some(at);
+            }
+            cold_path();
+            likely &= likely.wrapping_sub(1);
+        }
+        if may_search { self.search_boundary(near) } else { None }
     }
 
     /// A bit for each byte in the window at `start` that stands out from text.
     #[inline(always)]
-    pub(super) fn marks(self, start: usize) -> Option<u64> {
+    fn marks(self, start: usize) -> Option<u64> {
         let window: &[u8; WINDOW] = self.body().get(start..)?.first_chunk()?;
         Some(scan::bits::<WINDOW>(array::from_fn(|at| F::stands_out(window[at]))))
     }
@@ -110,13 +105,8 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(never)]
     fn search_boundary(self, near: usize) -> Option<usize> {
         for start in [near, near + WINDOW] {
-            let marks = self.marks(start)?;
-            let mut likely = if F::LINK_BEFORE_BOUNDARY == 0 {
-                marks | marks >> 1
-            } else {
-                marks & !(marks << 1) | 3 << (WINDOW - 2)
-            };
-            for _ in 0..likely.count_ones().min(MAX_TRIES as u32) {
+            let mut likely = F::possible_boundaries(self.marks(start)?);
+            for _ in 0..likely.count_ones().min(MAX_TRIES) {
                 let at = start + likely.trailing_zeros() as usize;
                 // One agreement can be chance, so the entry before must agree too.
                 let step = |at| BothWays::step::<F>(self.body(), at);
@@ -133,6 +123,11 @@ impl<F: Codec> Blob<'_, F> {
 }
 
 /// Steps in each lane in turn. Returns how many steps that took, if all land on their goals.
+///
+/// No step tests for [`STALL`]. A lane that meets one moves by it, which counts as a step and puts
+/// the lane far outside the list, so that its next read fails and ends both loops. So at all
+/// times each lane has taken only true steps, and then at most one of `STALL`. [`finish`] takes
+/// that one back.
 #[inline(never)]
 fn race<F: Codec, W: Way, const N: usize>(
     body: &[u8],
@@ -140,9 +135,9 @@ fn race<F: Codec, W: Way, const N: usize>(
     lanes: &mut [usize; N],
     goals: &[usize; N],
 ) -> Option<usize> {
-    // One load each: a wider one would have to wait for the stores.
+    // The caller has just stored these one by one. A vector load of several would wait for that.
     let (mut at, mut count): ([usize; N], usize) = (array::from_fn(|lane| opaque(lanes[lane])), 0);
-    // Never so, but it takes a test out of every step.
+    // No caller does this. Ruling it out here lets the compiler drop a test for an empty slice from each step.
     if body.is_empty() || goals.contains(&0) {
         return None;
     }
@@ -190,7 +185,7 @@ fn finish<F: Codec, W: Way>(
     goals: &[usize],
     mut count: usize,
 ) -> Option<usize> {
-    // A step of `STALL` is taken back. One past the start of the list stays out of bounds.
+    // A lane that has stepped back past the start of the list is not one of these, and fails below.
     for at in lanes.iter_mut().filter(|at| at.wrapping_sub(STALL) < body.len()) {
         (*at, count) = (*at - STALL, count - 1);
     }

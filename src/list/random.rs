@@ -2,6 +2,7 @@
 //!
 //! A *pair* is the first two entries of a tuple, and `tuple` is the length of one.
 
+use super::codec::pass;
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
@@ -14,7 +15,14 @@ pub trait Random {
 
     /// True with probability `wanted / available`.
     fn selects(&mut self, wanted: usize, available: usize) -> bool {
-        f64::from(self.draw()) / f64::from(Self::MAX) <= wanted as f64 / available as f64
+        // The C compares two quotients of doubles. Below this, any that differ stay so when they
+        // are rounded, so the products give the same answer.
+        const EXACT: usize = 1 << 20;
+        let draw = self.draw();
+        if (1..EXACT).contains(&available) && wanted < EXACT {
+            return u64::from(draw) * available as u64 <= wanted as u64 * u64::from(Self::MAX);
+        }
+        f64::from(draw) / f64::from(Self::MAX) <= wanted as f64 / available as f64
     }
 }
 
@@ -121,12 +129,20 @@ impl<'a, F: Codec> Blob<'a, F> {
         tuple: usize,
         random: &mut impl Random,
     ) -> Result<Option<(Entry, usize)>> {
+        // The tuples that are left, and the steps to the start of the next.
+        let mut to_next = (tuple - index % tuple) % tuple;
+        let mut available = count.saturating_sub(index + to_next) / tuple;
         for index in index..count {
-            let Some(entry) = self.entry_or_end(at)? else { break };
-            if index % tuple == 0 && random.selects(wanted, (count - index) / tuple) {
-                return Ok(Some((entry, index)));
+            let Some(end) = pass::<F, false>(self.body(), at) else {
+                return self.entry_or_end(at).map(|_| None);
+            };
+            if to_next == 0 {
+                if random.selects(wanted, available) {
+                    return Ok(Some((self.entry(at)?, index)));
+                }
+                (to_next, available) = (tuple, available.saturating_sub(1));
             }
-            at = entry.end;
+            (at, to_next) = (end, to_next - 1);
         }
         Ok(None)
     }

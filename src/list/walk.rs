@@ -1,6 +1,7 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
-use super::{Blob, Codec, Entry, pass};
+use super::codec::pass;
+use super::{Blob, Codec, Entry};
 use crate::error::Result;
 use crate::hint::{cold_path, keep_branch};
 
@@ -36,7 +37,7 @@ impl<F: Codec> Blob<'_, F> {
     /// The entry before the one at `at`, or before the end marker.
     #[inline(always)]
     pub fn previous(self, at: usize) -> Result<Option<Entry>> {
-        if at == self.end() || F::LINK_BEFORE_BOUNDARY == 0 && self.ends_at(at) {
+        if F::steps_back_to_last(self.body(), at) {
             return self.last();
         }
         if at == F::HEADER_LEN {
@@ -45,23 +46,22 @@ impl<F: Codec> Blob<'_, F> {
         self.linked_entry(F::step_back(self.body(), at)?).map(Some)
     }
 
-    /// Whether the link in `entry` is sound, given that the one at `at` has led to it.
-    #[inline(always)]
-    pub fn is_linked_from(self, at: usize, entry: &Entry) -> bool {
-        // A backlen is the link that was just followed.
-        if F::LINK_BEFORE_BOUNDARY > 0 {
-            entry.end == at
-        } else {
-            F::has_sound_link(self.body(), entry)
-        }
-    }
-
     /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
     #[inline(always)]
-    pub fn advance(self, mut at: usize, limit: usize) -> Result<(usize, usize)> {
+    pub fn advance(self, at: usize, limit: usize) -> Result<(usize, usize)> {
+        self.advance_by::<false>(at, limit)
+    }
+
+    /// The same, with a choice of [`Codec::open`]'s ways.
+    #[inline(always)]
+    pub(super) fn advance_by<const BRANCHES: bool>(
+        self,
+        mut at: usize,
+        limit: usize,
+    ) -> Result<(usize, usize)> {
         let mut left = limit;
         while left > 0 {
-            match pass::<F>(self.body(), at) {
+            match pass::<F, BRANCHES>(self.bounded_body(), at) {
                 Some(end) => (at, left) = (end, left - 1),
                 None if self.ends_at(at) => break,
                 None => return Err(F::fault(self.body(), at)),
@@ -112,22 +112,14 @@ pub fn usual_previous<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     keep_branch();
     list.get(at)?;
     let blob = Blob::<F>::new(list).ok()?;
-    if F::LINK_BEFORE_BOUNDARY > 0 {
-        let before = &list[F::HEADER_LEN..at];
-        let size = usize::from(*before.last()?) + 1;
-        if before
-            .get(before.len().wrapping_sub(size))
-            .is_some_and(|&tag| F::SIZES[usize::from(tag)] == size)
-        {
-            return Some(at - size);
-        }
-        cold_path();
+    if let Some(start) = F::short_entry_before(list, at) {
+        return Some(start);
     }
     let start = F::usual_step_back(blob.body(), at)?;
     F::decode_then(
         blob.body(),
         start,
         #[inline(always)]
-        |entry| blob.is_linked_from(at, &entry).then_some(start),
+        |entry| F::is_linked_from(blob.body(), at, &entry).then_some(start),
     )
 }

@@ -1,6 +1,7 @@
 //! What a walk can go by: the tags, the links, or both.
 
-use super::{Codec, STALL, Sizes, pass};
+use super::codec::pass;
+use super::{Codec, Sizes};
 
 pub trait Way {
     const IS_FORWARDS: bool;
@@ -8,9 +9,14 @@ pub trait Way {
     const IS_HEAVY: bool = false;
 
     /// The next boundary from `at`.
-    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize>;
+    fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize>;
 
-    /// How far that is, from a table. `None` or [`STALL`] if it takes more to tell.
+    #[inline(always)]
+    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
+        Self::step_by::<F, false>(body, at)
+    }
+
+    /// How far that is, from a table. `None` or `STALL` if it takes more to tell.
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize>;
 
     /// The table for [`Self::size`].
@@ -40,8 +46,8 @@ impl Way for ByTags {
     const IS_FORWARDS: bool = true;
 
     #[inline(always)]
-    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
-        pass::<F>(body, at)
+    fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize> {
+        pass::<F, BRANCHES>(body, at)
     }
 
     #[inline(always)]
@@ -54,7 +60,7 @@ impl Way for ByLinks {
     const IS_FORWARDS: bool = false;
 
     #[inline(always)]
-    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
+    fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize> {
         F::step_back(body, at).ok()
     }
 
@@ -64,15 +70,7 @@ impl Way for ByLinks {
     }
 
     fn sizes<F: Codec>() -> &'static Sizes {
-        // In either format, a link below 128 has one byte. A backlen does not count itself.
-        &const {
-            let (mut sizes, mut link) = ([STALL; 256], 1);
-            while link < 128 {
-                sizes[link] = link + F::LINK_BEFORE_BOUNDARY;
-                link += 1;
-            }
-            sizes
-        }
+        F::SIZES_BY_LINK
     }
 }
 
@@ -81,14 +79,14 @@ impl Way for BothWays {
     const IS_FORWARDS: bool = true;
 
     #[inline(always)]
-    fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
-        pass::<F>(body, at).filter(|&end| F::step_back(body, end) == Ok(at))
+    fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize> {
+        pass::<F, BRANCHES>(body, at).filter(|&end| F::step_back(body, end) == Ok(at))
     }
 
     #[inline(always)]
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
         let size = ByTags::size::<F>(body, sizes, at)?;
         let link = F::link_byte(body, at.wrapping_add(size))?;
-        (usize::from(link) + F::LINK_BEFORE_BOUNDARY == size).then_some(size)
+        (F::size_by_link(link) == size).then_some(size)
     }
 }

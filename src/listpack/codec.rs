@@ -1,13 +1,11 @@
 //! Reading listpack entries.
 
-use super::tag::{INT_13, INT_16, INT_24, INT_32, INT_64, TEXT_6, TEXT_12, TEXT_32};
-use super::tag::{SIZES, as_int_13, as_uint_7};
+use super::tag::{INT_13, INT_64, TEXT_6, TEXT_12, TEXT_32};
+use super::tag::{SIZES, WIDE_INTS, int_13, text_12_len};
 use super::{HEADER_LEN, ListpackFormat, backlen};
 use crate::error::{Error, ErrorKind, Part, Result};
-use crate::facts;
-use crate::hint::cold_path;
-use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes};
-use crate::scan::Probe;
+use crate::hint::{cold_path, keep_branch};
+use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
 
 impl Part for ListpackFormat {
@@ -18,17 +16,11 @@ impl Codec for ListpackFormat {
     const HEADER_LEN: usize = HEADER_LEN;
     const COUNT_AT: usize = 4;
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];
-    // All but the last byte of a header of 1, 2 or 5.
-    const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
-    const SEEKS_BY_COUNT: bool = true;
-    const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
-    const IS_EARLY_END_SOUND: bool = facts::VALIDATES_TO_FIRST_END;
-    const CHECKS_STEPS: bool = !facts::ALWAYS_VALIDATES_DEEPLY;
-    const LINK_BEFORE_BOUNDARY: usize = 1;
     const SIZES: &'static Sizes = &SIZES;
+    const SIZES_BY_LINK: &'static Sizes = &sizes_by_link(1);
 
     #[inline(always)]
-    fn open<'a, T, const READS: bool>(
+    fn open<'a, T, const READS: bool, const BRANCHES: bool>(
         source: impl Source<'a>,
         at: usize,
         then: impl Fn(Entry, Option<i64>) -> Option<T>,
@@ -36,16 +28,38 @@ impl Codec for ListpackFormat {
         let tag = source.byte(at)?;
         let (opened, size) =
             (Opened { source, at, tag_at: at, tag, then }, SIZES[usize::from(tag)]);
-        if READS && (TEXT_6..INT_13).contains(&tag) {
+        if (READS || BRANCHES) && (TEXT_6..INT_13).contains(&tag) {
             return opened.close(0, usize::from(tag) - usize::from(TEXT_6), 1, None);
         }
-        if READS && tag < TEXT_6 {
+        if (READS || BRANCHES) && tag < TEXT_6 {
+            keep_branch();
             return opened.close(0, 0, 1, Some(tag.into()));
         }
-        if opened.fits(size, 1) {
+        if BRANCHES {
+            if tag < TEXT_12 {
+                keep_branch();
+                let number = if READS { int_13(source.array(at)?) } else { 0 };
+                return opened.close(0, 1, 1, Some(number));
+            }
+            if tag < TEXT_32 {
+                let len = text_12_len([tag, source.byte(at + 1)?]);
+                if backlen::width(2 + len) == 1 {
+                    keep_branch();
+                    return opened.close(1, len, 1, None);
+                }
+                return opened.close(1, len, 2, None);
+            }
+            for (integer, width) in WIDE_INTS {
+                // Or these become one indirect jump, which is slower.
+                keep_branch();
+                if tag == integer {
+                    return opened.close_integer::<READS>(width, 1);
+                }
+            }
+        } else if opened.fits(size, 1) {
             let number = match READS {
                 false => 0,
-                true if tag < TEXT_12 => (i16::from_be_bytes(source.array(at)?) << 3 >> 3).into(),
+                true if tag < TEXT_12 => int_13(source.array(at)?),
                 true => source.signed(at + 1, size - 2),
             };
             return opened.close(0, size.wrapping_sub(2), 1, Some(number));
@@ -53,7 +67,7 @@ impl Codec for ListpackFormat {
         // Long entries are not rare, but short ones must not have to jump over them.
         cold_path();
         if (TEXT_12..TEXT_32).contains(&tag) {
-            let len = usize::from(tag & 0xf) << 8 | usize::from(source.byte(at + 1)?);
+            let len = text_12_len([tag, source.byte(at + 1)?]);
             opened.close(1, len, backlen::width(2 + len), None)
         } else if tag == TEXT_32 {
             cold_path();
@@ -89,6 +103,24 @@ impl Codec for ListpackFormat {
         true
     }
 
+    /// A backlen is the link that was just followed.
+    #[inline(always)]
+    fn is_linked_from(_: &[u8], at: usize, entry: &Entry) -> bool {
+        entry.end == at
+    }
+
+    #[inline(always)]
+    fn short_entry_before(list: &[u8], at: usize) -> Option<usize> {
+        let before = &list[HEADER_LEN..at];
+        let size = Self::size_by_link(*before.last()?);
+        let tag = before.get(before.len().wrapping_sub(size));
+        if tag.is_some_and(|&tag| SIZES[usize::from(tag)] == size) {
+            return Some(at - size);
+        }
+        cold_path();
+        None
+    }
+
     #[inline(always)]
     fn usual_size_before(body: &[u8], at: usize) -> Option<usize> {
         backlen::usual_size_before(body, at)
@@ -107,11 +139,6 @@ impl Codec for ListpackFormat {
         Self::step_back(body, body.len()).map(Some)
     }
 
-    fn may_end_at(body: &[u8], at: usize) -> bool {
-        let before = Self::step_back(body, at).and_then(|start| Self::decode(body, start));
-        before.is_ok_and(|entry| entry.end == at)
-    }
-
     fn wrong_last(body: &[u8]) -> Error {
         ErrorKind::WrongLink.at(body.len())
     }
@@ -125,40 +152,14 @@ impl Codec for ListpackFormat {
         body.byte(at)
     }
 
-    /// Only the smallest integers have a tag that is ASCII.
     #[inline(always)]
-    fn stands_out(byte: u8) -> bool {
-        byte >= TEXT_6
+    fn link_byte(body: &[u8], at: usize) -> Option<u8> {
+        body.byte(at.wrapping_sub(1))
     }
 
+    /// A backlen does not count itself.
     #[inline(always)]
-    fn text_lead(len: usize) -> Probe {
-        let low = len as u8;
-        let shortest = if len < 0x40 { TEXT_6 | low } else { low };
-        Probe::any_of(0, [shortest, low, (len >> 24) as u8])
-    }
-
-    #[inline(always)]
-    fn number_probes(number: i64) -> Option<[Probe; 3]> {
-        let [low, high, ..] = number.to_le_bytes();
-        // After a zero, a backlen may also read on into it.
-        let more = if low == 0 { 0x80 } else { 0 };
-        Some(match (as_uint_7(number), as_int_13(number)) {
-            // It is a tag or follows one, and then comes a backlen of 1 or 2, or a zero.
-            (Some(_), _) => {
-                let (itself, next) = (Probe::exactly(0, low), Probe::any_of(1, [0, 3 | more]));
-                [itself, itself, next]
-            }
-            (_, Some([tag, _])) => [
-                Probe::any_of(0, [tag, INT_16, INT_24, INT_32, INT_64]),
-                Probe::exactly(1, low),
-                Probe::any_of(2, [high, 2, 2 | more]),
-            ],
-            _ => [
-                Probe::any_of(0, [INT_16, INT_24, INT_32, INT_64]),
-                Probe::exactly(1, low),
-                Probe::exactly(2, high),
-            ],
-        })
+    fn size_by_link(link: u8) -> usize {
+        usize::from(link) + 1
     }
 }

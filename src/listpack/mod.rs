@@ -3,8 +3,10 @@
 //! docs/listpack-format.md describes it with examples.
 
 mod backlen;
+mod clues;
 mod codec;
 mod edit;
+mod quirks;
 mod repr;
 mod tag;
 

@@ -14,7 +14,7 @@ pub const INT_32: u8 = 0xf3;
 pub const INT_64: u8 = 0xf4;
 
 /// Tag and payload width, narrowest first.
-const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), (INT_64, 8)];
+pub const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), (INT_64, 8)];
 
 /// From a tag to the size of its whole entry, one-byte backlen included.
 pub static SIZES: [usize; 256] = {
@@ -44,6 +44,17 @@ pub fn as_uint_7(number: i64) -> Option<u8> {
 /// `number` as a tag with its five high bits, and its low byte.
 pub fn as_int_13(number: i64) -> Option<[u8; 2]> {
     (-4096..4096).contains(&number).then_some([INT_13 | (number >> 8) as u8 & 0x1f, number as u8])
+}
+
+/// The inverse of [`as_int_13`].
+#[inline(always)]
+pub fn int_13(bytes: [u8; 2]) -> i64 {
+    (i16::from_be_bytes(bytes) << 3 >> 3).into()
+}
+
+#[inline(always)]
+pub fn text_12_len([tag, low]: [u8; 2]) -> usize {
+    usize::from(tag & 0xf) << 8 | usize::from(low)
 }
 
 /// The shortest spelling of `value`.

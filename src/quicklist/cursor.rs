@@ -112,7 +112,7 @@ impl<C: Chain> Cursor<C> {
                 #[inline(always)]
                 |entry, value| {
                     entry.prefetch_past(body, false);
-                    list.is_linked_from(from, &entry).then_some((entry, value, -1))
+                    C::Format::is_linked_from(body, from, &entry).then_some((entry, value, -1))
                 },
             ),
         }?;

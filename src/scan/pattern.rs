@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::kernel::{self, Sweep};
+use crate::text::last_difference;
 
 /// A false alarm takes about half as long as the plain walk needs for this many entries. Allowing
 /// no more than one in as many keeps the scan cheaper than that walk.
@@ -65,6 +66,14 @@ impl<'a> Pattern<'a> {
     pub fn text(lead: Probe, text: &'a [u8]) -> Self {
         let mut pattern = Self { lead, text, probes: [lead; 3] };
         pattern.probe_up_to(text.len());
+        pattern
+    }
+
+    /// The little-endian bytes of an integer. Ids share their lowest, and times their highest.
+    #[inline(always)]
+    pub fn integer(lead: Probe, bytes: &'a [u8]) -> Self {
+        let mut pattern = Self { lead, text: bytes, probes: [lead; 3] };
+        pattern.probe_up_to(bytes.len().min(4));
         pattern
     }
 
@@ -132,19 +141,4 @@ impl<'a> Pattern<'a> {
     fn probe_up_to(&mut self, last: usize) {
         self.probes = [0, 1, 2].map(|back| self.probe(last.saturating_sub(back)));
     }
-}
-
-/// The last index at which two strings of one length differ.
-#[inline(always)]
-fn last_difference(mut a: &[u8], mut b: &[u8]) -> Option<usize> {
-    while let (Some((a_rest, a_word)), Some((b_rest, b_word))) =
-        (a.split_last_chunk(), b.split_last_chunk())
-    {
-        let difference = u64::from_le_bytes(*a_word) ^ u64::from_le_bytes(*b_word);
-        if difference != 0 {
-            return Some(a_rest.len() + difference.ilog2() as usize / 8);
-        }
-        (a, b) = (a_rest, b_rest);
-    }
-    a.iter().zip(b).rposition(|(a, b)| a != b)
 }

@@ -1,15 +1,13 @@
 //! Reading ziplist entries.
 
 use super::prevlen::{Prevlen, WIDE_MARKER};
-use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SIZES, TEXT_14, TEXT_32};
+use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE, SIZES, TEXT_14, TEXT_32, text_14_len};
 use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
-use crate::hint::cold_path;
-use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes};
-use crate::scan::Probe;
+use crate::hint::{cold_path, keep_branch};
+use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes, sizes_by_link};
 use crate::source::Source;
-use crate::value::signed_width;
 
 impl Part for ZiplistFormat {
     const NAME: &'static str = "ziplist";
@@ -19,16 +17,11 @@ impl Codec for ZiplistFormat {
     const HEADER_LEN: usize = HEADER_LEN;
     const COUNT_AT: usize = 8;
     const EMPTY: &'static [u8] = &[11, 0, 0, 0, 10, 0, 0, 0, 0, 0, END_MARKER];
-    // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
-    const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
-    const SEEKS_BY_COUNT: bool = false;
-    const MAY_END_EARLY: bool = true;
-    const CHECKS_STEPS: bool = true;
-    const LINK_BEFORE_BOUNDARY: usize = 0;
     const SIZES: &'static Sizes = &SIZES;
+    const SIZES_BY_LINK: &'static Sizes = &sizes_by_link(0);
 
     #[inline(always)]
-    fn open<'a, T, const READS: bool>(
+    fn open<'a, T, const READS: bool, const BRANCHES: bool>(
         source: impl Source<'a>,
         at: usize,
         then: impl Fn(Entry, Option<i64>) -> Option<T>,
@@ -36,10 +29,25 @@ impl Codec for ZiplistFormat {
         let tag_at = at + Prevlen::width_at(source, at)?;
         let (tag, rest) = (source.byte(tag_at)?, tag_at + 1);
         let (opened, size) = (Opened { source, at, tag_at, tag, then }, SIZES[usize::from(tag)]);
-        if READS && tag < TEXT_14 {
+        if (READS || BRANCHES) && tag < TEXT_14 {
             return opened.close(0, tag.into(), 0, None);
         }
-        if opened.fits(size, 0) {
+        if BRANCHES {
+            if tag < TEXT_32 {
+                return opened.close(1, text_14_len([tag, source.byte(rest)?]), 0, None);
+            }
+            if (IMMEDIATE..=IMMEDIATE + MAX_IMMEDIATE as u8).contains(&tag) {
+                keep_branch();
+                return opened.close(0, 0, 0, Some((tag - IMMEDIATE).into()));
+            }
+            for (integer, width) in INTS {
+                // Or these become one indirect jump, which is slower.
+                keep_branch();
+                if tag == integer {
+                    return opened.close_integer::<READS>(width, 0);
+                }
+            }
+        } else if opened.fits(size, 0) {
             let (width, immediate) = (size.wrapping_sub(2), i64::from(tag) - i64::from(IMMEDIATE));
             let stored = if READS { source.signed(rest, width) } else { 0 };
             return opened.close(0, width, 0, Some(if width == 0 { immediate } else { stored }));
@@ -47,12 +55,7 @@ impl Codec for ZiplistFormat {
         // Long entries are not rare, but short ones must not have to jump over them.
         cold_path();
         if (TEXT_14..TEXT_32).contains(&tag) {
-            opened.close(
-                1,
-                usize::from(tag - TEXT_14) << 8 | usize::from(source.byte(rest)?),
-                0,
-                None,
-            )
+            opened.close(1, text_14_len([tag, source.byte(rest)?]), 0, None)
         } else if (TEXT_32..FIRST_INT).contains(&tag) {
             cold_path();
             let len = u32::from_be_bytes(source.array(rest)?) as usize;
@@ -89,6 +92,11 @@ impl Codec for ZiplistFormat {
     }
 
     #[inline(always)]
+    fn is_linked_from(body: &[u8], _: usize, entry: &Entry) -> bool {
+        Self::has_sound_link(body, entry)
+    }
+
+    #[inline(always)]
     fn size_before(body: &[u8], at: usize) -> Option<usize> {
         Some(Prevlen::read(body, at).ok()?.size)
     }
@@ -115,11 +123,6 @@ impl Codec for ZiplistFormat {
         }
     }
 
-    /// Nothing at an entry's end says where it began.
-    fn may_end_at(_: &[u8], _: usize) -> bool {
-        true
-    }
-
     fn wrong_last(_: &[u8]) -> Error {
         ErrorKind::WrongTail.at(TAIL_AT)
     }
@@ -134,25 +137,13 @@ impl Codec for ZiplistFormat {
         if prevlens.byte(at)? < WIDE_MARKER { tags.byte(at) } else { None }
     }
 
-    /// A small size or length, or an integer's tag.
     #[inline(always)]
-    fn stands_out(byte: u8) -> bool {
-        (byte as i8) < b'0' as i8
-    }
-
-    /// All three string headers end with the low byte of the length.
-    #[inline(always)]
-    fn text_lead(len: usize) -> Probe {
-        Probe::exactly(0, len as u8)
+    fn link_byte(body: &[u8], at: usize) -> Option<u8> {
+        body.byte(at)
     }
 
     #[inline(always)]
-    fn number_probes(number: i64) -> Option<[Probe; 3]> {
-        // Every width that can hold the number starts with the same bytes.
-        let (bytes, second) = (number.to_le_bytes(), signed_width(number).min(2));
-        let tag = Probe::any_of(0, INTS.map(|(tag, _)| tag));
-        let probes = [tag, Probe::exactly(1, bytes[0]), Probe::exactly(second, bytes[second - 1])];
-        // An immediate has no byte in common with them.
-        (!(0..=MAX_IMMEDIATE).contains(&number)).then_some(probes)
+    fn size_by_link(link: u8) -> usize {
+        link.into()
     }
 }

@@ -2,9 +2,11 @@
 //!
 //! docs/ziplist-format.md describes it with examples.
 
+mod clues;
 mod codec;
 mod edit;
 mod prevlen;
+mod quirks;
 mod repr;
 mod splice;
 mod tag;

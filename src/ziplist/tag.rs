@@ -42,6 +42,11 @@ pub fn header_for(encoding: u8, len: usize) -> Encoded<'static> {
     if encoding < FIRST_INT { text_header(len) } else { Encoded::new(encoding, 0, 0) }
 }
 
+#[inline(always)]
+pub fn text_14_len([tag, low]: [u8; 2]) -> usize {
+    usize::from(tag - TEXT_14) << 8 | usize::from(low)
+}
+
 /// The shortest spelling of `value`.
 #[inline(always)]
 pub fn encode(value: Value) -> Encoded {

@@ -5,7 +5,7 @@ use core::{ptr, slice};
 
 use super::{Format, Handle};
 use crate::ffi::validating;
-use crate::list::{Blob, Codec, END_MARKER};
+use crate::list::{Blob, Codec, END_MARKER, Quirks};
 
 /// Sees each entry once it has been checked, with the count that the header claims.
 /// Returns 0 to fail the validation. It must not change the list.

@@ -51,7 +51,7 @@ pub unsafe extern "C" fn find_without_list(
     }
     // SAFETY: condition 3.
     let needle = Needle::new(unsafe { arguments::text::<Format>(vstr, vlen) });
-    match find_by_walk::<Format>(source, 0, &needle, skip as usize, usize::MAX)
+    match find_by_walk::<Format, true>(source, 0, &needle, skip as usize, usize::MAX)
         .or_report::<Format>()
     {
         Outcome::Found(at) => p.wrapping_add(at),

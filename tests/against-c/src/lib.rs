@@ -7,6 +7,7 @@
 pub mod catch;
 pub mod damage;
 pub mod differential;
+pub mod fast_paths;
 mod guard;
 pub mod library;
 mod list;
@@ -14,6 +15,7 @@ pub mod memory;
 mod observe;
 pub mod odd;
 pub mod quicklist;
+pub mod random;
 pub mod scenario;
 pub mod spell;
 pub mod stdio;

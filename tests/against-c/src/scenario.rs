@@ -136,12 +136,17 @@ impl Scenario {
         ops: &[OpGene],
     ) -> Self {
         use Pool::*;
-        let pool = [Small, Keys, Digests, Integers, Imitations, Cascades, Everything]
-            [usize::from(pool) % 7];
+        let pool = [Small, Keys, Digests, Integers, Imitations, Cascades, Everything, Regular]
+            [usize::from(pool) % 8];
         let mut spellings: Vec<_> = entries
             .iter()
-            .map(|&[a, b, quirks]| {
-                let quirks = if style & 1 == 0 { 0 } else { quirks };
+            .enumerate()
+            .map(|(at, &[mut a, b, quirks])| {
+                let mut quirks = if style & 1 == 0 { 0 } else { quirks };
+                // All but a few entries are of the first or the second's kind, in turn.
+                if pool == Regular && a >= 3 {
+                    (a, quirks) = (entries[at % 2][0], 0);
+                }
                 Spelling {
                     text: value(format, pool, [a, b]),
                     widening: usize::from(quirks % 8).saturating_sub(2),

@@ -16,6 +16,8 @@ pub enum Pool {
     Imitations,
     /// Entries of about 254 bytes, and the tiny ones that disturb them.
     Cascades,
+    /// Few sizes, so that a list is regular or nearly so. A scenario starts with one of each.
+    Regular,
 }
 
 #[rustfmt::skip]
@@ -38,6 +40,7 @@ pub fn value(format: Format, pool: Pool, [kind, detail]: [u8; 2]) -> Vec<u8> {
         Pool::Digests => b"kksn",
         Pool::Integers => b"iiinnx",
         Pool::Imitations => b"mmkkni",
+        Pool::Regular => b"kkkSSn",
         Pool::Cascades => b"cccccnx",
     };
     let (d, extra) = (usize::from(detail), usize::from(kind) / kinds.len());
@@ -49,6 +52,7 @@ pub fn value(format: Format, pool: Pool, [kind, detail]: [u8; 2]) -> Vec<u8> {
             let bound = 1i128 << BOUNDARY_BITS[d % 8];
             (if d & 8 == 0 { bound } else { -bound } + (d / 16 % 3) as i128 - 1).to_string().into()
         }
+        b'S' => ((1_790_000_000_000 + d as i64) << 22).to_string().into(),
         b'x' => NEAR_INTEGERS[d % NEAR_INTEGERS.len()].into(),
         b's' => filled(SMALL_LENGTHS[d % SMALL_LENGTHS.len()]),
         b'l' => filled(d),

@@ -6,7 +6,7 @@ use std::cell::RefCell;
 
 use against_c::damage::{self, Conduct, MutationGene};
 use against_c::scenario::Scenario;
-use against_c::{Format, odd};
+use against_c::{Format, fast_paths, odd};
 use proptest::collection::vec;
 use proptest::prelude::any;
 
@@ -24,7 +24,7 @@ fn damaged_lists(format: Format) {
         }
         Ok(())
     };
-    support::runner(3000).run(&inputs, check).unwrap();
+    fast_paths::reaches(&fast_paths::ALL, || support::runner(3000).run(&inputs, check).unwrap());
 
     let seen = seen.into_inner();
     let count = |side: usize, test: fn(&Conduct) -> bool| {
@@ -68,7 +68,7 @@ fn odd_lists(format: Format) {
         compared.borrow_mut().extend(conduct.map(|conduct| conduct.compared));
         Ok(())
     };
-    support::runner(2000).run(&inputs, check).unwrap();
+    fast_paths::reaches(&fast_paths::ALL, || support::runner(2000).run(&inputs, check).unwrap());
     let (lists, mut tally) = (compared.borrow().len(), odd::Tally::default());
     compared.into_inner().into_iter().for_each(|each| tally.add(each));
     tally.conclude(&format!("{lists} odd {format:?}s"), 5 * lists);

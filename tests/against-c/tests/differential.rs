@@ -2,7 +2,7 @@
 
 mod support;
 
-use against_c::{Format, List, differential};
+use against_c::{Format, List, differential, fast_paths};
 
 fn random_sequences(format: Format) {
     let scenarios = support::scenarios(format, u8::MAX, 60);
@@ -10,7 +10,7 @@ fn random_sequences(format: Format) {
         differential::check(&scenario);
         Ok(())
     };
-    support::runner(3000).run(&scenarios, check).unwrap();
+    fast_paths::reaches(&fast_paths::ALL, || support::runner(3000).run(&scenarios, check).unwrap());
 }
 
 #[test]

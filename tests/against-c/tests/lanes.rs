@@ -1,5 +1,6 @@
 //! The walk in lanes guesses where entries start. These lists make it guess wrong.
 
+use against_c::fast_paths::{FastPath, reaches};
 use against_c::spell::{self, Spelling};
 use against_c::{Format, List};
 
@@ -8,7 +9,7 @@ fn shortest(format: Format, texts: &[Vec<u8>]) -> (Vec<u8>, Vec<usize>) {
 }
 
 /// 1, unless ZIPLIST_EFFORT asks for fewer cases, as it does under emulation.
-fn stride() -> usize {
+fn thinning() -> usize {
     let effort = std::env::var("ZIPLIST_EFFORT").map_or(100, |text| text.parse().unwrap());
     100usize.div_ceil(effort)
 }
@@ -46,11 +47,40 @@ fn imitations(format: Format) -> Vec<Vec<u8>> {
 }
 
 #[test]
+fn the_scan_and_the_lanes_answer_on_these_keys() {
+    let paths = [FastPath::FindByScan, FastPath::IndexByLanes, FastPath::CountInLanes];
+    for format in Format::BOTH {
+        reaches(&paths, || is_exact(format, &spelled(keys(160))));
+    }
+}
+
+/// Their low bytes are alike, or their high ones, and the list is not regular.
+#[test]
+fn the_scan_learns_which_bytes_of_an_integer_differ() {
+    for (format, shift) in
+        Format::BOTH.into_iter().flat_map(|format| [0, 22, 40].map(|it| (format, it)))
+    {
+        let id = |n: usize| ((1 << 62) + ((n as i64) << shift)).to_string();
+        let list = List::of(
+            format.ours(),
+            &Vec::from_iter((0..400).flat_map(|n| [id(n), "x".repeat(1 + n % 7)])),
+        );
+        for n in [200, 399, 400] {
+            reaches(&[FastPath::FindByScan], || {
+                let expected =
+                    if n < 400 { list.index(2 * n as i32) } else { std::ptr::null_mut() };
+                assert_eq!(list.find(list.head(), id(n).as_bytes(), 1), expected);
+            });
+        }
+    }
+}
+
+#[test]
 fn an_imitation_at_every_place_changes_nothing() {
     for format in Format::BOTH {
         for (imitation, place) in imitations(format)
             .iter()
-            .flat_map(|text| (0..160).step_by(stride()).map(move |n| (text, n)))
+            .flat_map(|text| (0..160).step_by(thinning()).map(move |n| (text, n)))
         {
             let mut texts = keys(160);
             texts[place] = imitation.clone();
@@ -66,7 +96,7 @@ fn imitations_under_all_cuts_at_once_change_nothing() {
             imitations(format).iter().flat_map(|text| [1, 2, 7, 23].map(|n| (text, n)))
         {
             // The first entry's length moves every cut over every byte of an imitation.
-            for shift in (0..64).step_by(stride()) {
+            for shift in (0..64).step_by(thinning()) {
                 let mut texts = keys(200);
                 texts.iter_mut().step_by(period).for_each(|text| text.clone_from(imitation));
                 texts[0] = vec![b'x'; shift];
@@ -84,7 +114,7 @@ fn a_long_entry_at_every_place_changes_nothing() {
     for (format, len) in Format::BOTH.into_iter().flat_map(|format| LONG.map(|len| (format, len))) {
         // So many that their mean size still suits the lanes and the scan.
         let count = 160.max(len / 40);
-        for place in (0..count).step_by(count / 160 * stride()) {
+        for place in (0..count).step_by(count / 160 * thinning()) {
             let mut texts = keys(count);
             texts[place] = vec![b'x'; len];
             is_exact(format, &spelled(texts));
@@ -98,7 +128,7 @@ fn long_entries_under_every_cut_change_nothing() {
         for (len, period) in [(64, 2), (90, 2), (126, 3), (130, 4), (260, 7)] {
             // Text, and bytes that all look like tags or links.
             for (shift, fill) in
-                (0..130).step_by(stride()).zip([b'x', 0x85, 0xe0, 0x02, 0xff].into_iter().cycle())
+                (0..130).step_by(thinning()).zip([b'x', 0x85, 0xe0, 0x02, 0xff].into_iter().cycle())
             {
                 let mut texts = keys(240);
                 texts.iter_mut().skip(1).step_by(period).for_each(|text| *text = vec![fill; len]);
@@ -121,12 +151,13 @@ fn an_integer_key_is_found_in_every_spelling_and_the_first_wins() {
         })
     };
     for format in Format::BOTH {
-        for number in numbers.into_iter().flat_map(|n| [n, n.saturating_neg()]).step_by(stride()) {
+        for number in numbers.into_iter().flat_map(|n| [n, n.saturating_neg()]).step_by(thinning())
+        {
             for (first, second) in
                 spellings(number).flat_map(|a| spellings(number).map(move |b| (a.clone(), b)))
             {
                 for place in [20, 21, 100] {
-                    let mut entries = spelled(keys(120));
+                    let mut entries = spelled(keys(240));
                     (entries[place], entries[110]) = (first.clone(), second.clone());
                     let (bytes, starts) = spell::list(format, &entries);
                     let list = List::from_bytes(format.ours(), &bytes);

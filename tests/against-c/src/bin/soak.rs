@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use against_c::random::Random;
 use against_c::scenario::Scenario;
 use against_c::{Format, NOTED_CALLS, differential, quicklist};
 
@@ -12,20 +13,10 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
 }
 
-/// SplitMix64.
-fn bytes(mut seed: u64) -> impl Iterator<Item = u8> {
-    std::iter::repeat_with(move || {
-        seed = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (seed ^ seed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (mixed ^ mixed >> 31).to_le_bytes()
-    })
-    .flatten()
-}
-
 /// Returns how many steps it took. Each is one call or, in a walk, several.
 fn run(list: usize, seed: u64) -> usize {
-    let input: Vec<_> = bytes(seed).take(1200).collect();
+    let mut random = Random(seed);
+    let input: Vec<_> = (0..150).flat_map(|_| random.word().to_le_bytes()).collect();
     let Some(&format) = Format::BOTH.get(list) else {
         let steps = input[3..600].as_chunks().0;
         quicklist::differential::check([input[0], input[1], input[2]], steps);

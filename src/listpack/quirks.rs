@@ -1,0 +1,27 @@
+//! What listpack.c does with a list that is odd.
+
+use super::{HEADER_LEN, ListpackFormat};
+use crate::facts;
+use crate::list::{END_MARKER, Quirks};
+
+impl Quirks for ListpackFormat {
+    const SEEKS_BY_COUNT: bool = true;
+    const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
+    const IS_EARLY_END_SOUND: bool = facts::VALIDATES_TO_FIRST_END;
+    const CHECKS_STEPS: bool = !facts::ALWAYS_VALIDATES_DEEPLY;
+
+    #[inline(always)]
+    fn takes_marker_for_entry(body: &[u8], at: usize) -> bool {
+        Self::MAY_END_EARLY && body.get(at) == Some(&END_MARKER)
+    }
+
+    /// From an early end marker, it follows the backlen before that.
+    #[inline(always)]
+    fn steps_back_to_last(body: &[u8], at: usize) -> bool {
+        at == body.len()
+    }
+
+    fn opens_list(_: &[u8], at: usize) -> bool {
+        at == HEADER_LEN
+    }
+}

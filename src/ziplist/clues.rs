@@ -1,0 +1,58 @@
+//! What a search can tell from a ziplist's bytes.
+
+use super::ZiplistFormat;
+use super::tag::{FIRST_INT, IMMEDIATE, INTS, MAX_IMMEDIATE};
+use crate::list::{Clues, Word};
+use crate::scan::{Pattern, Probe};
+use crate::value::signed_width;
+
+impl Clues for ZiplistFormat {
+    const PAYLOAD_AT: usize = 2;
+    // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
+    const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
+
+    /// A small size or length, or an integer's tag. In UTF-8, no two such bytes follow each other.
+    #[inline(always)]
+    fn stands_out(byte: u8) -> bool {
+        !(b'0'..FIRST_INT).contains(&byte)
+    }
+
+    /// A prevlen stands out, as does the tag after it.
+    #[inline(always)]
+    fn likely_boundaries(marks: u64) -> u64 {
+        marks & marks >> 1
+    }
+
+    fn possible_boundaries(marks: u64) -> u64 {
+        marks | marks >> 1
+    }
+
+    /// Nothing at an entry's end says where it began.
+    fn may_end_at(_: &[u8], _: usize) -> bool {
+        true
+    }
+
+    /// All three string headers end with the low byte of the length.
+    #[inline(always)]
+    fn text_lead(len: usize) -> Probe {
+        Probe::exactly(0, len as u8)
+    }
+
+    #[inline(always)]
+    fn number_pattern(bytes: &[u8; 8]) -> Option<Pattern<'_>> {
+        let (number, tag) =
+            (i64::from_le_bytes(*bytes), Probe::any_of(0, INTS.map(|(tag, _)| tag)));
+        // Every width that can hold the number starts with the same bytes, which an immediate lacks.
+        (!(0..=MAX_IMMEDIATE).contains(&number))
+            .then(|| Pattern::integer(tag, &bytes[..signed_width(number)]))
+    }
+
+    #[inline(always)]
+    fn number_word(number: i64, width: usize) -> Option<Word> {
+        match (width, number) {
+            (0, 0..=MAX_IMMEDIATE) => Some(Word::of(1, 1, u64::from(IMMEDIATE) + number as u64)),
+            (1..=4 | 8, _) => Some(Word::of(Self::PAYLOAD_AT, width, number as u64)),
+            _ => None,
+        }
+    }
+}
