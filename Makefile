@@ -36,7 +36,7 @@ endif
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
-.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-server bench-memory sweep \
+.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-losses bench-server bench-memory sweep \
         tools install uninstall install-tools uninstall-tools dist deb server-deb clean always
 .DELETE_ON_ERROR:
 
@@ -97,6 +97,9 @@ headers:
 
 bench:
 	@benches/run $(PEERS:%=--peer %) $(SINCE:%=--since %) $(ONLY)
+
+bench-losses:
+	@benches/run $(PEERS:%=--peer %) --losses $(or $(SEED),$$(date +%s)) $(or $(SHAPES),1000) $(ONLY)
 
 bench-server:
 	@benches/server $(RELEASE:%=--release %)

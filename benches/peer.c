@@ -10,6 +10,8 @@ typedef int Validate(List, size_t, int, listpackValidateEntryCB, void *);
 typedef int AlwaysDeep(List, size_t, listpackValidateEntryCB, void *);
 typedef void Pairs(List, unsigned, listpackEntry *, listpackEntry *);
 typedef void Tuples(List, unsigned, listpackEntry *, listpackEntry *, int);
+typedef unsigned DistinctPairs(List, unsigned, listpackEntry *, listpackEntry *);
+typedef unsigned DistinctTuples(List, unsigned, listpackEntry *, listpackEntry *, int);
 
 /* The function if it has that type, or else NULL. */
 #define AS(Type, function) _Generic(&function, Type *: function, default: (Type *)NULL)
@@ -24,4 +26,10 @@ void peer_lpRandomPairs(List list, unsigned count, listpackEntry *keys, listpack
     Pairs *pairs = AS(Pairs, lpRandomPairs);
     Tuples *tuples = AS(Tuples, lpRandomPairs);
     pairs ? pairs(list, count, keys, values) : tuples(list, count, keys, values, 2);
+}
+
+unsigned peer_lpRandomPairsUnique(List list, unsigned count, listpackEntry *keys, listpackEntry *values) {
+    DistinctPairs *pairs = AS(DistinctPairs, lpRandomPairsUnique);
+    DistinctTuples *tuples = AS(DistinctTuples, lpRandomPairsUnique);
+    return pairs ? pairs(list, count, keys, values) : tuples(list, count, keys, values, 2);
 }

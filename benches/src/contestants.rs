@@ -25,6 +25,13 @@ impl Contestants {
         }
     }
 
+    pub fn only(&self, names: &[&str]) -> Self {
+        Self {
+            peers: self.peers.iter().copied().filter(|peer| names.contains(&peer.name)).collect(),
+            ..*self
+        }
+    }
+
     pub fn without_redis_6_0(&self) -> Self {
         let peers = self.peers.iter().copied().filter(|peer| peer.newer.is_some()).collect();
         Self { peers, ..*self }

@@ -2,6 +2,8 @@
 //! measurement to build/bench.tsv. benches/run builds the peers, and passes them in.
 
 mod contestants;
+mod drawn;
+mod losses;
 mod shapes;
 mod timing;
 mod workloads;
@@ -12,17 +14,23 @@ use std::{env, fs};
 
 use against_c::Format;
 use contestants::Contestants;
-use shapes::{Data, SHAPES};
+use shapes::{Data, FULL, SHAPES};
 use timing::Comparison;
 use workloads::{Needs, WORKLOADS};
 
 fn main() {
     let (mut peers, mut earlier, mut words) = (Vec::new(), None, Vec::new());
     let mut arguments = env::args().skip(1).map(|argument| &*argument.leak());
+    let mut seeds = None;
     while let Some(argument) = arguments.next() {
         match argument {
             "--peer" => peers.extend(arguments.next()),
             "--earlier" => earlier = arguments.next(),
+            "--losses" => {
+                let mut number = || arguments.next()?.parse::<u64>().ok();
+                let (first, count) = number().zip(number()).expect("--losses SEED COUNT");
+                seeds = Some(first..first + count);
+            }
             word => words.push(word.to_lowercase()),
         }
     }
@@ -30,14 +38,19 @@ fn main() {
     let is_wanted = |name: &str| words.iter().all(|word| name.to_lowercase().contains(word));
     let mut tsv = String::from("format\tworkload\tshape\tratio\tour_ns\tc_ns\tfastest_c\n");
     let both = Format::BOTH.map(|format| Contestants::load(format, &peers, earlier));
+    let save = |name, tsv| {
+        fs::write(format!("{}/../build/{name}", env!("CARGO_MANIFEST_DIR")), tsv).unwrap()
+    };
+    if let Some(seeds) = seeds {
+        return save("losses.tsv", losses::search(&both, seeds, &is_wanted));
+    }
     for contestants in &both {
         print_tables(contestants, &is_wanted, &mut tsv);
     }
     if is_wanted("worst cases") {
         worst_cases::print(&both[0]);
     }
-    let name = if words.is_empty() { "bench.tsv" } else { "bench-part.tsv" };
-    fs::write(format!("{}/../build/{name}", env!("CARGO_MANIFEST_DIR")), tsv).unwrap();
+    save(if words.is_empty() { "bench.tsv" } else { "bench-part.tsv" }, tsv);
 }
 
 type Row = (&'static str, Vec<Option<Comparison>>);
@@ -52,15 +65,16 @@ fn print_tables(contestants: &Contestants, is_wanted: &dyn Fn(&str) -> bool, tsv
             let is_run = workload.applies_to(format, shape)
                 && is_wanted(&format!("{format:?} {row} {column}"));
             cells.push(is_run.then(|| {
-                let data = &*data.get_or_insert_with(|| Data::new(format, shape));
+                let data = &*data.get_or_insert_with(|| Data::new(format, shape, FULL));
                 let field = match workload.needs {
                     Needs::Nothing => contestants.clone(),
                     Needs::Redis6_2 => contestants.without_redis_6_0(),
                     // The earlier commit is built with the default signatures.
                     Needs::FindWithoutList => Contestants { earlier: None, ..contestants.clone() },
                 };
-                let result =
-                    timing::race(&field, |library, random| (workload.run)(library, data, random));
+                let result = timing::race(&field, timing::ROUNDS, |library, random| {
+                    (workload.run)(library, data, random)
+                });
                 let Comparison { ratio, our_ns, c_ns, fastest, .. } = result;
                 writeln!(
                     tsv,

@@ -7,7 +7,9 @@ use against_c::Library;
 use crate::contestants::Contestants;
 use crate::shapes::Random;
 
-const ROUNDS: usize = 21;
+pub const ROUNDS: usize = 21;
+/// A C build within this factor of the fastest may be the fastest in another run.
+const CLOSE: f64 = 1.15;
 
 /// One timed run.
 pub struct Lap {
@@ -27,6 +29,7 @@ pub struct Comparison {
     pub our_ns: f64,
     pub c_ns: f64,
     pub fastest: &'static str,
+    pub close_peers: Vec<&'static str>,
     pub over_earlier: Option<f64>,
 }
 
@@ -40,12 +43,13 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 /// the median over the rounds, against whichever C build makes that smallest.
 pub fn race(
     contestants: &Contestants,
+    rounds: usize,
     run: impl Fn(&'static Library, &mut Random) -> Lap,
 ) -> Comparison {
     let Contestants { ours, peers, earlier } = contestants;
     let libraries: Vec<_> = [ours].into_iter().chain(peers).chain(earlier).copied().collect();
     let mut times = vec![Vec::new(); libraries.len()];
-    for round in 0..ROUNDS {
+    for round in 0..rounds {
         let mut answer = None;
         for turn in 0..libraries.len() {
             let index = (round + turn) % libraries.len();
@@ -61,12 +65,14 @@ pub fn race(
     }
     let ratio =
         |index: usize| median(times[index].iter().zip(&times[0]).map(|(other, ours)| other / ours));
-    let against = |index: usize| Comparison {
-        ratio: ratio(index),
+    let fastest = (1..=peers.len()).min_by(|&a, &b| ratio(a).total_cmp(&ratio(b))).unwrap();
+    let close_peers = (1..=peers.len()).filter(|&index| ratio(index) <= CLOSE * ratio(fastest));
+    Comparison {
+        ratio: ratio(fastest),
         over_earlier: earlier.map(|_| ratio(libraries.len() - 1)),
         our_ns: median(times[0].iter().copied()),
-        c_ns: median(times[index].iter().copied()),
-        fastest: libraries[index].name,
-    };
-    (1..=peers.len()).map(against).min_by(|a, b| a.ratio.total_cmp(&b.ratio)).unwrap()
+        c_ns: median(times[fastest].iter().copied()),
+        fastest: libraries[fastest].name,
+        close_peers: close_peers.map(|index| libraries[index].name).collect(),
+    }
 }

@@ -10,7 +10,8 @@ use self::Needs::{FindWithoutList, Nothing, Redis6_2};
 use crate::shapes::{Data, Random, Sample, Shape};
 use crate::timing::{Lap, time};
 
-const QUERIES: usize = 2000;
+/// How many pairs count as near the head.
+const HEAD: usize = 4;
 
 type Run = fn(&'static Library, &Data, &mut Random) -> Lap;
 
@@ -24,7 +25,7 @@ pub enum Needs {
 pub struct Workload {
     pub name: &'static str,
     pub needs: Needs,
-    is_edit: bool,
+    pub is_edit: bool,
     pub run: Run,
 }
 
@@ -45,12 +46,16 @@ const fn editing(name: &'static str, needs: Needs, run: Run) -> Workload {
 }
 
 #[rustfmt::skip]
-pub const WORKLOADS: [Workload; 18] = [
-    reading("Find, present", Nothing, |l, d, r| find(l, d, r, true, |list, _, key| list.find(list.head(), key, 1))),
-    reading("Find, absent", Nothing, |l, d, r| find(l, d, r, false, |list, _, key| list.find(list.head(), key, 1))),
-    reading("Find, no list, from the head", FindWithoutList, |l, d, r| find(l, d, r, true, |list, _, key| find_as_in_6_0(list, list.head(), key))),
-    reading("Find, no list, from entry 2", FindWithoutList, |l, d, r| find(l, d, r, true, find_as_in_6_0)),
-    reading("Index", Nothing, index),
+pub const WORKLOADS: [Workload; 23] = [
+    reading("Find, present", Nothing, |l, d, r| find(l, d, r, Sought::Anywhere, |list, _, key| list.find(list.head(), key, 1))),
+    reading("Find, absent", Nothing, |l, d, r| find(l, d, r, Sought::Absent, |list, _, key| list.find(list.head(), key, 1))),
+    reading("Find, near the head", Nothing, |l, d, r| find(l, d, r, Sought::NearTheHead, |list, _, key| list.find(list.head(), key, 1))),
+    reading("Find, as in a set", Nothing, |l, d, r| find(l, d, r, Sought::Anywhere, |list, _, key| list.find(list.head(), key, 0))),
+    reading("Find, no list, from the head", FindWithoutList, |l, d, r| find(l, d, r, Sought::Anywhere, |list, _, key| find_as_in_6_0(list, list.head(), key))),
+    reading("Find, no list, from entry 2", FindWithoutList, |l, d, r| find(l, d, r, Sought::Anywhere, find_as_in_6_0)),
+    reading("Index", Nothing, |l, d, r| index(l, d, r, |position| position)),
+    reading("Index, negative", Nothing, |l, d, r| index(l, d, r, |position| -1 - position)),
+    reading("Index, near the head", Nothing, |l, d, r| index(l, d, r, |position| position % (2 * HEAD as i32))),
     reading("Next + Get", Nothing, |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, _| digest(list.get(cursor)))),
     reading("Next + Compare", Nothing, |l, d, r| walk(l, d, r, 0, List::next, |list, cursor, key| list.compare(cursor, key).into())),
     reading("Prev + Get", Nothing, |l, d, r| walk(l, d, r, -1, List::prev, |list, cursor, _| digest(list.get(cursor)))),
@@ -64,6 +69,7 @@ pub const WORKLOADS: [Workload; 18] = [
     editing("Delete", Nothing, |l, d, r| edit(l, d, r, any_value, |list, cursor, _| _ = list.delete(cursor))),
     editing("Merge", Nothing, merge),
     reading("Random pairs", Redis6_2, random_pairs),
+    reading("Distinct random pairs", Redis6_2, distinct_pairs),
 ];
 
 pub fn borrow(library: &'static Library, bytes: &[u8]) -> ManuallyDrop<List> {
@@ -96,23 +102,30 @@ fn find_as_in_6_0(list: &List, from: Cursor, key: &[u8]) -> Cursor {
     }
 }
 
+enum Sought {
+    Anywhere,
+    NearTheHead,
+    Absent,
+}
+
 fn find(
     library: &'static Library,
     data: &Data,
     random: &mut Random,
-    is_present: bool,
+    sought: Sought,
     call: impl Fn(&List, Cursor, &[u8]) -> Cursor,
 ) -> Lap {
     let query = |_| {
         let (sample, bytes) = data.any(random);
-        let key = match is_present {
-            true => sample.texts[2 * random.below(data.shape.pairs)].clone(),
-            false => (data.shape.key)(random),
+        let key = match (&sought, random.below(data.shape.pairs)) {
+            (Sought::Anywhere, pair) => sample.texts[2 * pair].clone(),
+            (Sought::NearTheHead, pair) => sample.texts[2 * (pair % HEAD)].clone(),
+            (Sought::Absent, pair) => (data.shape.key)(random, data.shape.pairs + pair),
         };
         (borrow(library, bytes), sample.offsets[2], key)
     };
-    let queries: Vec<_> = (0..QUERIES).map(query).collect();
-    time(QUERIES, || {
+    let queries: Vec<_> = (0..data.queries).map(query).collect();
+    time(data.queries, || {
         queries
             .iter()
             .map(|(list, second, key)| position(list, call(list, list.at(*second), key)))
@@ -120,11 +133,18 @@ fn find(
     })
 }
 
-fn index(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+fn index(
+    library: &'static Library,
+    data: &Data,
+    random: &mut Random,
+    index: fn(i32) -> i32,
+) -> Lap {
     let query =
-        |_| (borrow(library, data.any(random).1), random.below(2 * data.shape.pairs) as i32);
-    let queries: Vec<_> = (0..QUERIES).map(query).collect();
-    time(QUERIES, || queries.iter().map(|(list, index)| position(list, list.index(*index))).sum())
+        |_| (borrow(library, data.any(random).1), index(random.below(2 * data.shape.pairs) as i32));
+    let queries: Vec<_> = (0..data.queries).map(query).collect();
+    time(data.queries, || {
+        queries.iter().map(|(list, index)| position(list, list.index(*index))).sum()
+    })
 }
 
 /// Times are per entry.
@@ -148,7 +168,7 @@ fn walk(
     step: impl Fn(&List, Cursor) -> Cursor,
     read: impl Fn(&List, Cursor, &[u8]) -> u64,
 ) -> Lap {
-    let key = (data.shape.key)(random);
+    let key = (data.shape.key)(random, 0);
     each_list(library, data, random, |list| {
         let (mut cursor, mut sum) = (list.index(first), 0u64);
         while !cursor.is_null() {
@@ -170,12 +190,12 @@ fn count_by_callback(list: &List) -> u64 {
 }
 
 fn any_value(shape: &Shape, random: &mut Random, _old: &[u8]) -> Vec<u8> {
-    (shape.value)(random)
+    (shape.value)(random, 0)
 }
 
 fn other_size(shape: &Shape, random: &mut Random, old: &[u8]) -> Vec<u8> {
     let size = |text: &[u8]| Sample::new(Format::Ziplist, vec![text.into()]).bytes.len();
-    std::iter::repeat_with(|| (shape.value)(random)).find(|new| size(new) != size(old)).unwrap()
+    std::iter::repeat_with(|| (shape.value)(random, 0)).find(|new| size(new) != size(old)).unwrap()
 }
 
 /// Each list is edited from its tail to its head, so the offsets still to come stay right.
@@ -249,5 +269,16 @@ fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> 
             (library.newer().random_pairs)(list.start, 10, keys.as_mut_ptr(), values.as_mut_ptr())
         };
         digest(keys[3]).wrapping_add(digest(values[7]))
+    })
+}
+
+fn distinct_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+    let (mut keys, mut values) = ([Slot::UNSET; 5], [Slot::UNSET; 5]);
+    unsafe { libc::srand(random.below(1000) as u32) };
+    each_list(library, data, random, |list| {
+        unsafe {
+            (library.newer().distinct_pairs)(list.start, 5, keys.as_mut_ptr(), values.as_mut_ptr())
+        };
+        digest(keys[1]).wrapping_add(digest(values[4]))
     })
 }

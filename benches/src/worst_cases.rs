@@ -5,7 +5,7 @@ use against_c::{Format, List};
 
 use crate::contestants::Contestants;
 use crate::shapes::Sample;
-use crate::timing::{median, race, time};
+use crate::timing::{ROUNDS, median, race, time};
 use crate::workloads::{borrow, judged_by};
 
 const NEEDLE: &[u8] = b"user:00000:name";
@@ -16,7 +16,7 @@ pub fn print(ziplists: &Contestants) {
         let sample = Sample::new(Format::Ziplist, vec![vec![b'a'; 250]; count]);
         // Redis 6.0's cascade is quadratic, and would take minutes.
         let field = if count <= 100 { ziplists.clone() } else { ziplists.without_redis_6_0() };
-        let result = race(&field, |library, _| {
+        let result = race(&field, ROUNDS, |library, _| {
             let copies = (2000 / count).max(1);
             let mut lists: Vec<_> =
                 (0..copies).map(|_| List::from_bytes(library, &sample.bytes)).collect();
@@ -31,7 +31,7 @@ pub fn print(ziplists: &Contestants) {
 
     println!("\nFind's time over the plain walk's, and at 10,000 entries over 1,000:\n");
     println!(
-        "| List full of | 60 entries | 1,000 | 10,000 | Growth |\n| --- | ---: | ---: | ---: | ---: |"
+        "| List full of | 100 entries | 1,000 | 10,000 | Growth |\n| --- | ---: | ---: | ---: | ---: |"
     );
     for format in Format::BOTH {
         let entry = Sample::new(format, vec![NEEDLE.into()]).bytes;
@@ -53,7 +53,7 @@ pub fn print(ziplists: &Contestants) {
     }
 
     println!("\nIndex's time over the plain walk's, a third of the way in:\n");
-    println!("| List full of | 60 entries | 1,000 | 10,000 |\n| --- | ---: | ---: | ---: |");
+    println!("| List full of | 100 entries | 1,000 | 10,000 |\n| --- | ---: | ---: | ---: |");
     for format in Format::BOTH {
         let whole_list = |entries: usize| Sample::new(format, vec![b"ab".into(); entries]).bytes;
         print_index(format, "short lists as values", |n| whole_list(8 + n % 5));
@@ -72,7 +72,7 @@ pub fn print(ziplists: &Contestants) {
 
 fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
     let ours = format.ours_unwatched();
-    let [short, medium, long] = [60, 1000, 10_000].map(|count| {
+    let [short, medium, long] = [100, 1000, 10_000].map(|count| {
         let [scanned, mut walked] =
             [(); 2].map(|()| Sample::new(format, (0..count).map(&text).collect()));
         // Find does not scan a list that claims few entries.
@@ -99,7 +99,7 @@ fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
 
 fn print_index(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
     print!("| {format:?}: {name} |");
-    for count in [60, 1000, 10_000] {
+    for count in [100, 1000, 10_000] {
         let counted = Sample::new(format, (0..count).map(&text).collect());
         // With no count to go by, Index walks from the head.
         let mut uncounted = counted.bytes.clone();

@@ -23,6 +23,9 @@ const HASHES: &[Data] = &[
     (&[64], Hex(64), Integer),
     (&[128], Binary(16), Binary(32)),
     (&[64], Word, KILOBYTE),
+    (&[40, 500], Snowflake, Constant("1")),
+    (&[40, 120], Minute, Integer),
+    (&[40], Cyrillic, Constant("-1")),
 ];
 const HASH_COMMANDS: &[&str] = &[
     "HGET $key $member",
@@ -31,6 +34,10 @@ const HASH_COMMANDS: &[&str] = &[
     "HMGET $key $another $another $another $another $another $another $another $another",
     "HGETALL $key",
     "HRANDFIELD $key 5 WITHVALUES",
+    "HRANDFIELD $key",
+    "HRANDFIELD $key -5",
+    "HEXISTS $key $absent",
+    "HSCAN $key 0",
     "HINCRBY $key $member 1",
     "HSET $key $member $value",
     "HDEL $key $member; HSET $key $member $value",
@@ -44,13 +51,21 @@ const EXPIRY_COMMANDS: &[&str] = &[
     "HEXPIRE $key 90000 FIELDS 1 $member",
 ];
 
-const SETS: &[Data] =
-    &[(&[8, 128, 1024], Word, Word), (&[128], Uuid, Uuid), (&[16, 128], Hex(64), Word)];
+const SETS: &[Data] = &[
+    (&[8, 128, 1024], Word, Word),
+    (&[128], Uuid, Uuid),
+    (&[16, 128], Hex(64), Word),
+    (&[100], Mixed, Word),
+];
 const SET_COMMANDS: &[&str] = &[
     "SISMEMBER $key $member",
     "SISMEMBER $key $absent",
     "SMEMBERS $key",
     "SRANDMEMBER $key",
+    "SRANDMEMBER $key 5",
+    "SRANDMEMBER $key -5",
+    "SINTERCARD 2 $key key:0",
+    "SMISMEMBER $key $another $another $absent",
     "SREM $key $member; SADD $key $member",
 ];
 
@@ -65,6 +80,9 @@ const SORTED_SETS: &[Data] = &[
 const SORTED_SET_COMMANDS: &[&str] = &[
     "ZSCORE $key $member",
     "ZRANK $key $member",
+    "ZREVRANK $key $member",
+    "ZRANDMEMBER $key 5",
+    "ZINCRBY $key 1 $member",
     "ZCOUNT $key $value +inf",
     "ZRANGE $key $index $index+9 WITHSCORES",
     "ZREVRANGE $key 0 49",
@@ -87,8 +105,12 @@ const LISTS: &[Data] = &[
     (&[500], KILOBYTE, KILOBYTE),
     (&[64], DOCUMENT, DOCUMENT),
 ];
-const COMPRESSED_LISTS: &[Data] =
-    &[(&[2048], Mixed, Mixed), (&[1000], JOB, JOB), (&[500], Binary(100), Binary(100))];
+const COMPRESSED_LISTS: &[Data] = &[
+    (&[2048], Mixed, Mixed),
+    (&[1000], JOB, JOB),
+    (&[500], Binary(100), Binary(100)),
+    (&[1500], KILOBYTE, KILOBYTE),
+];
 const LIST_COMMANDS: &[&str] = &[
     "LINDEX $key $index",
     "LINDEX $key -1",

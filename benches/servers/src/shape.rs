@@ -10,6 +10,13 @@ pub enum Shape {
     Integer,
     /// Milliseconds, which take the widest integer.
     Timestamp,
+    /// Whole minutes, in milliseconds. They share their lowest bits.
+    Minute,
+    /// A time, and below it 22 bits that are the same in all.
+    Snowflake,
+    /// The same in every entry.
+    Constant(&'static str),
+    Cyrillic,
     Decimal,
     Word,
     /// `field:12345`, the same in every key.
@@ -40,6 +47,15 @@ impl Shape {
             Self::Field => format!("field:{}", number * 7919 % 100_003).into(),
             Self::Integer => random.below(1_000_000).to_string().into(),
             Self::Timestamp => format!("17{:011}", random.below(1 << 30)).into(),
+            Self::Minute => (1_790_000_040_000 + 60_000 * number as u64).to_string().into(),
+            Self::Snowflake => {
+                ((450_000_000_000 + random.below(1 << 30) as u64) << 22 | 4096).to_string().into()
+            }
+            Self::Constant(text) => text.into(),
+            Self::Cyrillic => {
+                let letter = |letter: u8| char::from_u32(u32::from('а') + u32::from(letter - b'a'));
+                String::from_iter(word(random).into_iter().filter_map(letter)).into()
+            }
             Self::Decimal => format!("{}.{}", random.below(10_000), 1 + random.below(99)).into(),
             Self::Mixed if random.one_in(4) => random.below(100_000).to_string().into(),
             Self::Word | Self::Mixed => word(random),
@@ -57,6 +73,7 @@ impl Shape {
             Self::Hex(len) => format!("{len} hex"),
             Self::Binary(len) => format!("{len} binary"),
             Self::Json(least, most) => format!("JSON {least}-{most}"),
+            Self::Constant(text) => text.into(),
             Self::SmallJson => "JSON 40".into(),
             _ => format!("{self:?}").to_lowercase(),
         }
