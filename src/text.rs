@@ -1,4 +1,4 @@
-//! Comparing and copying strings, most of which are too short to pay for a call to libc.
+//! Comparing, reading and copying strings, most of which are too short to pay for a call to libc.
 
 /// `a == b`, without a call to `memcmp` for up to 32 bytes.
 pub fn equal(a: &[u8], b: &[u8]) -> bool {
@@ -46,6 +46,21 @@ pub fn first_word(text: &[u8]) -> u64 {
     } else {
         text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
     }
+}
+
+/// The number that a word of text starts with, and how many digits that has. The first is lowest.
+#[inline(always)]
+pub fn eight_digits(word: u64) -> (u32, usize) {
+    const EACH: u64 = u64::MAX / 0xff;
+    let digits = word ^ (EACH * u64::from(b'0'));
+    // A byte above 9 has its top bit set already, or gets it by this sum.
+    let others = (digits | digits.wrapping_add(EACH * (0x80 - 10))) & (EACH * 0x80);
+    let len = others.trailing_zeros() / 8;
+    let digits = digits.checked_shl(64 - 8 * len).unwrap_or(0);
+    // Neighbours are joined into pairs, fours and one eight.
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    (((fours & 0xffff) * 10_000 + (fours >> 32)) as u32, len as usize)
 }
 
 /// `to.copy_from_slice(from)`. For most short lengths it takes overlapping words, because

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::text::{eight_digits, first_word};
+
 /// The content of one entry.
 ///
 /// Text that is the canonical decimal form of an `i64` is stored as that integer, so
@@ -82,7 +84,8 @@ pub fn parse_decimal(text: &[u8]) -> Option<i64> {
     let mut magnitude = 0u64;
     let mut eights = digits.chunks_exact(8);
     for eight in &mut eights {
-        magnitude = magnitude * 100_000_000 + parse_eight(crate::text::first_word(eight))?;
+        let (number, 8) = eight_digits(first_word(eight)) else { return None };
+        magnitude = magnitude * 100_000_000 + u64::from(number);
     }
     for byte in eights.remainder() {
         let digit = byte.wrapping_sub(b'0');
@@ -92,20 +95,6 @@ pub fn parse_decimal(text: &[u8]) -> Option<i64> {
         magnitude = magnitude * 10 + u64::from(digit);
     }
     if negative { 0i64.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
-}
-
-/// Eight digits in a word, the first lowest. Neighbours are joined into pairs, fours and one eight.
-#[inline(always)]
-fn parse_eight(word: u64) -> Option<u64> {
-    const EACH: u64 = u64::MAX / 0xff;
-    let digits = word ^ (EACH * u64::from(b'0'));
-    // A byte above 9 has its top bit set already, or gets it by this sum.
-    if (digits | digits.wrapping_add(EACH * (0x80 - 10))) & (EACH * 0x80) != 0 {
-        return None;
-    }
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((fours & 0xffff) * 10_000 + (fours >> 32))
 }
 
 static DIGIT_PAIRS: [[u8; 2]; 100] = {

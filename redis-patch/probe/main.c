@@ -1,7 +1,9 @@
-/* Usage: probe CONSTANTS facts | CONSTANTS FUNCTION...
+/* Usage: probe CONSTANTS facts | CONSTANTS [--walking | --asking] FUNCTION...
  *
  * Prints a host's facts, or a transcript of those functions. A function that is not linked in
- * must not be named. The current folder gets a scratch file. */
+ * must not be named. The current folder gets a scratch file.
+ *
+ * After an option, the functions are searches of t_zset.c, which only walk, or ask the library. */
 
 #include "probe.h"
 
@@ -11,6 +13,10 @@ int main(int argc, char **argv) {
     if (argc < 3) return 2;
     Edges edges = gather_edges(argv[1]);
     start_transcript();
+    if (argv[2][0] == '-') {
+        probe_sorted_sets(argv + 3, !strcmp(argv[2], "--asking"), edges);
+        return 0;
+    }
 
     for (Format format = ZIPLIST; format <= LISTPACK; format++) {
         spell_samples(format, edges, samples[format]);

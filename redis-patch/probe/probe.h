@@ -163,6 +163,10 @@ void end_iterator(quicklistIter *iter);
 void insert_and_end(quicklistIter *iter, quicklistEntry *entry, bool is_after, Value value);
 int reads_as(quicklistEntry *entry, Value value);
 
+/* sorted_sets.c */
+
+void probe_sorted_sets(char **functions, bool asks_library, Edges edges);
+
 /* quicklist_edges.c and quicklist_steps.c */
 
 void probe_quicklist_edges(char **names, Edges edges);

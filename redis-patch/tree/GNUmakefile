@@ -19,8 +19,10 @@ ZIPLIST_RS_EMPTIED := $(filter-out ziplist.o,$(ZIPLIST_RS_FORMATS:%=%.o))
 ZIPLIST_RS_UNIT_TESTS := $(foreach format,$(ZIPLIST_RS_FORMATS),\
     $(patsubst %.c,%.o,$(shell grep -sl 'include.*[/"]$(format)\.c' unit/test_$(format).c)))
 ZIPLIST_RS_RELEASE := $(if $(wildcard ziplist-rs/identity.h),release.o)
+ZIPLIST_RS_SORTED_SETS := $(if $(wildcard ziplist-rs/t_zset.c),t_zset.o)
+ZIPLIST_RS_TREE_CC = $(or $(SERVER_CC),$(REDIS_CC),$(QUIET_CC)$(CC) $(FINAL_CFLAGS)) $(CPPFLAGS) -MMD -MP
 # A relocatable link cannot mix our machine code with LTO bytecode.
-ZIPLIST_RS_CC = $(or $(SERVER_CC),$(REDIS_CC),$(QUIET_CC)$(CC) $(FINAL_CFLAGS)) $(CPPFLAGS) -fno-lto -ffunction-sections -MMD -MP
+ZIPLIST_RS_CC = $(ZIPLIST_RS_TREE_CC) -fno-lto -ffunction-sections
 ZIPLIST_RS_MACHINE = $(filter -m32 -m64 -mx32 -m31 -march=% -mabi=% -m%-endian --target=%,$(FINAL_CFLAGS))
 
 -include $(wildcard ziplist-rs-*.d)
@@ -47,6 +49,11 @@ $(ZIPLIST_RS_UNIT_TESTS): unit/test_%.o: unit/test_%.c $(ZIPLIST_RS_FILES) .make
 $(ZIPLIST_RS_RELEASE): %.o: %.c $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -include ziplist-rs/identity.h -c $*.c -o $@
 
+$(ZIPLIST_RS_SORTED_SETS): %.o: $(ZIPLIST_RS_FILES) .make-prerequisites
+	$(ZIPLIST_RS_TREE_CC) -iquote . -c ziplist-rs/$*.c -o $@
+	@echo 'ziplist-rs/$*.c:' >>$*.d
+
 # An object that was compiled from the C is out of date whatever its age.
 .PHONY: ziplist-rs-always
 $(shell grep -sL 'built by ziplist-rs' ziplist.o $(ZIPLIST_RS_EMPTIED) $(ZIPLIST_RS_UNIT_TESTS) $(ZIPLIST_RS_RELEASE)): ziplist-rs-always
+$(if $(ZIPLIST_RS_SORTED_SETS),$(shell grep -sLE '(lp|ziplist)Sorted' t_zset.o)): ziplist-rs-always

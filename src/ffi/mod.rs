@@ -12,6 +12,7 @@
 //! 3. A *value* is NULL, or is readable for its stated length.
 //! 4. An *out-parameter* or array is valid for as many items as the call names, and is NULL only
 //!    where the function allows that.
+//! 5. A *score reader* takes any whole entry of its list, and changes nothing.
 
 #![allow(non_snake_case, non_camel_case_types, clippy::missing_safety_doc)]
 
@@ -22,6 +23,7 @@ pub mod listpack;
 mod picks;
 pub mod quicklist;
 mod reading;
+pub mod sorted_set;
 mod unbounded;
 mod validating;
 pub mod ziplist;

@@ -9,6 +9,8 @@ pub enum FastPath {
     IndexByStride,
     IndexByLanes,
     CountInLanes,
+    PlaceByBisection,
+    RankByScan,
 }
 
 impl FastPath {
@@ -26,7 +28,7 @@ impl FastPath {
     fn add(self, more: usize) -> Option<usize> {
         extern crate std;
         use core::cell::Cell;
-        std::thread_local!(static ANSWERS: [Cell<usize>; 5] = const { [const { Cell::new(0) }; 5] });
+        std::thread_local!(static ANSWERS: [Cell<usize>; 7] = const { [const { Cell::new(0) }; 7] });
         ANSWERS.with(|all| {
             let answers = &all[self as usize];
             answers.set(answers.get().wrapping_add(more));

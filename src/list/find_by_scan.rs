@@ -61,7 +61,7 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Whether an early end marker could lie in `from..to`. The tail would not know of it.
     #[inline(never)]
-    fn may_stop_between(self, from: usize, to: usize) -> bool {
+    pub(super) fn may_stop_between(self, from: usize, to: usize) -> bool {
         let marker = [Probe::exactly(0, END_MARKER)];
         let mut after = from;
         // Binary values are full of such bytes, and a walk from the head is then cheaper.
@@ -77,7 +77,7 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Where the first run of bytes that looks like an entry equal to `needle` starts.
     #[inline(never)]
-    fn first_candidate(self, from: usize, needle: &Needle) -> Scan<usize> {
+    pub(super) fn first_candidate(self, from: usize, needle: &Needle) -> Scan<usize> {
         let lead = F::text_lead(needle.text.len());
         let Some(number) = needle.number else {
             return self.scan(&mut Pattern::text(lead, needle.text), from..self.end(), needle);

@@ -20,6 +20,7 @@ mod lanes;
 mod quirks;
 pub mod random;
 pub mod repr;
+pub mod sorted_set;
 mod strategy;
 mod stride;
 mod validate;

@@ -29,7 +29,7 @@ const BYTES_PER_BREAK: usize = 512;
 /// A search of a longer list asks for its first kilobyte at once. (Find, cold.)
 const MIN_BYTES_TO_PREFETCH: usize = 640;
 /// So many groups are compared before anything is set up. (Find, near the head.)
-const NEAR: usize = 4;
+pub const NEAR: usize = 4;
 /// Below either of these, the plain walk finds a key before a scan has paid for its set-up.
 /// (Find, present, 16 to 48 pairs.)
 const MIN_SCAN_ENTRIES: usize = 96;
@@ -65,6 +65,15 @@ const MAX_MEAN_FOR_GUESSES: usize = 32;
 pub const GUESSES: usize = 3;
 /// How many offsets in a window are tried for a cut. (Index, binary values.)
 pub const MAX_TRIES: u32 = 12;
+
+/// A sorted set with fewer entries is walked, as is one whose members are mostly so long that
+/// few guesses meet a boundary. (The sweep, sorted sets of 8 to 128.)
+const MIN_ENTRIES_TO_BISECT: usize = 48;
+const MAX_MEAN_TO_BISECT: usize = 128;
+/// A walk over so many bytes takes as long as one more bisection. (`benches/server --sorted-sets`.)
+pub const BYTES_TO_WALK: usize = 96;
+/// How many bytes are scanned for an end marker in the time that one is counted. (The same.)
+const SCANNED_PER_COUNTED: usize = 4;
 
 impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
@@ -162,6 +171,24 @@ impl<F: Codec> Blob<'_, F> {
         let (entries, bytes) = (self.stored_count() as u64, self.end() as u64);
         len as u64 * entries >= MIN_LANE_ENTRIES as u64 * bytes
             && (bytes <= entries * MAX_MEAN_ENTRY as u64 || self.known_count().is_none())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_worth_bisecting(self) -> bool {
+        self.stored_count() >= MIN_ENTRIES_TO_BISECT
+            && self.end() <= self.stored_count() * MAX_MEAN_TO_BISECT
+    }
+
+    /// For a place with so many bytes `before` and `after` it. If a walk from the head `may_stop`
+    /// early, a count from the tail needs a scan of those before it too.
+    #[inline(always)]
+    pub(super) fn is_proved_sooner_from_the_tail(
+        self,
+        before: usize,
+        after: usize,
+        may_stop: bool,
+    ) -> bool {
+        after < before - if may_stop { before / SCANNED_PER_COUNTED } else { 0 }
     }
 
     /// For an index so many `steps` from the nearer end.

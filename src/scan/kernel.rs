@@ -5,6 +5,8 @@
 
 use core::ops::Range;
 
+use crate::hint::prefetch;
+
 use super::Probe;
 
 /// Whether this target has a vector path. Without one, walking beats scanning.
@@ -59,6 +61,9 @@ fn plain<const N: usize>(haystack: &[u8], mut leads: Range<usize>, probes: &[Pro
     };
     Sweep { hit: leads.find(|&lead| probes.iter().all(|probe| passes(lead, probe))), met_ff: true }
 }
+
+/// The processor's own prefetching stops at the end of each page.
+const PREFETCH_DISTANCE: usize = 3072;
 
 /// A register of bytes.
 ///
@@ -148,6 +153,7 @@ unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
                 at += V::LANES - columns[0].addr().wrapping_add(at) % V::LANES;
             }
             while at + 3 * V::LANES <= last {
+                prefetch(haystack, at + PREFETCH_DISTANCE, 4 * V::LANES / 64);
                 let round = [
                     hits!(at),
                     hits!(at + V::LANES),

@@ -1,4 +1,5 @@
-//! Compiles Redis's ziplist.c, listpack.c and quicklist.c, unedited, with a prefix on every symbol.
+//! Compiles Redis's ziplist.c, listpack.c and quicklist.c, and the searches of t_zset.c, unedited
+//! and with a prefix on every symbol.
 
 #[path = "redis_source.rs"]
 mod redis_source;
@@ -10,7 +11,15 @@ use std::{env, fs};
 /// The functions of util.c that those files call. The rest of it would pull in half of Redis.
 const UTILITIES: [&str; 4] = ["digits10", "ull2string", "ll2string", "string2ll"];
 
+/// The searches of t_zset.c, after what each calls. Either release lacks one or two.
+const SEARCHES: &str = "zslValueGteMin zslValueLteMax sdscmplex zslLexValueGteMin zslLexValueLteMax \
+    zzlStrtod zzlGetScore ziplistGetObject lpGetObject zzlCompareElements zzlLength zzlNext \
+    zzlIsInRange zzlFirstInRange zzlLastInRange zzlLexValueGteMin zzlLexValueLteMax zzlIsInLexRange \
+    zzlFirstInLexRange zzlLastInLexRange zzlFind zzlInsert zsetRank";
+
 fn main() {
+    println!("cargo::rerun-if-changed=src/sorted_set/server.h");
+    println!("cargo::rerun-if-changed=src/sorted_set/calls.c");
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-changed=src/catch.c");
     println!("cargo::rerun-if-changed=src/host.h");
@@ -60,7 +69,14 @@ fn compile(prefix: &str, source: &Path, files: &[&str]) {
 
     let mut paths: Vec<_> = files.iter().map(|file| source.join(file)).collect();
     paths.extend([source.join("endianconv.c"), out.join("util.c")]);
+    if let Some((_, next)) =
+        [("c6_", "ziplistNext"), ("c7_", "lpNext")].iter().find(|it| it.0 == prefix)
+    {
+        fs::write(out.join("t_zset.c"), searches(source).replace("NEXT_ENTRY", next)).unwrap();
+        paths.push(out.join("t_zset.c"));
+    }
     let mut build = cc::Build::new();
+    build.flag(format!("-iquote{}", source.display()));
     for path in &paths {
         for name in functions_in(&fs::read_to_string(path).unwrap()) {
             build.define(name, &*format!("{prefix}{name}"));
@@ -69,6 +85,14 @@ fn compile(prefix: &str, source: &Path, files: &[&str]) {
     build.define("WATCHED", None);
     build.flags(["-include", "src/host.h", "-w"]).opt_level(2).debug(false).warnings(false);
     build.out_dir(out).files(paths).compile(prefix);
+}
+
+/// They come between a stand-in for the server and our calls of them.
+fn searches(source: &Path) -> String {
+    let t_zset = fs::read_to_string(source.join("t_zset.c")).unwrap();
+    let searches = SEARCHES.split_whitespace().filter_map(|name| definition(&t_zset, name));
+    let ours = |name| fs::read_to_string(Path::new("src/sorted_set").join(name)).unwrap();
+    ours("server.h") + &String::from_iter(searches) + &ours("calls.c")
 }
 
 /// The name of the function whose definition opens on `line`.
@@ -86,7 +110,9 @@ fn functions_in(source: &str) -> BTreeSet<&str> {
 }
 
 fn definition<'a>(source: &'a str, name: &str) -> Option<&'a str> {
-    let line = source.lines().find(|line| function_at(line) == Some(name))?;
+    let line =
+        source.lines().find(|line| function_at(line) == Some(name) && !line.ends_with(';'))?;
     let rest = &source[source.find(line)?..];
-    Some(&rest[..rest.find("\n}\n")? + 3])
+    let ends = ["\n}\n", "\n }\n"].iter().filter_map(|end| Some(rest.find(end)? + end.len()));
+    Some(&rest[..ends.min()?])
 }

@@ -76,6 +76,10 @@ const SORTED_SETS: &[Data] = &[
     (&[128], Uuid, Decimal),
     (&[16, 128], Hex(64), Integer),
     (&[128], JOB, Timestamp),
+    (&[2, 24, 64], Player, Fraction),
+    (&[128], Integer, Integer),
+    (&[16, 128], Word, Constant("0")),
+    (&[64], KILOBYTE, Fraction),
 ];
 const SORTED_SET_COMMANDS: &[&str] = &[
     "ZSCORE $key $member",
@@ -88,6 +92,8 @@ const SORTED_SET_COMMANDS: &[&str] = &[
     "ZREVRANGE $key 0 49",
     "ZRANGEBYSCORE $key $value +inf LIMIT 0 10",
     "ZREVRANGEBYSCORE $key $value -inf LIMIT 0 10",
+    "ZREVRANGEBYSCORE $key +inf $value LIMIT 0 1",
+    "ZRANGEBYLEX $key $from-member + LIMIT 0 5",
     "ZADD $key $value $member",
     "ZADD $key -1 $absent; ZPOPMIN $key",
     "ZREM $key $member; ZADD $key $value $member",

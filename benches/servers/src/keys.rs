@@ -33,11 +33,13 @@ pub struct Keys {
     /// Of a hash's or a stream's values, and of scores.
     pub value: Shape,
     pub count: usize,
+    /// Otherwise the stock server keeps its default limits.
+    pub is_packed_in_stock: bool,
 }
 
 impl Keys {
     pub const fn new(kind: Kind, size: usize, member: Shape, value: Shape) -> Self {
-        Self { kind, size, member, value, count: MOST_MODELS }
+        Self { kind, size, member, value, count: MOST_MODELS, is_packed_in_stock: true }
     }
 
     pub fn describe(&self) -> String {
@@ -63,14 +65,15 @@ impl Keys {
     }
 
     /// Makes them the server's only keys. Returns `false` if it has no such kind, or does not pack it.
-    pub fn create(&self, server: &mut Server) -> Result<bool> {
+    pub fn create(&self, server: &mut Server, is_stock: bool) -> Result<bool> {
         server.order("FLUSHALL")?;
         let depth = u8::from(self.kind == Kind::CompressedList);
         server.order(&format!("CONFIG SET list-compress-depth {depth}"))?;
         for kind in ["hash-max-ziplist", "zset-max-ziplist", "set-max-listpack"] {
-            for limit in ["entries", "value"] {
+            for (limit, default) in [("entries", 128), ("value", 64)] {
+                let most = if is_stock && !self.is_packed_in_stock { default } else { 10_000 };
                 // Where the last is refused, the check of the encoding below shows it.
-                server.call(&Request::new(&format!("CONFIG SET {kind}-{limit} 10000")))?;
+                server.call(&Request::new(&format!("CONFIG SET {kind}-{limit} {most}")))?;
             }
         }
         let random = &mut Random(1);

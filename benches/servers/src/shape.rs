@@ -18,6 +18,10 @@ pub enum Shape {
     Constant(&'static str),
     Cyrillic,
     Decimal,
+    /// With all of a double's digits.
+    Fraction,
+    /// `player:1234567`.
+    Player,
     Word,
     /// `field:12345`, the same in every key.
     Field,
@@ -57,6 +61,8 @@ impl Shape {
                 String::from_iter(word(random).into_iter().filter_map(letter)).into()
             }
             Self::Decimal => format!("{}.{}", random.below(10_000), 1 + random.below(99)).into(),
+            Self::Fraction => (random.fraction() * 1e6 / 1.1).to_string().into(),
+            Self::Player => format!("player:{}", random.below(9_000_000)).into(),
             Self::Mixed if random.one_in(4) => random.below(100_000).to_string().into(),
             Self::Word | Self::Mixed => word(random),
             Self::Binary(len) => (0..len).map(|_| random.below(256) as u8).collect(),

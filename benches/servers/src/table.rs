@@ -24,7 +24,9 @@ const COMPRESSED_LIST: Keys = Keys::new(Kind::CompressedList, 3000, SmallJson, S
 const LONG_LIST: Keys = Keys { size: 10_000_000, count: 1, ..LIST };
 
 /// A name, its keys, what share of the requests it gets, and its commands.
-const ROWS: [(&str, Keys, usize, &str); 24] = [
+pub type Row = (&'static str, Keys, usize, &'static str);
+
+pub const ROWS: &[Row] = &[
     ("HGET, 16 fields", hash(16), 1, "HGET $key $member"),
     ("HSET, 16 fields", hash(16), 1, "HSET $key $member $value"),
     ("HGET, 128 fields", hash(128), 1, "HGET $key $member"),
@@ -56,23 +58,35 @@ const ROWS: [(&str, Keys, usize, &str); 24] = [
     ("LINDEX, ten million values", LONG_LIST, 40, "LINDEX $key $index"),
 ];
 
-pub fn measure(binaries: &[PathBuf; 2], rounds: usize, requests: usize, only: &str) -> Result<()> {
-    let rows = ROWS.iter().filter(|row| row.0.contains(only));
-    let mut workloads: Vec<_> =
-        rows.map(|&(name, keys, _, commands)| Workload::new(name.into(), keys, commands)).collect();
+pub fn measure(
+    binaries: &[PathBuf; 2],
+    rows: &[Row],
+    rounds: usize,
+    requests: usize,
+) -> Result<()> {
+    let mut workloads: Vec<_> = rows
+        .iter()
+        .map(|&(name, keys, _, commands)| Workload::new(name.into(), keys, commands))
+        .collect();
     let random = &mut Random(1);
     for first in (0..rounds).step_by(ROUNDS_PER_START) {
         workload::for_each(&mut workload::start(binaries)?, &mut workloads, |it, servers| {
-            let share = ROWS.iter().find(|row| row.0 == it.name).map_or(1, |row| row.2);
+            let share = rows.iter().find(|row| row.0 == it.name).map_or(1, |row| row.2);
             (first..rounds.min(first + ROUNDS_PER_START))
                 .try_for_each(|_| it.laps.run(servers, &it.requests(requests / share, random)))
         })?;
         eprint!(".");
     }
-    println!("\n| Command | Stock, ns | Patched, ns | Ratio |\n| --- | ---: | ---: | ---: |");
+    println!(
+        "\n| Command | Stock, ns | Patched, ns | Ratio | Cost |\n| --- | ---: | ---: | ---: | ---: |"
+    );
     for Workload { name, laps, .. } in workloads.iter().filter(|it| !it.laps.is_empty()) {
         let Times { before, after } = laps.timing().times;
-        println!("| {name} | {before:.0} | {after:.0} | {:.2} |", before / after);
+        println!(
+            "| {name} | {before:.0} | {after:.0} | {:.2} | {:.2} |",
+            before / after,
+            after / before
+        );
     }
     Ok(())
 }

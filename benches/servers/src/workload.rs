@@ -1,6 +1,7 @@
 //! Commands on some keys, and what they cost in two servers.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ziplist_rs::Result;
 use ziplist_rs::servers::client::Request;
@@ -35,7 +36,8 @@ pub fn for_each<'w>(
     for workload in workloads {
         let keys = workload.keys;
         if present.replace(keys) != Some(keys) {
-            are_packed = keys.create(&mut servers[0])? && keys.create(&mut servers[1])?;
+            are_packed =
+                keys.create(&mut servers[0], true)? && keys.create(&mut servers[1], false)?;
         }
         if are_packed && workload.is_known(servers)? {
             visit(workload, servers)?;
@@ -63,9 +65,14 @@ impl Workload {
         let keys = &self.keys;
         let (key, index) = (random.below(keys.count), random.below(keys.size));
         let (absent, mut from_head) = (keys.size + random.below(1000), 0..);
+        // Above every snowflake id that a key is made with.
+        static MILLISECONDS: AtomicU64 = AtomicU64::new(460_000_000_000);
+        let rising = MILLISECONDS.fetch_add(1, Ordering::Relaxed) << 22;
         template::requests(self.commands, |blank| match blank {
             "key" => Keys::name(key).into(),
             "member" => keys.member(key, index),
+            "from-member" => [b"[", &keys.member(key, index)[..]].concat(),
+            "rising" => rising.to_string().into(),
             "another" => keys.member(key, random.below(keys.size)),
             "next" => keys.member(key, from_head.next().unwrap_or_default()),
             "absent" => keys.member(key, absent),

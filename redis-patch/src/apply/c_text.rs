@@ -7,23 +7,74 @@ pub fn is_word(character: char) -> bool {
 /// Each name, number and quoted literal, and each other character that is not space.
 pub fn tokens(text: &str) -> Vec<&str> {
     let (mut rest, mut tokens) = (text.trim_start(), Vec::new());
-    while let Some(first) = rest.chars().next() {
-        let mut is_escaped = true;
-        let closes = |next| {
-            let was_escaped = is_escaped;
-            is_escaped = !was_escaped && next == '\\';
-            next == '\n' || !was_escaped && next == first
-        };
-        let len = match first {
-            '"' | '\'' => rest.find(closes).map(|at| at + 1),
-            _ if is_word(first) => rest.find(|next| !is_word(next)),
-            _ => Some(first.len_utf8()),
-        };
-        let (token, after) = rest.split_at(len.unwrap_or(rest.len()));
+    while !rest.is_empty() {
+        let token = first_token(rest);
         tokens.push(token);
-        rest = after.trim_start();
+        rest = rest[token.len()..].trim_start();
     }
     tokens
+}
+
+fn first_token(text: &str) -> &str {
+    let (first, mut is_escaped) = (text.chars().next().unwrap_or_default(), true);
+    let closes = |next| {
+        let was_escaped = is_escaped;
+        is_escaped = !was_escaped && next == '\\';
+        next == '\n' || !was_escaped && next == first
+    };
+    let len = match first {
+        '"' | '\'' => text.find(closes).map(|at| at + 1),
+        _ if is_word(first) => text.find(|next| !is_word(next)),
+        _ => Some(first.len_utf8()),
+    };
+    &text[..len.unwrap_or(text.len())]
+}
+
+/// `source` with spaces for its comments and for all that is not ASCII, so that no offset changes.
+pub fn without_comments(source: &[u8]) -> String {
+    let mut code =
+        String::from_iter(source.iter().map(|&it| if it.is_ascii() { it.into() } else { ' ' }));
+    let mut at = 0;
+    while let Some(start) = code[at..].find(['/', '"', '\'']).map(|found| at + found) {
+        let rest = &code[start..];
+        let comment = match rest.get(..2) {
+            Some("/*") => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+            Some("//") => rest.find('\n').unwrap_or(rest.len()),
+            _ => 0,
+        };
+        at = start + if comment > 0 { comment } else { first_token(rest).len() };
+        code.replace_range(start..start + comment, &" ".repeat(comment));
+    }
+    code
+}
+
+pub struct Definition<'a> {
+    pub parameters: Vec<&'a str>,
+    /// The offset just after its opening brace.
+    pub body_at: usize,
+    pub body: Vec<&'a str>,
+}
+
+/// Each definition of a function whose parameters have no parentheses, in `code` without comments.
+pub fn definitions<'a>(code: &'a str, function: &'a str) -> Vec<Definition<'a>> {
+    let tokens = tokens(code);
+    let definition = |start: usize| {
+        let rest = tokens[start..].strip_prefix(&[function, "("])?;
+        let (parameters, after) = rest.split_at(rest.iter().position(|&it| it == ")")?);
+        let [_, brace @ "{", body @ ..] = after else { return None };
+        let mut depth = 1;
+        let is_inside = |token: &&str| {
+            depth += i32::from(*token == "{") - i32::from(*token == "}");
+            depth > 0
+        };
+        let names = parameters.split(|&it| it == ",").map(|it| it.last().copied());
+        Some(Definition {
+            parameters: names.collect::<Option<_>>().filter(|_| !parameters.contains(&"("))?,
+            body_at: brace.as_ptr().addr() + 1 - code.as_ptr().addr(),
+            body: body.iter().copied().take_while(is_inside).collect(),
+        })
+    };
+    (0..tokens.len()).filter_map(definition).collect()
 }
 
 /// The lines of the preprocessor's output that come from a file that `is_wanted`.

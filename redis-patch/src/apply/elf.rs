@@ -41,7 +41,10 @@ impl Symbols {
                     all.section_of.insert(name.clone(), section.0);
                     all.functions.insert(name);
                 }
-                (Some(_), true) => all.local_functions.push(name),
+                (Some(section), true) => {
+                    all.section_of.entry(name.clone()).or_insert(section.0);
+                    all.local_functions.push(name);
+                }
                 (None, _) if symbol.is_undefined() => all.undefined.extend([name]),
                 _ => {}
             }

@@ -21,19 +21,22 @@ const SHARED_VARIABLE: &str = "packed_threshold";
 
 /// Something that `function` reaches and the probe cannot vary: other code, or a variable.
 pub fn on(function: &str, symbols: &Symbols) -> Option<String> {
-    let [undefined, variables] = symbols.reached_from(function);
-    // A section is named as in .bss.counter, or for a static in a function, .bss.counter.0.
-    let variables = variables
-        .iter()
-        .filter_map(|section| section.rsplit('.').find(|part| !part.starts_with(char::is_numeric)));
-    let mut variables = variables.filter(|name| ![SHARED_VARIABLE, "toc", "opd"].contains(name));
-    undefined
-        .into_iter()
-        .find(|name| !is_harmless(name))
-        .or_else(|| variables.next().map(String::from))
+    let [undefined, _] = symbols.reached_from(function);
+    let variable = || variables(function, symbols).find(|name| name != SHARED_VARIABLE);
+    undefined.into_iter().find(|name| !is_harmless(name)).or_else(variable)
 }
 
-fn is_harmless(symbol: &str) -> bool {
+/// Those of the object's own that `function` reaches.
+pub fn variables(function: &str, symbols: &Symbols) -> impl Iterator<Item = String> {
+    let [_, sections] = symbols.reached_from(function);
+    // A section is named as in .bss.counter, or for a static in a function, .bss.counter.0.
+    let names = sections.into_iter().filter_map(|section| {
+        section.rsplit('.').find(|part| !part.starts_with(char::is_numeric)).map(String::from)
+    });
+    names.filter(|name| !["toc", "opd"].contains(&name.as_str()))
+}
+
+pub fn is_harmless(symbol: &str) -> bool {
     let fortified = symbol.strip_prefix("__").and_then(|name| name.strip_suffix("_chk"));
     let name = fortified.or(symbol.strip_prefix("__isoc23_")).unwrap_or(symbol);
     HARMLESS.split_whitespace().any(|harmless| harmless == name)
@@ -71,7 +74,7 @@ fn stand_in(symbol: &str) -> Option<&'static str> {
         "malloc_usable" => Some("allocate_usable"),
         "realloc" => Some("reallocate"),
         "realloc_usable" => Some("reallocate_usable"),
-        "free" => Some("release"),
+        "free" | "free_with_size" => Some("release"),
         "free_usable" => Some("release_usable"),
         "strdup_usable" => Some("duplicate_usable"),
         "strdup" => Some("duplicate"),

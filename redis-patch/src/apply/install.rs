@@ -145,10 +145,12 @@ fn products_of_ours(tree: &Tree) -> Vec<PathBuf> {
     let holds = |path: &Path, mark: &[u8]| fs::read(path).is_ok_and(|bytes| contains(&bytes, mark));
     let is_ours = |path: &PathBuf| {
         let Some((stem, extension)) = name_of(path).rsplit_once('.') else { return false };
-        let is_hooked = ["ziplist", "listpack", "quicklist", "release"]
+        let is_hooked = ["ziplist", "listpack", "quicklist", "release", "t_zset"]
             .contains(&stem.trim_start_matches("test_"));
         match extension {
             "o" | "d" if stem.starts_with("ziplist-rs-") => true,
+            // Under LTO, only its symbols can be read.
+            "o" if stem == "t_zset" => holds(path, b"lpSorted") || holds(path, b"ziplistSorted"),
             "o" => is_hooked && holds(path, b"built by ziplist-rs"),
             "d" => is_hooked && holds(path, b"ziplist-rs/"),
             "a" => holds(path, b"built by ziplist-rs"),

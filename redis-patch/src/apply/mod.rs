@@ -13,6 +13,7 @@ mod plan;
 mod probe;
 mod proof;
 mod signatures;
+mod sorted_sets;
 mod stage;
 mod status;
 mod tools;
@@ -28,12 +29,13 @@ use crate::folder::Folder;
 use crate::options::Options;
 use crate::{Result, tell};
 use compiled::Compiled;
-use plan::{Format, Plan};
+use plan::{Format, Plan, Wish};
 use tools::Toolchains;
 use tree::Tree;
 
 const USAGE: &str = "\
-Usage: redis-patch/apply [--all | --listpack | --quicklist] [--require-all] [--target TRIPLE] TREE
+Usage: redis-patch/apply [--all | --listpack | --quicklist] [--sorted-sets] [--require-all]
+                         [--target TRIPLE] TREE
        redis-patch/apply --revert TREE
        redis-patch/apply --status TREE|SERVER
 
@@ -42,10 +44,13 @@ C beside the library, and replaces only the functions that answer the same. It a
 src/GNUmakefile and src/ziplist-rs/, and edits nothing. Then run the tree's own make, with
 your usual flags: that needs neither Rust nor this checkout.
 
-  --all            Replace whatever this tree can take.
+  --all            Replace whatever this tree can take, and search its packed sorted sets by
+                   their order.
   --listpack       Replace ziplist.c and listpack.c.
   --quicklist      Replace those and quicklist.c.
                    With none of the three, only ziplist.c is replaced.
+  --sorted-sets    Search sorted sets so, and fail unless every such search can be ours. Without
+                   --listpack or --quicklist, this implies --all.
   --require-all    Fail, and change nothing, if any function would stay in C. This is about all
                    three files, or with --listpack about those two.
   --target TRIPLE  Build for another processor, such as aarch64-unknown-linux-gnu.
@@ -56,12 +61,19 @@ your usual flags: that needs neither Rust nor this checkout.
   --help           Show this text.
 ";
 
-const FLAGS: [&str; 6] =
-    ["--all", "--listpack", "--quicklist", "--require-all", "--revert", "--status"];
+const FLAGS: [&str; 7] = [
+    "--all",
+    "--listpack",
+    "--quicklist",
+    "--sorted-sets",
+    "--require-all",
+    "--revert",
+    "--status",
+];
 
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     let mut options = Options::parse("apply", USAGE, &FLAGS, words);
-    let [all, listpack, quicklist, require_all, revert, status] =
+    let [all, listpack, quicklist, sorted_sets, require_all, revert, status] =
         FLAGS.map(|flag| options.flag(flag));
     let target = std::iter::from_fn(|| options.value("--target")).last();
     let [path] = options.paths_or("name one Redis tree");
@@ -82,7 +94,14 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         (false, true) => Format::Listpack,
         (false, false) => Format::Ziplist,
     };
-    let plan = Plan::new(if all { Format::Quicklist } else { required }, required, require_all);
+    let searches = match (sorted_sets, all) {
+        (true, _) => Wish::Required,
+        (false, true) => Wish::IfPossible,
+        (false, false) => Wish::No,
+    };
+    let all = all || sorted_sets && !listpack && !quicklist;
+    let wanted = if all { Format::Quicklist } else { required };
+    let plan = Plan::new(wanted, required, require_all, searches);
     let act = || if revert { take_out(&path) } else { put_in(&path, plan, target, all) };
     let status = crate::run("apply", act);
     if status != ExitCode::SUCCESS {
@@ -107,6 +126,7 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
         ));
     }
     let earlier = Banner::find(&tree.settings());
+    let had_searches = tree.src.join(tree::FOLDER).join(sorted_sets::FILE).exists();
     let mut prepare_and_install = || {
         let (toolchains, work) = (Toolchains::choose(target.clone())?, Folder::new()?);
         let compiled = Compiled::new(&tree, &toolchains, &work, &mut plan)?;
@@ -132,6 +152,12 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
         ));
         if !wants_all {
             tell(format_args!("To keep it, run apply again with --{format} or --all."));
+        }
+    }
+    if had_searches && plan.our_searches().is_empty() {
+        tell("Warning: this drops the searches of sorted sets, which an earlier apply had put in.");
+        if !plan.wants_searches() {
+            tell("To keep them, run apply again with --sorted-sets or --all.");
         }
     }
     Ok(())

@@ -34,6 +34,14 @@ impl Display for Format {
     }
 }
 
+/// How much the searches of t_zset.c are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wish {
+    No,
+    IfPossible,
+    Required,
+}
+
 pub struct Plan {
     /// The formats that are still wanted, each with the functions of its header.
     pub declared: BTreeMap<Format, Names>,
@@ -41,17 +49,36 @@ pub struct Plan {
     pub kept: BTreeMap<String, String>,
     /// The ways in which the tree is unlike Redis 7.0, by their names in build.rs.
     pub facts: Vec<String>,
+    /// The functions of t_zset.c that could ask the library, and the format of its sets.
+    pub searches: Names,
+    pub searched_format: Option<Format>,
+    wish_for_searches: Wish,
     left_out: Vec<String>,
     last_required: Format,
     requires_every_function: bool,
 }
 
 impl Plan {
-    pub fn new(last_wanted: Format, last_required: Format, requires_every_function: bool) -> Self {
+    pub fn new(
+        last_wanted: Format,
+        last_required: Format,
+        requires_every_function: bool,
+        wish_for_searches: Wish,
+    ) -> Self {
         let wanted = Format::ALL.into_iter().filter(|&format| format <= last_wanted);
         let declared = wanted.map(|format| (format, Names::new())).collect();
-        let (kept, facts, left_out) = Default::default();
-        Self { declared, kept, facts, left_out, last_required, requires_every_function }
+        let (kept, facts, searches, left_out) = Default::default();
+        Self {
+            declared,
+            kept,
+            facts,
+            searches,
+            searched_format: None,
+            wish_for_searches,
+            left_out,
+            last_required,
+            requires_every_function,
+        }
     }
 
     pub fn formats(&self) -> Vec<Format> {
@@ -90,6 +117,31 @@ impl Plan {
         }
     }
 
+    pub fn wants_searches(&self) -> bool {
+        self.wish_for_searches != Wish::No
+    }
+
+    pub fn our_searches(&self) -> Names {
+        self.searches.iter().filter(|&name| !self.kept.contains_key(name)).cloned().collect()
+    }
+
+    /// Fails, unless they were only part of `--all`.
+    pub fn leave_out_searches(&mut self, reason: &str) -> Result<()> {
+        if self.wish_for_searches == Wish::Required {
+            return Err(format!("cannot search this tree's sorted sets: {reason}"));
+        }
+        self.searches.clear();
+        self.left_out.push(format!("t_zset.c stays in C: {reason}"));
+        Ok(())
+    }
+
+    pub fn check_searches(&self) -> Result<()> {
+        match self.kept_among(&self.searches).join("\n") {
+            lines if lines.is_empty() || self.wish_for_searches != Wish::Required => Ok(()),
+            lines => Err(format!("--sorted-sets is not met:\n{lines}")),
+        }
+    }
+
     pub fn banner(&self) -> Banner {
         let mut formats = Vec::from_iter(self.declared.keys().map(|it| it.name())).join(", ");
         if let Some(at) = formats.rfind(',') {
@@ -104,6 +156,11 @@ impl Plan {
             let (all, kept) = (names.len(), self.kept_among(names));
             lines.push(format!("{format}.h: {} of {all} functions are ours", all - kept.len()));
             lines.extend(kept);
+        }
+        if !self.searches.is_empty() {
+            let (ours, all) = (self.our_searches().len(), self.searches.len());
+            lines.push(format!("t_zset.c: {ours} of {all} searches are ours"));
+            lines.extend(self.kept_among(&self.searches));
         }
         [lines, self.left_out.clone()].concat()
     }

@@ -51,6 +51,13 @@ impl Probe {
         Ok(self.run(&["facts".into()].into())?.lines().map(String::from).collect())
     }
 
+    /// Of the searches of t_zset.c.
+    pub fn searches(&self, functions: &Names, asks_library: bool) -> Result<Vec<Call>> {
+        let option = if asks_library { "--asking" } else { "--walking" };
+        // It sorts before any name.
+        self.transcript(&(functions | &[option.into()].into()))
+    }
+
     pub fn transcript(&self, functions: &Names) -> Result<Vec<Call>> {
         let call = |line: &str| {
             let mut fields = line.split('\t').map(String::from);

@@ -7,7 +7,7 @@ use super::elf::Symbols;
 use super::plan::{Format, Names, Plan};
 use super::probe::{Call, Probe};
 use super::tools::{Run, project_path};
-use super::{influence, signatures, stage};
+use super::{influence, signatures, sorted_sets, stage};
 use crate::{Result, tell};
 
 /// Leaves in `plan` only what was proved. Returns the whole library, built for the target.
@@ -50,6 +50,7 @@ pub fn prove(compiled: &Compiled, plan: &mut Plan) -> Result<PathBuf> {
     judge(&their_calls, &our_calls, plan)?;
     leave_out_a_partial_quicklist(compiled, plan)?;
     plan.check_requirement()?;
+    sorted_sets::prove(compiled, plan, &library)?;
 
     if target.target == native.target {
         return Ok(library);

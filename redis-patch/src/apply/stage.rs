@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::c_text;
 use super::compiled::Compiled;
 use super::elf::Symbols;
 use super::plan::{Format, Names, Plan};
 use super::tools::{Run, Toolchain, project_file, project_path, read};
 use super::tree::name_of;
+use super::{c_text, sorted_sets};
 use crate::banner::{REPORT_PREFIX, is_plain};
 use crate::{CRC64, Result, VERSION, tell};
 
@@ -20,7 +20,7 @@ pub type Files = BTreeMap<String, Vec<u8>>;
 type Sources = Vec<(PathBuf, String)>;
 
 pub fn gather(compiled: &Compiled, plan: &Plan, library: PathBuf) -> Result<Files> {
-    let mut files = Files::new();
+    let mut files = sorted_sets::files(compiled, plan)?;
     for name in ["anchor.h", "check-tree", "empty.c", "hook.cmake", "host.c", "join", "link-parts"]
     {
         files.insert(name.into(), project_file(&format!("redis-patch/tree/{name}"))?);
@@ -33,6 +33,7 @@ pub fn gather(compiled: &Compiled, plan: &Plan, library: PathBuf) -> Result<File
 
     let (mut private, mut probed) = (String::new(), Names::new());
     probed.extend(compiled.helpers.iter().map(|name| format!("{name}.c")));
+    probed.extend(files.contains_key(sorted_sets::FILE).then(|| sorted_sets::FILE.into()));
     for format in plan.formats() {
         files.insert(format!("{format}.weak.h"), weakening_header(compiled, format)?);
         private.extend(private_functions(compiled, plan, format, &sources).map(|name| name + "\n"));
@@ -151,6 +152,7 @@ fn cut_library(compiled: &Compiled, plan: &Plan, whole: &Path) -> Result<Vec<u8>
     additions.retain(|name| {
         plan.formats().iter().any(|format| name.starts_with(format.prefix()))
             && !compiled.symbols.values().any(|theirs| theirs.functions.contains(name))
+            && !sorted_sets::is_unused(name, plan)
     });
     let functions = &plan.candidates() | &additions;
     let mut join = Command::new("sh");

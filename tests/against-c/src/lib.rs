@@ -17,6 +17,7 @@ pub mod odd;
 pub mod quicklist;
 pub mod random;
 pub mod scenario;
+pub mod sorted_set;
 pub mod spell;
 pub mod stdio;
 pub mod values;

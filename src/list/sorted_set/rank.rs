@@ -1,0 +1,46 @@
+//! A member's rank. It is counted from the head, so that it owes nothing to the header's count.
+
+use crate::list::fast_path::FastPath;
+use crate::list::strategy::NEAR;
+use crate::list::ways::ByTags;
+use crate::list::{Blob, Codec, Needle, Outcome, find_by_walk};
+use crate::scan::Scan;
+
+pub struct Ranked {
+    pub rank: usize,
+    pub score_at: usize,
+}
+
+impl<F: Codec> Blob<'_, F> {
+    /// The inner `None` is a member that is absent.
+    pub fn rank_of(self, member: &[u8]) -> Option<Option<Ranked>> {
+        self.prefetch_for_find(F::HEADER_LEN);
+        let (needle, mut at, mut rank) = (Needle::new(member), F::HEADER_LEN, 0);
+        loop {
+            if rank == NEAR && self.is_worth_scanning(at, &needle) {
+                match self.first_candidate(at, &needle) {
+                    Scan::Absent => return Some(None),
+                    // The one count both proves the match and gives its rank.
+                    Scan::Found(found, _) => match self.count_between::<ByTags>(at, found) {
+                        Some(passed) if passed % 2 == 0 => {
+                            FastPath::RankByScan.has_answered();
+                            return self.ranked(found, rank + passed / 2);
+                        }
+                        _ => {}
+                    },
+                    Scan::GaveUp => {}
+                }
+            }
+            match find_by_walk::<F, true>(self.bounded_body(), at, &needle, 1, 1).ok()? {
+                Outcome::Found(found) => return self.ranked(found, rank),
+                Outcome::Absent => return Some(None),
+                Outcome::WalkFrom(next) => (at, rank) = (next, rank + 1),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn ranked(self, member_at: usize, rank: usize) -> Option<Option<Ranked>> {
+        Some(Some(Ranked { rank, score_at: self.next(member_at).ok()??.at }))
+    }
+}

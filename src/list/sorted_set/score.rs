@@ -1,0 +1,166 @@
+//! Comparing a stored score with a double.
+//!
+//! A score that is no integer is stored as text, and each host has its own parser for that. Most
+//! comparisons are not close, so an estimate settles them. The host's parser settles the rest.
+
+use core::cmp::Ordering;
+
+use crate::text::{eight_digits, first_word};
+use crate::value::Value;
+
+/// The host's own reading of the score at an offset. It is given only whole entries that hold a
+/// short decimal, since Redis 6.0's copies any text into 128 bytes of stack.
+pub trait ReadScore: Fn(usize) -> f64 {}
+
+impl<T: Fn(usize) -> f64> ReadScore for T {}
+
+/// Hosts write at most 17 digits, and some zeros.
+const MAX_LEN: usize = 40;
+/// An estimate takes under 64 roundings, each of at most one part in 2^53.
+const RELATIVE_ERROR: f64 = 1.0 / (1u64 << 46) as f64;
+/// Numbers as small as this lose digits.
+const ABSOLUTE_ERROR: f64 = 1e-300;
+
+const MAX_POWER: i32 = 22;
+
+/// From 10^-22 to 10^22. Those from 1 up are exact.
+static POWERS_OF_TEN: [f64; 2 * MAX_POWER as usize + 1] = {
+    const ONE: usize = MAX_POWER as usize;
+    let (mut powers, mut exponent) = ([1.0; 2 * ONE + 1], 1);
+    while exponent <= ONE {
+        powers[ONE + exponent] = powers[ONE + exponent - 1] * 10.0;
+        powers[ONE - exponent] = 1.0 / powers[ONE + exponent];
+        exponent += 1;
+    }
+    powers
+};
+
+#[inline(always)]
+fn power_of_ten(exponent: i32) -> f64 {
+    POWERS_OF_TEN[(MAX_POWER + exponent) as usize]
+}
+
+/// Compares the `stored` score, which has that `estimate`. `None` if the other is a NaN.
+#[inline(always)]
+pub fn compare(
+    (stored, estimate): (Value, f64),
+    other: f64,
+    parse: impl FnOnce() -> f64,
+) -> Option<Ordering> {
+    let is_sure = matches!(stored, Value::Int(_))
+        || (estimate - other).abs() > estimate.abs() * RELATIVE_ERROR + ABSOLUTE_ERROR;
+    if is_sure { estimate } else { parse() }.partial_cmp(&other)
+}
+
+/// `None` unless it is an integer, a plain decimal with or without an exponent, or an infinity.
+#[inline(always)]
+pub fn estimate(stored: Value) -> Option<f64> {
+    match stored {
+        Value::Int(number) => Some(number as f64),
+        Value::Bytes(text @ [b'0'..=b'9' | b'-' | b'i', ..]) if text.len() <= MAX_LEN => {
+            estimate_text(text)
+        }
+        Value::Bytes(_) => None,
+    }
+}
+
+#[inline(never)]
+fn estimate_text(text: &[u8]) -> Option<f64> {
+    let (sign, start) = if text.first() == Some(&b'-') { (-1.0, 1) } else { (1.0, 0) };
+    let (mut number, mut end) = append_digits(0.0, text, start);
+    if end == start {
+        return (text[start..] == *b"inf").then_some(sign * f64::INFINITY);
+    }
+    let mut exponent = 0;
+    if text.get(end) == Some(&b'.') {
+        let fraction = end + 1;
+        (number, end) = append_digits(number, text, fraction);
+        exponent = -((end - fraction) as i32);
+    }
+    if end < text.len() {
+        exponent += parse_exponent(&text[end..])?;
+    }
+    loop {
+        let step = exponent.clamp(-MAX_POWER, MAX_POWER);
+        (number, exponent) = (number * power_of_ten(step), exponent - step);
+        if exponent == 0 {
+            return Some(sign * number);
+        }
+    }
+}
+
+/// Takes the digits from `at`, eight at a time. Returns where they end.
+#[inline(always)]
+fn append_digits(mut number: f64, text: &[u8], mut at: usize) -> (f64, usize) {
+    loop {
+        // Near the end, the last word is shifted, so that no branch depends on what is left.
+        let from = at.min(text.len().saturating_sub(8));
+        let word = first_word(&text[from..]).checked_shr(8 * (at - from) as u32).unwrap_or(0);
+        let (digits, len) = eight_digits(word);
+        (number, at) = (number * power_of_ten(len as i32) + f64::from(digits), at + len);
+        if len < 8 {
+            return (number, at);
+        }
+    }
+}
+
+fn parse_exponent(text: &[u8]) -> Option<i32> {
+    let [b'e', sign @ (b'+' | b'-'), digits @ ..] = text else { return None };
+    let (size, len) = eight_digits(first_word(digits));
+    let sign = if *sign == b'-' { -1 } else { 1 };
+    (len == digits.len() && (1..=3).contains(&len) && size <= 400).then_some(sign * size as i32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn compare(text: Value, other: f64, parse: impl FnOnce() -> f64) -> Option<Ordering> {
+        super::compare((text, estimate(text)?), other, parse)
+    }
+
+    /// As `%.17g` and the shortest spelling have them.
+    fn spellings(score: f64) -> impl Iterator<Item = String> {
+        let signed = |text: String| text.replace('e', "e+").replace("+-", "-");
+        [signed(format!("{score:.16e}")), signed(format!("{score:e}")), score.to_string()]
+            .into_iter()
+            .filter(|text| text.len() <= MAX_LEN)
+    }
+
+    #[test]
+    fn every_magnitude_compares_as_its_double_does() {
+        let mut bits = 1u64;
+        let drawn = core::iter::repeat_with(|| {
+            bits = bits.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            [f64::from_bits(bits), (bits >> 20) as f64 / 1000.0]
+        });
+        let edges = [0.0, -0.0, f64::MAX, f64::MIN, f64::MIN_POSITIVE, 5e-324, f64::INFINITY];
+        for score in drawn.take(50_000).flatten().chain(edges).filter(|it| !it.is_nan()) {
+            for (text, steps) in
+                spellings(score).flat_map(|it| [0, 1, 70, 200].map(|n| (it.clone(), n)))
+            {
+                let near = [steps, -steps].map(|steps| score.to_bits().wrapping_add_signed(steps));
+                for other in near.map(f64::from_bits) {
+                    let order = compare(text.as_str().into(), other, || score);
+                    assert_eq!(order, score.partial_cmp(&other), "{text} and {other:e}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_host_parses_only_what_is_close() {
+        let order = compare("1790000000.123456".into(), 1_790_000_000.124, || unreachable!());
+        assert_eq!(order, Some(Ordering::Less));
+    }
+
+    #[test]
+    fn other_text_is_no_score() {
+        let long = "1".repeat(MAX_LEN + 1);
+        for text in
+            ["", "-", "nan", "+1", ".5", "1e5", "1e+", "1e+999", "1.5x", "0x10", "1 ", &long]
+        {
+            assert_eq!(compare(text.into(), 1.0, || unreachable!()), None, "{text:?}");
+        }
+    }
+}
