@@ -88,7 +88,7 @@ impl<'a, F: Codec> Blob<'a, F> {
     ) -> Result<()> {
         let (mut at, mut position) = (F::HEADER_LEN, 0);
         for (index, slot) in draw_sorted(count, picks, random) {
-            (at, position) = (self.advance(at, index - position)?.0, index);
+            (at, position) = (self.advance_by::<true>(at, index - position)?.0, index);
             keep(slot, self.value(&Self::promised(self.entry_or_end(at)?)?));
         }
         Ok(())
@@ -112,7 +112,7 @@ impl<'a, F: Codec> Blob<'a, F> {
                 keep(picked, self.value(&key), self.value(&value));
                 (at, picked) = (self.advance(value.end, tuple - 2)?.0, picked + 1);
             } else {
-                at = self.advance(at, tuple)?.0;
+                at = self.advance_by::<true>(at, tuple)?.0;
             }
             available -= 1;
         }
@@ -133,7 +133,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         let mut to_next = (tuple - index % tuple) % tuple;
         let mut available = count.saturating_sub(index + to_next) / tuple;
         for index in index..count {
-            let Some(end) = pass::<F, false>(self.body(), at) else {
+            let Some(end) = pass::<F, true>(self.bounded_body(), at) else {
                 return self.entry_or_end(at).map(|_| None);
             };
             if to_next == 0 {

@@ -1,7 +1,7 @@
 //! Deep validation.
 
 use super::ways::{BothWays, Way};
-use super::{Blob, Codec};
+use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 
 impl<F: Codec> Blob<'_, F> {
@@ -18,7 +18,7 @@ impl<F: Codec> Blob<'_, F> {
     /// number, or `None` as soon as `accept` refuses one.
     pub fn validate_each(self, mut accept: impl FnMut(usize) -> bool) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
-        while let Some(entry) = self.entry_or_end(at)? {
+        while let Some(entry) = self.entry_by_branches(at)? {
             if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
             }
@@ -39,6 +39,18 @@ impl<F: Codec> Blob<'_, F> {
             return Err(ErrorKind::WrongCount.at(F::COUNT_AT));
         }
         Ok(Some(count))
+    }
+
+    /// [`Self::entry_or_end`]. While the caller is busy with one entry, the processor finds the next.
+    #[inline(always)]
+    fn entry_by_branches(self, at: usize) -> Result<Option<Entry>> {
+        let usual = F::open::<_, false, true>(
+            self.bounded_body(),
+            at,
+            #[inline(always)]
+            |entry, _| F::has_usual_link(self.body(), &entry).then_some(entry),
+        );
+        usual.map_or_else(|| self.entry_or_end(at), |entry| Ok(Some(entry)))
     }
 
     fn count_agrees(self, count: usize) -> bool {

@@ -3,7 +3,7 @@
 source "$ROOT/tests/lib/quicklist.sh"
 
 HOST_SUITES=(unit/type/{list,list-2,list-3,hash,hash-field-expire,set,zset,stream,stream-cgroups}
-    unit/{dump,hashexpire} integration/{rdb,corrupt-dump,convert-ziplist-{hash,zset}-on-load})
+    unit/{dump,geo,hashexpire,moduleapi/zset} integration/{rdb,corrupt-dump,convert-ziplist-{hash,zset}-on-load})
 
 has_symbol() {
     nm "$1" | grep -E " $2\$" >/dev/null
@@ -95,6 +95,7 @@ check_host() {
     for suite in "${HOST_SUITES[@]}"; do
         [[ ! -f $tree/tests/$suite.tcl ]] || suites+=("$suite")
     done
+    [[ ! -f $tree/tests/modules/zset.c ]] || check "$1: build the module of the zset suite" make -C "$tree/tests/modules" zset.so
     if ${is_whole:-false}; then
         check "$1: the whole Tcl suite" tcl_suites "$2"
     else

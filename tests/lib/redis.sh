@@ -23,6 +23,10 @@ all_is_ours() {
     prints 3 grep -cE '\.h: ([0-9]+) of \1 functions are ours' <<<"$report"
 }
 
+all_searches_are_ours() {
+    redis-patch/apply --status "$(server_in "$tree/src")" | grep -E 't_zset\.c: ([67]) of \1 searches are ours'
+}
+
 # files_cross [SERVER_OPTION...]: the same commands give the same data in stock and in ours, and
 # each loads the other's file.
 files_cross() {

@@ -12,7 +12,8 @@ cmake_links_the_library() {
     command=$(redis-patch/apply --all "$copy" | grep -E '^ +cmake -S')
     says "A CMake build links the C, unless" redis-patch/apply --status "$copy"
     eval "${command%% &&*} -DBUILD_MALLOC=libc -DCMAKE_BUILD_TYPE=Debug &&${command#*&&} --target valkey-server valkey-cli -j $JOBS"
-    redis-patch/apply --status "$copy/build/bin/valkey-server"
+    says "6 of 6 searches are ours" redis-patch/apply --status "$copy/build/bin/valkey-server"
+    objdump --disassemble=zzlFirstInRange "$copy/build/bin/valkey-server" | grep lpSortedByScore
     never_says ' zipTryEncoding$' nm "$copy/build/bin/valkey-server"
     says_what_it_is "$stock" "$copy/build/bin/valkey-server"
     tests/replicas "$stock" "$copy/build/bin/valkey-server"

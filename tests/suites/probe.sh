@@ -100,6 +100,38 @@ another_quicklist_stays_in_c() {
     says "quicklist.c stays in C" "$apply" --all "$tree"
 }
 
+another_order_stays_in_c() {
+    local report
+    fresh_tree 7.0.15
+    # Members with equal scores now fall.
+    sed -i 's/zzlCompareElements(eptr,(unsigned char\*)ele,sdslen(ele)) >/0 - &/' "$tree/src/t_zset.c"
+    is_refused "zzlInsert" "$apply" --sorted-sets "$tree"
+    report=$("$apply" --require-all "$tree")
+    grep "zzlInsert stays in C: it answers differently" <<<"$report"
+    never_says 'ZIPLIST_RS_INSERT' cat "$tree/src/ziplist-rs/t_zset.c"
+    says "zzlInsert stays in C" "$apply" --status "$tree"
+}
+
+sorted_sets_keep_their_lines() {
+    local original=$tree/src/t_zset.c object=$tree/src/t_zset.o line
+    fresh_tree 7.0.15
+    make_objects t_zset.o
+    says "7 of 7 searches are ours" "$apply" --sorted-sets "$tree"
+    make_objects t_zset.o CC=clang OPTIMIZATION=-O0 'REDIS_CFLAGS=-Wall -Wextra -Werror -Wno-strict-prototypes'
+    says lpSortedPlace nm "$object"
+    # What an assert prints, and where a debugger stops.
+    strings "$object" | grep -x t_zset.c
+    line=$(grep -n '^void zaddCommand' "$original" | cut -d: -f1)
+    objdump -dl --disassemble=zaddCommand "$object" | grep -E "/src/(\./)?t_zset\.c:$line\$"
+    # With the searches dropped, the object must be compiled again from the tree's own file.
+    says "this drops" "$apply" --quicklist "$tree"
+    make_objects t_zset.o
+    never_says lpSorted nm "$object"
+    "$apply" --all "$tree"
+    echo >>"$original"
+    fails_with "t_zset.c changed after ziplist-rs was applied" make_objects
+}
+
 the_hook_follows_the_tree() {
     fresh_tree 7.0.15
     "$apply" --all "$tree"
@@ -122,11 +154,11 @@ nothing_is_left_behind() {
     make -C "$tree" distclean
     stock=$(fingerprint)
     "$apply" --all "$tree"
-    make_objects CFLAGS=-fdata-sections
+    make_objects t_zset.o CFLAGS=-fdata-sections
     "$apply" --revert "$tree"
-    test ! -e "$tree/src/ziplist.o"
+    prints "" find "$tree/src" -name ziplist.o -o -name 't_zset.[od]'
     "$apply" --all "$tree"
-    make_objects
+    make_objects t_zset.o
     make -C "$tree" distclean
     "$apply" --revert "$tree"
     prints "$stock" fingerprint
@@ -135,15 +167,15 @@ nothing_is_left_behind() {
 git_clean_leaves_no_object_of_ours() {
     fresh_tree 7.0.15
     "$apply" --require-all "$tree"
-    make_objects
+    make_objects t_zset.o
     rm -r "$tree/src"/{GNUmakefile,ziplist-rs}
     cp -a "$tree" "$scratch/cleaned"
     says "is back on its own C" "$apply" --revert "$tree"
-    prints "" find "$tree/src" -name '*ziplist-rs*' -o -name '*list*.[od]'
+    prints "" find "$tree/src" -name '*ziplist-rs*' -o -name '*list*.[od]' -o -name 't_zset.[od]'
     # Even with no --revert, make compiles the C again.
     tree=$scratch/cleaned
-    make_objects
-    never_says 'ziplist-rs' cat "$tree/src"/{ziplist,listpack,quicklist}.o
+    make_objects t_zset.o
+    never_says 'ziplist-rs|lpSorted' cat "$tree/src"/{ziplist,listpack,quicklist,t_zset}.o
 }
 
 # release_is_taken_over COMMIT
@@ -191,11 +223,13 @@ check "probe: another encoding boundary stays in C" another_boundary_stays_in_c
 check "probe: a new tag is refused" a_new_tag_is_refused
 check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
 check "probe: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
+check "probe: a search of sorted sets with another order stays in C" another_order_stays_in_c
+check "hook: t_zset.c keeps its lines, and is watched" sorted_sets_keep_their_lines
 check "apply: a signal, a full disk or a failed rename leaves the earlier patch" a_failure_leaves_the_earlier_patch
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
 check "hook: nothing of ours is linked after git clean" git_clean_leaves_no_object_of_ours
-for commit in 6e43116 25df5d9; do
+for commit in 6e43116 25df5d9 a61743e; do
     if git cat-file -e $commit 2>/dev/null; then
         check "hook: a tree patched by $commit is taken over" release_is_taken_over $commit
     else

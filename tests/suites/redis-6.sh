@@ -29,6 +29,7 @@ copy_redis 6.0.16 "$tree"
 check "Redis 6.0.16: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 6.0.16: apply and build" build_with --all
 check "Redis 6.0.16: every function is ours" all_is_ours
+check "Redis 6.0.16: every search of sorted sets is ours" all_searches_are_ours
 check "Redis 6.0.16: the C ziplist is absent" c_is_absent zipTryEncoding
 check_host "Redis 6.0.16" 21000
 check "Redis 6.0.16: files cross between stock and ours" files_cross

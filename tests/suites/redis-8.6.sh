@@ -15,6 +15,7 @@ copy_redis 8.6.3 "$tree"
 check "Redis 8.6.3: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 8.6.3: apply and build" build_with --all
 check "Redis 8.6.3: every function is ours" all_is_ours
+check "Redis 8.6.3: every search of sorted sets is ours" all_searches_are_ours
 check_host "Redis 8.6.3" 27000
 check_compare "Redis 8.6.3"
 check_tune "Redis 8.6.3" listpack

@@ -12,5 +12,6 @@ copy_redis 8.0.2 "$tree"
 check "Redis 8.0.2: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 8.0.2: apply and build" build_with --all
 check "Redis 8.0.2: every function is ours" all_is_ours
+check "Redis 8.0.2: every search of sorted sets is ours" all_searches_are_ours
 check_host "Redis 8.0.2" 30000
 check_compare "Redis 8.0.2"

@@ -30,6 +30,10 @@ impl Payload {
         matches!(self.before[0], 10 | 12 | 13 | 14)
     }
 
+    pub fn turn_hash_into_sorted_set(&mut self) {
+        self.before[0] = if self.is_ziplist() { 12 } else { 17 };
+    }
+
     pub fn header_len(&self) -> usize {
         if self.is_ziplist() { 10 } else { 6 }
     }

@@ -48,7 +48,7 @@ impl Shape {
         match kind {
             0 => format!("user:{number}").into(),
             1 => (number as i64 - 100).to_string().into(),
-            2 if number % 9 == 0 => score_text(random.below(SCORE_KINDS), random).into(),
+            2 if number.is_multiple_of(9) => score_text(random.below(SCORE_KINDS), random).into(),
             2 => score.into(),
             3 => format!("{:x}", random.word()).repeat(1 + random.below(6)).into(),
             4 => Vec::from_iter((0..random.below(12)).map(|_| random.word() as u8)),
@@ -71,7 +71,7 @@ impl Shape {
     /// One set in four is spelled wider than it need be.
     pub fn spell(&self, pairs: &[Pair], random: &mut Random) -> (Vec<u8>, Vec<usize>) {
         let texts = pairs.iter().flat_map(|it| [it.member.clone(), it.score_text.clone().into()]);
-        let spelling = |text| match self.seed % 4 == 0 && random.below(4) == 0 {
+        let spelling = |text| match self.seed.is_multiple_of(4) && random.below(4) == 0 {
             true => Spelling {
                 text,
                 widening: random.below(3),

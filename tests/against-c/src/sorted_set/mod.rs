@@ -37,7 +37,7 @@ pub fn check_sound(shape: &Shape) {
     guarded(shape.format, &bytes, random, |list, random| {
         for query in (0..QUERIES).map(|_| shape.query(&pairs, random)) {
             let in_c = Searches::in_c(shape.format).ask(list.at(0), &query);
-            let has_one_score = shape.scores == 0 && shape.seed % 4 != 0;
+            let has_one_score = shape.scores == 0 && !shape.seed.is_multiple_of(4);
             let may_decline =
                 pairs.len() < 3 || matches!(query, Query::ByMember { .. }) && !has_one_score;
             let ours = ask_ours(shape, list, &query);

@@ -6,7 +6,7 @@ use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::Random;
 
 use crate::pair::{Outcome, Pair};
-use crate::tail;
+use crate::{sorted_sets, tail};
 
 const KEY: &str = "altered";
 const COMMANDS: usize = 25;
@@ -47,6 +47,9 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
     for _ in 0..COMMANDS {
         let misleads = |part: Payload| !part.is_ziplist() && tail::misleads(&part.list);
         if Payload::each_list(&pair.dump(KEY)?).any(misleads) {
+            break;
+        }
+        if kind == Type::SortedSet && is_sanitized && !sorted_sets::is_in_order(pair, KEY)? {
             break;
         }
         let request = workload.command(kind, KEY);

@@ -5,11 +5,14 @@ use ziplist_rs::servers::client::Request;
 
 use crate::altered::restore;
 use crate::pair::{Outcome, Pair, Stop};
+use crate::sorted_sets;
 
 /// Returns whether stock took the input, so that there was something to compare.
 pub type Case = fn(&mut Pair) -> Outcome<bool>;
 
-pub const CASES: [(&str, Case); 3] = [
+pub const CASES: [(&str, Case); 5] = [
+    ("sorted sets of every shape and size are searched alike", sorted_sets::in_order),
+    ("a sorted set that is out of order stops no server", sorted_sets::out_of_order),
     ("a hash whose count is one too high keeps its late fields", miscounted_hash),
     ("a sanitized stream whose count is 0 can be edited", |pair| {
         odd_stream(pair, |list| list.set_count(0))

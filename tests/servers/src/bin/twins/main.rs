@@ -4,6 +4,7 @@ mod altered;
 mod cases;
 mod pair;
 mod replies;
+mod sorted_sets;
 mod tail;
 
 use std::path::PathBuf;
@@ -62,10 +63,10 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
         if let Err(stop) = sound.agree(&workload.command(kind, &key)) {
             // The quicklist.c of Redis 6 can leave its head compressed, and then push into the
             // LZF bytes. We report that at once, and stock dies at its next read.
-            let Some(obituary) = sound.stock_dies_of_its_own_data() else {
+            let Some(last_words) = sound.stock_dies_of_its_own_data() else {
                 return Err(place(stop));
             };
-            println!("skipped: command {number}, since stock damages its own data\n{obituary}");
+            println!("skipped: command {number}, since stock damages its own data\n{last_words}");
             (sound, skipped) = (Pair::start(binaries)?, skipped + 1);
             if skipped > 1 + commands / COMMANDS_PER_SKIP {
                 return Err(format!(

@@ -81,6 +81,12 @@ impl Pair {
         Err(Stop::Differ(difference))
     }
 
+    /// For a request whose replies may differ.
+    pub fn both_live_through(&mut self, request: &Request) -> Outcome {
+        let bytes = Request::encode_all(std::slice::from_ref(request));
+        self.on_both(request, |server| server.exchange_raw(&bytes)).map(drop)
+    }
+
     pub fn tell(&mut self, line: &str) -> Outcome<Vec<u8>> {
         self.agree(&Request::new(line))
     }
