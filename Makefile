@@ -72,7 +72,7 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts,operator
+	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts,tagged,operator
 
 test-slow:
 	@tests/run cross,cmake,older-hosts packages,redis-8

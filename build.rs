@@ -2,50 +2,39 @@
 //!
 //! `ZIPLIST_HOST` names the file, which `redis-patch/apply` writes from what it probed. A line is
 //! `FACT = true` or `FACT = false`, and `#` starts a comment. With no file, the host is Redis 7.0.
-//! src/facts.rs says what each fact means.
+//! Some facts can also be stated by the cargo feature of the same name.
+
+#[path = "src/facts.rs"]
+mod facts;
 
 use std::collections::BTreeMap;
 use std::{env, fs, process};
 
-/// Each of the first ten can also be stated by the cargo feature of the same name.
-const FACTS: &str = "find-without-list callback-without-count narrow-backlen tuple-length \
-    find-from-null always-deep strict-end exact-merge merge-after-replace large-by-fill \
-    listpack-for-streams new-without-capacity cached-listpack-compare cached-compare alloc-size \
-    caller-owned-iterator ziplist-nodes no-bookmarks wrapping-settings early-depth-pass \
-    replace-by-delete lenient-end unchecked-index";
-
-/// Pairs of facts that no host can have together.
-const EXCLUSIVE: [[&str; 2]; 6] = [
-    ["strict-end", "lenient-end"],
-    ["find-without-list", "callback-without-count"],
-    ["listpack-for-streams", "always-deep"],
-    ["ziplist-nodes", "alloc-size"],
-    ["ziplist-nodes", "cached-compare"],
-    ["ziplist-nodes", "caller-owned-iterator"],
-];
+use facts::{FACTS, Fact};
 
 /// A digest of the sources. Cargo goes by dates, which in a tarball are older than the last build.
 const _: Option<&str> = option_env!("ZIPLIST_SOURCES");
 
-fn facts() -> Vec<&'static str> {
-    FACTS.split_whitespace().collect()
+fn names() -> Vec<&'static str> {
+    FACTS.iter().map(|fact| fact.name).collect()
 }
 
 fn has_feature(fact: &str) -> bool {
     env::var_os(format!("CARGO_FEATURE_{}", fact.to_uppercase().replace('-', "_"))).is_some()
 }
 
-fn true_facts(description: &str) -> Result<Vec<&'static str>, String> {
+fn true_facts(description: &str) -> Result<Vec<String>, String> {
     let mut stated = BTreeMap::new();
     for (number, line) in (1..).zip(description.trim_start_matches('\u{feff}').lines()) {
         let line = line.split('#').next().unwrap_or_default().trim();
         if line.is_empty() {
             continue;
         }
-        let (key, value) = line.split_once('=').unwrap_or((line, ""));
-        let (key, fault) = (key.trim(), |why: &str| format!("line {number}: `{line}` {why}"));
-        let known = facts().into_iter().find(|&fact| fact == key);
-        let fact = known.ok_or_else(|| fault(&format!("is none of {}", facts().join(", "))))?;
+        let (fact, value) = line.split_once('=').unwrap_or((line, ""));
+        let (fact, fault) = (fact.trim(), |why: &str| format!("line {number}: `{line}` {why}"));
+        if !Fact::is_in_table(fact) {
+            return Err(fault(&format!("is none of {}", names().join(", "))));
+        }
         let holds: bool = value.trim().parse().map_err(|_| fault("needs `= true` or `= false`"))?;
         if stated.insert(fact, holds) == Some(!holds) {
             return Err(fault("contradicts an earlier line"));
@@ -54,16 +43,17 @@ fn true_facts(description: &str) -> Result<Vec<&'static str>, String> {
         }
     }
     stated.retain(|_, holds| *holds);
-    let holds = |fact: &&str| stated.contains_key(fact);
-    if let Some([one, other]) = EXCLUSIVE.into_iter().find(|pair| pair.iter().all(holds)) {
-        return Err(format!("{one} contradicts {other}"));
+    for fact in FACTS.iter().filter(|fact| stated.contains_key(fact.name)) {
+        if let Some(other) = fact.contradicted_by(|other| stated.contains_key(other)) {
+            return Err(format!("{other} contradicts {}", fact.name));
+        }
     }
-    Ok(stated.into_keys().collect())
+    Ok(stated.into_keys().map(String::from).collect())
 }
 
 fn main() {
     println!("cargo::rerun-if-env-changed=ZIPLIST_HOST");
-    println!("cargo::rustc-check-cfg=cfg(fact, values(\"{}\"))", facts().join("\", \""));
+    println!("cargo::rustc-check-cfg=cfg(fact, values(\"{}\"))", names().join("\", \""));
     let mut stated = Vec::new();
     if let Some(path) = env::var_os("ZIPLIST_HOST").filter(|path| !path.is_empty()) {
         let name = path.to_string_lossy();
@@ -74,7 +64,9 @@ fn main() {
             process::exit(1)
         });
     }
-    for fact in facts().into_iter().filter(|fact| stated.contains(fact) || has_feature(fact)) {
-        println!("cargo::rustc-cfg=fact=\"{fact}\"");
+    for fact in names() {
+        if stated.iter().any(|it| it == fact) || has_feature(fact) {
+            println!("cargo::rustc-cfg=fact=\"{fact}\"");
+        }
     }
 }

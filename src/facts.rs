@@ -1,79 +1,113 @@
-//! The ways in which hosts differ. `redis-patch/apply` learns each from a tree's own code, and
-//! build.rs turns it into a `cfg`. With none, the host is Redis 7.0.
+//! The ways in which hosts differ. With none, the host is Redis 7.0.
 //!
-//! A fact that changes only a C signature appears as a `cfg` on that function:
-//!
-//! - `callback-without-count`: the callback of `ziplistValidateIntegrity` gets no count.
-//! - `tuple-length`: the listpack's random picks take the length of a tuple.
-//! - `listpack-for-streams`: `lpInsert` is public, sizes have 32 bits, and validation no callback.
-//! - `new-without-capacity`: `lpNew` takes nothing.
-//! - `cached-listpack-compare`, `cached-compare`: `lpCompare`, or `quicklistCompare`, takes a cache.
-//! - `caller-owned-iterator`: a quicklist's iterator is initialised and reset, not got and released.
-//!
-//! Three give the layout of the quicklist's structs, in src/ffi/quicklist:
-//!
-//! - `alloc-size`: the list keeps the sum of its blocks' sizes.
-//! - `ziplist-nodes`: nodes are ziplists and have 32-bit sizes, as up to Redis 6.2.
-//! - `no-bookmarks`: the list has none, and its settings have 16 bits on any processor.
+//! This table is the only list of them. `redis-patch/apply` reads it to know what to ask a tree,
+//! build.rs to turn the answers into `cfg(fact = "...")`, and `make headers` to declare them to the
+//! probe, where a fact is the macro `ZIPLIST_<NAME>`.
 
-/// A backlen that fills its groups exactly is written without a leading zero group.
-pub const WRITES_NARROW_BACKLEN: bool = cfg!(fact = "narrow-backlen");
+// Each reader uses a part, and only the library is built with the `cfg`.
+#![allow(dead_code, unexpected_cfgs)]
 
-/// `ziplistFind` gets no list, and so has to tell the first entry by its prevlen of 0.
-pub const FINDS_WITHOUT_LIST: bool = cfg!(fact = "find-without-list");
+/// How `apply` learns that a fact holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Evidence {
+    /// With it, more of the tree's functions have our types.
+    Signature,
+    /// The probe's function `fact_<name>` says so.
+    Behaviour,
+    /// One of the quicklist's structs has this field.
+    Field(&'static str),
+    NoField(&'static str),
+}
 
-/// `lpFind` from NULL starts at the first entry.
-pub const FINDS_FROM_NULL: bool = cfg!(fact = "find-from-null");
+pub struct Fact {
+    pub name: &'static str,
+    pub evidence: Evidence,
+    /// Those before it in the table that no host can have with it.
+    pub excludes: &'static [&'static str],
+}
 
-/// In a listpack, an end marker before the last byte is damage, and does not end a walk.
-pub const REFUSES_EARLY_END: bool = cfg!(fact = "strict-end");
+impl Fact {
+    /// An earlier fact that rules this one out.
+    pub fn contradicted_by(&self, holds: impl Fn(&str) -> bool) -> Option<&'static str> {
+        self.excludes.iter().copied().find(|other| holds(other))
+    }
 
-/// Deep validation of a listpack ends at the first end marker, and accepts any bytes after it.
-pub const VALIDATES_TO_FIRST_END: bool = cfg!(fact = "lenient-end");
+    pub fn is_in_table(name: &str) -> bool {
+        FACTS.iter().any(|fact| fact.name == name)
+    }
+}
 
-/// Every listpack is validated deeply when it is loaded, and `lpValidateIntegrity` has no `deep`.
-pub const ALWAYS_VALIDATES_DEEPLY: bool = cfg!(fact = "always-deep");
+macro_rules! facts {
+    ($($(#[$meaning:meta])* $constant:ident = $name:literal by $evidence:expr $(, not $excludes:expr)?;)*) => {
+        $($(#[$meaning])* pub const $constant: bool = cfg!(fact = $name);)*
 
-/// Two listpacks are taken to lose 7 bytes by merging, which is exact, and not a ziplist's 11.
-/// And a fill of 0 is 1 even for a node that counts no value.
-pub const HAS_EXACT_LIMITS: bool = cfg!(fact = "exact-merge");
+        pub const FACTS: &[Fact] = {
+            use Evidence::*;
+            &[$(Fact { name: $name, evidence: $evidence, excludes: facts!(@or_none $($excludes)?) }),*]
+        };
+    };
+    (@or_none) => { &[] };
+    (@or_none $excludes:expr) => { &$excludes };
+}
 
-/// When a large value replaces a packed one, the nodes around it are merged where they fit.
-pub const MERGES_AFTER_REPLACE: bool = cfg!(fact = "merge-after-replace");
+facts! {
+    /// A quicklist's nodes are ziplists and have 32-bit sizes, as up to Redis 6.2.
+    HAS_ZIPLIST_NODES = "ziplist-nodes" by Field("quicklistNode.zl");
+    /// A quicklist keeps the sum of its blocks' sizes.
+    KEEPS_ALLOC_SIZE = "alloc-size" by Field("quicklist.alloc_size"), not ["ziplist-nodes"];
+    /// A quicklist has no bookmarks, and its settings have 16 bits on any processor.
+    LACKS_BOOKMARKS = "no-bookmarks" by NoField("quicklist.bookmarks");
 
-/// With no threshold set, a value is large if it is longer than a node may be.
-pub const IS_LARGE_BY_FILL: bool = cfg!(fact = "large-by-fill");
+    /// `ziplistFind` gets no list, and so has to tell the first entry by its prevlen of 0.
+    FINDS_WITHOUT_LIST = "find-without-list" by Signature;
+    /// The callback of `ziplistValidateIntegrity` gets no count.
+    CALLS_BACK_WITHOUT_COUNT = "callback-without-count" by Signature, not ["find-without-list"];
+    /// The listpack's random picks take the length of a tuple.
+    TAKES_TUPLE_LENGTH = "tuple-length" by Signature;
+    /// Every listpack is validated deeply when it is loaded, and `lpValidateIntegrity` has no `deep`.
+    ALWAYS_VALIDATES_DEEPLY = "always-deep" by Signature;
+    /// `lpInsert` is public, sizes have 32 bits, and validation has no callback.
+    HAS_LISTPACK_FOR_STREAMS = "listpack-for-streams" by Signature, not ["always-deep"];
+    /// A listpack may have tagged entries, and `lpIsMetadata` and its like reach them.
+    HAS_TAGGED_ENTRIES = "tagged-entries" by Signature;
+    /// As with `always-deep`, and the last argument of `lpValidateIntegrity` allows tagged entries.
+    VALIDATION_ASKS_ABOUT_TAGS = "allow-metadata" by Signature, not ["always-deep", "listpack-for-streams"];
+    /// `lpNew` takes nothing.
+    IS_NEW_WITHOUT_CAPACITY = "new-without-capacity" by Signature;
+    /// `lpCompare` takes a cache.
+    CACHES_LISTPACK_COMPARE = "cached-listpack-compare" by Signature;
+    /// `quicklistCompare` takes a cache.
+    CACHES_COMPARE = "cached-compare" by Signature, not ["ziplist-nodes"];
+    /// A quicklist's iterator is initialised and reset, not got and released.
+    CALLER_OWNS_ITERATOR = "caller-owned-iterator" by Signature, not ["ziplist-nodes"];
 
-/// A fill from 32,768 becomes -32,768, which allows a node nothing, and a depth from 65,536 becomes 0.
-pub const SETTINGS_WRAP: bool = cfg!(fact = "wrapping-settings");
+    /// A backlen that fills its groups exactly is written without a leading zero group.
+    WRITES_NARROW_BACKLEN = "narrow-backlen" by Behaviour;
+    /// A backlen is damage if, read backwards, it is wider or narrower than its entry left room for.
+    CHECKS_BACKLEN_WIDTH = "exact-backlen" by Behaviour;
+    /// `lpFind` from NULL starts at the first entry.
+    FINDS_FROM_NULL = "find-from-null" by Behaviour;
+    /// In a listpack, an end marker before the last byte is damage, and does not end a walk.
+    REFUSES_EARLY_END = "strict-end" by Behaviour;
+    /// Deep validation of a listpack ends at the first end marker, and accepts any bytes after it.
+    VALIDATES_TO_FIRST_END = "lenient-end" by Behaviour, not ["strict-end"];
+    /// The listpack's random picks draw from `threadRandom`, and not from `rand`.
+    DRAWS_FROM_THREAD = "thread-random" by Behaviour;
 
-/// The depth pass goes by the `len` from before a node was linked or deleted, does not stop where
-/// the two ends' shares only touch, and at a depth of 1 compresses no node but the given one.
-pub const HAS_EARLY_DEPTH_PASS: bool = cfg!(fact = "early-depth-pass");
-
-/// A quicklist replaces a value by deleting it and inserting, even if the size is the same.
-pub const REPLACES_BY_DELETE: bool = cfg!(fact = "replace-by-delete");
-
-/// `quicklistIndex` succeeds, with an empty entry, where a node counts a value that it lacks.
-pub const HAS_UNCHECKED_INDEX: bool = cfg!(fact = "unchecked-index");
-
-// The rest are how every quicklist of ziplists differs from every one of listpacks.
-const HAS_ZIPLIST_NODES: bool = cfg!(fact = "ziplist-nodes");
-
-/// The server frees iterators itself, so they can own no copy, and a read decompresses its node.
-pub const READS_IN_PLACE: bool = HAS_ZIPLIST_NODES;
-
-/// An index is counted from the end that its sign names, however far that is.
-pub const SEEKS_BY_SIGN: bool = HAS_ZIPLIST_NODES;
-
-/// A full node is split for an insert even at its edge, unless that is its head and a node is before it.
-pub const SPLITS_AT_EDGES: bool = HAS_ZIPLIST_NODES;
-
-/// Only a compression that succeeds clears `recompress`, and it is obeyed even in an end node.
-pub const RECOMPRESS_LINGERS: bool = HAS_ZIPLIST_NODES;
-
-/// A new node is not settled, nor is one that an edit only looked at, nor an end that it edited.
-pub const SETTLES_SPARINGLY: bool = HAS_ZIPLIST_NODES;
-
-/// A pop tries only the end node, and finds nothing if that is empty.
-pub const POPS_FROM_EMPTY_END: bool = HAS_ZIPLIST_NODES;
+    /// A fill from 32,768 becomes -32,768, which allows a node nothing, and a depth from 65,536 becomes 0.
+    SETTINGS_WRAP = "wrapping-settings" by Behaviour;
+    /// The depth pass goes by the `len` from before a node was linked or deleted, does not stop where
+    /// the two ends' shares only touch, and at a depth of 1 compresses no node but the given one.
+    HAS_EARLY_DEPTH_PASS = "early-depth-pass" by Behaviour;
+    /// A quicklist replaces a value by deleting it and inserting, even if the size is the same.
+    REPLACES_BY_DELETE = "replace-by-delete" by Behaviour;
+    /// `quicklistIndex` succeeds, with an empty entry, where a node counts a value that it lacks.
+    HAS_UNCHECKED_INDEX = "unchecked-index" by Behaviour;
+    /// Two listpacks are taken to lose 7 bytes by merging, which is exact, and not a ziplist's 11.
+    /// And a fill of 0 is 1 even for a node that counts no value.
+    HAS_EXACT_LIMITS = "exact-merge" by Behaviour;
+    /// When a large value replaces a packed one, the nodes around it are merged where they fit.
+    MERGES_AFTER_REPLACE = "merge-after-replace" by Behaviour;
+    /// With no threshold set, a value is large if it is longer than a node may be.
+    IS_LARGE_BY_FILL = "large-by-fill" by Behaviour;
+}

@@ -73,7 +73,7 @@ static void validate_each_way(Byte *list, size_t size, int (*validate)(Byte *, s
 }
 
 void probe_validation(Call *call, int (*validate)(Byte *, size_t, int, void *)) {
-    static const Byte spoilers[] = {0, 1, 0x3f, 0x40, 0x7f, 0x81, 0xc0, 0xe0, 0xf0, 0xf4, 0xfe, 0xff};
+    static const Byte spoilers[] = {0, 1, 0x3f, 0x40, 0x7f, 0x81, 0xc0, 0xe0, 0xf0, 0xf4, 0xf5, 0xfe, 0xff};
     size_t size = call->sample->size;
     /* Some releases read a little past a damaged list. */
     Byte *list = memcpy(memset(probe_allocate(size + 16), 0, size + 16), call->list, size);

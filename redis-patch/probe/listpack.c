@@ -186,6 +186,8 @@ static void find_by_callback(Call *call) {
 static int is_sound(Byte *list, size_t size, int deep, void *accepted) {
 #ifdef ZIPLIST_ALWAYS_DEEP
     return (void)deep, lpValidateIntegrity(list, size, accepted ? accept_entry : NULL, accepted);
+#elif defined(ZIPLIST_ALLOW_METADATA)
+    return lpValidateIntegrity(list, size, accepted ? accept_entry : NULL, accepted, deep);
 #elif defined(ZIPLIST_LISTPACK_FOR_STREAMS)
     return (void)accepted, lpValidateIntegrity(list, size, deep);
 #else
@@ -357,26 +359,38 @@ const Probe listpack_probes[] = {
     {NULL, NULL, 0},
 };
 
-static bool writes_narrow_backlen(const void *one) {
+bool fact_narrow_backlen(const void *one) {
     Value value = filled(16378);
     return size_of_list(lpAppend(copy_of(one), value.text, value.len)) == ((const Sample *)one)->size + 16385;
 }
 
-static bool finds_from_null(const void *one) { return lpFind(copy_of(one), NULL, (Byte *)"a", 1, 0); }
+bool fact_find_from_null(const void *one) { return lpFind(copy_of(one), NULL, (Byte *)"a", 1, 0); }
 
-static bool refuses_an_early_end(const void *unused) {
+bool fact_strict_end(const void *unused) {
     Byte list[] = {10, 0, 0, 0, 1, 0, 1, 1, 0xff, 0xff};
     return (void)unused, !lpValidateNext(list, &(Byte *){list + 8}, sizeof list);
 }
 
-static bool validates_an_early_end(const void *unused) {
+bool fact_lenient_end(const void *unused) {
     Byte list[] = {10, 0, 0, 0, 1, 0, 1, 1, 0xff, 0xff};
     return (void)unused, is_sound(list, sizeof list, 1, NULL);
 }
 
-void print_listpack_facts(const Sample samples[SAMPLES]) {
-    if (holds(writes_narrow_backlen, &samples[ONE])) print_fact("narrow-backlen");
-    if (holds(finds_from_null, &samples[ONE])) print_fact("find-from-null");
-    if (holds(refuses_an_early_end, NULL)) print_fact("strict-end");
-    if (holds(validates_an_early_end, NULL)) print_fact("lenient-end");
+/* The backlen reads on into the integer before it, and still comes to 1. */
+bool fact_exact_backlen(const void *unused) {
+    Byte list[] = {9, 0, 0, 0, 1, 0, 0, 0x81, 0xff};
+    return (void)unused, !lpValidateNext(list, &(Byte *){list + 6}, sizeof list);
+}
+
+static bool has_drawn_from_thread;
+
+/* Stands in for threadRandom. It follows srand, and gives other numbers than rand. */
+uint64_t probe_thread_random(void) {
+    has_drawn_from_thread = true;
+    return (uint64_t)(RAND_MAX - rand());
+}
+
+bool fact_thread_random(const void *one) {
+    lpRandomEntries(copy_of(one), 1, &(listpackEntry){0});
+    return has_drawn_from_thread;
 }

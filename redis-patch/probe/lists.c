@@ -60,8 +60,10 @@ size_t size_of_list(const Byte *list) {
     return list[0] | (size_t)list[1] << 8 | (size_t)list[2] << 16 | (size_t)list[3] << 24;
 }
 
-Sample spell(Format format, const char *name, const Value *values, size_t count, bool is_wide) {
-    size_t room = 11, tail = header_len(format), previous = 0;
+/* Bit `i % 32` of `tags` makes a listpack's entry a tagged one, and from `untagged_from` none is. */
+static Sample spell_with_tags(Format format, const char *name, const Value *values, size_t count, bool is_wide,
+                              uint32_t tags, size_t untagged_from) {
+    size_t room = 11, tail = header_len(format), previous = 0, counted = count;
     for (size_t i = 0; i < count; i++) room += values[i].len + 20;
     Sample sample = {format, name, malloc(room), 0, count, malloc((count + 1) * sizeof(size_t))};
     Byte *out = sample.bytes + tail;
@@ -70,6 +72,10 @@ Sample spell(Format format, const char *name, const Value *values, size_t count,
         long long number;
         sample.offsets[i] = tail = (size_t)(out - sample.bytes);
         if (format == ZIPLIST) out = is_wide || previous >= 254 ? put_tagged(out, 0xfe, previous, 4) : put_big(out, previous, 1);
+        if (format == LISTPACK && i < untagged_from && tags >> i % 32 & 1) {
+            *out++ = TAGGED;
+            counted--;
+        }
         if (as_integer(values[i], &number) && !(is_wide && i % 2)) out = put_integer(format, out, number, is_wide);
         else out = (Byte *)memcpy(put_length(format, out, values[i].len, is_wide), values[i].text, values[i].len) + values[i].len;
         if (format == LISTPACK) out = put_backlen(out, (size_t)(out - start), 0);
@@ -77,8 +83,18 @@ Sample spell(Format format, const char *name, const Value *values, size_t count,
     }
     sample.offsets[count] = (size_t)(out - sample.bytes);
     sample.size = sample.offsets[count] + 1;
-    close_list(format, sample.bytes, sample.size, tail, count);
+    close_list(format, sample.bytes, sample.size, tail, counted);
     return sample;
+}
+
+Sample spell(Format format, const char *name, const Value *values, size_t count, bool is_wide) {
+    return spell_with_tags(format, name, values, count, is_wide, 0, 0);
+}
+
+Sample spell_tagged(long long number) {
+    char digits[24];
+    Value value = {(Byte *)digits, (unsigned)sprintf(digits, "%lld", number)};
+    return spell_with_tags(LISTPACK, "", &value, 1, false, 1, 1);
 }
 
 Byte *spell_giant(Format format, size_t size) {
@@ -125,6 +141,14 @@ void spell_samples(Format format, Edges edges, Sample samples[SAMPLES]) {
         values[i] = i == 151 || i == 290 ? mixed[2] : text_of(text);
     }
     samples[PAIRS] = spell(format, "a list of 300", values, 300, false);
+#ifdef ZIPLIST_TAGGED_ENTRIES
+    samples[ONLY_TAGGED] = spell_with_tags(format, "a list of one tagged entry", values, 1, false, 1, 1);
+    samples[SOME_TAGGED] = spell_with_tags(format, "a short list with tagged entries", mixed, COUNT(mixed), false, 0x869, 12);
+    samples[TAGGED_PAIRS] = spell_with_tags(format, "a list of 300 with tagged entries", values, 300, false, 0x09249249, 300);
+    samples[ONE_TAGGED_OF_MANY] = spell_with_tags(format, "a list of 900 with one tagged", values, 901, false, 1u << 30, 32);
+    samples[UNCOUNTED_TAGGED] = spell_with_tags(format, "an uncounted list with tagged entries", mixed, COUNT(mixed), false, 0x82a, 12);
+    memset(samples[UNCOUNTED_TAGGED].bytes + header_len(format) - 2, 0xff, 2);
+#endif
     samples[LONG] = spell(format, "a list of 6000", values, 6000, false);
     for (size_t i = 0; i < MANY; i++) values[i] = seven;
     samples[FULL] = spell(format, "a list of 65534", values, 0xfffe, false);

@@ -23,11 +23,13 @@ int main(int argc, char **argv) {
         for (const Probe *probe = tables[format]; probe->function; probe++)
             if (is_named(probe->function, argv + 2)) sweep(probe, samples[format], edges);
     }
+    for (const Probe *probe = tagged_probes; probe->function; probe++)
+        if (is_named(probe->function, argv + 2)) sweep(probe, samples[LISTPACK], edges);
     probe_quicklist_edges(argv + 2, edges);
     probe_quicklist_steps(argv + 2);
     if (is_named("facts", argv + 2)) {
-        print_listpack_facts(samples[LISTPACK]);
-        print_quicklist_facts();
+#define ASK(name) if (fact_##name && holds(fact_##name, &samples[LISTPACK][ONE])) print_fact(#name);
+        EACH_BEHAVIOUR(ASK)
     }
     return 0;
 }

@@ -79,10 +79,20 @@ typedef struct {
     size_t *offsets;
 } Sample;
 
-enum { EMPTY, ONE, MIXED, WIDE, CASCADE, UNCOUNTED, PAIRS, EVERY_VALUE, LONG, FULL, OVERFULL, SAMPLES };
+enum {
+    EMPTY, ONE, MIXED, WIDE, CASCADE, UNCOUNTED, PAIRS, EVERY_VALUE, LONG, FULL, OVERFULL,
+#ifdef ZIPLIST_TAGGED_ENTRIES
+    /* In a listpack, the `count` and `offsets` of these take in their tagged entries. */
+    ONLY_TAGGED, SOME_TAGGED, TAGGED_PAIRS, ONE_TAGGED_OF_MANY, UNCOUNTED_TAGGED,
+#endif
+    SAMPLES
+};
+enum { TAGGED = 0xf5 };
 
 void spell_samples(Format format, Edges edges, Sample samples[SAMPLES]);
 Sample spell(Format format, const char *name, const Value *values, size_t count, bool is_wide);
+/* A listpack of one tagged entry. */
+Sample spell_tagged(long long number);
 /* A list of one string, `size` bytes in all. NULL if there is no room for it. */
 Byte *spell_giant(Format format, size_t size);
 /* Writes a list of one entry, which is `tag` and then `len` zeros. Returns its size. */
@@ -132,10 +142,12 @@ unsigned start_picks(Call *call, void **keys, void **values);
 void note_picks(Call *call);
 
 /* Each table ends with a NULL function. */
-extern const Probe ziplist_probes[], listpack_probes[];
+extern const Probe ziplist_probes[], listpack_probes[], tagged_probes[];
 
-/* Prints the fact for each way in which the listpack behaves unlike Redis 7.0's. */
-void print_listpack_facts(const Sample samples[SAMPLES]);
+/* Each fact of src/facts.rs that shows in behaviour has a function, unless other facts rule it out.
+ * That gets a listpack of one entry, and may fail where the fact does not hold. */
+#define DECLARE(name) __attribute__((weak)) bool fact_##name(const void *one);
+EACH_BEHAVIOUR(DECLARE)
 
 /* quicklist_calls.c */
 
@@ -143,8 +155,6 @@ void print_listpack_facts(const Sample samples[SAMPLES]);
 enum { HAS_ZIPLIST_NODES = true };
 #else
 enum { HAS_ZIPLIST_NODES = false };
-#define NODE_BYTES entry
-#define NODE_SIZE size_t
 #endif
 
 /* Notes every node's fields and stored bytes. */
@@ -171,4 +181,3 @@ void probe_sorted_sets(char **functions, bool asks_library, Edges edges);
 
 void probe_quicklist_edges(char **names, Edges edges);
 void probe_quicklist_steps(char **names);
-void print_quicklist_facts(void);

@@ -179,11 +179,11 @@ void probe_quicklist_edges(char **names, Edges edges) {
     }
 }
 
-static bool wraps_settings(const void *unused) { return (void)unused, quicklistNew(INT_MAX, 0)->fill < 0; }
+bool fact_wrapping_settings(const void *unused) { return (void)unused, quicklistNew(INT_MAX, 0)->fill < 0; }
 
 #ifdef ZIPLIST_ZIPLIST_NODES
 /* The pass that links the fourth node leaves the second raw. */
-static bool passes_early(const void *unused) {
+bool fact_early_depth_pass(const void *unused) {
     quicklist *list = start(1, 0, 0);
     for (int count = 0; count < 3; count++) push(list, (Value){(Byte[100]){0}, 100});
     quicklistSetCompressDepth(list, 1);
@@ -192,7 +192,7 @@ static bool passes_early(const void *unused) {
 }
 
 /* Only a delete and an insert narrow a prevlen that is wider than it need be. */
-static bool replaces_by_delete(const void *unused) {
+bool fact_replace_by_delete(const void *unused) {
     static const Byte wide[] = {21, 0, 0, 0, 13, 0, 0, 0, 2, 0, 0, 1, 'a', 0xfe, 3, 0, 0, 0, 1, 'b', 0xff};
     quicklist *list = start(-2, 0, 0);
     append_node(list, memcpy(probe_allocate(sizeof wide), wide, sizeof wide));
@@ -200,16 +200,16 @@ static bool replaces_by_delete(const void *unused) {
     return (void)unused, list->head->sz < sizeof wide;
 }
 
-static bool indexes_unchecked(const void *unused) {
+bool fact_unchecked_index(const void *unused) {
     static const Byte miscounted[] = {14, 0, 0, 0, 10, 0, 0, 0, 2, 0, 0, 1, 'a', 0xff};
     quicklist *list = start(-2, 0, 0);
     append_node(list, memcpy(probe_allocate(sizeof miscounted), miscounted, sizeof miscounted));
     return (void)unused, quicklistIndex(list, 1, &(quicklistEntry){0});
 }
 #else
-static bool merges_by_exact_size(const void *unused) { return (void)unused, split_beside(4084)->len == 3; }
+bool fact_exact_merge(const void *unused) { return (void)unused, split_beside(4084)->len == 3; }
 
-static bool merges_after_replace(const void *unused) {
+bool fact_merge_after_replace(const void *unused) {
     quicklist *list = start(3, 0, 200);
     append_values((Value[]){filled(1)}, 1, list);
     append_values((Value[]){filled(1), filled(1), filled(1)}, 3, list);
@@ -217,23 +217,9 @@ static bool merges_after_replace(const void *unused) {
     return (void)unused, list->len == 3;
 }
 
-static bool is_large_by_fill(const void *unused) {
+bool fact_large_by_fill(const void *unused) {
     quicklist *list = start(-1, 0, 0);
     push(list, filled(5000));
     return (void)unused, list->head->container == QUICKLIST_NODE_CONTAINER_PLAIN;
 }
 #endif
-
-/* With no quicklist linked in, none of these holds. */
-void print_quicklist_facts(void) {
-    if (holds(wraps_settings, NULL)) print_fact("wrapping-settings");
-#ifdef ZIPLIST_ZIPLIST_NODES
-    if (holds(passes_early, NULL)) print_fact("early-depth-pass");
-    if (holds(replaces_by_delete, NULL)) print_fact("replace-by-delete");
-    if (holds(indexes_unchecked, NULL)) print_fact("unchecked-index");
-#else
-    if (holds(merges_by_exact_size, NULL)) print_fact("exact-merge");
-    if (holds(merges_after_replace, NULL)) print_fact("merge-after-replace");
-    if (holds(is_large_by_fill, NULL)) print_fact("large-by-fill");
-#endif
-}

@@ -134,3 +134,8 @@ fn is_ours(path: &Path) -> bool {
 pub fn is_signed(contents: &[u8]) -> bool {
     contains(&contents[..contents.len().min(HEAD)], SIGNATURE.as_bytes())
 }
+
+/// For `apply`, whose exit status tells what became of the tree. A closed stdout must not change it.
+pub fn say(lines: &[String]) {
+    let _unheard = lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"));
+}

@@ -1,4 +1,4 @@
-/* Binds the library to this tree's allocator, assert and LZF, and names it. It is compiled with the tree's own
+/* Binds the library to this tree's allocator, assert, LZF and random numbers, and names it. It is compiled with the tree's own
  * headers and flags, so it follows whatever they rename. */
 
 #include "fmacros.h"
@@ -32,6 +32,12 @@ size_t __zipHostUsableSize(void *block) {
 size_t __zipHostCompress(const void *input, size_t len, void *output, size_t room) {
     return lzf_compress(input, len, output, room);
 }
+#endif
+
+#ifdef ZIPLIST_RS_RANDOM_HEADER
+#include ZIPLIST_RS_RANDOM_HEADER
+
+uint32_t __zipHostRandom(void) { return (uint32_t)threadRandom(); }
 #endif
 
 #ifdef ZIPLIST_RS_GIT_SHA1

@@ -9,9 +9,9 @@ use core::ptr;
 use super::handle::Handle;
 use super::reading::with_count;
 use crate::error::Result;
-use crate::host::{CRand, OrReport, Scratch, refuse};
+use crate::host::{HostRandom, OrReport, Scratch, refuse};
+use crate::list::Codec;
 use crate::list::random::{PairSink, Pick};
-use crate::list::{Blob, Codec};
 use crate::value::Value;
 
 /// The length of a tuple that is only a key and a value.
@@ -96,10 +96,10 @@ pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out
         refuse::<F>(NOTHING_TO_PICK);
     }
     let blob = list.blob();
-    let key = blob.random_key(pairs as usize, tuple, &mut CRand).or_report::<F>();
+    let key = blob.random_key(pairs as usize, tuple, &mut HostRandom::of::<F>()).or_report::<F>();
     key_out.store_first(blob.value(&key));
     if value_out.get(0).is_some() {
-        let value = blob.entry_or_end(key.end).and_then(Blob::<F>::promised).or_report::<F>();
+        let value = blob.value_after(&key).or_report::<F>();
         value_out.store_first(blob.value(&value));
     }
 }
@@ -128,7 +128,7 @@ pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: 
     with_count(list, |blob, count| {
         let pairs = count / tuple;
         with_picks::<F>(keys.len, pairs, |picks| {
-            blob.random_pairs((pairs, tuple), picks, &mut CRand, &mut sink)
+            blob.random_pairs((pairs, tuple), picks, &mut HostRandom::of::<F>(), &mut sink)
         });
     });
 }
@@ -141,7 +141,7 @@ pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
     let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
     with_count(list, |blob, count| {
         with_picks::<F>(out.len, count, |picks| {
-            blob.random_entries(count, picks, &mut CRand, keep)
+            blob.random_entries(count, picks, &mut HostRandom::of::<F>(), keep)
         });
     });
 }
@@ -167,7 +167,8 @@ pub unsafe fn distinct_pairs<F: Codec, T>(
         }
     };
     with_count(list, |blob, count| {
-        blob.distinct_pairs((count, tuple), keys.len, &mut CRand, keep).or_report::<F>() as c_uint
+        blob.distinct_pairs((count, tuple), keys.len, &mut HostRandom::of::<F>(), keep)
+            .or_report::<F>() as c_uint
     })
 }
 

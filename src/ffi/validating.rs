@@ -7,6 +7,20 @@ use super::arguments::write_if_wanted;
 use crate::error::{ErrorKind, Result};
 use crate::list::{Blob, Codec};
 
+/// How much is checked, and what may be found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Header,
+    Entries,
+    EntriesOrTagged,
+}
+
+impl Depth {
+    pub fn given(deep: c_int) -> Self {
+        if deep == 0 { Self::Header } else { Self::Entries }
+    }
+}
+
 /// Shallow validation of bytes that nothing is known about.
 ///
 /// # Safety
@@ -30,18 +44,21 @@ unsafe fn open<'a, F: Codec>(start: *const u8, size: usize) -> Result<Blob<'a, F
 pub unsafe fn validate<F: Codec>(
     start: *mut u8,
     size: usize,
-    deep: c_int,
+    depth: Depth,
     accept: Option<impl Fn(*mut u8, c_uint) -> c_int>,
 ) -> c_int {
     // SAFETY: the caller's condition.
     let Ok(blob) = (unsafe { open::<F>(start, size) }) else { return 0 };
     let count = blob.stored_count() as c_uint;
+    let allows_tagged = depth == Depth::EntriesOrTagged;
     let is_sound = match accept {
-        _ if deep == 0 => true,
-        None => blob.validate().is_ok(),
+        _ if depth == Depth::Header => true,
+        None => {
+            blob.validate().is_ok() || allows_tagged && blob.validate_each(true, |_| true).is_ok()
+        }
         Some(accept) => {
             matches!(
-                blob.validate_each(|at| accept(start.wrapping_add(at), count) != 0),
+                blob.validate_each(allows_tagged, |at| accept(start.wrapping_add(at), count) != 0),
                 Ok(Some(_))
             )
         }

@@ -21,12 +21,32 @@ pub use redis::compress;
 pub use report::{OrReport, refuse};
 pub use scratch::Scratch;
 
-pub struct CRand;
+/// What a format's C draws its random numbers from.
+pub struct HostRandom {
+    is_of_thread: bool,
+}
 
-impl crate::list::random::Random for CRand {
+impl HostRandom {
+    #[inline(always)]
+    pub fn of<F: crate::list::Quirks>() -> Self {
+        Self { is_of_thread: F::DRAWS_FROM_THREAD }
+    }
+}
+
+impl crate::list::random::Random for HostRandom {
     const MAX: u32 = libc::RAND_MAX as u32;
 
+    #[inline(always)]
     fn draw(&mut self) -> u32 {
+        #[cfg(fact = "thread-random")]
+        if self.is_of_thread {
+            unsafe extern "C" {
+                /// In redis-patch/tree/host.c.
+                safe fn __zipHostRandom() -> u32;
+            }
+            return __zipHostRandom();
+        }
+        debug_assert!(!self.is_of_thread);
         // SAFETY: it takes no pointer, and the C library locks its state.
         unsafe { libc::rand() as u32 }
     }

@@ -89,7 +89,8 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     /// Where a new first entry goes. The C appends to a listpack that opens with an end marker.
     pub fn front(self) -> usize {
-        if self.ends_at(F::HEADER_LEN) { self.end() } else { F::HEADER_LEN }
+        let head = self.head();
+        if self.ends_at(head) { self.end() } else { head }
     }
 
     /// [`Self::entry`], if that succeeds and the link is a usual one. It makes no call.

@@ -59,6 +59,8 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
     const SIZES: &'static Sizes;
     /// By [`Self::link_byte`].
     const SIZES_BY_LINK: &'static Sizes;
+    /// The byte that opens a tagged entry, if the host has those.
+    const TAGGED: Option<u8> = None;
 
     /// Follows the tag, and gives the entry to `then`, with its number if `READS` and it is one.
     /// Links are not checked. No end marker decodes.
@@ -98,6 +100,12 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
             #[inline(always)]
             |entry, number| then(entry, entry.value(source, number)?),
         )
+    }
+
+    /// The tagged entry at `at`, if a whole one starts there.
+    #[inline(always)]
+    fn decode_tagged<'a>(_source: impl Source<'a>, _at: usize) -> Option<Entry> {
+        None
     }
 
     /// Why nothing decodes at `at`.

@@ -37,11 +37,11 @@ impl<F: Codec> Blob<'_, F> {
         // With a count of 0 the C finds nothing, and up to 2 it starts from the head.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
         match (index, count) {
-            (0, 1..) | (-1, 1) => return Ok(self.unless_end(F::HEADER_LEN)),
+            (0, 1..) | (-1, 1) => return Ok(self.unless_end(self.head())),
             (-1, 3..) => return self.offset_of_last(),
             // The C starts from the head too.
             _ if (index as usize) < NEAR_STEPS && index as usize <= count / 2 && count > 2 => {
-                return Ok(self.unless_end(self.advance(F::HEADER_LEN, index as usize)?.0));
+                return Ok(self.unless_end(self.advance(self.head(), index as usize)?.0));
             }
             _ if !F::SEEKS_BY_COUNT && (!index as usize) < NEAR_LINKS => {
                 let Some(last) = self.last_to_step_from(!index as usize)? else { return Ok(None) };
@@ -107,7 +107,7 @@ impl<F: Codec> Blob<'_, F> {
             self.is_worth_searching_for_cuts(if is_from_tail { self.end() - near } else { near }),
         )?;
         let reached = if is_from_tail {
-            let last = F::last_offset(self.body()).ok()?.filter(|&last| at <= last)?;
+            let last = self.offset_of_last().ok()?.filter(|&last| at <= last)?;
             (count - 1).checked_sub(self.count_in_lanes::<ByLinks>(at, last)?)?
         } else {
             self.count_in_lanes::<ByTags>(F::HEADER_LEN, at)?
@@ -120,7 +120,7 @@ impl<F: Codec> Blob<'_, F> {
         for _ in reached..position {
             at = ByTags::step::<F>(self.body(), at)?;
         }
-        self.unless_end(at).inspect(|_| FastPath::IndexByLanes.has_answered())
+        self.unless_end(self.past_tagged(at)).inspect(|_| FastPath::IndexByLanes.has_answered())
     }
 
     /// As far as a fast way gets from `at`, and the steps that are then left. The lanes need the
@@ -152,14 +152,10 @@ impl<F: Codec> Blob<'_, F> {
         Some(at).filter(|&at| !self.ends_at(at))
     }
 
-    #[inline(always)]
-    fn offset_of_last(self) -> Result<Option<usize>> {
-        if self.is_empty() { Ok(None) } else { F::last_offset(self.body()) }
-    }
-
     #[inline(never)]
     fn after_first(self, steps: usize, place: Option<(usize, usize)>) -> Result<Option<usize>> {
         let (at, steps) = self.shortcut::<ByTags>(F::HEADER_LEN, steps, place);
+        let at = self.past_tagged(at);
         let (at, _) = match self.walks_by_branches() {
             true => self.advance_by::<true>(at, steps)?,
             false => self.advance_by::<false>(at, steps)?,
@@ -189,6 +185,7 @@ impl<F: Codec> Blob<'_, F> {
                     if (128..512).contains(&(at - previous)) {
                         self.body().prefetch_past(previous, false);
                     }
+                    let Some(previous) = self.before_tagged(previous)? else { return Ok(None) };
                     previous
                 }
                 Err(_) if F::opens_list(self.body(), at) => return Ok(None),

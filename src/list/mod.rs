@@ -23,6 +23,7 @@ pub mod repr;
 pub mod sorted_set;
 mod strategy;
 mod stride;
+pub mod tagged;
 mod validate;
 mod walk;
 mod ways;

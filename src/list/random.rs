@@ -2,12 +2,11 @@
 //!
 //! A *pair* is the first two entries of a tuple, and `tuple` is the length of one.
 
-use super::codec::pass;
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
 
-/// C's `rand`.
+/// C's `rand`, or the host's own.
 pub trait Random {
     const MAX: u32;
 
@@ -71,7 +70,7 @@ impl<'a, F: Codec> Blob<'a, F> {
                 }
                 let (key, value) = self.pair(at)?;
                 sink.read(self.value(&key), self.value(&value));
-                (at, unread) = (self.advance(value.end, tuple - 2)?.0, unread + 1);
+                (at, unread) = (self.past_tuple(&value, tuple)?, unread + 1);
             }
             sink.keep(slot);
         }
@@ -86,7 +85,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         random: &mut impl Random,
         mut keep: impl FnMut(usize, Value<'a>),
     ) -> Result<()> {
-        let (mut at, mut position) = (F::HEADER_LEN, 0);
+        let (mut at, mut position) = (self.head(), 0);
         for (index, slot) in draw_sorted(count, picks, random) {
             (at, position) = (self.advance_by::<true>(at, index - position)?.0, index);
             keep(slot, self.value(&Self::promised(self.entry_or_end(at)?)?));
@@ -104,13 +103,13 @@ impl<'a, F: Codec> Blob<'a, F> {
     ) -> Result<usize> {
         let pairs = count / tuple;
         let wanted = wanted.min(pairs);
-        let (mut at, mut available, mut picked) = (F::HEADER_LEN, pairs, 0);
+        let (mut at, mut available, mut picked) = (self.head(), pairs, 0);
         // The last `wanted - picked` pairs are certain to be selected, so `available` stays > 0.
         while picked < wanted && !self.ends_at(at) {
             if random.selects(wanted - picked, available) {
                 let (key, value) = self.pair(at)?;
                 keep(picked, self.value(&key), self.value(&value));
-                (at, picked) = (self.advance(value.end, tuple - 2)?.0, picked + 1);
+                (at, picked) = (self.past_tuple(&value, tuple)?, picked + 1);
             } else {
                 at = self.advance_by::<true>(at, tuple)?.0;
             }
@@ -133,12 +132,12 @@ impl<'a, F: Codec> Blob<'a, F> {
         let mut to_next = (tuple - index % tuple) % tuple;
         let mut available = count.saturating_sub(index + to_next) / tuple;
         for index in index..count {
-            let Some(end) = pass::<F, true>(self.bounded_body(), at) else {
+            let Some(end) = self.step::<true>(at) else {
                 return self.entry_or_end(at).map(|_| None);
             };
             if to_next == 0 {
                 if random.selects(wanted, available) {
-                    return Ok(Some((self.entry(at)?, index)));
+                    return Ok(Some((self.stored_entry(at)?, index)));
                 }
                 (to_next, available) = (tuple, available.saturating_sub(1));
             }
@@ -150,7 +149,17 @@ impl<'a, F: Codec> Blob<'a, F> {
     #[inline(always)]
     fn pair(self, at: usize) -> Result<(Entry, Entry)> {
         let key = Self::promised(self.entry_or_end(at)?)?;
-        Ok((key, Self::promised(self.entry_or_end(key.end)?)?))
+        Ok((key, self.value_after(&key)?))
+    }
+
+    #[inline(always)]
+    pub fn value_after(self, key: &Entry) -> Result<Entry> {
+        Self::promised(self.entry_or_end(self.past_tagged(key.end))?)
+    }
+
+    #[inline(always)]
+    fn past_tuple(self, value: &Entry, tuple: usize) -> Result<usize> {
+        Ok(self.advance(self.past_tagged(value.end), tuple - 2)?.0)
     }
 }
 

@@ -125,7 +125,9 @@ impl<F: Codec> Blob<'_, F> {
         } else {
             (1, MIN_SCAN_ENTRIES)
         };
+        // A list that opens with a tagged entry has others, and each would spoil the proof.
         scan::IS_VECTORISED
+            && !self.is_tagged(F::HEADER_LEN)
             && self.stored_count() >= fewest
             && from + MIN_SCAN_BYTES <= self.end()
             && self.end() <= self.stored_count() * MAX_MEAN_ENTRY / scans

@@ -5,28 +5,37 @@ use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 
 impl<F: Codec> Blob<'_, F> {
-    /// Checks every entry, and returns their number.
+    /// Checks every entry, of which none may be tagged, and returns their number.
     pub fn validate(self) -> Result<usize> {
         match self.count_if_linked().filter(|&count| self.count_agrees(count)) {
             Some(count) => Ok(count),
             // Only a walk from the head can name the first fault.
-            None => self.validate_each(|_| true).map(Option::unwrap_or_default),
+            None => self.validate_each(false, |_| true).map(Option::unwrap_or_default),
         }
     }
 
     /// Checks every entry in order, and shows each one's offset to `accept`. Returns their
     /// number, or `None` as soon as `accept` refuses one.
-    pub fn validate_each(self, mut accept: impl FnMut(usize) -> bool) -> Result<Option<usize>> {
+    pub fn validate_each(
+        self,
+        allows_tagged: bool,
+        mut accept: impl FnMut(usize) -> bool,
+    ) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
         while let Some(entry) = self.entry_by_branches(at)? {
             if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
             }
+            // One may open the list. Any other follows an entry that counts.
+            let is_tagged = self.is_tagged(at);
+            if is_tagged && !(allows_tagged && (count > 0 || at == F::HEADER_LEN)) {
+                return Err(ErrorKind::UnknownEncoding.at(at));
+            }
             entry.prefetch_past(self.body(), true);
             if !accept(at) {
                 return Ok(None);
             }
-            (at, previous, count) = (entry.end, Some(at), count + 1);
+            (at, previous, count) = (entry.end, Some(at), count + usize::from(!is_tagged));
         }
         let ends_early = at != self.end();
         if ends_early && !F::IS_EARLY_END_SOUND {
@@ -41,7 +50,7 @@ impl<F: Codec> Blob<'_, F> {
         Ok(Some(count))
     }
 
-    /// [`Self::entry_or_end`]. While the caller is busy with one entry, the processor finds the next.
+    /// [`Self::stored_or_end`]. While the caller is busy with one entry, the processor finds the next.
     #[inline(always)]
     fn entry_by_branches(self, at: usize) -> Result<Option<Entry>> {
         let usual = F::open::<_, false, true>(
@@ -50,7 +59,7 @@ impl<F: Codec> Blob<'_, F> {
             #[inline(always)]
             |entry, _| F::has_usual_link(self.body(), &entry).then_some(entry),
         );
-        usual.map_or_else(|| self.entry_or_end(at), |entry| Ok(Some(entry)))
+        usual.map_or_else(|| self.stored_or_end(at), |entry| Ok(Some(entry)))
     }
 
     fn count_agrees(self, count: usize) -> bool {
@@ -60,7 +69,7 @@ impl<F: Codec> Blob<'_, F> {
     /// The number of entries, if all are sound and the last is where the header says.
     #[inline(always)]
     pub(super) fn count_if_linked(self) -> Option<usize> {
-        self.count_to_end(self.first().ok()??.at)
+        self.count_to_end(self.entry_or_end(F::HEADER_LEN).ok()??.at)
     }
 
     /// The number of entries from `at` on, if a walk from the tail would come to each.

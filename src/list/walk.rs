@@ -1,6 +1,7 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
 use super::codec::pass;
+use super::tagged::decode_stored;
 use super::{Blob, Codec, Entry};
 use crate::error::Result;
 use crate::hint::{cold_path, keep_branch};
@@ -8,15 +9,20 @@ use crate::hint::{cold_path, keep_branch};
 impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub fn first(self) -> Result<Option<Entry>> {
-        self.entry_or_end(F::HEADER_LEN)
+        self.entry_or_end(self.head())
     }
 
     #[inline(always)]
     pub fn last(self) -> Result<Option<Entry>> {
+        self.offset_of_last()?.map(|at| self.linked_entry(at)).transpose()
+    }
+
+    #[inline(always)]
+    pub(super) fn offset_of_last(self) -> Result<Option<usize>> {
         if self.is_empty() {
             return Ok(None);
         }
-        F::last_offset(self.body())?.map(|at| self.linked_entry(at)).transpose()
+        F::last_offset(self.body())?.map_or(Ok(None), |at| self.before_tagged(at))
     }
 
     /// The last entry, if it can be read and ends where the list does.
@@ -31,7 +37,7 @@ impl<F: Codec> Blob<'_, F> {
         if self.ends_at(at) {
             return Ok(None);
         }
-        self.entry_or_end(F::decode(self.body(), at)?.end)
+        self.entry_or_end(self.past_tagged(decode_stored::<F>(self.body(), at)?.end))
     }
 
     /// The entry before the one at `at`, or before the end marker.
@@ -43,7 +49,8 @@ impl<F: Codec> Blob<'_, F> {
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        self.linked_entry(F::step_back(self.body(), at)?).map(Some)
+        let before = self.before_tagged(F::step_back(self.body(), at)?)?;
+        before.map(|at| self.linked_entry(at)).transpose()
     }
 
     /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
@@ -61,13 +68,21 @@ impl<F: Codec> Blob<'_, F> {
     ) -> Result<(usize, usize)> {
         let mut left = limit;
         while left > 0 {
-            match pass::<F, BRANCHES>(self.bounded_body(), at) {
-                Some(end) => (at, left) = (end, left - 1),
+            match self.step::<BRANCHES>(at) {
+                Some(next) => (at, left) = (next, left - 1),
                 None if self.ends_at(at) => break,
                 None => return Err(F::fault(self.body(), at)),
             }
         }
         Ok((at, limit - left))
+    }
+
+    /// Where the next entry that counts would start. As in the C, the one at `at` may be tagged.
+    #[inline(always)]
+    pub(super) fn step<const BRANCHES: bool>(self, at: usize) -> Option<usize> {
+        let end = pass::<F, BRANCHES>(self.bounded_body(), at);
+        let end = end.or_else(|| F::decode_tagged(self.body(), at).map(|entry| entry.end))?;
+        Some(self.past_tagged(end))
     }
 
     /// The number of entries.
@@ -77,7 +92,7 @@ impl<F: Codec> Blob<'_, F> {
 
     #[cold]
     fn count_by_walk(self) -> Result<usize> {
-        self.count_if_linked().map_or_else(|| Ok(self.advance(F::HEADER_LEN, usize::MAX)?.1), Ok)
+        self.count_if_linked().map_or_else(|| Ok(self.advance(self.head(), usize::MAX)?.1), Ok)
     }
 }
 

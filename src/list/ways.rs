@@ -1,6 +1,7 @@
 //! What a walk can go by: the tags, the links, or both.
 
 use super::codec::pass;
+use super::tagged::is_tagged;
 use super::{Codec, Sizes};
 
 pub trait Way {
@@ -37,7 +38,7 @@ pub trait Way {
 
 /// Forwards, as the C walks from the head. An end marker stops it.
 pub struct ByTags;
-/// Backwards, as the C walks from the tail.
+/// Backwards, as the C walks from the tail. A tagged entry stops it, as it does the others.
 pub struct ByLinks;
 /// Forwards, where every link must agree. A walk from either end then meets the other.
 pub struct BothWays;
@@ -61,12 +62,13 @@ impl Way for ByLinks {
 
     #[inline(always)]
     fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize> {
-        F::step_back(body, at).ok()
+        F::step_back(body, at).ok().filter(|&start| !is_tagged::<F>(body, start))
     }
 
     #[inline(always)]
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
-        Some(sizes[usize::from(F::link_byte(body, at)?)])
+        let size = sizes[usize::from(F::link_byte(body, at)?)];
+        (!is_tagged::<F>(body, at.wrapping_sub(size))).then_some(size)
     }
 
     fn sizes<F: Codec>() -> &'static Sizes {
@@ -80,6 +82,9 @@ impl Way for BothWays {
 
     #[inline(always)]
     fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize> {
+        if F::CHECKS_LINK_WIDTH && !F::has_sound_link(body, &F::decode(body, at).ok()?) {
+            return None;
+        }
         pass::<F, BRANCHES>(body, at).filter(|&end| F::step_back(body, end) == Ok(at))
     }
 

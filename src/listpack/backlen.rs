@@ -80,6 +80,11 @@ pub fn read_before(body: &[u8], end: usize) -> Option<usize> {
     None
 }
 
+/// Whether a read from the end of `field` takes in all of it, and no more.
+pub fn fills(field: &[u8]) -> bool {
+    field.iter().rposition(|&byte| byte < MORE) == Some(0)
+}
+
 /// Fills `field`, which is [`width`] bytes.
 #[inline(always)]
 pub fn write(mut len: usize, field: &mut [u8]) {

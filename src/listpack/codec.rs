@@ -1,9 +1,10 @@
 //! Reading listpack entries.
 
-use super::tag::{INT_13, INT_64, TEXT_6, TEXT_12, TEXT_32};
+use super::tag::{INT_13, INT_64, TAGGED, TEXT_6, TEXT_12, TEXT_32};
 use super::tag::{SIZES, WIDE_INTS, int_13, text_12_len};
 use super::{HEADER_LEN, ListpackFormat, backlen};
 use crate::error::{Error, ErrorKind, Part, Result};
+use crate::facts;
 use crate::hint::{cold_path, keep_branch};
 use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
@@ -18,6 +19,7 @@ impl Codec for ListpackFormat {
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];
     const SIZES: &'static Sizes = &SIZES;
     const SIZES_BY_LINK: &'static Sizes = &sizes_by_link(1);
+    const TAGGED: Option<u8> = if facts::HAS_TAGGED_ENTRIES { Some(TAGGED) } else { None };
 
     #[inline(always)]
     fn open<'a, T, const READS: bool, const BRANCHES: bool>(
@@ -79,6 +81,21 @@ impl Codec for ListpackFormat {
         }
     }
 
+    #[inline(always)]
+    fn decode_tagged<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
+        if !facts::HAS_TAGGED_ENTRIES || source.byte(at)? != TAGGED {
+            return None;
+        }
+        let payload_end = match source.byte(at + 1)? {
+            // The C's validation takes this for an entry of one byte.
+            END_MARKER => at + 2,
+            _ => Self::decode_then(source, at + 1, |inner| Some(inner.payload_end))?,
+        };
+        let end = payload_end + backlen::width_at(source, payload_end, payload_end - at);
+        let entry = Entry { at, tag: TAGGED, payload: at + 1, payload_end, end, is_long: false };
+        source.reaches(end).then_some(entry)
+    }
+
     #[cold]
     fn fault<'a>(source: impl Source<'a>, at: usize) -> Error {
         match source.byte(at) {
@@ -96,6 +113,7 @@ impl Codec for ListpackFormat {
 
     fn has_sound_link(body: &[u8], entry: &Entry) -> bool {
         backlen::read_before(body, entry.end) == Some(entry.payload_end - entry.at)
+            && (!facts::CHECKS_BACKLEN_WIDTH || backlen::fills(&body[entry.payload_end..entry.end]))
     }
 
     /// That link is the first entry's own backlen.

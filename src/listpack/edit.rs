@@ -2,9 +2,10 @@
 
 use core::ops::Range;
 
-use super::tag::encode;
+use super::tag::{TAGGED, encode};
 use super::{Blob, HEADER_LEN, ListpackFormat, MAX_SIZE, backlen};
 use crate::error::{ErrorKind, Result};
+use crate::list::tagged::decode_stored;
 use crate::list::{
     Buffer, Codec, Edit, Encoded, Merged, checked_size, concatenate, write_count, write_size,
 };
@@ -14,7 +15,7 @@ impl Edit for ListpackFormat {
     #[inline(always)]
     fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        list.entry_or_end(at)?;
+        list.stored_or_end(at)?;
         let count = list.count_after(0, 1);
         splice(buffer, at..at, Some(encode(value)), count)
     }
@@ -28,7 +29,7 @@ impl Edit for ListpackFormat {
             return splice(buffer, at..at, Some(new), count);
         }
         new.prefetch_place(list.body(), at);
-        let old = Self::decode(list.body(), at)?;
+        let old = decode_stored::<Self>(list.body(), at)?;
         if old.size() == new.size() + backlen::width(new.size()) {
             write_entry(new, &mut buffer.bytes_mut()[at..]);
             return Ok(());
@@ -44,7 +45,7 @@ impl Edit for ListpackFormat {
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
         let (end, removed) = list.advance(at, count)?;
-        list.entry_or_end(end)?;
+        list.stored_or_end(end)?;
         let count = list.count_after(removed, 0);
         splice(buffer, at..end, None, count)
     }
@@ -107,7 +108,7 @@ pub fn insert_each<'a>(
     values: impl ExactSizeIterator<Item = Value<'a>> + Clone,
 ) -> Result<usize> {
     let list = Blob::new(buffer.bytes())?;
-    list.entry_or_end(at)?;
+    list.stored_or_end(at)?;
     let count = list.count_after(0, values.len());
     let gap = values.clone().fold(0u64, |gap, value| gap.saturating_add(entry_size(value) as u64));
     let (mut last, mut next) = (at, 0);
@@ -118,6 +119,35 @@ pub fn insert_each<'a>(
         }
     })?;
     Ok(last)
+}
+
+/// Puts a tagged entry that holds `inner` before the entry at `at`, or in place of it. As in the C,
+/// the count stays as it is.
+#[cfg_attr(not(fact = "tagged-entries"), allow(dead_code))]
+pub fn put_tagged(buffer: &mut impl Buffer, at: usize, replaces: bool, inner: &[u8]) -> Result<()> {
+    let list = Blob::new(buffer.bytes())?;
+    let (old, count) = (list.stored_or_end(at)?.filter(|_| replaces), list.stored_count());
+    // Room for the longest integer and a backlen. Anything else would be handed out as an entry.
+    let mut trial = [0; 10];
+    trial.iter_mut().zip(inner).for_each(|(to, from)| *to = *from);
+    if ListpackFormat::decode(&trial[..], 0)?.payload_end != inner.len() {
+        return Err(ErrorKind::UnknownEncoding.at(at));
+    }
+    let new = Encoded::new(TAGGED, 0, 0).with_text(inner);
+    splice(buffer, at..old.map_or(at, |old| old.end), Some(new), count)
+}
+
+/// Removes the entry at `at`, tagged or not, and leaves any tagged ones that follow it.
+#[inline(always)]
+pub fn delete_one(buffer: &mut impl Buffer, at: usize) -> Result<()> {
+    if ListpackFormat::TAGGED.is_none() {
+        return ListpackFormat::delete(buffer, at, 1);
+    }
+    let list = Blob::new(buffer.bytes())?;
+    let Some(old) = list.stored_or_end(at)? else { return Ok(()) };
+    list.stored_or_end(old.end)?;
+    let count = list.count_after(usize::from(!list.is_tagged(at)), 0);
+    splice(buffer, at..old.end, None, count)
 }
 
 /// Ends the list at `at`, after `count` entries.
@@ -139,7 +169,7 @@ pub fn delete_each(
         if at < floor {
             return Ok(false);
         }
-        let entry = list.entry_or_end(at)?;
+        let entry = list.stored_or_end(at)?;
         floor = entry.map_or(end, |entry| entry.end);
         removed += usize::from(entry.is_some());
     }
@@ -150,7 +180,7 @@ pub fn delete_each(
     let bytes = buffer.bytes_mut();
     while let Some(at) = offsets.next() {
         // Moves so far have written only below `at`.
-        let from = ListpackFormat::decode(&bytes[..end], at)?.end;
+        let from = decode_stored::<ListpackFormat>(&bytes[..end], at)?.end;
         let until = offsets.peek().copied().unwrap_or(end);
         bytes.copy_within(from..until, to);
         to += until - from;

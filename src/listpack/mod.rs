@@ -10,8 +10,10 @@ mod quirks;
 mod repr;
 mod tag;
 
-pub use edit::{delete_each, entry_size, insert_each};
+pub use edit::{delete_each, delete_one, entry_size, insert_each};
 pub use repr::dump;
+#[cfg(fact = "tagged-entries")]
+pub use {edit::put_tagged, tag::encode};
 
 /// Selects the listpack format in [`List`](crate::List) and [`ListRef`](crate::ListRef).
 #[derive(Clone, Copy, Debug)]

@@ -1,4 +1,4 @@
-//! What listpack.c does with a list that is odd.
+//! The habits of listpack.c.
 
 use super::{HEADER_LEN, ListpackFormat};
 use crate::facts;
@@ -8,7 +8,10 @@ impl Quirks for ListpackFormat {
     const SEEKS_BY_COUNT: bool = true;
     const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
     const IS_EARLY_END_SOUND: bool = facts::VALIDATES_TO_FIRST_END;
-    const CHECKS_STEPS: bool = !facts::ALWAYS_VALIDATES_DEEPLY;
+    const CHECKS_STEPS: bool =
+        !facts::ALWAYS_VALIDATES_DEEPLY && !facts::VALIDATION_ASKS_ABOUT_TAGS;
+    const CHECKS_LINK_WIDTH: bool = facts::CHECKS_BACKLEN_WIDTH;
+    const DRAWS_FROM_THREAD: bool = facts::DRAWS_FROM_THREAD;
 
     #[inline(always)]
     fn takes_marker_for_entry(body: &[u8], at: usize) -> bool {

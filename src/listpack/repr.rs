@@ -1,6 +1,6 @@
 //! The text of `lpRepr`.
 
-use super::{Blob, HEADER_LEN};
+use super::Blob;
 use crate::error::Result;
 use crate::list::repr::Printer;
 use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
@@ -8,7 +8,7 @@ use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
 pub fn dump(list: Blob, out: &mut Printer<impl FnMut(&[u8])>) -> Result<()> {
     let body = list.body();
     writeln!(out, "{{total bytes {}}} {{num entries {}}}", list.size(), list.count()?);
-    let (mut at, mut index) = (HEADER_LEN, 0);
+    let (mut at, mut index) = (list.head(), 0);
     while let Some(entry) = list.entry_or_end(at)? {
         writeln!(out, "{{\n\taddr: 0x{:08x},", body.as_ptr().addr() + at);
         writeln!(out, "\tindex: {index:2},\n\toffset: {at},");
@@ -22,7 +22,7 @@ pub fn dump(list: Blob, out: &mut Printer<impl FnMut(&[u8])>) -> Result<()> {
             Value::Int(number) => out.preview(format_decimal(number, &mut [0; MAX_DECIMAL_LEN])),
         }
         writeln!(out, "\n}}");
-        (at, index) = (entry.end, index + 1);
+        (at, index) = (list.past_tagged(entry.end), index + 1);
     }
     writeln!(out, "{{end}}\n");
     Ok(())

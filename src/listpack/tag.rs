@@ -12,6 +12,8 @@ pub const INT_16: u8 = 0xf1;
 pub const INT_24: u8 = 0xf2;
 pub const INT_32: u8 = 0xf3;
 pub const INT_64: u8 = 0xf4;
+/// In some hosts: the tag and payload of another entry follow, and one backlen covers all.
+pub const TAGGED: u8 = 0xf5;
 
 /// Tag and payload width, narrowest first.
 pub const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), (INT_64, 8)];

@@ -4,7 +4,6 @@ use super::{
     Block, BlockOf, Chain, Cursor, Deque, Marks, Node, Place, Side, miscounted, no_memory,
 };
 use crate::error::{ErrorKind, Result};
-use crate::facts;
 use crate::list::{Blob, Buffer, Codec, Edit};
 use crate::value::{MAX_DECIMAL_LEN, Value};
 
@@ -35,7 +34,7 @@ impl<C: Chain> Deque<C> {
         } else if let Some(next) = self.0.neighbour(id, side).filter(|&id| self.has_room(id, text))
         {
             self.push_into(next, side.opposite(), text)?;
-            if facts::SETTLES_SPARINGLY {
+            if C::RULES.settles_sparingly {
                 return Ok(());
             }
         } else {
@@ -88,7 +87,7 @@ impl<C: Chain> Deque<C> {
     pub fn replace(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
         let id = place.node;
         let in_place = match (self.marks(id).is_plain, self.is_large(text)) {
-            (false, false) if facts::REPLACES_BY_DELETE => self.edit(id, 0, |list| {
+            (false, false) if C::RULES.replaces_by_delete => self.edit(id, 0, |list| {
                 C::Format::delete_and_insert(list, place.at, Value::Bytes(text))
             }),
             (false, false) => {
@@ -131,7 +130,7 @@ impl<C: Chain> Deque<C> {
             return self.unlink(id);
         }
         let mut touched = [Some(id), Some(own), None];
-        if facts::MERGES_AFTER_REPLACE {
+        if C::RULES.merges_after_replace {
             own = self.merge_around(own)?;
             let [previous, next] = Side::BOTH.map(|side| self.0.neighbour(own, side));
             touched = [Some(own), previous, next];
@@ -213,7 +212,7 @@ impl<C: Chain> Deque<C> {
 
     #[inline(always)]
     fn push_into_end(&mut self, id: C::Id, side: Side, text: &[u8]) -> Result<()> {
-        if !facts::SETTLES_SPARINGLY {
+        if !C::RULES.settles_sparingly {
             return self.push_into(id, side, text);
         }
         self.open_end(id)?;

@@ -2,7 +2,6 @@
 
 use super::{Block, BlockOf, Chain, Deque, Marks, Node, Side, Stored, no_memory, unless_no_memory};
 use crate::error::Result;
-use crate::facts;
 use crate::list::{Blob, Buffer};
 use crate::lzf;
 
@@ -58,7 +57,7 @@ impl<C: Chain> Deque<C> {
     #[inline]
     pub(super) fn restore_depth(&mut self, suspect: Option<C::Id>, old_len: usize) -> Result<()> {
         let depth = self.0.settings().depth;
-        let len = if facts::HAS_EARLY_DEPTH_PASS { old_len } else { self.0.len() };
+        let len = if C::RULES.has_early_depth_pass { old_len } else { self.0.len() };
         if depth == 0 || len < 2 * depth { Ok(()) } else { self.pass(depth, suspect) }
     }
 
@@ -77,7 +76,7 @@ impl<C: Chain> Deque<C> {
             }
         }
         let mut least_len = 2 * depth + 1;
-        if facts::HAS_EARLY_DEPTH_PASS {
+        if C::RULES.has_early_depth_pass {
             least_len -= 1;
             outermost = outermost.map(|id| id.filter(|_| depth > 1));
         }
@@ -90,7 +89,7 @@ impl<C: Chain> Deque<C> {
     /// For a push or a pop. Where an end can be left compressed, the C edits the stream as a list.
     #[inline(always)]
     pub(super) fn open_end(&mut self, id: C::Id) -> Result<()> {
-        if facts::RECOMPRESS_LINGERS { self.keep_raw(id) } else { Ok(()) }
+        if C::RULES.recompress_lingers { self.keep_raw(id) } else { Ok(()) }
     }
 
     pub(super) fn keep_raw(&mut self, id: C::Id) -> Result<()> {
@@ -121,7 +120,7 @@ impl<C: Chain> Deque<C> {
         let is_inner = Side::BOTH.iter().all(|&side| self.0.neighbour(id, side).is_some());
         let Stored::Raw(raw) = self.0.node(id).stored() else { return };
         let (size, mut marks) = (raw.len(), self.marks(id));
-        if (is_inner || facts::RECOMPRESS_LINGERS) && !marks.resists && size >= MIN_SIZE {
+        if (is_inner || C::RULES.recompress_lingers) && !marks.resists && size >= MIN_SIZE {
             match C::Node::compress(raw, size - MIN_SAVING) {
                 Ok(Some(stream)) => {
                     self.resize([id], |chain| chain.node_mut(id).set_compressed(stream, size));
@@ -130,7 +129,7 @@ impl<C: Chain> Deque<C> {
                 Err(_no_memory) => {}
             }
         }
-        marks.recompress &= facts::RECOMPRESS_LINGERS && !self.is_compressed(id);
+        marks.recompress &= C::RULES.recompress_lingers && !self.is_compressed(id);
         self.0.node_mut(id).set_marks(Marks { attempted_compress: true, ..marks });
     }
 
@@ -155,7 +154,7 @@ impl<C: Chain> Deque<C> {
         }
 
         let (depth, len) = (self.0.settings().depth, self.0.len());
-        let last_seen = len.saturating_sub(facts::HAS_EARLY_DEPTH_PASS.into());
+        let last_seen = len.saturating_sub(C::RULES.has_early_depth_pass.into());
         let mut next = self.0.end(Side::Head).filter(|_| depth > 0 && last_seen >= 2 * depth);
         for position in 0..len {
             let Some(id) = next else { break };

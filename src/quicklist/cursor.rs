@@ -6,7 +6,6 @@ use core::num::NonZeroU32;
 
 use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored, no_memory};
 use crate::error::Result;
-use crate::facts;
 use crate::hint::prefetch;
 use crate::list::{Blob, Buffer, Codec};
 use crate::value::Value;
@@ -134,7 +133,7 @@ impl<C: Chain> Cursor<C> {
         } else {
             let list = Blob::<C::Format>::new(self.bytes(deque).unwrap_or_default())?;
             match (self.span.map(Span::offsets), self.heading) {
-                (None, _) => list.offset_of_index(self.index(), !facts::SEEKS_BY_SIGN)?,
+                (None, _) => list.offset_of_index(self.index(), !C::RULES.seeks_by_sign)?,
                 (Some((at, end)), Side::Tail) => {
                     Some(end).filter(|_| !list.ends_at(at) && !list.ends_at(end))
                 }
@@ -193,7 +192,7 @@ impl<C: Chain> Cursor<C> {
     #[inline(always)]
     pub fn step(&mut self, deque: &mut Deque<C>) -> Result<()> {
         while let Some(id) = self.node {
-            if facts::READS_IN_PLACE {
+            if C::RULES.reads_in_place {
                 deque.decompress_for_use(id)?;
             }
             if self.step_within_node(deque)? {

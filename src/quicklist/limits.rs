@@ -1,8 +1,8 @@
 //! How much a node may hold.
 
 use super::{Chain, Deque, Node};
-use crate::list::Edit;
-use crate::{ListpackFormat, ZiplistFormat, facts};
+use crate::list::{Codec, Edit};
+use crate::{ListpackFormat, ZiplistFormat};
 
 pub const DEFAULT_FILL: i32 = -2;
 pub const MIN_FILL: i32 = -5;
@@ -16,8 +16,6 @@ const LARGE_WHATEVER_THE_FILL: usize = 1 << 30;
 pub trait Packing: Edit {
     /// Whether a large value gets a plain node.
     const HAS_PLAIN_NODES: bool;
-    /// How much smaller two lists are for being merged.
-    const MERGE_SAVING: usize;
 
     /// What an entry takes besides its `len` bytes.
     fn overhead(len: usize) -> usize;
@@ -25,7 +23,6 @@ pub trait Packing: Edit {
 
 impl Packing for ZiplistFormat {
     const HAS_PLAIN_NODES: bool = false;
-    const MERGE_SAVING: usize = 11;
 
     fn overhead(len: usize) -> usize {
         match len {
@@ -39,7 +36,6 @@ impl Packing for ZiplistFormat {
 
 impl Packing for ListpackFormat {
     const HAS_PLAIN_NODES: bool = true;
-    const MERGE_SAVING: usize = if facts::HAS_EXACT_LIMITS { 7 } else { 11 };
 
     fn overhead(_: usize) -> usize {
         8
@@ -70,7 +66,7 @@ impl<C: Chain> Deque<C> {
         let settings = self.0.settings();
         C::Format::HAS_PLAIN_NODES
             && match settings.threshold {
-                0 if facts::IS_LARGE_BY_FILL => exceeds(settings.fill, text.len(), 1),
+                0 if C::RULES.is_large_by_fill => exceeds(settings.fill, text.len(), 1),
                 0 => text.len() >= LARGE_WHATEVER_THE_FILL,
                 threshold => text.len() >= threshold,
             }
@@ -85,7 +81,9 @@ impl<C: Chain> Deque<C> {
 
     pub(super) fn fit_together(&self, ids: [C::Id; 2]) -> bool {
         let [a, b] = ids.map(|id| self.0.node(id));
-        let size = a.size().saturating_add(b.size()).saturating_sub(C::Format::MERGE_SAVING);
+        let saving =
+            if C::RULES.has_exact_limits { C::Format::EMPTY } else { ZiplistFormat::EMPTY };
+        let size = a.size().saturating_add(b.size()).saturating_sub(saving.len());
         !a.marks().is_plain
             && !b.marks().is_plain
             && self.allows(size, self.count(ids[0]) + self.count(ids[1]))
@@ -95,7 +93,7 @@ impl<C: Chain> Deque<C> {
     fn allows(&self, size: usize, count: usize) -> bool {
         let fill = self.0.settings().fill;
         !exceeds(fill, size, count)
-            && (facts::HAS_EXACT_LIMITS || fill != 0 || count == 0)
-            && (!facts::SETTINGS_WRAP || fill >= MIN_FILL)
+            && (C::RULES.has_exact_limits || fill != 0 || count == 0)
+            && (!C::RULES.settings_wrap || fill >= MIN_FILL)
     }
 }

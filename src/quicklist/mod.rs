@@ -14,14 +14,15 @@ mod remove;
 #[cfg(not(fact = "ziplist-nodes"))]
 mod repr;
 mod reshape;
+mod rules;
 mod storage;
 
 pub use cursor::{Copied, Cursor, Reading};
 pub use limits::{DEFAULT_FILL, MIN_FILL, Packing, count_limit, exceeds, size_limit};
+pub use rules::Rules;
 pub use storage::{Block, Chain, Marks, Node, Settings, Side, Stored};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::facts;
 use crate::list::{Blob, Codec};
 
 /// A chain, with the rules that make it a quicklist.
@@ -47,7 +48,7 @@ impl<C: Chain> Deque<C> {
         let (given, steps) = if index < 0 { (Side::Tail, !index) } else { (Side::Head, index) };
         let last = self.0.values().checked_sub(1)?;
         let steps = usize::try_from(steps).ok().filter(|&steps| steps <= last)?;
-        let (node, steps) = if steps <= last / 2 || facts::SEEKS_BY_SIGN {
+        let (node, steps) = if steps <= last / 2 || C::RULES.seeks_by_sign {
             self.pass_nodes(given, steps)?
         } else {
             let (node, from_other_end) = self.pass_nodes(given.opposite(), last - steps)?;
@@ -78,7 +79,8 @@ impl<C: Chain> Deque<C> {
             return Ok(Place { node, index, at: 0 });
         }
         let list = Blob::<C::Format>::new(self.raw(node))?;
-        let at = list.offset_of_index(index, !facts::SEEKS_BY_SIGN)?.ok_or_else(miscounted::<C>)?;
+        let at =
+            list.offset_of_index(index, !C::RULES.seeks_by_sign)?.ok_or_else(miscounted::<C>)?;
         Ok(Place { node, index, at: list.linked_entry(at)?.at })
     }
 
@@ -169,7 +171,7 @@ impl<C: Chain> Deque<C> {
         let (old_len, id) = (self.0.len(), self.0.admit(loose));
         self.0.attach(id, beside, side);
         self.tally(added as isize);
-        let new = Some(id).filter(|_| !facts::SETTLES_SPARINGLY);
+        let new = Some(id).filter(|_| !C::RULES.settles_sparingly);
         beside.into_iter().chain(new).try_for_each(|id| self.settle_after_change(id, old_len))?;
         Ok(id)
     }

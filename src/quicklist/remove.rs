@@ -2,7 +2,6 @@
 
 use super::{Chain, Deque, Node, Place, Side};
 use crate::error::Result;
-use crate::facts;
 use crate::list::{Blob, Codec, Edit};
 use crate::value::Value;
 
@@ -35,16 +34,16 @@ impl<C: Chain> Deque<C> {
     ) -> Result<Option<T>> {
         // A count of 0 may have wrapped round, so only its size shows that a node is empty.
         let has_value = |&id: &C::Id| {
-            let is_counted = self.count(id) > 0 && !facts::POPS_FROM_EMPTY_END;
+            let is_counted = self.count(id) > 0 && !C::RULES.pops_from_empty_end;
             is_counted || self.0.node(id).size() > C::Format::EMPTY.len()
         };
-        let tried = if facts::POPS_FROM_EMPTY_END { 1 } else { usize::MAX };
+        let tried = if C::RULES.pops_from_empty_end { 1 } else { usize::MAX };
         let found = self.nodes(side).take(tried).find(has_value);
         let Some(id) = found.filter(|_| self.0.values() > 0) else { return Ok(None) };
         self.open_end(id)?;
         let place = self.place(id, side.index())?;
         let taken = take(self.value(place)?)?;
-        if !self.remove(place)? && !facts::SETTLES_SPARINGLY {
+        if !self.remove(place)? && !C::RULES.settles_sparingly {
             self.recompress_only(id);
         }
         Ok(Some(taken))
@@ -59,7 +58,7 @@ impl<C: Chain> Deque<C> {
         } else {
             self.0.values() - index as usize
         });
-        if !facts::SETTLES_SPARINGLY {
+        if !C::RULES.settles_sparingly {
             self.settle(node)?;
         }
         let mut next = Some(node);

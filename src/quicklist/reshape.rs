@@ -2,14 +2,13 @@
 
 use super::{BlockOf, Chain, Deque, Marks, Node, Place, Side, unless_no_memory};
 use crate::error::Result;
-use crate::facts;
 use crate::list::{Blob, Buffer, Edit, Merged, write_count};
 
 impl<C: Chain> Deque<C> {
     /// Whether a value on that side of `place` can go outside its node, with no split.
     pub(super) fn is_at_edge(&self, place: Place<C::Id>, side: Side) -> bool {
         let count = self.count(place.node) as isize;
-        if facts::SPLITS_AT_EDGES {
+        if C::RULES.splits_at_edges {
             // Only a miscounted node has a value at `count`.
             return place.index == if side == Side::Head { 0 } else { count }
                 && self.0.neighbour(place.node, side).is_some();
@@ -65,7 +64,7 @@ impl<C: Chain> Deque<C> {
         let count = self.edit_bytes(kept, recount::<C>)?;
         self.note_edit(kept, count);
         self.note_edit(spent, 0);
-        if !facts::RECOMPRESS_LINGERS {
+        if !C::RULES.recompress_lingers {
             // It may be near an end now, so its place decides whether it is compressed.
             let node = self.0.node_mut(kept);
             node.set_marks(Marks { recompress: false, ..node.marks() });

@@ -2,7 +2,7 @@
 
 use core::borrow::Borrow;
 
-use super::{Copied, Packing};
+use super::{Copied, Packing, Rules};
 use crate::error::Result;
 use crate::list::Buffer;
 
@@ -120,6 +120,8 @@ pub struct Settings {
 ///
 /// The Rust chain runs the same code, and in a debug build it panics if either is broken.
 pub trait Chain: Sized {
+    const RULES: Rules;
+
     type Format: Packing;
     type Node: Node;
     type Id: Copy + Eq;

@@ -38,7 +38,7 @@ fn main() {
     cc::Build::new().file("src/catch.c").warnings_into_errors(true).compile("catch");
 }
 
-/// If `ZIPLIST_HOST` describes a host to the library, the quicklist's tests get the same facts, and
+/// If `ZIPLIST_HOST` describes a host to the library, the tests get the same facts, and
 /// the C of `ZIPLIST_ORACLE`: a pinned release, or the full path of a tree.
 fn compile_host(files: &[&str]) {
     println!("cargo::rerun-if-env-changed=ZIPLIST_HOST");
@@ -55,6 +55,7 @@ fn compile_host(files: &[&str]) {
         tree if tree.starts_with('/') => Path::new(&tree).join("src"),
         release => redis_source::redis_source(&release),
     };
+    println!("cargo::rerun-if-changed={}", source.join("listpack.c").display());
     compile("host_", &source, files);
 }
 

@@ -106,7 +106,7 @@ another_order_stays_in_c() {
     # Members with equal scores now fall.
     sed -i 's/zzlCompareElements(eptr,(unsigned char\*)ele,sdslen(ele)) >/0 - &/' "$tree/src/t_zset.c"
     is_refused "zzlInsert" "$apply" --sorted-sets "$tree"
-    report=$("$apply" --require-all "$tree")
+    report=$("$apply" --all --require-all "$tree")
     grep "zzlInsert stays in C: it answers differently" <<<"$report"
     never_says 'ZIPLIST_RS_INSERT' cat "$tree/src/ziplist-rs/t_zset.c"
     says "zzlInsert stays in C" "$apply" --status "$tree"
@@ -116,7 +116,7 @@ sorted_sets_keep_their_lines() {
     local original=$tree/src/t_zset.c object=$tree/src/t_zset.o line
     fresh_tree 7.0.15
     make_objects t_zset.o
-    says "7 of 7 searches are ours" "$apply" --sorted-sets "$tree"
+    says "6 of 6 searches are ours" "$apply" --sorted-sets "$tree"
     make_objects t_zset.o CC=clang OPTIMIZATION=-O0 'REDIS_CFLAGS=-Wall -Wextra -Werror -Wno-strict-prototypes'
     says lpSortedPlace nm "$object"
     # What an assert prints, and where a debugger stops.
@@ -166,7 +166,7 @@ nothing_is_left_behind() {
 
 git_clean_leaves_no_object_of_ours() {
     fresh_tree 7.0.15
-    "$apply" --require-all "$tree"
+    "$apply" --all "$tree"
     make_objects t_zset.o
     rm -r "$tree/src"/{GNUmakefile,ziplist-rs}
     cp -a "$tree" "$scratch/cleaned"

@@ -5,13 +5,16 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{fs, thread};
 
+use super::c_text;
 use super::elf::Symbols;
 use super::plan::{Format, Plan};
 use super::tools::{Run, Toolchains};
 use super::tree::{self, Tree};
-use super::{c_text, layout};
 use crate::folder::Folder;
 use crate::{Result, cannot, tell};
+
+/// The tree's own generator could not be seeded alike for both sides.
+pub const PROBES_RANDOM: &str = "-DthreadRandom=probe_thread_random";
 
 pub struct Compiled<'a> {
     pub tree: &'a Tree,
@@ -23,9 +26,12 @@ pub struct Compiled<'a> {
     pub symbols: BTreeMap<Format, Symbols>,
     /// The macros that tell host.c how this tree asserts and allocates.
     pub host_settings: String,
+    /// The header that declares `threadRandom`, if any does.
+    pub random_header: Option<String>,
 }
 
 impl<'a> Compiled<'a> {
+    /// Compiles nothing yet.
     pub fn new(
         tree: &'a Tree,
         tools: &'a Toolchains,
@@ -42,28 +48,35 @@ impl<'a> Compiled<'a> {
         }
         let (flags, (helpers, symbols, host_settings)) =
             (flags_of(tree, work)?, Default::default());
-        let mut this = Self { tree, tools, work, flags, helpers, symbols, host_settings };
-        if plan.wants(Format::Quicklist) {
-            match layout::measure(&this)? {
-                Ok(facts) => plan.facts = facts,
-                Err(difference) => plan.leave_out(Format::Quicklist, &difference)?,
-            }
-        }
+        let declares_random = |path: &&PathBuf| {
+            tree::name_of(path).ends_with(".h")
+                && c_text::tokens(&tree.text(path)).contains(&"threadRandom")
+        };
+        let random_header = tree::entries(&tree.src)
+            .iter()
+            .find(declares_random)
+            .map(|it| tree::name_of(it).into());
+        Ok(Self { tree, tools, work, flags, helpers, symbols, host_settings, random_header })
+    }
+
+    /// The formats that are still wanted, and their helpers.
+    pub fn compile_all(&mut self, plan: &mut Plan) -> Result<()> {
         let is_needed = |name: &&str| !name.starts_with("lzf") || plan.wants(Format::Quicklist);
         let helpers = ["util", "endianconv", "lzf_c", "lzf_d"].into_iter().filter(is_needed);
-        this.helpers = helpers.filter(|name| has(name, "c")).collect();
+        self.helpers =
+            helpers.filter(|name| self.tree.src.join(format!("{name}.c")).is_file()).collect();
 
         thread::scope(|scope| {
-            let this = &this;
+            let this = &*self;
             let jobs =
                 this.units(plan).into_iter().map(|name| scope.spawn(move || this.compile(name)));
             jobs.collect::<Vec<_>>().into_iter().try_for_each(|job| job.join().expect("no panic"))
         })?;
         for format in plan.formats() {
-            this.list_functions(format, plan)?;
+            self.list_functions(format, plan)?;
         }
-        this.host_settings = this.assert_settings()? + &this.allocator_settings()?;
-        Ok(this)
+        self.host_settings = self.assert_settings()? + &self.allocator_settings()?;
+        Ok(())
     }
 
     /// The compiler, as the tree would run it.
@@ -97,6 +110,7 @@ impl<'a> Compiled<'a> {
             "-MMD",
             "-c",
         ]);
+        cc.args((name == Format::Listpack.name()).then_some(PROBES_RANDOM));
         cc.arg(format!("{name}.c")).arg("-o").arg(self.object(name));
         cc.succeed(&format!("the tree's {name}.c does not compile")).map(drop)
     }

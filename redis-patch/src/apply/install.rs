@@ -12,9 +12,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::{Path, PathBuf};
 
-use super::stage::Files;
 use super::tools::project_file;
-use super::tree::{FOLDER, MAKEFILE, Tree, entries, name_of};
+use super::tree::{FOLDER, Files, MAKEFILE, Tree, entries, name_of};
 use crate::servers::server::pause;
 use crate::{Result, cannot, contains, process};
 

@@ -4,19 +4,12 @@ use std::process::Command;
 
 use super::c_text::{fields, tokens};
 use super::compiled::Compiled;
-use super::signatures::macros_for;
+use super::facts::{Evidence, FACTS, compiler_flags, is_possible};
 use super::tools::{Run, project_path};
 use crate::Result;
 
 const STRUCTS: [&str; 5] =
     ["quicklist", "quicklistNode", "quicklistBookmark", "quicklistIter", "quicklistEntry"];
-
-/// A fact, and the field whose presence, or absence, suggests it.
-const FACTS: [(&str, &str, bool); 3] = [
-    ("alloc-size", "quicklist.alloc_size", true),
-    ("ziplist-nodes", "quicklistNode.zl", true),
-    ("no-bookmarks", "quicklist.bookmarks", false),
-];
 
 /// Fields that come and go without moving another: a spare bit, and two names of one field.
 const OPTIONAL: [&str; 3] = ["dont_compress", "quicklist", "qlist"];
@@ -28,15 +21,21 @@ pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>>> {
         return Ok(Err("its quicklist.h does not compile alone".into()));
     };
     let has = |field: &str| their_fields.iter().any(|name| name == field);
-    let facts = FACTS.iter().filter(|(_, field, is_there)| has(field) == *is_there);
-    let mut facts: Vec<String> = facts.map(|(fact, ..)| fact.to_string()).collect();
-    if has("quicklistNode.zl") {
-        facts.retain(|fact| fact != "alloc-size");
+    let mut facts = Vec::new();
+    for fact in FACTS {
+        let is_shown = match fact.evidence {
+            Evidence::Field(field) => has(field),
+            Evidence::NoField(field) => !has(field),
+            Evidence::Signature | Evidence::Behaviour => false,
+        };
+        if is_shown && is_possible(fact, &facts) {
+            facts.push(fact.name.into());
+        }
     }
 
     let our_cc = || {
         let mut cc = with_header(compiled.tools.native.cc(), "probe/declarations.h");
-        cc.arg("-I").arg(project_path("include")).args(macros_for(&facts));
+        cc.arg("-I").arg(project_path("include")).args(compiler_flags(&facts));
         cc
     };
     let compiler = &compiled.tools.native.compiler;
@@ -44,7 +43,7 @@ pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>>> {
     let (our_fields, ours) =
         our_fields.zip(ours).ok_or(format!("{compiler} cannot build and run a program here"))?;
     let mut cc = their_cc();
-    cc.args(macros_for(&facts));
+    cc.args(compiler_flags(&facts));
     let theirs = printed(cc, compiled)?.unwrap_or_default();
     if ours == theirs {
         return Ok(Ok(facts));

@@ -6,6 +6,7 @@
 mod c_text;
 mod compiled;
 mod elf;
+mod facts;
 mod influence;
 mod install;
 mod layout;
@@ -20,15 +21,14 @@ mod tools;
 mod tree;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use crate::banner::Banner;
 use crate::folder::Folder;
 use crate::options::Options;
+use crate::output::say;
 use crate::{Result, tell};
-use compiled::Compiled;
 use plan::{Format, Plan, Wish};
 use tools::Toolchains;
 use tree::Tree;
@@ -129,7 +129,7 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
     let had_searches = tree.src.join(tree::FOLDER).join(sorted_sets::FILE).exists();
     let mut prepare_and_install = || {
         let (toolchains, work) = (Toolchains::choose(target.clone())?, Folder::new()?);
-        let compiled = Compiled::new(&tree, &toolchains, &work, &mut plan)?;
+        let compiled = proof::compile(&tree, &toolchains, &work, &mut plan)?;
         let library = proof::prove(&compiled, &mut plan)?;
         change.install(&stage::gather(&compiled, &plan, library)?)
     };
@@ -175,9 +175,4 @@ fn take_out(path: &Path) -> Result<()> {
         say(&[format!("In a CMake build folder that had the hook, run: cmake -U {variable} .")]);
     }
     Ok(())
-}
-
-/// The exit status tells what became of the tree, so a closed stdout must not change it.
-fn say(lines: &[String]) {
-    let _unheard = lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"));
 }

@@ -48,7 +48,7 @@ impl Probe {
     }
 
     pub fn facts(&self) -> Result<Vec<String>> {
-        Ok(self.run(&["facts".into()].into())?.lines().map(String::from).collect())
+        Ok(self.run(&["facts".into()].into())?.lines().map(|it| it.replace('_', "-")).collect())
     }
 
     /// Of the searches of t_zset.c.

@@ -2,13 +2,31 @@
 
 use std::path::PathBuf;
 
-use super::compiled::Compiled;
+use super::compiled::{Compiled, PROBES_RANDOM};
 use super::elf::Symbols;
 use super::plan::{Format, Names, Plan};
 use super::probe::{Call, Probe};
-use super::tools::{Run, project_path};
-use super::{influence, signatures, sorted_sets, stage};
+use super::tools::{Run, Toolchains, project_path};
+use super::tree::Tree;
+use super::{influence, layout, signatures, sorted_sets, stage};
+use crate::folder::Folder;
 use crate::{Result, tell};
+
+pub fn compile<'a>(
+    tree: &'a Tree,
+    tools: &'a Toolchains,
+    work: &'a Folder,
+    plan: &mut Plan,
+) -> Result<Compiled<'a>> {
+    let mut compiled = Compiled::new(tree, tools, work, plan)?;
+    if plan.wants(Format::Quicklist) {
+        match layout::measure(&compiled)? {
+            Ok(facts) => plan.facts = facts,
+            Err(difference) => plan.leave_out(Format::Quicklist, &difference)?,
+        }
+    }
+    compiled.compile_all(plan).map(|()| compiled)
+}
 
 /// Leaves in `plan` only what was proved. Returns the whole library, built for the target.
 pub fn prove(compiled: &Compiled, plan: &mut Plan) -> Result<PathBuf> {
@@ -86,7 +104,7 @@ fn compile_host(compiled: &Compiled, plan: &Plan) -> Result<PathBuf> {
     let mut cc = compiled.cc();
     cc.arg("-iquote")
         .arg(compiled.work.path())
-        .arg("-c")
+        .args(["-c", PROBES_RANDOM])
         .arg(project_path("redis-patch/tree/host.c"));
     cc.arg("-o").arg(&object).succeed("host.c does not compile in this tree")?;
     influence::bind_to_probe(&object, compiled)?;

@@ -5,37 +5,25 @@ use std::process::Command;
 
 use super::c_text;
 use super::compiled::Compiled;
+use super::facts::{self, Evidence};
 use super::plan::{Names, Plan};
 use super::tools::{Run, project_path};
 use crate::Result;
 
-/// The facts that show in a type. The others show in behaviour.
-const FACTS: [&str; 9] = [
-    "find-without-list",
-    "callback-without-count",
-    "tuple-length",
-    "always-deep",
-    "listpack-for-streams",
-    "new-without-capacity",
-    "cached-listpack-compare",
-    "cached-compare",
-    "caller-owned-iterator",
-];
-const CALLBACKS: [&str; 3] = ["ziplistValidateEntryCB", "listpackValidateEntryCB", "lpCmp"];
-
-pub fn macros_for(facts: &[String]) -> impl Iterator<Item = String> {
-    facts.iter().map(|fact| format!("-DZIPLIST_{}", fact.to_uppercase().replace('-', "_")))
-}
-
 /// The flags under which redis-patch/probe/declarations.h declares a host's signatures.
 pub fn flags_for(facts: &[String]) -> Vec<String> {
-    macros_for(facts).chain([format!("-I{}", project_path("include").display())]).collect()
+    facts::compiler_flags(facts)
+        .chain([format!("-I{}", project_path("include").display())])
+        .collect()
 }
 
 pub fn compare(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
     let mut best = Comparison::under(&plan.facts, compiled, plan)?;
-    for fact in FACTS {
-        let facts = [&plan.facts[..], &[fact.into()]].concat();
+    for fact in facts::shown_by(Evidence::Signature) {
+        if !facts::is_possible(fact, &plan.facts) {
+            continue;
+        }
+        let facts = [&plan.facts[..], &[fact.name.into()]].concat();
         let trial = Comparison::under(&facts, compiled, plan)?;
         if trial.same.len() > best.same.len() {
             (best, plan.facts) = (trial, facts);
@@ -49,6 +37,12 @@ pub fn compare(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// The name that it gives to a pointer to a function.
+fn callback_in<'a>(declaration: &[&'a str]) -> Option<&'a str> {
+    let pointer = declaration.windows(3).find(|it| it[..2] == ["(", "*"]);
+    pointer.filter(|_| declaration[0] == "typedef").map(|it| it[2])
 }
 
 struct Comparison {
@@ -65,9 +59,8 @@ impl Comparison {
         let mut cc = compiled.tools.native.cc();
         cc.arg("-E").args(flags_for(facts)).arg(project_path("redis-patch/probe/declarations.h"));
         let ours = cc.succeed("our headers do not compile")?;
-        let is_ours = |file: &str| {
-            ["list.h", "listpack.h", "declarations.h"].iter().any(|end| file.ends_with(end))
-        };
+        let is_ours =
+            |file: &str| ["ziplist.h", "declarations.h"].iter().any(|end| file.ends_with(end));
         let ours = c_text::lines_from(&ours, is_ours).join("\n");
 
         let mut source =
@@ -75,11 +68,12 @@ impl Comparison {
                 .to_owned();
         source.extend(plan.formats().iter().map(|format| format!("#include \"{format}.h\"\n")));
         let (declared, mut shared, mut checks) = (plan.candidates(), Names::new(), String::new());
-        for declaration in c_text::declarations(&c_text::tokens(&ours)) {
+        let tokens = c_text::tokens(&ours);
+        let callbacks = Vec::from_iter(c_text::declarations(&tokens).filter_map(callback_in));
+        for declaration in c_text::declarations(&tokens) {
             let name =
                 declaration.windows(2).find(|pair| pair[1] == "(").map_or("", |pair| pair[0]);
-            let is_callback =
-                declaration[0] == "typedef" && CALLBACKS.iter().any(|it| declaration.contains(it));
+            let is_callback = callback_in(declaration).is_some();
             // Only what the tree declares too, since it may lack the structs that the rest need.
             if declared.contains(name) {
                 shared.insert(name.into());
@@ -90,7 +84,7 @@ impl Comparison {
                 continue;
             }
             let renamed = declaration.iter().map(|&token| {
-                let is_renamed = token == name && !is_callback || CALLBACKS.contains(&token);
+                let is_renamed = token == name && !is_callback || callbacks.contains(&token);
                 format!("{}{token} ", if is_renamed { "ours_" } else { "" })
             });
             source.extend(renamed.chain(["\n".into()]));

@@ -1,6 +1,6 @@
 //! Gathers what goes into the tree's src/ziplist-rs.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -8,13 +8,10 @@ use super::compiled::Compiled;
 use super::elf::Symbols;
 use super::plan::{Format, Names, Plan};
 use super::tools::{Run, Toolchain, project_file, project_path, read};
-use super::tree::name_of;
+use super::tree::{Files, name_of};
 use super::{c_text, sorted_sets};
 use crate::banner::{REPORT_PREFIX, is_plain};
 use crate::{CRC64, Result, VERSION, tell};
-
-/// Each file's name and contents.
-pub type Files = BTreeMap<String, Vec<u8>>;
 
 /// Each of the tree's C and C++ files, with its text.
 type Sources = Vec<(PathBuf, String)>;
@@ -93,7 +90,13 @@ pub fn settings(compiled: &Compiled, plan: &Plan) -> String {
     }
     let quicklist =
         if plan.wants(Format::Quicklist) { "#define ZIPLIST_RS_HAS_QUICKLIST\n" } else { "" };
-    format!("{text}    \"\"\n{}{quicklist}", compiled.host_settings)
+    let random = compiled
+        .random_header
+        .as_ref()
+        .filter(|_| plan.facts.iter().any(|it| it == "thread-random"));
+    let random =
+        random.map_or(String::new(), |it| format!("#define ZIPLIST_RS_RANDOM_HEADER \"{it}\"\n"));
+    format!("{text}    \"\"\n{}{quicklist}{random}", compiled.host_settings)
 }
 
 /// Read before FORMAT.c, and before a unit test that includes it. The linker then prefers ours.

@@ -4,10 +4,10 @@ use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::path::Path;
 use std::process::Command;
 
-use super::say;
 use super::tools::{Run, read};
 use super::tree::{FOLDER, Tree, entries, name_of};
 use crate::banner::{self, Banner};
+use crate::output::say;
 use crate::{Result, cannot};
 
 /// Returns whether the tree or the server at `path` uses this library.

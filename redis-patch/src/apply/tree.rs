@@ -6,6 +6,9 @@ use std::path::{self, Path, PathBuf};
 use super::c_text;
 use crate::{Result, cannot};
 
+/// What goes into our folder: each file's name and contents.
+pub type Files = std::collections::BTreeMap<String, Vec<u8>>;
+
 /// Our two additions to `src`.
 pub const MAKEFILE: &str = "GNUmakefile";
 pub const FOLDER: &str = "ziplist-rs";

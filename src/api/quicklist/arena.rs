@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::list::Buffer;
 use crate::lzf;
 use crate::quicklist::{
-    Block, Chain, Copied, Marks, Node, Packing, Settings, Side, Stored, no_memory,
+    Block, Chain, Copied, Marks, Node, Packing, Rules, Settings, Side, Stored, no_memory,
 };
 
 /// Bytes with no spare capacity, since a quicklist is there to be small.
@@ -116,18 +116,30 @@ impl Node for Slot {
     }
 }
 
+/// Whose rules a chain follows.
+pub trait Host {
+    const RULES: Rules;
+}
+
 #[derive(Clone)]
-pub struct Arena<F> {
+pub enum ThisHost {}
+
+impl Host for ThisHost {
+    const RULES: Rules = Rules::HOST;
+}
+
+#[derive(Clone)]
+pub struct Arena<F, H = ThisHost> {
     pub settings: Settings,
     slots: Vec<Slot>,
     vacant: Option<u32>,
     ends: [Option<u32>; 2],
     len: usize,
     values: usize,
-    format: PhantomData<F>,
+    format: PhantomData<(F, H)>,
 }
 
-impl<F: Packing> Arena<F> {
+impl<F: Packing, H> Arena<F, H> {
     pub const fn new(settings: Settings) -> Self {
         Self {
             settings,
@@ -141,7 +153,9 @@ impl<F: Packing> Arena<F> {
     }
 }
 
-impl<F: Packing> Chain for Arena<F> {
+impl<F: Packing, H: Host> Chain for Arena<F, H> {
+    const RULES: Rules = H::RULES;
+
     type Format = F;
     type Node = Slot;
     type Id = u32;

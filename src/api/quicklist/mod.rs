@@ -1,6 +1,8 @@
 //! A deque of packed nodes.
 
 mod arena;
+#[cfg(test)]
+mod every_host;
 mod iter;
 
 use core::fmt;

@@ -4,10 +4,11 @@ use core::ffi::{c_long, c_uchar, c_ulong};
 use core::{ptr, slice};
 
 use super::{Format, Handle};
+use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::host::{OrReport, refuse};
 use crate::list::Edit;
-use crate::listpack::delete_each;
+use crate::listpack::{delete_each, delete_one};
 
 /// Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
 /// to the entry that follows, or to NULL if none does.
@@ -19,7 +20,7 @@ pub unsafe extern "C" fn lpDelete(
     newp: *mut *mut c_uchar,
 ) -> *mut c_uchar {
     // SAFETY: conditions 1 and 4.
-    unsafe { delete(Handle::new(lp), p, 1, newp) }
+    unsafe { delete(Handle::new(lp), p, newp, delete_one) }
 }
 
 /// Removes up to `num` entries from `*p` on, and points `*p` at the entry that follows them, or
@@ -30,8 +31,9 @@ pub unsafe extern "C" fn lpDeleteRangeWithEntry(
     p: *mut *mut c_uchar,
     num: c_ulong,
 ) -> *mut c_uchar {
+    let edit = |list: &mut Handle, at| Format::delete(list, at, num as usize);
     // SAFETY: conditions 1 and 4.
-    if num == 0 { lp } else { unsafe { delete(Handle::new(lp), p.read(), num as usize, p) } }
+    if num == 0 { lp } else { unsafe { delete(Handle::new(lp), p.read(), p, edit) } }
 }
 
 /// Removes up to `num` entries, from the one at `index` (-1 is the last) towards the tail.
@@ -72,9 +74,14 @@ pub unsafe extern "C" fn lpBatchDelete(
 /// # Safety
 /// Condition 4; `next` may be NULL.
 #[inline(always)]
-unsafe fn delete(mut list: Handle, first: *const u8, count: usize, next: *mut *mut u8) -> *mut u8 {
+unsafe fn delete(
+    mut list: Handle,
+    first: *const u8,
+    next: *mut *mut u8,
+    edit: impl FnOnce(&mut Handle, usize) -> Result<()>,
+) -> *mut u8 {
     let at = list.offset_of(first);
-    Format::delete(&mut list, at, count).or_report::<Format>();
+    edit(&mut list, at).or_report::<Format>();
     let follower = if list.blob().ends_at(at) { ptr::null_mut() } else { list.cursor_at(at) };
     // SAFETY: condition 4.
     unsafe { write_if_wanted(next, follower) };

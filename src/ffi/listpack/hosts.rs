@@ -1,5 +1,5 @@
 //! Functions whose signatures in some hosts clash with those in include/listpack.h.
-//! redis-patch/probe/declarations.h declares them.
+//! `make headers` declares them in redis-patch/probe/declarations.h.
 
 #[cfg(fact = "always-deep")]
 pub use always_deep::*;
@@ -9,6 +9,7 @@ mod always_deep {
     use core::ffi::{c_int, c_uchar, c_void};
 
     use crate::ffi::listpack::validate::{listpackValidateEntryCB, validate};
+    use crate::ffi::validating::Depth;
 
     #[unsafe(no_mangle)]
     pub unsafe extern "C" fn lpValidateIntegrity(
@@ -18,8 +19,24 @@ mod always_deep {
         cb_userdata: *mut c_void,
     ) -> c_int {
         // SAFETY: the same conditions.
-        unsafe { validate(lp, size, 1, entry_cb, cb_userdata) }
+        unsafe { validate(lp, size, Depth::Entries, entry_cb, cb_userdata) }
     }
+}
+
+#[cfg(fact = "allow-metadata")]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpValidateIntegrity(
+    list: *mut u8,
+    size: usize,
+    callback: super::listpackValidateEntryCB,
+    context: *mut core::ffi::c_void,
+    allows_tagged: core::ffi::c_int,
+) -> core::ffi::c_int {
+    use crate::ffi::validating::Depth;
+
+    let depth = if allows_tagged == 0 { Depth::Entries } else { Depth::EntriesOrTagged };
+    // SAFETY: the caller vouches for `size` bytes, and for its callback.
+    unsafe { super::validate::validate(list, size, depth, callback, context) }
 }
 
 #[cfg(fact = "new-without-capacity")]
@@ -35,6 +52,7 @@ mod for_streams {
     use crate::ffi::listpack::validate::validate;
     use crate::ffi::listpack::{Handle, lpInsertString};
     use crate::ffi::reading::with_count;
+    use crate::ffi::validating::Depth;
     use crate::list::Buffer;
 
     #[unsafe(no_mangle)]
@@ -65,7 +83,7 @@ mod for_streams {
     #[unsafe(no_mangle)]
     unsafe extern "C" fn lpValidateIntegrity(list: *mut u8, size: usize, deep: c_int) -> c_int {
         // SAFETY: the caller vouches for `size` bytes.
-        unsafe { validate(list, size, deep, None, core::ptr::null_mut()) }
+        unsafe { validate(list, size, Depth::given(deep), None, core::ptr::null_mut()) }
     }
 }
 

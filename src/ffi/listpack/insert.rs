@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::host::OrReport;
 use crate::list::Edit;
+use crate::list::tagged::decode_stored;
 use crate::value::Value;
 
 /// For lpInsertString and lpInsertInteger: before the given entry.
@@ -149,7 +150,10 @@ fn front(list: Handle) -> *mut u8 {
 #[inline(always)]
 pub(super) fn destination(list: &Handle, cursor: *const u8, placement: c_int) -> usize {
     let at = list.offset_of(cursor);
-    if placement == LP_AFTER { list.blob().advance(at, 1).or_report::<Format>().0 } else { at }
+    if placement != LP_AFTER || list.blob().ends_at(at) {
+        return at;
+    }
+    decode_stored::<Format>(list.blob().body(), at).or_report::<Format>().end
 }
 
 #[inline(always)]

@@ -15,6 +15,9 @@ mod hosts;
 /// cbindgen:ignore
 mod internals;
 mod random;
+/// cbindgen:ignore
+#[cfg(fact = "tagged-entries")]
+mod tagged;
 mod validate;
 
 pub use batch::*;

@@ -6,7 +6,7 @@ use core::ptr;
 use super::{Format, Handle};
 use crate::ffi::picks;
 use crate::ffi::reading::with_count;
-use crate::host::{CRand, OrReport, refuse};
+use crate::host::{HostRandom, OrReport, refuse};
 
 /// One picked entry.
 #[repr(C)]
@@ -102,7 +102,8 @@ pub(super) unsafe fn next_random(
     let (list, index) = unsafe { (Handle::new(lp), &mut *index) };
     let from = (!p.is_null()).then(|| (list.offset_of(p), *index as usize));
     let pick = with_count(list, |blob, count| {
-        blob.next_random(from?, count, remaining as usize, tuple, &mut CRand).or_report::<Format>()
+        blob.next_random(from?, count, remaining as usize, tuple, &mut HostRandom::of::<Format>())
+            .or_report::<Format>()
     });
     let Some((entry, position)) = pick else { return ptr::null_mut() };
     *index = position as c_uint;

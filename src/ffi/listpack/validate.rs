@@ -4,7 +4,7 @@ use core::ffi::{c_char, c_int, c_uchar, c_uint, c_void};
 use core::{ptr, slice};
 
 use super::{Format, Handle};
-use crate::ffi::validating;
+use crate::ffi::validating::{self, Depth};
 use crate::list::{Blob, Codec, END_MARKER, Quirks};
 
 /// Sees each entry once it has been checked, with the count that the header claims.
@@ -16,7 +16,7 @@ pub type listpackValidateEntryCB = Option<
 /// Returns 1 if the `size` bytes at `lp` are a sound list, else 0. Any bytes may be passed.
 /// With `deep` 0, only the header and the end marker are checked, which is all that the other
 /// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
-#[cfg(not(any(fact = "always-deep", fact = "listpack-for-streams")))]
+#[cfg(not(any(fact = "always-deep", fact = "allow-metadata", fact = "listpack-for-streams")))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpValidateIntegrity(
     lp: *mut c_uchar,
@@ -26,7 +26,7 @@ pub unsafe extern "C" fn lpValidateIntegrity(
     cb_userdata: *mut c_void,
 ) -> c_int {
     // SAFETY: the same conditions.
-    unsafe { validate(lp, size, deep, entry_cb, cb_userdata) }
+    unsafe { validate(lp, size, Depth::given(deep), entry_cb, cb_userdata) }
 }
 
 /// # Safety
@@ -35,14 +35,14 @@ pub unsafe extern "C" fn lpValidateIntegrity(
 pub(super) unsafe fn validate(
     list: *mut u8,
     size: usize,
-    deep: c_int,
+    depth: Depth,
     callback: listpackValidateEntryCB,
     context: *mut c_void,
 ) -> c_int {
     // SAFETY: the caller's conditions.
     unsafe {
         let accept = callback.map(|callback| move |p, count| callback(p, count, context));
-        validating::validate::<Format>(list, size, deep, accept)
+        validating::validate::<Format>(list, size, depth, accept)
     }
 }
 
@@ -88,7 +88,7 @@ pub unsafe extern "C" fn lpValidateNext(
     }
     // SAFETY: the caller vouches for `lpbytes` bytes.
     let bytes = unsafe { slice::from_raw_parts(lp, lpbytes) };
-    *cursor = match Blob::<Format>::new(bytes).and_then(|blob| blob.entry(at)) {
+    *cursor = match Blob::<Format>::new(bytes).and_then(|blob| blob.stored_entry(at)) {
         Ok(entry) => lp.wrapping_add(entry.end),
         Err(_) if bytes[at] == END_MARKER && (Format::MAY_END_EARLY || at + 1 == lpbytes) => {
             ptr::null_mut()

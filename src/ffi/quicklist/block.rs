@@ -3,7 +3,7 @@
 use core::mem::ManuallyDrop;
 use core::{ptr, slice};
 
-use super::{Format, Size};
+use super::format::{Format, Size};
 use crate::ffi::handle::Handle;
 use crate::host;
 use crate::list::Buffer;

@@ -4,8 +4,8 @@ use core::ffi::{CStr, c_char, c_int};
 use core::ptr::{self, NonNull};
 
 use super::block::Owned;
-use super::chain::MAX_BOOKMARKS;
-use super::{Deque, open, quicklist, quicklistBookmark, quicklistNode};
+use super::chain::{MAX_BOOKMARKS, quicklist, quicklistBookmark, quicklistNode};
+use super::deque::{Deque, open};
 use crate::error::ErrorKind;
 use crate::host::{OrReport, refuse};
 use crate::list::Buffer;

@@ -5,17 +5,17 @@ use core::ptr::NonNull;
 use core::slice;
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::Format;
 use super::fields::Field;
+use super::format::Format;
 use super::node::Contents;
 use super::threshold::threshold;
 use crate::facts;
 use crate::host::{self, Boxed};
-use crate::quicklist::{Chain, Copied, MIN_FILL, Node, Settings, Side};
+use crate::quicklist::{Chain, Copied, MIN_FILL, Node, Rules, Settings, Side};
 
 pub type Id = NonNull<quicklistNode>;
 
-const HAS_BOOKMARKS: bool = !cfg!(fact = "no-bookmarks");
+const HAS_BOOKMARKS: bool = !facts::LACKS_BOOKMARKS;
 const SETTING_BITS: u32 = if usize::BITS == 32 && HAS_BOOKMARKS { 14 } else { 16 };
 const FILL: Field = Field::first(SETTING_BITS);
 const DEPTH: Field = FILL.then(SETTING_BITS);
@@ -97,7 +97,7 @@ impl Linked {
 
     /// Both are clamped to what their fields can hold or, in some hosts, to one more.
     pub fn configure(&mut self, fill: Option<i32>, depth: Option<i32>) {
-        let (bits, excess) = (&mut self.list_mut().bits[0], i32::from(facts::SETTINGS_WRAP));
+        let (bits, excess) = (&mut self.list_mut().bits[0], i32::from(Self::RULES.settings_wrap));
         if let Some(fill) = fill {
             FILL.set(bits, fill.clamp(MIN_FILL, FILL.max() as i32 / 2 + excess) as u32);
         }
@@ -178,7 +178,7 @@ impl Linked {
 #[inline(always)]
 unsafe fn counted_size<T>(block: *mut T) -> usize {
     // SAFETY: the caller's condition.
-    if cfg!(fact = "alloc-size") { unsafe { host::usable_size(block.cast()) } } else { 0 }
+    if facts::KEEPS_ALLOC_SIZE { unsafe { host::usable_size(block.cast()) } } else { 0 }
 }
 
 /// What a node holds, for the call that gets no list.
@@ -191,6 +191,8 @@ pub unsafe fn contents_of<'a>(id: Id) -> &'a Contents {
 }
 
 impl Chain for Linked {
+    const RULES: Rules = Rules::HOST;
+
     type Format = Format;
     type Node = Contents;
     type Id = Id;

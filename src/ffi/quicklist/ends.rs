@@ -6,8 +6,10 @@ use core::ffi::{c_int, c_longlong, c_void};
 use core::ptr;
 
 use super::block::Owned;
+use super::chain::quicklist;
+use super::deque::{Deque, open};
+use super::format::{Format, Size};
 use super::values::{NO_NUMBER, with_text};
-use super::{Deque, Format, Size, open, quicklist};
 use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::ffi::handle::Handle;
@@ -159,7 +161,8 @@ pub(super) unsafe fn append(list: *mut quicklist, node: *mut u8) {
 }
 
 /// cbindgen:ignore
-pub(super) type Saver = Option<unsafe extern "C" fn(*mut u8, Size) -> *mut c_void>;
+/// cbindgen:ignore
+type Saver = Option<unsafe extern "C" fn(*mut u8, Size) -> *mut c_void>;
 
 /// # Safety
 /// `saver` only reads what it is given.

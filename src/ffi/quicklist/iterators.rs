@@ -9,15 +9,12 @@
 use core::ffi::{c_int, c_longlong, c_uchar};
 use core::ptr::{self, NonNull};
 
-use super::walk::{heading, iterator};
-use super::{Deque, open, quicklist, quicklistEntry, quicklistIter};
+use super::chain::quicklist;
+use super::deque::{Deque, open};
+use super::direction::{AL_START_TAIL, heading};
+use super::walk::{iterator, quicklistEntry, quicklistIter};
 use crate::host::{Boxed, OrReport};
 use crate::quicklist::no_memory;
-
-/// An iterator's direction: from the head towards the tail.
-pub const AL_START_HEAD: c_int = 0;
-/// From the tail towards the head.
-pub const AL_START_TAIL: c_int = 1;
 
 /// Returns an iterator that starts at one end: `direction` is AL_START_HEAD or AL_START_TAIL.
 /// The caller releases it with quicklistReleaseIterator, and until then edits only through it.

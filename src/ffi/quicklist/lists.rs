@@ -4,9 +4,9 @@ use core::ffi::{c_int, c_uint, c_ulong, c_void};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::chain::{Linked, contents_of};
+use super::chain::{Linked, contents_of, quicklist, quicklistNode};
+use super::deque::{Deque, open};
 use super::threshold::threshold;
-use super::{Deque, open, quicklist, quicklistNode};
 use crate::error::ErrorKind;
 use crate::host::{OrReport, refuse};
 use crate::quicklist::{Chain, DEFAULT_FILL, Node, Stored, count_limit, exceeds, size_limit};

@@ -3,10 +3,11 @@
 use core::ffi::{c_int, c_long, c_void};
 use core::ptr::{self, NonNull};
 
-use super::chain::Id;
+use super::chain::{Id, quicklist};
+use super::deque::{Cursor, Deque, open};
+use super::format::Format;
 use super::values::with_text;
-use super::walk::{Cursor, iterator};
-use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistIter};
+use super::walk::{iterator, quicklistEntry, quicklistIter};
 use crate::error::Result;
 use crate::host::{OrReport, refuse};
 use crate::list::Codec;

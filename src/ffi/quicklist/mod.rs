@@ -11,6 +11,8 @@ mod lists;
 
 mod ends;
 
+mod direction;
+
 mod iterators;
 
 mod middle;
@@ -20,11 +22,14 @@ mod bookmarks;
 
 // What some hosts have in place of a part of that header.
 /// cbindgen:ignore
+#[cfg(fact = "alloc-size")]
+mod alloc_size;
+/// cbindgen:ignore
+#[cfg(fact = "cached-compare")]
+mod cached_compare;
+/// cbindgen:ignore
 #[cfg(fact = "caller-owned-iterator")]
 mod caller_owned;
-/// cbindgen:ignore
-#[cfg(any(fact = "alloc-size", fact = "cached-compare"))]
-mod later;
 /// cbindgen:ignore
 #[cfg(fact = "ziplist-nodes")]
 mod of_ziplists;
@@ -34,9 +39,19 @@ mod block;
 /// cbindgen:ignore
 mod chain;
 /// cbindgen:ignore
+mod deque;
+/// cbindgen:ignore
 mod fields;
 /// cbindgen:ignore
+mod format;
+/// cbindgen:ignore
+#[cfg(fact = "caller-owned-iterator")]
+mod hidden_state;
+/// cbindgen:ignore
 mod node;
+/// cbindgen:ignore
+#[cfg(not(fact = "caller-owned-iterator"))]
+mod shown_state;
 /// cbindgen:ignore
 mod threshold;
 /// cbindgen:ignore
@@ -47,45 +62,9 @@ mod walk;
 #[cfg(not(fact = "no-bookmarks"))]
 pub use bookmarks::*;
 pub use chain::{quicklist, quicklistBookmark, quicklistNode};
+pub use direction::*;
 pub use ends::*;
 pub use iterators::*;
 pub use lists::*;
 pub use middle::*;
 pub use walk::{quicklistEntry, quicklistIter};
-
-use crate::host::refuse;
-
-/// cbindgen:ignore
-#[cfg(not(fact = "ziplist-nodes"))]
-mod nodes {
-    pub type Format = crate::ListpackFormat;
-    /// The type of a node's `sz`, an entry's, and a stream's length.
-    pub type Size = usize;
-}
-
-/// cbindgen:ignore
-#[cfg(fact = "ziplist-nodes")]
-mod nodes {
-    pub type Format = crate::ZiplistFormat;
-    pub type Size = u32;
-}
-
-use nodes::{Format, Size};
-
-/// cbindgen:ignore
-type Deque = crate::quicklist::Deque<chain::Linked>;
-
-impl crate::error::Part for Deque {
-    const NAME: &'static str = "quicklist";
-}
-
-/// # Safety
-/// Condition 5, for as long as the result is used.
-#[inline(always)]
-unsafe fn open(list: *const quicklist) -> Deque {
-    let Some(list) = core::ptr::NonNull::new(list.cast_mut()) else {
-        refuse::<Deque>("the quicklist is NULL")
-    };
-    // SAFETY: condition 5.
-    crate::quicklist::Deque(unsafe { chain::Linked::new(list) })
-}

@@ -4,9 +4,9 @@
 use core::mem::{ManuallyDrop, MaybeUninit};
 use core::{ptr, slice};
 
-use super::Size;
 use super::block::{Owned, checked};
 use super::fields::Field;
+use super::format::Size;
 use crate::error::Result;
 use crate::hint::keep_branch;
 use crate::host;

@@ -2,11 +2,14 @@
 
 use core::ffi::{c_int, c_long, c_longlong, c_uint, c_void};
 
-use super::chain::Linked;
-use super::ends::{Saver, append, pop, save_by, save_copy};
+use super::chain::{Linked, quicklist};
+use super::deque::{Deque, open};
+use super::ends::{append, pop, save_by, save_copy};
+use super::format::Format;
+use super::lists::quicklistNew;
 use super::middle::{insert, is_around, place_in, replace_at};
 use super::values::with_text;
-use super::{Deque, Format, open, quicklist, quicklistEntry, quicklistNew};
+use super::walk::quicklistEntry;
 use crate::facts;
 use crate::ffi::handle::Handle;
 use crate::ffi::reading;
@@ -135,7 +138,7 @@ unsafe extern "C" fn quicklistPopCustom(
     text: *mut *mut u8,
     len: *mut c_uint,
     number: *mut c_longlong,
-    saver: Saver,
+    saver: Option<unsafe extern "C" fn(*mut u8, c_uint) -> *mut c_void>,
 ) -> c_int {
     // SAFETY: conditions 4 and 5, and the caller vouches for its callback.
     unsafe { pop(list, end, (text, len, number), |text| save_by(saver, text)) }

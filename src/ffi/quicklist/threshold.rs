@@ -18,6 +18,6 @@ pub fn threshold() -> &'static AtomicUsize {
 /// `variable` is a static.
 #[cfg(feature = "redis-host")]
 #[unsafe(no_mangle)]
-unsafe extern "C" fn quicklistShareThreshold(variable: *mut AtomicUsize) {
-    PLACE.store(variable, Relaxed);
+unsafe extern "C" fn quicklistShareThreshold(variable: *mut usize) {
+    PLACE.store(variable.cast(), Relaxed);
 }

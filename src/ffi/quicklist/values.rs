@@ -2,7 +2,7 @@
 
 use core::ffi::{c_longlong, c_void};
 
-use super::Deque;
+use super::deque::Deque;
 use crate::error::Result;
 use crate::ffi::arguments::text_of_any_size;
 use crate::ffi::handle::copy_out;

@@ -3,55 +3,20 @@
 use core::ffi::{c_int, c_longlong, c_uchar};
 use core::ptr::{self, NonNull};
 
-use super::chain::Linked;
+use super::chain::{Linked, quicklist, quicklistNode};
+use super::deque::{Cursor, Deque};
+use super::direction::heading;
+use super::format::Size;
+#[cfg(fact = "caller-owned-iterator")]
+use super::hidden_state::State;
+#[cfg(not(fact = "caller-owned-iterator"))]
+use super::shown_state::State;
 use super::values::NO_NUMBER;
-use super::{AL_START_HEAD, AL_START_TAIL, Deque, Size, quicklist, quicklistNode};
 use crate::error::Result;
 use crate::facts;
 use crate::host::{OrReport, refuse};
-use crate::quicklist::{Reading, Side, miscounted};
+use crate::quicklist::{Chain, Reading, miscounted};
 use crate::value::Value;
-
-pub type Cursor = crate::quicklist::Cursor<Linked>;
-
-#[cfg(fact = "caller-owned-iterator")]
-use super::caller_owned::State;
-
-/// Redis's fields, which are kept up to date for C to read, and then the cursor that they show.
-#[cfg(not(fact = "caller-owned-iterator"))]
-#[repr(C)]
-pub struct State {
-    current: Option<super::chain::Id>,
-    zi: *mut c_uchar,
-    offset: core::ffi::c_long,
-    direction: c_int,
-    cursor: Cursor,
-}
-
-#[cfg(not(fact = "caller-owned-iterator"))]
-impl State {
-    pub fn new(cursor: Cursor) -> Self {
-        let (current, offset) = (cursor.node, cursor.index() as _);
-        let mut state = Self { current, zi: ptr::null_mut(), offset, direction: 0, cursor };
-        state.turn(state.cursor.heading);
-        state
-    }
-
-    #[inline(always)]
-    pub fn cursor(&mut self) -> &mut Cursor {
-        &mut self.cursor
-    }
-
-    pub fn turn(&mut self, heading: Side) {
-        self.cursor.heading = heading;
-        self.direction = if heading == Side::Tail { AL_START_HEAD } else { AL_START_TAIL };
-    }
-
-    #[inline(always)]
-    pub fn show(&mut self, entry: *mut u8) {
-        (self.current, self.zi, self.offset) = (self.cursor.node, entry, self.cursor.index() as _);
-    }
-}
 
 #[repr(C)]
 pub struct quicklistIter {
@@ -73,7 +38,7 @@ impl quicklistIter {
         let (node, index) = list.locate(index)?;
         if facts::HAS_UNCHECKED_INDEX {
             list.decompress_for_use(node).or_report::<Deque>();
-        } else if facts::READS_IN_PLACE {
+        } else if Linked::RULES.reads_in_place {
             list.place(node, index).or_report::<Deque>();
         }
         Some(Self::new(list, Cursor::new(Some(node), index, heading(direction))))
@@ -222,12 +187,4 @@ impl quicklistEntry {
 pub unsafe fn iterator<'a>(iter: *mut quicklistIter) -> &'a mut quicklistIter {
     // SAFETY: condition 5.
     unsafe { iter.as_mut() }.unwrap_or_else(|| refuse::<Deque>("the iterator is NULL"))
-}
-
-pub fn heading(direction: c_int) -> Side {
-    match direction {
-        AL_START_HEAD => Side::Tail,
-        AL_START_TAIL => Side::Head,
-        _ => refuse::<Deque>("an iterator goes AL_START_HEAD or AL_START_TAIL"),
-    }
 }

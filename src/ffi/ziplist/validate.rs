@@ -38,6 +38,6 @@ pub unsafe extern "C" fn ziplistValidateIntegrity(
         let accept = entry_cb.map(|callback| move |p, count| callback(p, count, cb_userdata));
         #[cfg(fact = "callback-without-count")]
         let accept = entry_cb.map(|callback| move |p, _count| callback(p, cb_userdata));
-        validating::validate::<Format>(zl, size, deep, accept)
+        validating::validate::<Format>(zl, size, validating::Depth::given(deep), accept)
     }
 }

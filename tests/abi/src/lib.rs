@@ -1,5 +1,9 @@
 //! The text of the headers in include/.
 
+#[path = "../../../src/facts.rs"]
+mod facts;
+pub mod probe;
+
 use std::path::{Path, PathBuf};
 
 const ZIPLIST_PREAMBLE: &str = "\

@@ -100,4 +100,6 @@ fn the_committed_headers_are_current() {
         let committed = std::fs::read_to_string(abi::header_path(format)).unwrap();
         assert!(committed == abi::generate(format), "{format}.h is stale: run `make headers`");
     }
+    let committed = std::fs::read_to_string(abi::probe::path()).unwrap();
+    assert!(committed == abi::probe::generate(), "declarations.h is stale: run `make headers`");
 }

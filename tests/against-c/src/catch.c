@@ -56,3 +56,8 @@ void _serverAssert(const char *condition, const char *file, int line) {
 void _serverPanic(const char *file, int line, const char *message, ...) {
     _serverAssert(message, file, line);
 }
+
+/* For a host whose random picks have a source of their own. It follows srand. */
+int threadRandom(void) { return RAND_MAX - rand(); }
+
+unsigned __zipHostRandom(void) { return (unsigned)threadRandom(); }

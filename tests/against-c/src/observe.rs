@@ -4,6 +4,8 @@
 //! answer is noted for it. Each such place is marked "Fault". tests/faults_in_c.rs shows them.
 
 mod later;
+#[cfg(fact = "tagged-entries")]
+mod tagged;
 
 use std::cell::Cell;
 use std::ffi::{CString, c_int, c_uint, c_void};
@@ -111,6 +113,12 @@ impl Observer<'_> {
                 Own::Listpack(lp) => unsafe { self.edit_listpack(lp, cursor, text) },
             },
             Kind::LaterEdit | Kind::LaterRead | Kind::LaterPick if !is_listpack => {}
+            #[cfg(fact = "tagged-entries")]
+            Kind::LaterEdit if spell::HAS_TAGGED_ENTRIES => unsafe { self.edit_tagged(cursor) },
+            #[cfg(fact = "tagged-entries")]
+            Kind::LaterRead | Kind::LaterPick if spell::HAS_TAGGED_ENTRIES => unsafe {
+                self.read_tagged(cursor, text)
+            },
             Kind::LaterEdit => unsafe { self.edit_in_batches(cursor, text) },
             Kind::LaterRead => unsafe { self.read_as_later(cursor, text) },
             Kind::LaterPick => unsafe { self.pick_tuples(cursor, count.min(40)) },

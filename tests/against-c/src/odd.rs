@@ -112,7 +112,8 @@ impl Whole {
             Some(&last) => attempt(|| list.next(last).is_null()) == Ok(true),
             None => bytes[format.header_len()] == 0xff,
         };
-        let entries: Vec<_> = seen.iter().flat_map(|&entry| list.offset(entry)).collect();
+        let mut entries: Vec<_> = seen.iter().flat_map(|&entry| list.offset(entry)).collect();
+        entries.retain(|&at| format == Format::Ziplist || bytes[at] != spell::TAGGED);
 
         let mut mended = bytes.to_vec();
         spell::set_count(format, &mut mended, u16::MAX);

@@ -147,7 +147,11 @@ impl Scenario {
                 if pool == Regular && a >= 3 {
                     (a, quirks) = (entries[at % 2][0], 0);
                 }
+                // None, a few, or every third. The second is never one, as it might follow another.
+                let is_tagged =
+                    at != 1 && [false, b < 4, b < 80, at % 3 == 0][usize::from(style / 2 % 4)];
                 Spelling {
+                    is_tagged: is_tagged && spell::HAS_TAGGED_ENTRIES && format == Format::Listpack,
                     text: value(format, pool, [a, b]),
                     widening: usize::from(quirks % 8).saturating_sub(2),
                     keeps_digits: quirks >> 3 & 3 == 3,

@@ -3,6 +3,9 @@
 
 use crate::Format;
 
+pub const HAS_TAGGED_ENTRIES: bool = cfg!(fact = "tagged-entries");
+pub const TAGGED: u8 = 0xf5;
+
 #[derive(Clone, Debug)]
 pub struct Spelling {
     pub text: Vec<u8>,
@@ -10,11 +13,13 @@ pub struct Spelling {
     pub widening: usize,
     pub keeps_digits: bool,
     pub has_wide_prevlen: bool,
+    /// Only in a listpack.
+    pub is_tagged: bool,
 }
 
 impl Spelling {
     pub fn shortest(text: Vec<u8>) -> Self {
-        Self { text, widening: 0, keeps_digits: false, has_wide_prevlen: false }
+        Self { text, widening: 0, keeps_digits: false, has_wide_prevlen: false, is_tagged: false }
     }
 
     /// Every form that can hold the value, narrowest first.
@@ -75,8 +80,9 @@ pub fn list(format: Format, entries: &[Spelling]) -> (Vec<u8>, Vec<usize>) {
         let forms = entry.forms(format);
         let form = &forms[entry.widening.min(forms.len() - 1)];
         if format == Format::Listpack {
+            let form = [&[TAGGED][..entry.is_tagged.into()], form].concat();
             let width = [128, 16383].iter().filter(|&&bound| form.len() >= bound).count();
-            bytes.extend(form);
+            bytes.extend(&form);
             bytes.push((form.len() >> (7 * width)) as u8);
             bytes.extend((0..width).rev().map(|group| (form.len() >> (7 * group)) as u8 | 0x80));
             continue;
@@ -95,7 +101,11 @@ pub fn list(format: Format, entries: &[Spelling]) -> (Vec<u8>, Vec<usize>) {
     if format == Format::Ziplist {
         bytes[4..8].copy_from_slice(&(*starts.last().unwrap_or(&10) as u32).to_le_bytes());
     }
-    set_count(format, &mut bytes, entries.len().min(0xffff) as u16);
+    set_count(
+        format,
+        &mut bytes,
+        entries.iter().filter(|it| !it.is_tagged).count().min(0xffff) as u16,
+    );
     (bytes, starts)
 }
 

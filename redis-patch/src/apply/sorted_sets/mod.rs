@@ -10,8 +10,8 @@ use super::elf::Symbols;
 use super::influence;
 use super::plan::{Format, Names, Plan};
 use super::probe::{Call, Probe};
-use super::stage::Files;
 use super::tools::{Run, project_file, project_path, read};
+use super::tree::Files;
 use crate::{Result, tell};
 use source::Source;
 

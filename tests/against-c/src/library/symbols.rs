@@ -142,6 +142,7 @@ pub static OUR_ZIPLIST: Library = ziplist!(
     Some(symbol!("ziplistReplace")),
     Some(ziplist::ffi::ziplist::find_without_list)
 );
+#[cfg(not(fact = "tagged-entries"))]
 pub static OUR_LISTPACK: Library = listpack!("ours", symbol);
 pub static C_ZIPLIST: Library = ziplist!(
     "7.0.15",
@@ -150,7 +151,63 @@ pub static C_ZIPLIST: Library = ziplist!(
     Some(c7!("ziplistReplace")),
     Some(symbol!("c6_ziplistFind"))
 );
+#[cfg(not(fact = "tagged-entries"))]
 pub static C_LISTPACK: Library = listpack!("7.0.15", c7);
+
+/// Such a host is its own oracle. Its validation has no `deep`, so the header is checked here.
+#[cfg(fact = "tagged-entries")]
+macro_rules! with_tagged_entries {
+    ($table:ident, $name:literal, $prefix:literal) => {
+        pub static $table: Library = {
+            use std::ffi::c_int;
+
+            use super::Callback;
+            macro_rules! find {
+                ($function:literal) => {
+                    symbol!($prefix, $function)
+                };
+                ($stem:literal, $function:literal) => {
+                    symbol!($prefix, $stem, $function)
+                };
+            }
+            unsafe extern "C" fn validate(
+                list: *const u8,
+                size: usize,
+                deep: c_int,
+                accept: Callback,
+                data: *mut c_void,
+            ) -> c_int {
+                let own: unsafe extern "C" fn(
+                    *const u8,
+                    usize,
+                    Callback,
+                    *mut c_void,
+                    c_int,
+                ) -> c_int = find!("lpValidateIntegrity");
+                if deep == 0 {
+                    (C_7_VALIDATE)(list, size, 0, None, data)
+                } else {
+                    own(list, size, accept, data, 1)
+                }
+            }
+            const C_7_VALIDATE: unsafe extern "C" fn(
+                *const u8,
+                usize,
+                c_int,
+                Callback,
+                *mut c_void,
+            ) -> c_int = c7!("lpValidateIntegrity");
+            let mut library = listpack!($name, find);
+            library.newer.as_mut().unwrap().validate = validate;
+            library
+        };
+    };
+}
+
+#[cfg(fact = "tagged-entries")]
+with_tagged_entries!(OUR_LISTPACK, "ours", "");
+#[cfg(fact = "tagged-entries")]
+with_tagged_entries!(C_LISTPACK, "the host's", "host_");
 
 /// The functions of a shared library that benches/build-peer made, if it has this format.
 pub fn load(name: &'static str, path: &str, format: Format) -> Option<Library> {

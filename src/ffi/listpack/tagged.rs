@@ -1,0 +1,101 @@
+//! The functions of a host that has tagged entries. It calls them metadata.
+
+use core::ffi::{c_int, c_longlong};
+use core::{ptr, slice};
+
+use super::insert::{LP_REPLACE, conclude, destination};
+use super::{Format, Handle, lpDelete, lpGetIntegerValue};
+use crate::ffi::arguments::text;
+use crate::ffi::handle::copy_out;
+use crate::ffi::unbounded::Unbounded;
+use crate::host::{OrReport, refuse};
+use crate::list::Codec;
+use crate::list::tagged::is_tagged;
+use crate::listpack::{encode, put_tagged};
+use crate::value::Value;
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpIsMetadata(entry: *mut u8) -> c_int {
+    // SAFETY: condition 2; only its first byte is read.
+    (!entry.is_null() && is_tagged::<Format>(unsafe { Unbounded::at(entry) }, 0)).into()
+}
+
+/// The tagged entry directly after `entry`, or NULL.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpGetMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(list) };
+    let at = list.offset_of(entry);
+    list.locate(|blob| {
+        let Some(entry) = blob.stored_or_end(at)? else { return Ok(None) };
+        Ok(blob.stored_or_end(entry.end)?.filter(|next| blob.is_tagged(next.at)))
+    })
+}
+
+/// 0 if it holds a string.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpGetMetadataValue(entry: *mut u8) -> c_longlong {
+    let mut number = 0;
+    // SAFETY: condition 2. Inside a tagged entry is another's tag and payload, and a backlen follows.
+    unsafe {
+        if lpIsMetadata(entry) == 0 {
+            refuse::<Format>("lpGetMetadataValue needs a tagged entry");
+        }
+        lpGetIntegerValue(entry.add(1), &raw mut number);
+    }
+    number
+}
+
+/// The first entry, tagged or not, or the end marker.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpStart(list: *mut u8) -> *mut u8 {
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(list) };
+    list.blob().stored_or_end(Format::HEADER_LEN).or_report::<Format>();
+    list.cursor_at(Format::HEADER_LEN)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpRemoveMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
+    // SAFETY: condition 1.
+    let handle = unsafe { Handle::new(list) };
+    if !handle.blob().is_tagged(handle.offset_of(entry)) {
+        refuse::<Format>("lpRemoveMetadata needs a tagged entry");
+    }
+    // SAFETY: condition 1.
+    unsafe { lpDelete(list, entry, ptr::null_mut()) }
+}
+
+/// `encoded` is what `lpEncodeIntegerGetType` wrote.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpInsertMetadata(
+    list: *mut u8,
+    encoded: *mut u8,
+    len: u32,
+    entry: *mut u8,
+    placement: c_int,
+    cursor: *mut *mut u8,
+) -> *mut u8 {
+    // SAFETY: conditions 1, 3 and 4. The bytes are used during the edit only if outside the list.
+    unsafe {
+        let (mut list, encoded) = (Handle::new(list), text::<Format>(encoded, len));
+        let copy = list.holds(encoded.as_ptr()).then(|| copy_out(encoded).or_report::<Format>());
+        let at = destination(&list, entry, placement);
+        let put =
+            put_tagged(&mut list, at, placement == LP_REPLACE, copy.as_deref().unwrap_or(encoded));
+        drop(copy);
+        conclude(list, put.map(|()| at), cursor)
+    }
+}
+
+/// Writes an integer's entry without its backlen, which takes up to nine bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lpEncodeIntegerGetType(number: i64, out: *mut u8, len: *mut u64) {
+    let encoded = encode(Value::Int(number));
+    // SAFETY: condition 4. Zeroing the bytes initialises them.
+    unsafe {
+        out.write_bytes(0, encoded.size());
+        encoded.write(slice::from_raw_parts_mut(out, encoded.size()));
+        len.write(encoded.size() as u64);
+    }
+}

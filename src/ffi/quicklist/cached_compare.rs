@@ -1,0 +1,25 @@
+//! For a host whose comparison keeps the parsed text from one entry to the next.
+
+use core::ffi::{c_int, c_longlong};
+
+use super::deque::Deque;
+use super::walk::quicklistEntry;
+use crate::ffi::arguments::cached_number;
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn quicklistCompare(
+    entry: *mut quicklistEntry,
+    text: *mut u8,
+    len: usize,
+    number: *mut c_longlong,
+    state: *mut c_int,
+) -> c_int {
+    // SAFETY: conditions 3, 4 and 5.
+    unsafe {
+        if (*entry).value.is_null() && !state.is_null() {
+            return (cached_number::<Deque>((text, len), number, state) == Some((*entry).longval))
+                .into();
+        }
+        (*entry).reads_as(text, len)
+    }
+}

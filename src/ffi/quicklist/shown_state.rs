@@ -1,0 +1,43 @@
+//! What an iterator of ours holds after its list.
+
+use core::ffi::{c_int, c_long, c_uchar};
+use core::ptr;
+
+use super::chain::Id;
+use super::deque::Cursor;
+use super::direction::{AL_START_HEAD, AL_START_TAIL};
+use crate::quicklist::Side;
+
+/// Redis's fields, which are kept up to date for C to read, and then the cursor that they show.
+#[repr(C)]
+pub struct State {
+    current: Option<Id>,
+    zi: *mut c_uchar,
+    offset: c_long,
+    direction: c_int,
+    cursor: Cursor,
+}
+
+impl State {
+    pub fn new(cursor: Cursor) -> Self {
+        let (current, offset) = (cursor.node, cursor.index() as _);
+        let mut state = Self { current, zi: ptr::null_mut(), offset, direction: 0, cursor };
+        state.turn(state.cursor.heading);
+        state
+    }
+
+    #[inline(always)]
+    pub fn cursor(&mut self) -> &mut Cursor {
+        &mut self.cursor
+    }
+
+    pub fn turn(&mut self, heading: Side) {
+        self.cursor.heading = heading;
+        self.direction = if heading == Side::Tail { AL_START_HEAD } else { AL_START_TAIL };
+    }
+
+    #[inline(always)]
+    pub fn show(&mut self, entry: *mut u8) {
+        (self.current, self.zi, self.offset) = (self.cursor.node, entry, self.cursor.index() as _);
+    }
+}
