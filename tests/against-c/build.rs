@@ -69,7 +69,9 @@ fn compile(prefix: &str, source: &Path, files: &[&str]) {
     fs::write(out.join("util.c"), cut).unwrap();
 
     let mut paths: Vec<_> = files.iter().map(|file| source.join(file)).collect();
-    paths.extend([source.join("endianconv.c"), out.join("util.c")]);
+    paths.extend(
+        [source.join("endianconv.c"), out.join("util.c")].into_iter().filter(|it| it.exists()),
+    );
     if let Some((_, next)) =
         [("c6_", "ziplistNext"), ("c7_", "lpNext")].iter().find(|it| it.0 == prefix)
     {

@@ -12,8 +12,8 @@ alter_valkey() {
         s/^(unsigned char \*|int )(lp(First|Next|Prev|Find|DeleteRangeWithEntry|ValidateNext|ValidateIntegrity)\()/__attribute__((unused)) static \1untagged_\2/
         s/^static inline (void lpEncodeIntegerGetType)/\1/
         s/\brand\(\)/threadRandom()/
-        /^static inline uint32_t lpCurrentEncodedSizeUnsafe/a if (*p == 0xf5) return 1 + lpCurrentEncodedSizeUnsafe(p + 1);
-        /^static inline uint32_t lpCurrentEncodedSizeBytes/a if (*p == 0xf5) return 1;' "$source"
+        /^static inline uint32_t lpCurrentEncodedSizeUnsafe/a\    if (*p == 0xf5) return 1 + lpCurrentEncodedSizeUnsafe(p + 1);
+        /^static inline uint32_t lpCurrentEncodedSizeBytes/a\    if (*p == 0xf5) return 1;' "$source"
     cat "$ROOT/tests/fixtures/tagged_entries.c" >>"$source"
     sed -i '/^int lpValidateIntegrity/,/;/d; $d' "$tree/src/listpack.h"
     {

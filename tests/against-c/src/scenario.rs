@@ -147,9 +147,9 @@ impl Scenario {
                 if pool == Regular && a >= 3 {
                     (a, quirks) = (entries[at % 2][0], 0);
                 }
-                // None, a few, or every third. The second is never one, as it might follow another.
-                let is_tagged =
-                    at != 1 && [false, b < 4, b < 80, at % 3 == 0][usize::from(style / 2 % 4)];
+                // A few, many, every third, or none. The second is never one, as it might follow another.
+                let is_tagged = at != 1
+                    && [b < 4, b < 80, at % 3 == 0].get(usize::from(style / 2 % 6)) == Some(&true);
                 Spelling {
                     is_tagged: is_tagged && spell::HAS_TAGGED_ENTRIES && format == Format::Listpack,
                     text: value(format, pool, [a, b]),
