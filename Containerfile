@@ -1,7 +1,9 @@
 # Redis or Valkey on this library. From the top of the checkout, with podman, buildah or `docker build -f`:
 #
-#   podman build --build-arg RELEASE=8.0.2 -t redis-ziplist .
+#   podman build -t redis-ziplist .
 #   podman build --build-context tree=/path/to/tree -t redis-ziplist .
+#
+# The first builds the base distribution's source package, with its security patches.
 
 # Any Debian that has Rust 1.85 or later.
 ARG BASE=docker.io/library/debian:13-slim
@@ -18,9 +20,11 @@ RUN apt-get update && apt-get install --yes --no-install-recommends \
     ca-certificates cargo curl dpkg-dev g++ libssl-dev make pkgconf xz-utils ${BUILD_PACKAGES}
 COPY . /ziplist
 COPY --from=tree / /tree
-ARG RELEASE=8.0.2
+ARG PACKAGE=redis
+# A pinned release in place of that. Those lack later security fixes.
+ARG RELEASE=""
 ARG MAKE_FLAGS="BUILD_TLS=yes"
-RUN /ziplist/packaging/build-server /tree "${RELEASE}" /out ${MAKE_FLAGS}
+RUN PACKAGE="${PACKAGE}" /ziplist/packaging/build-server /tree "${RELEASE}" /out ${MAKE_FLAGS}
 
 FROM ${BASE}
 ARG RUN_PACKAGES=""
@@ -28,8 +32,8 @@ RUN apt-get update && apt-get install --yes --no-install-recommends openssl ${RU
     && groupadd --non-unique --gid 999 redis && useradd --non-unique --no-create-home --home-dir /data --uid 999 --gid redis redis \
     && install -d -o redis -g redis /data
 COPY --from=build /out/ /usr/local/
-USER 999:999
 WORKDIR /data
 VOLUME /data
 EXPOSE 6379
+ENTRYPOINT ["docker-entrypoint.sh"]
 CMD ["redis-server"]

@@ -12,6 +12,12 @@ copy_redis() {
     mv "$2.partial" "$2"
 }
 
+# warn_of_pinned RELEASE
+warn_of_pinned() {
+    echo "Warning: this is $1 as it was released, without later security fixes. It is for trying the library:" \
+        "serve from a current tree, or from your distribution's package." >&2
+}
+
 # make_redis TREE [MAKE_ARGUMENT...]
 make_redis() {
     # Otherwise Redis takes this project's commit for its own, and rebuilds whenever that changes.

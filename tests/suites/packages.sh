@@ -47,9 +47,10 @@ rebuilt_package_runs() {
     local tool=/usr/bin/$2-check-rdb stock ours
     clean_debian "$1"
     tar -xzf "$(scripts/dist)" -C "$debian/work" --strip-components=1
-    inside "apt-get update; \$install $2-server binutils gcc libc6-dev make $3; cp $tool stock; make server-deb PACKAGE=$2"
+    inside "apt-get update; \$install $2-server $2-sentinel binutils gcc libc6-dev make $3; cp $tool stock; make server-deb PACKAGE=$2"
     stock=$(inside "dpkg-query --show --showformat '\${Version}' $2-server")
-    inside "\$install ./build/server-deb/$2-server_*.deb ./build/server-deb/$2-tools*.deb"
+    inside "$(sed -n 's/^sudo \(apt install .*server-deb.*\)/\1 --yes/p' docs/fleet.md); dpkg-query --status $2-sentinel | grep '^Version.*Ziplist'"
+    inside "\$install ./build/server-deb/$2-tools-dbgsym*.deb"
     ours=$(inside "dpkg-query --show --showformat '\${Version}' $2-server")
     dpkg --compare-versions "$stock" lt "$ours"
     dpkg --compare-versions "$ours" lt "$stock+deb99u1"
@@ -80,14 +81,24 @@ image_runs() {
     tar -xzf "$(scripts/dist)" -C "$context" --strip-components=1
     "${buildah[@]}" build --build-arg BASE=localhost/debian-base "${@:3}" --tag "$1" "$context"
     container=$("${buildah[@]}" from "$1")
-    local run=("${buildah[@]}" run "$container" sh -ec)
-    local start='redis-server --port 0 --unixsocket /tmp/socket --daemonize yes >/dev/null; until redis-cli -s /tmp/socket ping >/dev/null 2>&1; do sleep 0.1; done'
-    prints 999,/data "${run[@]}" 'id -u; pwd; for tool in cc gcc rustc cargo make; do command -v $tool || true; done'
-    says "$2" "${run[@]}" 'redis-server --version'
-    says "+ziplist-rs-$VERSION" "${run[@]}" "$start; redis-cli -s /tmp/socket rpush list a b; redis-cli -s /tmp/socket info server; redis-cli -s /tmp/socket shutdown save"
-    "${run[@]}" 'test -s /data/dump.rdb && grep " /data " /proc/mounts'
-    prints a,b "${run[@]}" "$start; redis-cli -s /tmp/socket lrange list 0 -1; redis-cli -s /tmp/socket shutdown nosave"
-    "${run[@]}" 'ziplist-rs apply --status /usr/local/bin/redis-server'
+    # buildah runs no entrypoint by itself. The volume is new, and root's.
+    local volume entrypoint run ping='until redis-cli -s /data/socket ping >/dev/null 2>&1; do sleep 0.1; done' arguments
+    volume=$(mktemp -d -p "$scratch")
+    entrypoint=$("${buildah[@]}" inspect --type image --format '{{index .OCIv1.Config.Entrypoint 0}}' "$1")
+    run=("${buildah[@]}" run --volume "$volume:/data" "$container" "$entrypoint")
+    says "$2" "${run[@]}" --version
+    prints 999,/data "${run[@]}" sh -c 'id -u; pwd; for tool in cc gcc rustc cargo make; do command -v $tool || true; done'
+    printf 'port 0\nunixsocket socket\nappendonly yes\n' >"$volume/my.conf"
+    for arguments in "--appendonly yes --port 0 --unixsocket socket" my.conf; do
+        # shellcheck disable=SC2086 # One word for each.
+        timeout 60 "${run[@]}" $arguments &
+        says "+ziplist-rs-$VERSION" "${run[@]}" timeout 30 sh -ec "$ping; redis-cli -s socket rpush list a; redis-cli -s socket info server"
+        "${run[@]}" sh -c 'redis-cli -s socket llen list; redis-cli -s socket shutdown' >"$scratch/length"
+        wait $!
+    done
+    prints 2 cat "$scratch/length"
+    "${run[@]}" ziplist-rs apply --status /usr/local/bin/redis-server
+    [[ $1 != default ]] || "${run[@]}" grep CVE-2025-49844 /usr/local/share/doc/redis/changelog
     "${buildah[@]}" rm "$container"
     "${buildah[@]}" rmi "$1"
 }
@@ -95,6 +106,7 @@ image_runs() {
 check "Packages: make deb has no lintian error, and runs in a clean Debian" our_packages_install_and_run
 check "Packages: Debian 12's redis, rebuilt" rebuilt_package_runs bookworm redis cargo-web
 check "Packages: Debian 13's valkey, rebuilt" rebuilt_package_runs trixie valkey cargo
+check "Packages: the default image, of the distribution's source" image_runs default v=8.
 check "Packages: an image of a pinned release" image_runs pinned v=7.0.15 --build-arg RELEASE=7.0.15
 check "Packages: an image of the user's own tree" image_runs own v=8.1.1 --build-context "tree=$(scripts/get-redis valkey-8.1.1)" \
     --build-arg "MAKE_FLAGS=OPTIMIZATION=-O1"
