@@ -1,24 +1,34 @@
 //! Redis's two packed list formats, the ziplist and the listpack, byte for byte.
 //!
-//! [`Ziplist`] and [`Listpack`] own their bytes and can be edited. [`ZiplistRef`] and
-//! [`ListpackRef`] validate borrowed bytes once and then read them in place. A [`Quicklist`]
-//! chains lists of either format into a compact deque.
-//!
 //! ```
 //! use ziplist::{Listpack, Value, Ziplist, ZiplistRef};
 //!
-//! let mut list = Ziplist::new();
-//! list.push_back("apples")?;
-//! list.push_back("12")?;
+//! // A small hash, as Redis keeps one: each name, and then its value.
+//! let mut user = Ziplist::from_values(["name", "Ada", "born", "1815", "city", "London"])?;
+//! user.push_back("visits")?;
+//! user.push_back(5_000_000_000)?;
 //!
-//! let view = ZiplistRef::new(list.as_bytes())?;
-//! assert_eq!(view.get(0), Some(Value::Bytes(b"apples")));
-//! assert_eq!(view.get(1), Some(Value::Int(12)));
+//! // Digits are stored as an integer, and still equal their text.
+//! let born = user.lookup("born").unwrap();
+//! assert_eq!(born, Value::Int(1815));
+//! assert!(born == "1815" && born.to_vec() == b"1815");
+//! assert_eq!(user.first().and_then(Value::as_str), Some("name"));
 //!
-//! let listpack = Listpack::try_from(view)?;
-//! assert!(listpack.iter().eq(view.iter()));
+//! user.remove_range(2..4)?;
+//! assert_eq!(user.take(3)?, "London");
+//! user.insert(3, "Ockham")?;
+//!
+//! // Bytes from anywhere are validated once, and then read in place.
+//! let view = ZiplistRef::new(user.as_bytes())?;
+//! assert_eq!(format!("{view:?}"), r#"["name", "Ada", "city", "Ockham", "visits", 5000000000]"#);
+//! assert!(ZiplistRef::new(&user.as_bytes()[1..]).is_err());
+//! assert_eq!(Listpack::try_from(view)?.last(), view.last());
 //! # Ok::<(), ziplist::Error>(())
 //! ```
+//!
+//! [`Ziplist`] and [`Listpack`] own their bytes and can be edited. [`ZiplistRef`] and
+//! [`ListpackRef`] borrow theirs. A [`Quicklist`] chains lists of either format into a compact deque.
+//! Each entry is a [`Value`].
 //!
 //! The same crate builds the C library that replaces `ziplist.c`, `listpack.c` and `quicklist.c`.
 //! As a dependency it exports no C symbol unless the `c-api` feature is on.

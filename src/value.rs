@@ -8,6 +8,13 @@ use crate::text::{eight_digits, first_word};
 ///
 /// Text that is the canonical decimal form of an `i64` is stored as that integer, so
 /// `Bytes(b"12")` reads back as `Int(12)`, while `Bytes(b"012")` stays text.
+///
+/// `==` with text or bytes goes by how a value reads, so `Int(12) == "12"`. Between two values, it
+/// also tells those two forms apart.
+///
+/// The only integer that converts to a value is `i64`: write `i64::from(n)` for another. With a
+/// second conversion, Rust would take a plain literal for an `i32`, and `push_back(5_000_000_000)`
+/// would not compile.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Value<'a> {
     /// A string of any bytes.
@@ -22,9 +29,20 @@ impl<'a> Value<'a> {
         if let Self::Int(number) = self.canonical() { Some(number) } else { None }
     }
 
-    /// The bytes of a string. An integer has none: use `to_string` for its digits.
+    /// The bytes of a string. An integer has none: `to_vec` gives its digits.
     pub fn as_bytes(self) -> Option<&'a [u8]> {
         if let Self::Bytes(text) = self { Some(text) } else { None }
+    }
+
+    /// A string that is UTF-8. An integer has none: `to_string` gives its digits.
+    pub fn as_str(self) -> Option<&'a str> {
+        core::str::from_utf8(self.as_bytes()?).ok()
+    }
+
+    /// A copy of a string's bytes, or an integer's digits.
+    #[cfg(not(feature = "freestanding"))]
+    pub fn to_vec(self) -> alloc::vec::Vec<u8> {
+        self.text(&mut [0; MAX_DECIMAL_LEN]).to_vec()
     }
 
     /// This value, written out.

@@ -195,3 +195,63 @@ fn serde_round_trips_any_bytes_in_text_and_binary_formats() {
         assert!(serde_json::from_str::<Listpack>(bad).is_err(), "{bad}");
     }
 }
+
+/// The three lists share no trait, and must still take the same calls.
+macro_rules! edits_as_a_vec_does {
+    ($list:expr) => {{
+        let texts = Vec::from_iter((0..40).map(|n| n.to_string().repeat(1 + n % 3 * 90)));
+        let fresh = || {
+            let mut list = $list;
+            list.extend(&texts);
+            (list, texts.clone())
+        };
+        for (start, end) in (0..=40).flat_map(|end| (0..=end).map(move |start| (start, end))) {
+            let (mut list, mut model) = fresh();
+            list.remove_range(start..end).unwrap();
+            model.drain(start..end);
+            assert!(list.len() == model.len() && list.iter().eq(model.iter().map(String::as_str)));
+            assert_eq!(list.first().map(|it| it.to_string()).as_ref(), model.first());
+            assert_eq!(list.last().map(|it| it.to_string()).as_ref(), model.last());
+        }
+        let (mut list, mut model) = fresh();
+        #[allow(clippy::reversed_empty_ranges)]
+        let outside = [list.remove_range(3..2), list.remove_range(..=40), list.remove_range(41..)];
+        for result in
+            outside.into_iter().chain([list.remove_range(..=usize::MAX), list.take(40).map(drop)])
+        {
+            assert_eq!(result.unwrap_err().kind(), ziplist::ErrorKind::IndexOutOfRange);
+        }
+        for index in [39, 0, 7, 7] {
+            assert_eq!(list.take(index).unwrap(), model.remove(index));
+        }
+        list.remove_range(..).unwrap();
+        list.push_back(5_000_000_000).unwrap();
+        assert_eq!(list.last().unwrap(), "5000000000");
+    }};
+}
+
+#[test]
+fn ends_ranges_and_taken_values_are_those_of_a_vec() {
+    edits_as_a_vec_does!(ziplist::Ziplist::new());
+    edits_as_a_vec_does!(ziplist::Listpack::new());
+    edits_as_a_vec_does!({
+        let mut list = ziplist::Quicklist::<ziplist::ListpackFormat>::new();
+        list.set_fill(6);
+        list.set_compress_depth(1);
+        list
+    });
+}
+
+#[test]
+fn a_value_equals_the_text_that_it_reads_as() {
+    use ziplist::{OwnedValue, Value};
+    for value in [Value::Int(1815), Value::Bytes(b"1815")] {
+        let (owned, text) = (OwnedValue::from(value), String::from("1815"));
+        assert!(value == "1815" && value == b"1815" && value == text && value == text.as_bytes());
+        assert!("1815" == owned && *b"1815" == owned && owned == value.to_vec() && value == owned);
+        assert!(["01815", "+1815", "1815 ", "181", ""].iter().all(|other| value != *other));
+    }
+    let texts = [Value::Bytes("é".as_bytes()), Value::Bytes(b"\xff"), Value::Int(-1)];
+    assert_eq!(texts.map(Value::as_str), [Some("é"), None, None]);
+    assert_eq!(Value::Int(i64::MIN).to_vec(), i64::MIN.to_string().as_bytes());
+}

@@ -7,6 +7,7 @@ mod owned_value;
 mod quicklist;
 #[cfg(feature = "serde")]
 mod serde;
+mod text_equality;
 mod view;
 
 pub use iter::Iter;
@@ -14,6 +15,8 @@ pub use owned::List;
 pub use owned_value::OwnedValue;
 pub use quicklist::{Quicklist, QuicklistIter};
 pub use view::ListRef;
+
+use core::ops::{Bound, Range, RangeBounds};
 
 use crate::{ListpackFormat, ZiplistFormat};
 
@@ -34,3 +37,18 @@ impl Format for ZiplistFormat {}
 impl Format for ListpackFormat {}
 
 const VALIDATED: &str = "a validated list is sound";
+
+/// `None` unless it lies within `len`.
+fn within(range: impl RangeBounds<usize>, len: usize) -> Option<Range<usize>> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(start) => start.checked_add(1)?,
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(end) => end.checked_add(1)?,
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => len,
+    };
+    (start <= end && end <= len).then_some(start..end)
+}

@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;
+use core::ops::RangeBounds;
 
-use super::{Format, Iter, ListRef, Listpack, OwnedValue, ZiplistRef};
+use super::{Format, Iter, ListRef, Listpack, OwnedValue, ZiplistRef, within};
 use crate::error::{Error, ErrorKind, Result};
 use crate::list::{Buffer, Merged};
 use crate::value::Value;
@@ -74,6 +75,16 @@ impl<F: Format> List<F> {
         self.view().get(index)
     }
 
+    /// The first entry.
+    pub fn first(&self) -> Option<Value<'_>> {
+        self.view().first()
+    }
+
+    /// The last entry.
+    pub fn last(&self) -> Option<Value<'_>> {
+        self.view().last()
+    }
+
     /// See [`ListRef::iter`].
     pub fn iter(&self) -> Iter<'_, F> {
         self.view().iter()
@@ -123,10 +134,26 @@ impl<F: Format> List<F> {
         F::replace(&mut self.bytes, at, value.into())
     }
 
-    /// Removes the entry at `index`.
+    /// Removes the entry at `index`. [`take`](Self::take) also returns it.
     pub fn remove(&mut self, index: usize) -> Result<()> {
         let at = self.offset_of(index)?;
         F::delete(&mut self.bytes, at, 1).map(|()| self.len -= 1)
+    }
+
+    /// Removes the entry at `index`, and returns it.
+    pub fn take(&mut self, index: usize) -> Result<OwnedValue> {
+        let taken = self.get(index).ok_or_else(|| self.past_end())?.into();
+        self.remove(index).map(|()| taken)
+    }
+
+    /// Removes the entries in `range`, such as `2..5` or `3..`, which must lie within the list.
+    pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<()> {
+        let range = within(range, self.len).ok_or_else(|| self.past_end())?;
+        if range.is_empty() {
+            return Ok(());
+        }
+        let at = self.offset_of(range.start)?;
+        F::delete(&mut self.bytes, at, range.len()).map(|()| self.len -= range.len())
     }
 
     /// Removes the first entry and returns it. This moves all the others.
@@ -178,8 +205,11 @@ impl<F: Format> List<F> {
     }
 
     fn offset_of(&self, index: usize) -> Result<usize> {
-        let past_end = || ErrorKind::IndexOutOfRange.at(self.bytes.len() - 1);
-        self.view().entry(index).map(|entry| entry.at).ok_or_else(past_end)
+        self.view().entry(index).map(|entry| entry.at).ok_or_else(|| self.past_end())
+    }
+
+    fn past_end(&self) -> Error {
+        ErrorKind::IndexOutOfRange.at(self.bytes.len() - 1)
     }
 }
 

@@ -44,6 +44,16 @@ impl OwnedValue {
     pub fn as_bytes(&self) -> Option<&[u8]> {
         self.as_value().as_bytes()
     }
+
+    /// See [`Value::as_str`].
+    pub fn as_str(&self) -> Option<&str> {
+        self.as_value().as_str()
+    }
+
+    /// See [`Value::to_vec`].
+    pub fn to_vec(&self) -> Vec<u8> {
+        self.as_value().to_vec()
+    }
 }
 
 impl From<Value<'_>> for OwnedValue {
@@ -64,6 +74,12 @@ impl<'a> From<&'a OwnedValue> for Value<'a> {
 impl PartialEq<Value<'_>> for OwnedValue {
     fn eq(&self, other: &Value<'_>) -> bool {
         self.as_value() == *other
+    }
+}
+
+impl PartialEq<OwnedValue> for Value<'_> {
+    fn eq(&self, other: &OwnedValue) -> bool {
+        other == self
     }
 }
 

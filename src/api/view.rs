@@ -63,6 +63,16 @@ impl<'a, F: Format> ListRef<'a, F> {
         self.entry(index).map(|entry| self.blob().value(&entry))
     }
 
+    /// The first entry.
+    pub fn first(self) -> Option<Value<'a>> {
+        self.get(0)
+    }
+
+    /// The last entry.
+    pub fn last(self) -> Option<Value<'a>> {
+        self.get(self.len.checked_sub(1)?)
+    }
+
     /// The entries, from either end.
     pub fn iter(self) -> Iter<'a, F> {
         Iter::new(self.blob(), self.len)

@@ -7,10 +7,11 @@ mod iter;
 
 use core::fmt;
 use core::hash::{Hash, Hasher};
+use core::ops::RangeBounds;
 
 use self::arena::Arena;
 pub use self::iter::QuicklistIter;
-use super::{Format, OwnedValue};
+use super::{Format, OwnedValue, within};
 use crate::error::{ErrorKind, Result};
 use crate::quicklist::{Chain, Cursor, DEFAULT_FILL, Deque, MIN_FILL, Place, Settings, Side};
 use crate::value::{MAX_DECIMAL_LEN, Value};
@@ -78,6 +79,16 @@ impl<F: Format> Quicklist<F> {
         iter::next(&mut Cursor::new(Some(node), index, Side::Tail), &self.0).map(OwnedValue::from)
     }
 
+    /// The first value.
+    pub fn first(&self) -> Option<OwnedValue> {
+        self.get(0)
+    }
+
+    /// The last value.
+    pub fn last(&self) -> Option<OwnedValue> {
+        self.get(self.len().checked_sub(1)?)
+    }
+
     /// The values, from either end.
     pub fn iter(&self) -> QuicklistIter<'_, F> {
         QuicklistIter::new(&self.0)
@@ -130,10 +141,26 @@ impl<F: Format> Quicklist<F> {
         self.0.replace(place, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
     }
 
-    /// Removes the value at `index`.
+    /// Removes the value at `index`. [`take`](Self::take) also returns it.
     pub fn remove(&mut self, index: usize) -> Result<()> {
         let place = self.place(index)?;
         if self.0.remove(place)? { Ok(()) } else { self.0.settle(place.node) }
+    }
+
+    /// Removes the value at `index`, and returns it.
+    pub fn take(&mut self, index: usize) -> Result<OwnedValue> {
+        let taken = self.get(index).ok_or_else(|| ErrorKind::IndexOutOfRange.at(0))?;
+        self.remove(index).map(|()| taken)
+    }
+
+    /// Removes the values in `range`, such as `2..5` or `3..`, which must lie within the list.
+    /// If memory runs out, some of them may have gone.
+    pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<()> {
+        let range = within(range, self.len()).ok_or_else(|| ErrorKind::IndexOutOfRange.at(0))?;
+        if range.is_empty() {
+            return Ok(());
+        }
+        self.0.remove_range(range.start as i64, range.len()).map(drop)
     }
 
     /// Keeps the first `len` values, or all if there are no more.
