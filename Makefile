@@ -114,6 +114,10 @@ install: all
 	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(MANDIR)/man3'
 	install -m 644 include/ziplist.h include/listpack.h include/quicklist.h '$(DESTDIR)$(INCLUDEDIR)'
 	install -m 644 packaging/ziplist.3 '$(DESTDIR)$(MANDIR)/man3'
+	functions=$$($(or $(NM),nm) -D --defined-only $(OUT)/libziplist.so) && \
+	for name in listpack quicklist $$(echo "$$functions" | sed -n 's/^[^ ]* T \([^@]*\).*/\1/p'); do \
+	    ln -sf ziplist.3 '$(DESTDIR)$(MANDIR)/man3/'$$name.3 || exit; \
+	done
 	install -m 644 $(OUT)/libziplist.a '$(DESTDIR)$(LIBDIR)'
 	install -m 755 $(OUT)/libziplist.so '$(DESTDIR)$(LIBDIR)/$(SHARED).$(VERSION)'
 	ln -sf $(SHARED).$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
@@ -124,6 +128,8 @@ install: all
 	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc'
 
 uninstall:
+	[ ! -d '$(DESTDIR)$(MANDIR)/man3' ] || find '$(DESTDIR)$(MANDIR)/man3' -type l -exec sh -c \
+	    'for link; do [ "$$(readlink "$$link")" != ziplist.3 ] || rm "$$link"; done' - {} +
 	rm -f $(foreach file,ziplist.h listpack.h quicklist.h,'$(DESTDIR)$(INCLUDEDIR)/$(file)') \
 	    '$(DESTDIR)$(MANDIR)/man3/ziplist.3' \
 	    $(foreach file,libziplist.a libziplist.so $(SONAME) $(SHARED).$(VERSION) pkgconfig/ziplist.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
