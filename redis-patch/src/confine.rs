@@ -1,107 +1,93 @@
 //! Keeps a server that runs the operator's modules off the network, and from writing outside its
 //! folder. This is against a module's own settings, not against one that is hostile.
 
-use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 
-use libc::{c_long, c_ulong, sock_filter, syscall};
-
-// From linux/landlock.h.
-const WRITE_FILE: u64 = 1 << 1;
-/// Removing a file or a folder, and making one of any kind.
-const REMOVE_AND_MAKE: u64 = 0x1ff << 4;
-const TRUNCATE: u64 = 1 << 14;
-const FIRST_WITH_TRUNCATE: c_long = 3;
-const ASK_VERSION: u32 = 1;
-const PATH_BENEATH: u32 = 1;
-
-#[repr(C, packed)]
-struct PathBeneath {
-    allowed: u64,
-    parent: i32,
-}
+use landlock::{
+    ABI, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr, RulesetCreated,
+    RulesetCreatedAttr, RulesetError, path_beneath_rules,
+};
 
 /// Whether this kernel has Landlock, without which only the network can be closed.
 pub fn can_confine_files() -> bool {
-    landlock_version() > 0
+    let strict = Ruleset::default().set_compatibility(CompatLevel::HardRequirement);
+    strict.handle_access(AccessFs::WriteFile).and_then(Ruleset::create).is_ok()
 }
 
-fn landlock_version() -> c_long {
-    // SAFETY: with this flag, it takes no pointer.
-    unsafe { syscall(libc::SYS_landlock_create_ruleset, 0usize, 0usize, ASK_VERSION) }
-}
-
-pub fn to_folder(command: &mut Command, folder: &Path) -> io::Result<()> {
-    let rules = can_confine_files().then(|| rules_for(folder)).transpose()?;
-    let mut filter = only_unix_sockets();
+/// `program` is the contents of the file that `command` runs.
+pub fn to_folder(command: &mut Command, program: &[u8], folder: &Path) -> io::Result<()> {
+    // The filter would kill such a program, whose system calls have other numbers.
+    if machine_of(program).is_some_and(|theirs| Some(theirs) != own_machine()) {
+        return Err(io::Error::other(
+            "it is built for another processor or word size than this tool, which therefore cannot keep its modules off the network",
+        ));
+    }
+    let (mut rules, close_network) =
+        (Some(rules_for(folder).map_err(io::Error::other)?), only_unix_sockets()?);
     let enter = move || {
-        let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
-        let (on, unused): (c_ulong, c_ulong) = (1, 0);
-        // SAFETY: the only pointer is to `program`, which comes with its filter's length.
-        unsafe {
-            checked(libc::prctl(libc::PR_SET_NO_NEW_PRIVS, on, unused, unused, unused).into())?;
-            let mode = c_ulong::from(libc::SECCOMP_MODE_FILTER);
-            checked(libc::prctl(libc::PR_SET_SECCOMP, mode, &raw const program).into())?;
-            let restrict = |rules: &OwnedFd| {
-                checked(syscall(libc::SYS_landlock_restrict_self, rules.as_raw_fd(), 0u32))
-            };
-            rules.as_ref().map(restrict).transpose().map(drop)
-        }
+        let rules = rules.take().ok_or(io::ErrorKind::Other)?;
+        rules.restrict_self().map_err(|_| io::Error::last_os_error())?;
+        close_network()
     };
-    // SAFETY: it makes only system calls, which are allowed between fork and exec.
+    // SAFETY: it allocates nothing, and makes only system calls, which are allowed between fork and exec.
     unsafe { command.pre_exec(enter) };
     Ok(())
 }
 
-fn rules_for(folder: &Path) -> io::Result<OwnedFd> {
-    let to_a_file =
-        WRITE_FILE | if landlock_version() >= FIRST_WITH_TRUNCATE { TRUNCATE } else { 0 };
-    let all = to_a_file | REMOVE_AND_MAKE;
-    // SAFETY: the attributes come with their size, and the result is a new descriptor.
-    let rules = unsafe {
-        let made =
-            syscall(libc::SYS_landlock_create_ruleset, &raw const all, size_of::<u64>(), 0u32);
-        OwnedFd::from_raw_fd(checked(made)? as i32)
+/// The word size and the processor in an ELF header.
+fn machine_of(program: &[u8]) -> Option<[u8; 3]> {
+    let header = program.first_chunk::<20>().filter(|it| it.starts_with(b"\x7fELF"))?;
+    Some([header[4], header[18], header[19]])
+}
+
+fn own_machine() -> Option<[u8; 3]> {
+    let mut header = [0; 20];
+    io::Read::read_exact(&mut std::fs::File::open("/proc/self/exe").ok()?, &mut header).ok()?;
+    machine_of(&header)
+}
+
+/// As much of this as the kernel knows of. A rename between two folders is a right of its own.
+fn rules_for(folder: &Path) -> Result<RulesetCreated, RulesetError> {
+    let writing = AccessFs::from_write(ABI::V3);
+    let rules = Ruleset::default().handle_access(writing)?.create()?;
+    rules.add_rules(path_beneath_rules([folder, "/dev/null".as_ref()], writing))
+}
+
+#[cfg(target_endian = "little")]
+fn only_unix_sockets() -> io::Result<impl Fn() -> io::Result<()> + Send + Sync> {
+    use seccompiler::{
+        BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
+        SeccompFilter, SeccompRule,
     };
-    for (path, allowed) in [(folder, all), ("/dev/null".as_ref(), to_a_file)] {
-        let parent = File::open(path)?;
-        let rule = PathBeneath { allowed, parent: parent.as_raw_fd() };
-        // SAFETY: the rule has the layout that this kind of rule needs.
-        checked(unsafe {
-            syscall(
-                libc::SYS_landlock_add_rule,
-                rules.as_raw_fd(),
-                PATH_BENEATH,
-                &raw const rule,
-                0u32,
-            )
-        })?;
-    }
-    Ok(rules)
+
+    let compile = || -> Result<BpfProgram, BackendError> {
+        let (width, unix) = (SeccompCmpArgLen::Dword, libc::AF_UNIX as u64);
+        let other_family =
+            SeccompRule::new(vec![SeccompCondition::new(0, width, SeccompCmpOp::Ne, unix)?])?;
+        // A ring can open a socket without that call.
+        let refused =
+            [(libc::SYS_socket, vec![other_family]), (libc::SYS_io_uring_setup, Vec::new())];
+        #[allow(
+            clippy::useless_conversion,
+            reason = "a call's number has 32 bits on some processors"
+        )]
+        let refused = refused.map(|(call, rules)| (i64::from(call), rules));
+        let (refusal, processor) =
+            (SeccompAction::Errno(libc::EACCES as u32), std::env::consts::ARCH.try_into()?);
+        SeccompFilter::new(refused.into(), SeccompAction::Allow, refusal, processor)?.try_into()
+    };
+    let filter = compile().map_err(|_| no_filter())?;
+    Ok(move || seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error()))
 }
 
-/// A seccomp filter that refuses `socket` for any other family.
-fn only_unix_sockets() -> [sock_filter; 6] {
-    const NUMBER_AT: u32 = 0;
-    const FAMILY_AT: u32 = if cfg!(target_endian = "big") { 20 } else { 16 };
-    let step = |code: u32, jt, jf, k| sock_filter { code: code as u16, jt, jf, k };
-    let load = |at| step(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0, at);
-    let skip =
-        |value, if_equal, if_not| step(libc::BPF_JMP | libc::BPF_JEQ, if_equal, if_not, value);
-    [
-        load(NUMBER_AT),
-        skip(libc::SYS_socket as u32, 0, 3),
-        load(FAMILY_AT),
-        skip(libc::AF_UNIX as u32, 1, 0),
-        step(libc::BPF_RET, 0, 0, libc::SECCOMP_RET_ERRNO | libc::EACCES as u32),
-        step(libc::BPF_RET, 0, 0, libc::SECCOMP_RET_ALLOW),
-    ]
+#[cfg(target_endian = "big")]
+fn only_unix_sockets() -> io::Result<fn() -> io::Result<()>> {
+    Err(no_filter())
 }
 
-fn checked(result: c_long) -> io::Result<c_long> {
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+fn no_filter() -> io::Error {
+    io::Error::other("its modules can be kept off the network only on x86-64, aarch64 and riscv64")
 }

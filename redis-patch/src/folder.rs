@@ -1,36 +1,49 @@
 //! A folder to work in.
 
-use std::fs::{self, DirBuilder};
-use std::os::unix::fs::DirBuilderExt;
+use std::fs::{self, File, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::Once;
 use std::{env, io};
 
-use crate::{Result, cannot};
+use tempfile::TempDir;
+
+use crate::{Result, cannot, process};
+
+const PREFIX: &str = "ziplist-rs-";
+/// Written once a folder is locked. So one that has this, and no lock, is from a run that was killed.
+const MARK: &str = ".made-by-ziplist-rs";
 
 pub struct Folder {
     path: PathBuf,
-    is_ours: bool,
+    /// It is removed before its lock goes.
+    _own: Option<(TempDir, File)>,
 }
 
 impl Folder {
     /// A temporary one that only this user can enter. Dropping it removes it.
     pub fn new() -> Result<Self> {
-        static MADE: AtomicUsize = AtomicUsize::new(0);
-        loop {
-            let name = format!("ziplist-{}-{}", std::process::id(), MADE.fetch_add(1, Relaxed));
-            let path = env::temp_dir().join(name);
-            match DirBuilder::new().mode(0o700).create(&path).and_then(|()| path.canonicalize()) {
-                Ok(path) => return Ok(Self { path, is_ours: true }),
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                Err(error) => return Err(cannot("create", &path)(error)),
-            }
+        static SWEEP: Once = Once::new();
+        let place = env::temp_dir();
+        SWEEP.call_once(|| remove_abandoned(&place));
+        Self::new_in(&place).map_err(cannot("create a folder in", &place))
+    }
+
+    fn new_in(place: &Path) -> io::Result<Self> {
+        let mut builder = tempfile::Builder::new();
+        let own =
+            builder.prefix(PREFIX).permissions(Permissions::from_mode(0o700)).tempdir_in(place)?;
+        let (path, lock) = (own.path().canonicalize()?, File::open(own.path())?);
+        // On a file system without locks, nothing could tell that this run is alive.
+        if process::lock(&lock).is_ok() {
+            File::create_new(path.join(MARK))?;
         }
+        Ok(Self { path, _own: Some((own, lock)) })
     }
 
     /// Someone else's, which stays.
     pub fn lent(path: PathBuf) -> Self {
-        Self { path, is_ours: false }
+        Self { path, _own: None }
     }
 
     pub fn path(&self) -> &Path {
@@ -45,10 +58,31 @@ impl Folder {
     }
 }
 
-impl Drop for Folder {
-    fn drop(&mut self) {
-        if self.is_ours {
-            let _nothing_more_to_try = fs::remove_dir_all(&self.path);
+/// They hold copies of someone's data.
+fn remove_abandoned(place: &Path) {
+    for entry in fs::read_dir(place).into_iter().flatten().flatten() {
+        let is_ours = entry.file_name().as_encoded_bytes().starts_with(PREFIX.as_bytes())
+            && entry.metadata().is_ok_and(|it| it.is_dir() && it.uid() == process::user())
+            && entry.path().join(MARK).is_file();
+        let folder = is_ours.then(|| File::open(entry.path()).ok()).flatten();
+        if folder.as_ref().is_some_and(|folder| process::lock(folder).is_ok()) {
+            let _the_next_run_tries_again = fs::remove_dir_all(entry.path());
         }
     }
+}
+
+#[test]
+fn only_the_folders_of_a_killed_run_are_removed() {
+    let place = Folder::new().unwrap();
+    let make = |name: &str, is_marked: bool| {
+        let path = place.path().join(name);
+        fs::create_dir(&path).unwrap();
+        fs::write(path.join(if is_marked { MARK } else { "theirs" }), "").unwrap();
+        path
+    };
+    let (live, killed) = (Folder::new_in(place.path()).unwrap(), make("ziplist-rs-killed", true));
+    let kept = [make("ziplist-rs-0.1.2", false), make("copy", true), live.path().into()];
+    std::os::unix::fs::symlink(&kept[1], place.path().join("ziplist-rs-link")).unwrap();
+    remove_abandoned(place.path());
+    assert!(!killed.exists() && kept.iter().all(|it| fs::read_dir(it).unwrap().count() == 1));
 }

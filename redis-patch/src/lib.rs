@@ -12,6 +12,7 @@ pub mod options;
 pub mod output;
 pub mod process;
 mod progress;
+mod room;
 pub mod serve;
 pub mod servers;
 mod traffic;

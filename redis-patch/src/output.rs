@@ -120,6 +120,19 @@ impl Destination {
         Ok(Self(path))
     }
 
+    /// However the two are spelled.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let identity = |path: &Path| {
+            let inode = |path: &Path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
+            let folder = || inode(std::path::absolute(path).ok()?.parent()?);
+            inode(path).map_or_else(
+                || (folder(), path.file_name().map(Into::<PathBuf>::into)),
+                |it| (Some(it), None),
+            )
+        };
+        identity(&self.0) == identity(&other.0)
+    }
+
     pub fn write(&self, contents: &str) -> Result<()> {
         fs::write(&self.0, contents).map_err(cannot("write", &self.0))
     }

@@ -1,4 +1,4 @@
-//! Signals, clocks, processors and free room, which the standard library lacks. Linux only.
+//! Signals, clocks, processors, locks and free disk, which the standard library lacks. Linux only.
 
 use std::os::unix::process::CommandExt;
 use std::process::Command;
@@ -139,9 +139,18 @@ pub fn free_disk(file: &std::fs::File) -> Option<u64> {
     bytes.try_into().ok().filter(|_| status == 0 && disk.f_blocks > 0)
 }
 
-/// A field of /proc/meminfo, in bytes.
-pub fn memory(field: &str) -> Option<u64> {
-    let text = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes = text.split(&format!("{field}:")).nth(1)?.split_whitespace().next()?;
-    Some(kilobytes.parse::<u64>().ok()? << 10)
+/// Takes the lock of a file or a folder, which lasts until that is closed. It does not wait.
+pub fn lock(file: &std::fs::File) -> std::io::Result<()> {
+    // SAFETY: the descriptor is open.
+    match unsafe {
+        libc::flock(std::os::fd::AsRawFd::as_raw_fd(file), libc::LOCK_EX | libc::LOCK_NB)
+    } {
+        0 => Ok(()),
+        _ => Err(std::io::Error::last_os_error()),
+    }
+}
+
+pub fn user() -> u32 {
+    // SAFETY: it takes nothing, and cannot fail.
+    unsafe { libc::geteuid() }
 }

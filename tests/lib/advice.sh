@@ -41,7 +41,7 @@ capture() {
 
 # advises CONDITION OPTION...
 advises() {
-    tune --json "${@:2}" "$stock" "$patched" "$snapshot" >"$folder/json"
+    tune --json "${@:2}" "$stock" ${patched:+"$patched"} "$snapshot" >"$folder/json"
     holds "$folder/json" "def command(\$name): .commands[] | select(.command == \$name); $1"
 }
 
@@ -50,15 +50,20 @@ refuses() {
     advises ".settings == [] and (.next_steps[0].reason | contains(\"$1\"))" "${@:2}"
 }
 
+# The same on stock alone. With this library, a search of a sorted set is too near the budget for a test.
+stock_refuses() {
+    patched='' refuses "$@"
+}
+
 ranges_by_member_are_timed() {
     fill 4 8000 "'zadd', key, 0, 'word' .. n"
-    refuses "ZRANGEBYLEX would cost" --commandstats <(stats zrangebylex:1000 zcard:10)
-    refuses "ZRANGEBYLEX would cost" --traffic <(capture 300 '"ZRANGEBYLEX", 1 + n % 4, "[word" n * 23, "+", "LIMIT", 0, 10')
+    stock_refuses "ZRANGEBYLEX would cost" --commandstats <(stats zrangebylex:1000 zcard:10)
+    stock_refuses "ZRANGEBYLEX would cost" --traffic <(capture 300 '"ZRANGEBYLEX", 1 + n % 4, "[word" n * 23, "+", "LIMIT", 0, 10')
 }
 
 places_are_timed() {
     fill 4 4000 "'geoadd', key, 13 + math.random(), 52 + math.random(), n"
-    refuses "GEOSEARCH would cost" --commandstats <(stats geosearch:1000 geoadd:1000)
+    stock_refuses "GEOSEARCH would cost" --commandstats <(stats geosearch:1000 geoadd:1000)
 }
 
 no_figures_are_no_licence() {
@@ -70,6 +75,8 @@ no_figures_are_no_licence() {
 }
 
 the_busy_key_is_found() {
+    # On stock alone, where that key costs several times the budget.
+    local patched=''
     fill 1 1000 "'zadd', 'board', math.random(), 'player:' .. n"
     fill 100 200 "'zadd', key, n, n"
     advises 'command("ZINCRBY") | .worst_key.key == "board" and .worst_key.cost > .cost' "${any_cost[@]}" --commandstats <(stats zincrby:1)
@@ -79,8 +86,8 @@ the_busy_key_is_found() {
 
 options_are_timed() {
     fill 10 4000 "'zadd', key, 1.7e9 + math.random(), 'job' .. n"
-    refuses "ZRANGE BYSCORE would cost" --commandstats <(stats zrange:1)
-    refuses "ZRANGE would cost" --traffic <(capture 300 '"ZRANGE", 1 + n % 10, "1700000000.9", "+inf", "BYSCORE", "LIMIT", 0, 10')
+    stock_refuses "ZRANGE BYSCORE would cost" --commandstats <(stats zrange:1)
+    stock_refuses "ZRANGE would cost" --traffic <(capture 300 '"ZRANGE", 1 + n % 10, "1700000000.9", "+inf", "BYSCORE", "LIMIT", 0, 10')
 }
 
 windows_are_timed() {

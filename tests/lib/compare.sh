@@ -11,6 +11,7 @@ check_compare() {
     check "$1: compare sees another expiry or function" hidden_differences_are_seen
     check "$1: compare names the cause of a failure" causes_are_named
     check "$1: compare replays an AOF" an_aof_is_replayed
+    check "$1: compare says how many keys have expired" expired_keys_are_counted
 }
 
 same_data_is_the_same() {
@@ -139,6 +140,12 @@ an_aof_is_replayed() {
     fi
     says "3 keys" compare "$stock" "$patched" <(gzip <"$aof")
     fails_with "is cut short" compare "$stock" "$patched" <(head -c -3 "$aof")
+}
+
+expired_keys_are_counted() {
+    # One key that stays, and two that expired in 1970.
+    printf 'REDIS0009\0\1k\1v\xfc\1\0\0\0\0\0\0\0\0\1a\1v\xfc\1\0\0\0\0\0\0\0\0\1b\1v\xff\0\0\0\0\0\0\0\0' >"$folder/old.rdb"
+    says "2 keys of the snapshot have expired" compare "$stock" "$patched" "$folder/old.rdb"
 }
 
 causes_are_named() {

@@ -78,11 +78,11 @@ tuning_again_keeps_the_earlier_settings() {
 nothing_to_change_is_explained() {
     printf 'hash-max-ziplist-entries 1000\nhash-max-ziplist-value 200\nset-max-intset-entries 1000\nzset-max-ziplist-entries 200\n' >"$folder/redis.conf"
     says "No hash, set or sorted set is above today's" tune --config "$folder/redis.conf" --commandstats "$folder/stats" "$stock" "$patched" "$snapshot"
-    # Finding a score in 8,000 takes many times as long in a listpack.
+    # Finding a member among 8,000 takes many times as long in a listpack.
     start_server "$stock"
     cli eval "for key = 1, 10 do for n = 1, 8000 do redis.call('zadd', key, n + 0.5, n) end end" 0
     save_as "$folder/boards.rdb"
-    says "are within the budget" tr -s '\n ' ' ' < <(tune --commandstats <(echo cmdstat_zadd:calls=1) "$stock" "$patched" "$folder/boards.rdb")
+    says "are within the budget" tr -s '\n ' ' ' < <(tune --commandstats <(echo cmdstat_zscore:calls=1) "$stock" "$patched" "$folder/boards.rdb")
 }
 
 no_file_is_lost() {
@@ -91,6 +91,7 @@ no_file_is_lost() {
     fails_with "is read by this run" tune --write-config "$snapshot" "$stock" "$patched" "$snapshot"
     fails_with "tune did not write it" tune --chart "$folder/stats" "$stock" "$patched" "$snapshot"
     fails_with "A new file will have its settings" tune --config <(echo "include $folder/tuned.conf") --write-config "$folder/tuned.conf" "$stock" "$patched" "$snapshot"
+    (cd "$folder" && fails_with "name the same file" tune --write-config a --chart ./tmp/../a "$stock" "$patched" "$snapshot")
     fails_with "cannot write" tune --chart "$folder/no/such/folder" "$stock" "$patched" "$snapshot"
     fails_with "from 1 to 1000" tune --max-slowdown NaN "$stock" "$patched" "$snapshot"
     fails_with "from 1 to 1000" tune --max-total 0 "$stock" "$patched" "$snapshot"

@@ -4,6 +4,7 @@
 source "$ROOT/tests/lib/redis.sh"
 source "$ROOT/tests/lib/compare.sh"
 source "$ROOT/tests/lib/tune.sh"
+source "$ROOT/tests/lib/inputs.sh"
 
 tree=$BUILD/test/redis-7.0.15
 make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
@@ -148,6 +149,7 @@ check "compare: includes and modules are followed, and nothing else" a_configura
 check "compare: gzip, a distribution's links, many databases and a full stdout" packed_files_and_linked_binaries
 check "compare: a snapshot that is cut short" cuts_are_named
 check "compare: Ctrl-C leaves nothing behind" interrupt_leaves_nothing
+check_inputs
 check_tune "Redis 7.0.15" listpack
 check "tune: a second run keeps the settings of the first" tuning_again_keeps_the_earlier_settings
 check "tune: where nothing is worth changing, it says why" nothing_to_change_is_explained

@@ -186,7 +186,7 @@ release_is_taken_over() {
     fresh_tree 7.0.15
     touch "$tree/src/.make-prerequisites"
     "$released/redis-patch/apply" --listpack "$tree"
-    says "uses ziplist-rs 0.1.0 (ziplist and listpack)" "$apply" --status "$tree"
+    says "uses ziplist-rs $(sed -n 's/^version = "\(.*\)"/\1/p' "$released/Cargo.toml") (ziplist and listpack)" "$apply" --status "$tree"
     make_objects
     cp -a "$tree" "$scratch/reverted-$1"
     "$apply" --revert "$scratch/reverted-$1"
@@ -196,18 +196,44 @@ release_is_taken_over() {
     says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
 }
 
+# signalled SIGNAL N ARGUMENT...: fails if apply did not come to that rename.
+signalled() {
+    local said
+    said=$(LD_PRELOAD=$scratch/failing_disk.so SIGNAL=$(kill -l "$1") AT=$2 TMPDIR=$scratch "$apply" "${@:3}" "$tree" 2>&1) || true
+    [[ $said == *signalled* ]]
+}
+
+a_signal_among_the_renames_tears_nothing() {
+    local stock at=0 built=$scratch/built
+    fresh_tree 7.0.15
+    touch "$tree/src/.make-prerequisites"
+    signalled INT 1 --listpack
+    says "(ziplist and listpack)" "$apply" --status "$tree"
+    make_objects
+    cp -a "$tree" "$built"
+    signalled TERM 2 --revert
+    prints "" find "$tree/src" -type f -exec grep -q ziplist-rs {} ';' -print
+    stock=$(fingerprint)
+    # A kill cannot be put off. Wherever it comes, --revert finishes the work.
+    while rm -rf "$tree" && cp -a "$built" "$tree" && signalled KILL $((++at)) --revert; do
+        "$apply" --status "$tree" || prints "" find "$tree/src" -maxdepth 1 -name '*.o' -exec grep -q ziplist-rs {} ';' -print
+        "$apply" --revert "$tree"
+        prints "$stock" fingerprint
+        echo "ok killed at rename $at"
+    done
+    ((at > 5))
+}
+
 a_failure_leaves_the_earlier_patch() {
-    local before signal
     fresh_tree 7.0.15
     "$apply" --listpack "$tree"
-    before=$(fingerprint)
-    for signal in INT TERM KILL; do
-        TMPDIR=$scratch fails_with "" timeout -s $signal 0.5 "$apply" --all "$tree"
-        prints "$before" fingerprint
-    done
+    # Long before the renames: while the tree is asked for its flags.
+    mkdir "$scratch/interrupting"
+    # shellcheck disable=SC2016 # That script expands it.
+    printf '#!/bin/sh\nkill -INT $PPID\n' | install /dev/stdin "$scratch/interrupting/make"
+    PATH=$scratch/interrupting:$PATH is_refused "apply: interrupted" "$apply" --all "$tree"
     # Under this limit, the first file that cannot be written is a compiler's.
     is_refused "there is no room" bash -c 'ulimit -f 40 && exec "$@"' - "$apply" --all "$tree"
-    cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
     is_refused "No space left" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=sync "$apply" "$tree"
     make_objects
     is_refused "Input/output error" env LD_PRELOAD="$scratch/failing_disk.so" FAIL=listpack.o "$apply" "$tree"
@@ -225,6 +251,8 @@ check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
 check "probe: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
 check "probe: a search of sorted sets with another order stays in C" another_order_stays_in_c
 check "hook: t_zset.c keeps its lines, and is watched" sorted_sets_keep_their_lines
+cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
+check "apply: a signal among the renames tears nothing" a_signal_among_the_renames_tears_nothing
 check "apply: a signal, a full disk or a failed rename leaves the earlier patch" a_failure_leaves_the_earlier_patch
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind

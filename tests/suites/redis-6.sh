@@ -25,6 +25,25 @@ damage_reaches_the_crash_report() {
     grep -F '(hashTypeNext+' "$data/log"
 }
 
+# What docs/differences.md says of an end node that is left compressed, with no LINDEX and no LTRIM.
+pop_after_ranges() {
+    start_server "$1" --list-max-ziplist-size 4 --list-compress-depth 1
+    push_in_turns 20 list
+    printf '%s\n' "lpop list" "lpop list" "lpop list" "lrange list 1 4" "lpop list" "lrange list 3 5" | cli >/dev/null
+    cli lpop list || true
+    stop_server
+}
+
+a_fault_of_stock_is_named_and_not_provoked() {
+    prints "$(printf '5 %.0s' {1..12})" pop_after_ranges "$patched"
+    [[ $(pop_after_ranges "$stock") != "5 5"* ]]
+    start_server "$stock" --list-compress-depth 1
+    push_in_turns 5000 {1..10}
+    save_as "$folder/lists.rdb"
+    compare --json --list-compress-depth 1 "$stock" "$patched" "$folder/lists.rdb" >"$folder/json"
+    holds "$folder/json" '.same and .answers.compared > 0 and any(.notes[]; contains("known fault"))'
+}
+
 copy_redis 6.0.16 "$tree"
 check "Redis 6.0.16: build stock" keep_stock_server "$tree" "${make_flags[@]}"
 check "Redis 6.0.16: apply and build" build_with --all
@@ -35,4 +54,5 @@ check_host "Redis 6.0.16" 21000
 check "Redis 6.0.16: files cross between stock and ours" files_cross
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report
 check_compare "Redis 6.0.16"
+check "Redis 6.0.16: compare keeps off the fault of compressed lists" a_fault_of_stock_is_named_and_not_provoked
 check_tune "Redis 6.0.16" ziplist

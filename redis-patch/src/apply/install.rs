@@ -7,7 +7,6 @@ use std::cell::Cell;
 use std::ffi::CString;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::{Path, PathBuf};
@@ -31,10 +30,8 @@ pub struct Change<'a> {
 impl<'a> Change<'a> {
     pub fn begin(tree: &'a Tree) -> Result<Self> {
         let lock = File::open(&tree.src).map_err(cannot("read", &tree.src))?;
-        // SAFETY: the descriptor is open. A file system that has no locks just goes without.
-        while unsafe { libc::flock(lock.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) } != 0
-            && io::Error::last_os_error().kind() == io::ErrorKind::WouldBlock
-        {
+        // A file system that has no locks just goes without.
+        while process::lock(&lock).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock) {
             pause()?;
         }
         let products = products_of_ours(tree);

@@ -41,7 +41,7 @@ Usage: redis-patch/apply [--all | --listpack | --quicklist] [--sorted-sets] [--r
 
 Puts this library into the source tree of Redis, Valkey or a fork. It first runs the tree's own
 C beside the library, and replaces only the functions that answer the same. It adds
-src/GNUmakefile and src/ziplist-rs/, and edits nothing. Then run the tree's own make, with
+src/GNUmakefile and src/ziplist-rs/, and edits nothing. Then run make in the tree's src/, with
 your usual flags: that needs neither Rust nor this checkout.
 
   --all            Replace whatever this tree can take, and search its packed sorted sets by
@@ -136,7 +136,7 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
     prepare_and_install()
         .map_err(|cause| cause + if change.is_torn() { "" } else { "\nNothing was changed." })?;
 
-    say(&[format!("{} now uses {}. Run its make next.", path.display(), plan.banner())]);
+    say(&[format!("{} now uses {}. Run make in its src/ next.", path.display(), plan.banner())]);
     say(&crate::banner::report_in(&tree.settings()));
     if let Some(command) = tree.cmake_command() {
         say(&["Or, to build with CMake:".into(), command]);
@@ -170,7 +170,7 @@ fn take_out(path: &Path) -> Result<()> {
         return Ok(());
     }
     install::Change::begin(&tree)?.revert()?;
-    say(&[format!("{} is back on its own C. Run its make next.", path.display())]);
+    say(&[format!("{} is back on its own C. Run make in its src/ next.", path.display())]);
     if let Some(variable) = tree.cmake_variable() {
         say(&[format!("In a CMake build folder that had the hook, run: cmake -U {variable} .")]);
     }

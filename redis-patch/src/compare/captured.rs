@@ -85,6 +85,7 @@ pub fn replay(pair: &mut Pair, capture: &Capture) -> Result<Replayed> {
             capture.keys.contains(&KeyId::of(database, name))
         })?,
         speeds: tallies.iter().filter(|it| !it.1.laps.is_empty()).map(speed).collect(),
+        refusals: Vec::new(),
     };
     Ok(Replayed { answers, found, calls: capture.len(), json: capture.to_json(found) })
 }

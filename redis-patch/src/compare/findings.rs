@@ -32,6 +32,8 @@ pub struct Answers {
     /// The keys that were written to, afterwards.
     pub afterwards: Census,
     pub speeds: Vec<Speed>,
+    /// A note for each command that stock refused on some keys.
+    pub refusals: Vec<String>,
 }
 
 /// What came of the operator's own calls.
@@ -70,6 +72,11 @@ impl Findings {
     pub fn fault(&self) -> Option<&'static str> {
         let Some(answers) = &self.answers else { return Some("the data is not the same") };
         answers.fault().or(self.replayed.as_ref().and_then(|it| it.answers.fault()))
+    }
+
+    /// Though some keys are in an encoding of ours.
+    pub fn asked_nothing(&self) -> bool {
+        !self.served.is_empty() && self.answers.as_ref().is_some_and(|it| it.compared == 0)
     }
 
     /// The capture's, if there is one. None count if anything differs.

@@ -53,7 +53,9 @@ pub fn ask(pair: &mut Pair, mut samples: Vec<KeySample>, mix: &Mix) -> Result<An
             timing: row.timing(),
         }
     };
-    let mut speeds = Vec::from_iter(rows.iter().filter(|row| is_shown(row.template)).map(speed));
+    let mut speeds = Vec::from_iter(
+        rows.iter().filter(|row| is_shown(row.template) && row.is_timed()).map(speed),
+    );
     // Of the ways to call a command, the first is shown, with the calls of all.
     speeds.dedup_by(|later, first| {
         first.weight += if later.command == first.command { later.weight } else { 0.0 };
@@ -68,5 +70,6 @@ pub fn ask(pair: &mut Pair, mut samples: Vec<KeySample>, mix: &Mix) -> Result<An
         disagreements: rows.iter().filter_map(|row| row.disagreement.clone()).collect(),
         afterwards: Census::of_some(pair, &written)?,
         speeds,
+        refusals: rows.iter().filter(|row| is_shown(row.template)).filter_map(Row::note).collect(),
     })
 }

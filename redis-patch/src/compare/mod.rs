@@ -33,11 +33,13 @@ Exits with 0 only if all is the same.
 
   STOCK, PATCHED       Two server binaries of one release, built without and with this library.
   FILE.rdb             A snapshot or an AOF, gzipped or not, or the folder of an AOF in parts.
-  --config FILE        Take the settings that decide encodings from this redis.conf and the files
-                       that it includes, and its modules, and nothing else.
+  --config FILE        Your redis.conf, or the saved output of redis-cli config get '*'. Its modules,
+                       and the settings that shape the data, are used. Any that are not known are named.
   --SETTING VALUE      One such setting, as in --hash-max-listpack-entries 512. These are hash-*,
-                       list-*, set-*, zset-*, stream-*, hll-*, sanitize-dump-payload, databases,
-                       rdbchecksum, rdb-version-check, proto-max-bulk-len and loadmodule.
+                       list-*, set-*, zset-*, stream-*, hll-*, array-*, sanitize-dump-payload,
+                       databases, cluster-databases, maxmemory, maxmemory-policy, rdbchecksum,
+                       rdb-version-check, proto-max-bulk-len, key-memory-histograms,
+                       ignore-warnings, rename-command and loadmodule.
   --traffic FILE       The saved output of redis-cli monitor, gzipped or not: replay those calls
                        too, compare their replies, and show their times. Give it for each node.
   --commandstats FILE  The saved output of INFO commandstats: show the commands that you use.
@@ -96,10 +98,17 @@ fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
         answers = Some(invented::ask(&mut pair, samples, &mix)?);
     }
     drop(pair);
+    notes.extend(repertoire.note());
+    notes.extend(
+        census.other_types.note("They are compared by digest and by the length of their DUMP."),
+    );
+    notes.extend(answers.iter().flat_map(|it| it.refusals.clone()));
     match capture {
         Some(capture) if answers.as_ref().is_some_and(|it| it.fault().is_none()) => {
-            replayed =
-                Some(captured::replay(&mut load("Loading it afresh, for the capture")?, &capture)?);
+            replayed = Some(
+                captured::replay(&mut load("Loading it afresh, for the capture")?, &capture)
+                    .map_err(|it| repertoire.with_known_fault(it))?,
+            );
             notes.extend(capture.note());
             let has_pops = capture.calls.contains_key("SPOP");
             notes.extend(has_pops.then(|| {

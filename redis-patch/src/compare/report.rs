@@ -9,6 +9,8 @@ use crate::traffic::mix::untimed_to_json;
 
 /// Two runs of one server differ by about this much.
 const NOISE: f64 = 1.03;
+const NOTHING_TO_ASK: &str = "Nothing could be asked: each key in this library's encodings has expired, has a name \
+    above 1 kB, or has values so large that a few of them would not fit in 36 MB.";
 const INDENT: &str = "         ";
 
 impl Speed {
@@ -49,6 +51,9 @@ pub fn text(findings: &Findings) -> String {
     let mut text = data(findings);
     if let Some(answers) = &findings.answers {
         text += &self::answers(answers);
+        if findings.asked_nothing() {
+            text += &paragraph("Answers: ", &format!("UNKNOWN. {NOTHING_TO_ASK}"));
+        }
     }
     text.extend(findings.replayed.as_ref().map(replayed));
     if findings.fault().is_none() {
@@ -69,7 +74,7 @@ fn data(Findings { census, memory, served, .. }: &Findings) -> String {
     text += &census.listed_differences();
     if let (0, unordered @ 1..) = (census.differing, census.unordered) {
         text += &format!(
-            "{INDENT}({unordered} are hash tables, whose order is random: by digest and DUMP's length)\n"
+            "{INDENT}({unordered} are tables in a random order, or above 8 MB: by digest and DUMP's length)\n"
         );
     }
     text +=
@@ -139,8 +144,14 @@ fn replayed(Replayed { answers, found, calls, .. }: &Replayed) -> String {
 
 fn speed(findings: &Findings, speeds: &[Speed]) -> String {
     if speeds.is_empty() {
+        if findings.replayed.is_none() && findings.asked_nothing() {
+            return "Speed:   UNKNOWN, for the same reason\n".into();
+        }
         let reason = match findings.served.is_empty() {
             true => "no hash, set, sorted set, list or stream here is in this library's encodings",
+            false if findings.answers.as_ref().is_some_and(|it| !it.refusals.is_empty()) => {
+                return "Speed:   UNKNOWN, as the commands that you use were refused\n".into();
+            }
             false => "no command that you use is on a key in this library's encodings",
         };
         return format!("Speed:   nothing is gained: {reason}\n");
@@ -218,6 +229,6 @@ pub fn json(findings: &Findings) -> Value {
         "commands": Value::from_iter(speeds.iter().map(speed)),
         "overall_ratio": overall(speeds).map(rounded),
         "not_timed": untimed_to_json(untimed),
-        "notes": notes,
+        "notes": Vec::from_iter(notes.iter().map(String::as_str).chain(findings.asked_nothing().then_some(NOTHING_TO_ASK))),
     })
 }

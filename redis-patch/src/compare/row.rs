@@ -1,5 +1,8 @@
 //! One template's requests on a sample of keys: their time, and whether their replies agree.
 
+use std::collections::HashSet;
+use std::ptr;
+
 use super::replies;
 use crate::Result;
 use crate::data::Pair;
@@ -7,6 +10,7 @@ use crate::servers::client::{Reply, Request, preview};
 use crate::servers::random::Random;
 use crate::servers::timing::{Laps, PIPELINE, Timing};
 use crate::traffic::key_sample::KeySample;
+use crate::traffic::reply_size::AT_ONCE;
 use crate::traffic::sampled_key::SampledKey;
 use crate::traffic::templates::Template;
 
@@ -25,6 +29,8 @@ pub struct Row<'a> {
     pub compared: u64,
     /// The first request that got different replies.
     pub disagreement: Option<String>,
+    /// The first error that stock gave, and on how many keys it gave one. Those are no longer used.
+    refusal: Option<(String, usize)>,
 }
 
 impl<'a> Row<'a> {
@@ -32,7 +38,16 @@ impl<'a> Row<'a> {
     pub fn new(template: &'static Template, samples: &'a [KeySample]) -> Option<Self> {
         let (keys, population) = samples.iter().find_map(|sample| sample.suited(template))?;
         let laps = Laps::default();
-        Some(Self { template, keys, population, per_lap: 2, laps, compared: 0, disagreement: None })
+        Some(Self {
+            template,
+            keys,
+            population,
+            per_lap: 2,
+            laps,
+            compared: 0,
+            disagreement: None,
+            refusal: None,
+        })
     }
 
     pub fn sampled_keys(&self) -> usize {
@@ -43,6 +58,20 @@ impl<'a> Row<'a> {
         self.laps.timing()
     }
 
+    pub fn is_timed(&self) -> bool {
+        !self.laps.is_empty()
+    }
+
+    pub fn note(&self) -> Option<String> {
+        let ((error, keys), label) = (self.refusal.as_ref()?, self.template.label());
+        let rest = if self.is_timed() {
+            "The laps that met those are not timed"
+        } else {
+            "It is not timed"
+        };
+        Some(format!("Both servers refuse {label} on {keys} keys, with \"{error}\". {rest}."))
+    }
+
     /// Finds how many requests make a lap, by a few that do not count for the time.
     pub fn size_its_laps(&mut self, pair: &mut Pair, random: &mut Random) -> Result<()> {
         const TRIALS: usize = 3;
@@ -50,24 +79,20 @@ impl<'a> Row<'a> {
             self.run_lap(pair, random)?;
             let times = std::mem::take(&mut self.laps).timing().times;
             let each = times.before.max(times.after) * self.template.names().count() as f64;
-            self.per_lap = ((LAP_NANOSECONDS / each) as usize).clamp(1, MOST_PER_LAP);
+            if each > 0.0 {
+                self.per_lap = ((LAP_NANOSECONDS / each) as usize).clamp(1, MOST_PER_LAP);
+            }
         }
         Ok(())
     }
 
     pub fn run_lap(&mut self, pair: &mut Pair, random: &mut Random) -> Result<()> {
-        let mut picks = Vec::from_iter((0..self.per_lap).map(|_| random.pick(&self.keys)));
-        picks.sort_by_key(|it| it.key.database);
-        pair.select(picks[0].key.database)?;
-        let mut requests = Vec::new();
-        for (number, run) in picks.chunk_by(|a, b| a.key.database == b.key.database).enumerate() {
-            let database = run[0].key.database;
-            requests.extend((number > 0).then(|| Request::new(&format!("SELECT {database}"))));
-            for &key in run {
-                let other = Some(random.pick(&self.keys)).filter(|it| it.key.database == database);
-                requests.extend(key.requests(self.template, other.unwrap_or(key), random));
-            }
+        if self.keys.is_empty() {
+            return Ok(());
         }
+        let (database, drawn) = self.draw(random);
+        pair.select(database)?;
+        let (keys, requests): (Vec<_>, Vec<_>) = drawn.into_iter().unzip();
         let replies = self.laps.run_for_replies(&mut pair.0, &requests);
         let [stock, patched] =
             replies.map_err(|why| format!("on {} requests, {why}", self.template.label()))?;
@@ -77,7 +102,52 @@ impl<'a> Row<'a> {
             let mut batches = requests.chunks(PIPELINE).zip(stock.iter().zip(&patched));
             self.disagreement = batches.find_map(|(requests, (a, b))| difference(requests, [a, b]));
         }
+        self.drop_refusals(&keys, &stock);
         Ok(())
+    }
+
+    /// The first database, and a lap's requests with the key of each.
+    fn draw(&self, random: &mut Random) -> (u32, Vec<(&'a SampledKey, Request)>) {
+        let (mut picks, mut bytes) = (Vec::new(), 0);
+        while picks.len() < self.per_lap && bytes < AT_ONCE {
+            let key = random.pick(&self.keys);
+            let other =
+                Some(random.pick(&self.keys)).filter(|it| it.key.database == key.key.database);
+            let requests = key.requests(self.template, other.unwrap_or(key), random);
+            bytes +=
+                requests.iter().map(|it| key.reply_size(other.unwrap_or(key), it)).sum::<u64>();
+            picks.push((key, requests));
+        }
+        picks.sort_by_key(|(it, _)| it.key.database);
+        let (first, mut drawn) = (picks[0].0.key.database, Vec::new());
+        let mut selected = first;
+        for (key, requests) in picks {
+            if std::mem::replace(&mut selected, key.key.database) != key.key.database {
+                drawn.push((key, Request::new(&format!("SELECT {selected}"))));
+            }
+            drawn.extend(requests.into_iter().map(|request| (key, request)));
+        }
+        (first, drawn)
+    }
+
+    /// A refusal is no answer, so a lap that met one does not count.
+    fn drop_refusals(&mut self, keys: &[&SampledKey], batches: &[Vec<u8>]) {
+        let replies = batches
+            .iter()
+            .map(Vec::as_slice)
+            .flat_map(|mut rest| std::iter::from_fn(move || Reply::split_off(&mut rest)));
+        let mut refused = HashSet::new();
+        for (&key, reply) in keys.iter().zip(replies).filter(|(_, reply)| reply.starts_with(b"-")) {
+            let (_, count) =
+                self.refusal.get_or_insert_with(|| (preview(reply[1..].trim_ascii(), 120), 0));
+            *count += usize::from(refused.insert(ptr::from_ref(key)));
+        }
+        if !refused.is_empty() {
+            self.laps.forget_last();
+            let before = self.keys.len() as f64;
+            self.keys.retain(|&key| !refused.contains(&ptr::from_ref(key)));
+            self.population *= self.keys.len() as f64 / before;
+        }
     }
 }
 

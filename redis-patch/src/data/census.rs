@@ -1,5 +1,6 @@
 //! Whether two servers hold the same data.
 
+use super::encoding::OtherTypes;
 use super::fingerprint::{Comparison, Fingerprint, Fingerprinter};
 use super::{Key, Pair};
 use crate::Result;
@@ -13,6 +14,7 @@ pub struct Census {
     pub keys: u64,
     /// Keys whose DUMP cannot be compared byte for byte.
     pub unordered: u64,
+    pub other_types: OtherTypes,
     pub differing: u64,
     pub first_differences: Vec<String>,
 }
@@ -81,7 +83,8 @@ impl Census {
                 continue;
             }
             self.keys += 1;
-            self.unordered += u64::from(both[1].is_unordered());
+            self.other_types.count(&both[1].kind);
+            self.unordered += u64::from(both[1].goes_by_length());
             visit(Key { database, name: name.into() }, &both[1]);
         }
         Ok(())

@@ -3,14 +3,14 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::RangeInclusive;
 
-use super::Pair;
 use super::expiry::{ask_of_each_field, await_expired_fields, settle_expiring_fields};
+use super::{Pair, encoding};
 use crate::Result;
 use crate::servers::client::{Reply, Request};
 
-/// A server holds its replies in memory, so DUMPs are asked for about this much at a time.
+/// A server holds its replies in memory, so DUMPs are asked for about this much at a time. Of a
+/// larger key, which it would hold twice more, only the length is asked for.
 const DUMP_BYTES: u64 = 8 << 20;
-const TYPES: [&str; 6] = ["string", "list", "set", "zset", "hash", "stream"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Comparison {
@@ -34,6 +34,8 @@ pub struct Fingerprint {
     dump: Option<u64>,
     /// When each field expires, where the DUMP does not show that.
     field_expiry: u64,
+    /// In either server.
+    is_too_large: bool,
 }
 
 impl Fingerprint {
@@ -41,9 +43,10 @@ impl Fingerprint {
         self.dump.is_some()
     }
 
-    /// Each process fills a hash table in an order of its own, and a module's type may have one.
-    pub fn is_unordered(&self) -> bool {
-        self.encoding == "hashtable" || !TYPES.contains(&&*self.kind)
+    /// Whether only the length of its DUMP is compared. Each process fills a hash table in an order of
+    /// its own, and what is not known may be one.
+    pub fn goes_by_length(&self) -> bool {
+        self.is_too_large || !encoding::is_in_order(&self.kind, &self.encoding)
     }
 
     /// `facts` are the replies to [`Fingerprinter::ask_facts`].
@@ -62,12 +65,25 @@ impl Fingerprint {
             _ => unreachable!("there are no other questions"),
         };
         let (kind, encoding, memory) = (facts[0].text(), facts[1].text(), facts[2].int() as u64);
-        Self { kind, encoding, memory, expiry, digest: Reply::Nil, dump: None, field_expiry: 0 }
+        Self {
+            kind,
+            encoding,
+            memory,
+            expiry,
+            digest: Reply::Nil,
+            dump: None,
+            field_expiry: 0,
+            is_too_large: false,
+        }
     }
 
     fn set_dump(&mut self, dump: &Reply) -> Result<()> {
         self.dump = match dump {
-            Reply::Bytes(bytes) if self.is_unordered() => Some(hash_of(bytes.len())),
+            Reply::Bytes(_) if self.is_too_large => {
+                dump.text().split(' ').find(|it| it.starts_with("serializedlength:")).map(hash_of)
+            }
+            Reply::Error(error) if self.is_too_large && error.contains("no such key") => None,
+            Reply::Bytes(bytes) if self.goes_by_length() => Some(hash_of(bytes.len())),
             // It opens with its type and a cached time of the next expiry, and ends with a checksum.
             Reply::Bytes(bytes) if self.encoding == "listpackex" => {
                 Some(hash_of(bytes.get(9..bytes.len().saturating_sub(8))))
@@ -149,7 +165,9 @@ impl Fingerprinter {
 
         let (mut first, mut bytes) = (0, 0);
         for last in 0..keys.len() {
-            bytes += prints[last][0].memory;
+            let memory = prints[last][0].memory.max(prints[last][1].memory);
+            prints[last].iter_mut().for_each(|it| it.is_too_large = memory > DUMP_BYTES);
+            bytes += if memory > DUMP_BYTES { 0 } else { memory };
             if bytes >= DUMP_BYTES || last + 1 == keys.len() {
                 self.add_contents(pair, &keys[first..=last], &mut prints[first..=last])?;
                 (first, bytes) = (last + 1, 0);
@@ -164,11 +182,14 @@ impl Fingerprinter {
         keys: &[&[u8]],
         prints: &mut [[Fingerprint; 2]],
     ) -> Result<()> {
-        let ask = |key: &&[u8]| {
-            ["DEBUG DIGEST-VALUE", "DUMP"].map(|command| Request::new(command).with(key))
+        let ask = |(key, both): (&&[u8], &[Fingerprint; 2])| {
+            ["DEBUG DIGEST-VALUE", if both[0].is_too_large { "DEBUG OBJECT" } else { "DUMP" }]
+                .map(|command| Request::new(command).with(key))
         };
-        for (side, replies) in
-            pair.call_all(&Vec::from_iter(keys.iter().flat_map(ask)))?.iter().enumerate()
+        for (side, replies) in pair
+            .call_all(&Vec::from_iter(keys.iter().zip(&*prints).flat_map(ask)))?
+            .iter()
+            .enumerate()
         {
             for (both, replies) in prints.iter_mut().zip(replies.chunks(2)) {
                 both[side].digest = replies[0].clone();
@@ -182,10 +203,14 @@ impl Fingerprinter {
             {
                 [both[0].digest, both[1].digest] = members_and_scores(pair, key)?;
             }
-            let is_in_dump = !both[0].is_unordered() && self.is_stored_alike(both);
+            let is_in_dump = !both[0].goes_by_length() && self.is_stored_alike(both);
             if self.has_field_expiry && both[0].kind == "hash" && !is_in_dump {
-                let times = ask_of_each_field(pair, "HPEXPIRETIME", key)?.1;
-                [both[0].field_expiry, both[1].field_expiry] = times.map(hash_of);
+                ask_of_each_field(pair, "HPEXPIRETIME", key, |_, _, times| {
+                    both.iter_mut().zip(times).for_each(|(it, times)| {
+                        it.field_expiry = hash_of((it.field_expiry, times))
+                    });
+                    Ok(())
+                })?;
             }
         }
         Ok(())

@@ -1,10 +1,12 @@
 //! Two servers that hold the operator's data, and whether they hold the same.
 
 pub mod census;
+pub mod encoding;
 pub mod expiry;
 mod fingerprint;
 mod pair;
 mod sample;
+mod scan;
 
 pub use fingerprint::Comparison;
 pub use pair::{Key, Memory, Pair};

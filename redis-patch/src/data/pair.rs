@@ -1,9 +1,9 @@
 //! Two servers with the same keys. The first is stock, with the operator's settings.
 
-use std::collections::{BTreeSet, HashSet};
-use std::hash::{BuildHasher, RandomState};
+use std::collections::BTreeSet;
 use std::thread;
 
+use super::scan::Scan;
 use crate::Result;
 use crate::progress::Progress;
 use crate::servers::client::{Reply, Request};
@@ -92,27 +92,20 @@ impl Pair {
             self.keyspace()?.lines().filter_map(parse).unzip();
         let (mut progress, mut done, total) =
             (Progress::new(stage), 0, sizes.iter().sum::<u64>() / 2);
-        let hashers = [RandomState::new(), RandomState::new()];
         for &database in &databases {
             self.select(database)?;
-            // SCAN may repeat a key, and the second server repeats the first's.
-            let mut seen = HashSet::new();
             for side in [0, 1] {
-                let mut cursor = Some("0".to_owned());
-                while let Some(at) = cursor {
-                    let page = self.0[side].order(&format!("SCAN {at} COUNT 1000"))?;
-                    let [next, keys] = page.items() else {
-                        return Err("SCAN gave an odd reply".into());
-                    };
-                    cursor = Some(next.text()).filter(|next| next != "0");
-                    let is_new =
-                        |key: &&[u8]| seen.insert(hashers.each_ref().map(|it| it.hash_one(key)));
-                    let keys: Vec<_> =
-                        keys.items().iter().map(Reply::bytes).filter(is_new).collect();
-                    if !keys.is_empty() {
-                        visit(self, database, &keys)?;
+                let mut scan = Scan::default();
+                while let Some(mut names) = scan.next_page(&mut self.0[side])? {
+                    if side == 1 {
+                        let ask = names.iter().map(|name| Request::new("EXISTS").with(name));
+                        let mut in_first = self.0[0].call_all(&Vec::from_iter(ask))?.into_iter();
+                        names.retain(|_| in_first.next() == Some(Reply::Int(0)));
                     }
-                    done += keys.len() as u64;
+                    if !names.is_empty() {
+                        visit(self, database, &Vec::from_iter(names.iter().map(Vec::as_slice)))?;
+                    }
+                    done += names.len() as u64;
                     progress.show(done, total);
                 }
             }

@@ -3,6 +3,9 @@
 use super::Key;
 use crate::servers::random::Random;
 
+/// A key with a longer name is counted, and not kept.
+const LONGEST_NAME: usize = 1 << 10;
+
 pub struct Sample {
     pub keys: Vec<Key>,
     /// How many it stands for.
@@ -18,6 +21,9 @@ impl Sample {
 
     pub fn offer(&mut self, key: Key) {
         self.population += 1;
+        if key.name.len() > LONGEST_NAME {
+            return;
+        }
         if self.keys.len() < self.capacity {
             self.keys.push(key);
         } else if let Some(slot) = self.keys.get_mut(self.random.below(self.population as usize)) {

@@ -4,7 +4,9 @@ mod binary;
 mod commandstats;
 mod config;
 mod diagnosis;
+mod expired;
 pub mod monitor;
+mod slot_imports;
 mod snapshot;
 mod text;
 mod unpack;
@@ -20,11 +22,10 @@ use self::snapshot::Snapshot;
 use crate::folder::Folder;
 use crate::options::Options;
 use crate::progress::Progress;
+use crate::room::Room;
 use crate::servers::server::{Log, Server, pause};
-use crate::{Result, confine, process, tell};
+use crate::{Result, confine, tell};
 
-/// Left to whatever else runs on this machine, which may be the operator's own server.
-const RESERVE: u64 = 128 << 20;
 /// For a snapshot that has more than the default of 16, when no setting says how many.
 const MANY_DATABASES: &str = "databases 1024";
 
@@ -82,23 +83,40 @@ pub struct Inputs {
     config: Config,
     snapshot: Snapshot,
     has_many_databases: Cell<bool>,
+    /// Of the snapshot's keys, if the servers will not say.
+    expired_keys: Option<u64>,
 }
 
 impl Inputs {
-    pub fn open(Named { stock, patched, data, config, calls, .. }: Named) -> Result<Self> {
+    pub fn open(Named { stock, patched, data, mut config, calls, .. }: Named) -> Result<Self> {
         let patch =
             patched.as_ref().map_or_else(|| Patch::of_one(&stock), |it| Patch::of(&stock, it))?;
-        let binaries = [stock.clone(), patched.unwrap_or(stock)];
+        let binaries = [stock.clone(), patched.unwrap_or(stock.clone())];
         if config.has_modules() && !confine::can_confine_files() {
             tell(
                 "Note: this kernel has no Landlock, so nothing stops a module from writing where its arguments say.",
             );
         }
+        if config.has_doubts() {
+            let mut server = start_empty(&stock, &config)?;
+            config.settle_doubts(|name| Ok(server.setting(name)?.is_some()))?;
+        }
         let snapshot = Snapshot::copy(&data)?;
         let has_many_databases = Cell::new(snapshot.is_aof);
-        let mut this = Self { patch, calls, binaries, config, snapshot, has_many_databases };
+        let mut this = Self {
+            patch,
+            calls,
+            binaries,
+            config,
+            snapshot,
+            has_many_databases,
+            expired_keys: None,
+        };
         if this.snapshot.is_aof {
             this.replay()?;
+        }
+        if this.snapshot.unknown_format.is_none() {
+            this.expired_keys = expired::by_checker(&stock, &this.snapshot.file());
         }
         Ok(this)
     }
@@ -106,7 +124,7 @@ impl Inputs {
     /// Turns an AOF into a snapshot, since two replays of it need not give the same bytes.
     fn replay(&mut self) -> Result<()> {
         let settings = ["appendonly yes", "appendfilename data.aof", "aof-load-truncated no"];
-        let settings = settings.map(String::from);
+        let settings = [&settings.map(String::from)[..], &self.config.renames].concat();
         let [mut server] =
             self.load("Replaying the AOF in the stock server", [(Build::Stock, &settings)])?;
         server.order("CONFIG SET appendonly no")?;
@@ -159,7 +177,7 @@ impl Inputs {
         loop {
             let percents = servers.iter_mut().map(percent_loaded).collect::<Result<Vec<_>>>()?;
             let Some(percent) = percents.into_iter().flatten().min() else { return Ok(servers) };
-            if process::memory("MemAvailable").is_some_and(|bytes| bytes < RESERVE) {
+            if Room::now().is_some_and(Room::is_nearly_full) {
                 return Err(format!("The load was stopped at {percent}%, before memory runs out."));
             }
             progress.show(percent, 100);
@@ -169,9 +187,9 @@ impl Inputs {
 
     fn start(&self, folder: Folder, binary: &Path, more: &[String]) -> Result<Server> {
         // With this, a DUMP is quick to make. Later lines win.
-        let mut lines = vec!["rdbcompression no"];
+        let (mut lines, own) = (vec!["rdbcompression no"], self.config.lines());
         lines.extend(self.has_many_databases.get().then_some(MANY_DATABASES));
-        lines.extend(self.config.lines.iter().chain(more).map(String::as_str));
+        lines.extend(own.iter().chain(more).map(String::as_str));
         let server = Server::start_in(folder, binary, &lines)?;
         // If memory does run out, the kernel takes these first. It may refuse the hint.
         let _ = fs::write(format!("/proc/{}/oom_score_adj", server.id()), "1000");
@@ -185,20 +203,27 @@ impl Inputs {
 
     /// What the report must say about the files that were given.
     pub fn notes(&self, server: &mut Server) -> Result<Vec<String>> {
-        let mut notes = self.snapshot.notes.clone();
-        if self.config.files.is_empty() && self.config.lines.is_empty() {
-            notes.push("No --config was given, so this starts from the default settings.".into());
-        }
+        let mut notes = [self.snapshot.notes.clone(), self.config.notes()].concat();
         if self.patch.is_in_stock_too {
             notes.push("The first server is not stock. It uses this library too, so no figure here is stock's.".into());
         }
-        if let Ok(expired @ 1..) = server.info("rdb_last_load_keys_expired")?.parse::<u64>() {
-            notes.push(format!(
-                "{expired} keys of the snapshot have expired since, and are left out."
-            ));
-        }
+        notes
+            .extend(expired::note(server.info(expired::FIELD)?.parse().ok().or(self.expired_keys)));
         Ok(notes)
     }
+}
+
+/// One to ask which settings it knows.
+fn start_empty(binary: &Path, config: &Config) -> Result<Server> {
+    let (folder, lines) = (Folder::new()?, config.lines());
+    let log = Log::open(&folder)?;
+    let started =
+        Server::start_in(folder, binary, &Vec::from_iter(lines.iter().map(String::as_str)));
+    // It listens before it loads its modules.
+    let answering = started.and_then(|mut server| server.order("PING").map(|_| server));
+    answering.map_err(|report| {
+        diagnosis::for_start(&report, &log.read().to_lowercase()).unwrap_or(report)
+    })
 }
 
 /// `None` once it has finished.

@@ -6,8 +6,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use super::text;
 use super::unpack::Source;
+use super::{slot_imports, text};
 use crate::folder::Folder;
 use crate::servers::client::preview;
 use crate::{CRC64, Result, cannot, contains, process};
@@ -43,6 +43,8 @@ pub struct Snapshot {
     pub signature: String,
     /// It has commands, which a server must replay.
     pub is_aof: bool,
+    /// What to say of it if the server does not know its format either.
+    pub unknown_format: Option<String>,
     pub notes: Vec<String>,
     folder: Folder,
     copy: File,
@@ -54,19 +56,26 @@ impl Snapshot {
         let folder = Folder::new()?;
         let place = folder.path().join("data");
         let mut copy = File::create_new(&place).map_err(cannot("create", &place))?;
-        let (manifest, mut head) = (manifest_at(path)?, Vec::new());
+        let (manifest, mut head, mut unknown_format) = (manifest_at(path)?, Vec::new(), None);
         // The parts of an AOF, one after another, are an AOF as it was before Redis 7.
         for part in manifest.as_deref().map_or(Ok(vec![path.into()]), parts_in)? {
             let source = Source::open(&part)?;
             if head.is_empty() {
                 head = source.head.clone();
-                check_opening(&part, &head, manifest.is_some())?;
+                unknown_format = check_opening(&part, &head, manifest.is_some())?;
             }
             source.append_to(&mut copy, folder.path())?;
         }
         let signature = preview(&head[..head.len().min(9)], 9);
-        let mut this =
-            Self { path: path.into(), signature, is_aof: false, notes: Vec::new(), folder, copy };
+        let mut this = Self {
+            path: path.into(),
+            signature,
+            is_aof: false,
+            unknown_format,
+            notes: Vec::new(),
+            folder,
+            copy,
+        };
         this.classify(&head, manifest.is_some()).map_err(cannot("read", &place))?;
         Ok(this)
     }
@@ -76,7 +85,9 @@ impl Snapshot {
         let mut tail = vec![0; len.min(MARK_LEN) as usize];
         self.copy.read_exact_at(&mut tail, len - len.min(MARK_LEN))?;
         let is_base = AOF_FIELDS.iter().any(|field| contains(head, field));
-        if !opens_as_snapshot(head) {
+        if self.unknown_format.is_some() {
+            return Ok(());
+        } else if !opens_as_snapshot(head) {
             self.is_aof = true;
         } else if tail.iter().all(u8::is_ascii_hexdigit)
             && self.ending_at(len - tail.len() as u64)? != Ending::Wrong
@@ -90,18 +101,48 @@ impl Snapshot {
         } else if !is_from_manifest && contains(head, AOF_FIELDS[1]) {
             self.notes.push("The file is only the base of an AOF, so the commands in its .incr.aof files are left out. To include them, name its folder.".into());
         }
-        Ok(())
+        if head.starts_with(b"VALKEY") { self.blank_out_slot_imports() } else { Ok(()) }
+    }
+
+    fn blank_out_slot_imports(&mut self) -> io::Result<()> {
+        let records = slot_imports::find(&self.copy);
+        let Some(records) = records.filter(|_| !self.is_aof && self.ending() != Ending::Wrong)
+        else {
+            return Ok(());
+        };
+        slot_imports::blank_out(&self.copy, records)?;
+        self.notes.push(
+            "The node was importing slots. The keys that it had received are counted as its own."
+                .into(),
+        );
+        // The checksum has just been checked, and zeros stand for none.
+        self.copy.write_all_at(&[0; 8], self.copy.metadata()?.len() - 8)
+    }
+
+    pub fn file(&self) -> PathBuf {
+        self.folder.path().join("data")
     }
 
     /// Puts it where a server in `folder` will look, at no cost in disk.
     pub fn link_into(&self, folder: &Folder) -> Result<()> {
-        let link = folder.path().join(if self.is_aof { "data.aof" } else { "dump.rdb" });
-        fs::hard_link(self.folder.path().join("data"), &link).map_err(cannot("create", &link))
+        let link = |name: &str| {
+            let link = folder.path().join(name);
+            fs::hard_link(self.file(), &link).map_err(cannot("create", &link))
+        };
+        if !self.is_aof {
+            return link("dump.rdb");
+        }
+        // Redis 7 would move the file into such a folder, which before Linux 5.19 Landlock cannot allow.
+        let parts = folder.path().join("appendonlydir");
+        fs::create_dir(&parts).map_err(cannot("create", &parts))?;
+        folder
+            .write("appendonlydir/data.aof.manifest", "file data.aof.1.base.aof seq 1 type b\n")?;
+        link("appendonlydir/data.aof.1.base.aof").and(link("data.aof"))
     }
 
     /// Takes over the snapshot that a server has made.
     pub fn replace_by(&mut self, saved: &Path) -> Result<()> {
-        let place = self.folder.path().join("data");
+        let place = self.file();
         self.copy = fs::rename(saved, &place)
             .and_then(|()| File::open(&place))
             .map_err(cannot("move", saved))?;
@@ -144,27 +185,32 @@ fn opens_as_snapshot(head: &[u8]) -> bool {
         .any(|magic| head.starts_with(magic) || magic.starts_with(head))
 }
 
-fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<()> {
+/// A later release may have a format of its own, so one that is not known is left to the server.
+/// Returns what to say of such a file.
+fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<Option<String>> {
     let name = path.display();
     let is_packed = |(_, at, magic): &&(&str, usize, &[u8])| {
         head.get(*at..).is_some_and(|it| it.starts_with(magic))
     };
-    match head {
-        [] if may_be_empty => Ok(()),
-        [b'*', b'1'..=b'9', ..] | [b'#', b'T', b'S', b':', ..] => Ok(()),
-        _ if opens_as_snapshot(head) && head.len() >= 9 => Ok(()),
+    let packing = OTHER_PACKINGS.iter().find(is_packed).map(|(packing, ..)| {
+        format!("is packed with {packing}, and only gzip is undone here: unpack it first")
+    });
+    match (head, packing) {
+        ([], _) if may_be_empty => Ok(None),
+        ([b'*', b'1'..=b'9', ..] | [b'#', b'T', b'S', b':', ..], _) => Ok(None),
+        _ if opens_as_snapshot(head) && head.len() >= 9 => Ok(None),
         _ if opens_as_snapshot(head) => {
             Err(format!("{name} is cut short: it has only {} bytes", head.len()))
         }
-        _ => Err(match OTHER_PACKINGS.iter().find(is_packed) {
-            Some((packing, ..)) => format!(
-                "{name} is packed with {packing}, and only gzip is undone here: unpack it first"
-            ),
-            None => format!(
-                "{name} is not an RDB snapshot or an AOF: it opens with \"{}\"",
-                head[..head.len().min(9)].escape_ascii()
-            ),
-        }),
+        // A server may compress its whole snapshot with one of these.
+        (_, Some(packing)) if packing.contains("lz4") || packing.contains("zstd") => {
+            Ok(Some(packing))
+        }
+        (_, Some(packing)) => Err(format!("{name} {packing}")),
+        (_, None) => Ok(Some(format!(
+            "is not an RDB snapshot or an AOF in any format that is known here: it opens with \"{}\"",
+            head[..head.len().min(9)].escape_ascii()
+        ))),
     }
 }
 

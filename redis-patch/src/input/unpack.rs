@@ -1,14 +1,15 @@
 //! Copying a file that may be gzipped, without filling the disk.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::output::size;
 use crate::progress::Progress;
+use crate::room::Room;
 use crate::{Result, cannot, process};
 
 /// How much of a file tells what it is.
@@ -36,8 +37,11 @@ impl<'a> Source<'a> {
             (&file).take(2).read_to_end(&mut magic)?;
             let is_gzipped = magic == [0x1f, 0x8b];
             let bytes = io::Cursor::new(magic).chain(file.try_clone()?);
-            let rest: Box<dyn Read> =
-                if is_gzipped { Box::new(MultiGzDecoder::new(bytes)) } else { Box::new(bytes) };
+            let rest: Box<dyn Read> = if is_gzipped {
+                Box::new(Members(Some(GzDecoder::new(BufReader::new(bytes)))))
+            } else {
+                Box::new(bytes)
+            };
             Ok(Self { path, file, head: Vec::new(), rest, is_gzipped })
         };
         let mut this = open().map_err(cannot("read", path))?;
@@ -63,16 +67,14 @@ impl<'a> Source<'a> {
             )
         };
         if self.is_gzipped {
-            let memory = process::memory("MemTotal").unwrap_or(u64::MAX);
+            let memory = Room::now().map_or(u64::MAX, |it| it.total);
             if Self::open_again(self.path, len)?
                 .map(|it| it.exceeds(room.min(memory)))
                 .transpose()?
                 == Some(true)
             {
-                let no_memory = format!(
-                    "{name} unpacks to more than this machine's {} of memory",
-                    size(memory)
-                );
+                let no_memory =
+                    format!("{name} unpacks to more than the {} of memory here", size(memory));
                 return Err(if room < memory { no_room("unpacks to") } else { no_memory });
             }
         } else if len > room {
@@ -148,4 +150,35 @@ impl<'a> Source<'a> {
     fn position(&self) -> u64 {
         (&self.file).stream_position().unwrap_or(0)
     }
+}
+
+/// The members of a gzip file, one after another. As for gzip(1), zeros after the last are padding.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            match member.read(out)? {
+                0 if !out.is_empty() => {}
+                count => return Ok(count),
+            }
+            let Some(mut rest) = self.0.take().map(GzDecoder::into_inner) else { break };
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            self.0 = (!rest.fill_buf()?.is_empty()).then(|| GzDecoder::new(rest));
+        }
+        Ok(0)
+    }
+}
+
+#[test]
+fn zeros_after_a_gzip_file_are_padding() {
+    let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    member.write_all(b"data").unwrap();
+    let (member, folder) = (member.finish().unwrap(), crate::folder::Folder::new().unwrap());
+    let head =
+        |parts: &[&[u8]]| Source::open(&folder.write("gz", parts.concat())?).map(|it| it.head);
+    assert_eq!(head(&[&member, &member, &[0; 20_000]]).unwrap(), b"datadata");
+    assert!(head(&[&member, b"\0\0 other bytes"]).unwrap_err().contains("damaged"));
 }

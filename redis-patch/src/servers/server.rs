@@ -12,6 +12,8 @@ use crate::folder::Folder;
 use crate::output::plain;
 use crate::{Result, cannot, confine, contains, process};
 
+/// So many lines of a log are shown.
+const LAST_LINES: usize = 5;
 const POLL: Duration = Duration::from_millis(5);
 
 /// It can be read even after its folder has gone.
@@ -54,9 +56,12 @@ impl Process {
         // After a failed load, the server's own checker prints a page of statistics.
         let end = lines.iter().position(|line| line.contains("Checking RDB file"));
         let lines = &lines[..end.filter(|_| report.is_none()).unwrap_or(lines.len())];
-        let first = report.map_or(lines.len().saturating_sub(3), |at| at + 1);
-        let words: String =
-            lines[first..].iter().take(4).map(|line| "\n  ".to_owned() + &plain(line)).collect();
+        let first = report.map_or(lines.len().saturating_sub(LAST_LINES), |at| at + 1);
+        let words: String = lines[first..]
+            .iter()
+            .take(LAST_LINES)
+            .map(|line| "\n  ".to_owned() + &plain(line))
+            .collect();
         let cause = match status.signal() {
             Some(9) => "was killed, as the kernel does when memory runs out".into(),
             _ => format!("stopped ({status})"),
@@ -104,7 +109,8 @@ impl Server {
         let program = binary.canonicalize().map_err(cannot_run)?;
         let mut lines = vec!["port 0", "bind 127.0.0.1", "unixsocket socket", "save \"\""];
         // Redis 7 needs this setting, and earlier releases refuse it.
-        if contains(&fs::read(&program).map_err(cannot_run)?, b"enable-debug-command") {
+        let contents = fs::read(&program).map_err(cannot_run)?;
+        if contains(&contents, b"enable-debug-command") {
             lines.push("enable-debug-command yes");
         }
         lines.extend(settings);
@@ -113,10 +119,12 @@ impl Server {
             let log = File::create(folder.path().join("log"))?;
             let mut command = Command::new(&program);
             if settings.iter().any(|line| line.starts_with("loadmodule ")) {
-                confine::to_folder(&mut command, folder.path())?;
+                confine::to_folder(&mut command, &contents, folder.path())?;
             }
             // A distribution has one file for the server and its checkers, which goes by this name.
             command.arg0("redis-server").arg("./server.conf").current_dir(folder.path());
+            // A server exits if the environment names a locale that is not installed.
+            command.env("LC_ALL", "C");
             command.stdin(Stdio::null()).stderr(log.try_clone()?).stdout(log);
             process::bind_to_this_thread(&mut command).spawn()
         };

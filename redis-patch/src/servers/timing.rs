@@ -124,6 +124,10 @@ impl Laps {
         Ok(replies)
     }
 
+    pub fn forget_last(&mut self) {
+        self.0.pop();
+    }
+
     /// Adds one request, timed elsewhere, to the lap of that number.
     pub fn record(&mut self, lap: usize, times: Times) {
         if self.0.len() <= lap {

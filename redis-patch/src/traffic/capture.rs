@@ -1,22 +1,25 @@
 //! The calls of the operator's captures that may be replayed. They are kept on disk, and only so
 //! many of them, so that memory does not grow with a capture's length.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::PathBuf;
 
-use super::command::{Command, Scope};
+use super::command::{Command, Kind, Scope};
 use super::mix::Repertoire;
 use super::replay::Call;
+use super::reply_size::{KeySize, LARGEST};
 use super::rewrite;
+use crate::data::Key;
 use crate::folder::Folder;
 use crate::input::monitor::{self, Entry};
 use crate::output::some_of;
 use crate::progress::Progress;
 use crate::servers::client::{Request, preview};
 use crate::servers::server::Server;
+use crate::servers::timing::PIPELINE;
 use crate::{Result, cannot};
 
 /// Of all the files together.
@@ -68,6 +71,8 @@ pub struct Capture {
     /// Calls that were fit to replay, but too many, too long or too wide.
     surplus: u64,
     pub keys: HashSet<KeyId>,
+    /// The keys whose replies can be large.
+    sizes: HashMap<KeyId, KeySize>,
     highest_database: u32,
 }
 
@@ -87,6 +92,7 @@ impl Capture {
             left_out: BTreeMap::new(),
             surplus: 0,
             keys: HashSet::new(),
+            sizes: HashMap::new(),
             highest_database: 0,
         };
         let mut out = BufWriter::new(this.kept.try_clone().map_err(cannot("write", &place))?);
@@ -134,7 +140,10 @@ impl Capture {
         }
         rewrite::make_timeless(command.name, &mut words);
         words[0] = command.name.into();
-        Some((Call { database, request: Request(words), may_block: command.may_block }, command))
+        Some((
+            Call { database, request: Request(words), may_block: command.may_block, reply_size: 0 },
+            command,
+        ))
     }
 
     fn count(&mut self, captured: &CapturedCall) {
@@ -155,8 +164,37 @@ impl Capture {
             true => Err(format!(
                 "the capture has calls in database {highest}, which the settings do not allow: raise them with --databases"
             )),
-            false => Ok(()),
+            false => self.measure_keys(server),
         }
+    }
+
+    /// Leaves out the calls whose reply could be too large to hold.
+    fn measure_keys(&mut self, server: &mut Server) -> Result<()> {
+        let (mut seen, mut sizes, mut page) = (HashSet::new(), HashMap::new(), Vec::new());
+        for captured in self.iter()? {
+            let captured = captured?;
+            let new = captured.keys().filter(|&(_, id)| seen.insert(id));
+            page.extend(
+                new.map(|(name, _)| Key { database: captured.call.database, name: name.into() }),
+            );
+            if page.len() >= PIPELINE {
+                sizes.extend(large_among(server, &std::mem::take(&mut page))?);
+            }
+        }
+        sizes.extend(large_among(server, &page)?);
+        server.order("SELECT 0")?;
+        self.sizes = sizes;
+        let mut too_large = BTreeMap::<_, u64>::new();
+        for captured in self.iter_all()?.take_while(|_| !self.sizes.is_empty()) {
+            let CapturedCall { call, command, .. } = captured?;
+            *too_large.entry(command.name).or_default() += u64::from(call.reply_size > LARGEST);
+        }
+        for (name, calls) in &mut self.calls {
+            let dropped = too_large.get(name).copied().unwrap_or(0);
+            (*calls, self.surplus) = (*calls - dropped, self.surplus + dropped);
+        }
+        self.calls.retain(|_, calls| *calls > 0);
+        Ok(())
     }
 
     pub fn len(&self) -> u64 {
@@ -165,11 +203,23 @@ impl Capture {
 
     /// In the order of the files, and of their lines.
     pub fn iter(&self) -> Result<impl Iterator<Item = Result<CapturedCall>>> {
+        let is_kept = |it: &CapturedCall| {
+            it.call.reply_size <= LARGEST && self.calls.contains_key(it.command.name)
+        };
+        Ok(self.iter_all()?.filter(move |it| it.as_ref().map_or(true, is_kept)))
+    }
+
+    fn iter_all(&self) -> Result<impl Iterator<Item = Result<CapturedCall>>> {
         let failed = |error| format!("cannot read back the capture's calls: {error}");
         (&self.kept).rewind().map_err(failed)?;
         let mut reader = BufReader::with_capacity(1 << 16, &self.kept);
         let all = std::iter::from_fn(move || read_call(&mut reader).map_err(failed).transpose());
-        Ok(all.filter(|it| it.as_ref().map_or(true, |it| self.calls.contains_key(it.command.name))))
+        let weigh = |mut it: CapturedCall| {
+            let sizes = it.keys().filter_map(|(_, id)| self.sizes.get(&id));
+            it.call.reply_size = sizes.map(|size| size.of_reply(&it.call.request.0)).sum();
+            it
+        };
+        Ok(all.map(move |it| it.map(weigh)))
     }
 
     /// Its file, line, command and key, but none of its values.
@@ -197,7 +247,7 @@ impl Capture {
         }
         if self.surplus > 0 {
             sentences.push(format!(
-                "{} calls were not replayed, as they are too large, or come after the first {}.",
+                "{} calls were not replayed, as they or their replies are too large, or they come after the first {}.",
                 self.surplus,
                 self.len()
             ));
@@ -217,6 +267,25 @@ impl Capture {
             "not_kept": self.surplus,
         })
     }
+}
+
+/// Those whose whole contents, in every call of a batch, would add up to something.
+fn large_among(server: &mut Server, keys: &[Key]) -> Result<Vec<(KeyId, KeySize)>> {
+    const LARGE: u64 = 8 << 10;
+    let select = |key: &Key| Request::new("SELECT").with(key.database.to_string());
+    let ask =
+        |key: &Key, command| [[select(key)].as_slice(), &KeySize::ask(&key.name, command)].concat();
+    let replies = server.call_all(&Vec::from_iter(keys.iter().flat_map(|key| ask(key, "TYPE"))))?;
+    let large = keys.iter().zip(replies.chunks(3)).filter(|(_, it)| it[1].int() as u64 > LARGE);
+    let large = Vec::from_iter(
+        large.map(|(key, it)| (key, Kind::named(&it[2].text()).map_or("EXISTS", Kind::length))),
+    );
+    let replies = server
+        .call_all(&Vec::from_iter(large.iter().flat_map(|&(key, length)| ask(key, length))))?;
+    let sized = large.iter().zip(replies.chunks(3));
+    Ok(sized
+        .map(|((key, _), it)| (KeyId::of(key.database, &key.name), KeySize::of(&it[1..])))
+        .collect())
 }
 
 /// Returns the bytes of its words.
@@ -248,7 +317,7 @@ fn read_call(reader: &mut impl BufRead) -> io::Result<Option<CapturedCall>> {
     let request = Request(words.collect::<io::Result<_>>()?);
     let command = Command::named(&String::from_utf8_lossy(&request.0[0]))
         .ok_or(io::ErrorKind::InvalidData)?;
-    let call = Call { database, request, may_block: command.may_block };
+    let call = Call { database, request, may_block: command.may_block, reply_size: 0 };
     Ok(Some(CapturedCall { call, command, file, line }))
 }
 

@@ -1,6 +1,7 @@
 //! Some keys of one type to invent requests on, which stand for a number of others.
 
 use super::command::Kind;
+use super::reply_size::{self, KeySize};
 use super::sampled_key::SampledKey;
 use super::templates::Template;
 use crate::Result;
@@ -10,6 +11,11 @@ use crate::servers::client::Request;
 use crate::servers::random::Random;
 
 const KEYS_PER_PAGE: usize = 50;
+/// In a table, with all that holds it.
+const BYTES_PER_MEMBER: u64 = 128;
+
+/// Its ids are short, so more of a stream is read than is kept.
+const STREAM_BYTES: u64 = 1 << 20;
 
 pub struct KeySample {
     pub kind: Kind,
@@ -18,22 +24,33 @@ pub struct KeySample {
 }
 
 impl KeySample {
-    /// Reads about `members` in all, from the first server.
+    /// Reads about `members` in all, from the first server, or fewer where they are long.
     pub fn read(pair: &mut Pair, kind: Kind, mut sample: Sample, members: usize) -> Result<Self> {
         let (each, random) = ((members / sample.keys.len().max(1)).clamp(4, 512), &mut Random(3));
+        let wanted = |size: KeySize| {
+            (each as u64 * BYTES_PER_MEMBER / size.per_member()).clamp(2, each as u64) as usize
+        };
         sample.keys.sort_by_key(|key| key.database);
         let mut this = Self { kind, keys: Vec::new(), population: sample.population };
+        let (mut room, mut longest) = (2 * members as u64 * BYTES_PER_MEMBER, 0);
         let runs = sample.keys.chunk_by(|a, b| a.database == b.database);
         for keys in runs.flat_map(|run| run.chunks(KEYS_PER_PAGE)) {
             pair.select(keys[0].database)?;
-            let ask = |key: &Key| Request::new(kind.length()).with(&key.name);
-            let lens = pair.0[0].call_all(&Vec::from_iter(keys.iter().map(ask)))?;
-            let lens = Vec::from_iter(lens.iter().map(|len| len.int() as usize));
-            let reads =
-                keys.iter().zip(&lens).map(|(key, &len)| read_some(kind, key, len, each, random));
-            let contents = pair.0[0].call_all(&Vec::from_iter(reads))?;
-            for ((key, len), content) in keys.iter().zip(lens).zip(contents) {
-                this.keys.extend(SampledKey::new(kind, key, len, &content, each, random));
+            let ask = keys.iter().flat_map(|key| KeySize::ask(&key.name, kind.length()));
+            let sizes = pair.0[0].call_all(&Vec::from_iter(ask))?;
+            for (key, size) in keys.iter().zip(sizes.chunks(2).map(KeySize::of)) {
+                let read = read_some(kind, key, size, wanted(size), random);
+                // Once there is no room, only the largest keys are still taken.
+                if size.of_reply(&read.0) > reply_size::LARGEST || room == 0 && size.len <= longest
+                {
+                    continue;
+                }
+                let content = pair.0[0].call(&read)?;
+                let sampled = SampledKey::new(kind, key, size, &content, wanted(size), random);
+                let kept =
+                    sampled.iter().flat_map(SampledKey::names).map(<[u8]>::len).sum::<usize>();
+                (room, longest) = (room.saturating_sub(kept as u64), longest.max(size.len));
+                this.keys.extend(sampled);
             }
         }
         if kind == Kind::Hash && pair.has_field_expiry()? {
@@ -44,7 +61,14 @@ impl KeySample {
 
     /// The keys that suit a template, and how many of the operator's keys those stand for.
     pub fn suited(&self, template: &Template) -> Option<(Vec<&SampledKey>, f64)> {
-        let is_suited = |it: &&SampledKey| self.kind == template.kind && it.meets(template.need);
+        let requests = template.outlines();
+        let is_suited = |it: &&SampledKey| {
+            self.kind == template.kind
+                && it.meets(template.need)
+                && requests
+                    .iter()
+                    .all(|request| it.size.of_reply(&request.0) <= reply_size::LARGEST)
+        };
         let suited = Vec::from_iter(self.keys.iter().filter(is_suited));
         let keys = self.population as f64 * suited.len() as f64 / self.keys.len() as f64;
         (!suited.is_empty()).then_some((suited, keys))
@@ -111,14 +135,20 @@ impl KeySample {
     }
 }
 
-fn read_some(kind: Kind, key: &Key, len: usize, count: usize, random: &mut Random) -> Request {
-    let first = random.below(len.saturating_sub(count) + 1);
+fn read_some(kind: Kind, key: &Key, size: KeySize, count: usize, random: &mut Random) -> Request {
+    let first = random.below((size.len as usize).saturating_sub(count) + 1);
     let (command, rest) = match kind {
         Kind::Hash => ("HSCAN", format!("0 COUNT {count}")),
         Kind::SortedSet => ("ZSCAN", format!("0 COUNT {count}")),
         Kind::Set => ("SSCAN", format!("0 COUNT {count}")),
         Kind::List => ("LRANGE", format!("{first} {}", first + count - 1)),
-        Kind::Stream => ("XRANGE", format!("- + COUNT {}", count.max(200))),
+        Kind::Stream => (
+            "XRANGE",
+            format!(
+                "- + COUNT {}",
+                count.max((STREAM_BYTES / size.per_member()).min(200) as usize)
+            ),
+        ),
     };
     rest.split(' ').fold(Request::new(command).with(&key.name), Request::with)
 }

@@ -20,7 +20,14 @@ pub struct Untimed {
 }
 
 /// The commands that a server has, in capitals, with the categories of each.
-pub struct Repertoire(BTreeMap<String, Vec<String>>);
+pub struct Repertoire {
+    commands: BTreeMap<String, Vec<String>>,
+    /// See [`COMPRESSED_LIST_FAULT`].
+    pub can_damage_lists: bool,
+}
+
+pub const COMPRESSED_LIST_FAULT: &str = "With list-compress-depth, stock Redis 6.2 and earlier have a known fault: after reads \
+    and pops, they can leave a list's end compressed, and then answer wrongly or crash.";
 
 impl Repertoire {
     pub fn of(server: &mut Server) -> Result<Self> {
@@ -30,11 +37,23 @@ impl Repertoire {
             Some((name.text().to_uppercase(), categories.collect()))
         };
         let all = server.call(&Request::new("COMMAND"))?;
-        Ok(Self(all.items().iter().filter_map(describe).collect()))
+        let can_damage_lists = server.setting("list-max-listpack-size")?.is_none()
+            && server.setting("list-compress-depth")?.is_some_and(|depth| depth != "0");
+        Ok(Self { commands: all.items().iter().filter_map(describe).collect(), can_damage_lists })
+    }
+
+    pub fn note(&self) -> Option<String> {
+        self.can_damage_lists
+            .then(|| format!("{COMPRESSED_LIST_FAULT} So no write to a list is invented."))
+    }
+
+    /// For a failure while the operator's own calls were replayed.
+    pub fn with_known_fault(&self, failure: String) -> String {
+        if self.can_damage_lists { format!("{failure}\n{COMPRESSED_LIST_FAULT}") } else { failure }
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.commands.contains_key(name)
     }
 
     /// The types whose encoding may make a command dearer. A later release's own command goes by
@@ -45,7 +64,9 @@ impl Repertoire {
             return kinds.into();
         }
         let is_in = |category: &str| {
-            self.0.get(name).is_some_and(|categories| categories.iter().any(|it| it == category))
+            self.commands
+                .get(name)
+                .is_some_and(|categories| categories.iter().any(|it| it == category))
         };
         let is_of =
             |kind: &Kind| is_in(kind.category()) || *kind == Kind::SortedSet && is_in("@geo");
@@ -70,6 +91,7 @@ impl Mix {
         let is_known = |template: &&Template| {
             let has_options = template.name() == "ZRANGE" && template.requests.contains(" BY");
             repertoire.has(if has_options { "ZRANGESTORE" } else { template.name() })
+                && !(repertoire.can_damage_lists && template.edits_a_list())
         };
         let templates = Vec::from_iter(TEMPLATES.iter().filter(is_known));
         let mut calls = given.map(|calls| calls.0.clone());
@@ -146,7 +168,10 @@ pub fn untimed_to_json(untimed: &[Untimed]) -> serde_json::Value {
 #[test]
 fn a_command_that_nobody_knows_may_touch_any_type() {
     let categories = [("ZNEW", "@sortedset"), ("SETNEW", "@string"), ("OWN.CALL", "@write")];
-    let repertoire = Repertoire(categories.map(|(name, it)| (name.into(), vec![it.into()])).into());
+    let repertoire = Repertoire {
+        commands: categories.map(|(name, it)| (name.into(), vec![it.into()])).into(),
+        can_damage_lists: false,
+    };
     assert_eq!(repertoire.kinds("ZNEW"), [Kind::SortedSet]);
     assert_eq!(repertoire.kinds("SETNEW"), []);
     assert_eq!(repertoire.kinds("JSON.GET"), []);

@@ -5,6 +5,7 @@ pub mod command;
 pub mod key_sample;
 pub mod mix;
 pub mod replay;
+pub mod reply_size;
 mod rewrite;
 pub mod sampled_key;
 pub mod templates;

@@ -6,6 +6,7 @@
 
 use std::time::Duration;
 
+use super::reply_size::AT_ONCE;
 use crate::Result;
 use crate::data::Pair;
 use crate::process::SharedProcessor;
@@ -23,7 +24,6 @@ const MOST_PER_TURN: usize = 6000;
 const CALLS_PER_LOG: usize = 10 * PIPELINE;
 /// Each call may come with a SELECT, a MULTI and an EXEC.
 const MOST_LOGGED: usize = 5 * CALLS_PER_LOG;
-const BYTES_PER_TURN: usize = 8 << 20;
 /// The turns are dealt out to so many laps, so that each lap has a fair share of every kind of call.
 pub const LAPS: usize = 10;
 /// What any call costs to take in and answer, in units of what one of its words does.
@@ -34,9 +34,16 @@ pub struct Call {
     pub request: Request,
     /// It is then sent in a transaction, where nothing waits.
     pub may_block: bool,
+    /// About the most bytes that it can bring back.
+    pub reply_size: u64,
 }
 
 impl Call {
+    /// There and back.
+    fn bytes(&self) -> u64 {
+        self.request.0.iter().map(|word| word.len() as u64).sum::<u64>() + self.reply_size
+    }
+
     fn units(&self) -> f64 {
         (self.request.0.len() + WORDS_PER_CALL) as f64
     }
@@ -83,7 +90,14 @@ impl<'a> Replay<'a> {
 
     /// One turn of each server.
     pub fn run(&mut self, calls: &[&Call]) -> Result<Vec<Outcome>> {
-        let batches = Vec::from_iter(calls.chunks(CALLS_PER_LOG).map(Batch::new));
+        let (mut count, mut bytes) = (0, 0);
+        let batches = calls.split_inclusive(|call| {
+            (count, bytes) = (count + 1, bytes + call.bytes());
+            let is_full = count == CALLS_PER_LOG || bytes >= AT_ONCE;
+            (count, bytes) = if is_full { (0, 0) } else { (count, bytes) };
+            is_full
+        });
+        let batches = Vec::from_iter(batches.map(Batch::new));
         let mut answers = [Vec::new(), Vec::new()];
         self.turns += 1;
         for side in [self.turns % 2, 1 - self.turns % 2] {
@@ -125,9 +139,9 @@ impl Turns {
         all: &mut impl Iterator<Item = Result<T>>,
     ) -> Result<Vec<T>> {
         let (mut turn, mut bytes) = (Vec::new(), 0);
-        while turn.len() < self.calls && bytes < BYTES_PER_TURN {
+        while turn.len() < self.calls && bytes < AT_ONCE {
             let Some(next) = all.next().transpose()? else { break };
-            bytes += next.as_ref().request.0.iter().map(Vec::len).sum::<usize>();
+            bytes += next.as_ref().bytes();
             turn.push(next);
         }
         self.number += 1;
@@ -150,7 +164,7 @@ pub fn calls_per_turn(outcomes: &[Outcome]) -> usize {
 fn overhead(server: &mut Server) -> Result<f64> {
     const TRIES: usize = 3;
     let request = Request::new("HEXISTS ziplist-rs:none field");
-    let call = Call { database: 0, request, may_block: false };
+    let call = Call { database: 0, request, may_block: false, reply_size: 0 };
     let calls = [&call; PIPELINE];
     let (pipeline, mut least) = (Pipeline::new(&calls), f64::MAX);
     server.order("CONFIG SET slowlog-log-slower-than -1")?;
@@ -313,7 +327,12 @@ fn lost_time_comes_off_the_longest_calls() {
 
 #[test]
 fn replies_and_log_entries_go_to_their_own_calls() {
-    let call = |database, may_block| Call { database, request: Request::new("X"), may_block };
+    let call = |database, may_block| Call {
+        database,
+        request: Request::new("X"),
+        may_block,
+        reply_size: 0,
+    };
     let calls = [call(0, false), call(0, true), call(1, false), call(1, false)];
     let calls = Vec::from_iter(&calls);
     let pipeline = Pipeline::new(&calls);

@@ -1,6 +1,7 @@
 //! A key to make requests on, with some of its own members.
 
 use super::command::Kind;
+use super::reply_size::KeySize;
 use super::rewrite::new_stream_id;
 use super::templates::{Need, Template};
 use crate::data::Key;
@@ -10,7 +11,7 @@ use crate::servers::random::Random;
 use crate::servers::template;
 
 const SCRATCH_KEY: &str = "ziplist-rs:scratch";
-/// With larger values, the time goes to copying them.
+/// A longer one is cut to this, and then no longer matches.
 const LARGEST_VALUE: usize = 64 << 10;
 /// The scores that GEOADD gives. Times in milliseconds are lower.
 const PLACES: std::ops::Range<f64> = 1e13..(1u64 << 52) as f64;
@@ -32,7 +33,7 @@ enum Value {
 
 pub struct SampledKey {
     pub key: Key,
-    len: usize,
+    pub size: KeySize,
     names: Vec<u8>,
     members: Vec<Member>,
     /// How many of the members, which come first, hold an integer.
@@ -54,7 +55,7 @@ impl SampledKey {
     pub fn new(
         kind: Kind,
         key: &Key,
-        len: usize,
+        size: KeySize,
         content: &Reply,
         wanted: usize,
         random: &mut Random,
@@ -68,7 +69,11 @@ impl SampledKey {
                 content.items().iter().filter_map(|entry| entry.items().get(..1)).collect()
             }
         };
-        all.retain(|parts| parts.iter().all(|part| part.bytes().len() <= LARGEST_VALUE));
+        // A stream may be empty.
+        let no_entry = [Reply::Bytes(b"0-1".into())];
+        if kind == Kind::Stream && all.is_empty() && size.bytes > 0 {
+            all.push(&no_entry);
+        }
         let (mut names, mut members) = (Vec::new(), Vec::new());
         while !all.is_empty() && members.len() < wanted {
             let parts = all.swap_remove(random.below(all.len()));
@@ -81,19 +86,19 @@ impl SampledKey {
                     Ok(number) if number.to_string() == text && text.len() < 18 => {
                         Value::Integer(number)
                     }
-                    _ => Value::Text { len: parts[1].bytes().len() as u32 },
+                    _ => Value::Text { len: parts[1].bytes().len().min(LARGEST_VALUE) as u32 },
                 },
             };
             let start = names.len() as u32;
-            names.extend(parts[0].bytes());
+            names.extend(parts[0].bytes().iter().take(LARGEST_VALUE));
             members.push(Member { name: (start, names.len() as u32), value });
         }
         let is_counter = |member: &Member| matches!(member.value, Value::Integer(_));
         members.sort_by_key(|member| !is_counter(member));
         let counters = members.partition_point(is_counter);
         let this =
-            Self { key: key.clone(), len, names, members, counters, has_expiring_fields: false };
-        Some(this).filter(|it| len > 0 && !it.members.is_empty())
+            Self { key: key.clone(), size, names, members, counters, has_expiring_fields: false };
+        Some(this).filter(|it| !it.members.is_empty())
     }
 
     pub fn meets(&self, need: Need) -> bool {
@@ -124,8 +129,8 @@ impl SampledKey {
     /// their names, and its scores that have to be parsed.
     pub fn sizes(&self) -> [usize; 3] {
         let fractions = self.scores().filter(|it| it.fract() != 0.0).count();
-        let whole = |part: usize| part * self.len / self.members.len();
-        [self.len, whole(self.names.len()), whole(fractions)]
+        let whole = |part: usize| part * self.len() / self.members.len();
+        [self.len(), whole(self.names.len()), whole(fractions)]
     }
 
     /// A template's preparation, and then its requests. `other` is for a command on two keys, and
@@ -133,10 +138,15 @@ impl SampledKey {
     pub fn requests(&self, template: &Template, other: &Self, random: &mut Random) -> Vec<Request> {
         let member = self.any(random);
         let index =
-            random.below(self.len) as i64 - if random.one_in(2) { self.len as i64 } else { 0 };
+            random.below(self.len()) as i64 - if random.one_in(2) { self.len() as i64 } else { 0 };
         let blanks = Blanks { other, member, neighbour: self.any(random), index };
         let fill = |part| template::requests(part, |blank| self.fill(blank, &blanks, random));
         [template.preparation, template.requests].into_iter().flat_map(fill).collect()
+    }
+
+    /// About how many bytes a request on this key, or on this and the `other`, can bring back.
+    pub fn reply_size(&self, other: &Self, request: &Request) -> u64 {
+        self.size.of_reply(&request.0).max(other.size.of_reply(&request.0))
     }
 
     fn fill(&self, blank: &str, blanks: &Blanks, random: &mut Random) -> Vec<u8> {
@@ -165,11 +175,15 @@ impl SampledKey {
             "index+99" => {
                 (if index < 0 { (index + 99).min(-1) } else { index + 99 }).to_string().into()
             }
-            "last" => (self.len - 1).to_string().into(),
+            "last" => (self.len() - 1).to_string().into(),
             "later" => LATER.into(),
             "new-id" => new_stream_id(),
             _ => unreachable!("no template has ${blank}"),
         }
+    }
+
+    fn len(&self) -> usize {
+        self.size.len.max(1) as usize
     }
 
     fn scores(&self) -> impl Iterator<Item = f64> {

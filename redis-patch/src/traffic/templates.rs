@@ -2,6 +2,7 @@
 //! depends on its options has a template for each way of calling it.
 
 use super::command::Kind::{self, *};
+use crate::servers::client::Request;
 use crate::servers::template;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +48,13 @@ impl Template {
         template::commands(self.requests).chain(template::commands(self.preparation))
     }
 
+    /// Its requests, filled in only as far as the size of their replies depends on it.
+    pub fn outlines(&self) -> Vec<Request> {
+        template::requests(self.requests, |blank| {
+            if blank == "index+99" { "99" } else { "0" }.into()
+        })
+    }
+
     /// As in "HDEL+HSET".
     pub fn label(&self) -> String {
         Vec::from_iter(self.names()).join("+")
@@ -55,6 +63,10 @@ impl Template {
     /// Its own command, and those that are timed as it.
     pub fn stands_for(&self) -> impl Iterator<Item = &'static str> {
         [self.name()].into_iter().chain(self.alike.split_whitespace())
+    }
+
+    pub fn edits_a_list(&self) -> bool {
+        self.kind == List && !["LINDEX", "LRANGE", "LPOS", "LLEN"].contains(&self.name())
     }
 
     /// Chance decides what it removes, so it leaves two servers with different members.

@@ -29,7 +29,8 @@ pub fn text(findings: &Findings, earlier: &[String]) -> String {
     let comments = String::from_iter(comments.iter().map(|comment| paragraph("", comment)));
     let comments = String::from_iter(comments.lines().map(|line| format!("# {line}\n")));
     let kept = earlier.iter().filter(|old| {
-        lines.iter().all(|new| new.split(' ').next() != old.split_whitespace().next())
+        let name = |line: &str| line.split(' ').next().map(|it| it.replace("ziplist", "listpack"));
+        lines.iter().all(|new| name(new) != name(old))
     });
     let lines = String::from_iter(kept.chain(lines).map(|line| format!("{line}\n")));
     format!("# {SIGNATURE}, for {server}{head}\n{comments}{lines}")

@@ -192,7 +192,12 @@ impl<'a> Timer<'a> {
     fn calls(&self, key: &SampledKey, other: &SampledKey, random: &mut Random) -> Vec<Call> {
         let requests = key.requests(self.invented.template, other, random).into_iter();
         requests
-            .map(|request| Call { database: key.key.database, request, may_block: false })
+            .map(|request| Call {
+                database: key.key.database,
+                reply_size: key.reply_size(other, &request),
+                request,
+                may_block: false,
+            })
             .collect()
     }
 

@@ -5,8 +5,10 @@ use super::settings::Choice;
 use super::survey::{Contents, Survey};
 use crate::Result;
 use crate::data::Pair;
+use crate::data::encoding::is_packed;
 use crate::servers::client::Request;
 use crate::traffic::command::Kind;
+use crate::traffic::reply_size::AT_ONCE;
 use crate::traffic::sampled_key::SampledKey;
 
 const KEYS_PER_TYPE: usize = 2000;
@@ -22,13 +24,16 @@ impl LongValues {
             survey.unchanging().iter().filter(|it| survey.settings.can_pack_strings(it.kind))
         {
             let mut longest = 0;
-            for SampledKey { key, .. } in
+            for SampledKey { key, size, .. } in
                 sample.keys.iter().step_by(sample.keys.len() / KEYS_PER_TYPE + 1)
             {
                 pair.select(key.database)?;
                 let today = &mut pair.0[0];
                 let encoding = today.call(&Request::new("OBJECT ENCODING").with(&key.name))?;
-                if matches!(encoding.bytes(), b"listpack" | b"listpackex" | b"ziplist") {
+                if is_packed(&encoding.text())
+                    && size.bytes < AT_ONCE
+                    && encoding.bytes() != b"intset"
+                {
                     let members = today.call(&Contents::request(sample.kind, &key.name))?;
                     longest = longest.max(Contents::of(sample.kind, &members).longest);
                 }

@@ -79,14 +79,14 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         total: multiple(&mut options, "--max-total").unwrap_or(DEFAULT_BUDGET.total),
     };
     let paths = ["--write-config", "--chart"].map(|name| options.path(name));
-    if paths[0].is_some() && paths[0] == paths[1] {
-        options.misuse("--write-config and --chart name the same file");
-    }
     let named = Named::take_from(&mut options, true);
     crate::run("tune", || {
         let [config, chart] =
             paths.map(|path| path.map(|it| Destination::reserve(it, &named.files)).transpose());
         let (config, chart) = (config?, chart?);
+        if config.as_ref().zip(chart.as_ref()).is_some_and(|(a, b)| a.is_same_as(b)) {
+            options.misuse("--write-config and --chart name the same file");
+        }
         let capture = Capture::read(&named.captures)?;
         let inputs = Inputs::open(named)?;
         let earlier = inputs.earlier_advice().to_vec();

@@ -62,14 +62,18 @@ pub fn run(
         (Workload::plan(capture, &mix, &repertoire, &survey)?, survey.classes.all());
     let costs = match highest.is_empty() {
         true => Costs::default(),
-        false => Trial::run(&mut pair, &mut survey, &workload, &highest, false)?.costs,
+        false => {
+            Trial::run(&mut pair, &mut survey, &workload, &highest, false)
+                .map_err(|it| repertoire.with_known_fault(it))?
+                .costs
+        }
     };
     drop(pair);
     workload.learn_refusals(&costs);
     let bans = workload.bans();
     let mut study = Study { inputs, survey, workload, budget, memory, costs, highest, bans };
 
-    let tried = study.try_settings()?;
+    let tried = study.try_settings().map_err(|it| repertoire.with_known_fault(it))?;
     let choice = tried.as_ref().map_or(Choice::default(), |(choice, _)| choice.clone());
     let curve = if wants_curve { study.curve(&choice)? } else { Vec::new() };
     let (memory, advice) = match tried {
@@ -88,6 +92,12 @@ pub fn run(
     let mut warnings = Vec::from_iter(noise.clone());
     warnings
         .extend(advice.iter().flat_map(|it| warnings::on_advice(it, &choice, &survey, &workload)));
+    notes.extend(
+        repertoire
+            .note()
+            .into_iter()
+            .chain(survey.other_types.note("Their settings are not tuned.")),
+    );
     notes.extend(long_values.notes(&survey, &choice));
     notes.extend(reasons::on_expiring_fields(&survey).filter(|_| !survey.classes.0.is_empty()));
     notes.extend(workload.notes.into_iter().chain(mix::note_on_untimed(&workload.untimed)));

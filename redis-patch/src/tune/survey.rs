@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::settings::{Limit, Settings};
 use super::size_class::{SizeClass, SizeClasses};
 use crate::Result;
+use crate::data::encoding::{OtherTypes, is_packed};
 use crate::data::{Key, Pair, Sample};
 use crate::servers::client::{Reply, Request};
 use crate::traffic::capture::{Capture, KeyId};
@@ -17,6 +18,8 @@ const UNCHANGING_KEYS: usize = 20_000;
 const MEMBERS: usize = 800_000;
 /// Keys are read about this much at a time.
 const PAGE_BYTES: u64 = 4 << 20;
+/// What a member and its value take in this program, besides their bytes.
+const PARSED_MEMBER: u64 = 128;
 /// A list that compression shrinks by less is taken to be unchanged.
 const LEAST_SHARE: u64 = 20;
 /// A key is close to a limit from this share of it.
@@ -36,6 +39,7 @@ pub struct Survey {
     pub with_expiring_fields: u64,
     /// Some keys were given longer to live.
     pub has_renewed_keys: bool,
+    pub other_types: OtherTypes,
     pub settings: Settings,
 }
 
@@ -73,7 +77,7 @@ struct Gathering {
 
 impl Storage {
     fn is_table(&self) -> bool {
-        ["hashtable", "skiplist"].contains(&&*self.encoding)
+        !is_packed(&self.encoding)
     }
 }
 
@@ -87,6 +91,7 @@ impl Survey {
             too_large: 0,
             with_expiring_fields: 0,
             has_renewed_keys: false,
+            other_types: OtherTypes::default(),
             settings,
         };
         let (memory, has_field_expiry) = (pair.used_memory()?, pair.has_field_expiry()?);
@@ -95,7 +100,7 @@ impl Survey {
             let ids = names.iter().map(|name| KeyId::of(database, name));
             let named = ids.filter(|id| capture.is_some_and(|it| it.keys.contains(id)));
             this.captured_keys.extend(named.map(|id| (id, None)));
-            let keys = look_at(pair, names)?;
+            let keys = look_at(pair, names, &mut this.other_types)?;
             this.renew(pair, &keys)?;
             for (key, contents) in keys.iter().zip(read_contents(pair, &keys, has_field_expiry)?) {
                 this.add(database, key, contents, &mut gatherings);
@@ -204,9 +209,14 @@ impl Gathering {
 }
 
 /// Those of the keys that have members, and are still in both servers.
-fn look_at<'a>(pair: &mut Pair, names: &[&'a [u8]]) -> Result<Vec<Found<'a>>> {
+fn look_at<'a>(
+    pair: &mut Pair,
+    names: &[&'a [u8]],
+    others: &mut OtherTypes,
+) -> Result<Vec<Found<'a>>> {
     let types = pair.0[0]
         .call_all(&Vec::from_iter(names.iter().map(|it| Request::new("TYPE").with(it))))?;
+    types.iter().for_each(|kind| others.count(&kind.text()));
     let keys = names
         .iter()
         .zip(types)
@@ -252,7 +262,7 @@ fn read_contents(
         let (rest, mut bytes) = (&keys[all.len()..], 0);
         let fits = |key: &&Found| {
             let had_room = bytes < PAGE_BYTES;
-            bytes += if is_wanted(key) { key.at_most.memory } else { 0 };
+            bytes += if is_wanted(key) { key.at_most.memory + PARSED_MEMBER * key.len } else { 0 };
             had_room
         };
         let page = &rest[..rest.iter().take_while(fits).count()];

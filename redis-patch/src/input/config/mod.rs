@@ -1,0 +1,263 @@
+//! The operator's settings. Each line is used, or is known to be irrelevant, or is named in a note.
+//! None can send a server to a port, a primary or a folder of theirs.
+
+mod find;
+mod listing;
+mod names;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use self::names::{Bearing, bearing, canonical};
+use super::text;
+use crate::output::{is_signed, plain, some_of};
+use crate::{Result, cannot};
+
+/// Before Redis 8, any limit decides whether integers are shared. The real one would evict keys.
+const ANY_MEMORY_LIMIT: &[u8] = b"1000000gb";
+/// The tools call these while an AOF is replayed, and no AOF has them under another name.
+const NEVER_RENAMED: [&str; 5] = ["config", "info", "save", "select", "command"];
+
+/// Where a setting was found.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Typed,
+    /// A file that tune wrote.
+    Advice,
+    /// The output of CONFIG GET, which may be another release's.
+    Listing,
+}
+
+struct Line {
+    name: String,
+    text: String,
+    /// It is used only if the server turns out to know it.
+    is_in_doubt: bool,
+}
+
+#[derive(Default)]
+pub struct Config {
+    /// Later ones win.
+    lines: Vec<Line>,
+    /// For the server that replays an AOF, which has commands as clients named them.
+    pub renames: Vec<String>,
+    /// Those that were read, and the modules.
+    pub files: Vec<PathBuf>,
+    /// The settings that tune wrote, and that no later line overrides.
+    pub earlier_advice: Vec<String>,
+    unused: BTreeSet<String>,
+    /// The files that are being read, each included by the one before.
+    open: Vec<PathBuf>,
+    /// The server's working folder, once a `dir` has named it.
+    dir: Option<PathBuf>,
+}
+
+impl Config {
+    pub fn read(&mut self, path: &Path) -> Result<()> {
+        let (contents, real) = (text::read(path)?, path.canonicalize().unwrap_or(path.into()));
+        if self.open.contains(&real) {
+            return Err(format!("{} includes itself", path.display()));
+        }
+        self.files.push(path.into());
+        if let Some(pairs) = listing::read(&contents) {
+            let take = |pair: [Vec<u8>; 2]| self.take(&pair, Origin::Listing, None);
+            return pairs.and_then(|pairs| pairs.into_iter().try_for_each(take)).map_err(|cause| {
+                format!("{}, as the output of CONFIG GET: {cause}", path.display())
+            });
+        }
+        self.open.push(real);
+        let origin = if is_signed(&contents) { Origin::Advice } else { Origin::Typed };
+        for (number, line) in text::lines(&contents).filter(|(_, line)| !line.starts_with(b"#")) {
+            let words = text::words(line).ok_or("a quote is not closed".to_owned());
+            let taken = words.and_then(|words| self.take(&words, origin, path.parent()));
+            taken.map_err(|cause| format!("{}, line {number}: {cause}", path.display()))?;
+        }
+        self.open.pop();
+        Ok(())
+    }
+
+    /// From the command line.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        let name = name.to_lowercase();
+        if bearing(&name) != Bearing::ShapesData
+            && !["loadmodule", "rename-command"].contains(&&*name)
+        {
+            return Err(format!(
+                "--{name} is not an option, and is not a setting that decides encodings; see --help"
+            ));
+        }
+        let words = match name == "loadmodule" && Path::new(value).exists() {
+            true => vec![value.into()],
+            false => {
+                text::words(value.as_bytes()).ok_or(format!("--{name}: a quote is not closed"))?
+            }
+        };
+        self.dir = None;
+        self.take(&[vec![name.into()], words].concat(), Origin::Typed, None)
+    }
+
+    /// For a configuration file.
+    pub fn lines(&self) -> Vec<String> {
+        let sure = || self.lines.iter().filter(|it| !it.is_in_doubt);
+        let mut lines = Vec::from_iter(
+            sure().filter(|it| it.name != "cluster-databases").map(|it| it.text.clone()),
+        );
+        // The servers here are in no cluster, and so go by the other setting.
+        let count = |name: &str| {
+            sure().rfind(|it| it.name == name)?.text.split('"').nth(1)?.parse::<u32>().ok()
+        };
+        let more = count("cluster-databases").filter(|&it| it > count("databases").unwrap_or(16));
+        lines.extend(more.map(|count| format!("databases {count}")));
+        lines
+    }
+
+    pub fn has_modules(&self) -> bool {
+        self.lines.iter().any(|line| line.name == "loadmodule")
+    }
+
+    pub fn has_doubts(&self) -> bool {
+        self.lines.iter().any(|line| line.is_in_doubt)
+    }
+
+    pub fn settle_doubts(
+        &mut self,
+        mut server_knows: impl FnMut(&str) -> Result<bool>,
+    ) -> Result<()> {
+        for line in self.lines.iter_mut().filter(|line| line.is_in_doubt) {
+            line.is_in_doubt = line.name != "cluster-databases" && !server_knows(&line.name)?;
+        }
+        Ok(())
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let names_where = |test: fn(&Line) -> bool| {
+            BTreeSet::from_iter(self.lines.iter().filter(|it| test(it)).map(|it| it.name.clone()))
+        };
+        let tried = names_where(|it| {
+            !it.is_in_doubt && it.name != "loadmodule" && bearing(&it.name) == Bearing::Unknown
+        });
+        let lists = [
+            ("Not known to this tool, and given to the servers, which know them", tried),
+            ("Not used, as the stock server does not know them", names_where(|it| it.is_in_doubt)),
+            ("Not used, as this tool cannot tell that they are harmless", self.unused.clone()),
+        ];
+        let lists = lists.into_iter().filter(|(_, names)| !names.is_empty());
+        let mut notes = Vec::from_iter(
+            lists.map(|(lead, names)| format!("{lead}: {}.", Vec::from_iter(names).join(", "))),
+        );
+        notes.extend(self.lines().is_empty().then(|| match self.files.is_empty() {
+            true => "No --config was given, so this starts from the default settings.".into(),
+            false => format!(
+                "Nothing in {} shapes the data, so this starts from the default settings.",
+                some_of(self.files.iter().map(|it| plain(&it.to_string_lossy())))
+            ),
+        }));
+        notes
+    }
+
+    /// `folder` is that of the file which has the line.
+    fn take(&mut self, words: &[Vec<u8>], origin: Origin, folder: Option<&Path>) -> Result<()> {
+        let Some((name, values)) = words.split_first() else { return Ok(()) };
+        let name = &*String::from_utf8_lossy(name).to_lowercase();
+        match (name, values, bearing(name)) {
+            ("dir", [path], _) => self.dir = Some(as_path(path).into()),
+            ("include", [pattern], _) => {
+                self.find(pattern, folder)?.iter().try_for_each(|it| self.read(it))?
+            }
+            ("loadmodule", [path, arguments @ ..], _) => {
+                self.load_module(path, arguments, folder)?
+            }
+            ("include" | "loadmodule", ..) => return Err(format!("{name} needs one path")),
+            ("sentinel", ..) => {
+                return Err(
+                    "this is a sentinel's configuration. Give that of a server that it watches"
+                        .into(),
+                );
+            }
+            ("rename-command", [old, new], _) => {
+                let is_needed =
+                    NEVER_RENAMED.iter().any(|it| it.as_bytes().eq_ignore_ascii_case(old));
+                self.renames.extend((!is_needed && !new.is_empty()).then(|| line_of(name, values)));
+            }
+            ("ignore-warnings", ..) => self.add(name, values, origin, false),
+            ("maxmemory", [limit], _) => {
+                let is_set = limit.iter().any(|it| (b'1'..=b'9').contains(it));
+                self.add(
+                    name,
+                    &[if is_set { ANY_MEMORY_LIMIT } else { b"0" }.into()],
+                    origin,
+                    false,
+                );
+            }
+            (_, [_], Bearing::ShapesData) => self.add(name, values, origin, false),
+            (_, _, Bearing::ShapesData) => {
+                return Err(format!("{name} takes one value, and nothing after it"));
+            }
+            (_, _, Bearing::Irrelevant) => {}
+            // As in `name=value`, which the server would refuse too.
+            _ if name
+                .split_once(['=', ':', ',', ';', '\u{a0}'])
+                .is_some_and(|it| bearing(it.0) == Bearing::ShapesData) =>
+            {
+                return Err(format!(
+                    "`{}` is not a setting: a space goes before the value",
+                    plain(name)
+                ));
+            }
+            (_, [value], _) if names::is_safe_to_try(name, value) => {
+                self.add(name, values, origin, true)
+            }
+            _ if names::is_name(name) => drop(self.unused.insert(name.into())),
+            _ => return Err("it does not open with the name of a setting".into()),
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, name: &str, values: &[Vec<u8>], origin: Origin, is_unknown: bool) {
+        self.earlier_advice
+            .retain(|line| line.split(' ').next().map(canonical) != Some(canonical(name)));
+        if let (Origin::Advice, [value]) = (origin, values) {
+            self.earlier_advice.push(format!("{name} {}", value.escape_ascii()));
+        }
+        let is_in_doubt = is_unknown || origin == Origin::Listing;
+        self.lines.push(Line { name: name.into(), text: line_of(name, values), is_in_doubt });
+    }
+
+    fn load_module(
+        &mut self,
+        path: &[u8],
+        arguments: &[Vec<u8>],
+        folder: Option<&Path>,
+    ) -> Result<()> {
+        let found = self.find(path, folder)?.pop().unwrap_or(as_path(path).into());
+        let path = std::path::absolute(&found).map_err(cannot("find", &found))?;
+        let values = [&[path.as_os_str().as_bytes().into()], arguments].concat();
+        // A server refuses to load a module twice.
+        self.lines.retain(|line| !line.text.starts_with(&line_of("loadmodule", &values[..1])));
+        self.add("loadmodule", &values, Origin::Typed, false);
+        self.files.push(path);
+        Ok(())
+    }
+
+    /// The server takes a relative path from its working folder, which we know only after a `dir`.
+    /// So the file's own folder, and ours, are tried too.
+    fn find(&self, path: &[u8], folder: Option<&Path>) -> Result<Vec<PathBuf>> {
+        let dir = self.dir.as_deref().filter(|dir| dir.is_absolute());
+        find::files(
+            as_path(path),
+            &Vec::from_iter([dir, folder, Some("".as_ref())].into_iter().flatten()),
+        )
+    }
+}
+
+fn line_of(name: &str, values: &[Vec<u8>]) -> String {
+    values.iter().fold(name.into(), |line, value| format!("{line} {}", text::quoted(value)))
+}
+
+fn as_path(word: &[u8]) -> &Path {
+    OsStr::from_bytes(word).as_ref()
+}
