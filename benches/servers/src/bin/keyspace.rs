@@ -9,15 +9,16 @@ use ziplist_rs::servers::random::Random;
 use ziplist_rs::servers::server::Server;
 
 const USAGE: &str = "\
-Usage: keyspace [--megabytes N] [--seed N] SERVER FILE.rdb
+Usage: keyspace [--feeds] [--megabytes N] [--seed N] SERVER FILE.rdb
 
 Fills a server that has its default settings until it uses N megabytes (300), and saves it.
+With --feeds, the data is a social service's home feeds, and the posts that it has cached.
 ";
 
 /// A family of keys: its name, its share of the keys, and the request that makes one.
 type Family = (&'static str, usize, fn(&mut Random, Request) -> Request);
 
-const FAMILIES: [(&str, Family); 8] = [
+const MIXED: [(&str, Family); 8] = [
     ("SET", ("cache", 400, cached_page)),
     ("HSET", ("session", 300, session)),
     ("HSET", ("user", 150, profile)),
@@ -27,6 +28,9 @@ const FAMILIES: [(&str, Family); 8] = [
     ("SADD", ("followers", 20, followers)),
     ("RPUSH", ("feed", 20, feed)),
 ];
+
+const FEEDS: [(&str, Family); 2] =
+    [("SET", ("post", 950, cached_page)), ("ZADD", ("home", 50, home_feed))];
 
 /// Log-normal, as the sizes of things that people make tend to be. A sixth are over `median` times `spread`.
 fn size(random: &mut Random, median: f64, spread: f64) -> usize {
@@ -97,11 +101,25 @@ fn feed(random: &mut Random, request: Request) -> Request {
     })
 }
 
-fn fill(server: &mut Server, bytes: u64, random: &mut Random) -> Result<()> {
+/// The newest posts of whom a user follows: 64-bit ids, by their times in milliseconds.
+fn home_feed(random: &mut Random, request: Request) -> Request {
+    const TRIMMED_TO: usize = 800;
+    (0..size(random, 400.0, 2.5).min(TRIMMED_TO)).fold(request, |request, _| {
+        let time = 1_790_000_000_000 + random.below(600_000_000) as u64;
+        request.with(time.to_string()).with((time << 16 | random.below(1 << 16) as u64).to_string())
+    })
+}
+
+fn fill(
+    server: &mut Server,
+    families: &[(&str, Family)],
+    bytes: u64,
+    random: &mut Random,
+) -> Result<()> {
     let mut number = 0;
     while server.used_memory()? < bytes {
         let mut requests = Vec::new();
-        for (command, (name, share, make)) in FAMILIES {
+        for &(command, (name, share, make)) in families {
             for _ in 0..share / 10 {
                 number += 1;
                 requests.push(make(random, Request::new(command).with(format!("{name}:{number}"))));
@@ -117,13 +135,14 @@ fn fill(server: &mut Server, bytes: u64, random: &mut Random) -> Result<()> {
 }
 
 fn main() -> ExitCode {
-    let mut options = Options::parse("keyspace", USAGE, &[], std::env::args_os().skip(1));
+    let mut options = Options::parse("keyspace", USAGE, &["--feeds"], std::env::args_os().skip(1));
+    let families = if options.flag("--feeds") { &FEEDS[..] } else { &MIXED };
     let megabytes: u64 = options.value("--megabytes").unwrap_or(300);
     let mut random = Random(options.value("--seed").unwrap_or(1));
     let [binary, file] = options.paths();
     ziplist_rs::run("keyspace", || {
         let mut server = Server::start(&binary, &[])?;
-        fill(&mut server, megabytes.saturating_mul(1_000_000), &mut random)?;
+        fill(&mut server, families, megabytes.saturating_mul(1_000_000), &mut random)?;
         server.order("SAVE")?;
         let copied = std::fs::copy(server.folder().join("dump.rdb"), &file);
         copied.map(drop).map_err(|error| format!("cannot write {}: {error}", file.display()))
