@@ -72,10 +72,10 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8.6,probe,toolchains,install valkey-8,redis-6,layouts,tagged,operator
+	@tests/run redis-8.6,probe,install valkey-8,redis-6,operator,tagged
 
 test-slow:
-	@tests/run cross,cmake,older-hosts packages,redis-8
+	@tests/run cross,cmake,older-hosts,toolchains packages,redis-8,layouts
 
 test-cross:
 	@tests/run cross
