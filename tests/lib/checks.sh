@@ -89,3 +89,8 @@ fails_with() {
     fi
     [[ $said == *"$1"* ]] || die "expected '$1' in: $said"
 }
+
+# snippet LANGUAGE N: the README's Nth block in that language.
+snippet() {
+    awk -v opening="\`\`\`$1" -v wanted="$2" '/^```$/ { inside = 0 } inside; $0 == opening { inside = ++seen == wanted }' "$ROOT/README.md" | grep .
+}

@@ -34,6 +34,8 @@ c_program_builds() {
         prints "$basics" "$program"
         echo "ok $program"
     done
+    snippet c 1 >"$scratch/app.c"
+    (cd "$scratch" && prints apples bash -ec "$(snippet sh 2 | tail -n 1)")
     make -C "$1" uninstall PREFIX="$prefix"
     prints "" find "$prefix" ! -type d
 }

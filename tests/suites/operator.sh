@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154,SC2034 # The helpers set and read these variables.
+# shellcheck shell=bash disable=SC2154,SC2034,SC2016 # The helpers set and read these variables.
 # compare and tune on Redis 7.0.15: what operators bring, and servers that are broken on purpose.
 # Packages: jq
 source "$ROOT/tests/lib/redis.sh"
@@ -139,6 +139,26 @@ interrupt_leaves_nothing() {
     prints "" ls -A "$folder/tmp"
 }
 
+# Its own lines, with a redis-cli that knows this server's socket, and a shorter capture.
+the_readme_leads_an_operator() {
+    local calls
+    start_server "$stock" --repl-diskless-sync-delay 0
+    cli eval "for key = 1, 200 do for n = 1, 700 do redis.call('hset', key, n, n) end end" 0
+    mkdir "$folder/bin" "$folder/home"
+    printf '#!/bin/bash\nexec %q -s %q "$@"\n' "$cli_binary" "$data/socket" | install /dev/stdin "$folder/bin/redis-cli"
+    echo 'port 6379' >"$folder/home/redis.conf"
+    cli -r 500 -i 0.005 hlen 1 >/dev/null &
+    calls=$!
+    { snippet sh 3 && snippet sh 4 && echo 'cp $TREE/src/redis-server ~/patched' && snippet sh 5; } |
+        sed "s/timeout 30/timeout 1/; s#~/#$folder/home/#g" >"$folder/steps"
+    PATH=$folder/bin:$PATH STOCK=$stock CONF=$folder/home/redis.conf TREE=$tree GIT_DIR=/nonexistent \
+        MAKEFLAGS="-j$JOBS ${make_flags[*]}" bash -ex "$folder/steps"
+    wait $calls
+    grep 'Written by ziplist-rs tune' "$folder/home/tuned.conf"
+    says "searches are ours" redis-patch/apply --status "$folder/home/patched"
+    fails_with "does not use" redis-patch/apply --status "$patched"
+}
+
 copy_redis 7.0.15 "$tree"
 check "Redis 7.0.15: build for compare and tune" build_both
 check_compare "Redis 7.0.15"
@@ -155,3 +175,4 @@ check "tune: a second run keeps the settings of the first" tuning_again_keeps_th
 check "tune: where nothing is worth changing, it says why" nothing_to_change_is_explained
 check "tune: no file of the user's is written" no_file_is_lost
 check "tune: no advice where the data differs" other_data_gets_no_advice
+check "README: an operator's steps, and the way back" the_readme_leads_an_operator
