@@ -156,6 +156,10 @@ impl Inputs {
             let log = logs.iter().map(Log::read).collect::<String>().to_lowercase();
             let needs_databases = log.contains("configured to handle more than");
             if !needs_databases || self.has_many_databases.replace(true) {
+                // The data is not to blame if a server does not start without it either.
+                for (build, _) in wanted {
+                    start_empty(&self.binaries[build as usize], &self.config)?;
+                }
                 return Err(diagnosis::explain(&self.snapshot, &exit_report, &log));
             }
         }
@@ -213,7 +217,6 @@ impl Inputs {
     }
 }
 
-/// One to ask which settings it knows.
 fn start_empty(binary: &Path, config: &Config) -> Result<Server> {
     let (folder, lines) = (Folder::new()?, config.lines());
     let log = Log::open(&folder)?;

@@ -183,6 +183,8 @@ impl Config {
                     NEVER_RENAMED.iter().any(|it| it.as_bytes().eq_ignore_ascii_case(old));
                 self.renames.extend((!is_needed && !new.is_empty()).then(|| line_of(name, values)));
             }
+            // As `redis-cli -3 --raw` prints an empty value.
+            ("ignore-warnings", [], _) => {}
             ("ignore-warnings", ..) => self.add(name, values, origin, false),
             ("maxmemory", [limit], _) => {
                 let is_set = limit.iter().any(|it| (b'1'..=b'9').contains(it));
