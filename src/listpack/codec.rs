@@ -6,6 +6,7 @@ use super::{HEADER_LEN, ListpackFormat, backlen};
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::{cold_path, keep_branch};
+use crate::list::tagged::decode_stored;
 use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
 
@@ -147,7 +148,9 @@ impl Codec for ListpackFormat {
     fn size_before(body: &[u8], at: usize) -> Option<usize> {
         let len = backlen::read_before(body, at)?;
         let size = len.saturating_add(backlen::width(len));
-        let fits = || Self::decode(body, at.wrapping_sub(size)).is_ok_and(|entry| entry.end == at);
+        let fits = || {
+            decode_stored::<Self>(body, at.wrapping_sub(size)).is_ok_and(|entry| entry.end == at)
+        };
         let is_foreign = backlen::has_two_spellings(len) && !fits();
         Some(if is_foreign { len + backlen::foreign_width(len) } else { size })
     }
