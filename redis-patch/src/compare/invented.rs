@@ -34,6 +34,7 @@ pub fn ask(pair: &mut Pair, mut samples: Vec<KeySample>, mix: &Mix) -> Result<An
             break;
         }
         for row in rows.iter_mut().filter(|row| is_shown(row.template)) {
+            row.shorten_its_laps(pair, random)?;
             (0..LAPS_ON_END).try_for_each(|_| row.run_lap(pair, random))?;
         }
         progress.show(round as u64 + 1, ROUNDS as u64);

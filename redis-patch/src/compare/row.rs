@@ -1,7 +1,7 @@
 //! One template's requests on a sample of keys: their time, and whether their replies agree.
 
 use std::collections::HashSet;
-use std::ptr;
+use std::{mem, ptr};
 
 use super::replies;
 use crate::Result;
@@ -76,14 +76,39 @@ impl<'a> Row<'a> {
     pub fn size_its_laps(&mut self, pair: &mut Pair, random: &mut Random) -> Result<()> {
         const TRIALS: usize = 3;
         for _ in 0..TRIALS {
-            self.run_lap(pair, random)?;
-            let times = std::mem::take(&mut self.laps).timing().times;
-            let each = times.before.max(times.after) * self.template.names().count() as f64;
-            if each > 0.0 {
-                self.per_lap = ((LAP_NANOSECONDS / each) as usize).clamp(1, MOST_PER_LAP);
-            }
+            self.per_lap = self.fitting(LAP_NANOSECONDS, self.per_lap, pair, random)?;
         }
         Ok(())
+    }
+
+    /// Other rows' writes can make a request thousands of times as dear as it was, as XADD does to
+    /// an XREVRANGE from before the stream's first entry.
+    pub fn shorten_its_laps(&mut self, pair: &mut Pair, random: &mut Random) -> Result<()> {
+        const FEW: usize = 8;
+        // So few overstate the time of each.
+        let most = self.fitting(10.0 * LAP_NANOSECONDS, FEW.min(self.per_lap), pair, random)?;
+        self.per_lap = self.per_lap.min(most);
+        Ok(())
+    }
+
+    /// How many requests take so many `nanoseconds`, going by `tried` that do not count for the time.
+    fn fitting(
+        &mut self,
+        nanoseconds: f64,
+        tried: usize,
+        pair: &mut Pair,
+        random: &mut Random,
+    ) -> Result<usize> {
+        let (laps, per_lap) = (mem::take(&mut self.laps), mem::replace(&mut self.per_lap, tried));
+        self.run_lap(pair, random)?;
+        self.per_lap = per_lap;
+        let times = mem::replace(&mut self.laps, laps).timing().times;
+        let each = times.before.max(times.after) * self.template.names().count() as f64;
+        Ok(if each > 0.0 {
+            ((nanoseconds / each) as usize).clamp(1, MOST_PER_LAP)
+        } else {
+            per_lap
+        })
     }
 
     pub fn run_lap(&mut self, pair: &mut Pair, random: &mut Random) -> Result<()> {
@@ -122,7 +147,7 @@ impl<'a> Row<'a> {
         let (first, mut drawn) = (picks[0].0.key.database, Vec::new());
         let mut selected = first;
         for (key, requests) in picks {
-            if std::mem::replace(&mut selected, key.key.database) != key.key.database {
+            if mem::replace(&mut selected, key.key.database) != key.key.database {
                 drawn.push((key, Request::new(&format!("SELECT {selected}"))));
             }
             drawn.extend(requests.into_iter().map(|request| (key, request)));
