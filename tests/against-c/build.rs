@@ -62,7 +62,9 @@ fn compile_host(files: &[&str]) {
 fn compile(prefix: &str, source: &Path, files: &[&str]) {
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap()).join(prefix);
     fs::create_dir_all(&out).unwrap();
-    let util = fs::read_to_string(source.join("util.c")).unwrap();
+    let mut util = fs::read_to_string(source.join("util.c")).unwrap();
+    // Valkey 9 chooses between this and one for AVX-512 as it starts.
+    util = util.replace("static int string2llScalar(", "int string2ll(");
     let header = source.join("util.h");
     let mut cut = format!("#include <limits.h>\n#include <string.h>\n#include {header:?}\n");
     cut.extend(UTILITIES.iter().filter_map(|name| definition(&util, name)));
