@@ -34,6 +34,8 @@ impl Speed {
     fn verdict(&self) -> &'static str {
         let Spread { low, high } = self.spread();
         match self.ratio() {
+            // One lap has no spread to judge by.
+            _ if self.timing.spread.low == self.timing.spread.high => "too few calls",
             NOISE.. if low >= 1.0 => "faster",
             ratio if ratio * NOISE < 1.0 && high < 1.0 => "slower",
             _ => "no gain",
