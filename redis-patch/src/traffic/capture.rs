@@ -247,9 +247,8 @@ impl Capture {
         }
         if self.surplus > 0 {
             sentences.push(format!(
-                "{} calls were not replayed, as they or their replies are too large, or they come after the first {}.",
-                self.surplus,
-                self.len()
+                "{} calls were not replayed, as they or their replies are too large, or they come after the first {MOST_CALLS}.",
+                self.surplus
             ));
         }
         (!sentences.is_empty()).then(|| sentences.join(" "))
