@@ -5,6 +5,16 @@
 //!
 //! An edit that finds no memory leaves the same values in the chain. Merging and compressing come
 //! last, and are then left undone. Only a list that is appended as several nodes can go in partly.
+//!
+//! | In quicklist.c | Here |
+//! | --- | --- |
+//! | `quicklistCompress` | `settle`: recompress a node that is marked so, or else run the depth pass |
+//! | `__quicklistCompress` | `restore_depth`: the *depth pass*, which decompresses the ends and compresses the nodes next to them |
+//! | `quicklistDecompressNodeForUse`, `quicklistRecompressOnly` | `decompress_for_use`, `recompress_only` |
+//! | `__quicklistInsertNode`, `__quicklistDelNode` | `link`, `unlink` |
+//! | `_quicklistNodeAllowInsert`, `_quicklistNodeAllowMerge` | `has_room`, `fit_together` |
+//! | `_quicklistSplitNode`, `_quicklistMergeNodes` | `split`, `merge_around` |
+//! | `quicklistIter` | `Cursor` |
 
 mod add;
 mod compression;

@@ -4,6 +4,8 @@
 //! classes by the limits that each needs, and a `trial` times the `workload` on each class against
 //! today. Any settings then have an estimate, and `search` picks the best. Further trials load
 //! those and measure them. `study` runs these stages.
+//!
+//! A call's time is the slow log's, plus a measured allowance for parsing and sending.
 
 mod captured;
 mod chart;

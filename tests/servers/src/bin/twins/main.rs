@@ -21,7 +21,8 @@ Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVE
 Replies, DUMP bytes, MEMORY USAGE and the storage fields of DEBUG OBJECT must agree, and where
 stock lives, so must the other. Altered payloads are restored along the way, with sanitizing on
 and off. With libc's allocator, whose block sizes depend on its history, MEMORY USAGE may be off
-by an eighth and 64 bytes.
+by an eighth and 64 bytes. A command that kills stock is skipped: one is allowed, and one more for
+each 5,000 commands. An altered key is left alone once stock would take garbage for its last entry.
 
   --seed N      Choose another stream of commands (1).
   --commands N  Its length (20000).
