@@ -148,8 +148,9 @@ more_cpu_can_be_allowed() {
 stores_are_counted() {
     fill 2 4000 "'sadd', 'source' .. key, 'member' .. n, string.rep(key, 3000)"
     fill 10 4000 "'sadd', key, 'member' .. n"
+    # Each store empties the caches, so a few calls between them would be too noisy to pass.
     refuses "SINTERSTORE would cost" --max-slowdown 2 --max-total 1000 \
-        --traffic <(capture 40 '"SINTERSTORE", "result", "source1", "source2"' '"SCARD", 1')
+        --traffic <(capture 5000 '"SCARD", 1' && capture 40 '"SINTERSTORE", "result", "source1", "source2"')
 }
 
 a_busy_machine_is_named() {

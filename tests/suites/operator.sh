@@ -116,6 +116,9 @@ cuts_are_named() {
     mark=$(head -c $((size / 2)) "$snapshot" | LC_ALL=C grep -aboP '\xff(?=[^\0])' | LC_ALL=C cut -d: -f1 | tail -n 1)
     head -c $((mark + 9)) "$snapshot" >"$file"
     fails_with "is cut short" compare "$stock" "$patched" "$file"
+    # Cut inside a value that ends as a file with no checksum does.
+    printf 'REDIS0009\0\1k\x20\xff\0\0\0\0\0\0\0\0' >"$file"
+    fails_with "if a file is cut short" compare "$stock" "$patched" "$file"
     # Format 4 has no checksum: this file is whole, but its key has no known type.
     printf 'REDIS0004\x70\1k\1v\xff' >"$file"
     fails_with "did not load" compare "$stock" "$patched" "$file"

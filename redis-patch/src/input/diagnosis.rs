@@ -48,8 +48,10 @@ pub fn explain(snapshot: &Snapshot, exit_report: &str, log: &str) -> String {
         format!("is cut short or damaged{more}")
     } else if is_out_of_memory && *ending == Ending::Proven {
         "is whole, but needs more memory than there is, as it is loaded twice".into()
-    } else if *ending != Ending::Wrong && says(&["short read or oom"]) {
-        "did not load, though it seems whole. A server uses the words below also if it needs more memory, or does not know a type in the file".into()
+    } else if *ending == Ending::Plausible && says(&["short read or oom"]) {
+        "did not load, and has no checksum to go by. A server uses the words below if a file is cut short, needs more memory, or has a type that it does not know".into()
+    } else if *ending == Ending::Proven && says(&["short read or oom"]) {
+        "did not load, though it is whole. A server uses the words below also if it needs more memory, or does not know a type in the file".into()
     } else if *ending == Ending::Proven {
         "did not load, though its checksum is right".into()
     } else {
