@@ -70,6 +70,9 @@ pub const MAX_TRIES: u32 = 12;
 /// few guesses meet a boundary. (The sweep, sorted sets of 8 to 128.)
 const MIN_ENTRIES_TO_BISECT: usize = 48;
 const MAX_MEAN_TO_BISECT: usize = 128;
+/// Among longer entries than [`MAX_MEAN_ENTRY`], each guess takes a search. That is repaid with so
+/// many entries for each byte of their mean. (The sweep, sorted sets of 128 JSON members.)
+const ENTRIES_TO_REPAY_A_BYTE: usize = 8;
 /// A walk over so many bytes takes as long as one more bisection. (`benches/server --sorted-sets`.)
 pub const BYTES_TO_WALK: usize = 96;
 /// How many bytes are scanned for an end marker in the time that one is counted. (The same.)
@@ -177,8 +180,9 @@ impl<F: Codec> Blob<'_, F> {
 
     #[inline(always)]
     pub(super) fn is_worth_bisecting(self) -> bool {
-        self.stored_count() >= MIN_ENTRIES_TO_BISECT
-            && self.end() <= self.stored_count() * MAX_MEAN_TO_BISECT
+        let entries = self.stored_count();
+        let mean = (entries / ENTRIES_TO_REPAY_A_BYTE).clamp(MAX_MEAN_ENTRY, MAX_MEAN_TO_BISECT);
+        entries >= MIN_ENTRIES_TO_BISECT && self.end() <= entries * mean
     }
 
     /// For a place with so many bytes `before` and `after` it. If a walk from the head `may_stop`

@@ -1,8 +1,9 @@
 //! Deep validation.
 
 use super::ways::{BothWays, Way};
-use super::{Blob, Codec, Entry};
+use super::{Blob, Codec};
 use crate::error::{ErrorKind, Result};
+use crate::hint::cold_path;
 
 impl<F: Codec> Blob<'_, F> {
     /// Checks every entry, of which none may be tagged, and returns their number.
@@ -22,7 +23,7 @@ impl<F: Codec> Blob<'_, F> {
         mut accept: impl FnMut(usize) -> bool,
     ) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
-        while let Some(entry) = self.entry_by_branches(at)? {
+        while let Some(end) = self.end_by_branches(at)? {
             if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
             }
@@ -31,11 +32,10 @@ impl<F: Codec> Blob<'_, F> {
             if is_tagged && !(allows_tagged && (count > 0 || at == F::HEADER_LEN)) {
                 return Err(ErrorKind::UnknownEncoding.at(at));
             }
-            entry.prefetch_past(self.body(), true);
             if !accept(at) {
                 return Ok(None);
             }
-            (at, previous, count) = (entry.end, Some(at), count + usize::from(!is_tagged));
+            (at, previous, count) = (end, Some(at), count + usize::from(!is_tagged));
         }
         let ends_early = at != self.end();
         if ends_early && !F::IS_EARLY_END_SOUND {
@@ -50,16 +50,24 @@ impl<F: Codec> Blob<'_, F> {
         Ok(Some(count))
     }
 
-    /// [`Self::stored_or_end`]. While the caller is busy with one entry, the processor finds the next.
+    /// Where [`Self::stored_or_end`] ends. While the caller is busy with one entry, the processor
+    /// finds the next.
     #[inline(always)]
-    fn entry_by_branches(self, at: usize) -> Result<Option<Entry>> {
+    fn end_by_branches(self, at: usize) -> Result<Option<usize>> {
         let usual = F::open::<_, false, true>(
             self.bounded_body(),
             at,
             #[inline(always)]
-            |entry, _| F::has_usual_link(self.body(), &entry).then_some(entry),
+            |entry, _| {
+                entry.prefetch_past(self.body(), true);
+                F::has_usual_link(self.body(), &entry).then_some(entry.end)
+            },
         );
-        usual.map_or_else(|| self.stored_or_end(at), |entry| Ok(Some(entry)))
+        if usual.is_some() {
+            return Ok(usual);
+        }
+        cold_path();
+        Ok(self.stored_or_end(at)?.map(|entry| entry.end))
     }
 
     fn count_agrees(self, count: usize) -> bool {
