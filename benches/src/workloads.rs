@@ -195,7 +195,9 @@ fn any_value(shape: &Shape, random: &mut Random, _old: &[u8]) -> Vec<u8> {
 
 fn other_size(shape: &Shape, random: &mut Random, old: &[u8]) -> Vec<u8> {
     let size = |text: &[u8]| Sample::new(Format::Ziplist, vec![text.into()]).bytes.len();
-    std::iter::repeat_with(|| (shape.value)(random, 0)).find(|new| size(new) != size(old)).unwrap()
+    let drawn = (0..10).map(|_| (shape.value)(random, 0)).find(|new| size(new) != size(old));
+    // In a regular list, all have one size.
+    drawn.unwrap_or_else(|| [old, b"more"].concat())
 }
 
 /// Each list is edited from its tail to its head, so the offsets still to come stay right.
