@@ -30,6 +30,9 @@ const BYTES_PER_BREAK: usize = 512;
 const MIN_BYTES_TO_PREFETCH: usize = 640;
 /// So many groups are compared before anything is set up. (Find, near the head.)
 pub const NEAR: usize = 4;
+/// In a regular list with fewer entries, those groups would take a large share of a stride's
+/// whole time. (Find, s32 and t32, against near the head of s128 and t128.)
+const MIN_ENTRIES_TO_LOOK_NEAR: usize = 128;
 /// Below either of these, the plain walk finds a key before a scan has paid for its set-up.
 /// (Find, present, 16 to 48 pairs.)
 const MIN_SCAN_ENTRIES: usize = 96;
@@ -95,7 +98,11 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub(super) fn groups_to_walk_first(self, skip: usize) -> usize {
         match self.walks_by_branches() {
-            true if self.divides_evenly(skip.wrapping_add(1)) => 1,
+            true if self.stored_count() < MIN_ENTRIES_TO_LOOK_NEAR
+                && self.divides_evenly(skip.wrapping_add(1)) =>
+            {
+                1
+            }
             true => NEAR,
             false => usize::MAX,
         }

@@ -109,7 +109,8 @@ the_unknown_is_named() {
     says "100 keys" compare "$folder/impostor" "$folder/impostor" "$folder/later.rdb"
 }
 
-# A server has up to 125 MB resident once it has loaded these.
+# A server has up to 125 MB resident once it has loaded these. Its allocator then keeps up to 70 MB
+# of freed replies, more or less as the timing has it.
 memory_is_bounded() {
     local lua
     for lua in "for n = 1, 5000 do redis.call('rpush', n % 20, string.rep(n .. ' ', 4000)) end" \
@@ -117,11 +118,11 @@ memory_is_bounded() {
         "for n = 1, 400000 do redis.call('hset', 1, n, string.rep('x', 180)) end"; do
         holding "$lua"
         printf '1.5 [0 lua] "%s" "1" "0" "-1"\n' LRANGE{,,,}{,,,,,,,,,} >"$folder/calls"
-        "$ROOT/tests/peak-memory" 100 190 "$ROOT/redis-patch/compare" --traffic "$folder/calls" "$stock" "$patched" "$file"
+        "$ROOT/tests/peak-memory" 100 240 "$ROOT/redis-patch/compare" --traffic "$folder/calls" "$stock" "$patched" "$file"
     done
-    "$ROOT/tests/peak-memory" 100 190 "$ROOT/redis-patch/tune" "$stock" "$patched" "$file"
+    "$ROOT/tests/peak-memory" 100 240 "$ROOT/redis-patch/tune" "$stock" "$patched" "$file"
     holding "for n = 1, 400000 do redis.call('set', n, 1) end"
-    "$ROOT/tests/peak-memory" 40 190 "$ROOT/redis-patch/compare" "$stock" "$patched" "$file"
+    "$ROOT/tests/peak-memory" 40 240 "$ROOT/redis-patch/compare" "$stock" "$patched" "$file"
 }
 
 a_killed_run_is_cleared_up() {

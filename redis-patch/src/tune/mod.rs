@@ -52,7 +52,7 @@ It runs on a copy, on unix sockets in a temporary folder (TMPDIR), and holds the
   --config FILE        Your redis.conf. This and --SETTING VALUE are as for compare: see its --help.
   --traffic FILE       Your calls, to replay for the costs. Give it for each node. To take it:
                            timeout 30 redis-cli monitor | gzip >FILE
-                       MONITOR can halve a busy server's throughput while it runs.
+                       While MONITOR runs, each call costs the server up to three times as much.
   --commandstats FILE  The saved output of INFO commandstats. Requests are invented for the commands
                        that no capture has, so their costs are estimates. With neither option,
                        they are invented for the usual commands.

@@ -62,16 +62,22 @@ fn first_start(Advice { first_start: Times { before, after }, stock, .. }: &Advi
 }
 
 fn slowest_request(Advice { effect, worst_keys, .. }: &Advice) -> Option<String> {
-    let used = || effect.costs.iter().map(|it| it.operation).filter(|it| it.usage != Usage::Unused);
-    let (today, then) =
-        (worst_keys.slowest(used(), |it| it.before)?, worst_keys.slowest(used(), |it| it.after)?);
+    let used = || effect.costs.iter().filter(|it| it.operation.usage != Usage::Unused);
+    let slowest = |time: fn(Times) -> f64| {
+        let key = worst_keys
+            .slowest(used().map(|it| it.operation), time)
+            .map(|it| (time(it.times()), format!("{} on \"{}\"", name_of(it.operation), it.name)));
+        // A key that is called again and again is in the cache, so a command's mean can be higher.
+        let means = used().map(|it| (time(it.timing.times), name_of(it.operation).to_string()));
+        means.chain(key).max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let (today, then) = (slowest(|it| it.before)?, slowest(|it| it.after)?);
     Some(format!(
-        "On the keys that change, the slowest request takes {} today ({}), and then {} ({} on \"{}\").",
-        duration(today.times().before),
-        name_of(today.operation),
-        duration(then.times().after),
-        name_of(then.operation),
-        then.name
+        "On the keys that change, the slowest request takes {} today ({}), and then {} ({}).",
+        duration(today.0),
+        today.1,
+        duration(then.0),
+        then.1
     ))
 }
 
