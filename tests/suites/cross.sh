@@ -31,7 +31,8 @@ for arch in aarch64 s390x i686; do
     qemu=("qemu-${arch/i686/i386}" -L "/usr/$arch-linux-gnu" -E "LD_LIBRARY_PATH=/usr/$arch-linux-gnu/lib")
     check "$arch: C" c_tests
     check "$arch: vector kernel, lanes, differential, damage and quicklist" rust_tests -p ziplist -p against-c \
-        --lib --test differential --test damage --test lanes --test known_bytes --test corpus --test quicklist --test quicklist_cases
+        --lib --test differential --test damage --test lanes --test known_bytes --test corpus --test quicklist --test quicklist_cases \
+        -- --skip every_host # Those take minutes each under qemu, and nothing in them depends on the processor.
 done
 # With 32 bits, the settings are narrower, and a cursor does not fit in the caller's iterator.
 check "$arch: the quicklist of Redis 6.0.16" other_layout 6.0.16
