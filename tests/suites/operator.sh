@@ -25,7 +25,8 @@ each_broken_function_is_caught() {
         if said=$(compare "$stock" "$folder/impostor" "$snapshot" 2>&1); then
             die "a wrong $name goes unseen: $said"
         fi
-        grep -E 'DIFFERENT|requests, .*impostor stopped' <<<"$said"
+        # What a wrong function leads to depends on the server's random picks: it may also crash, or loop.
+        grep -E 'DIFFERENT|requests, .*impostor (stopped|does not answer)' <<<"$said" || die "a wrong $name gets another verdict: $said"
         echo "ok $name"
     done
 }

@@ -117,8 +117,8 @@ sorted_sets_keep_their_lines() {
     fresh_tree 7.0.15
     make_objects t_zset.o
     says "6 of 6 searches are ours" "$apply" --sorted-sets "$tree"
-    # objdump takes the wrong file's name from clang's DWARF 5.
-    make_objects t_zset.o CC=clang OPTIMIZATION=-O0 'REDIS_CFLAGS=-gdwarf-4 -Werror -Wno-strict-prototypes'
+    # objdump takes the wrong file's name from clang's DWARF 5. The tree has saved its OPT, so OPTIMIZATION would do nothing.
+    make_objects t_zset.o CC=clang OPT=-O0 'REDIS_CFLAGS=-gdwarf-4 -Werror -Wno-strict-prototypes'
     says lpSortedPlace nm "$object"
     # What an assert prints, and where a debugger stops.
     strings "$object" | grep -x t_zset.c
