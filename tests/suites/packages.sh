@@ -73,6 +73,8 @@ image_runs() {
     local context=$scratch/context-$1 container
     if ! "${buildah[@]}" inspect --type image debian-base >/dev/null 2>&1; then
         clean_debian trixie
+        # Debian's own image has the security archive too.
+        sed -i 'p; s| trixie |-security trixie-security |' "$debian/etc/apt/sources.list"
         container=$("${buildah[@]}" from scratch)
         "${buildah[@]}" add "$container" "$debian" /
         "${buildah[@]}" commit --rm "$container" debian-base
