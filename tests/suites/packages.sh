@@ -83,6 +83,8 @@ image_runs() {
     tar -xzf "$(scripts/dist)" -C "$context" --strip-components=1
     "${buildah[@]}" build --build-arg BASE=localhost/debian-base "${@:3}" --tag "$1" "$context"
     container=$("${buildah[@]}" from "$1")
+    # buildah would mount a folder of its own over the test's volume.
+    "${buildah[@]}" config --volume /data- "$container"
     # buildah runs no entrypoint by itself. The volume is new, and root's.
     local volume entrypoint run ping='until redis-cli -s /data/socket ping >/dev/null 2>&1; do sleep 0.1; done' arguments
     volume=$(mktemp -d -p "$scratch")
