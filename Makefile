@@ -72,7 +72,7 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8.6,probe,tagged valkey-8,redis-6,operator,install
+	@tests/run redis-8.6,probe,tagged valkey-8,redis-6,operator,abi,install
 
 test-slow:
 	@tests/run cross,cmake,older-hosts,toolchains packages,redis-8,layouts

@@ -50,17 +50,6 @@ refusals() {
     is_refused "of its own" "$apply" "$tree"
 }
 
-another_checkout_stops_make() {
-    fresh_tree 6.0.16
-    "$apply" "$tree"
-    make_objects
-    cp -R "$(scripts/get-redis 7.0.15)/src" "$tree"
-    fails_with "Run redis-patch/apply" make -C "$tree"
-    fails_with "does not build" "$apply" --status "$tree"
-    "$apply" "$tree"
-    make_objects
-}
-
 bad_downloads_leave_nothing() {
     local project=$scratch/project
     mkdir -p "$project" "$scratch/mirror"
@@ -105,7 +94,6 @@ a_bad_description_of_the_host_is_refused() {
 
 check "apply: twice is harmless, and --revert restores every byte" apply_twice_and_revert
 check "apply: a refusal names its cause and changes nothing" refusals
-check "apply: a checkout of another version stops make" another_checkout_stops_make
 check "get-redis: a bad download leaves nothing" bad_downloads_leave_nothing
 check "get-redis: the makers serve a machine without apt" the_makers_serve_a_machine_without_apt
 check "build.rs: a bad description of the host is refused" a_bad_description_of_the_host_is_refused

@@ -10,15 +10,6 @@ huge_lists() {
     "$out/7/test-huge-static"
 }
 
-older_signatures() {
-    local linkage
-    make OUT="build/c-tests/$1" SIGNATURES="$1"
-    for linkage in static shared; do
-        compile_c signatures "$out/$1" $linkage "-D$2"
-        "$out/$1/test-signatures-$linkage"
-    done
-}
-
 headers_stand_alone() {
     local header
     for header in include/*.h; do
@@ -69,15 +60,6 @@ inside_another_library() {
     prints version,yours nm -Dj --defined-only "$own/libyours.so"
 }
 
-plain_cargo_build() {
-    cargo build --release
-    local linkage built=${CARGO_TARGET_DIR:-$ROOT/target}/release
-    for linkage in static shared; do
-        compile_c ziplist "$built" $linkage
-        "$built/test-ziplist-$linkage"
-    done
-}
-
 check "C: make" make OUT=build/c-tests/7
 check "C: static" run_c_tests "$out/7" static
 check "C: shared" run_c_tests "$out/7" shared
@@ -88,10 +70,7 @@ if (($(getconf LONG_BIT) == 64)); then
 else
     skip "C: lists of 1 and 4 GiB (this machine has 32 bits)"
 fi
-check "C: Redis 6.0's signatures" older_signatures 6.0 ZIPLIST_FIND_WITHOUT_LIST
-check "C: Redis 6.2's signatures" older_signatures 6.2 ZIPLIST_CALLBACK_WITHOUT_COUNT
 check "C: the headers stand alone in C99 and C++" headers_stand_alone
 check "C: only our symbols are exported" only_our_symbols
 check "C: beside a Rust library, libm, and another listpack and quicklist" beside_others
 check "C: hidden in another shared library, beside a header of the same name" inside_another_library
-check "C: the libraries of cargo build --release" plain_cargo_build

@@ -8,6 +8,8 @@ clone=$scratch/clone
 unpacked=$scratch/ziplist-$VERSION
 built=$unpacked/build
 basics="string apples,integer 12,21 bytes"
+# Each copy compiles the tools anew, and nothing here depends on their speed.
+export CARGO_PROFILE_PROGRAM_OPT_LEVEL=0
 
 get_copies() {
     git clone "file://$ROOT" "$clone"

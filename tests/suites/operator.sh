@@ -164,6 +164,8 @@ the_readme_leads_an_operator() {
 }
 
 copy_redis 7.0.15 "$tree"
+check "Rust: the parts of the tools" cargo test --manifest-path redis-patch/Cargo.toml --target-dir target \
+    -p ziplist-rs -p twin-servers --lib --bin twins
 check "Redis 7.0.15: build for compare and tune" build_both
 check_compare "Redis 7.0.15"
 check "compare: each function that is broken on purpose is caught" each_broken_function_is_caught

@@ -179,6 +179,17 @@ git_clean_leaves_no_object_of_ours() {
     never_says 'ziplist-rs|lpSorted' cat "$tree/src"/{ziplist,listpack,quicklist,t_zset}.o
 }
 
+another_checkout_stops_make() {
+    fresh_tree 6.0.16
+    "$apply" "$tree"
+    make_objects
+    cp -R "$(scripts/get-redis 7.0.15)/src" "$tree"
+    fails_with "Run redis-patch/apply" make -C "$tree"
+    fails_with "does not build" "$apply" --status "$tree"
+    "$apply" "$tree"
+    make_objects
+}
+
 # release_is_taken_over COMMIT
 release_is_taken_over() {
     local released=$scratch/released-$1
@@ -186,7 +197,7 @@ release_is_taken_over() {
     git archive "$1" | tar -x -C "$released"
     fresh_tree 7.0.15
     touch "$tree/src/.make-prerequisites"
-    "$released/redis-patch/apply" --listpack "$tree"
+    CARGO_PROFILE_PROGRAM_OPT_LEVEL=0 "$released/redis-patch/apply" --listpack "$tree"
     says "uses ziplist-rs $(sed -n 's/^version = "\(.*\)"/\1/p' "$released/Cargo.toml") (ziplist and listpack)" "$apply" --status "$tree"
     make_objects
     cp -a "$tree" "$scratch/reverted-$1"
@@ -256,6 +267,7 @@ cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/f
 check "apply: a signal among the renames tears nothing" a_signal_among_the_renames_tears_nothing
 check "apply: a signal, a full disk or a failed rename leaves the earlier patch" a_failure_leaves_the_earlier_patch
 check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_follows_the_tree
+check "hook: a checkout of another version stops make" another_checkout_stops_make
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
 check "hook: nothing of ours is linked after git clean" git_clean_leaves_no_object_of_ours
 for commit in 6e43116 25df5d9 a61743e; do
