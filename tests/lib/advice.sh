@@ -138,7 +138,7 @@ rare_commands_do_not_veto() {
 more_cpu_can_be_allowed() {
     fill 10 8000 "'hset', key, 'field' .. n, n"
     capture 1000 '"HGET", 1 + n % 10, "absent"' >"$folder/calls"
-    refuses "(--max-total" --max-slowdown 1000 --traffic "$folder/calls"
+    refuses "with margins, --max-total" --max-slowdown 1000 --traffic "$folder/calls"
     advises '.memory.saved_percent > 30 and .stock_alone.settings == .settings' "${any_cost[@]}" --traffic "$folder/calls"
     says "for Redis 8.6.3 as it is" tune "${any_cost[@]}" --traffic "$folder/calls" "$stock" "$snapshot"
     says "these costs are estimates" tune --commandstats <(stats hget:1) "$stock" "$snapshot"

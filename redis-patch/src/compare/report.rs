@@ -87,6 +87,12 @@ fn data(Findings { census, memory, served, .. }: &Findings) -> String {
         "Handled: {our_keys} of {keys} keys, and {} of that, are in this library's encodings\n",
         size(our_bytes)
     );
+    if served.is_empty() {
+        text += &paragraph(
+            INDENT,
+            "So this run hardly tests it. If tune advises higher limits, run this again with those.",
+        );
+    }
     for (kind, served) in served {
         text += &format!(
             "{INDENT}{:<7} {:>10} keys {:>11}\n",
@@ -176,11 +182,11 @@ fn speed(findings: &Findings, speeds: &[Speed]) -> String {
     }
     if let Some(ratio) = overall(speeds) {
         let mix = match (&findings.replayed, findings.has_commandstats) {
-            (Some(_), _) => "your captured calls",
-            (None, true) => "your mix of commands",
-            (None, false) => "the usual commands",
+            (Some(_), _) => "on all keys, for your captured calls",
+            (None, true) => "on those keys, for your mix of commands",
+            (None, false) => "on those keys, for the usual commands",
         };
-        text += &format!("Overall: {ratio:.2} times as fast as stock on those keys, for {mix}\n");
+        text += &format!("Overall: {ratio:.2} times as fast as stock {mix}\n");
     }
     let slower = speeds.iter().filter(|speed| speed.verdict() == "slower");
     let slower = Vec::from_iter(

@@ -22,7 +22,9 @@ impl Patch {
         match (Self::found_in(stock)?, Self::found_in(patched)?) {
             (None, Some(patch)) => Ok(patch),
             (Some(_), Some(patch)) => {
-                tell(format_args!("Note: {stock_name} is not stock. It uses this library too."));
+                tell(format_args!(
+                    "Note: {stock_name} is not stock. It uses this library too. In its tree, apply --revert and make build stock."
+                ));
                 Ok(Self { is_in_stock_too: true, ..patch })
             }
             (Some(_), None) => Err(format!(

@@ -8,6 +8,7 @@ pub fn text(findings: &Findings, earlier: &[String]) -> String {
     let Findings { server, memory, is_for_stock, .. } = findings;
     let build = if *is_for_stock { "" } else { " with ziplist-rs" };
     let (head, mut comments, lines) = match &findings.advice {
+        Err(reason) if findings.is_undecided => (".".to_owned(), vec![reason.clone()], &[][..]),
         Err(reason) => {
             (".".to_owned(), vec![format!("Nothing is worth changing. {reason}")], &[][..])
         }

@@ -1,5 +1,7 @@
 //! What each command costs on each size class, and what that comes to under some settings.
 
+use std::collections::BTreeMap;
+
 use super::settings::Choice;
 use super::size_class::SizeClasses;
 use crate::servers::timing::{Spread, Times, Timing};
@@ -60,8 +62,9 @@ pub struct Costs {
     pub operations: Vec<(Operation, Vec<Cell>)>,
     /// The share by which the keys that change may cost more than was measured.
     pub doubt: f64,
-    /// What a trial found all calls to cost beyond the estimate, as a share of today's time.
-    pub unexplained: f64,
+    /// What trials found all calls to cost beyond the estimate, as a share of today's time. It is
+    /// put down to the types whose limits they raised, so that the others still get their trial.
+    pub unexplained: BTreeMap<Kind, f64>,
 }
 
 /// One operation, on the keys that change.
@@ -138,8 +141,9 @@ impl Costs {
             };
             cell
         });
-        effect.together += self.unexplained;
-        effect.together_at_most += self.unexplained;
+        let unexplained: f64 = choice.iter().filter_map(|it| self.unexplained.get(&it.0)).sum();
+        effect.together += unexplained;
+        effect.together_at_most += unexplained;
         effect
     }
 
@@ -243,7 +247,10 @@ impl Costs {
             }
         }
         self.doubt = self.doubt.max(trial.doubt);
-        self.unexplained += measured.together - self.estimated(classes, choice).together;
+        let rest = measured.together - self.estimated(classes, choice).together;
+        for (kind, _) in choice.iter() {
+            *self.unexplained.entry(kind).or_default() += rest / choice.iter().count() as f64;
+        }
     }
 
     /// For costs that were measured in stock, where a key that keeps its encoding differs only by noise.

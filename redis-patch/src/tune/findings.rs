@@ -24,6 +24,8 @@ pub struct Findings {
     pub basis: Basis,
     pub untimed: Vec<Untimed>,
     pub is_noisy: bool,
+    /// There is no advice, but a quiet machine might give some.
+    pub is_undecided: bool,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
 }

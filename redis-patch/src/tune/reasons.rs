@@ -27,7 +27,7 @@ pub fn for_step(reason: &Reason) -> String {
                 false => String::new(),
             };
             format!(
-                "{} would cost {cost:.2}{more} (--max-slowdown {})",
+                "{} would cost {cost:.2}{more} (with margins, --max-slowdown {} allows it)",
                 name_of(operation),
                 allowing(needs)
             )
@@ -36,7 +36,10 @@ pub fn for_step(reason: &Reason) -> String {
             format!("{} would cost {cost:.2} on the few keys that it adds", name_of(operation))
         }
         &Reason::Total { cost, needs } => {
-            format!("all calls together would cost {cost:.2} (--max-total {})", allowing(needs))
+            format!(
+                "all calls together would cost {cost:.2} (with margins, --max-total {} allows it)",
+                allowing(needs)
+            )
         }
         Reason::Untimed(names) => format!(
             "{} could not be timed, and may touch these keys",
@@ -58,7 +61,14 @@ pub fn on_expiring_fields(survey: &Survey) -> Option<String> {
     (keys > 0).then(|| format!("{keys} hashes are tables because their fields expire, and on this server no limit packs those."))
 }
 
-pub fn for_no_advice(survey: &Survey, memory: u64) -> String {
+pub fn for_no_advice(survey: &Survey, memory: u64, in_doubt: Option<u64>) -> String {
+    if let Some(saving) = in_doubt {
+        return format!(
+            "This machine was too busy to tell whether a saving of {} ({:.0}%) is within the budget. Run this again on a quiet one.",
+            size(saving),
+            percent(saving, memory)
+        );
+    }
     let keys: u64 = survey.classes.0.iter().map(|class| class.keys).sum();
     let most = survey.classes.saving(&survey.classes.all());
     let (saving, share) = (size(most), percent(most, memory));

@@ -14,7 +14,9 @@ pub fn text(findings: &Findings) -> String {
     let mut text = match &findings.advice {
         Ok(advice) => settings(findings, advice) + &costs(findings, advice),
         Err(reason) => {
-            paragraph("Settings: ", &format!("nothing is worth changing. {reason}"))
+            let verdict =
+                if findings.is_undecided { "UNKNOWN" } else { "nothing is worth changing" };
+            paragraph("Settings: ", &format!("{verdict}. {reason}"))
                 + &format!(
                     "Memory:   {} today, on {}\n",
                     size(findings.memory.before),

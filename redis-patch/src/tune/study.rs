@@ -76,13 +76,14 @@ pub fn run(
     let tried = study.try_settings().map_err(|it| repertoire.with_known_fault(it))?;
     let choice = tried.as_ref().map_or(Choice::default(), |(choice, _)| choice.clone());
     let curve = if wants_curve { study.curve(&choice)? } else { Vec::new() };
+    let in_doubt = study.in_doubt(&choice);
     let (memory, advice) = match tried {
         Some((_, trial)) => {
             study.confirm(&choice, trial).map(|(memory, advice)| (memory, Ok(advice)))?
         }
         None => (
             Memory { before: memory, after: memory },
-            Err(reasons::for_no_advice(&study.survey, memory)),
+            Err(reasons::for_no_advice(&study.survey, memory, in_doubt)),
         ),
     };
     let steps = study.search().next_steps(&choice).into_iter();
@@ -121,6 +122,7 @@ pub fn run(
         basis,
         untimed: workload.untimed,
         is_noisy: noise.is_some(),
+        is_undecided: in_doubt.is_some(),
         warnings,
         notes,
     })
@@ -137,6 +139,12 @@ impl Study {
             ceiling: highest,
             memory: *memory,
         }
+    }
+
+    /// The saving that a quiet machine might allow, where a busy one has allowed none.
+    fn in_doubt(&self, chosen: &Choice) -> Option<u64> {
+        let is_open = chosen.is_empty() && self.costs.doubt > 0.0;
+        is_open.then(|| self.search().saving_without_doubt()).filter(|&saving| saving > 0)
     }
 
     fn lines(&self, choice: &Choice) -> Vec<String> {

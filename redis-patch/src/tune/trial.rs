@@ -61,7 +61,7 @@ impl Trial {
             || disturbed as f64 > DISTURBED_SHARE * calls as f64;
         let (operations, doubt) =
             (tally.into_cells(&survey.classes), if is_busy { DOUBT_WHEN_BUSY } else { 0.0 });
-        Ok(Self { costs: Costs { operations, doubt, unexplained: 0.0 }, worst_keys })
+        Ok(Self { costs: Costs { operations, doubt, ..Costs::default() }, worst_keys })
     }
 }
 

@@ -18,11 +18,13 @@ const NOISY: f64 = 0.1;
 const MANY: f64 = 0.1;
 /// A capture with a smaller share of its calls on the snapshot's keys may be of other data.
 const FEWEST_FOUND: f64 = 0.5;
+/// The values that Lua's stack holds.
+const MOST_TO_UNPACK: u64 = 8000;
 
 pub fn on_noise(costs: &Costs, advice: Option<&Advice>) -> Option<String> {
     if costs.doubt > 0.0 {
         return Some(format!(
-            "This machine was busy, which makes packed keys look cheaper than they are. So each cost was taken to be {:.0}% higher than is shown. On a quiet machine, the advice may save more.",
+            "This machine was busy, which slows tables more than packed keys. So each cost was taken to be {:.0}% higher than is shown, and the advice can differ from run to run. On a quiet machine, it may save more.",
             100.0 * costs.doubt
         ));
     }
@@ -89,9 +91,13 @@ fn scans(changed: &[&SizeClass], survey: &Survey) -> Option<String> {
     };
     let scans = [(Kind::Hash, "HSCAN"), (Kind::SortedSet, "ZSCAN"), (Kind::Set, "SSCAN")];
     let scans = Vec::from_iter(scans.into_iter().filter_map(scan)).join(", ");
-    (!scans.is_empty()).then(|| format!(
-        "A scan returns a packed key whole, whatever its COUNT: {scans}. A script that unpacks a page fails at about 8,000 values."
-    ))
+    let in_scripts = match changed.iter().any(|it| 2 * it.limit.entries > MOST_TO_UNPACK) {
+        true => " In a script, Lua's unpack fails on a reply of about 8,000 values.",
+        false => "",
+    };
+    (!scans.is_empty()).then(|| {
+        format!("A scan returns a packed key whole, whatever its COUNT: {scans}.{in_scripts}")
+    })
 }
 
 fn near_limits(changed: &[&SizeClass], choice: &Choice, survey: &Survey) -> Option<String> {

@@ -63,6 +63,16 @@ impl Search<'_> {
         best.filter(|it| self.is_worthwhile(it.saving)).unwrap_or_default().choice
     }
 
+    /// What the best choice would save if the costs were taken as they were measured.
+    pub fn saving_without_doubt(&self) -> u64 {
+        let costs = Costs { doubt: 0.0, ..self.costs.clone() };
+        let with_doubt = self.budget.slowdown * (1.0 + self.costs.doubt);
+        let is_narrow =
+            |it: &Ban| matches!(it.reason, Reason::Slowdown { needs, .. } if needs <= with_doubt);
+        let bans = Vec::from_iter(self.bans.iter().filter(|it| !is_narrow(it)).cloned());
+        self.classes.saving(&Search { costs: &costs, bans: &bans, ..*self }.best())
+    }
+
     /// For a chart: today's settings, the `chosen` ones, and the best under each of several budgets
     /// for single commands. The least saving is first.
     pub fn along_budgets(&self, chosen: &Choice) -> Vec<Choice> {

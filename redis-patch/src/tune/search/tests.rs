@@ -196,6 +196,29 @@ fn a_trial_corrects_the_estimates() {
 }
 
 #[test]
+fn one_type_that_slows_other_keys_does_not_bar_the_rest() {
+    let costs = |on_strings| {
+        let boards = Table::default().with(SortedSet, &[(512, 500)]);
+        let hashes = boards.calling("ZADD", &[(10.0, 1.0)]).with(Hash, &[(1024, 100)]);
+        let hashes = hashes.calling("HGET", &[(10.0, 0.9)]);
+        hashes.adding("GET", Usage::Called, vec![cell(None, 1.0, on_strings)])
+    };
+    let (mut table, tried) = (costs(1.0), Choice::default().with(SortedSet, Some(limit(512))));
+    table.costs.correct(&table.classes, &tried, &costs(9.0).costs);
+    assert_eq!(table.best(DEFAULT), [(Hash, 1024)]);
+}
+
+#[test]
+fn a_saving_that_only_the_doubt_refuses_is_known() {
+    for (cost, saving) in [(0.95, 300), (2.0, 0)] {
+        let mut table = boards().calling("ZADD", &[(10.0, cost); 3]);
+        table.costs.doubt = 0.2;
+        assert_eq!(table.best(DEFAULT), []);
+        assert_eq!(table.run(DEFAULT, |it| it.saving_without_doubt()), saving);
+    }
+}
+
+#[test]
 fn a_store_that_packs_its_result_fails_the_trial_and_the_trials_end() {
     let mut table = boards().adding("ZUNIONSTORE", Usage::Called, vec![cell(None, 100.0, 4.0)]);
     for expected in [1024, 512] {
