@@ -146,8 +146,8 @@ more_cpu_can_be_allowed() {
 
 # No limit packs the sources, whose one long member is not in their intersection.
 stores_are_counted() {
-    fill 2 4000 "'sadd', 'source' .. key, 'member' .. n, string.rep(key, 3000)"
-    fill 10 4000 "'sadd', key, 'member' .. n"
+    fill 2 8000 "'sadd', 'source' .. key, 'member' .. n, string.rep(key, 3000)"
+    fill 10 8000 "'sadd', key, 'member' .. n"
     # Each store empties the caches, so a few calls between them would be too noisy to pass.
     refuses "SINTERSTORE would cost" --max-slowdown 2 --max-total 1000 \
         --traffic <(capture 5000 '"SCARD", 1' && capture 40 '"SINTERSTORE", "result", "source1", "source2"')

@@ -93,6 +93,18 @@ impl Cost {
     pub fn is_counted(&self) -> bool {
         self.operation.usage != Usage::Unused && !self.is_rare
     }
+
+    /// Such keys mostly cost what they did, so a rise that may be noise gets no margins. It is
+    /// still held to the budget as measured: a few long calls can have an error as large as their cost.
+    fn on_other_keys(self) -> Option<Self> {
+        let is_clear = self.cost() - 2.0 * self.timing.error > NOTABLE_ON_OTHER_KEYS;
+        (self.cost() > NOTABLE_ON_OTHER_KEYS).then(|| Self {
+            at_most: if is_clear { self.at_most } else { self.cost() },
+            is_known_on_largest: false,
+            is_on_other_keys: true,
+            ..self
+        })
+    }
 }
 
 pub struct Effect {
@@ -185,15 +197,7 @@ impl Costs {
             }
             let is_raised = operation.kind.is_some_and(|kind| choice.limit(kind).is_some());
             if is_raised && operation.usage == Usage::Called && !adds_little(&others) {
-                let cost = self.cost(operation, &others, classes);
-                let cost = cost.map(|it| Cost {
-                    is_on_other_keys: true,
-                    is_known_on_largest: false,
-                    ..it
-                });
-                costs.extend(
-                    cost.filter(|it| it.cost() - 2.0 * it.timing.error > NOTABLE_ON_OTHER_KEYS),
-                );
+                costs.extend(self.cost(operation, &others, classes).and_then(Cost::on_other_keys));
             }
         }
         costs.sort_by(|a, b| b.cost().total_cmp(&a.cost()));

@@ -231,6 +231,21 @@ fn a_store_that_packs_its_result_fails_the_trial_and_the_trials_end() {
 }
 
 #[test]
+fn noise_excuses_no_cost_above_the_budget_on_keys_that_keep_their_encoding() {
+    let is_refused = |cost, error| {
+        let mut store = cell(None, 100.0, cost);
+        store.timing.error = error;
+        let table = boards().adding("ZUNIONSTORE", Usage::Called, vec![store]);
+        ANY_TOTAL.objection(&table.costs.measured(&table.classes, &table.classes.all())).is_some()
+    };
+    for error in [0.0, 0.3, 4.0, 40.0] {
+        assert!(is_refused(1.6, error) && is_refused(7.0, error), "{error}");
+    }
+    // Below the budget, only a clear rise gets the margins.
+    assert!(is_refused(1.45, 0.1) && !is_refused(1.45, 0.3));
+}
+
+#[test]
 fn a_call_on_two_keys_is_estimated_only_where_both_are_packed() {
     let table = Table::default().with(Set, &[(256, 100), (8192, 100)]);
     let table = table.adding(
