@@ -39,5 +39,5 @@ impostor_holds() {
 
 # holds JSON_FILE CONDITION
 holds() {
-    jq -e "$2" "$1" >/dev/null || die "it is not true that $2 in: $(cat "$1")"
+    jq -e "$2" "$1" >/dev/null || die "$(cat "$1")"$'\n'"In that report, it is not true that $2"
 }
