@@ -36,7 +36,7 @@ endif
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
-.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-losses bench-server bench-memory sweep \
+.PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-losses bench-server bench-memory bench-services sweep \
         tools install uninstall install-tools uninstall-tools dist deb server-deb clean always
 .DELETE_ON_ERROR:
 
@@ -106,6 +106,9 @@ bench-server:
 
 bench-memory:
 	@benches/memory $(RELEASE:%=--release %)
+
+bench-services:
+	@benches/services $(RELEASE:%=--release %)
 
 sweep:
 	@benches/server --sweep $(RELEASE:%=--release %)

@@ -1,8 +1,9 @@
-//! The program behind redis-patch/apply, compare and tune. The tests and the benchmarks that
+//! The program behind redis-patch/apply, capture, compare and tune. The tests and the benchmarks that
 //! run servers use its parts too.
 
 pub mod apply;
 mod banner;
+pub mod capture;
 pub mod compare;
 mod confine;
 mod data;
@@ -49,7 +50,7 @@ pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitC
 
 /// Has a message name the commands as this user knows them. Only a checkout has the launchers.
 fn as_started(text: &str) -> String {
-    let commands = ["apply", "compare", "tune"]
+    let commands = ["apply", "capture", "compare", "tune"]
         .into_iter()
         .filter(|_| std::env::var_os("ZIPLIST_ROOT").is_none());
     commands.fold(text.into(), |text: String, it| {

@@ -72,20 +72,21 @@ impl Options {
         Vec::from_iter(std::iter::from_fn(|| self.path(name)))
     }
 
-    pub fn path_count(&self) -> usize {
-        self.paths.len()
-    }
-
     /// What is left must be `N` paths.
     pub fn paths<const N: usize>(&mut self) -> [PathBuf; N] {
         self.paths_or(&format!("name {N} files"))
     }
 
     pub fn paths_or<const N: usize>(&mut self, advice: &str) -> [PathBuf; N] {
+        self.all_other_paths().try_into().unwrap_or_else(|_| self.misuse(advice))
+    }
+
+    /// The paths that follow no option. No option may be left.
+    pub fn all_other_paths(&mut self) -> Vec<PathBuf> {
         if let Some((name, _)) = self.named.first() {
             self.misuse(&format!("unknown option {name}"));
         }
-        std::mem::take(&mut self.paths).try_into().unwrap_or_else(|_| self.misuse(advice))
+        std::mem::take(&mut self.paths)
     }
 
     pub fn misuse(&self, message: &str) -> ! {

@@ -35,7 +35,9 @@ pub fn size(bytes: u64) -> String {
 
 pub fn duration(nanoseconds: f64) -> String {
     match nanoseconds {
+        ..1e4 => format!("{:.1} µs", nanoseconds / 1e3),
         ..1e6 => format!("{:.0} µs", nanoseconds / 1e3),
+        ..1e7 => format!("{:.1} ms", nanoseconds / 1e6),
         ..1e9 => format!("{:.0} ms", nanoseconds / 1e6),
         _ => format!("{:.1} s", nanoseconds / 1e9),
     }

@@ -74,25 +74,6 @@ pub fn cpu_time(process: u32) -> Option<Duration> {
     }
 }
 
-/// The time that this machine's processors have had since it started, in ticks.
-#[derive(Clone, Copy)]
-pub struct Ticks {
-    pub all: u64,
-    /// Spent on any work, or taken by the host of a virtual machine.
-    pub busy: u64,
-    pub per_second: u64,
-}
-
-pub fn ticks() -> Option<Ticks> {
-    let text = std::fs::read_to_string("/proc/stat").ok()?;
-    let fields = text.lines().next()?.split_whitespace().filter_map(|it| it.parse::<u64>().ok());
-    let fields = Vec::from_iter(fields.take(8));
-    let (all, idle) = (fields.iter().sum(), fields.get(3)? + fields.get(4)?);
-    // SAFETY: it takes no pointer.
-    let per_second = unsafe { libc::sysconf(libc::_SC_CLK_TCK) }.try_into().ok()?;
-    Some(Ticks { all, busy: all - idle, per_second })
-}
-
 /// While this lives, this thread and some processes share one processor.
 pub struct SharedProcessor {
     processes: Vec<u32>,

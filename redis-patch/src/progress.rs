@@ -19,9 +19,14 @@ impl Progress {
     }
 
     pub fn show(&mut self, done: u64, total: u64) {
+        self.say(|| format!("{}%", (100 * done / total.max(1)).min(100)));
+    }
+
+    /// For a stage whose end is not known.
+    pub fn say(&mut self, how_far: impl FnOnce() -> String) {
         let is_terminal = stderr().is_terminal();
         if self.shown.elapsed() > Duration::from_millis(if is_terminal { 200 } else { 5000 }) {
-            let line = format!("{}: {}%", self.stage, (100 * done / total.max(1)).min(100));
+            let line = format!("{}: {}", self.stage, how_far());
             if is_terminal {
                 let _unheard = write!(stderr(), "\r{line}");
             } else {
@@ -35,7 +40,7 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         if stderr().is_terminal() {
-            tell(format_args!("\r{}      ", self.stage));
+            tell(format_args!("\r{}            ", self.stage));
         }
     }
 }

@@ -90,6 +90,13 @@ fails_with() {
     [[ $said == *"$1"* ]] || die "expected '$1' in: $said"
 }
 
+# exits_with STATUS COMMAND...
+exits_with() {
+    local status=0
+    "${@:2}" || status=$?
+    ((status == $1)) || die "${*:2} should exit with $1, and did with $status"
+}
+
 # snippet LANGUAGE N: the README's Nth block in that language.
 snippet() {
     awk -v opening="\`\`\`$1" -v wanted="$2" '/^```$/ { inside = 0 } inside; $0 == opening { inside = ++seen == wanted }' "$ROOT/README.md" | grep .

@@ -99,7 +99,7 @@ the_unknown_is_named() {
     holding "for key = 1, 100 do for n = 1, 300 do redis.call('zadd', key, n, n) end end"
     LC_ALL=C sed 's/\x00skiplist\x00/\x00btree\x00\x00\x00\x00/' "$stock" | install /dev/stdin "$folder/btree-server"
     grep -qa btree "$folder/btree-server"
-    tune --json --max-slowdown 1000 --max-total 1000 --commandstats <(echo cmdstat_zcard:calls=1) "$folder/btree-server" "$file" >"$folder/json"
+    tune --json "${any_cost[@]}" --commandstats <(echo cmdstat_zcard:calls=1) "$folder/btree-server" "$file" >"$folder/json"
     holds "$folder/json" '.settings == ["zset-max-listpack-entries 384"]'
     { printf 'VKCS\1' && cat "$file"; } >"$folder/later.rdb"
     fails_with "in any format that is known here" compare "$stock" "$patched" "$folder/later.rdb"
@@ -120,7 +120,7 @@ memory_is_bounded() {
         printf '1.5 [0 lua] "%s" "1" "0" "-1"\n' LRANGE{,,,}{,,,,,,,,,} >"$folder/calls"
         "$ROOT/tests/peak-memory" 100 240 "$ROOT/redis-patch/compare" --traffic "$folder/calls" "$stock" "$patched" "$file"
     done
-    "$ROOT/tests/peak-memory" 100 240 "$ROOT/redis-patch/tune" "$stock" "$patched" "$file"
+    "$ROOT/tests/peak-memory" 100 240 "$ROOT/redis-patch/tune" "${any_cost[@]}" "$stock" "$patched" "$file"
     holding "for n = 1, 400000 do redis.call('set', n, 1) end"
     "$ROOT/tests/peak-memory" 40 240 "$ROOT/redis-patch/compare" "$stock" "$patched" "$file"
 }

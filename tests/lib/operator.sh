@@ -1,6 +1,9 @@
 # shellcheck shell=bash disable=SC2154,SC2034 # The suite sets $tree, and start_server sets $data.
 # What the checks of compare and of tune share.
 
+# So that no check of tune depends on a time.
+any_cost=(--max-slowdown 1000 --max-total 1000)
+
 # use_servers: sets $stock and $patched from $tree, and gives the checks a $folder.
 use_servers() {
     stock=$(server_in "$tree/stock") patched=$(server_in "$tree/src") folder=$(mktemp -d -p "$scratch")
@@ -37,7 +40,7 @@ impostor_holds() {
     impostor "rm dump.rdb && cp $(printf %q "$folder/other.rdb") dump.rdb"
 }
 
-# holds JSON_FILE CONDITION
+# holds JSON_FILE CONDITION: jq alone would pass an empty file.
 holds() {
-    jq -e "$2" "$1" >/dev/null || die "$(cat "$1")"$'\n'"In that report, it is not true that $2"
+    [[ $(jq "$2" "$1") == true ]] || die "$(cat "$1")"$'\n'"In that report, it is not true that $2"
 }

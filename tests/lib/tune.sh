@@ -38,12 +38,11 @@ fill_above_the_limits() {
 advice_holds() {
     local used
     fill_above_the_limits
-    tune --json --commandstats "$folder/stats" --max-slowdown 20 --max-total 20 --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
+    tune --json --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
         "$stock" "$patched" "$snapshot" >"$folder/json"
     holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 4"
     holds "$folder/json" '.data.same and .changed_keys == 310 and .memory.saved_percent > 50'
-    holds "$folder/json" 'any(.commands[]; .command == "HGETALL" and .counted) and any(.commands[]; .command == "SINTER" and (.counted | not) and .stock_cost > 0)'
-    holds "$folder/json" '(.curve[-1].bytes - .memory.after | fabs) < .memory.before / 20'
+    holds "$folder/json" 'any(.commands[]; .command == "HGETALL" and .stock_us > 0)'
     prints 2 grep -c '<polyline' "$folder/chart.svg"
     start_server "$patched" --include "$folder/tuned.conf"
     prints "$1" cli object encoding wide:1
@@ -54,14 +53,14 @@ advice_holds() {
 
 # On what a server has saved under the advice above.
 tuning_again_keeps_the_earlier_settings() {
-    local again=(--json --commandstats "$folder/stats" --max-slowdown 20 --max-total 20 --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")
+    local again=(--json --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")
     echo "include $folder/tuned.conf" >"$folder/redis.conf"
     fill_above_the_limits
     start_server "$patched" --include "$folder/tuned.conf"
     cli eval "for key = 1, 100 do for n = 1, 1000 do redis.call('hset', 'wider:' .. key, 'field' .. n, n) end end" 0
     save_as "$folder/tuned.rdb"
     tune --config "$folder/redis.conf" "${again[@]}" >"$folder/json"
-    holds "$folder/json" '.settings == ["hash-max-listpack-entries 1024"] and all(.notes[]; test("higher limit|No --config") | not)'
+    holds "$folder/json" '.settings == ["hash-max-listpack-entries 1024"] and all(.notes[], .risks[]; test("higher limit|No --config") | not)'
     prints "$(sed '/^#/d; s/^\(hash.*entries\) 768/\1 1024/' "$folder/tuned.conf" | sort | paste -sd,)" sort <(sed '/^#/d' "$folder/again.conf")
 
     # With nothing to add, the file is still whole.
@@ -72,17 +71,13 @@ tuning_again_keeps_the_earlier_settings() {
 
     # Without the earlier settings, the hashes with long values still load packed.
     tune "${again[@]}" >"$folder/json"
-    holds "$folder/json" 'any(.notes[]; test("keep .hash-max-listpack-value 128")) and any(.notes[]; contains("No --config"))'
+    holds "$folder/json" 'any(.risks[]; test("keep .hash-max-listpack-value 128")) and any(.notes[]; contains("No --config"))'
 }
 
 nothing_to_change_is_explained() {
     printf 'hash-max-ziplist-entries 1000\nhash-max-ziplist-value 200\nset-max-intset-entries 1000\nzset-max-ziplist-entries 200\n' >"$folder/redis.conf"
-    says "No hash, set or sorted set is above today's" tune --config "$folder/redis.conf" --commandstats "$folder/stats" "$stock" "$patched" "$snapshot"
-    # Finding a member among 8,000 takes many times as long in a listpack.
-    start_server "$stock"
-    cli eval "for key = 1, 10 do for n = 1, 8000 do redis.call('zadd', key, n + 0.5, n) end end" 0
-    save_as "$folder/boards.rdb"
-    says "are within the budget" tr -s '\n ' ' ' < <(tune --commandstats <(echo cmdstat_zscore:calls=1) "$stock" "$patched" "$folder/boards.rdb")
+    tune --json --config "$folder/redis.conf" --commandstats "$folder/stats" "$stock" "$patched" "$snapshot" >"$folder/json"
+    holds "$folder/json" '.verdict == "nothing_to_save" and (.reason | startswith("No hash, set or sorted set is above"))'
 }
 
 no_file_is_lost() {
@@ -104,6 +99,6 @@ other_data_gets_no_advice() {
     start_server "$stock"
     cli hset wide:1 field1 changed
     impostor_holds
-    fails_with '"wide:1": another digest' tune --commandstats "$folder/stats" --max-slowdown 20 --max-total 20 --write-config "$folder/unwritten" "$stock" "$folder/impostor" "$snapshot"
+    fails_with '"wide:1": another digest' tune --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/unwritten" "$stock" "$folder/impostor" "$snapshot"
     test ! -e "$folder/unwritten"
 }

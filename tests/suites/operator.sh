@@ -1,7 +1,8 @@
 # shellcheck shell=bash disable=SC2154,SC2034,SC2016 # The helpers set and read these variables.
-# compare and tune on Redis 7.0.15: what operators bring, and servers that are broken on purpose.
+# capture, compare and tune on Redis 7.0.15: what operators bring, and servers that are broken on purpose.
 # Packages: jq
 source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/capture.sh"
 source "$ROOT/tests/lib/compare.sh"
 source "$ROOT/tests/lib/tune.sh"
 source "$ROOT/tests/lib/inputs.sh"
@@ -143,22 +144,20 @@ interrupt_leaves_nothing() {
     prints "" ls -A "$folder/tmp"
 }
 
-# Its own lines, with a redis-cli that knows this server's socket, and a shorter capture.
+# Its own lines, with a redis-cli that knows this server's socket, a shorter capture, and any cost allowed.
 the_readme_leads_an_operator() {
     local calls
-    start_server "$stock" --repl-diskless-sync-delay 0
-    cli eval "for key = 1, 200 do for n = 1, 700 do redis.call('hset', key, n, n) end end" 0
+    start_captured_server
     mkdir "$folder/bin" "$folder/home"
     printf '#!/bin/bash\nexec %q -s %q "$@"\n' "$cli_binary" "$data/socket" | install /dev/stdin "$folder/bin/redis-cli"
-    echo 'port 6379' >"$folder/home/redis.conf"
-    cli -r 500 -i 0.005 hlen 1 >/dev/null &
+    ln -s "$stock" "$folder/bin/redis-server"
+    "${reach[@]}" -r -1 -i 0.005 hlen 1 >/dev/null &
     calls=$!
     { snippet sh 3 && snippet sh 4 && echo 'cp $TREE/src/redis-server ~/patched' && snippet sh 5; } |
-        sed "s/timeout 30/timeout 1/; s#~/#$folder/home/#g" >"$folder/steps"
-    PATH=$folder/bin:$PATH STOCK=$stock CONF=$folder/home/redis.conf TREE=$tree GIT_DIR=/nonexistent \
-        MAKEFLAGS="-j$JOBS ${make_flags[*]}" bash -ex "$folder/steps"
-    wait $calls
-    grep 'Written by ziplist-rs tune' "$folder/home/tuned.conf"
+        sed "s#patch/capture #&--seconds 1 #; s#patch/tune #&${any_cost[*]} #; s#~/#$folder/home/#g" >"$folder/steps"
+    PATH=$folder/bin:$PATH STOCK=$stock TREE=$tree GIT_DIR=/nonexistent MAKEFLAGS="-j$JOBS ${make_flags[*]}" bash -ex "$folder/steps"
+    kill $calls
+    grep -x 'hash-max-listpack-entries 768' "$folder/home/tuned.conf"
     says "searches are ours" redis-patch/apply --status "$folder/home/patched"
     fails_with "does not use" redis-patch/apply --status "$patched"
 }
@@ -176,6 +175,8 @@ check "compare: gzip, a distribution's links, many databases and a full stdout" 
 check "compare: a snapshot that is cut short" cuts_are_named
 check "compare: Ctrl-C leaves nothing behind" interrupt_leaves_nothing
 check_inputs
+check "capture: a mistake loses nothing, and leaves nothing" nothing_is_lost_or_left_by_a_mistake
+check "tune: with a folder alone, it takes the server on the PATH" tune_takes_the_server_on_the_path
 check_tune "Redis 7.0.15" listpack
 check "tune: a second run keeps the settings of the first" tuning_again_keeps_the_earlier_settings
 check "tune: where nothing is worth changing, it says why" nothing_to_change_is_explained

@@ -2,6 +2,7 @@
 # Redis 6.0.16, where ziplists do the daily work: patched after a build.
 # Packages: tcl jq
 source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/capture.sh"
 source "$ROOT/tests/lib/compare.sh"
 source "$ROOT/tests/lib/tune.sh"
 
@@ -55,4 +56,5 @@ check "Redis 6.0.16: files cross between stock and ours" files_cross
 check "Redis 6.0.16: damage reaches the crash report" damage_reaches_the_crash_report
 check_compare "Redis 6.0.16"
 check "Redis 6.0.16: compare keeps off the fault of compressed lists" a_fault_of_stock_is_named_and_not_provoked
+check_capture "Redis 6.0.16"
 check_tune "Redis 6.0.16" ziplist

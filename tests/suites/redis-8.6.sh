@@ -2,6 +2,7 @@
 # Redis 8.6.3, built as it comes: jemalloc, -O3 and LTO.
 # Packages: tcl g++ jq
 source "$ROOT/tests/lib/redis.sh"
+source "$ROOT/tests/lib/capture.sh"
 source "$ROOT/tests/lib/compare.sh"
 source "$ROOT/tests/lib/tune.sh"
 source "$ROOT/tests/lib/advice.sh"
@@ -18,5 +19,6 @@ check "Redis 8.6.3: every function is ours" all_is_ours
 check "Redis 8.6.3: every search of sorted sets is ours" all_searches_are_ours
 check_host "Redis 8.6.3" 27000
 check_compare "Redis 8.6.3"
+check_capture "Redis 8.6.3"
 check_tune "Redis 8.6.3" listpack
 check_advice

@@ -71,11 +71,11 @@ fn time(
 ) -> Result<()> {
     const TRIAL: usize = 8;
     let (mut trial, requests) = (Laps::default(), workload.requests(TRIAL, random));
-    trial.run(servers, &requests)?;
+    workload::run_lap(&mut trial, servers, &requests)?;
     let nanos = trial.timing().times.before * (requests.len() / TRIAL) as f64;
     // So few requests carry much of a system call each, so this errs low.
     let repeats = (2.0 * LAP_NANOS / nanos).clamp(4.0, LAP_NANOS / 1000.0) as usize;
-    (0..rounds).try_for_each(|_| workload.laps.run(servers, &workload.requests(repeats, random)))
+    (0..rounds).try_for_each(|_| workload.run_lap(servers, repeats, random))
 }
 
 fn report(mut workloads: Vec<Workload>, offered: usize, measured_again: usize) {

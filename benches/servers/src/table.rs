@@ -73,7 +73,7 @@ pub fn measure(
         workload::for_each(&mut workload::start(binaries)?, &mut workloads, |it, servers| {
             let share = rows.iter().find(|row| row.0 == it.name).map_or(1, |row| row.2);
             (first..rounds.min(first + ROUNDS_PER_START))
-                .try_for_each(|_| it.laps.run(servers, &it.requests(requests / share, random)))
+                .try_for_each(|_| it.run_lap(servers, requests / share, random))
         })?;
         eprint!(".");
     }

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ziplist_rs::Result;
-use ziplist_rs::servers::client::Request;
+use ziplist_rs::process::SharedProcessor;
+use ziplist_rs::servers::client::{Request, preview};
 use ziplist_rs::servers::random::Random;
 use ziplist_rs::servers::server::Server;
 use ziplist_rs::servers::template;
-use ziplist_rs::servers::timing::Laps;
+use ziplist_rs::servers::timing::{Laps, PIPELINE, Times};
 
 use crate::keys::Keys;
 
@@ -24,6 +25,27 @@ pub struct Workload {
 pub fn start(binaries: &[PathBuf; 2]) -> Result<[Server; 2]> {
     let settings = ["rdbcompression no"];
     Ok([Server::start(&binaries[0], &settings)?, Server::start(&binaries[1], &settings)?])
+}
+
+/// Adds a lap: all the CPU time that each server spends on the requests. Each goes first in every
+/// other lap. Fails if a pipeline's first request is refused.
+pub fn run_lap(laps: &mut Laps, servers: &mut [Server; 2], requests: &[Request]) -> Result<()> {
+    // On one processor, times do not depend on where each process lands.
+    let _together = SharedProcessor::with(&[servers[0].id(), servers[1].id()]);
+    let pipelines = Vec::from_iter(requests.chunks(PIPELINE).map(Request::encode_all));
+    let mut spent = [0.0; 2];
+    for side in [laps.len() % 2, 1 - laps.len() % 2] {
+        let server = &mut servers[side];
+        let started = server.cpu_time()?;
+        for pipeline in &pipelines {
+            if let [b'-', error @ ..] = &server.exchange_raw(pipeline)?[..] {
+                return Err(format!("a timed request was refused: {}", preview(error, 80)));
+            }
+        }
+        spent[side] = (server.cpu_time()? - started).as_nanos().max(1) as f64;
+    }
+    laps.record(laps.len(), Times { before: spent[0], after: spent[1] }, requests.len());
+    Ok(())
 }
 
 /// Runs `visit` on each workload that the stock server takes, with its keys in place.
@@ -49,6 +71,16 @@ pub fn for_each<'w>(
 impl Workload {
     pub fn new(name: String, keys: Keys, commands: &'static str) -> Self {
         Self { name, keys, commands, laps: Laps::default() }
+    }
+
+    pub fn run_lap(
+        &mut self,
+        servers: &mut [Server; 2],
+        repeats: usize,
+        random: &mut Random,
+    ) -> Result<()> {
+        let requests = self.requests(repeats, random);
+        run_lap(&mut self.laps, servers, &requests)
     }
 
     pub fn requests(&self, repeats: usize, random: &mut Random) -> Vec<Request> {

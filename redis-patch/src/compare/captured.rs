@@ -3,27 +3,20 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::findings::{Answers, Replayed, Speed};
-use super::replies;
+use super::tally::Tally;
 use crate::Result;
 use crate::data::census::Census;
 use crate::data::expiry::hold_still;
 use crate::data::{Comparison, Pair};
 use crate::progress::Progress;
-use crate::servers::timing::Laps;
-use crate::traffic::capture::{Capture, CapturedCall, KeyId};
+use crate::servers::timing::PIPELINE;
+use crate::traffic::call::{Group, KeyId};
+use crate::traffic::capture::Capture;
 use crate::traffic::command::Command;
-use crate::traffic::replay::{LAPS, Replay, Turns};
+use crate::traffic::replay::{LONGEST_TURN, Replay};
 
-/// Keys are counted up to here, for each command.
-const MOST_KEYS: usize = 20_000;
-
-#[derive(Default)]
-struct Tally {
-    laps: Laps,
-    keys: HashSet<KeyId>,
-    compared: u64,
-    disagreement: Option<String>,
-}
+/// The turns are dealt out to so many laps, so that each lap has a fair share of every kind of call.
+const LAPS: usize = 10;
 
 /// The servers are freshly loaded.
 pub fn replay(pair: &mut Pair, capture: &Capture) -> Result<Replayed> {
@@ -36,38 +29,28 @@ pub fn replay(pair: &mut Pair, capture: &Capture) -> Result<Replayed> {
         hold_still(pair, &names, has_field_expiry)
     })?;
 
-    let (mut progress, mut replay) =
-        (Progress::new("Replaying the capture"), Replay::start(pair, true)?);
+    let mut progress = Progress::new("Replaying the capture");
+    let mut replay = Replay::start(pair)?;
+    replay.keeps_replies = true;
+    // Even a short capture is cut into enough turns to give every lap some.
+    replay.longest_turn = (capture.len() as usize / (2 * LAPS)).clamp(PIPELINE, LONGEST_TURN);
     let (mut tallies, mut found, mut done) = (BTreeMap::<_, Tally>::new(), 0, 0);
-    let (mut turns, mut all) = (Turns::of(capture.len()), capture.iter()?);
-    while let slice @ [_, ..] = &mut turns.take(&mut all)?[..] {
-        slice.iter_mut().for_each(leave_members_in_place);
-        let outcomes = replay.run(&Vec::from_iter(slice.iter().map(|it| &it.call)))?;
-        turns.learn(&outcomes);
-        for (captured, outcome) in slice.iter().zip(outcomes) {
-            let (tally, request) =
-                (tallies.entry(captured.command.name).or_default(), &captured.call.request);
-            found += u64::from(captured.keys().any(|(_, id)| present.contains(&id)));
-            tally.keys.extend(
-                captured.keys().map(|(_, id)| id).take(usize::from(tally.keys.len() < MOST_KEYS)),
-            );
-            tally.compared += u64::from(replies::way_to_compare(request).is_some());
-            if !outcome.is_disturbed && !outcome.is_refused {
-                tally.laps.record(turns.number % LAPS, outcome.times);
-            }
-            if outcome
-                .replies
-                .is_some_and(|[stock, patched]| !replies::agree(request, &stock, &patched))
-            {
-                tally.disagreement.get_or_insert_with(|| capture.describe(captured));
-            }
-        }
-        done += slice.len() as u64;
-        progress.show(done, capture.len());
-        if tallies.values().any(|it| it.disagreement.is_some()) {
-            break;
-        }
-    }
+    let (mut groups, calls) =
+        (capture.groups()?.map(|it| it.map(leave_members_in_place)), capture.len());
+    let _in_the_tallies = replay.run(
+        |_| groups.next().transpose(),
+        |group, outcomes| {
+            done += outcomes.len() as u64;
+            progress.show(done, calls);
+            group.calls.iter().zip(outcomes).try_for_each(|(call, outcome)| {
+                found += u64::from(call.keys().any(|(_, id)| present.contains(&id)));
+                let tally = tallies.entry(call.command.name).or_default();
+                tally.add(call, outcome, outcome.turn % LAPS, |_, _| {
+                    capture.describe(group.origin, call)
+                })
+            })
+        },
+    )?;
     drop((progress, replay));
 
     let speed = |(&name, tally): (&&'static str, &Tally)| Speed {
@@ -87,12 +70,14 @@ pub fn replay(pair: &mut Pair, capture: &Capture) -> Result<Replayed> {
         speeds: tallies.iter().filter(|it| !it.1.laps.is_empty()).map(speed).collect(),
         refusals: Vec::new(),
     };
-    Ok(Replayed { answers, found, calls: capture.len(), json: capture.to_json(found) })
+    Ok(Replayed { answers, found, calls, json: capture.to_json(found) })
 }
 
 /// SPOP would take other members from each server.
-fn leave_members_in_place(captured: &mut CapturedCall) {
-    if let Some(pick) = Command::named("SRANDMEMBER").filter(|_| captured.command.name == "SPOP") {
-        (captured.command, captured.call.request.0[0]) = (pick, pick.name.into());
+fn leave_members_in_place(mut group: Group) -> Group {
+    for call in group.calls.iter_mut().filter(|call| call.command.name == "SPOP") {
+        call.command = Command::named("SRANDMEMBER").expect("it is known");
+        call.request.0[0] = call.command.name.into();
     }
+    group
 }

@@ -1,76 +1,100 @@
 //! Asks both servers every kind of request on the operator's keys, whichever are in use.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::ptr;
+
 use super::findings::{Answers, Speed};
-use super::row::Row;
+use super::tally::Tally;
 use crate::Result;
 use crate::data::Pair;
 use crate::data::census::Census;
-use crate::progress::Progress;
-use crate::servers::random::Random;
+use crate::servers::client::{Request, preview};
+use crate::traffic::call::Origin;
+use crate::traffic::invented::{self, Invented};
 use crate::traffic::key_sample::KeySample;
 use crate::traffic::mix::Mix;
-use crate::traffic::replay::PATIENCE;
-use crate::traffic::templates::{Role, Template};
-
-const ROUNDS: usize = 4;
-/// Several find the caches as a steady stream of that command leaves them.
-const LAPS_ON_END: usize = 4;
+use crate::traffic::replay::Replay;
+use crate::traffic::templates::Role;
 
 pub fn ask(pair: &mut Pair, mut samples: Vec<KeySample>, mix: &Mix) -> Result<Answers> {
     KeySample::choose_counters(&mut samples);
     pair.stop_expiring()?;
-    samples.iter_mut().try_for_each(|sample| sample.hold_still(pair))?;
-    pair.0.iter_mut().for_each(|server| server.client.set_patience(PATIENCE));
-    let is_shown = |it: &Template| mix.is_used(it) || !mix.is_given() && it.role != Role::Uncommon;
+    samples.iter_mut().try_for_each(|sample| sample.keep_unexpired(pair))?;
     let templates = mix.templates().filter(|it| !it.removes_at_random());
-    let mut rows = Vec::from_iter(templates.filter_map(|it| Row::new(it, &samples)));
-
-    // The rows take turns, so that each meets the same noise.
-    let (mut progress, random) =
-        (Progress::new("Comparing answers and timing them"), &mut Random(2));
-    rows.iter_mut().try_for_each(|row| row.size_its_laps(pair, random))?;
-    for round in 0..ROUNDS {
-        if rows.iter().any(|row| row.disagreement.is_some()) {
-            break;
-        }
-        for row in rows.iter_mut().filter(|row| is_shown(row.template)) {
-            row.shorten_its_laps(pair, random)?;
-            (0..LAPS_ON_END).try_for_each(|_| row.run_lap(pair, random))?;
-        }
-        progress.show(round as u64 + 1, ROUNDS as u64);
+    let mut all = Vec::from_iter(templates.filter_map(|it| Invented::new(it, &samples)));
+    for Invented { template, is_brief, .. } in &mut all {
+        *is_brief = !mix.is_used(template) && (mix.is_given() || template.role == Role::Uncommon);
     }
-    drop(progress);
+    let tallies = replay(pair, &all).map_err(|why| format!("on invented requests, {why}"))?;
 
     let mut written = Vec::from_iter(samples.iter().flat_map(|it| &it.keys).map(|it| &it.key));
     written.sort_by_key(|key| key.database);
-    let speed = |row: &Row| {
-        let name = row.template.name();
-        let ways = rows.iter().filter(|it| is_shown(it.template) && it.template.name() == name);
-        Speed {
-            command: name,
-            label: row.template.label(),
-            keys: row.sampled_keys(),
-            weight: mix.weight(row.template, row.population) / ways.count() as f64,
-            timing: row.timing(),
-        }
-    };
-    let mut speeds = Vec::from_iter(
-        rows.iter().filter(|row| is_shown(row.template) && row.is_timed()).map(speed),
-    );
-    // Of the ways to call a command, the first is shown, with the calls of all.
-    speeds.dedup_by(|later, first| {
-        first.weight += if later.command == first.command { later.weight } else { 0.0 };
-        later.command == first.command
-    });
-    let mut names =
-        Vec::from_iter(rows.iter().filter(|it| it.compared > 0).map(|it| it.template.name()));
-    names.dedup();
+    let rows = || all.iter().zip(&tallies);
+    let shown = || rows().filter(|(invented, _)| !invented.is_brief);
+    let asked = rows().filter(|(_, tally)| tally.compared > 0);
     Ok(Answers {
-        compared: rows.iter().map(|row| row.compared).sum(),
-        commands: names.len(),
-        disagreements: rows.iter().filter_map(|row| row.disagreement.clone()).collect(),
+        compared: tallies.iter().map(|tally| tally.compared).sum(),
+        commands: BTreeSet::from_iter(asked.map(|(it, _)| it.template.name())).len(),
+        disagreements: tallies.iter().filter_map(|tally| tally.disagreement.clone()).collect(),
         afterwards: Census::of_some(pair, &written)?,
-        speeds,
-        refusals: rows.iter().filter(|row| is_shown(row.template)).filter_map(Row::note).collect(),
+        speeds: speeds(shown(), mix),
+        refusals: shown().filter_map(note_on_refusals).collect(),
     })
+}
+
+/// Returns a tally for each template.
+fn replay(pair: &mut Pair, all: &[Invented]) -> Result<Vec<Tally>> {
+    let mut tallies = BTreeMap::<_, Tally>::new();
+    let mut replay = Replay::start(pair)?;
+    replay.keeps_replies = true;
+    let goes_on = |has_time_left| has_time_left;
+    invented::replay(&mut replay, all, goes_on, |group, outcomes| {
+        let Origin::Invented { template, round, .. } = group.origin else {
+            unreachable!("invented")
+        };
+        let tally = tallies.entry(ptr::from_ref(template)).or_default();
+        group.calls.iter().zip(outcomes).try_for_each(|(call, outcome)| {
+            tally.add(call, outcome, round, |stock, patched| {
+                difference(&call.request, stock, patched)
+            })
+        })
+    })?;
+    Ok(all
+        .iter()
+        .map(|it| tallies.remove(&ptr::from_ref(it.template)).unwrap_or_default())
+        .collect())
+}
+
+/// Of the ways to call a command, the first is shown, with the calls of all.
+fn speeds<'a>(rows: impl Iterator<Item = (&'a Invented<'a>, &'a Tally)>, mix: &Mix) -> Vec<Speed> {
+    let mut speeds: Vec<Speed> = Vec::new();
+    for (invented, tally) in rows.filter(|(_, tally)| !tally.laps.is_empty()) {
+        let template = invented.template;
+        if speeds.iter().all(|speed| speed.command != template.name()) {
+            speeds.push(Speed {
+                command: template.name(),
+                label: template.label(),
+                keys: invented.keys.iter().map(|it| it.keys.len()).sum(),
+                weight: mix.weight(template, invented.population()),
+                timing: tally.laps.timing(),
+            });
+        }
+    }
+    speeds
+}
+
+fn note_on_refusals((invented, tally): (&Invented, &Tally)) -> Option<String> {
+    let (error, keys) = tally.refusal.as_ref()?;
+    Some(format!(
+        "Both servers refuse {} on {} keys, with \"{error}\". Those requests are not timed.",
+        invented.template.label(),
+        keys.len()
+    ))
+}
+
+/// Shows each reply from a little before the first byte that differs.
+fn difference(request: &Request, stock: &[u8], patched: &[u8]) -> String {
+    let common = stock.iter().zip(patched).take_while(|(a, b)| a == b).count();
+    let [stock, patched] = [stock, patched].map(|it| preview(&it[common.saturating_sub(20)..], 50));
+    format!("{request}: stock answers \"{stock}\", and patched \"{patched}\"")
 }

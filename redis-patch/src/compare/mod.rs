@@ -5,7 +5,7 @@ mod findings;
 mod invented;
 mod replies;
 mod report;
-mod row;
+mod tally;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -14,24 +14,27 @@ use std::process::ExitCode;
 use self::findings::{Findings, Served};
 use crate::data::census::Census;
 use crate::data::{Comparison, Pair, Sample};
-use crate::input::{Build, Inputs, Named};
+use crate::input::{Build, Inputs, Named, Servers};
 use crate::options::Options;
 use crate::traffic::capture::Capture;
 use crate::traffic::command::Kind;
 use crate::traffic::key_sample::KeySample;
-use crate::traffic::mix::{self, Mix, Repertoire};
+use crate::traffic::known_commands::KnownCommands;
+use crate::traffic::mix::{self, Mix};
 use crate::{Result, output};
 
 const USAGE: &str = "\
-Usage: redis-patch/compare [--config FILE] [--SETTING VALUE]... [--traffic FILE]...
+Usage: redis-patch/compare [--json] STOCK PATCHED FOLDER
+       redis-patch/compare [--config FILE] [--SETTING VALUE]... [--traffic FILE]...
                            [--commandstats FILE]... [--json] STOCK PATCHED FILE.rdb
 
 Loads a copy of your data into two servers, on unix sockets in a temporary folder (TMPDIR). Reports
 whether every key is the same in both, whether they answer reads and writes on those keys alike,
 and the CPU time of each command. It needs memory for the data twice, and disk for the file once.
-Exits with 0 only if all is the same.
+Exits with 0 if all is the same, 1 for a difference or a failure, and 2 for a wrong command line.
 
   STOCK, PATCHED       Two server binaries of one release, built without and with this library.
+  FOLDER               What redis-patch/capture saved: a snapshot, settings, traffic and INFO.
   FILE.rdb             A snapshot or an AOF, gzipped or not, or the folder of an AOF in parts.
   --config FILE        Your redis.conf, or the saved output of redis-cli config get '*'. Its modules,
                        and the settings that shape the data, are used. Any that are not known are named.
@@ -55,9 +58,9 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     let mut options =
         Options::parse("compare", USAGE, &["--json"], words.filter(|word| word != "--"));
     let is_json = options.flag("--json");
-    let named = Named::take_from(&mut options, false);
+    let named = Named::take_from(&mut options, Servers::Both);
     crate::run("compare", || {
-        let capture = Capture::read(&named.captures)?;
+        let capture = Capture::read(&named.captures, named.renamed_commands())?;
         let findings = find(&Inputs::open(named)?, capture)?;
         match is_json {
             true => output::print_json(&report::json(&findings))?,
@@ -73,8 +76,8 @@ fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
     let (memory, has_listpack_hashes) = (pair.used_memory()?, pair.has_listpack_hashes()?);
     let mut notes =
         [inputs.notes(&mut pair.0[0])?, inputs.patch.notes(has_listpack_hashes)].concat();
-    let repertoire = Repertoire::of(&mut pair.0[0])?;
-    capture.iter_mut().try_for_each(|it| it.fit_to(&mut pair.0[0], &repertoire))?;
+    let commands = KnownCommands::of(&mut pair.0[0])?;
+    capture.iter_mut().try_for_each(|it| it.fit_to(&mut pair.0[0], &commands))?;
     let (encodings, mut samples) = (inputs.patch.encodings(has_listpack_hashes), BTreeMap::new());
     let census = Census::of_all(&mut pair, Comparison::Bytes, |key, print| {
         if let Some(kind) =
@@ -90,7 +93,7 @@ fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
         .iter()
         .map(|(&kind, (sample, bytes))| (kind, Served { keys: sample.population, bytes: *bytes }))
         .collect();
-    let mix = Mix::new(&repertoire, inputs.calls.as_ref());
+    let mix = Mix::new(&commands, inputs.calls.as_ref());
     let (mut answers, mut replayed) = (None, None);
     if census.differing == 0 {
         let read = |(kind, (sample, _))| KeySample::read(&mut pair, kind, sample, SAMPLED_MEMBERS);
@@ -98,7 +101,7 @@ fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
         answers = Some(invented::ask(&mut pair, samples, &mix)?);
     }
     drop(pair);
-    notes.extend(repertoire.note());
+    notes.extend(commands.note());
     notes.extend(
         census.other_types.note("They are compared by digest and by the length of their DUMP."),
     );
@@ -107,7 +110,7 @@ fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
         Some(capture) if answers.as_ref().is_some_and(|it| it.fault().is_none()) => {
             replayed = Some(
                 captured::replay(&mut load("Loading it afresh, for the capture")?, &capture)
-                    .map_err(|it| repertoire.with_known_fault(it))?,
+                    .map_err(|it| commands.with_known_fault(it))?,
             );
             notes.extend(capture.note());
             let has_pops = capture.calls.contains_key("SPOP");

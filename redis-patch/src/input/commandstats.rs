@@ -12,12 +12,12 @@ use crate::output::plain;
 pub struct Calls(pub BTreeMap<String, u64>);
 
 impl Calls {
-    /// The files, and the servers within one, add up.
-    pub fn read(paths: &[PathBuf]) -> Result<Self> {
+    /// Takes each file's path and text. The files, and the servers within one, add up.
+    pub fn of(files: &[(PathBuf, Vec<u8>)]) -> Result<Self> {
         let mut calls = Self::default();
-        for path in paths {
+        for (path, contents) in files {
             let (name, mut found) = (path.display(), 0);
-            for (number, line) in text::lines(&text::read(path)?) {
+            for (number, line) in text::lines(contents) {
                 let added = calls.add(&String::from_utf8_lossy(line));
                 found += added.map_err(|cause| format!("{name}, line {number}: {cause}"))?;
             }

@@ -5,10 +5,13 @@ mod commandstats;
 mod config;
 mod diagnosis;
 mod expired;
+mod info;
 pub mod monitor;
+mod named;
+pub mod saved;
 mod slot_imports;
 mod snapshot;
-mod text;
+pub mod text;
 mod unpack;
 
 use std::cell::Cell;
@@ -18,9 +21,11 @@ use std::path::{Path, PathBuf};
 pub use self::binary::Patch;
 pub use self::commandstats::Calls;
 use self::config::Config;
+pub use self::config::settings_worth_saving;
+pub use self::info::{CLOCK_FIELD, Info, Load};
+pub use self::named::{Named, Servers};
 use self::snapshot::Snapshot;
 use crate::folder::Folder;
-use crate::options::Options;
 use crate::progress::Progress;
 use crate::room::Room;
 use crate::servers::server::{Log, Server, pause};
@@ -29,56 +34,16 @@ use crate::{Result, confine, tell};
 /// For a snapshot that has more than the default of 16, when no setting says how many.
 const MANY_DATABASES: &str = "databases 1024";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Build {
     Stock,
     Patched,
 }
 
-/// The command line's share of that, with the small files read.
-pub struct Named {
-    stock: PathBuf,
-    /// `None` if the advice is for stock alone.
-    patched: Option<PathBuf>,
-    data: PathBuf,
-    config: Config,
-    calls: Option<Calls>,
-    pub captures: Vec<PathBuf>,
-    /// Every file that the run reads.
-    pub files: Vec<PathBuf>,
-}
-
-impl Named {
-    /// Takes all that is left of the command line.
-    pub fn take_from(options: &mut Options, may_lack_patched: bool) -> Self {
-        let mut config = Config::default();
-        while let Some(path) = options.path("--config") {
-            config.read(&path).unwrap_or_else(|cause| options.misuse(&cause));
-        }
-        let (stats, captures) =
-            (options.all_paths("--commandstats"), options.all_paths("--traffic"));
-        let calls = (!stats.is_empty()).then(|| Calls::read(&stats));
-        let calls = calls.transpose().unwrap_or_else(|cause| options.misuse(&cause));
-        while let Some((name, value)) = options.any_value() {
-            config.set(&name, &value).unwrap_or_else(|cause| options.misuse(&cause));
-        }
-        let advice = "name the stock server, the patched one and a snapshot";
-        let (stock, patched, data) = if may_lack_patched && options.path_count() == 2 {
-            let [stock, data] = options.paths_or(advice);
-            (stock, None, data)
-        } else {
-            let [stock, patched, data] = options.paths_or(advice);
-            (stock, Some(patched), data)
-        };
-        let mut files = [&config.files[..], &stats, &captures].concat();
-        files.extend([&stock, &data].into_iter().chain(&patched).cloned());
-        Self { stock, patched, data, config, calls, captures, files }
-    }
-}
-
 pub struct Inputs {
     pub patch: Patch,
     pub calls: Option<Calls>,
+    pub info: Info,
     binaries: [PathBuf; 2],
     config: Config,
     snapshot: Snapshot,
@@ -88,7 +53,10 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn open(Named { stock, patched, data, mut config, calls, .. }: Named) -> Result<Self> {
+    pub fn open(named: Named) -> Result<Self> {
+        let (data, stock) = (named.snapshot()?, named.stock_server()?);
+        let Named { patched, mut config, calls, mut info, .. } = named;
+        info.uses_io_threads |= config.has_io_threads;
         let patch =
             patched.as_ref().map_or_else(|| Patch::of_one(&stock), |it| Patch::of(&stock, it))?;
         let binaries = [stock.clone(), patched.unwrap_or(stock.clone())];
@@ -106,6 +74,7 @@ impl Inputs {
         let mut this = Self {
             patch,
             calls,
+            info,
             binaries,
             config,
             snapshot,
@@ -205,14 +174,33 @@ impl Inputs {
         &self.config.earlier_advice
     }
 
+    /// An empty stock server with the default settings, if the operator's came from CONFIG GET.
+    /// Any that differ from its may be earlier advice.
+    pub fn defaults_for_a_listing(&self) -> Result<Option<Server>> {
+        self.config.has_listing.then(|| Server::start(&self.binaries[0], &[])).transpose()
+    }
+
+    /// The `used_memory` of the server that wrote the snapshot, if that says.
+    pub fn recorded_memory(&self) -> Option<u64> {
+        self.snapshot.recorded_memory
+    }
+
+    /// How many of the snapshot's keys a freshly loaded server has left out, if that can be told.
+    pub fn expired_keys(&self, server: &mut Server) -> Result<Option<u64>> {
+        Ok(server.info(expired::FIELD)?.parse().ok().or(self.expired_keys))
+    }
+
     /// What the report must say about the files that were given.
     pub fn notes(&self, server: &mut Server) -> Result<Vec<String>> {
         let mut notes = [self.snapshot.notes.clone(), self.config.notes()].concat();
         if self.patch.is_in_stock_too {
             notes.push("The first server is not stock. It uses this library too, so no figure here is stock's.".into());
         }
-        notes
-            .extend(expired::note(server.info(expired::FIELD)?.parse().ok().or(self.expired_keys)));
+        let release = server.release()?;
+        if let Some(theirs) = self.info.release.as_ref().filter(|&theirs| *theirs != release) {
+            notes.push(format!("Your INFO is from {theirs}, and this was measured on {release}."));
+        }
+        notes.extend(expired::note(self.expired_keys(server)?));
         Ok(notes)
     }
 }

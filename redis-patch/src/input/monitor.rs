@@ -12,8 +12,18 @@ const LONGEST_LINE: u64 = 16 << 20;
 
 #[derive(Debug, PartialEq)]
 pub enum Entry {
-    Call { database: u32, words: Vec<Vec<u8>> },
+    Call { sender: Sender, words: Vec<Vec<u8>> },
     TooLong,
+}
+
+/// What a line says before the words of its call.
+#[derive(Debug, PartialEq)]
+pub struct Sender {
+    /// In seconds.
+    pub time: f64,
+    pub database: u32,
+    /// An address, or `lua`.
+    pub client: Vec<u8>,
 }
 
 /// Shows `visit` each entry, with the number of its line.
@@ -58,7 +68,7 @@ fn read_from(
 }
 
 /// Whether all of it fitted. `None` at the end, which may be in mid-line: a capture ends when it is killed.
-fn next_line(reader: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<Option<bool>> {
+pub fn next_line(reader: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<Option<bool>> {
     let mut is_whole = true;
     loop {
         line.clear();
@@ -82,23 +92,24 @@ fn parse(line: &[u8]) -> Result<Option<Entry>, &'static str> {
     if ["NOAUTH", "NOPERM", "ERR", "(error)"].iter().any(|it| line.starts_with(it.as_bytes())) {
         return Err("the server refused MONITOR. Take the capture as a user that may run it");
     }
-    let (database, call) = split(line)
+    let (sender, call) = split(line)
         .ok_or("it is not like `1798173756.263019 [0 10.0.0.7:50312] \"GET\" \"key\"`, as `redis-cli monitor` prints")?;
     let words = text::words(call).ok_or("a quote is not closed")?;
     // Two lines that have run together leave words outside the quotes.
     if !is_all_quoted(call) {
         return Err("it has text outside the quotes of its arguments");
     }
-    Ok(Some(Entry::Call { database, words }))
+    Ok(Some(Entry::Call { sender, words }))
 }
 
-/// The database, and the quoted words. A client's address may have brackets of its own.
-fn split(line: &[u8]) -> Option<(u32, &[u8])> {
+/// A line's sender, and its quoted words. A client's address may have brackets of its own.
+pub fn split(line: &[u8]) -> Option<(Sender, &[u8])> {
     let end = crate::places(line, b"] \"").next()?;
     let head = String::from_utf8_lossy(&line[..end]);
-    let (time, client) = head.split_once(" [")?;
-    time.trim().parse::<f64>().ok()?;
-    Some((client.split(' ').next()?.parse().ok()?, &line[end + 2..]))
+    let (time, rest) = head.split_once(" [")?;
+    let (database, client) = rest.split_once(' ').unwrap_or((rest, ""));
+    let (time, database) = (time.trim().parse().ok()?, database.parse().ok()?);
+    Some((Sender { time, database, client: client.into() }, &line[end + 2..]))
 }
 
 fn is_all_quoted(call: &[u8]) -> bool {
@@ -128,8 +139,9 @@ mod tests {
         Ok(all)
     }
 
-    fn call(database: u32, words: &[&[u8]]) -> Entry {
-        Entry::Call { database, words: words.iter().map(|it| it.to_vec()).collect() }
+    fn call(time: f64, database: u32, client: &str, words: &[&[u8]]) -> Entry {
+        let sender = Sender { time, database, client: client.into() };
+        Entry::Call { sender, words: words.iter().map(|it| it.to_vec()).collect() }
     }
 
     const CAPTURE: &str = "OK\r\n1.5 [2 [::1]:50312] \"HSET\" \"k\\n\\\"] \\\"x\" \"\\xff\\x00\" \"\"\r\n\n\
@@ -138,9 +150,9 @@ mod tests {
     #[test]
     fn every_kind_of_client_and_escape_is_read() {
         let expected = [
-            (2, call(2, &[b"HSET", b"k\n\"] \"x", b"\xff\0", b""])),
-            (4, call(12, &[b"get", b"k"])),
-            (5, call(0, &[b"HGET", b"k", b"a"])),
+            (2, call(1.5, 2, "[::1]:50312", &[b"HSET", b"k\n\"] \"x", b"\xff\0", b""])),
+            (4, call(1.6, 12, "unix:/run/a b.sock", &[b"get", b"k"])),
+            (5, call(1.7, 0, "lua", &[b"HGET", b"k", b"a"])),
         ];
         assert_eq!(entries(CAPTURE.as_bytes()).unwrap(), expected);
         let utf16 =

@@ -45,6 +45,8 @@ pub struct Snapshot {
     pub is_aof: bool,
     /// What to say of it if the server does not know its format either.
     pub unknown_format: Option<String>,
+    /// The `used_memory` of the server that wrote it.
+    pub recorded_memory: Option<u64>,
     pub notes: Vec<String>,
     folder: Folder,
     copy: File,
@@ -72,6 +74,7 @@ impl Snapshot {
             signature,
             is_aof: false,
             unknown_format,
+            recorded_memory: recorded_memory(&head),
             notes: Vec::new(),
             folder,
             copy,
@@ -176,6 +179,16 @@ impl Snapshot {
         } else {
             Ending::Wrong
         })
+    }
+}
+
+/// From a field of the header. A number that fits 32 bits is stored as such, and any other as text.
+fn recorded_memory(head: &[u8]) -> Option<u64> {
+    const FIELD: &[u8] = b"\xfa\x08used-mem";
+    match &head[crate::places(head, FIELD).next()? + FIELD.len()..] {
+        [0xc2, rest @ ..] => Some(u32::from_le_bytes(*rest.first_chunk()?).into()),
+        [len, rest @ ..] => std::str::from_utf8(rest.get(..usize::from(*len))?).ok()?.parse().ok(),
+        [] => None,
     }
 }
 

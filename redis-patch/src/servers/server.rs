@@ -133,6 +133,11 @@ impl Server {
         Ok(Self { client: process.connect()?, process })
     }
 
+    /// One more connection, beside [`Self::client`].
+    pub fn connect(&mut self) -> Result<Client> {
+        self.process.connect()
+    }
+
     pub fn call(&mut self, request: &Request) -> Result<Reply> {
         Ok(self.call_all(std::slice::from_ref(request))?.remove(0))
     }
@@ -161,20 +166,13 @@ impl Server {
 
     /// A field of INFO, or nothing.
     pub fn info(&mut self, field: &str) -> Result<String> {
-        let text = self.order("INFO")?.text();
-        let value = text.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
-        Ok(value.unwrap_or_default().into())
+        Ok(field_of(&self.order("INFO")?.text(), field).unwrap_or_default())
     }
 
     /// As in "Redis 8.6.3".
     pub fn release(&mut self) -> Result<String> {
-        for name in ["Valkey", "Redict", "Redis"] {
-            match self.info(&format!("{}_version", name.to_lowercase()))? {
-                version if version.is_empty() => {}
-                version => return Ok(format!("{name} {}", plain(&version))),
-            }
-        }
-        Ok("this server".into())
+        let info = self.order("INFO")?.text();
+        Ok(release_from(|field| field_of(&info, field)).unwrap_or("this server".into()))
     }
 
     /// The value of a setting, if this release has it.
@@ -207,6 +205,17 @@ impl Server {
             format!("{} does not answer: {error}", self.process.binary.display())
         })
     }
+}
+
+fn field_of(info: &str, field: &str) -> Option<String> {
+    info.lines().find_map(|line| Some(line.strip_prefix(field)?.strip_prefix(':')?.into()))
+}
+
+/// As in "Redis 8.6.3", from the fields of INFO. A fork also gives a version of Redis.
+pub fn release_from(field: impl Fn(&str) -> Option<String>) -> Option<String> {
+    ["Valkey", "Redict", "Redis"].into_iter().find_map(|name| {
+        Some(format!("{name} {}", plain(&field(&format!("{}_version", name.to_lowercase()))?)))
+    })
 }
 
 /// A short sleep between two looks at something. Fails after Ctrl-C.

@@ -1,12 +1,7 @@
-//! Server CPU time per request, in two servers that take turns so that they meet the same noise.
+//! Times in two servers, and an estimate from many of them that a few wild ones do not move.
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub};
-
-use super::client::Request;
-use super::server::Server;
-use crate::Result;
-use crate::process::SharedProcessor;
 
 /// Enough that system calls are a small part of a request's time.
 pub const PIPELINE: usize = 200;
@@ -75,8 +70,6 @@ pub struct Timing {
     /// Of one request.
     pub times: Times,
     pub spread: Spread,
-    /// The standard error of the cost.
-    pub error: f64,
 }
 
 /// The same requests in both servers.
@@ -90,55 +83,17 @@ struct Lap {
 pub struct Laps(Vec<Lap>);
 
 impl Laps {
-    /// Fails if the first request is refused.
-    pub fn run(&mut self, servers: &mut [Server; 2], requests: &[Request]) -> Result<()> {
-        for replies in self.run_for_replies(servers, requests)?.iter().flatten() {
-            if replies.starts_with(b"-") {
-                let line = replies.split(|&byte| byte == b'\r').next().unwrap_or_default();
-                return Err(format!("a timed request was refused: {}", line.escape_ascii()));
-            }
-        }
-        Ok(())
-    }
-
-    /// Returns each server's replies as they were sent, for each [`PIPELINE`] of the requests.
-    pub fn run_for_replies(
-        &mut self,
-        servers: &mut [Server; 2],
-        requests: &[Request],
-    ) -> Result<[Vec<Vec<u8>>; 2]> {
-        // On one processor, times do not depend on where each process lands.
-        let _together = SharedProcessor::with(&[servers[0].id(), servers[1].id()]);
-        let batches: Vec<_> = requests.chunks(PIPELINE).map(Request::encode_all).collect();
-        let (mut total, mut replies) = (Times::default(), [Vec::new(), Vec::new()]);
-        for side in [self.0.len() % 2, 1 - self.0.len() % 2] {
-            let server = &mut servers[side];
-            let started = server.cpu_time()?;
-            for batch in &batches {
-                replies[side].push(server.exchange_raw(batch)?);
-            }
-            let spent = (server.cpu_time()? - started).as_nanos().max(1) as f64;
-            *(if side == 0 { &mut total.before } else { &mut total.after }) = spent;
-        }
-        self.0.push(Lap { total, requests: requests.len() });
-        Ok(replies)
-    }
-
-    pub fn forget_last(&mut self) {
-        self.0.pop();
-    }
-
-    /// Adds one request, timed elsewhere, to the lap of that number.
-    pub fn record(&mut self, lap: usize, times: Times) {
+    /// Adds the total time of some requests to the lap of that number.
+    pub fn record(&mut self, lap: usize, total: Times, requests: usize) {
         if self.0.len() <= lap {
             self.0.resize(lap + 1, Lap::default());
         }
-        self.0[lap].total += times;
-        self.0[lap].requests += 1;
+        self.0[lap].total += total;
+        self.0[lap].requests += requests;
     }
 
-    pub fn requests(&self) -> usize {
-        self.0.iter().map(|lap| lap.requests).sum()
+    pub fn len(&self) -> usize {
+        self.0.len()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -147,8 +102,6 @@ impl Laps {
 
     /// The mean over the laps, less the fifth of them at each extreme of their cost.
     pub fn timing(&self) -> Timing {
-        /// How many standard deviations the middle half of a normal distribution spans.
-        const MIDDLE_HALF: f64 = 1.35;
         let mut laps = Vec::from_iter(self.0.iter().filter(|lap| lap.requests > 0));
         if laps.is_empty() {
             return Timing::default();
@@ -159,8 +112,7 @@ impl Laps {
         let requests: usize = kept.iter().map(|lap| lap.requests).sum();
         let times = kept.iter().map(|lap| lap.total).sum::<Times>() * (1.0 / requests as f64);
         let [low, high] = [quarter, laps.len() - 1 - quarter].map(|at| laps[at].total.cost());
-        let error = (high - low) / MIDDLE_HALF / (laps.len() as f64).sqrt();
-        Timing { times, spread: Spread { low, high }, error }
+        Timing { times, spread: Spread { low, high } }
     }
 }
 
@@ -168,7 +120,7 @@ impl Laps {
 fn a_wild_lap_does_not_move_the_estimate() {
     let mut laps = Laps::default();
     for (lap, after) in [200.0, 200.0, 9000.0, 200.0, 200.0, 1.0].into_iter().enumerate() {
-        laps.record(2 * lap, Times { before: 100.0, after });
+        laps.record(2 * lap, Times { before: 100.0, after }, 1);
     }
     assert_eq!(laps.timing().times, Times { before: 100.0, after: 200.0 });
 }

@@ -2,74 +2,46 @@
 //! many of them, so that memory does not grow with a capture's length.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::fs::File;
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::PathBuf;
 
+use super::arrivals::Arrivals;
+use super::call::{Call, Group, KeyId, Origin};
 use super::command::{Command, Kind, Scope};
-use super::mix::Repertoire;
-use super::replay::Call;
+use super::kept_calls::KeptCalls;
+use super::known_commands::KnownCommands;
 use super::reply_size::{KeySize, LARGEST};
 use super::rewrite;
+use super::round_trip::Socket;
+use crate::Result;
 use crate::data::Key;
-use crate::folder::Folder;
 use crate::input::monitor::{self, Entry};
 use crate::output::some_of;
 use crate::progress::Progress;
 use crate::servers::client::{Request, preview};
 use crate::servers::server::Server;
 use crate::servers::timing::PIPELINE;
-use crate::{Result, cannot};
 
-/// Of all the files together.
-const MOST_CALLS: u64 = 2_000_000;
+/// These limits are for all the files together.
+pub const MOST_CALLS: u64 = 2_000_000;
 const MOST_KEYS: u64 = 2_000_000;
 const MOST_BYTES: u64 = 512 << 20;
-/// Names that are no command's, which only a file that is no capture has many of.
+/// Only a file that is no capture has many names that are no command's.
 const MOST_NAMES: usize = 1000;
-
-/// Stands for a key's database and name.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct KeyId(u64);
-
-impl KeyId {
-    pub fn of(database: u32, name: &[u8]) -> Self {
-        let mut hasher = DefaultHasher::new();
-        (database, name).hash(&mut hasher);
-        Self(hasher.finish())
-    }
-}
-
-pub struct CapturedCall {
-    pub call: Call,
-    pub command: &'static Command,
-    file: u32,
-    line: u64,
-}
-
-impl AsRef<Call> for CapturedCall {
-    fn as_ref(&self) -> &Call {
-        &self.call
-    }
-}
-
-impl CapturedCall {
-    pub fn keys(&self) -> impl Iterator<Item = (&[u8], KeyId)> {
-        let names = self.command.keys(&self.call.request.0).iter();
-        names.map(|name| (&name[..], KeyId::of(self.call.database, name)))
-    }
-}
+const OTHER_NAMES: &str = "other commands";
 
 pub struct Capture {
     paths: Vec<PathBuf>,
-    /// It has no name, so nothing is left of it however this process ends.
-    kept: File,
-    /// By command.
+    kept: KeptCalls,
+    /// How many calls of each command are replayed,
     pub calls: BTreeMap<&'static str, u64>,
+    /// and how many are not.
     pub left_out: BTreeMap<String, u64>,
-    /// Calls that were fit to replay, but too many, too long or too wide.
+    /// The file and line where each of those names first stands.
+    first_places: HashMap<String, (usize, u64)>,
+    /// How many calls were fit to replay, but too many, too long or too wide.
     surplus: u64,
+    /// How many round trips brought all those calls, over each kind of socket.
+    pub round_trips: BTreeMap<Socket, u64>,
     pub keys: HashSet<KeyId>,
     /// The keys whose replies can be large.
     sizes: HashMap<KeyId, KeySize>,
@@ -77,87 +49,86 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// `None` if there are no paths.
-    pub fn read(paths: &[PathBuf]) -> Result<Option<Self>> {
+    /// `None` if there are no paths. `renamed` gives the real name of each command that the server
+    /// has under another.
+    pub fn read(paths: &[PathBuf], renamed: &HashMap<String, String>) -> Result<Option<Self>> {
         if paths.is_empty() {
             return Ok(None);
         }
-        let (_progress, folder) = (Progress::new("Reading the capture"), Folder::new()?);
-        let place = folder.path().join("calls");
-        let open = File::options().read(true).write(true).create_new(true).open(&place);
+        let _progress = Progress::new("Reading the capture");
         let mut this = Self {
             paths: paths.into(),
-            kept: open.map_err(cannot("write", &place))?,
+            kept: KeptCalls::new()?,
             calls: BTreeMap::new(),
             left_out: BTreeMap::new(),
+            first_places: HashMap::new(),
             surplus: 0,
+            round_trips: BTreeMap::new(),
             keys: HashSet::new(),
             sizes: HashMap::new(),
             highest_database: 0,
         };
-        let mut out = BufWriter::new(this.kept.try_clone().map_err(cannot("write", &place))?);
-        drop(folder);
-        for (file, path) in (0..).zip(paths) {
-            // Each node gets an equal share of the room.
-            let (share, keys_before) = (paths.len() as u64, this.keys.len());
-            let (mut calls, mut bytes) = (0, 0);
-            monitor::read(path, |line, entry| {
-                let Some((call, command)) = this.admit(entry) else { return Ok(()) };
-                let keys = (this.keys.len() - keys_before) as u64;
-                if calls >= MOST_CALLS / share
-                    || bytes >= MOST_BYTES / share
-                    || keys >= MOST_KEYS / share
-                {
-                    this.surplus += 1;
-                    return Ok(());
-                }
-                let captured = CapturedCall { call, command, file, line };
-                this.count(&captured);
-                bytes += write_call(&mut out, &captured).map_err(cannot("write", &place))?;
-                calls += 1;
-                Ok(())
-            })?;
-        }
-        out.flush().map_err(cannot("write", &place))?;
+        (0..paths.len()).try_for_each(|file| this.read_file(file, renamed))?;
+        this.kept.finish()?;
         Ok(Some(this))
     }
 
-    /// The call as it may be replayed, if it may.
-    fn admit(&mut self, entry: Entry) -> Option<(Call, &'static Command)> {
-        let Entry::Call { database, mut words } = entry else {
-            self.surplus += 1;
-            return None;
-        };
-        let name = preview(&words[0], 40).to_uppercase();
-        let Some(command) = Command::named(&name).filter(|it| it.scope == Scope::Keys) else {
-            let has_room = self.left_out.len() < MOST_NAMES || self.left_out.contains_key(&name);
-            *self.left_out.entry(if has_room { name } else { "others".into() }).or_default() += 1;
-            return None;
-        };
-        if rewrite::is_unbounded(command.name, &words) {
-            self.surplus += 1;
-            return None;
-        }
-        rewrite::make_timeless(command.name, &mut words);
-        words[0] = command.name.into();
-        Some((
-            Call { database, request: Request(words), may_block: command.may_block, reply_size: 0 },
-            command,
-        ))
+    /// Each file gets an equal share of the limits, so that every node counts.
+    fn read_file(&mut self, file: usize, renamed: &HashMap<String, String>) -> Result<()> {
+        let (files, keys_before) = (self.paths.len() as u64, self.keys.len());
+        let (mut calls, mut bytes, mut arrivals) = (0, 0, Arrivals::default());
+        monitor::read(&self.paths[file].clone(), |line, entry| {
+            let has_room = calls < MOST_CALLS / files
+                && bytes < MOST_BYTES / files
+                && ((self.keys.len() - keys_before) as u64) < MOST_KEYS / files;
+            let (Entry::Call { sender, mut words }, true) = (entry, has_room) else {
+                self.surplus += 1;
+                return Ok(());
+            };
+            let typed = String::from_utf8_lossy(&words[0]).to_uppercase();
+            let name = renamed.get(&typed).unwrap_or(&typed);
+            let arrival = arrivals.next(sender.time, &sender.client, name);
+            if let Some(socket) = arrival.new_round_trip {
+                *self.round_trips.entry(socket).or_default() += 1;
+            }
+            if !arrival.continues {
+                self.kept.end_group();
+            }
+            let Some(command) = Command::named(name).filter(|it| it.scope == Scope::Keys) else {
+                self.leave_out(preview(name.as_bytes(), 40), file, line);
+                return Ok(());
+            };
+            if rewrite::is_unbounded(command.name, &words) {
+                self.surplus += 1;
+                return Ok(());
+            }
+            rewrite::make_timeless(command.name, &mut words);
+            words[0] = command.name.into();
+            let request = Request(words);
+            let call = Call { command, database: sender.database, request, reply_size: 0, line };
+            *self.calls.entry(command.name).or_default() += 1;
+            self.keys.extend(call.keys().map(|(_, id)| id));
+            self.highest_database = self.highest_database.max(call.database);
+            (calls, bytes) = (calls + 1, bytes + call.bytes());
+            self.kept.add(&call, file, arrival.sent_as)
+        })
     }
 
-    fn count(&mut self, captured: &CapturedCall) {
-        *self.calls.entry(captured.command.name).or_default() += 1;
-        self.keys.extend(captured.keys().map(|(_, id)| id));
-        self.highest_database = self.highest_database.max(captured.call.database);
+    fn leave_out(&mut self, name: String, file: usize, line: u64) {
+        let has_room = self.left_out.len() < MOST_NAMES || self.left_out.contains_key(&name);
+        if has_room {
+            self.first_places.entry(name.clone()).or_insert((file, line));
+        }
+        *self.left_out.entry(if has_room { name } else { OTHER_NAMES.into() }).or_default() += 1;
     }
 
     /// Leaves out the commands that a server lacks, and fails if it lacks a database.
-    pub fn fit_to(&mut self, server: &mut Server, repertoire: &Repertoire) -> Result<()> {
-        for (name, calls) in self.calls.iter().filter(|(name, _)| !repertoire.has(name)) {
+    pub fn fit_to(&mut self, server: &mut Server, commands: &KnownCommands) -> Result<()> {
+        self.hide_unknown_names(|name| commands.has(name));
+        for (name, calls) in self.calls.iter().filter(|(name, _)| !commands.has(name)) {
             self.left_out.insert((*name).into(), *calls);
         }
-        self.calls.retain(|name, _| repertoire.has(name));
+        self.calls.retain(|name, _| commands.has(name));
         let highest = self.highest_database;
         let selects = [highest, 0].map(|database| Request::new(&format!("SELECT {database}")));
         match server.call_all(&selects)?[0].is_error() {
@@ -168,66 +139,70 @@ impl Capture {
         }
     }
 
+    /// A name that nobody knows may be the secret that `rename-command` gave to a command. So it
+    /// is replaced by its place in the file, unless it has the form of a module's: `JSON.GET`.
+    fn hide_unknown_names(&mut self, server_has: impl Fn(&str) -> bool) {
+        for (name, (file, line)) in std::mem::take(&mut self.first_places) {
+            let is_word = |text: &str| text.bytes().all(|it| it.is_ascii_uppercase() || it == b'_');
+            let is_of_module = name.split_once('.').is_some_and(|(a, b)| is_word(a) && is_word(b));
+            if !is_of_module && Command::named(&name).is_none() && !server_has(&name) {
+                let place = format!("the command at line {line} of {}", self.paths[file].display());
+                let calls = self.left_out.remove(&name).unwrap_or(0);
+                self.left_out.insert(place, calls);
+            }
+        }
+    }
+
     /// Leaves out the calls whose reply could be too large to hold.
     fn measure_keys(&mut self, server: &mut Server) -> Result<()> {
         let (mut seen, mut sizes, mut page) = (HashSet::new(), HashMap::new(), Vec::new());
-        for captured in self.iter()? {
-            let captured = captured?;
-            let new = captured.keys().filter(|&(_, id)| seen.insert(id));
-            page.extend(
-                new.map(|(name, _)| Key { database: captured.call.database, name: name.into() }),
-            );
-            if page.len() >= PIPELINE {
-                sizes.extend(large_among(server, &std::mem::take(&mut page))?);
+        for group in self.groups()? {
+            for call in group?.calls {
+                let new = call.keys().filter(|&(_, id)| seen.insert(id));
+                page.extend(
+                    new.map(|(name, _)| Key { database: call.database, name: name.into() }),
+                );
+                if page.len() >= PIPELINE {
+                    sizes.extend(large_among(server, &std::mem::take(&mut page))?);
+                }
             }
         }
         sizes.extend(large_among(server, &page)?);
         server.order("SELECT 0")?;
         self.sizes = sizes;
-        let mut too_large = BTreeMap::<_, u64>::new();
-        for captured in self.iter_all()?.take_while(|_| !self.sizes.is_empty()) {
-            let CapturedCall { call, command, .. } = captured?;
-            *too_large.entry(command.name).or_default() += u64::from(call.reply_size > LARGEST);
+        let (before, mut calls) = (self.len(), BTreeMap::new());
+        for group in self.groups()? {
+            group?.calls.iter().for_each(|call| *calls.entry(call.command.name).or_default() += 1);
         }
-        for (name, calls) in &mut self.calls {
-            let dropped = too_large.get(name).copied().unwrap_or(0);
-            (*calls, self.surplus) = (*calls - dropped, self.surplus + dropped);
-        }
-        self.calls.retain(|_, calls| *calls > 0);
+        self.calls = calls;
+        self.surplus += before - self.len();
         Ok(())
     }
 
+    /// How many calls are replayed.
     pub fn len(&self) -> u64 {
         self.calls.values().sum()
     }
 
     /// In the order of the files, and of their lines.
-    pub fn iter(&self) -> Result<impl Iterator<Item = Result<CapturedCall>>> {
-        let is_kept = |it: &CapturedCall| {
-            it.call.reply_size <= LARGEST && self.calls.contains_key(it.command.name)
+    pub fn groups(&self) -> Result<impl Iterator<Item = Result<Group>>> {
+        let fit = |mut group: Group| {
+            group.calls.retain_mut(|call| {
+                let sizes = call.keys().filter_map(|(_, id)| self.sizes.get(&id));
+                call.reply_size = sizes.map(|size| size.of_reply(&call.request.0)).sum();
+                call.reply_size <= LARGEST && self.calls.contains_key(call.command.name)
+            });
+            (!group.calls.is_empty()).then_some(group)
         };
-        Ok(self.iter_all()?.filter(move |it| it.as_ref().map_or(true, is_kept)))
+        Ok(self.kept.groups()?.filter_map(move |group| group.map(fit).transpose()))
     }
 
-    fn iter_all(&self) -> Result<impl Iterator<Item = Result<CapturedCall>>> {
-        let failed = |error| format!("cannot read back the capture's calls: {error}");
-        (&self.kept).rewind().map_err(failed)?;
-        let mut reader = BufReader::with_capacity(1 << 16, &self.kept);
-        let all = std::iter::from_fn(move || read_call(&mut reader).map_err(failed).transpose());
-        let weigh = |mut it: CapturedCall| {
-            let sizes = it.keys().filter_map(|(_, id)| self.sizes.get(&id));
-            it.call.reply_size = sizes.map(|size| size.of_reply(&it.call.request.0)).sum();
-            it
-        };
-        Ok(all.map(move |it| it.map(weigh)))
-    }
-
-    /// Its file, line, command and key, but none of its values.
-    pub fn describe(&self, captured: &CapturedCall) -> String {
-        let CapturedCall { command, file, line, .. } = captured;
-        let key = command.only_key(&captured.call.request.0);
+    /// A call's file, line, command and key, but none of its values.
+    pub fn describe(&self, origin: Origin, call: &Call) -> String {
+        let Origin::Captured { file, .. } = origin else { unreachable!("it was captured") };
+        let key = call.command.only_key(&call.request.0);
         let key = key.map_or(String::new(), |name| format!(" on \"{}\"", preview(name, 80)));
-        format!("{}, line {line}: {}{key}", self.paths[*file as usize].display(), command.name)
+        format!("{}, line {}: {}{key}", self.paths[file].display(), call.line, call.command.name)
     }
 
     /// Says what is not replayed. What would have changed the data comes first.
@@ -287,72 +262,75 @@ fn large_among(server: &mut Server, keys: &[Key]) -> Result<Vec<(KeyId, KeySize)
         .collect())
 }
 
-/// Returns the bytes of its words.
-fn write_call(out: &mut impl Write, captured: &CapturedCall) -> io::Result<u64> {
-    let words = &captured.call.request.0;
-    let head =
-        [captured.file.into(), captured.line, captured.call.database.into(), words.len() as u64];
-    head.iter().try_for_each(|number| out.write_all(&number.to_le_bytes()))?;
-    for word in words {
-        out.write_all(&(word.len() as u64).to_le_bytes())?;
-        out.write_all(word)?;
-    }
-    Ok(words.iter().map(|word| 8 + word.len() as u64).sum())
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::folder::Folder;
+    use crate::traffic::call::SentAs;
 
-fn read_call(reader: &mut impl BufRead) -> io::Result<Option<CapturedCall>> {
-    fn number(reader: &mut impl Read) -> io::Result<u64> {
-        let mut bytes = [0; 8];
-        reader.read_exact(&mut bytes).map(|()| u64::from_le_bytes(bytes))
+    /// Each line is a client, and the words of a call.
+    fn capture(lines: &[&str]) -> Capture {
+        let line = |line: &&str| {
+            let (client, call) = line.split_once(' ').unwrap();
+            format!("1.5 [3 {client}] \"{}\"\n", call.replace(' ', "\" \""))
+        };
+        let folder = Folder::new().unwrap();
+        let path = folder.write("capture", String::from_iter(lines.iter().map(line))).unwrap();
+        let renamed = HashMap::from([("LISTED-SECRET".into(), "KEYS".into())]);
+        Capture::read(&[path], &renamed).unwrap().unwrap()
     }
-    if reader.fill_buf()?.is_empty() {
-        return Ok(None);
-    }
-    let (file, line, database) = (number(reader)? as u32, number(reader)?, number(reader)? as u32);
-    let words = (0..number(reader)?).map(|_| {
-        let mut word = vec![0; number(reader)? as usize];
-        reader.read_exact(&mut word).map(|()| word)
-    });
-    let request = Request(words.collect::<io::Result<_>>()?);
-    let command = Command::named(&String::from_utf8_lossy(&request.0[0]))
-        .ok_or(io::ErrorKind::InvalidData)?;
-    let call = Call { database, request, may_block: command.may_block, reply_size: 0 };
-    Ok(Some(CapturedCall { call, command, file, line }))
-}
 
-#[test]
-fn only_what_stays_inside_the_server_is_kept() {
-    let calls = [
-        "migrate host 1 k 0 9",
-        "REPLICAOF host 1",
-        "CONFIG SET dir /",
-        "SAVE",
-        "FlushAll",
-        "SUBSCRIBE c",
-        "WAIT 1 0",
-        "DEBUG SLEEP 9",
-        "EVAL code 0",
-        "MODULE LOAD m.so",
-        "OWN.CALL k",
-        "MULTI",
-        "SRANDMEMBER k -9999999999",
-        "blpop k 0",
-        "HGET k f",
-    ];
-    let line = |call: &str| format!("1.5 [3 lua] \"{}\"\n", call.replace(' ', "\" \""));
-    let folder = Folder::new().unwrap();
-    let path = folder.write("capture", String::from_iter(calls.map(line))).unwrap();
-    let capture = Capture::read(&[path]).unwrap().unwrap();
-    let kept = capture.iter().unwrap().map(Result::unwrap);
-    let kept = Vec::from_iter(
-        kept.map(|it| (it.line, it.call.database, it.call.request.to_string(), it.call.may_block)),
-    );
-    assert_eq!(kept, [(14, 3, "BLPOP k 0".into(), true), (15, 3, "HGET k f".into(), false)]);
-    assert_eq!((capture.left_out.len(), capture.surplus), (12, 1));
-    assert!(
-        capture
-            .note()
-            .unwrap()
-            .contains("calls: DEBUG (1), FLUSHALL (1), MIGRATE (1), OWN.CALL (1), ")
-    );
+    #[test]
+    fn only_what_stays_inside_the_server_is_kept() {
+        let capture = capture(&[
+            "a migrate host 1 k 0 9",
+            "a REPLICAOF host 1",
+            "a CONFIG SET dir /",
+            "a SAVE",
+            "a FlushAll",
+            "a SUBSCRIBE c",
+            "a WAIT 1 0",
+            "a DEBUG SLEEP 9",
+            "a EVAL code 0",
+            "a MODULE LOAD m.so",
+            "a OWN.CALL k",
+            "a MULTI",
+            "a SRANDMEMBER k -9999999999",
+            "a blpop k 0",
+            "a HGET k f",
+        ]);
+        let kept = capture.groups().unwrap().flat_map(|group| group.unwrap().calls);
+        let kept = Vec::from_iter(kept.map(|it| (it.line, it.database, it.request.to_string())));
+        assert_eq!(kept, [(14, 3, "BLPOP k 0".into()), (15, 3, "HGET k f".into())]);
+        assert_eq!((capture.left_out.len(), capture.surplus), (12, 1));
+        let note = capture.note().unwrap();
+        assert!(note.contains("calls: DEBUG (1), FLUSHALL (1), MIGRATE (1), OWN.CALL (1), "));
+    }
+
+    #[test]
+    fn each_script_and_transaction_is_one_group() {
+        let script = ["a EVALSHA 1f 0", "lua ZCARD k", "lua PUBLISH c m", "lua ZADD k 1 m"];
+        let others = ["b GET k", "b GET k", "a MULTI", "a INCR k", "a INCR k", "a EXEC"];
+        let capture = capture(&[&script[..], &script, &others].concat());
+        let shape = |group: Result<Group>| match group.unwrap() {
+            Group { calls, origin: Origin::Captured { sent_as, .. } } => (sent_as, calls.len()),
+            _ => unreachable!(),
+        };
+        let (script, single) = ((SentAs::Script, 2), (SentAs::Single, 1));
+        let shapes = Vec::from_iter(capture.groups().unwrap().map(shape));
+        assert_eq!(shapes, [script, script, single, single, (SentAs::Transaction, 2)]);
+        assert_eq!(capture.round_trips, [(Socket::Tcp, 3)].into());
+    }
+
+    #[test]
+    fn the_secret_name_of_a_command_is_never_shown() {
+        let mut capture =
+            capture(&["a listed-secret *", "a other-secret *", "a ARGET k 1", "a JSON.GET k"]);
+        capture.hide_unknown_names(|name| name == "ARGET");
+        let note = capture.note().unwrap();
+        assert!(!note.to_lowercase().contains("secret"), "{note}");
+        for name in ["KEYS (1)", "the command at line 2 of", "ARGET (1)", "JSON.GET (1)"] {
+            assert!(note.contains(name), "{note}");
+        }
+    }
 }

@@ -59,8 +59,8 @@ impl KeySample {
         Ok(this)
     }
 
-    /// The keys that suit a template, and how many of the operator's keys those stand for.
-    pub fn suited(&self, template: &Template) -> Option<(Vec<&SampledKey>, f64)> {
+    /// The keys that a template can be called on.
+    pub fn suited(&self, template: &Template) -> Vec<&SampledKey> {
         let requests = template.outlines();
         let is_suited = |it: &&SampledKey| {
             self.kind == template.kind
@@ -69,9 +69,7 @@ impl KeySample {
                     .iter()
                     .all(|request| it.size.of_reply(&request.0) <= reply_size::LARGEST)
         };
-        let suited = Vec::from_iter(self.keys.iter().filter(is_suited));
-        let keys = self.population as f64 * suited.len() as f64 / self.keys.len() as f64;
-        (!suited.is_empty()).then_some((suited, keys))
+        self.keys.iter().filter(is_suited).collect()
     }
 
     fn find_expiring_fields(&mut self, pair: &mut Pair) -> Result<()> {
@@ -108,8 +106,16 @@ impl KeySample {
         }
     }
 
-    /// Stops the keys and their fields from expiring, and drops those that already have in either server.
-    pub fn hold_still(&mut self, pair: &mut Pair) -> Result<()> {
+    /// Like [`Self::stop_expiry`], and drops the keys that the servers no longer hold alike.
+    pub fn keep_unexpired(&mut self, pair: &mut Pair) -> Result<()> {
+        let mut is_kept = self.stop_expiry(pair)?.into_iter();
+        self.keys.retain(|_| is_kept.next() == Some(true));
+        Ok(())
+    }
+
+    /// Stops the keys and their fields from expiring. Returns, for each key, whether both servers
+    /// still hold it alike.
+    pub fn stop_expiry(&self, pair: &mut Pair) -> Result<Vec<bool>> {
         let mut is_kept = Vec::new();
         for run in self.keys.chunk_by(|a, b| a.key.database == b.key.database) {
             pair.select(run[0].key.database)?;
@@ -129,9 +135,7 @@ impl KeySample {
                 is_kept.push(is_alike);
             }
         }
-        let mut is_kept = is_kept.into_iter();
-        self.keys.retain(|_| is_kept.next() == Some(true));
-        Ok(())
+        Ok(is_kept)
     }
 }
 

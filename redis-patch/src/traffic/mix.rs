@@ -2,13 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::command::{Command, Kind, Scope, kinds_of_module_command};
+use super::command::{Command, Kind, Scope};
+use super::known_commands::KnownCommands;
 use super::templates::{Role, TEMPLATES, Template};
-use crate::Result;
 use crate::input::Calls;
 use crate::output::some_of;
-use crate::servers::client::{Reply, Request};
-use crate::servers::server::Server;
 
 /// A command that is in use, and is not timed.
 #[derive(Clone)]
@@ -17,63 +15,6 @@ pub struct Untimed {
     pub calls: u64,
     /// Those that it may touch. For a command that nobody knows, that is all.
     pub kinds: Vec<Kind>,
-}
-
-/// The commands that a server has, in capitals, with the categories of each.
-pub struct Repertoire {
-    commands: BTreeMap<String, Vec<String>>,
-    /// See [`COMPRESSED_LIST_FAULT`].
-    pub can_damage_lists: bool,
-}
-
-pub const COMPRESSED_LIST_FAULT: &str = "With list-compress-depth, stock Redis 6.2 and earlier have a known fault: after reads \
-    and pops, they can leave a list's end compressed, and then answer wrongly or crash.";
-
-impl Repertoire {
-    pub fn of(server: &mut Server) -> Result<Self> {
-        let describe = |command: &Reply| {
-            let (name, categories) = (command.items().first()?, command.items().get(6));
-            let categories = categories.iter().flat_map(|it| it.items()).map(Reply::text);
-            Some((name.text().to_uppercase(), categories.collect()))
-        };
-        let all = server.call(&Request::new("COMMAND"))?;
-        let can_damage_lists = server.setting("list-max-listpack-size")?.is_none()
-            && server.setting("list-compress-depth")?.is_some_and(|depth| depth != "0");
-        Ok(Self { commands: all.items().iter().filter_map(describe).collect(), can_damage_lists })
-    }
-
-    pub fn note(&self) -> Option<String> {
-        self.can_damage_lists
-            .then(|| format!("{COMPRESSED_LIST_FAULT} So no write to a list is invented."))
-    }
-
-    /// For a failure while the operator's own calls were replayed.
-    pub fn with_known_fault(&self, failure: String) -> String {
-        if self.can_damage_lists { format!("{failure}\n{COMPRESSED_LIST_FAULT}") } else { failure }
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.commands.contains_key(name)
-    }
-
-    /// The types whose encoding may make a command dearer. A later release's own command goes by
-    /// the categories that the server gives it.
-    pub fn kinds(&self, name: &str) -> Vec<Kind> {
-        let known = Command::named(name).map(|it| it.kinds).or(kinds_of_module_command(name));
-        if let Some(kinds) = known {
-            return kinds.into();
-        }
-        let is_in = |category: &str| {
-            self.commands
-                .get(name)
-                .is_some_and(|categories| categories.iter().any(|it| it == category))
-        };
-        let is_of =
-            |kind: &Kind| is_in(kind.category()) || *kind == Kind::SortedSet && is_in("@geo");
-        let kinds = Vec::from_iter(Kind::ALL.into_iter().filter(is_of));
-        let others = ["@string", "@bitmap", "@hyperloglog", "@admin", "@connection", "@pubsub"];
-        if kinds.is_empty() && !others.into_iter().any(is_in) { Kind::ALL.into() } else { kinds }
-    }
 }
 
 pub struct Mix {
@@ -86,19 +27,19 @@ pub struct Mix {
 }
 
 impl Mix {
-    pub fn new(repertoire: &Repertoire, given: Option<&Calls>) -> Self {
+    pub fn new(commands: &KnownCommands, given: Option<&Calls>) -> Self {
         // ZRANGE got its options in the release that brought ZRANGESTORE.
         let is_known = |template: &&Template| {
             let has_options = template.name() == "ZRANGE" && template.requests.contains(" BY");
-            repertoire.has(if has_options { "ZRANGESTORE" } else { template.name() })
-                && !(repertoire.can_damage_lists && template.edits_a_list())
+            commands.has(if has_options { "ZRANGESTORE" } else { template.name() })
+                && !(commands.can_damage_lists && template.edits_a_list())
         };
         let templates = Vec::from_iter(TEMPLATES.iter().filter(is_known));
         let mut calls = given.map(|calls| calls.0.clone());
         calls.iter_mut().for_each(|calls| calls.retain(|_, calls| *calls > 0));
         let timed = BTreeSet::from_iter(templates.iter().flat_map(|it| it.stands_for()));
         let untimed = |(name, &calls): (&String, &u64)| {
-            let kinds = repertoire.kinds(name);
+            let kinds = commands.kinds(name);
             let is_script = Command::named(name).is_some_and(|it| it.scope == Scope::Script);
             let matters = !timed.contains(&**name) && (is_script || !kinds.is_empty());
             matters.then(|| Untimed { name: name.clone(), calls, kinds })
@@ -114,6 +55,12 @@ impl Mix {
 
     pub fn templates(&self) -> impl Iterator<Item = &'static Template> {
         self.templates.iter().copied()
+    }
+
+    /// The calls of every command on hashes, sets, sorted sets, lists and streams.
+    pub fn calls_on_collections(&self) -> u64 {
+        let is_on_one = |name: &str| Command::named(name).is_some_and(|it| !it.kinds.is_empty());
+        self.calls().filter(|(name, _)| is_on_one(name)).map(|(_, calls)| calls).sum()
     }
 
     pub fn calls(&self) -> impl Iterator<Item = (&str, u64)> {
@@ -163,19 +110,4 @@ pub fn note_on_untimed(untimed: &[Untimed]) -> Option<String> {
 
 pub fn untimed_to_json(untimed: &[Untimed]) -> serde_json::Value {
     untimed.iter().map(|it| serde_json::json!({"command": it.name, "calls": it.calls})).collect()
-}
-
-#[test]
-fn a_command_that_nobody_knows_may_touch_any_type() {
-    let categories = [("ZNEW", "@sortedset"), ("SETNEW", "@string"), ("OWN.CALL", "@write")];
-    let repertoire = Repertoire {
-        commands: categories.map(|(name, it)| (name.into(), vec![it.into()])).into(),
-        can_damage_lists: false,
-    };
-    assert_eq!(repertoire.kinds("ZNEW"), [Kind::SortedSet]);
-    assert_eq!(repertoire.kinds("SETNEW"), []);
-    assert_eq!(repertoire.kinds("JSON.GET"), []);
-    assert_eq!(repertoire.kinds("FT.SEARCH"), [Kind::Hash]);
-    assert_eq!(repertoire.kinds("OWN.CALL"), Kind::ALL);
-    assert_eq!(repertoire.kinds("RENAMED"), Kind::ALL);
 }

@@ -2,94 +2,133 @@
 //!
 //! The calls keep their order, so the process's clock can only time a whole pipeline. The slow log,
 //! set to take every call, says how long each ran. What a call costs besides, in parsing and
-//! sending, is measured in each turn on calls that do nothing, with the slow log off.
+//! replying, is measured once, on calls that do nothing. Round trips are not included.
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
+use super::call::{Call, Group};
 use super::reply_size::AT_ONCE;
 use crate::Result;
 use crate::data::Pair;
 use crate::process::SharedProcessor;
-use crate::servers::client::{Reply, Request};
+use crate::servers::client::{Reply, Request, preview};
 use crate::servers::server::Server;
 use crate::servers::timing::{PIPELINE, Times};
 
 /// A server that takes longer over one pipeline is taken to hang.
-pub const PATIENCE: Duration = Duration::from_secs(120);
-/// Of the slower server's time. Long enough that its caches are as its own work leaves them.
+const PATIENCE: Duration = Duration::from_secs(120);
+/// Each server's turn lasts about this long, so that its caches are as its own work leaves them.
 const TURN_NANOSECONDS: f64 = 20e6;
-const FEWEST_PER_TURN: usize = 10;
-const MOST_PER_TURN: usize = 6000;
+/// Nothing is known of the first calls' time, so turns start short, and grow by this factor.
+const FIRST_TURN: usize = 4;
+const TURN_GROWTH: usize = 8;
+pub const LONGEST_TURN: usize = 6000;
 /// Reading the slow log empties the caches, and so does letting it grow.
 const CALLS_PER_LOG: usize = 10 * PIPELINE;
 /// Each call may come with a SELECT, a MULTI and an EXEC.
 const MOST_LOGGED: usize = 5 * CALLS_PER_LOG;
-/// The turns are dealt out to so many laps, so that each lap has a fair share of every kind of call.
-pub const LAPS: usize = 10;
-/// What any call costs to take in and answer, in units of what one of its words does.
+/// Taking in a call and answering it costs about as much as parsing this many of its words.
 const WORDS_PER_CALL: usize = 6;
 
-pub struct Call {
-    pub database: u32,
-    pub request: Request,
-    /// It is then sent in a transaction, where nothing waits.
-    pub may_block: bool,
-    /// About the most bytes that it can bring back.
-    pub reply_size: u64,
-}
-
-impl Call {
-    /// There and back.
-    fn bytes(&self) -> u64 {
-        self.request.0.iter().map(|word| word.len() as u64).sum::<u64>() + self.reply_size
-    }
-
-    fn units(&self) -> f64 {
-        (self.request.0.len() + WORDS_PER_CALL) as f64
-    }
-}
-
+/// What came of one call.
 pub struct Outcome {
     pub times: Times,
+    /// The number of the turn in which it was sent.
+    pub turn: usize,
     /// Something else had the processor meanwhile, so the times are rough.
     pub is_disturbed: bool,
-    /// By the first server.
-    pub is_refused: bool,
-    /// Each server's, as it was sent, where they differ and are wanted.
+    /// The first server's error, if it gave one.
+    pub refusal: Option<String>,
+    /// Each server's reply as it was sent, where they differ and are wanted.
     pub replies: Option<[Vec<u8>; 2]>,
 }
 
 /// One call in one server.
-#[derive(Default)]
 struct Answer {
     nanoseconds: f64,
     is_disturbed: bool,
-    is_refused: bool,
+    /// Empty unless it is wanted, or is an error.
     reply: Vec<u8>,
 }
 
 pub struct Replay<'a> {
     pair: &'a mut Pair,
-    keeps_replies: bool,
+    /// Whether outcomes have the replies that differ.
+    pub keeps_replies: bool,
+    /// The most calls in a turn.
+    pub longest_turn: usize,
+    /// Nanoseconds of parsing for each word of a request. Both servers run the same code for that.
+    per_word: f64,
     turns: usize,
-    /// How many have been replayed, and how many of those were disturbed.
-    pub calls: usize,
-    pub disturbed: usize,
     // On one processor, times do not depend on where each process lands.
     _together: SharedProcessor,
 }
 
 impl<'a> Replay<'a> {
-    pub fn start(pair: &'a mut Pair, keeps_replies: bool) -> Result<Self> {
+    pub fn start(pair: &'a mut Pair) -> Result<Self> {
         let _together = SharedProcessor::with(&[pair.0[0].id(), pair.0[1].id()]);
         pair.0.iter_mut().for_each(|server| server.client.set_patience(PATIENCE));
         pair.stop_expiring()?;
+        pair.order("CONFIG SET slowlog-log-slower-than -1")?;
+        let per_word = time_per_word(&mut pair.0[0])?.min(time_per_word(&mut pair.0[1])?);
         pair.order(&format!("CONFIG SET slowlog-max-len {MOST_LOGGED}"))?;
-        Ok(Self { pair, keeps_replies, turns: 0, calls: 0, disturbed: 0, _together })
+        pair.order("CONFIG SET slowlog-log-slower-than 0")?;
+        pair.order("SLOWLOG RESET")?;
+        Ok(Self {
+            pair,
+            keeps_replies: false,
+            longest_turn: LONGEST_TURN,
+            per_word,
+            turns: 0,
+            _together,
+        })
     }
 
-    /// One turn of each server.
-    pub fn run(&mut self, calls: &[&Call]) -> Result<Vec<Outcome>> {
+    /// The nanoseconds that a server spends on a call that does nothing.
+    pub fn empty_call(&self) -> f64 {
+        self.per_word * (WORDS_PER_CALL + 1) as f64
+    }
+
+    /// Replays groups until `source` has no more, or `visit` breaks. `source` is told how many
+    /// nanoseconds the slower server has spent so far. `visit` gets an outcome for each call.
+    pub fn run(
+        &mut self,
+        mut source: impl FnMut(f64) -> Result<Option<Group>>,
+        mut visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
+        let (mut wanted, mut spent, mut has_more) = (FIRST_TURN, 0.0, true);
+        while has_more {
+            let (mut groups, mut calls, mut bytes) = (Vec::new(), 0, 0);
+            while calls < wanted && bytes < AT_ONCE {
+                let Some(group) = source(spent)? else {
+                    has_more = false;
+                    break;
+                };
+                calls += group.calls.len();
+                bytes += group.calls.iter().map(Call::bytes).sum::<u64>();
+                groups.push(group);
+            }
+            let outcomes =
+                self.take_turn(&Vec::from_iter(groups.iter().flat_map(|it| &it.calls)))?;
+            let mut rest = &outcomes[..];
+            for group in &groups {
+                let own;
+                (own, rest) = rest.split_at(group.calls.len());
+                if visit(group, own).is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            let Times { before, after } = outcomes.iter().map(|it| it.times).sum();
+            spent += before.max(after);
+            let fitting = (calls as f64 * TURN_NANOSECONDS / before.max(after)) as usize;
+            wanted = fitting.min(TURN_GROWTH * wanted).clamp(1, self.longest_turn);
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Sends the calls to one server and then to the other. They take turns to go first.
+    fn take_turn(&mut self, calls: &[&Call]) -> Result<Vec<Outcome>> {
         let (mut count, mut bytes) = (0, 0);
         let batches = calls.split_inclusive(|call| {
             (count, bytes) = (count + 1, bytes + call.bytes());
@@ -102,78 +141,37 @@ impl<'a> Replay<'a> {
         self.turns += 1;
         for side in [self.turns % 2, 1 - self.turns % 2] {
             for batch in &batches {
-                answers[side].extend(batch.run(&mut self.pair.0[side], self.keeps_replies)?);
+                let server = &mut self.pair.0[side];
+                answers[side].extend(batch.run(server, self.per_word, self.keeps_replies)?);
             }
         }
         let outcome = |(before, after): (Answer, Answer)| Outcome {
             times: Times { before: before.nanoseconds, after: after.nanoseconds },
+            turn: self.turns,
             is_disturbed: before.is_disturbed || after.is_disturbed,
-            is_refused: before.is_refused,
+            refusal: before.reply.strip_prefix(b"-").map(|error| preview(error.trim_ascii(), 120)),
             replies: (before.reply != after.reply).then_some([before.reply, after.reply]),
         };
         let [before, after] = answers;
-        let outcomes = Vec::from_iter(before.into_iter().zip(after).map(outcome));
-        self.calls += outcomes.len();
-        self.disturbed += outcomes.iter().filter(|it| it.is_disturbed).count();
-        Ok(outcomes)
+        Ok(before.into_iter().zip(after).map(outcome).collect())
     }
 }
 
-/// Cuts a run of calls into turns of about the right length.
-pub struct Turns {
-    /// How many have been taken.
-    pub number: usize,
-    calls: usize,
-    most: usize,
+/// What it takes to parse and answer a call, counted in words.
+fn words_to_parse(call: &Call) -> f64 {
+    (call.request.0.len() + WORDS_PER_CALL) as f64
 }
 
-impl Turns {
-    /// Even a short run is cut into enough turns to give every lap some.
-    pub fn of(calls: u64) -> Self {
-        let most = (calls as usize / (2 * LAPS)).clamp(PIPELINE, MOST_PER_TURN);
-        Self { number: 0, calls: FEWEST_PER_TURN, most }
-    }
-
-    pub fn take<T: AsRef<Call>>(
-        &mut self,
-        all: &mut impl Iterator<Item = Result<T>>,
-    ) -> Result<Vec<T>> {
-        let (mut turn, mut bytes) = (Vec::new(), 0);
-        while turn.len() < self.calls && bytes < AT_ONCE {
-            let Some(next) = all.next().transpose()? else { break };
-            bytes += next.as_ref().bytes();
-            turn.push(next);
-        }
-        self.number += 1;
-        Ok(turn)
-    }
-
-    pub fn learn(&mut self, outcomes: &[Outcome]) {
-        self.calls = calls_per_turn(outcomes).min(4 * self.calls).clamp(FEWEST_PER_TURN, self.most);
-    }
-}
-
-/// How many calls like these make a turn of the right length.
-pub fn calls_per_turn(outcomes: &[Outcome]) -> usize {
-    let Times { before, after } = outcomes.iter().map(|it| it.times).sum();
-    ((outcomes.len() as f64 * TURN_NANOSECONDS / before.max(after).max(1.0)) as usize)
-        .min(MOST_PER_TURN)
-}
-
-/// Nanoseconds for each of [`Call::units`]. Leaves the slow log empty, and taking every call.
-fn overhead(server: &mut Server) -> Result<f64> {
-    const TRIES: usize = 3;
-    let request = Request::new("HEXISTS ziplist-rs:none field");
-    let call = Call { database: 0, request, may_block: false, reply_size: 0 };
+/// The least of several tries, since other work on the machine can only add to it.
+fn time_per_word(server: &mut Server) -> Result<f64> {
+    const TRIES: usize = 10;
+    let call = Call::new(0, Request::new("HEXISTS ziplist-rs:none field")).expect("it is known");
     let calls = [&call; PIPELINE];
     let (pipeline, mut least) = (Pipeline::new(&calls), f64::MAX);
-    server.order("CONFIG SET slowlog-log-slower-than -1")?;
     for _ in 0..TRIES {
         least = least.min(pipeline.send(server)?.0);
     }
-    server
-        .call_all(&["CONFIG SET slowlog-log-slower-than 0", "SLOWLOG RESET"].map(Request::new))?;
-    Ok(least / (PIPELINE as f64 * call.units()))
+    Ok(least / (PIPELINE as f64 * words_to_parse(&call)))
 }
 
 /// The pipelines between two readings of the slow log.
@@ -184,13 +182,12 @@ impl<'a> Batch<'a> {
         Self(calls.chunks(PIPELINE).map(Pipeline::new).collect())
     }
 
-    fn run(&self, server: &mut Server, keeps_replies: bool) -> Result<Vec<Answer>> {
-        let overhead = overhead(server)?;
+    fn run(&self, server: &mut Server, per_word: f64, keeps_replies: bool) -> Result<Vec<Answer>> {
         let sent = self.0.iter().map(|it| it.send(server)).collect::<Result<Vec<_>>>()?;
         let (logs, mut answers) = (read_slow_log(server)?, Vec::new());
         for (at, (pipeline, (spent, replies))) in self.0.iter().zip(&sent).enumerate() {
             let log = logs.get(at).map_or(&[][..], Vec::as_slice);
-            answers.extend(pipeline.answers(*spent, replies, log, overhead, keeps_replies));
+            answers.extend(pipeline.answers(*spent, replies, log, per_word, keeps_replies));
         }
         Ok(answers)
     }
@@ -208,7 +205,8 @@ impl<'a> Pipeline<'a> {
             if selects {
                 Request::new("SELECT").with(call.database.to_string()).encode(&mut bytes);
             }
-            if call.may_block {
+            // In a transaction, nothing waits.
+            if call.command.may_block {
                 bytes.extend(b"MULTI\r\n");
                 call.request.encode(&mut bytes);
                 bytes.extend(b"EXEC\r\n");
@@ -231,12 +229,12 @@ impl<'a> Pipeline<'a> {
         spent: f64,
         replies: &[u8],
         log: &[f64],
-        overhead: f64,
+        per_word: f64,
         keeps_replies: bool,
     ) -> Vec<Answer> {
         let replies = self.split(replies);
-        let room =
-            (spent - overhead * self.calls.iter().map(|call| call.units()).sum::<f64>()).max(0.0);
+        let words: f64 = self.calls.iter().map(|call| words_to_parse(call)).sum();
+        let room = (spent - per_word * words).max(0.0);
         let durations = self.durations(log, &replies);
         // The log goes by the wall clock, which runs on while another process has the processor.
         let is_disturbed = durations.is_none() || log.iter().sum::<f64>() > spent;
@@ -247,10 +245,9 @@ impl<'a> Pipeline<'a> {
             take_off_the_longest(&mut durations, excess);
         }
         let answer = |((call, duration), reply): ((&&Call, f64), &[u8])| Answer {
-            nanoseconds: duration + overhead * call.units(),
+            nanoseconds: duration + per_word * words_to_parse(call),
             is_disturbed,
-            is_refused: reply.starts_with(b"-"),
-            reply: if keeps_replies { reply.into() } else { Vec::new() },
+            reply: if keeps_replies || reply.starts_with(b"-") { reply.into() } else { Vec::new() },
         };
         self.calls.iter().zip(durations).zip(replies).map(answer).collect()
     }
@@ -259,9 +256,9 @@ impl<'a> Pipeline<'a> {
     fn split<'r>(&self, mut replies: &'r [u8]) -> Vec<&'r [u8]> {
         let mut next = || Reply::split_off(&mut replies).unwrap_or(replies);
         let reply = |(call, selects): (&Call, bool)| {
-            let others = usize::from(selects) + 2 * usize::from(call.may_block);
+            let others = usize::from(selects) + 2 * usize::from(call.command.may_block);
             let reply = (0..=others).fold(&[][..], |_, _| next());
-            reply.strip_prefix(b"*1\r\n").filter(|_| call.may_block).unwrap_or(reply)
+            reply.strip_prefix(b"*1\r\n").filter(|_| call.command.may_block).unwrap_or(reply)
         };
         with_selects(self.calls).map(reply).collect()
     }
@@ -285,9 +282,11 @@ fn with_selects<'a>(calls: &'a [&'a Call]) -> impl Iterator<Item = (&'a Call, bo
 }
 
 /// For each pipeline, the nanoseconds of each call, without the requests that only frame them.
+/// It leaves the log empty.
 fn read_slow_log(server: &mut Server) -> Result<Vec<Vec<f64>>> {
-    let (log, mut pipelines) =
-        (server.order(&format!("SLOWLOG GET {MOST_LOGGED}"))?, vec![Vec::new()]);
+    let log = server.order(&format!("SLOWLOG GET {MOST_LOGGED}"))?;
+    server.order("SLOWLOG RESET")?;
+    let mut pipelines = vec![Vec::new()];
     for entry in log.items().iter().rev() {
         let [_, _, microseconds, words, ..] = entry.items() else { continue };
         match words.items().first().map_or(&[][..], Reply::bytes) {
@@ -327,13 +326,8 @@ fn lost_time_comes_off_the_longest_calls() {
 
 #[test]
 fn replies_and_log_entries_go_to_their_own_calls() {
-    let call = |database, may_block| Call {
-        database,
-        request: Request::new("X"),
-        may_block,
-        reply_size: 0,
-    };
-    let calls = [call(0, false), call(0, true), call(1, false), call(1, false)];
+    let call = |database, command| Call::new(database, Request::new(command)).unwrap();
+    let calls = [call(0, "MGET"), call(0, "BLPOP"), call(1, "GET"), call(1, "INCR")];
     let calls = Vec::from_iter(&calls);
     let pipeline = Pipeline::new(&calls);
     let sent = b"+OK\r\n*2\r\n$2\r\n\r\n\r\n$-1\r\n+OK\r\n+QUEUED\r\n*1\r\n*-1\r\n+OK\r\n-ERR wrong number\r\n:7\r\n";

@@ -125,14 +125,6 @@ impl SampledKey {
         self.members.iter().map(|&member| self.name(member))
     }
 
-    /// Three measures of the work of searching it when it is packed: its entries, the bytes of
-    /// their names, and its scores that have to be parsed.
-    pub fn sizes(&self) -> [usize; 3] {
-        let fractions = self.scores().filter(|it| it.fract() != 0.0).count();
-        let whole = |part: usize| part * self.len() / self.members.len();
-        [self.len(), whole(self.names.len()), whole(fractions)]
-    }
-
     /// A template's preparation, and then its requests. `other` is for a command on two keys, and
     /// is in the same database.
     pub fn requests(&self, template: &Template, other: &Self, random: &mut Random) -> Vec<Request> {

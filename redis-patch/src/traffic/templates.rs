@@ -9,8 +9,6 @@ use crate::servers::template;
 pub enum Role {
     /// Taken to be in use, unless the operator's figures say otherwise.
     Usual,
-    /// On several keys, and shown by tune even where it is not in use.
-    OnSeveralKeys,
     /// Shown by compare even where it is not known to be in use.
     Common,
     Uncommon,
@@ -60,6 +58,11 @@ impl Template {
         Vec::from_iter(self.names()).join("+")
     }
 
+    /// The place of the timed request among all that are sent.
+    pub fn timed_request(&self) -> usize {
+        template::commands(self.preparation).count()
+    }
+
     /// Its own command, and those that are timed as it.
     pub fn stands_for(&self) -> impl Iterator<Item = &'static str> {
         [self.name()].into_iter().chain(self.alike.split_whitespace())
@@ -93,10 +96,6 @@ impl Template {
 
 const fn usual(kind: Kind, requests: &'static str) -> Template {
     Template::new(Role::Usual, kind, requests)
-}
-
-const fn on_several_keys(kind: Kind, requests: &'static str) -> Template {
-    Template::new(Role::OnSeveralKeys, kind, requests)
 }
 
 const fn common(kind: Kind, requests: &'static str) -> Template {
@@ -166,8 +165,8 @@ pub static TEMPLATES: &[Template] = &[
     on_places("GEOSEARCH $key FROMLONLAT $longitude $latitude BYRADIUS 500 m ASC COUNT 10").alike("GEOSEARCHSTORE"),
     on_places("GEORADIUS $key $longitude $latitude 500 m ASC COUNT 10").alike("GEORADIUS_RO"),
     on_places("GEORADIUSBYMEMBER $key $member 500 m ASC COUNT 10").alike("GEORADIUSBYMEMBER_RO"),
-    on_several_keys(SortedSet, "ZINTERSTORE $scratch 2 $key $other-key"),
-    on_several_keys(SortedSet, "ZUNIONSTORE $scratch 2 $key $other-key"),
+    common(SortedSet, "ZINTERSTORE $scratch 2 $key $other-key"),
+    common(SortedSet, "ZUNIONSTORE $scratch 2 $key $other-key"),
     uncommon(SortedSet, "ZDIFFSTORE $scratch 2 $key $other-key"),
     uncommon(SortedSet, "ZRANGESTORE $scratch $key 0 -1"),
     uncommon(SortedSet, "ZRANGESTORE $scratch $key $any-score +inf BYSCORE LIMIT 0 10"),
@@ -187,13 +186,16 @@ pub static TEMPLATES: &[Template] = &[
     uncommon(Set, "SRANDMEMBER $key 10"),
     uncommon(Set, "SPOP $key; SADD $key $new"),
     uncommon(Set, "SPOP $key 4; SADD $key $new $new $new $new"),
-    on_several_keys(Set, "SINTER $key $other-key"),
-    on_several_keys(Set, "SINTERCARD 2 $key $other-key"),
-    on_several_keys(Set, "SUNION $key $other-key"),
+    common(Set, "SINTER $key $other-key"),
+    common(Set, "SINTERCARD 2 $key $other-key"),
+    common(Set, "SUNION $key $other-key"),
     common(Set, "SDIFF $key $other-key"),
     uncommon(Set, "SINTERSTORE $scratch $key $other-key"),
     uncommon(Set, "SUNIONSTORE $scratch $key $other-key"),
     uncommon(Set, "SDIFFSTORE $scratch $key $other-key"),
+    uncommon(Set, "ZINTERSTORE $scratch 2 $key $other-key").alike("ZINTER ZINTERCARD"),
+    uncommon(Set, "ZUNIONSTORE $scratch 2 $key $other-key").alike("ZUNION"),
+    uncommon(Set, "ZDIFFSTORE $scratch 2 $key $other-key").alike("ZDIFF"),
 
     usual(List, "LINDEX $key $index"),
     usual(List, "LRANGE $key $index $index+99"),
@@ -219,12 +221,17 @@ pub static TEMPLATES: &[Template] = &[
 #[test]
 fn every_command_of_a_type_that_can_be_tuned_has_a_template() {
     use super::command::Command;
-    let timed = Vec::from_iter(TEMPLATES.iter().flat_map(Template::stands_for));
-    let mut tunable = Command::all().filter(|it| it.kinds.len() == 1 && it.kinds != [Stream]);
-    assert_eq!(tunable.find(|it| !timed.contains(&it.name)).map(|it| it.name), None);
+    let is_timed = |name, kind| {
+        TEMPLATES.iter().any(|it| it.kind == kind && it.stands_for().any(|it| it == name))
+    };
+    for command in Command::all().filter(|it| !it.name.starts_with("SORT")) {
+        for &kind in command.kinds.iter().filter(|&&kind| kind != Stream) {
+            assert!(is_timed(command.name, kind), "{} on {}", command.name, kind.plural());
+        }
+    }
     for template in TEMPLATES {
         for name in template.stands_for().chain(template.names()) {
-            assert_eq!(Command::named(name).map(|it| it.kinds), Some(&[template.kind][..]));
+            assert!(Command::named(name).unwrap().kinds.contains(&template.kind), "{name}");
         }
     }
 }

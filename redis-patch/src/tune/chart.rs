@@ -70,10 +70,10 @@ fn rule(y: f64, colour: &str) -> String {
     format!("<path d=\"M{LEFT:.1} {y:.1}L{RIGHT:.1} {y:.1}\" stroke=\"{colour}\"/>\n")
 }
 
-pub fn draw(Findings { curve, memory, server, is_for_stock, .. }: &Findings) -> String {
+pub fn draw(Findings { chart: curve, memory, server, is_for_stock, .. }: &Findings) -> String {
     const CENTRED: &str = "text-anchor=\"middle\"";
     let all_series = &SERIES[..if *is_for_stock { 1 } else { SERIES.len() }];
-    let saved = |point: &Point| percent(memory.before.saturating_sub(point.memory), memory.before);
+    let saved = |point: &Point| percent(point.saved, memory.before);
     let costs = all_series.iter().flat_map(|series| curve.iter().map(series.cost));
     let x = Axis::around(curve.iter().map(saved).chain([5.0]), LEFT, RIGHT);
     let y = Axis::around(costs.chain([1.0]), BOTTOM, TOP);
@@ -84,11 +84,8 @@ pub fn draw(Findings { curve, memory, server, is_for_stock, .. }: &Findings) -> 
     let title =
         format!("What higher limits save and cost: {server}, {} today", size(memory.before));
     svg += &label((LEFT, 26.0), "font-size=\"16\" font-weight=\"bold\"", &title);
-    svg += &label(
-        (LEFT, 50.0),
-        "",
-        "CPU of all commands on all keys, where stock with today's settings is 1",
-    );
+    svg +=
+        &label((LEFT, 50.0), "", "The server's CPU time, where stock with today's settings is 1");
     for &tick in &y.ticks {
         svg += &rule(y.at(tick), "#e4e4e4");
         svg += &label((LEFT - 8.0, y.at(tick) + 4.0), "text-anchor=\"end\"", &format!("{tick:.2}"));

@@ -1,76 +1,86 @@
-//! The report, for a program. Each cost is a multiple of today's.
+//! The report, for a program. docs/memory.md describes every key.
 
 use serde_json::{Value, json};
 
-use super::costs::Cost;
-use super::findings::{Advice, Basis, Findings, Point};
-use super::reasons;
-use super::search::steps::Step;
-use super::worst_keys::KeyCost;
+use super::findings::{Advice, Basis, CommandCost, Findings, KeyGroup, LargerSaving, Verdict};
+use super::settings::{Change, lines_of};
 use crate::output::{percent, rounded};
 use crate::traffic::mix::untimed_to_json;
 
 pub fn of(findings: &Findings) -> Value {
-    let (memory, advice) = (findings.memory, findings.advice.as_ref().ok());
+    let (memory, advice) = (findings.memory, findings.advice());
     let share = |bytes| rounded(percent(bytes, memory.before));
-    let traffic = if let Basis::Capture { json, .. } = &findings.basis { Some(json) } else { None };
-    let seconds = |nanoseconds: f64| rounded(nanoseconds / 1e9);
+    let (verdict, reason) = match &findings.verdict {
+        Verdict::Change(advice) if advice.census.differing > 0 => ("data_differs", None),
+        Verdict::Change(_) => ("change", None),
+        Verdict::NothingToSave(reason) => ("nothing_to_save", Some(reason)),
+        Verdict::Unknown(reason) => ("unknown", Some(reason)),
+    };
+    let changes = advice.map_or(&[][..], |it| &it.changes);
+    let change = |it: &Change| json!({"setting": it.name, "old": it.old, "new": it.new});
+    let key_group = |it: &KeyGroup| json!({"pattern": it.pattern, "keys": it.keys, "saved_percent": share(it.saved)});
+    let larger_saving = |it: &LargerSaving| json!({"settings": lines_of(&it.changes), "saved_percent": share(it.saved), "cost": rounded(it.cost), "refusal": it.refusal, "options": it.options});
     json!({
+        "verdict": verdict,
+        "reason": reason,
         "server": findings.server,
-        "max_slowdown": findings.budget.slowdown,
-        "max_total": findings.budget.total,
-        "settings": advice.map_or(&[][..], |it| &it.lines),
-        "reason": findings.advice.as_ref().err(),
-        "memory": {"before": memory.before, "after": memory.after, "saved_percent": share(memory.saved())},
-        "stock_alone": advice.and_then(|it| it.stock.as_ref()).map(|it| json!({"settings": it.lines, "saved_percent": share(it.saving)})),
-        "data": advice.map(|it| it.census.to_json()),
+        "budget": {"max_total": rounded(findings.budget.total), "max_slowdown": findings.budget.slowdown},
+        "settings": lines_of(changes),
+        "changes": Value::from_iter(changes.iter().map(change)),
+        "memory": {
+            "before": memory.before,
+            "after": memory.after,
+            "saved_percent": share(memory.saved()),
+            "missing_percent": findings.expired.map(|it| rounded(it.missing_percent)),
+        },
+        "together": advice.map(together),
+        "core_percent": findings.load.map(|load| json!({
+            "today": rounded(100.0 * load.share),
+            "afterwards": advice.map(|it| rounded(100.0 * load.share * it.together.cost())),
+        })),
+        "commands": Value::from_iter(advice.iter().flat_map(|advice| advice.commands.iter().map(|it| command(it, advice)))),
+        "key_groups": Value::from_iter(advice.iter().flat_map(|it| &it.key_groups).map(key_group)),
         "changed_keys": advice.map_or(0, |it| it.changed_keys),
-        "commands": Value::from_iter(advice.iter().flat_map(|it| it.commands().into_iter().map(|cost| command(cost, it)))),
-        "together": advice.map(|it| json!({"cost": rounded(it.effect.together), "stock_cost": rounded(it.on_stock().together)})),
-        "traffic": traffic,
-        "noisy": findings.is_noisy,
-        "first_restart": advice.map(|it| json!({"today_seconds": seconds(it.first_start.before), "seconds": seconds(it.first_start.after)})),
-        "next_steps": Value::from_iter(findings.next_steps.iter().map(|(lines, it)| step(lines, it))),
-        "back_to_stock": advice.map(|it| json!({"cost": rounded(it.on_stock().together), "or_bytes": memory.saved()})),
-        "curve": Value::from_iter(findings.curve.iter().map(point)),
+        "stock_alone": advice.and_then(|it| it.on_stock.as_ref()).map(|it| json!({"settings": lines_of(&it.changes), "saved_percent": share(it.saved)})),
+        "data": advice.map(|it| it.census.to_json()),
+        "first_load": advice.map(|it| json!({"today_seconds": rounded(it.first_load.before / 1e9), "seconds": rounded(it.first_load.after / 1e9)})),
+        "larger_savings": Value::from_iter(findings.larger_savings.iter().map(larger_saving)),
+        "traffic": traffic(&findings.basis),
         "not_timed": untimed_to_json(&findings.untimed),
-        "warnings": findings.warnings,
+        "risks": findings.risks,
         "notes": findings.notes,
     })
 }
 
-fn command(cost: &Cost, advice: &Advice) -> Value {
-    let (operation, spread) = (cost.operation, cost.timing.spread);
-    let worst_key = |it: &KeyCost| json!({"key": it.name, "database": it.database, "cost": rounded(it.times().cost())});
+fn microseconds(nanoseconds: f64) -> f64 {
+    rounded(nanoseconds / 1e3)
+}
+
+fn together(advice: &Advice) -> Value {
     json!({
-        "command": operation.name,
-        "timed_as": operation.invented_as.unwrap_or(operation.name),
-        "counted": cost.is_counted(),
-        "keys": cost.keys,
-        "today_ns": cost.timing.times.before.round() as u64,
-        "cost": rounded(cost.cost()),
-        "spread": [rounded(spread.low), rounded(spread.high)],
-        "cost_on_largest": rounded(cost.on_largest),
-        "worst_key": advice.worst_keys.dearest(operation).map(worst_key),
-        "stock_cost": advice.on_stock().of(operation).map(|it| rounded(it.cost())),
+        "cost": rounded(advice.together.cost()),
+        "today_us": microseconds(advice.together.before),
+        "afterwards_us": microseconds(advice.together.after),
+        "stock_cost": advice.on_stock.as_ref().map(|it| rounded(it.together.cost())),
     })
 }
 
-fn step(lines: &[String], step: &Step) -> Value {
+fn command(command: &CommandCost, advice: &Advice) -> Value {
     json!({
-        "settings": lines,
-        "further_bytes": step.further_saving,
-        "worst": step.worst.as_ref().map(|it| json!({"command": it.operation.name, "cost": rounded(it.cost())})),
-        "together": rounded(step.together),
-        "reason": reasons::for_step(&step.reason),
+        "command": command.operation.to_string(),
+        "cost": rounded(command.times.cost()),
+        "today_us": microseconds(command.times.before),
+        "afterwards_us": microseconds(command.times.after),
+        "largest_keys_us": command.on_largest.map(|it| microseconds(it.after)),
+        "stock_us": advice.stock_times(command).map(|it| microseconds(it.after)),
     })
 }
 
-fn point(point: &Point) -> Value {
-    json!({
-        "settings": point.lines,
-        "bytes": point.memory,
-        "stock_cost": rounded(point.stock_cost),
-        "cost": rounded(point.cost),
-    })
+fn traffic(basis: &Basis) -> Option<Value> {
+    let Basis::Capture { json, round_trips, .. } = basis else { return None };
+    let mut traffic = json.clone();
+    traffic["round_trips"] = round_trips.count.into();
+    traffic["round_trip_us"] =
+        microseconds(round_trips.nanoseconds / round_trips.count.max(1) as f64).into();
+    Some(traffic)
 }

@@ -2,7 +2,7 @@
 //! of entries, so they look as if they needed no setting, and become tables when a long value is written.
 
 use super::settings::Choice;
-use super::survey::{Contents, Survey};
+use super::survey::{Survey, longest_in, read_whole};
 use crate::Result;
 use crate::data::Pair;
 use crate::data::encoding::is_packed;
@@ -34,8 +34,8 @@ impl LongValues {
                     && size.bytes < AT_ONCE
                     && encoding.bytes() != b"intset"
                 {
-                    let members = today.call(&Contents::request(sample.kind, &key.name))?;
-                    longest = longest.max(Contents::of(sample.kind, &members).longest);
+                    let members = today.call(&read_whole(sample.kind, &key.name))?;
+                    longest = longest.max(longest_in(&members));
                 }
             }
             found.push((sample.kind, longest));
@@ -44,14 +44,14 @@ impl LongValues {
     }
 
     /// One for each type whose limit would still be too low after `choice`.
-    pub fn notes(&self, survey: &Survey, choice: &Choice) -> Vec<String> {
-        let note = |&(kind, longest): &(Kind, u64)| {
+    pub fn risks(&self, survey: &Survey, choice: &Choice) -> Vec<String> {
+        let risk = |&(kind, longest): &(Kind, u64)| {
             let is_too_low = choice.limit(kind).is_none_or(|it| it.value < longest);
-            let line = survey.settings.line_for_value(kind, longest).filter(|_| is_too_low)?;
+            let line = survey.settings.change_for_value(kind, longest).filter(|_| is_too_low)?;
             Some(format!(
                 "Some keys were packed under a higher limit than these settings have, with values of up to {longest} bytes. Writing such a value makes its key a table again, so keep `{line}`."
             ))
         };
-        self.0.iter().filter_map(note).collect()
+        self.0.iter().filter_map(risk).collect()
     }
 }

@@ -1,189 +1,274 @@
 //! What the operator reads.
 
-use super::costs::{Cost, Usage};
-use super::findings::{Advice, Basis, Findings, OnStock};
-use super::reasons::{self, name_of};
-use crate::output::{paragraph, percent, size};
+use super::budget::{HIGHEST_LOAD, NOTICEABLE};
+use super::findings::{
+    Advice, Basis, CommandCost, Findings, LargerSaving, OnStock, RoundTrips, Verdict,
+};
+use super::settings::lines_of;
+use crate::output::{duration, paragraph, percent, size};
 
-const INDENT: &str = "          ";
+/// Every section's text starts in this column.
+const INDENT: usize = 10;
 /// So that the report fits a screen. The JSON has them all.
-const MOST_COMMANDS: usize = 5;
-const MOST_STEPS: usize = 4;
+const MOST_COMMANDS: usize = 6;
+const MOST_KEY_GROUPS: usize = 6;
 
 pub fn text(findings: &Findings) -> String {
-    let mut text = match &findings.advice {
-        Ok(advice) => settings(findings, advice) + &costs(findings, advice),
-        Err(reason) => {
-            let verdict =
-                if findings.is_undecided { "UNKNOWN" } else { "nothing is worth changing" };
-            paragraph("Settings: ", &format!("{verdict}. {reason}"))
-                + &format!(
-                    "Memory:   {} today, on {}\n",
-                    size(findings.memory.before),
-                    findings.server
-                )
-        }
-    };
-    if findings.advice.is_ok() || !findings.next_steps.is_empty() {
-        text += &paragraph("Traffic:  ", &basis(&findings.basis));
+    let mut text = section("Verdict:", [verdict(findings)]);
+    let advice = findings.advice();
+    text.extend(advice.map(settings));
+    text += &section("Memory:", memory(findings));
+    text += &section("CPU:", cpu(findings));
+    if let Some(advice) = advice {
+        text += &commands(advice);
+        text += &key_groups(advice);
+        text += &section("Stock:", advice.on_stock.iter().map(|it| on_stock(findings, advice, it)));
+        text += &data(advice);
+        text += &section("To apply:", [to_apply(advice)]);
     }
-    let steps = findings.next_steps.iter().take(MOST_STEPS).map(|(lines, step)| {
-        let (saving, share) =
-            (size(step.further_saving), percent(step.further_saving, findings.memory.before));
-        format!(
-            "{}: {saving} ({share:.1}%) more, but {}",
-            lines.join(", "),
-            reasons::for_step(&step.reason)
-        )
-    });
-    text += &section("Next up:  ", steps);
-    text += &section("Warning:  ", findings.warnings.iter().cloned());
-    if let Ok(advice) = &findings.advice {
-        text.extend(
-            advice.stock.iter().map(|stock| paragraph("Rollback: ", &going_back(findings, stock))),
-        );
-        text += "To apply: restart each node with these settings. A table is packed only when it is loaded.\n";
-    }
-    text + &section("Note:     ", findings.notes.iter().cloned())
+    text += &section("Traffic:", [traffic(&findings.basis)]);
+    text += &list(
+        "Larger savings, which are estimates and break the budget:",
+        findings.larger_savings.iter().map(|it| larger_saving(findings, it)),
+    );
+    text += &list("Risks:", findings.risks.iter().cloned());
+    text + &list("Notes:", findings.notes.iter().cloned())
 }
 
-fn section(lead: &str, paragraphs: impl Iterator<Item = String>) -> String {
-    paragraphs
-        .enumerate()
-        .map(|(at, text)| paragraph(if at == 0 { lead } else { INDENT }, &text))
+/// The title stands before the first paragraph.
+fn section(title: &str, paragraphs: impl IntoIterator<Item = String>) -> String {
+    let titles = [title].into_iter().chain(std::iter::repeat(""));
+    titles
+        .zip(paragraphs)
+        .map(|(title, text)| paragraph(&format!("{title:INDENT$}"), &text))
         .collect()
 }
 
-fn settings(
-    findings: &Findings,
-    Advice { lines, census, changed_keys, stock, .. }: &Advice,
-) -> String {
-    let Findings { server, memory, .. } = findings;
-    let build = if findings.is_for_stock { "as it is" } else { "with this library" };
-    let mut text = format!("Settings: for {server} {build}, at the end of your configuration\n");
-    text.extend(lines.iter().map(|line| format!("{INDENT}{line}\n")));
-    let share = |bytes| format!("{} ({:.1}%)", size(bytes), percent(bytes, memory.before));
-    let (before, after) = (size(memory.before), size(memory.after));
-    text += &format!(
-        "Memory:   {before} today, {after} with them: {} less used_memory\n",
-        share(memory.saved())
-    );
-    text.extend(stock.iter().map(|OnStock { lines: own, saving, .. }| {
-        let verdict = match memory.saved().saturating_sub(*saving) {
-            _ if own == lines => {
-                "stock alone can afford these settings too, so you need no custom build for them"
-                    .into()
-            }
-            _ if own.is_empty() => {
-                "stock alone saves nothing within this budget, so this library adds all of that"
-                    .into()
-            }
-            added => format!(
-                "stock alone saves about {} within this budget, so this library adds {}",
-                share(*saving),
-                share(added)
-            ),
-        };
-        paragraph("Stock:    ", &verdict)
-    }));
-    text + &match census.differing {
-        0 => format!(
-            "Data:     the same in all {} keys, of which {changed_keys} are stored more tightly\n",
-            census.keys
-        ),
-        differing => format!(
-            "Data:     DIFFERENT in {differing} of {} keys. The first:\n{}",
-            census.keys,
-            census.listed_differences()
-        ),
+/// Like a section, for lines that are not to be wrapped.
+fn table(title: &str, lines: impl IntoIterator<Item = String>) -> String {
+    let titles = [title].into_iter().chain(std::iter::repeat(""));
+    titles.zip(lines).map(|(title, line)| format!("{title:INDENT$}{}\n", line.trim_end())).collect()
+}
+
+fn list(title: &str, items: impl Iterator<Item = String>) -> String {
+    let items = String::from_iter(items.map(|item| paragraph("  - ", &item)));
+    if items.is_empty() { items } else { format!("\n{title}\n{items}") }
+}
+
+/// As in "41.6 MB (13.9%)".
+fn share_of_memory(findings: &Findings, bytes: u64) -> String {
+    format!("{} ({:.1}%)", size(bytes), percent(bytes, findings.memory.before))
+}
+
+fn verdict(findings: &Findings) -> String {
+    let server = &findings.server;
+    match &findings.verdict {
+        Verdict::Unknown(reason) => format!("UNKNOWN, on {server}. {reason}"),
+        Verdict::NothingToSave(reason) => format!("Keep your settings, on {server}. {reason}"),
+        Verdict::Change(advice) if advice.census.differing > 0 => {
+            "Do NOT use these settings: the data is not the same with them.".into()
+        }
+        Verdict::Change(advice) => {
+            let build = if findings.is_for_stock { "as it is" } else { "with this library" };
+            let cpu = match (100.0 * (advice.together.cost() - 1.0)).round() {
+                more @ 1.0.. => format!("for {more}% more CPU"),
+                less @ ..=-1.0 => format!("and {}% less CPU", -less),
+                _ => "for the same CPU".into(),
+            };
+            let saved = percent(advice.memory.saved(), advice.memory.before);
+            format!(
+                "With the settings below, {server} {build} needs {saved:.0}% less memory, {cpu}."
+            )
+        }
     }
 }
 
-fn costs(findings: &Findings, advice: &Advice) -> String {
-    let budget = findings.budget.slowdown;
-    let mut text = format!(
-        "Cost:     server CPU on those keys, as a multiple of today's (the budget is {budget})\n"
-    );
-    let row = |name: &str, today: &str, patched: &str, stock: &str, rest: &str| {
-        let patched = if findings.is_for_stock { String::new() } else { format!(" {patched:>8}") };
-        format!("{INDENT}{name:<17} {today:>9}{patched} {stock:>6}  {rest}").trim_end().to_owned()
-            + "\n"
-    };
-    text += &row("command", "today, ns", "patched", "stock", "on the worst key");
-    let line = |cost: &&Cost| {
-        let stock = advice
-            .on_stock()
-            .of(cost.operation)
-            .map_or("-".into(), |it| format!("{:.2}", it.cost()));
-        let worst = advice.worst_keys.dearest(cost.operation);
-        let rest = match worst {
-            _ if cost.operation.usage == Usage::Unused => {
-                "not counted: not known to be in use".into()
-            }
-            _ if cost.is_rare => "not counted: too rare to matter".into(),
-            _ if cost.is_on_other_keys => "on keys that keep their encoding".into(),
-            Some(key) => format!("{:5.2} \"{}\"", key.times().cost(), key.name),
-            None => "unknown".into(),
-        };
-        let (today, patched) =
-            (format!("{:.0}", cost.timing.times.before), format!("{:.2}", cost.cost()));
-        row(&name_of(cost.operation), &today, &patched, &stock, &rest)
-    };
-    // One that is not in use is worth its line only if it would break the budget.
-    let mut commands = advice.commands();
-    commands.retain(|it| it.operation.usage != Usage::Unused || it.cost() > budget);
-    let mut counted = 0;
-    let is_shown = |cost: &&&Cost| {
-        counted += usize::from(cost.is_counted());
-        counted <= MOST_COMMANDS
-    };
-    let shown = commands.iter().take_while(is_shown).count();
-    text.extend(commands[..shown].iter().map(line));
-    if let rest @ [dearest, ..] = &commands[shown..] {
-        text += &format!("{INDENT}and {} more, none above {:.2}\n", rest.len(), dearest.cost());
-    }
-    let calls = if matches!(findings.basis, Basis::UsualCommands) {
-        "the usual commands"
-    } else {
-        "your calls"
-    };
-    let on_stock = advice
-        .stock
-        .as_ref()
-        .map(|it| format!("; on stock they would cost {:.2}", it.effect.together));
-    text + &format!(
-        "Together: {calls} cost {:.2} of today's on all keys{}\n",
-        advice.effect.together,
-        on_stock.unwrap_or_default()
+fn settings(advice: &Advice) -> String {
+    let width = advice.changes.iter().map(|it| it.name.len()).max().unwrap_or(0);
+    table(
+        "Settings:",
+        advice.changes.iter().map(|it| format!("{:width$}  {} -> {}", it.name, it.old, it.new)),
     )
 }
 
-fn basis(basis: &Basis) -> String {
+fn memory(findings: &Findings) -> Vec<String> {
+    let (memory, mut text) =
+        (findings.memory, format!("used_memory is {} today", size(findings.memory.before)));
+    if findings.advice().is_some() {
+        text += &format!(
+            ", and {} afterwards: {} less",
+            size(memory.after),
+            share_of_memory(findings, memory.saved())
+        );
+    }
+    let expired = findings.expired.map(|it| {
+        format!(
+            "{:.0}% of the {} that the snapshot records is missing here, since {} of its keys have expired. A fresh snapshot may give other advice.",
+            it.missing_percent,
+            size(it.recorded),
+            it.keys
+        )
+    });
+    [text + "."].into_iter().chain(expired).collect()
+}
+
+fn cpu(findings: &Findings) -> Vec<String> {
+    let (budget, mut lines) = (findings.budget, Vec::new());
+    let together = findings.advice().map(|advice| advice.together);
+    lines.extend(together.map(|times| {
+        let (before, after) = (duration(times.before), duration(times.after));
+        format!(
+            "The mean call costs {before} today, and {after} afterwards: {:.2} times as much.",
+            times.cost()
+        )
+    }));
+    lines.extend(findings.load.map(|load| {
+        let afterwards =
+            together.map(|it| format!(", and {:.0}% afterwards", 100.0 * load.share * it.cost()));
+        let period = match load.is_since_start {
+            true => "That is its mean since it started, so its peaks are higher.".into(),
+            false => format!("That was measured over {:.1} s.", load.seconds),
+        };
+        format!(
+            "The main thread uses {:.0}% of a core today{}. {period}",
+            100.0 * load.share,
+            afterwards.unwrap_or_default()
+        )
+    }));
+    let lowered =
+        format!(" (lowered, so as not to take the main thread above {:.0}%)", 100.0 * HIGHEST_LOAD);
+    lines.push(format!(
+        "The budget is {:.2} times today's CPU in all{}, and {} times for a command that gets {} or more slower.",
+        budget.total,
+        if budget.is_lowered { &lowered } else { "" },
+        budget.slowdown,
+        duration(NOTICEABLE)
+    ));
+    lines
+}
+
+fn commands(advice: &Advice) -> String {
+    if advice.commands.is_empty() {
+        return String::new();
+    }
+    let row = |[today, after, multiple, on_largest, on_stock, name]: [&str; 6]| {
+        let on_stock =
+            if advice.on_stock.is_some() { format!(" {on_stock:>9}") } else { String::new() };
+        format!("{today:>8} {after:>10} {multiple:>8} {on_largest:>12}{on_stock}  {name}")
+    };
+    let line = |command: &CommandCost| {
+        let after = |times: Option<crate::servers::timing::Times>| {
+            times.map_or("-".into(), |it| duration(it.after))
+        };
+        let (times, name) = (command.times, command.operation.to_string());
+        let multiple = format!("{:.2}", times.cost());
+        row([
+            &duration(times.before),
+            &duration(times.after),
+            &multiple,
+            &after(command.on_largest),
+            &after(advice.stock_times(command)),
+            &name,
+        ])
+    };
+    let mut lines = vec![
+        "The time of one call, without its round trip. Those that lose most come first.".into(),
+        row(["today", "afterwards", "multiple", "largest keys", "on stock", ""]),
+    ];
+    lines.extend(advice.commands.iter().take(MOST_COMMANDS).map(line));
+    lines.extend(
+        advice.commands.get(MOST_COMMANDS + 1..).map(|rest| format!("and {} more", rest.len() + 1)),
+    );
+    table("Commands:", lines)
+}
+
+fn key_groups(advice: &Advice) -> String {
+    let lines = advice.key_groups.iter().take(MOST_KEY_GROUPS).map(|group| {
+        let name = if group.pattern == "*" && advice.key_groups.len() > 1 {
+            "(others)"
+        } else {
+            &group.pattern
+        };
+        format!("{:>8} from {:>7} keys  {name}", size(group.saved), group.keys)
+    });
+    table("Saved by:", lines)
+}
+
+fn on_stock(findings: &Findings, advice: &Advice, stock: &OnStock) -> String {
+    if stock.changes == advice.changes {
+        return "Stock alone can afford these settings too, so you need no custom build for them."
+            .into();
+    }
+    let alone = match stock.changes.is_empty() {
+        true => "Stock alone saves nothing within this budget.".into(),
+        false => format!(
+            "Stock alone saves about {} within this budget, with {}. So this library adds {}.",
+            share_of_memory(findings, stock.saved),
+            lines_of(&stock.changes).join(", "),
+            share_of_memory(findings, advice.memory.saved().saturating_sub(stock.saved))
+        ),
+    };
+    format!(
+        "{alone} If you go back to stock and keep the settings above, it needs {:.2} times today's CPU.",
+        stock.together.cost()
+    )
+}
+
+fn data(Advice { census, changed_keys, .. }: &Advice) -> String {
+    let verdict = match census.differing {
+        0 => format!(
+            "The same in all {} keys, of which {changed_keys} are stored more tightly.",
+            census.keys
+        ),
+        differing => format!("DIFFERENT in {differing} of {} keys. The first:", census.keys),
+    };
+    section("Data:", [verdict]) + &census.listed_differences()
+}
+
+fn to_apply(advice: &Advice) -> String {
+    format!(
+        "Put the settings last in each node's configuration, and restart it: a table is packed only when it is loaded. That first load takes {} of CPU, against {} today.",
+        duration(advice.first_load.after),
+        duration(advice.first_load.before)
+    )
+}
+
+fn traffic(basis: &Basis) -> String {
     let commands = match basis {
-        &Basis::Capture { calls, found, .. } => {
+        Basis::Capture {
+            calls,
+            found,
+            round_trips: RoundTrips { count, nanoseconds, uncounted_because },
+            ..
+        } => {
+            let round_trips = match uncounted_because {
+                Some(reason) => format!("Round trips are not counted, since {reason}."),
+                None if *count == 0 => "They show no round trip.".into(),
+                None => format!(
+                    "They came in {count} round trips, which count {} each.",
+                    duration(nanoseconds / *count as f64)
+                ),
+            };
             return format!(
-                "{calls} captured calls, of which {:.0}% name a key of the snapshot",
-                percent(found, calls)
+                "{calls} captured calls, of which {:.0}% name a key of the snapshot. {round_trips}",
+                percent(*found, *calls)
             );
         }
-        Basis::Commandstats => "your commands",
+        Basis::Commandstats => "the commands in your statistics",
         Basis::UsualCommands => "the usual commands",
     };
     format!(
-        "these costs are estimates, from invented requests for {commands}, with every key equally busy. For true ones, save some `redis-cli monitor` and give it as --traffic FILE."
+        "Invented calls of {commands}, so these costs are estimates. They are taken to come in long pipelines, with no round trips."
     )
 }
 
-fn going_back(findings: &Findings, stock: &OnStock) -> String {
-    let worst = stock
-        .effect
-        .counted()
-        .next()
-        .map(|it| format!(", and {:.2} for {}", it.cost(), name_of(it.operation)));
+fn larger_saving(findings: &Findings, it: &LargerSaving) -> String {
     format!(
-        "stock with these settings costs {:.2} in all{}. Without them it needs the {} again.",
-        stock.effect.together,
-        worst.unwrap_or_default(),
-        size(findings.memory.saved())
+        "{} in all, for {:.2} times today's CPU, with {}. It is refused because {}. To allow it: {}",
+        share_of_memory(findings, it.saved),
+        it.cost,
+        lines_of(&it.changes).join(", "),
+        it.refusal,
+        it.options
     )
 }

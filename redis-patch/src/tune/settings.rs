@@ -1,63 +1,97 @@
 //! The settings that can be tuned, under the names that a release knows, and the steps they take.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use crate::Result;
 use crate::servers::server::Server;
 use crate::traffic::command::Kind;
 
-const ENTRY_STEPS: [u64; 15] =
-    [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096, 6144, 8192];
+const ENTRY_STEPS: [u64; 14] =
+    [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096, 6144];
 const VALUE_STEPS: [u64; 6] = [64, 128, 256, 512, 1024, 2048];
+/// Lua's stack holds 8,000 values, and a few are in use. So `unpack` fails from about here on.
+const TOO_MANY_TO_UNPACK: u64 = 7990;
 
-/// How far the limits of one type go: for its entries, and for the length of each. For lists, one
-/// entry stands for compression.
+/// How far the limits of one type go. A field that is 0 leaves its setting as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Limit {
+    /// The entries of a listpack. For lists, 1 stands for compression.
     pub entries: u64,
+    /// The bytes of each entry.
     pub value: u64,
+    /// The entries of an intset.
+    pub integers: u64,
 }
 
 impl Limit {
-    pub const COMPRESSED: Self = Self { entries: 1, value: 0 };
+    pub const COMPRESSED: Self = Self { entries: 1, value: 0, integers: 0 };
 
     pub fn covers(self, other: Self) -> bool {
-        self.entries >= other.entries && self.value >= other.value
+        self.joined(other) == self
     }
 
     pub fn joined(self, other: Self) -> Self {
-        Self { entries: self.entries.max(other.entries), value: self.value.max(other.value) }
+        Self {
+            entries: self.entries.max(other.entries),
+            value: self.value.max(other.value),
+            integers: self.integers.max(other.integers),
+        }
+    }
+
+    /// The most entries that a packed key can have.
+    pub fn most_entries(self) -> u64 {
+        self.entries.max(self.integers)
     }
 }
 
 /// A limit for each type whose settings change.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Choice(BTreeMap<Kind, Limit>);
 
 impl Choice {
-    pub fn limit(&self, kind: Kind) -> Option<Limit> {
-        self.0.get(&kind).copied()
+    /// The lowest that has all of these limits.
+    pub fn covering(limits: impl IntoIterator<Item = (Kind, Limit)>) -> Self {
+        let mut all = BTreeMap::<_, Limit>::new();
+        for (kind, limit) in limits {
+            all.insert(kind, limit.joined(all.get(&kind).copied().unwrap_or_default()));
+        }
+        Self(all)
     }
 
-    pub fn with(&self, kind: Kind, limit: Option<Limit>) -> Self {
-        let others = self.iter().filter(|it| it.0 != kind);
-        Self(others.chain(limit.map(|limit| (kind, limit))).collect())
+    pub fn limit(&self, kind: Kind) -> Option<Limit> {
+        self.0.get(&kind).copied()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Kind, Limit)> {
         self.0.iter().map(|(&kind, &limit)| (kind, limit))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    pub fn allows(&self, kind: Kind, limit: Limit) -> bool {
+        self.limit(kind).is_some_and(|own| own.covers(limit))
     }
 
-    /// The lowest that has all of these limits.
-    pub fn covering(limits: impl Iterator<Item = (Kind, Limit)>) -> Self {
-        limits.fold(Self::default(), |all, (kind, limit)| {
-            all.with(kind, Some(limit.joined(all.limit(kind).unwrap_or_default())))
-        })
+    pub fn covers(&self, other: &Self) -> bool {
+        other.iter().all(|(kind, limit)| self.allows(kind, limit))
     }
+}
+
+/// A new value for one setting. It is displayed as a line of redis.conf.
+#[derive(Clone, PartialEq)]
+pub struct Change {
+    pub name: String,
+    pub old: u64,
+    pub new: u64,
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} {}", self.name, self.new)
+    }
+}
+
+pub fn lines_of(changes: &[Change]) -> Vec<String> {
+    changes.iter().map(Change::to_string).collect()
 }
 
 struct Setting {
@@ -76,8 +110,12 @@ impl Setting {
         Ok(None)
     }
 
-    fn raised_to(&self, value: u64) -> Option<String> {
-        (value > self.today).then(|| format!("{} {value}", self.name))
+    fn set_to(&self, new: u64) -> Change {
+        Change { name: self.name.clone(), old: self.today, new }
+    }
+
+    fn raised_to(&self, new: u64) -> Option<Change> {
+        (new > self.today).then(|| self.set_to(new))
     }
 
     /// The first step that allows `needed`, which is today's if that does.
@@ -87,76 +125,124 @@ impl Setting {
     }
 }
 
+/// The two limits of a type that can be a listpack.
+struct ListpackLimits {
+    entries: Setting,
+    value: Setting,
+}
+
 pub struct Settings {
-    /// The entry limit and the value limit.
-    packed: BTreeMap<Kind, [Setting; 2]>,
-    /// Loading makes a table of any larger set, whatever its members are.
+    listpacks: BTreeMap<Kind, ListpackLimits>,
     intset: Option<Setting>,
-    may_compress_lists: bool,
+    /// `None` up to Redis 6.2, where stock can damage a compressed list.
+    compress_depth: Option<Setting>,
+}
+
+/// A scan returns a packed key whole. Whether a script could fail to unpack one of so many entries.
+fn breaks_scripts(kind: Kind, entries: u64) -> bool {
+    let values_per_entry = if kind == Kind::Set { 1 } else { 2 };
+    entries.saturating_mul(values_per_entry) >= TOO_MANY_TO_UNPACK
 }
 
 impl Settings {
     pub fn of(server: &mut Server) -> Result<Self> {
-        let mut packed = BTreeMap::new();
+        let mut listpacks = BTreeMap::new();
         for kind in [Kind::Hash, Kind::SortedSet, Kind::Set] {
-            let [entries, value] = ["entries", "value"]
-                .map(|it| Setting::of(server, &format!("{}-max-listpack-{it}", kind.name())));
-            packed.extend(entries?.zip(value?).map(|(entries, value)| (kind, [entries, value])));
+            let entries = Setting::of(server, &format!("{}-max-listpack-entries", kind.name()))?;
+            let value = Setting::of(server, &format!("{}-max-listpack-value", kind.name()))?;
+            let both = entries.zip(value);
+            listpacks
+                .extend(both.map(|(entries, value)| (kind, ListpackLimits { entries, value })));
         }
-        // Up to Redis 6.2, stock can damage a compressed list, and the operator may go back to it.
-        let may_compress_lists = server.setting("list-max-listpack-size")?.is_some()
-            && server.setting("list-compress-depth")?.is_some_and(|depth| depth != "1");
+        let is_safe_to_compress = server.setting("list-max-listpack-size")?.is_some();
         Ok(Self {
-            packed,
+            listpacks,
             intset: Setting::of(server, "set-max-intset-entries")?,
-            may_compress_lists,
+            compress_depth: Setting::of(server, "list-compress-depth")?
+                .filter(|_| is_safe_to_compress),
         })
     }
 
     /// Before Redis 7.2, a set of strings is a table whatever its size.
     pub fn can_pack_strings(&self, kind: Kind) -> bool {
-        self.packed.contains_key(&kind)
+        self.listpacks.contains_key(&kind)
     }
 
-    pub fn highest(&self) -> Vec<String> {
-        let limit = Limit {
-            entries: ENTRY_STEPS[ENTRY_STEPS.len() - 1],
-            value: VALUE_STEPS[VALUE_STEPS.len() - 1],
+    /// No advice goes above this.
+    pub fn highest(&self) -> Choice {
+        let longest = VALUE_STEPS[VALUE_STEPS.len() - 1];
+        let of_type = |kind: Kind| {
+            let most = ENTRY_STEPS.into_iter().rfind(|&it| !breaks_scripts(kind, it)).unwrap_or(0);
+            let today = self.today(kind).unwrap_or_default();
+            let strings = self.limit_for_strings(kind, most, longest.max(today.value));
+            let integers = self.limit_for_integers(most).filter(|_| kind == Kind::Set);
+            strings.into_iter().chain(integers).map(move |limit| (kind, limit))
         };
-        Kind::ALL.into_iter().flat_map(|kind| self.lines(kind, limit, true)).collect()
+        let limits = [Kind::Hash, Kind::SortedSet, Kind::Set].into_iter().flat_map(of_type);
+        Choice::covering(limits.chain([(Kind::List, Limit::COMPRESSED)]))
     }
 
-    /// What a table needs, in order to be packed. An intset has no value limit.
-    pub fn limit_for(&self, kind: Kind, len: u64, longest: Option<u64>) -> Option<Limit> {
-        let limits = self.packed.get(&kind);
-        let entries = limits.map(|it| &it[0]).or(self.intset.as_ref())?.step(&ENTRY_STEPS, len)?;
-        let value = limits.map_or(Some(0), |it| it[1].step(&VALUE_STEPS, longest.unwrap_or(0)))?;
-        Some(Limit { entries, value })
+    /// What a table needs in order to be a listpack. `None` if that would let a scan break a script.
+    pub fn limit_for_strings(&self, kind: Kind, len: u64, longest: u64) -> Option<Limit> {
+        let limits = self.listpacks.get(&kind)?;
+        let entries =
+            limits.entries.step(&ENTRY_STEPS, len).filter(|&it| !breaks_scripts(kind, it))?;
+        // Loading makes a table of any set above the limit on intsets, whatever its members are.
+        let integers = if kind == Kind::Set { entries } else { 0 };
+        Some(Limit { entries, value: limits.value.step(&VALUE_STEPS, longest)?, integers })
     }
 
-    /// Today's limits, where a type has both.
+    /// What a set needs in order to be an intset.
+    pub fn limit_for_integers(&self, len: u64) -> Option<Limit> {
+        let integers = self.intset.as_ref()?.step(&ENTRY_STEPS, len)?;
+        (!breaks_scripts(Kind::Set, integers)).then_some(Limit { integers, ..Limit::default() })
+    }
+
+    /// Today's limits, where a type can be a listpack.
     pub fn today(&self, kind: Kind) -> Option<Limit> {
-        let [entries, value] = self.packed.get(&kind)?;
-        Some(Limit { entries: entries.today, value: value.today })
+        let ListpackLimits { entries, value } = self.listpacks.get(&kind)?;
+        Some(Limit { entries: entries.today, value: value.today, integers: 0 })
     }
 
     /// `None` if today's limit allows a value of that length.
-    pub fn line_for_value(&self, kind: Kind, len: u64) -> Option<String> {
-        let [_, value] = self.packed.get(&kind)?;
+    pub fn change_for_value(&self, kind: Kind, len: u64) -> Option<Change> {
+        let value = &self.listpacks.get(&kind)?.value;
         value.raised_to(value.step(&VALUE_STEPS, len).unwrap_or(len))
     }
 
-    /// Only those that differ from today's. Without `has_strings`, a set's are for intsets alone.
-    pub fn lines(&self, kind: Kind, limit: Limit, has_strings: bool) -> Vec<String> {
-        let mut lines = Vec::new();
-        if let Some([entries, value]) = self.packed.get(&kind).filter(|_| has_strings) {
-            lines.extend([entries.raised_to(limit.entries), value.raised_to(limit.value)]);
+    /// The settings in which a choice differs from today.
+    pub fn changes(&self, choice: &Choice) -> Vec<Change> {
+        let mut changes = Vec::new();
+        for (kind, limit) in choice.iter() {
+            if let Some(ListpackLimits { entries, value }) = self.listpacks.get(&kind) {
+                changes.extend(entries.raised_to(limit.entries));
+                changes.extend(value.raised_to(limit.value));
+            }
+            changes.extend(self.intset.as_ref().and_then(|it| it.raised_to(limit.integers)));
+            let depth =
+                self.compress_depth.as_ref().filter(|it| kind == Kind::List && it.today != 1);
+            changes.extend(depth.map(|it| it.set_to(1)));
         }
-        lines.push(match kind {
-            Kind::Set => self.intset.as_ref().and_then(|it| it.raised_to(limit.entries)),
-            Kind::List => self.may_compress_lists.then(|| "list-compress-depth 1".into()),
-            _ => None,
-        });
-        lines.into_iter().flatten().collect()
+        changes
+    }
+
+    /// The lines of today's configuration that already let a scan break a script.
+    pub fn lines_that_break_scripts(&self) -> Vec<String> {
+        let listpacks = self.listpacks.iter().map(|(&kind, it)| (kind, &it.entries));
+        let all = listpacks.chain(self.intset.iter().map(|it| (Kind::Set, it)));
+        let too_high = all.filter(|&(kind, setting)| breaks_scripts(kind, setting.today));
+        too_high.map(|(_, setting)| setting.set_to(setting.today).to_string()).collect()
+    }
+
+    /// The lines that turn `defaults` into these settings.
+    pub fn lines_over(&self, defaults: &Self) -> Vec<String> {
+        let differing =
+            self.all().zip(defaults.all()).filter(|(own, default)| own.today != default.today);
+        differing.map(|(own, _)| own.set_to(own.today).to_string()).collect()
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Setting> {
+        let listpacks = self.listpacks.values().flat_map(|it| [&it.entries, &it.value]);
+        listpacks.chain(&self.intset).chain(&self.compress_depth)
     }
 }

@@ -1,18 +1,19 @@
 //! The keys of one type that the same limits would pack.
 
-use super::settings::{Choice, Limit, Settings};
+use std::collections::BTreeSet;
+
+use super::prefixes::ByPrefix;
+use super::settings::{Choice, Limit};
 use crate::traffic::command::Kind;
 
-#[derive(Clone)]
 pub struct SizeClass {
     pub kind: Kind,
     /// The lowest that packs them.
     pub limit: Limit,
-    pub keys: u64,
-    /// An estimate, in bytes.
-    pub saving: i64,
-    /// Otherwise they are sets of integers, which have a limit of their own.
-    pub has_strings: bool,
+    /// Their number, and an estimate of the bytes that packing them saves.
+    pub keys: ByPrefix,
+    /// Once packed, they are in an encoding that this library handles. An intset is not.
+    pub is_handled: bool,
     pub most_entries: u64,
     /// How many keys are close to the limit on entries, and how many to the one on values.
     pub nearly_full: u64,
@@ -24,9 +25,8 @@ impl SizeClass {
         Self {
             kind,
             limit,
-            keys: 0,
-            saving: 0,
-            has_strings: false,
+            keys: ByPrefix::default(),
+            is_handled: false,
             most_entries: 0,
             nearly_full: 0,
             nearly_too_long: 0,
@@ -34,7 +34,15 @@ impl SizeClass {
     }
 
     pub fn is_changed_by(&self, choice: &Choice) -> bool {
-        choice.limit(self.kind).is_some_and(|chosen| chosen.covers(self.limit))
+        choice.allows(self.kind, self.limit)
+    }
+
+    /// As in "sets of up to 1024 entries".
+    pub fn describe(&self) -> String {
+        match self.kind {
+            Kind::List => "long lists".into(),
+            kind => format!("{} of up to {} entries", kind.plural(), self.most_entries),
+        }
     }
 }
 
@@ -53,7 +61,11 @@ impl SizeClasses {
 
     /// An estimate, in bytes.
     pub fn saving(&self, choice: &Choice) -> u64 {
-        self.changed_by(choice).map(|class| class.saving).sum::<i64>().max(0) as u64
+        self.changed_by(choice).map(|class| class.keys.total.saving).sum::<f64>() as u64
+    }
+
+    pub fn changed_keys(&self, choice: &Choice) -> u64 {
+        self.changed_by(choice).map(|class| class.keys.total.keys).sum()
     }
 
     /// The choice that packs every class.
@@ -62,21 +74,12 @@ impl SizeClasses {
     }
 
     /// Every limit that is the least to cover some of a type's classes, the smallest first.
-    pub fn limits(&self, kind: Kind) -> Vec<Limit> {
-        let own = Vec::from_iter(self.0.iter().filter(|it| it.kind == kind).map(|it| it.limit));
-        let mut all = Vec::from_iter(own.iter().flat_map(|a| own.iter().map(|&b| a.joined(b))));
-        all.sort();
-        all.dedup();
+    pub fn limits(&self, kind: Kind) -> BTreeSet<Limit> {
+        let mut all = BTreeSet::<Limit>::new();
+        for class in self.0.iter().filter(|class| class.kind == kind) {
+            let joined = Vec::from_iter(all.iter().map(|other| other.joined(class.limit)));
+            all.extend(joined.into_iter().chain([class.limit]));
+        }
         all
-    }
-
-    /// A choice as the lines of a configuration.
-    pub fn lines(&self, choice: &Choice, settings: &Settings) -> Vec<String> {
-        let has_strings =
-            |kind| self.changed_by(choice).any(|it| it.kind == kind && it.has_strings);
-        choice
-            .iter()
-            .flat_map(|(kind, limit)| settings.lines(kind, limit, has_strings(kind)))
-            .collect()
     }
 }

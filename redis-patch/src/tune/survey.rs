@@ -8,7 +8,8 @@ use crate::Result;
 use crate::data::encoding::{OtherTypes, is_packed};
 use crate::data::{Key, Pair, Sample};
 use crate::servers::client::{Reply, Request};
-use crate::traffic::capture::{Capture, KeyId};
+use crate::traffic::call::{Call, KeyId};
+use crate::traffic::capture::Capture;
 use crate::traffic::command::Kind;
 use crate::traffic::key_sample::KeySample;
 
@@ -41,6 +42,8 @@ pub struct Survey {
     pub has_renewed_keys: bool,
     pub other_types: OtherTypes,
     pub settings: Settings,
+    /// The encodings for which this library does the work.
+    handled: Vec<&'static str>,
 }
 
 /// A key in one server.
@@ -59,20 +62,10 @@ struct Found<'a> {
     expires_soon: bool,
 }
 
-/// What a key's members show.
-#[derive(Clone, Copy, Default)]
-pub struct Contents {
-    pub longest: u64,
-    bytes: u64,
-    fractions: u64,
-}
-
 /// The keys of a class, or a type's other keys, as they are met.
 struct Gathering {
     sample: Sample,
     class: Option<usize>,
-    /// By entries, by bytes, and by scores to parse. A fair sample could miss the dearest key.
-    largest: [Option<(u64, Key)>; 3],
 }
 
 impl Storage {
@@ -83,7 +76,12 @@ impl Storage {
 
 impl Survey {
     /// The second server has [`Settings::highest`].
-    pub fn take(pair: &mut Pair, settings: Settings, capture: Option<&Capture>) -> Result<Self> {
+    pub fn take(
+        pair: &mut Pair,
+        settings: Settings,
+        handled: Vec<&'static str>,
+        capture: Option<&Capture>,
+    ) -> Result<Self> {
         let mut this = Self {
             classes: SizeClasses::default(),
             samples: Vec::new(),
@@ -93,6 +91,7 @@ impl Survey {
             has_renewed_keys: false,
             other_types: OtherTypes::default(),
             settings,
+            handled,
         };
         let (memory, has_field_expiry) = (pair.used_memory()?, pair.has_field_expiry()?);
         let mut gatherings = BTreeMap::new();
@@ -102,25 +101,24 @@ impl Survey {
             this.captured_keys.extend(named.map(|id| (id, None)));
             let keys = look_at(pair, names, &mut this.other_types)?;
             this.renew(pair, &keys)?;
-            for (key, contents) in keys.iter().zip(read_contents(pair, &keys, has_field_expiry)?) {
-                this.add(database, key, contents, &mut gatherings);
+            for (key, longest) in keys.iter().zip(longest_values(pair, &keys, has_field_expiry)?) {
+                this.add(database, key, longest, &mut gatherings);
             }
             Ok(())
         })?;
 
         // MEMORY USAGE tells the classes apart, but Redis 8.6 overstates a table by half or more.
-        let claimed = this.classes.0.iter().map(|class| class.saving).sum::<i64>().max(1);
-        let scale = (memory.saved() as f64 / claimed as f64).min(2.0);
+        let claimed = this.classes.0.iter().map(|class| class.keys.total.saving).sum::<f64>();
+        let scale = (memory.saved() as f64 / claimed.max(1.0)).min(2.0);
         let members = MEMBERS / gatherings.len().max(8);
         let mut gatherings = Vec::from_iter(gatherings);
         gatherings.sort_by_key(|(_, it)| it.class.unwrap_or(usize::MAX));
         for ((kind, _), gathering) in gatherings {
             let class = gathering.class;
-            let sample = KeySample::read(pair, kind, gathering.into_sample(), members)?;
+            let sample = KeySample::read(pair, kind, gathering.sample, members)?;
             if let Some(class) = class.map(|at| &mut this.classes.0[at]) {
                 // Where the values are too large to time, no change is advised.
-                class.saving =
-                    if sample.keys.is_empty() { 0 } else { (class.saving as f64 * scale) as i64 };
+                class.keys.scale_saving(if sample.keys.is_empty() { 0.0 } else { scale });
             }
             this.samples.push(sample);
         }
@@ -130,6 +128,21 @@ impl Survey {
 
     pub fn unchanging(&self) -> &[KeySample] {
         &self.samples[self.classes.0.len()..]
+    }
+
+    pub fn class_of_sample(&self, sample: usize) -> Option<usize> {
+        (sample < self.classes.0.len()).then_some(sample)
+    }
+
+    /// Those of a captured call's keys that some limit would change, with the class of each.
+    pub fn classes_of<'a>(&self, call: &'a Call) -> impl Iterator<Item = (&'a [u8], usize)> {
+        call.keys().filter_map(|(name, id)| Some((name, (*self.captured_keys.get(&id)?)?)))
+    }
+
+    /// Orders the classes by the size of their keys.
+    pub fn rank_of(&self, class: usize) -> (u64, u64, usize) {
+        let limit = self.classes.0[class].limit;
+        (limit.most_entries(), limit.value, class)
     }
 
     fn renew(&mut self, pair: &mut Pair, keys: &[Found]) -> Result<()> {
@@ -144,13 +157,14 @@ impl Survey {
         &mut self,
         database: u32,
         found: &Found,
-        contents: Option<Contents>,
+        longest: Option<u64>,
         gatherings: &mut BTreeMap<(Kind, Option<Limit>), Gathering>,
     ) {
         let Found { kind, today, at_most, len, .. } = found;
-        let has_strings = at_most.encoding != "intset";
-        let mut limit = contents
-            .and_then(|it| self.settings.limit_for(*kind, *len, has_strings.then_some(it.longest)));
+        let mut limit = longest.and_then(|longest| match &*at_most.encoding {
+            "intset" => self.settings.limit_for_integers(*len),
+            _ => self.settings.limit_for_strings(*kind, *len, longest),
+        });
         if *kind == Kind::List {
             let is_smaller = at_most.memory + today.memory / LEAST_SHARE < today.memory;
             limit = is_smaller.then_some(Limit::COMPRESSED);
@@ -165,46 +179,21 @@ impl Survey {
             self.classes.0.extend(limit.map(|limit| SizeClass::new(*kind, limit)));
             let sample =
                 Sample::new(if limit.is_some() { KEYS_PER_CLASS } else { UNCHANGING_KEYS });
-            Gathering {
-                sample,
-                class: limit.map(|_| self.classes.0.len() - 1),
-                largest: Default::default(),
-            }
+            Gathering { sample, class: limit.map(|_| self.classes.0.len() - 1) }
         });
-        let (key, contents) =
-            (Key { database, name: found.name.into() }, contents.unwrap_or_default());
         if let Some(at) = gathering.class {
             let class = &mut self.classes.0[at];
             let is_close = |size: u64, limit: u64| u64::from(size as f64 > CLOSE * limit as f64);
-            class.keys += 1;
-            class.saving += today.memory as i64 - at_most.memory as i64;
-            class.has_strings |= has_strings;
+            class.keys.add(found.name, today.memory as f64 - at_most.memory as f64);
+            class.is_handled |= self.handled.contains(&&*at_most.encoding);
             class.most_entries = class.most_entries.max(*len);
-            class.nearly_full += is_close(*len, class.limit.entries);
-            class.nearly_too_long += is_close(contents.longest, class.limit.value);
+            class.nearly_full += is_close(*len, class.limit.most_entries());
+            class.nearly_too_long += is_close(longest.unwrap_or(0), class.limit.value);
             self.captured_keys
                 .entry(KeyId::of(database, found.name))
                 .and_modify(|it| *it = Some(at));
-            for (largest, size) in
-                gathering.largest.iter_mut().zip([*len, contents.bytes, contents.fractions])
-            {
-                if size > largest.as_ref().map_or(0, |it| it.0) {
-                    *largest = Some((size, key.clone()));
-                }
-            }
         }
-        gathering.sample.offer(key);
-    }
-}
-
-impl Gathering {
-    fn into_sample(mut self) -> Sample {
-        for (_, key) in self.largest.into_iter().flatten() {
-            if !self.sample.keys.contains(&key) {
-                self.sample.keys.push(key);
-            }
-        }
-        self.sample
+        gathering.sample.offer(Key { database, name: found.name.into() });
     }
 }
 
@@ -246,12 +235,13 @@ fn look_at<'a>(
     Ok(all.filter(|it| !it.today.encoding.is_empty() && !it.at_most.encoding.is_empty()).collect())
 }
 
-/// Of each key that is a table today, and that the highest limits pack or seem to allow.
-fn read_contents(
+/// The bytes of the longest member or value, in each key that is a table today and that the highest
+/// limits pack or seem to allow.
+fn longest_values(
     pair: &mut Pair,
     keys: &[Found],
     has_field_expiry: bool,
-) -> Result<Vec<Option<Contents>>> {
+) -> Result<Vec<Option<u64>>> {
     let is_wanted = |key: &Found| {
         let may_expire =
             has_field_expiry && key.kind == Kind::Hash && key.at_most.memory < PAGE_BYTES;
@@ -266,37 +256,24 @@ fn read_contents(
             had_room
         };
         let page = &rest[..rest.iter().take_while(fits).count()];
-        let reads =
-            page.iter().filter(|it| is_wanted(it)).map(|it| Contents::request(it.kind, it.name));
+        let reads = page.iter().filter(|it| is_wanted(it)).map(|it| read_whole(it.kind, it.name));
         let mut replies = pair.0[1].call_all(&Vec::from_iter(reads))?.into_iter();
         all.extend(
-            page.iter()
-                .map(|key| Some(Contents::of(key.kind, &is_wanted(key).then(|| replies.next())??))),
+            page.iter().map(|key| Some(longest_in(&is_wanted(key).then(|| replies.next())??))),
         );
     }
     Ok(all)
 }
 
-impl Contents {
-    /// For a hash, a set or a sorted set.
-    pub fn request(kind: Kind, name: &[u8]) -> Request {
-        match kind {
-            Kind::Hash => Request::new("HGETALL").with(name),
-            Kind::Set => Request::new("SMEMBERS").with(name),
-            _ => Request::new("ZRANGE").with(name).with("0").with("-1").with("WITHSCORES"),
-        }
+/// Asks for all that the limit on values applies to, in a hash, a set or a sorted set.
+pub fn read_whole(kind: Kind, name: &[u8]) -> Request {
+    match kind {
+        Kind::Hash => Request::new("HGETALL").with(name),
+        Kind::Set => Request::new("SMEMBERS").with(name),
+        _ => Request::new("ZRANGE").with(name).with("0").with("-1"),
     }
+}
 
-    pub fn of(kind: Kind, reply: &Reply) -> Self {
-        let mut this = Self::default();
-        for (at, item) in reply.items().iter().map(Reply::bytes).enumerate() {
-            this.bytes += item.len() as u64;
-            if kind == Kind::SortedSet && at % 2 == 1 {
-                this.fractions += u64::from(item.contains(&b'.'));
-            } else {
-                this.longest = this.longest.max(item.len() as u64);
-            }
-        }
-        this
-    }
+pub fn longest_in(reply: &Reply) -> u64 {
+    reply.items().iter().map(|item| item.bytes().len() as u64).max().unwrap_or(0)
 }

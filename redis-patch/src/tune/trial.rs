@@ -1,91 +1,90 @@
-//! What the workload costs in a server that has loaded all of the data under some settings.
+//! A trial: what the workload costs in a server that has loaded all the data under some settings.
 
-use std::time::Duration;
-
-use super::costs::{Costs, Usage};
-use super::settings::Choice;
-use super::survey::Survey;
-use super::tally::Tally;
-use super::workload::Workload;
-use super::worst_keys::WorstKeys;
-use super::{captured, invented};
+use super::costs::{Costs, DoubtfulLoss, MOST_PASSES, Operation, Row};
+use super::settings::{Choice, lines_of};
+use super::stopwatch::Pass;
+use super::study::Study;
 use crate::Result;
 use crate::data::Pair;
-use crate::process::{self, Ticks};
-use crate::traffic::replay::Replay;
+use crate::input::Build;
+use crate::servers::timing::Times;
+use crate::traffic::command::Command;
+use crate::traffic::mix::Untimed;
 
-/// The machine is busy if other work has this share of its processors,
-const BUSY_SHARE: f64 = 0.2;
-/// or has interrupted this share of the calls.
-const DISTURBED_SHARE: f64 = 0.15;
-/// Other work empties the caches, which slows a table more than a packed key.
-pub const DOUBT_WHEN_BUSY: f64 = 0.2;
+/// So no figure rests on one timing.
+const FEWEST_PASSES: usize = 2;
 
-pub struct Trial {
-    pub costs: Costs,
-    pub worst_keys: WorstKeys,
-}
+impl Study {
+    /// Today's server, and one with the choice.
+    pub fn load(&self, stage: &str, build: Build, choice: &Choice) -> Result<Pair> {
+        let lines = lines_of(&self.survey.settings.changes(choice));
+        self.inputs.load(stage, [(Build::Stock, &[]), (build, &lines)]).map(Pair)
+    }
 
-impl Trial {
-    /// The servers are freshly loaded, and the second packs what `choice` does. Commands that are
-    /// not in use are timed only if they are to be `shown`.
-    pub fn run(
-        pair: &mut Pair,
-        survey: &mut Survey,
-        workload: &Workload,
-        choice: &Choice,
-        shown: bool,
-    ) -> Result<Self> {
-        let (mut tally, mut worst_keys) = (Tally::default(), WorstKeys::default());
-        let start = Clocks::read(pair);
-        let (mut calls, mut disturbed) = (0, 0);
-        let mut count = |replay: Replay| {
-            (calls, disturbed) = (calls + replay.calls, disturbed + replay.disturbed)
+    /// While noise decides what the budget allows on the patched server, it measures again.
+    pub fn trial(&mut self, stage: &str, build: Build, ceiling: &Choice) -> Result<Costs> {
+        let (mut passes, mut load) = (Vec::new(), Times::default());
+        loop {
+            let mut pair =
+                self.load(&format!("{stage} (pass {})", passes.len() + 1), build, ceiling)?;
+            let [before, after] =
+                [pair.0[0].cpu_time()?, pair.0[1].cpu_time()?].map(|it| it.as_nanos() as f64);
+            load += Times { before, after };
+            self.called_keys.warm(&mut pair)?;
+            let pass = self.stopwatch.pass(&mut pair, &self.workload, &self.survey);
+            passes.push(pass.map_err(|failure| self.commands.with_known_fault(failure))?);
+            if passes.len() == 1 && build == Build::Patched {
+                self.forget_savings_that_do_not_last(&mut pair, ceiling)?;
+            }
+            if passes.len() >= FEWEST_PASSES {
+                let costs = self.costs_of(&passes, ceiling, load * (1.0 / passes.len() as f64));
+                let is_open = || self.search(&costs, DoubtfulLoss::Ignored).in_doubt().is_some();
+                if build == Build::Stock || passes.len() == MOST_PASSES || !is_open() {
+                    return Ok(costs);
+                }
+            }
+        }
+    }
+
+    fn forget_savings_that_do_not_last(&mut self, pair: &mut Pair, ceiling: &Choice) -> Result<()> {
+        for (kind, prefix) in self.called_keys.unpacked_groups(pair, &self.survey, ceiling)? {
+            let classes = self.survey.classes.0.iter_mut().filter(|class| class.kind == kind);
+            classes.for_each(|class| class.keys.forget_saving(&prefix));
+            self.unpacked_types.insert(kind);
+        }
+        Ok(())
+    }
+
+    fn costs_of(&mut self, passes: &[Pass], ceiling: &Choice, load: Times) -> Costs {
+        let mut rows = self.stopwatch.rows(passes, &self.workload);
+        rows.chunk_by(|a, b| a.operation == b.operation).for_each(|rows| self.note_refusals(rows));
+        rows.retain(|row| row.timed > 0);
+        let empty_call = passes.iter().map(|pass| pass.empty_call).fold(f64::MAX, f64::min);
+        let overhead_per_call = self.workload.capture.as_ref().map_or(0.0, |capture| {
+            let not_replayed = capture.left_out.values().sum::<u64>() as f64;
+            (self.round_trips.nanoseconds + not_replayed * empty_call) / capture.len().max(1) as f64
+        });
+        Costs { ceiling: ceiling.clone(), rows, overhead_per_call, load }
+    }
+
+    /// If the server refused every call of a command on the keys that could change, its cost is unknown.
+    fn note_refusals(&mut self, rows: &[Row]) {
+        let name = match rows[0].operation {
+            Operation::Command(name) => name,
+            Operation::Invented { requests, .. } => requests.split(' ').next().unwrap_or_default(),
+            Operation::Several { .. } => return,
         };
-        if let Some(capture) = &workload.capture {
-            captured::warm(pair, capture, survey)?;
-            let mut replay = Replay::start(pair, false)?;
-            captured::time(&mut replay, capture, survey, choice, &mut tally, &mut worst_keys)?;
-            count(replay);
+        // A command of another type is refused whatever the encoding.
+        let own_kinds = Command::named(name).map_or(&[][..], |command| command.kinds);
+        let kind_of = |row: &Row| {
+            Some(self.survey.classes.0[row.class?].kind).filter(|it| own_kinds.contains(it))
+        };
+        let rows = Vec::from_iter(rows.iter().filter_map(|row| Some((row, kind_of(row)?))));
+        let is_noted = self.workload.untimed.iter().any(|it| it.name == name);
+        if !is_noted && !rows.is_empty() && rows.iter().all(|(row, _)| row.timed == 0) {
+            let calls = rows.iter().map(|(row, _)| row.count).sum::<f64>().ceil() as u64;
+            let kinds = rows.iter().map(|&(_, kind)| kind).collect();
+            self.workload.add_untimed(Untimed { name: name.into(), calls, kinds }, 0);
         }
-        if !workload.invented.is_empty() {
-            survey.samples.iter_mut().try_for_each(|sample| sample.hold_still(pair))?;
-            let wanted =
-                workload.invented.iter().filter(|it| shown || it.operation.usage != Usage::Unused);
-            let mut replay = Replay::start(pair, false)?;
-            invented::time(&mut replay, wanted, survey, choice, &mut tally, &mut worst_keys)?;
-            count(replay);
-        }
-        let others = start.zip(Clocks::read(pair)).map(|(start, end)| end.share_of_others(start));
-        let is_busy = others.is_none_or(|it| it > BUSY_SHARE)
-            || disturbed as f64 > DISTURBED_SHARE * calls as f64;
-        let (operations, doubt) =
-            (tally.into_cells(&survey.classes), if is_busy { DOUBT_WHEN_BUSY } else { 0.0 });
-        Ok(Self { costs: Costs { operations, doubt, ..Costs::default() }, worst_keys })
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Clocks {
-    machine: Ticks,
-    /// Of this process and the two servers.
-    own: Duration,
-}
-
-impl Clocks {
-    fn read(pair: &Pair) -> Option<Self> {
-        let processes = [std::process::id(), pair.0[0].id(), pair.0[1].id()];
-        Some(Self {
-            machine: process::ticks()?,
-            own: processes.into_iter().map(process::cpu_time).sum::<Option<_>>()?,
-        })
-    }
-
-    fn share_of_others(self, start: Self) -> f64 {
-        /// Over a shorter time, a tick or two would decide.
-        const FEWEST_TICKS: u64 = 50;
-        let own = (self.own - start.own).as_secs_f64() * self.machine.per_second as f64;
-        let busy = self.machine.busy.saturating_sub(start.machine.busy) as f64;
-        (busy - own) / self.machine.all.saturating_sub(start.machine.all).max(FEWEST_TICKS) as f64
     }
 }

@@ -1,18 +1,17 @@
-//! What is to be timed: a capture, and invented requests for whatever that does not cover. A type
-//! with calls that neither can time keeps its limits.
+//! Decides what is to be timed: a capture, and invented calls for whatever that does not cover.
+//! A type with calls that neither can time keeps its limits.
 
 use std::collections::BTreeMap;
 
-use super::captured::keys_in_classes;
-use super::costs::{Costs, Operation, RARE_CALLS, Usage};
-use super::invented::Invented;
-use super::search::budget::{Ban, Reason};
-use super::settings::Limit;
+use super::costs::{Keys, Operation};
 use super::survey::Survey;
 use crate::Result;
+use crate::traffic::call::{Call, Group, Origin, SentAs};
 use crate::traffic::capture::Capture;
-use crate::traffic::command::{Command, Kind};
-use crate::traffic::mix::{self, Mix, Repertoire, Untimed};
+use crate::traffic::command::Kind;
+use crate::traffic::invented::Invented;
+use crate::traffic::known_commands::KnownCommands;
+use crate::traffic::mix::{self, Mix, Untimed};
 use crate::traffic::templates::{Role, Template};
 
 /// A capture with fewer calls on a type's keys that could change says too little about that type.
@@ -20,195 +19,237 @@ const FEWEST_CAPTURED: u64 = 30;
 /// An untimed command under this share of the calls could cost a thousand times a usual one, and
 /// add only 1%.
 const NEGLIGIBLE: f64 = 1e-5;
+/// Scripts and transactions are told apart by this many of their commands.
+const COMMANDS_IN_A_NAME: usize = 6;
 
+/// An operation, and the size class of the largest of its keys.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RowId {
+    pub operation: Operation,
+    pub class: Option<usize>,
+}
+
+/// How often a row is called, and whether that counts towards the total.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub count: f64,
+    pub is_in_total: bool,
+}
+
+#[derive(Default)]
 pub struct Workload {
     pub capture: Option<Capture>,
-    pub invented: Vec<Invented>,
+    /// Each with whether it counts towards the total.
+    pub templates: Vec<(&'static Template, bool)>,
+    pub rows: BTreeMap<RowId, Usage>,
+    /// With their calls in the capture or in the statistics, whichever has them.
     pub untimed: Vec<Untimed>,
-    /// How many captured calls name a key of the snapshot.
+    /// Those of the untimed commands that are called often enough to keep a type's limits.
+    pub vetoes: Vec<Untimed>,
+    /// The operator's figures name no command on data at all.
+    pub is_unknown: bool,
+    /// How many captured calls name a key of the snapshot,
     pub found: u64,
-    /// How many are on the keys of each size class.
+    /// and how many work on the members of keys in each size class.
     pub calls_by_class: Vec<u64>,
     pub notes: Vec<String>,
-    /// The operator's figures name no command on any of the types.
-    is_unknown: bool,
-    /// Those on the types, in the unit of the calls above.
-    typed_calls: f64,
 }
 
 impl Workload {
     pub fn plan(
         capture: Option<Capture>,
         mix: &Mix,
-        repertoire: &Repertoire,
+        commands: &KnownCommands,
         survey: &Survey,
     ) -> Result<Self> {
-        let mut this = Self {
-            capture: None,
-            invented: Vec::new(),
-            untimed: Vec::new(),
-            found: 0,
-            calls_by_class: vec![0; survey.classes.0.len()],
-            notes: Vec::new(),
-            is_unknown: false,
-            typed_calls: 0.0,
-        };
+        let mut this = Self { calls_by_class: vec![0; survey.classes.0.len()], ..Self::default() };
         if let Some(capture) = &capture {
-            this.read(capture, repertoire, survey)?;
+            this.add_capture(capture, commands, survey)?;
         }
-        let by_kind = this.add_commandstats(mix, capture.as_ref(), survey);
-        let has_calls = capture.as_ref().is_some_and(|it| it.len() > 0) || this.typed_calls > 0.0;
         let has_figures = capture.is_some() || mix.is_given();
-        this.is_unknown = has_figures && !has_calls;
+        let has_captured_calls = !this.rows.is_empty();
+        this.is_unknown = has_figures && !has_captured_calls && mix.calls_on_collections() == 0;
+        this.capture = capture;
+        // A command that the capture missed is too rare, at present, to count towards the total.
+        this.add_statistics(mix, survey, !has_captured_calls);
         for kind in Kind::ALL {
-            let captured =
-                survey.classes.0.iter().zip(&this.calls_by_class).filter(|it| it.0.kind == kind);
-            let is_known = match capture {
-                Some(_) => captured.map(|it| it.1).sum::<u64>() >= FEWEST_CAPTURED,
-                None => {
-                    by_kind.get(&kind).is_some_and(|&calls| calls > RARE_CALLS * this.typed_calls)
-                }
+            let by_class = survey.classes.0.iter().zip(&this.calls_by_class);
+            let captured: u64 =
+                by_class.filter(|(class, _)| class.kind == kind).map(|(_, calls)| calls).sum();
+            let is_known = match has_captured_calls {
+                true => captured >= FEWEST_CAPTURED,
+                false => this.templates.iter().any(|(template, _)| template.kind == kind),
             };
-            if !is_known && (survey.classes.has(kind) || !has_figures) {
-                this.add_by_role(mix, survey, kind, Role::Usual, Usage::Assumed);
-                this.notes.extend((has_figures && has_calls).then(|| format!(
-                    "Your {} hardly any calls on the {} that could change, so those are held to the usual commands.",
-                    if capture.is_some() { "capture has" } else { "statistics have" },
+            if !has_figures {
+                this.add_usual_commands(mix, survey, kind, true);
+            } else if !is_known && survey.classes.has(kind) && !this.is_unknown {
+                this.add_usual_commands(mix, survey, kind, false);
+                this.notes.push(format!(
+                    "Your {} hardly any calls on the {} that could change, so the usual commands were timed on those.",
+                    if has_captured_calls { "capture has" } else { "statistics have" },
                     kind.plural()
-                )));
-            }
-            if capture.is_none() && survey.classes.has(kind) {
-                this.add_by_role(mix, survey, kind, Role::OnSeveralKeys, Usage::Unused);
+                ));
             }
         }
-        Ok(Self { capture, ..this })
+        Ok(this)
     }
 
-    fn read(&mut self, capture: &Capture, repertoire: &Repertoire, survey: &Survey) -> Result<()> {
-        for captured in capture.iter()? {
-            let captured = captured?;
-            self.found +=
-                u64::from(captured.keys().any(|(_, id)| survey.captured_keys.contains_key(&id)));
-            self.typed_calls += f64::from(!captured.command.kinds.is_empty());
-            // Calls such as EXPIRE say nothing of how a type's members are used.
-            for (_, class) in keys_in_classes(&captured, survey) {
-                self.calls_by_class[class] += u64::from(!captured.command.kinds.is_empty());
+    fn add_capture(
+        &mut self,
+        capture: &Capture,
+        commands: &KnownCommands,
+        survey: &Survey,
+    ) -> Result<()> {
+        let mut on_collections = 0;
+        for group in capture.groups()? {
+            let group = group?;
+            let usage = self.rows.entry(row_of(&group, survey)).or_default();
+            *usage =
+                Usage { count: usage.count + f64::from(is_counted(&group)), is_in_total: true };
+            for call in &group.calls {
+                self.found +=
+                    u64::from(call.keys().any(|(_, id)| survey.captured_keys.contains_key(&id)));
+                // Calls such as EXPIRE say nothing of how a type's members are used.
+                if !call.command.kinds.is_empty() {
+                    on_collections += 1;
+                    survey.classes_of(call).for_each(|(_, class)| self.calls_by_class[class] += 1);
+                }
             }
         }
-        let left_out = capture.left_out.iter();
-        let left_out = left_out.map(|(name, &calls)| Untimed {
-            name: name.clone(),
-            calls,
-            kinds: repertoire.kinds(name),
-        });
-        self.untimed.extend(left_out.filter(|it| !it.kinds.is_empty()));
+        for (name, &calls) in &capture.left_out {
+            let untimed = Untimed { name: name.clone(), calls, kinds: commands.kinds(name) };
+            if !untimed.kinds.is_empty() {
+                self.add_untimed(untimed, on_collections);
+            }
+        }
         self.notes.extend(capture.note());
         Ok(())
     }
 
-    /// Invents requests for the commands of the statistics that the capture lacks. Returns their
-    /// calls by type.
-    fn add_commandstats(
-        &mut self,
-        mix: &Mix,
-        capture: Option<&Capture>,
-        survey: &Survey,
-    ) -> BTreeMap<Kind, f64> {
-        let is_captured = |name: &str| {
-            capture.is_some_and(|it| it.calls.contains_key(name) || it.left_out.contains_key(name))
+    /// Invents calls for the commands of the statistics that the capture lacks.
+    fn add_statistics(&mut self, mix: &Mix, survey: &Survey, is_in_total: bool) {
+        let capture = self.capture.take();
+        let is_missed = |name: &str| {
+            capture
+                .as_ref()
+                .is_none_or(|it| !it.calls.contains_key(name) && !it.left_out.contains_key(name))
         };
-        let is_typed = |name: &str| Command::named(name).is_some_and(|it| !it.kinds.is_empty());
-        let all: f64 = mix.calls().filter(|it| is_typed(it.0)).map(|it| it.1 as f64).sum();
-        // The statistics cover a longer time than the capture.
-        let scale = if self.typed_calls > 0.0 && all > 0.0 { self.typed_calls / all } else { 1.0 };
-        self.typed_calls = self.typed_calls.max(scale * all);
+        let suited =
+            Vec::from_iter(mix.templates().filter_map(|it| Invented::new(it, &survey.samples)));
+        let ways_to_call = |name: &'static str| {
+            suited.iter().filter(move |it| it.template.stands_for().any(|it| it == name))
+        };
+        let mut stand_ins = Vec::new();
+        for invented in &suited {
+            let callers =
+                Vec::from_iter(mix.callers(invented.template).filter(|(name, _)| is_missed(name)));
+            let share = |&(name, calls): &(&'static str, u64)| {
+                calls as f64 / ways_to_call(name).count() as f64
+            };
+            if !callers.is_empty() {
+                self.add_template(invented, callers.iter().map(share).sum(), is_in_total, survey);
+                stand_ins.extend(callers.iter().map(|&(name, _)| (name, invented.template.name())));
+            }
+        }
+        self.notes.extend(mix::note_on_stand_ins(stand_ins.into_iter()));
 
-        let (mut by_kind, mut timed) = (BTreeMap::new(), Vec::new());
+        // Such a command has a template, but no sampled key is fit for it: HINCRBY needs a number.
         let mut unsuited = BTreeMap::new();
-        for template in mix.templates() {
-            let callers = Vec::from_iter(mix.callers(template).filter(|it| !is_captured(it.0)));
-            let ways = mix
-                .templates()
-                .filter(|it| it.name() == template.name() && suited_keys(survey, it) > 0.0);
-            let (ways, calls) =
-                (ways.count(), scale * callers.iter().map(|it| it.1 as f64).sum::<f64>());
-            if ways == 0 && survey.classes.has(template.kind) {
+        for template in mix.templates().filter(|it| survey.classes.has(it.kind)) {
+            for (name, calls) in
+                mix.callers(template).filter(|(name, _)| ways_to_call(name).next().is_none())
+            {
                 unsuited
-                    .extend(callers.iter().map(|&(name, calls)| (name, (calls, template.kind))));
-            } else if calls > 0.0 && suited_keys(survey, template) > 0.0 {
-                *by_kind.entry(template.kind).or_default() += calls / ways as f64;
-                self.add(template, Usage::Called, calls / ways as f64);
-                timed.extend(callers.iter().map(|it| (it.0, template.name())));
+                    .insert(name, Untimed { name: name.into(), calls, kinds: vec![template.kind] });
             }
         }
-        let unsuited = unsuited.into_iter().map(|(name, (calls, kind))| Untimed {
-            name: name.into(),
-            calls,
-            kinds: vec![kind],
-        });
-        let untimed =
-            mix.untimed.iter().filter(|it| !is_captured(&it.name)).cloned().chain(unsuited);
-        let scaled =
-            |it: Untimed| Untimed { calls: (scale * it.calls as f64).round() as u64, ..it };
-        self.untimed.extend(untimed.map(scaled));
-        self.notes.extend(mix::note_on_stand_ins(timed.into_iter()));
-        by_kind
+        for untimed in mix.untimed.iter().cloned().chain(unsuited.into_values()) {
+            if is_missed(&untimed.name) {
+                self.add_untimed(untimed, mix.calls_on_collections());
+            }
+        }
+        self.capture = capture;
     }
 
-    fn add_by_role(&mut self, mix: &Mix, survey: &Survey, kind: Kind, role: Role, usage: Usage) {
-        for template in mix.templates().filter(|it| it.kind == kind && it.role == role) {
-            let is_called = self.invented.iter().any(|it| std::ptr::eq(it.template, template));
-            if usage == Usage::Assumed || !is_called {
-                self.add(template, usage, suited_keys(survey, template));
+    /// Each is taken to be called once on each key.
+    fn add_usual_commands(&mut self, mix: &Mix, survey: &Survey, kind: Kind, is_in_total: bool) {
+        for template in mix.templates().filter(|it| it.kind == kind && it.role == Role::Usual) {
+            let is_new = self.templates.iter().all(|(other, _)| !std::ptr::eq(*other, template));
+            if let Some(invented) = Invented::new(template, &survey.samples).filter(|_| is_new) {
+                self.add_template(&invented, invented.population(), is_in_total, survey);
             }
         }
     }
 
-    fn add(&mut self, template: &'static Template, usage: Usage, calls: f64) {
-        let (name, kind, invented_as) =
-            (template.name(), Some(template.kind), Some(template.requests));
-        self.invented.push(Invented {
-            template,
-            operation: Operation { name, kind, invented_as, usage },
-            calls,
-        });
+    /// Every key is taken to be equally busy.
+    fn add_template(
+        &mut self,
+        invented: &Invented,
+        calls: f64,
+        is_in_total: bool,
+        survey: &Survey,
+    ) {
+        self.templates.push((invented.template, is_in_total));
+        for keys in &invented.keys {
+            let usage =
+                Usage { count: calls * keys.population / invented.population(), is_in_total };
+            self.rows.insert(invented_row(invented.template, keys.sample, survey), usage);
+        }
     }
 
-    /// Takes note of the operations whose every call on the keys that could change was refused.
-    pub fn learn_refusals(&mut self, costs: &Costs) {
-        for (operation, cells) in costs.operations.iter().filter(|it| it.0.usage == Usage::Called) {
-            let cells = || cells.iter().filter(|cell| cell.classes.is_some());
-            // A command of another type is refused whatever the encoding.
-            let kinds = Command::named(operation.name).map_or(&[][..], |it| it.kinds);
-            let is_own = operation.kind.is_some_and(|kind| kinds.contains(&kind));
-            if is_own && cells().next().is_some() && cells().all(|cell| cell.timed == 0) {
-                let calls = cells().map(|cell| cell.calls).sum::<f64>().ceil() as u64;
-                self.untimed.push(Untimed {
-                    name: operation.name.into(),
-                    calls,
-                    kinds: Vec::from_iter(operation.kind),
-                });
-            }
-        }
+    /// `among` is the number of calls on collections in the same source.
+    pub fn add_untimed(&mut self, untimed: Untimed, among: u64) {
+        self.vetoes
+            .extend((untimed.calls as f64 > NEGLIGIBLE * among as f64).then(|| untimed.clone()));
+        self.untimed.push(untimed);
         self.untimed.sort_by_key(|it| std::cmp::Reverse(it.calls));
     }
 
     /// The types that must keep their limits.
-    pub fn bans(&self) -> Vec<Ban> {
-        let ban = |kind: Kind| {
-            let matters = |it: &&Untimed| {
-                it.kinds.contains(&kind) && it.calls as f64 > NEGLIGIBLE * self.typed_calls
-            };
-            let names =
-                Vec::from_iter(self.untimed.iter().filter(matters).map(|it| it.name.clone()));
-            let untimed = (!names.is_empty()).then_some(Reason::Untimed(names));
-            let reason = untimed.or(self.is_unknown.then_some(Reason::UnknownTraffic))?;
-            Some(Ban { kind, from: Limit::default(), reason })
-        };
-        Kind::ALL.into_iter().filter_map(ban).collect()
+    pub fn kept_types(&self) -> Vec<Kind> {
+        let is_kept =
+            |kind: &Kind| self.is_unknown || self.vetoes.iter().any(|it| it.kinds.contains(kind));
+        Kind::ALL.into_iter().filter(is_kept).collect()
     }
 }
 
-fn suited_keys(survey: &Survey, template: &Template) -> f64 {
-    survey.samples.iter().filter_map(|sample| sample.suited(template)).map(|it| it.1).sum()
+/// A scan counts once, however many pages it takes.
+pub fn is_counted(group: &Group) -> bool {
+    !matches!(&group.calls[..], [call] if call.asks_for_later_page())
+}
+
+pub fn row_of(group: &Group, survey: &Survey) -> RowId {
+    let sent_as = match group.origin {
+        Origin::Invented { template, sample, .. } => return invented_row(template, sample, survey),
+        Origin::Captured { sent_as, .. } => sent_as,
+    };
+    let classes =
+        group.calls.iter().flat_map(|call| survey.classes_of(call)).map(|(_, class)| class);
+    let class = classes.max_by_key(|&class| survey.rank_of(class));
+    if sent_as == SentAs::Single || group.calls.len() == 1 {
+        return RowId { operation: Operation::Command(group.calls[0].command.name), class };
+    }
+    let mut commands = Vec::from_iter(group.calls.iter().map(|call| call.command));
+    commands.sort_by_key(|command| (command.kinds.is_empty(), command.name));
+    commands.dedup_by_key(|command| command.name);
+    let commands = commands.iter().take(COMMANDS_IN_A_NAME).map(|command| command.name).collect();
+    let most_calls = group.calls.len().next_power_of_two();
+    RowId { operation: Operation::Several { sent_as, commands, most_calls }, class }
+}
+
+fn invented_row(template: &Template, sample: usize, survey: &Survey) -> RowId {
+    let operation = Operation::Invented { requests: template.requests, kind: template.kind };
+    RowId { operation, class: survey.class_of_sample(sample) }
+}
+
+pub fn keys_of(call: &Call, origin: Origin, survey: &Survey) -> Keys {
+    let mut classes = match origin {
+        Origin::Invented { sample, .. } => Vec::from_iter(survey.class_of_sample(sample)),
+        Origin::Captured { .. } => survey.classes_of(call).map(|(_, class)| class).collect(),
+    };
+    classes.sort_by_key(|&class| survey.rank_of(class));
+    match (classes.first(), classes.last()) {
+        (Some(&low), Some(&high)) => Keys::InClasses { low, high },
+        _ => Keys::Others(call.command.kinds),
+    }
 }

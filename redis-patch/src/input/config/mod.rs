@@ -7,7 +7,7 @@ mod names;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -45,6 +45,12 @@ pub struct Config {
     lines: Vec<Line>,
     /// For the server that replays an AOF, which has commands as clients named them.
     pub renames: Vec<String>,
+    /// The real name of each renamed command, by its new one. Both are in capitals.
+    pub real_names: HashMap<String, String>,
+    /// With several, the main thread leaves the sockets to the others.
+    pub has_io_threads: bool,
+    /// Some settings came from the output of CONFIG GET, which does not say who chose them.
+    pub has_listing: bool,
     /// Those that were read, and the modules.
     pub files: Vec<PathBuf>,
     /// The settings that tune wrote, and that no later line overrides.
@@ -64,6 +70,7 @@ impl Config {
         }
         self.files.push(path.into());
         if let Some(pairs) = listing::read(&contents) {
+            self.has_listing = true;
             let take = |pair: [Vec<u8>; 2]| self.take(&pair, Origin::Listing, None);
             return pairs.and_then(|pairs| pairs.into_iter().try_for_each(take)).map_err(|cause| {
                 format!("{}, as the output of CONFIG GET: {cause}", path.display())
@@ -182,7 +189,11 @@ impl Config {
                 let is_needed =
                     NEVER_RENAMED.iter().any(|it| it.as_bytes().eq_ignore_ascii_case(old));
                 self.renames.extend((!is_needed && !new.is_empty()).then(|| line_of(name, values)));
+                let [old, new] = [old, new].map(|it| String::from_utf8_lossy(it).to_uppercase());
+                let real = self.real_names.remove(&old).unwrap_or(old);
+                self.real_names.insert(new, real);
             }
+            ("io-threads", [count], _) => self.has_io_threads = count != b"1",
             // As `redis-cli -3 --raw` prints an empty value.
             ("ignore-warnings", [], _) => {}
             ("ignore-warnings", ..) => self.add(name, values, origin, false),
@@ -254,6 +265,23 @@ impl Config {
             &Vec::from_iter([dir, folder, Some("".as_ref())].into_iter().flatten()),
         )
     }
+}
+
+/// The names and values, in the output of CONFIG GET, that [`Config::read`] would use. None is a
+/// secret: each is a known setting, or else a number or a switch whose name suggests none.
+pub fn settings_worth_saving(listing: &[u8]) -> Result<Vec<[String; 2]>> {
+    let pairs = listing::read(listing).ok_or("it is not the output of CONFIG GET")??;
+    let pairs =
+        pairs.into_iter().map(|pair| pair.map(|it| String::from_utf8_lossy(&it).into_owned()));
+    let is_worth_saving = |[name, value]: &[String; 2]| match bearing(name) {
+        _ if names::may_be_secret(name) || value.is_empty() => false,
+        Bearing::ShapesData => true,
+        Bearing::Irrelevant => name == "io-threads",
+        Bearing::Unknown => names::is_safe_to_try(name, value.as_bytes()),
+    };
+    let mut pairs = Vec::from_iter(pairs.filter(is_worth_saving));
+    pairs.sort();
+    Ok(pairs)
 }
 
 fn line_of(name: &str, values: &[Vec<u8>]) -> String {

@@ -56,6 +56,12 @@ pub fn is_safe_to_try(name: &str, value: &[u8]) -> bool {
     is_name(name) && !points_outward(name) && (is_number || value == "yes" || value == "no")
 }
 
+pub fn may_be_secret(name: &str) -> bool {
+    ["auth", "credential", "pass", "pin", "secret", "seed", "token"]
+        .iter()
+        .any(|word| name.contains(word))
+}
+
 fn points_outward(name: &str) -> bool {
     name.split(['-', '_', '.']).any(|word| OUTWARD.split(' ').any(|it| it == word))
 }

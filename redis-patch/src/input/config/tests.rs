@@ -79,3 +79,10 @@ fn each_line_is_used_or_irrelevant_or_named() {
     assert!(read(&[("a", "port 1")]).unwrap().notes()[0].starts_with("Nothing in"));
     assert!(read(&[("a", "port 1\n<html>")]).is_err());
 }
+
+#[test]
+fn no_password_is_worth_saving() {
+    let listing = r#""requirepass","12345","hash-max-listpack-value","64","masterauth","a\nb","io-threads","4","own.password","777","own.url","x://u:p@h","own.limit","5""#;
+    let expected = [["hash-max-listpack-value", "64"], ["io-threads", "4"], ["own.limit", "5"]];
+    assert_eq!(super::settings_worth_saving(listing.as_bytes()).unwrap(), expected);
+}

@@ -1,309 +1,342 @@
-//! The search, on tables of costs.
+//! What a budget allows, on costs that trials recorded on Redis 8.6.3, or that are made up after them.
 
-use super::budget::{Ban, Budget, Reason};
-use super::steps::Step;
-use super::{Search, ban_after};
+use super::Search;
+use crate::input::Load;
 use crate::servers::random::Random;
-use crate::servers::timing::{Times, Timing};
+use crate::servers::timing::Times;
+use crate::traffic::call::SentAs;
 use crate::traffic::command::Kind::{self, Hash, Set, SortedSet};
-use crate::tune::costs::{Cell, Classes, Costs, Operation, Usage};
+use crate::tune::budget::Budget;
+use crate::tune::costs::{Costs, DoubtfulLoss, Keys, Margin, Measured, Operation, Part, Row};
 use crate::tune::settings::{Choice, Limit};
 use crate::tune::size_class::{SizeClass, SizeClasses};
 
-const DEFAULT: Budget = Budget { slowdown: 1.5, total: 1.0 };
-const ANY_TOTAL: Budget = Budget { total: 100.0, ..DEFAULT };
+const ROUND_TRIP: f64 = 4700.0;
 
-/// Today's memory is 1,000 bytes, and each call takes 1,000 ns.
-#[derive(Default)]
+/// How often something is called, and its nanoseconds today and afterwards.
+type Recorded = (u32, u32, u32);
+
+/// Today's memory is 1,000 bytes.
 struct Table {
     classes: SizeClasses,
     costs: Costs,
-    bans: Vec<Ban>,
+    kept: Vec<Kind>,
+}
+
+fn default_budget() -> Budget {
+    Budget::new(None, None, None)
+}
+
+fn any_total() -> Budget {
+    Budget::new(Some(1000.0), None, None)
 }
 
 fn limit(entries: u64) -> Limit {
-    Limit { entries, value: 64 }
+    Limit { entries, value: 64, integers: 0 }
 }
 
-fn cell(classes: Classes, calls: f64, cost: f64) -> Cell {
-    let timing =
-        Timing { times: Times { before: 1000.0, after: 1000.0 * cost }, ..Timing::default() };
-    Cell { classes, calls, keys: 1.0, timed: 100, timing }
+fn part(keys: Keys, before: u32, after: u32) -> Part {
+    let times = Times { before: before.into(), after: after.into() };
+    Part { keys, is_later_page: false, calls: 1.0, time: Measured::of(&[times, times]) }
+}
+
+fn in_class(class: usize) -> Keys {
+    Keys::InClasses { low: class, high: class }
 }
 
 impl Table {
-    /// Each class is its entry limit and its saving.
-    fn with(mut self, kind: Kind, classes: &[(u64, i64)]) -> Self {
-        let class =
-            |&(entries, saving)| SizeClass { saving, ..SizeClass::new(kind, limit(entries)) };
-        self.classes.0.extend(classes.iter().map(class));
+    fn new(overhead_per_call: f64) -> Self {
+        let costs = Costs {
+            ceiling: Choice::default(),
+            rows: Vec::new(),
+            overhead_per_call,
+            load: Times::default(),
+        };
+        Self { classes: SizeClasses::default(), costs, kept: Vec::new() }
+    }
+
+    /// Each class is its limit on entries, and the bytes that it saves.
+    fn with(mut self, kind: Kind, classes: &[(u64, u32)]) -> Self {
+        for &(entries, saving) in classes {
+            let mut class = SizeClass::new(kind, limit(entries));
+            class.keys.add(b"key", saving.into());
+            self.classes.0.push(class);
+        }
+        self.costs.ceiling = self.classes.all();
         self
     }
 
-    /// Its calls and its cost, on each class of the type that was added last.
-    fn calling(self, name: &'static str, cells: &[(f64, f64)]) -> Self {
-        let first = self.classes.0.len() - cells.len();
-        let cells =
-            (first..).zip(cells).map(|(at, &(calls, cost))| cell(Some((at, at)), calls, cost));
-        self.adding(name, Usage::Called, cells.collect())
+    /// A command, on each of the classes that were added last.
+    fn calling(self, name: &'static str, rows: &[Recorded]) -> Self {
+        let classes = self.classes.0.len() - rows.len()..;
+        classes.zip(rows).fold(self, |table, (class, &(count, before, after))| {
+            table.row(
+                Operation::Command(name),
+                Some(class),
+                count,
+                vec![part(in_class(class), before, after)],
+            )
+        })
     }
 
-    fn adding(mut self, name: &'static str, usage: Usage, cells: Vec<Cell>) -> Self {
-        let kind = self.classes.0.last().map(|class| class.kind);
-        self.costs.operations.push((Operation { name, kind, invented_as: None, usage }, cells));
+    fn row(
+        mut self,
+        operation: Operation,
+        class: Option<usize>,
+        count: u32,
+        parts: Vec<Part>,
+    ) -> Self {
+        self.costs.rows.push(Row {
+            operation,
+            class,
+            count: count.into(),
+            timed: 100,
+            is_in_total: true,
+            parts,
+        });
         self
     }
 
-    fn run<T>(&self, budget: Budget, job: impl FnOnce(Search) -> T) -> T {
-        let (classes, costs, bans) = (&self.classes, &self.costs, &self.bans[..]);
-        job(Search { classes, costs, budget, bans, ceiling: &classes.all(), memory: 1000 })
+    /// The two passes now differ by this share of each time afterwards, either way.
+    fn with_noise(mut self, share: f64) -> Self {
+        for part in self.costs.rows.iter_mut().flat_map(|row| &mut row.parts) {
+            let mean = part.time.mean();
+            part.time = Measured::of(
+                &[1.0 - share, 1.0 + share].map(|it| Times { after: it * mean.after, ..mean }),
+            );
+        }
+        self
+    }
+
+    fn search(&self, budget: Budget) -> Search<'_> {
+        let Self { classes, costs, kept } = self;
+        Search {
+            classes,
+            costs,
+            budget,
+            margin: Margin::Added,
+            doubtful: DoubtfulLoss::Counted,
+            kept,
+            memory: 1000,
+        }
     }
 
     fn best(&self, budget: Budget) -> Vec<(Kind, u64)> {
-        self.run(budget, |it| it.best().iter().map(|(kind, limit)| (kind, limit.entries)).collect())
-    }
-
-    fn left(&self, budget: Budget) -> Vec<Step> {
-        self.run(budget, |it| it.next_steps(&it.best()))
+        entries_of(&self.search(budget).best())
     }
 }
 
-fn boards() -> Table {
-    Table::default().with(SortedSet, &[(256, 100), (512, 100), (1024, 100)])
+fn entries_of(choice: &Choice) -> Vec<(Kind, u64)> {
+    choice.iter().map(|(kind, limit)| (kind, limit.entries)).collect()
+}
+
+fn counters(overhead_per_call: f64) -> Table {
+    Table::new(overhead_per_call)
+        .with(Hash, &[(768, 52), (1024, 73), (1536, 216), (2048, 277)])
+        .calling(
+            "HGET",
+            &[(7843, 960, 1137), (8802, 1022, 1334), (16785, 1042, 1563), (16807, 1128, 1917)],
+        )
+        .calling(
+            "HINCRBY",
+            &[(7809, 1106, 1628), (8788, 1165, 1940), (16672, 1184, 2371), (16494, 1273, 2954)],
+        )
+}
+
+fn leaderboards(overhead_per_call: f64) -> Table {
+    Table::new(overhead_per_call)
+        .with(SortedSet, &[(384, 88), (512, 70), (768, 235), (1024, 291)])
+        .calling(
+            "ZINCRBY",
+            &[(10830, 1698, 1998), (5277, 1900, 2263), (12104, 2044, 2595), (11536, 2258, 3038)],
+        )
+        .calling(
+            "ZREVRANGE",
+            &[(5483, 1481, 1103), (2723, 1489, 1124), (6134, 1517, 1164), (5915, 1511, 1164)],
+        )
+        .calling(
+            "ZREVRANK",
+            &[(5380, 1805, 986), (2631, 1994, 1132), (6072, 2037, 1295), (5808, 2201, 1512)],
+        )
+        .calling(
+            "ZSCORE",
+            &[(5541, 1016, 990), (2750, 1097, 1131), (6088, 1081, 1294), (5728, 1143, 1506)],
+        )
 }
 
 #[test]
-fn the_default_budget_stops_before_the_step_that_breaks_it() {
-    let table = boards()
-        .calling("ZSCORE", &[(900.0, 0.7), (900.0, 0.8), (900.0, 0.9)])
-        .calling("ZINCRBY", &[(10.0, 1.1), (10.0, 1.7), (10.0, 3.2)]);
-    assert_eq!(table.best(DEFAULT), [(SortedSet, 512)]);
-    assert!(matches!(
-        table.left(DEFAULT)[..],
-        [Step {
-            further_saving: 100,
-            reason: Reason::Slowdown {
-                operation: Operation { name: "ZINCRBY", .. },
-                cost: 2.0,
-                ..
-            },
-            ..
-        }]
-    ));
-    assert_eq!(table.best(Budget { slowdown: 2.4, ..DEFAULT }), [(SortedSet, 1024)]);
+fn round_trips_count_towards_the_total() {
+    assert_eq!(leaderboards(ROUND_TRIP).best(default_budget()), [(SortedSet, 1024)]);
+    assert_eq!(counters(ROUND_TRIP).best(default_budget()), [(Hash, 1536)]);
+    assert_eq!(counters(ROUND_TRIP / 100.0).best(default_budget()), [(Hash, 768)]);
 }
 
 #[test]
-fn a_busy_key_weighs_as_much_as_its_calls() {
-    let table = |calls| boards().calling("ZINCRBY", &[(1000.0, 0.8), (1000.0, 0.9), (calls, 4.0)]);
-    assert_eq!(table(1.0).best(DEFAULT), [(SortedSet, 1024)]);
-    assert_eq!(table(500.0).best(ANY_TOTAL), [(SortedSet, 512)]);
+fn a_server_with_little_to_spare_gets_a_lower_default() {
+    let at = |share| Some(Load { share, seconds: 3.0, is_since_start: false });
+    let totals = [0.0, 0.5, 0.77, 0.95].map(|share| Budget::new(None, None, at(share)).total);
+    assert_eq!(totals, [1.1, 1.1, 0.8 / 0.77, 1.0]);
+    assert_eq!(counters(ROUND_TRIP).best(Budget::new(None, None, at(0.77))), [(Hash, 1024)]);
+    assert_eq!(counters(ROUND_TRIP).best(Budget::new(None, None, at(0.95))), []);
+    assert_eq!(counters(ROUND_TRIP).best(Budget::new(Some(1.3), None, at(0.95))), [(Hash, 2048)]);
 }
 
 #[test]
-fn a_rare_command_is_shown_and_vetoes_nothing() {
-    let table =
-        |scans| boards().calling("ZSCORE", &[(4e7, 0.9); 3]).calling("ZSCAN", &[(scans, 30.0); 3]);
-    assert_eq!(table(1.0).best(DEFAULT), [(SortedSet, 1024)]);
-    let effect = table(1.0).run(DEFAULT, |it| it.effect(&it.best()));
-    assert!(effect.costs[0].operation.name == "ZSCAN" && effect.costs[0].is_rare);
-    // Still under a thousandth of the calls, but with 2% of the time.
-    assert_eq!(table(3e4).best(DEFAULT), [(SortedSet, 256)]);
-    assert_eq!(table(1e5).best(DEFAULT), []);
+fn a_slowdown_counts_from_ten_microseconds() {
+    let table = |before, after| {
+        Table::new(0.0).with(Set, &[(1024, 400)]).calling("SINTER", &[(1, before, after)])
+    };
+    assert_eq!(table(1000, 9000).best(any_total()), [(Set, 1024)]);
+    assert_eq!(table(20_000, 75_000).best(any_total()), []);
+    assert_eq!(table(100_000, 130_000).best(any_total()), [(Set, 1024)]);
 }
 
 #[test]
-fn more_cpu_in_all_can_be_allowed() {
-    let table = Table::default().with(Hash, &[(1024, 680)]).calling("HGET", &[(10.0, 1.4)]);
-    let budget = Budget { slowdown: 10.0, total: 1.0 };
-    assert_eq!(table.best(budget), []);
-    assert!(matches!(
-        table.left(budget)[..],
-        [Step { reason: Reason::Total { cost: 1.4, .. }, .. }]
-    ));
-    assert_eq!(table.best(Budget { total: 1.5, ..budget }), [(Hash, 1024)]);
+fn the_largest_keys_are_held_to_the_budget_and_not_only_the_mean() {
+    let table = Table::new(0.0)
+        .with(SortedSet, &[(256, 100), (3072, 300)])
+        .calling("ZRANK", &[(1_000_000, 2000, 2000), (3, 2000, 40_000)]);
+    assert_eq!(table.best(default_budget()), [(SortedSet, 256)]);
 }
 
 #[test]
-fn one_type_s_gain_pays_for_the_largest_saving_of_another() {
-    let table = Table::default()
-        .with(Hash, &[(1024, 50)])
-        .calling("HGET", &[(100.0, 0.6)])
-        .with(Set, &[(256, 100)])
-        .calling("SADD", &[(100.0, 1.4)])
-        .with(SortedSet, &[(256, 200)])
-        .calling("ZADD", &[(100.0, 1.4)]);
-    assert_eq!(table.best(DEFAULT), [(Hash, 1024), (SortedSet, 256)]);
+fn a_script_is_judged_as_a_whole() {
+    let script =
+        Operation::Several { sent_as: SentAs::Script, commands: vec!["HGET"], most_calls: 16 };
+    // Each call loses two microseconds at most, and all of them together more than ten.
+    let parts = [(0, 6000, 9000), (1, 6000, 18_000)];
+    let parts = parts
+        .map(|(class, before, after)| Part { calls: 6.0, ..part(in_class(class), before, after) });
+    let table = Table::new(0.0).with(Hash, &[(768, 100), (2048, 300)]).row(
+        script,
+        Some(1),
+        1,
+        parts.into(),
+    );
+    assert_eq!(table.best(any_total()), [(Hash, 768)]);
+}
+
+#[test]
+fn no_client_asks_a_packed_key_for_a_later_page() {
+    let first_page = || part(in_class(0), 2500, 21_000);
+    let later_pages =
+        Part { is_later_page: true, calls: 30.0, ..part(in_class(0), 75_000, 630_000) };
+    let table = |parts| {
+        Table::new(ROUND_TRIP).with(Set, &[(512, 440)]).row(
+            Operation::Command("SSCAN"),
+            Some(0),
+            300,
+            parts,
+        )
+    };
+    let whole_scans = table(vec![first_page(), later_pages]);
+    assert_eq!(whole_scans.best(default_budget()), [(Set, 512)]);
+    let cost = whole_scans
+        .search(default_budget())
+        .effect(&whole_scans.classes.all())
+        .together
+        .mean()
+        .cost();
+    assert!((cost - (21_000.0 + ROUND_TRIP) / (77_500.0 + 31.0 * ROUND_TRIP)).abs() < 1e-9);
+    assert_eq!(table(vec![first_page()]).best(any_total()), []);
+}
+
+#[test]
+fn a_loss_on_other_keys_is_counted_until_a_trial_clears_it() {
+    // Its result is packed under the trial's limit. A lower one may leave that a table.
+    let store = vec![part(Keys::Others(&[Set]), 400_000, 2_800_000)];
+    let mut table = Table::new(0.0).with(Set, &[(512, 100), (6144, 300)]).row(
+        Operation::Command("SINTERSTORE"),
+        None,
+        1,
+        store,
+    );
+    assert_eq!(table.best(any_total()), []);
+    let worth_a_trial =
+        Search { doubtful: DoubtfulLoss::Ignored, ..table.search(any_total()) }.best();
+    assert_eq!(entries_of(&worth_a_trial), [(Set, 512)]);
+    table = table.with(Hash, &[(768, 50)]);
+    assert_eq!(table.best(any_total()), [(Hash, 768)]);
+}
+
+#[test]
+fn a_gain_on_small_keys_pays_for_large_ones() {
+    let small_hashes = vec![part(Keys::Others(&[Hash]), 1500, 900)];
+    let table = counters(0.0).row(Operation::Command("HMGET"), None, 200_000, small_hashes);
+    assert_eq!(table.best(default_budget()), [(Hash, 2048)]);
+}
+
+#[test]
+fn a_command_that_is_not_in_use_now_is_left_out_of_the_total() {
+    let mut table = counters(0.0);
+    table.costs.rows.iter_mut().for_each(|row| row.is_in_total = false);
+    assert_eq!(table.calling("HLEN", &[(1, 500, 500)]).best(default_budget()), [(Hash, 2048)]);
 }
 
 #[test]
 fn a_type_with_untimed_calls_keeps_its_limits() {
-    let mut table = boards().with(Hash, &[(1024, 50)]).calling("HGET", &[(100.0, 0.6)]);
-    let reason = Reason::Untimed(vec!["SORT".into()]);
-    table.bans.push(Ban { kind: SortedSet, from: Limit::default(), reason: reason.clone() });
-    assert_eq!(table.best(DEFAULT), [(Hash, 1024)]);
+    let table =
+        Table { kept: vec![SortedSet], ..leaderboards(ROUND_TRIP).with(Hash, &[(768, 50)]) };
+    assert_eq!(table.best(default_budget()), [(Hash, 768)]);
+}
+
+#[test]
+fn a_limit_is_raised_only_for_a_notable_saving() {
+    assert_eq!(Table::new(0.0).with(Hash, &[(768, 9)]).best(any_total()), []);
     assert_eq!(
-        Vec::from_iter(table.left(DEFAULT).into_iter().map(|it| it.reason)),
-        [reason.clone(), reason]
+        Table::new(0.0).with(Hash, &[(768, 50), (1024, 1)]).best(any_total()),
+        [(Hash, 768)]
     );
 }
 
 #[test]
-fn assumed_commands_veto_however_few_their_keys_and_unused_ones_never() {
-    let table = |usage| {
-        let table = Table::default().with(Hash, &[(1024, 50)]).calling("HGET", &[(1e9, 0.9)]);
-        table.with(Set, &[(256, 100)]).adding("SADD", usage, vec![cell(Some((1, 1)), 1.0, 2.0)])
+fn noise_leaves_a_result_undecided_and_a_steady_edge_does_not() {
+    let doubts = |table: Table| {
+        let search = table.search(default_budget());
+        (search.in_doubt().is_some(), search.undecided().is_some())
     };
-    assert_eq!(table(Usage::Assumed).best(DEFAULT), [(Hash, 1024)]);
-    assert_eq!(table(Usage::Unused).best(DEFAULT), [(Hash, 1024), (Set, 256)]);
+    assert_eq!(doubts(leaderboards(ROUND_TRIP).with_noise(0.2)), (false, false));
+    assert_eq!(doubts(leaderboards(0.0).with_noise(0.2)), (true, true));
+    assert_eq!(doubts(counters(ROUND_TRIP).with_noise(0.12)), (true, false));
+    let rare = Table::new(0.0).with(Set, &[(1024, 400)]).calling("SUNION", &[(1, 40_000, 55_000)]);
+    assert!(rare.with_noise(0.5).search(any_total()).undecided().is_some());
 }
 
 #[test]
-fn a_large_saving_is_named_however_far_it_is() {
-    let table = Table::default()
-        .with(SortedSet, &[(512, 100), (768, 17), (1024, 270)])
-        .calling("ZADD", &[(100.0, 1.3), (100.0, 2.0), (100.0, 3.0)]);
-    let steps = table.left(ANY_TOTAL);
-    let named =
-        steps.iter().map(|it| (it.choice.limit(SortedSet).unwrap().entries, it.further_saving));
-    assert_eq!(Vec::from_iter(named), [(1024, 287), (768, 17)]);
-}
-
-#[test]
-fn a_few_large_keys_are_not_made_very_dear_for_a_trifle() {
-    let table = Table::default()
-        .with(Set, &[(256, 300), (8192, 5)])
-        .calling("SADD", &[(1000.0, 0.8), (1.0, 4.0)]);
-    assert_eq!(table.best(DEFAULT), [(Set, 256)]);
-    assert!(matches!(table.left(DEFAULT)[0].reason, Reason::LargestKeys { cost: 4.0, .. }));
-}
-
-#[test]
-fn a_trifle_alone_is_no_advice() {
-    let table = Table::default().with(Hash, &[(1024, 8)]).calling("HGET", &[(10.0, 0.9)]);
-    assert_eq!(table.best(DEFAULT), []);
-    assert_eq!(table.left(DEFAULT)[0].reason, Reason::TooLittle);
-}
-
-#[test]
-fn a_trial_corrects_the_estimates() {
-    let mut table = boards().calling("ZADD", &[(10.0, 1.0), (10.0, 1.2), (10.0, 1.7)]);
-    let choice = table.run(ANY_TOTAL, |it| it.best());
-    let trial = boards().calling("ZADD", &[(10.0, 1.3), (10.0, 1.56), (10.0, 2.21)]).costs;
-    table.costs.correct(&table.classes, &choice, &trial);
-    assert!((table.run(ANY_TOTAL, |it| it.effect(&choice)).together - 1.69).abs() < 1e-9);
-    assert_eq!(table.best(ANY_TOTAL), [(SortedSet, 512)]);
-}
-
-#[test]
-fn one_type_that_slows_other_keys_does_not_bar_the_rest() {
-    let costs = |on_strings| {
-        let boards = Table::default().with(SortedSet, &[(512, 500)]);
-        let hashes = boards.calling("ZADD", &[(10.0, 1.0)]).with(Hash, &[(1024, 100)]);
-        let hashes = hashes.calling("HGET", &[(10.0, 0.9)]);
-        hashes.adding("GET", Usage::Called, vec![cell(None, 1.0, on_strings)])
-    };
-    let (mut table, tried) = (costs(1.0), Choice::default().with(SortedSet, Some(limit(512))));
-    table.costs.correct(&table.classes, &tried, &costs(9.0).costs);
-    assert_eq!(table.best(DEFAULT), [(Hash, 1024)]);
-}
-
-#[test]
-fn a_saving_that_only_the_doubt_refuses_is_known() {
-    for (cost, saving) in [(0.95, 300), (2.0, 0)] {
-        let mut table = boards().calling("ZADD", &[(10.0, cost); 3]);
-        table.costs.doubt = 0.2;
-        assert_eq!(table.best(DEFAULT), []);
-        assert_eq!(table.run(DEFAULT, |it| it.saving_without_doubt()), saving);
+fn a_larger_saving_is_refused_for_a_figure_above_the_budget_and_its_options_allow_it() {
+    let mut offered = 0;
+    for seed in 0..300 {
+        let random = &mut Random(seed);
+        let mut table = Table::new(random.pick(&[0.0, ROUND_TRIP]));
+        for (kind, name) in [(Hash, "HGET"), (SortedSet, "ZRANK"), (Set, "SINTER")] {
+            let classes = [256, 512, 1024, 2048].map(|entries| (entries, random.below(80) as u32));
+            let slope = random.pick(&[100, 1000, 8000]);
+            let rows =
+                [1, 2, 3, 4].map(|step| (1 + random.below(999) as u32, 2000, 1500 + step * slope));
+            table = table.with(kind, &classes).calling(name, &rows);
+        }
+        let search = table.search(default_budget());
+        let chosen = search.best();
+        assert!(chosen == Choice::default() || search.excess(&chosen).is_none());
+        let larger = search.larger_than(&chosen);
+        assert!(larger.len() <= 3);
+        let offers = Vec::from_iter(larger.iter().map(|choice| {
+            let excess = search.excess(choice).expect("it is refused");
+            assert!(excess.total.is_none_or(|cost| cost > 1.1));
+            assert!(
+                excess.slowdown.is_none_or(|it| it.times.cost() > 1.5 && it.times.added() >= 1e4)
+            );
+            (table.classes.saving(choice), default_budget().raised_for(&search.effect(choice)))
+        }));
+        // The next run is noisier, and its options still allow as much, to within a step too small to take.
+        let next_run = table.with_noise(0.02);
+        for (saving, budget) in offers {
+            assert!(
+                next_run.classes.saving(&next_run.search(budget).best()) + 6 >= saving,
+                "seed {seed}"
+            );
+            offered += 1;
+        }
     }
-}
-
-#[test]
-fn a_store_that_packs_its_result_fails_the_trial_and_the_trials_end() {
-    let mut table = boards().adding("ZUNIONSTORE", Usage::Called, vec![cell(None, 100.0, 4.0)]);
-    for expected in [1024, 512] {
-        let choice = table.run(ANY_TOTAL, |it| it.best());
-        assert_eq!(choice.limit(SortedSet), Some(limit(expected)));
-        let reason = ANY_TOTAL.objection(&table.costs.measured(&table.classes, &choice)).unwrap();
-        table.bans.extend(ban_after(&choice, &reason, &table.bans));
-    }
-    assert_eq!(table.best(ANY_TOTAL), []);
-}
-
-#[test]
-fn noise_excuses_no_cost_above_the_budget_on_keys_that_keep_their_encoding() {
-    let is_refused = |cost, error| {
-        let mut store = cell(None, 100.0, cost);
-        store.timing.error = error;
-        let table = boards().adding("ZUNIONSTORE", Usage::Called, vec![store]);
-        ANY_TOTAL.objection(&table.costs.measured(&table.classes, &table.classes.all())).is_some()
-    };
-    for error in [0.0, 0.3, 4.0, 40.0] {
-        assert!(is_refused(1.6, error) && is_refused(7.0, error), "{error}");
-    }
-    // Below the budget, only a clear rise gets the margins.
-    assert!(is_refused(1.45, 0.1) && !is_refused(1.45, 0.3));
-}
-
-#[test]
-fn a_call_on_two_keys_is_estimated_only_where_both_are_packed() {
-    let table = Table::default().with(Set, &[(256, 100), (8192, 100)]);
-    let table = table.adding(
-        "SINTER",
-        Usage::Called,
-        vec![cell(Some((0, 0)), 10.0, 1.0), cell(Some((0, 1)), 10.0, 50.0)],
-    );
-    assert_eq!(table.best(DEFAULT), [(Set, 256)]);
-}
-
-#[test]
-fn nothing_is_chosen_above_what_was_measured() {
-    let table = boards().calling("ZSCORE", &[(1.0, 0.9); 3]);
-    let ceiling = Choice::default().with(SortedSet, Some(limit(512)));
-    assert!(table.run(DEFAULT, |it| Search { ceiling: &ceiling, ..it }.best()) == ceiling);
-}
-
-/// Costs that grow with the entries, on sizes that grow rarer, each measured to within 4%.
-fn noisy_table(shape: u64, noise: u64) -> Table {
-    const STEPS: [u64; 10] = [192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096];
-    let (shape, noise) = (&mut Random(shape), &mut Random(noise));
-    let (slope, thinning) =
-        (1.0 / (200.0 + 1500.0 * shape.fraction()), 0.5 + 0.4 * shape.fraction());
-    let keys = |at: usize| 1000.0 * thinning.powi(at as i32);
-    let classes = Vec::from_iter(
-        (0..).zip(STEPS).map(|(at, it)| (it, (keys(at) * it as f64 / 4000.0) as i64)),
-    );
-    let factor = 0.96 + 0.08 * noise.fraction();
-    let cells = Vec::from_iter(
-        (0..).zip(STEPS).map(|(at, it)| (keys(at), factor * (0.7 + slope * it as f64))),
-    );
-    Table::default().with(SortedSet, &classes).calling("ZADD", &cells)
-}
-
-fn steps_taken(table: &Table) -> usize {
-    table.classes.changed_by(&table.run(ANY_TOTAL, |it| it.best())).count()
-}
-
-#[test]
-fn noise_moves_the_advice_by_one_step_at_most() {
-    for shape in 0..200 {
-        let steps = Vec::from_iter((0..10).map(|noise| steps_taken(&noisy_table(shape, noise))));
-        assert!(
-            steps.iter().max().unwrap() - steps.iter().min().unwrap() <= 1,
-            "{shape}: {steps:?}"
-        );
-    }
-}
-
-#[test]
-fn doubt_never_makes_the_advice_bolder() {
-    let mut held_back = 0;
-    for shape in 0..200 {
-        let mut table = noisy_table(shape, 0);
-        let sure = steps_taken(&table);
-        table.costs.doubt = 0.2;
-        assert!(steps_taken(&table) <= sure, "{shape}");
-        held_back += usize::from(steps_taken(&table) < sure);
-    }
-    assert!(held_back > 50);
+    assert!(offered > 300);
 }

@@ -1,0 +1,102 @@
+//! What a server says of its own commands. It may have some that this program does not know.
+
+use std::collections::BTreeMap;
+
+use super::command::{Command, Kind, kinds_of_module_command};
+use crate::Result;
+use crate::servers::client::{Reply, Request};
+use crate::servers::server::Server;
+
+const COMPRESSED_LIST_FAULT: &str = "With list-compress-depth, stock Redis 6.2 and earlier have a known fault: after reads \
+    and pops, they can leave a list's end compressed, and then answer wrongly or crash.";
+
+/// The categories of COMMAND INFO that do not say what a command works on.
+const GENERAL_CATEGORIES: [&str; 8] =
+    ["@read", "@write", "@fast", "@slow", "@blocking", "@dangerous", "@keyspace", "@scripting"];
+
+pub struct KnownCommands {
+    /// The categories of each command, by its name in capitals. A module's commands have none
+    /// here: a module chooses its own, and may open a key of any type whatever they are.
+    categories: BTreeMap<String, Vec<String>>,
+    /// See [`COMPRESSED_LIST_FAULT`].
+    pub can_damage_lists: bool,
+}
+
+impl KnownCommands {
+    pub fn of(server: &mut Server) -> Result<Self> {
+        let can_damage_lists = server.setting("list-max-listpack-size")?.is_none()
+            && server.setting("list-compress-depth")?.is_some_and(|depth| depth != "0");
+        Ok(Self::from_reply(&server.call(&Request::new("COMMAND"))?, can_damage_lists))
+    }
+
+    fn from_reply(commands: &Reply, can_damage_lists: bool) -> Self {
+        let describe = |command: &Reply| {
+            let list = |at: usize| command.items().get(at).map_or(&[][..], Reply::items);
+            let (flags, categories) = (list(2), list(6));
+            let is_built_in = flags.iter().all(|flag| flag.bytes() != b"module");
+            let categories = categories.iter().filter(|_| is_built_in).map(Reply::text);
+            Some((command.items().first()?.text().to_uppercase(), categories.collect()))
+        };
+        Self {
+            categories: commands.items().iter().filter_map(describe).collect(),
+            can_damage_lists,
+        }
+    }
+
+    pub fn note(&self) -> Option<String> {
+        self.can_damage_lists
+            .then(|| format!("{COMPRESSED_LIST_FAULT} So no write to a list is invented."))
+    }
+
+    /// For a failure while the operator's own calls were replayed.
+    pub fn with_known_fault(&self, failure: String) -> String {
+        if self.can_damage_lists { format!("{failure}\n{COMPRESSED_LIST_FAULT}") } else { failure }
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.categories.contains_key(name)
+    }
+
+    /// The types whose encoding may change a command's cost. Where nothing says, that is all of them.
+    pub fn kinds(&self, name: &str) -> Vec<Kind> {
+        if let Some(kinds) =
+            Command::named(name).map(|it| it.kinds).or(kinds_of_module_command(name))
+        {
+            return kinds.into();
+        }
+        let categories = self.categories.get(name).map_or(&[][..], Vec::as_slice);
+        if categories.iter().all(|it| GENERAL_CATEGORIES.contains(&&**it)) {
+            return Kind::ALL.into();
+        }
+        let is_in = |category: &str| categories.iter().any(|it| it == category);
+        let is_touched =
+            |kind: &Kind| is_in(kind.category()) || *kind == Kind::SortedSet && is_in("@geo");
+        Kind::ALL.into_iter().filter(is_touched).collect()
+    }
+}
+
+#[test]
+fn a_new_command_touches_only_the_type_that_the_server_names() {
+    let words =
+        |text: &str| Reply::Array(text.split(' ').map(|it| Reply::Bytes(it.into())).collect());
+    let command = |(name, flags, categories): (&str, &str, &str)| {
+        let mut fields = vec![Reply::Int(1); 7];
+        (fields[0], fields[2], fields[6]) =
+            (Reply::Bytes(name.into()), words(flags), words(categories));
+        Reply::Array(fields)
+    };
+    let commands = [
+        ("znew", "write", "@write @sortedset"),
+        ("arget", "readonly fast", "@read @array @fast"),
+        ("anykey", "write", "@keyspace @write @slow"),
+        ("own.call", "write module", "@write @own"),
+    ];
+    let known = KnownCommands::from_reply(&Reply::Array(commands.map(command).into()), false);
+    assert_eq!(known.kinds("ZNEW"), [Kind::SortedSet]);
+    assert_eq!(known.kinds("ARGET"), []);
+    assert_eq!(known.kinds("JSON.GET"), []);
+    assert_eq!(known.kinds("FT.SEARCH"), [Kind::Hash]);
+    for name in ["ANYKEY", "OWN.CALL", "RENAMED"] {
+        assert_eq!(known.kinds(name), Kind::ALL);
+    }
+}
