@@ -20,7 +20,7 @@ pub fn keep_branch() {
 
 /// Starts loading `lines` cache lines, from `at` bytes into `bytes`. They may lie outside it.
 #[inline(always)]
-#[cfg_attr(not(target_feature = "sse2"), allow(unused_variables))]
+#[cfg_attr(not(any(target_feature = "sse2", target_arch = "aarch64")), allow(unused_variables))]
 pub fn prefetch(bytes: &[u8], at: usize, lines: usize) {
     for line in 0..lines {
         let address = bytes.as_ptr().wrapping_add(at).wrapping_add(line * CACHE_LINE);
@@ -32,6 +32,11 @@ pub fn prefetch(bytes: &[u8], at: usize, lines: usize) {
             use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
             // SAFETY: SSE2 implies the instruction, and it never faults.
             unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
+        }
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: every such processor has the instruction, and it never faults.
+        unsafe {
+            core::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(readonly, nostack, preserves_flags));
         }
     }
 }

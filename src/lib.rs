@@ -67,6 +67,8 @@ mod text;
 #[forbid(unsafe_code)]
 mod value;
 #[forbid(unsafe_code)]
+mod work;
+#[forbid(unsafe_code)]
 mod ziplist;
 
 // Unsafe code is allowed in these four, and nowhere else.

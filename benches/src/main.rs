@@ -6,6 +6,7 @@ mod drawn;
 mod losses;
 mod shapes;
 mod timing;
+mod uneven;
 mod workloads;
 mod worst_cases;
 
@@ -42,6 +43,7 @@ fn main() {
         fs::write(format!("{}/../build/{name}", env!("CARGO_MANIFEST_DIR")), tsv).unwrap()
     };
     if let Some(seeds) = seeds {
+        uneven::search(&both, seeds.clone(), &is_wanted);
         return save("losses.tsv", losses::search(&both, seeds, &is_wanted));
     }
     for contestants in &both {

@@ -1,4 +1,4 @@
-/* Cases for the searches of t_zset.c. The tree's own zzlInsert builds each set. So where a fork has
+/* Cases for the searches, the move and the counts of t_zset.c. The tree's own zzlInsert builds each set. So where a fork has
  * another order, every search that relies on ours answers differently. */
 
 #include <math.h>
@@ -75,12 +75,21 @@ static bool builds(const void *set) {
 
 static void note_score(double score) { note_bytes(&score, sizeof score); }
 
+static void note_count(Byte *list, Counted counted) {
+    note((long)counted.count);
+    note_place(list, counted.member);
+    note_place(list, counted.score);
+}
+
+static bool counts(const Query *query) { return strstr(query->function, "count") != NULL; }
+
 static void ask_by_score(const Query *query, Byte *list, int is_last) {
     double score = score_of(query->set, query->number);
     const double others[] = {score, score_of(query->set, query->number + 2), is_last ? -INFINITY : INFINITY};
     for (size_t i = 0; i < 4 * COUNT(others); i++) {
         ScoreEnd near = {score, i & 1}, far = {others[i / 4], i >> 1 & 1};
-        note_place(list, tree_by_score(list, is_last, is_last ? far : near, is_last ? near : far));
+        if (counts(query)) note_count(list, tree_count_by_score(list, near, far));
+        else note_place(list, tree_by_score(list, is_last, is_last ? far : near, is_last ? near : far));
     }
 }
 
@@ -94,8 +103,25 @@ static void ask_by_member(const Query *query, Byte *list, int is_last) {
         MemberEnd far = others[i / 4];
         near.is_exclusive = i & 1;
         far.is_exclusive = i >> 1 & 1;
-        note_place(list, tree_by_member(list, is_last, near, far));
-        note_place(list, tree_by_member(list, is_last, far, near));
+        for (int is_swapped = 0; is_swapped < 2; is_swapped++) {
+            MemberEnd min = is_swapped ? far : near, max = is_swapped ? near : far;
+            if (counts(query)) note_count(list, tree_count_by_member(list, min, max));
+            else note_place(list, tree_by_member(list, is_last, min, max));
+        }
+    }
+}
+
+/* A member gets the next score up, another member's, and then one of each kind. The two sides ask
+ * the allocator for different sizes on the way, and must end with blocks of one usable size. */
+static void move(const Query *query, Byte *list) {
+    Value member = member_of(query->number & ~1u);
+    double own = score_of(query->set, query->number & ~1u);
+    const double scores[] = {own + 1, score_of(query->set, query->number + 2)};
+    for (size_t i = 0; i < COUNT(scores) + KINDS; i++) {
+        Set other = {i - COUNT(scores), 0, query->set->edges, NULL};
+        list = tree_move(list, member.text, member.len, i < COUNT(scores) ? scores[i] : score_of(&other, query->number));
+        note_bytes(list, size_of_list(list));
+        note((long long)probe_usable_size(list));
     }
 }
 
@@ -106,10 +132,13 @@ static void ask(void *context) {
     Value member = member_of(query->number);
     double score = 7;
     int is_last = strstr(query->function, "Last") != NULL;
-    if (strstr(query->function, "LexRange")) {
+    if (strstr(query->function, "LexRange") || strstr(query->function, "lexcount")) {
         ask_by_member(query, list, is_last);
-    } else if (strstr(query->function, "Range")) {
+    } else if (strstr(query->function, "Range") || counts(query)) {
         ask_by_score(query, list, is_last);
+    } else if (strstr(query->function, "Add")) {
+        move(query, list);
+        return;
     } else if (strstr(query->function, "Rank")) {
         note(tree_rank(list, member.text, member.len, 0, NULL));
         note(tree_rank(list, member.text, member.len, 1, &score));
@@ -141,8 +170,8 @@ static void probe_set(Set set, char **functions, bool asks_library) {
 }
 
 void probe_sorted_sets(char **functions, bool asks_library, Edges edges) {
-    static const unsigned counts[] = {1, 3, 12, 40, 300};
-    for (size_t i = 0; i < COUNT(counts); i++)
+    static const unsigned sizes[] = {1, 3, 12, 40, 300};
+    for (size_t i = 0; i < COUNT(sizes); i++)
         for (Scores scores = WHOLE; scores < KINDS; scores++)
-            probe_set((Set){scores, counts[i], edges, NULL}, functions, asks_library);
+            probe_set((Set){scores, sizes[i], edges, NULL}, functions, asks_library);
 }

@@ -1,14 +1,23 @@
 /* Added by ziplist-rs. Beside this is a copy of the tree's t_zset.c, in which a few functions open
  * with one of these macros. Each asks the library, and returns its answer. If the library declines,
- * the tree's own walk goes on below.
+ * the tree's own walk goes on below. Three more stand inside a function, at the tree's code for
+ * moving a member or for counting a range.
  *
  * The copy defines ZIPLIST_RS_SORTED, which names a search for its format, and ZIPLIST_RS_PACKED,
  * that format's encoding. No system header is read here: the tree's feature macros must come first. */
 
 #ifdef ZIPLIST_RS_HAS_GETTER
 #define ZIPLIST_RS_LIST(object) objectGetVal(object)
+#define ZIPLIST_RS_SET_LIST(object, list) objectSetVal(object, list)
 #else
 #define ZIPLIST_RS_LIST(object) object->ptr
+#define ZIPLIST_RS_SET_LIST(object, list) (object->ptr = list)
+#endif
+/* From Redis 7 on, a whole score is stored without being printed first. */
+#ifdef ZIPLIST_RS_HAS_DOUBLE2LL
+#define ZIPLIST_RS_IS_WHOLE(score, number) double2ll(score, number)
+#else
+#define ZIPLIST_RS_IS_WHOLE(score, number) 0
 #endif
 #ifndef ZIPLIST_RS_T_ZSET
 #define ZIPLIST_RS_T_ZSET "t_zset.c"
@@ -29,6 +38,14 @@ typedef struct {
     int infinity, is_exclusive;
 } ZiplistRsMember;
 
+/* With no text, it is stored as the number. */
+typedef struct {
+    double score;
+    const char *text;
+    __SIZE_TYPE__ len;
+    long long number;
+} ZiplistRsNewScore;
+
 typedef double ZiplistRsReader(unsigned char *);
 
 int ZIPLIST_RS_SORTED(Place)(unsigned char *, ZiplistRsReader *, double, const char *, __SIZE_TYPE__, unsigned char **);
@@ -36,6 +53,12 @@ int ZIPLIST_RS_SORTED(ByScore)(unsigned char *, ZiplistRsReader *, const Ziplist
 int ZIPLIST_RS_SORTED(ByMember)(unsigned char *, ZiplistRsReader *, const ZiplistRsMember *, int, unsigned char **);
 int ZIPLIST_RS_SORTED(Rank)(unsigned char *, const char *, __SIZE_TYPE__, long *, unsigned char **);
 int ZIPLIST_RS_SORTED(Find)(unsigned char *, const char *, __SIZE_TYPE__, unsigned char **, unsigned char **);
+unsigned char *ZIPLIST_RS_SORTED(Move)(unsigned char *, ZiplistRsReader *, unsigned char *, const char *, __SIZE_TYPE__,
+                                       const ZiplistRsNewScore *);
+__SIZE_TYPE__ ZIPLIST_RS_SORTED(CountByScore)(unsigned char *, ZiplistRsReader *, const ZiplistRsScore *, unsigned char **,
+                                              unsigned char **);
+__SIZE_TYPE__ ZIPLIST_RS_SORTED(CountByMember)(unsigned char *, ZiplistRsReader *, const ZiplistRsMember *, unsigned char **,
+                                               unsigned char **);
 
 #define ZIPLIST_RS_INSERT(list, member, score) \
     do { \
@@ -88,3 +111,41 @@ int ZIPLIST_RS_SORTED(Find)(unsigned char *, const char *, __SIZE_TYPE__, unsign
         if (ziplist_rs_found && score) *score = zzlGetScore(ziplist_rs_score); \
         return ziplist_rs_found; \
     } while (0)
+
+/* The tree's delete and insert stand between these two. The library declines a tiny set, and a long
+ * member of a ziplist, so it is not asked about those: the score would be printed twice. */
+#define ZIPLIST_RS_MOVE(object, entry, member, score) \
+    do { \
+        unsigned char *ziplist_rs_list = ZIPLIST_RS_LIST(object); \
+        if (zzlLength(ziplist_rs_list) < 3 || sdslen(member) > ZIPLIST_RS_LONGEST_MOVED) break; \
+        char ziplist_rs_text[128]; \
+        ZiplistRsNewScore ziplist_rs_score = {score, 0, 0, 0}; \
+        if (!ZIPLIST_RS_IS_WHOLE(score, &ziplist_rs_score.number)) { \
+            ziplist_rs_score.len = d2string(ziplist_rs_text, sizeof ziplist_rs_text, score); \
+            ziplist_rs_score.text = ziplist_rs_text; \
+        } \
+        if (!ZIPLIST_RS_ASK((ziplist_rs_list = ZIPLIST_RS_SORTED(Move)(ziplist_rs_list, zzlGetScore, entry, member, \
+                                                                       sdslen(member), &ziplist_rs_score)))) \
+            break; \
+        ZIPLIST_RS_SET_LIST(object, ziplist_rs_list); \
+        goto ziplist_rs_moved; \
+    } while (0)
+#define ZIPLIST_RS_MOVED ziplist_rs_moved:
+
+/* These open the body of the tree's counting loop. Once a range has proved to be more than a few
+ * pairs long, they take the loop to its last pair, and count those that it is spared. The loop then
+ * counts that pair, and ends as it would have. */
+#define ZIPLIST_RS_COUNT(search, Bound, bound, list, member, score, count) \
+    do { \
+        if (count != 12) break; \
+        const Bound ziplist_rs_max = bound; \
+        __SIZE_TYPE__ ziplist_rs_spared = 0; \
+        if (ZIPLIST_RS_ASK((ziplist_rs_spared = ZIPLIST_RS_SORTED(search)(list, zzlGetScore, &ziplist_rs_max, \
+                                                                          &member, &score)))) \
+            count += ziplist_rs_spared; \
+    } while (0)
+#define ZIPLIST_RS_SCORE(score, is_exclusive) {score, is_exclusive}
+#define ZIPLIST_RS_COUNT_BY_SCORE(list, range, member, score, count) \
+    ZIPLIST_RS_COUNT(CountByScore, ZiplistRsScore, ZIPLIST_RS_SCORE(range.max, range.maxex), list, member, score, count)
+#define ZIPLIST_RS_COUNT_BY_MEMBER(list, range, member, score, count) \
+    ZIPLIST_RS_COUNT(CountByMember, ZiplistRsMember, ZIPLIST_RS_MEMBER(range.max, range.maxex), list, member, score, count)

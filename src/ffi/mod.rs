@@ -29,3 +29,4 @@ mod validating;
 pub mod ziplist;
 
 pub use crate::list::fast_path::FastPath;
+pub use crate::work::Work;

@@ -1,16 +1,17 @@
 //! The searches that a tree's t_zset.c is given. redis-patch/tree/sorted-sets.h declares them, and
 //! only a build for a server exports them.
 //!
-//! Each returns 0 if it declines. Otherwise it returns 1, and has written an entry, or NULL for none.
+//! A search returns 0 if it declines. Otherwise it returns 1, and has written an entry, or NULL for none.
 
 use core::ffi::{c_int, c_long};
 use core::ptr;
 
 use super::arguments::text_of_any_size;
 use super::handle::Handle;
-use crate::list::Codec;
-use crate::list::sorted_set::{Bound, End, Member, ReadScore, SortedSet};
+use crate::list::sorted_set::{Bound, Counted, End, Member, Move, ReadScore, SortedSet};
+use crate::list::{Codec, Edit};
 use crate::listpack::ListpackFormat;
+use crate::value::Value;
 use crate::ziplist::ZiplistFormat;
 
 /// The tree's `zzlGetScore`.
@@ -29,6 +30,21 @@ pub struct MemberBound {
     /// -1 is below all members and 1 above all. The text is then ignored.
     pub infinity: c_int,
     pub is_exclusive: c_int,
+}
+
+/// A score as the tree's own code spells it: as text, or else as a whole number.
+#[repr(C)]
+pub struct NewScore {
+    pub score: f64,
+    pub text: *const u8,
+    pub len: usize,
+    pub number: i64,
+}
+
+impl ScoreBound {
+    fn bound(&self) -> Bound<f64> {
+        Bound { value: self.score, is_exclusive: self.is_exclusive != 0 }
+    }
 }
 
 /// # Safety
@@ -58,6 +74,50 @@ unsafe fn answer<F: Codec>(
     1
 }
 
+/// Moves `cursors`, a member and its score, on to the pair that `count` finds from there. Returns by
+/// how many pairs, which is 0 if it declines.
+///
+/// # Safety
+/// Condition 1.
+#[inline(always)]
+unsafe fn skip<F: Codec>(
+    list: *mut u8,
+    (member, score): (&mut *mut u8, &mut *mut u8),
+    count: impl FnOnce(&Handle<F>, usize) -> Option<Counted>,
+) -> usize {
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::<F>::new(list) };
+    let Some(last) = count(&list, list.offset_of(*member)) else { return 0 };
+    (*member, *score) = (list.cursor_at(last.member_at), list.cursor_at(last.score_at));
+    last.steps
+}
+
+/// # Safety
+/// Conditions 1, 3 and 5.
+#[inline(always)]
+unsafe fn move_member<F: Edit>(
+    list: *mut u8,
+    reader: ScoreReader,
+    entry: *mut u8,
+    member: &[u8],
+    new: &NewScore,
+) -> Option<*mut u8> {
+    // SAFETY: condition 1.
+    let mut list = unsafe { Handle::<F>::new(list) };
+    if list.holds(member.as_ptr()) || list.holds(new.text) {
+        return None;
+    }
+    let score = match new.text.is_null() {
+        true => Value::Int(new.number),
+        // SAFETY: condition 3. It lies outside the list, so it outlasts the edit.
+        false => Value::Bytes(unsafe { text_of_any_size::<F>(new.text, new.len) }),
+    };
+    // SAFETY: conditions 1 and 5. The set is gone before the list changes.
+    let Move { from, to } =
+        unsafe { sorted_set(&list, reader) }?.move_for(list.offset_of(entry), new.score, member)?;
+    F::move_pair(&mut list, from, to, [Value::Bytes(member), score]).map(|()| list.start())
+}
+
 fn end(is_last: c_int) -> End {
     if is_last == 0 { End::First } else { End::Last }
 }
@@ -75,7 +135,60 @@ unsafe fn member_bound<F: Codec>(bound: &MemberBound) -> Bound<Member<'_>> {
 }
 
 macro_rules! export {
-    ($format:ty, $place:ident, $by_score:ident, $by_member:ident, $rank:ident, $find:ident) => {
+    ($format:ty, $place:ident, $by_score:ident, $by_member:ident, $rank:ident, $find:ident, $move:ident, $count_by_score:ident, $count_by_member:ident) => {
+        /// Gives the member at `entry` a new score, and moves it to its new place. Returns the list,
+        /// or NULL if it declines.
+        #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
+        pub unsafe extern "C" fn $move(
+            list: *mut u8,
+            reader: ScoreReader,
+            entry: *mut u8,
+            member: *const u8,
+            len: usize,
+            score: &NewScore,
+        ) -> *mut u8 {
+            // SAFETY: conditions 1, 3 and 5.
+            unsafe {
+                let member = text_of_any_size::<$format>(member, len);
+                move_member::<$format>(list, reader, entry, member, score)
+                    .unwrap_or(ptr::null_mut())
+            }
+        }
+
+        /// Moves on from a pair to the last whose score is within `max`, and returns by how many pairs.
+        #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
+        pub unsafe extern "C" fn $count_by_score(
+            list: *mut u8,
+            reader: ScoreReader,
+            max: &ScoreBound,
+            member: &mut *mut u8,
+            score: &mut *mut u8,
+        ) -> usize {
+            // SAFETY: conditions 1 and 5.
+            unsafe {
+                skip::<$format>(list, (member, score), |it, at| {
+                    sorted_set(it, reader)?.count_by_score(at, max.bound())
+                })
+            }
+        }
+
+        /// The same, to the last pair whose member is within `max`.
+        #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
+        pub unsafe extern "C" fn $count_by_member(
+            list: *mut u8,
+            reader: ScoreReader,
+            max: &MemberBound,
+            member: &mut *mut u8,
+            score: &mut *mut u8,
+        ) -> usize {
+            // SAFETY: conditions 1, 3 and 5.
+            unsafe {
+                skip::<$format>(list, (member, score), |it, at| {
+                    sorted_set(it, reader)?.count_by_member(at, member_bound::<$format>(max))
+                })
+            }
+        }
+
         /// The first pair above this score and member.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $place(
@@ -104,9 +217,7 @@ macro_rules! export {
             is_last: c_int,
             found: *mut *mut u8,
         ) -> c_int {
-            let bound =
-                |it: &ScoreBound| Bound { value: it.score, is_exclusive: it.is_exclusive != 0 };
-            let range = [bound(&range[0]), bound(&range[1])];
+            let range = [range[0].bound(), range[1].bound()];
             // SAFETY: conditions 1, 4 and 5.
             unsafe {
                 answer::<$format>(list, found, |it| {
@@ -153,7 +264,7 @@ macro_rules! export {
             }
         }
 
-        /// A member. Its score is written too.
+        /// Finds a member, and writes the address of its score to `score`.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $find(
             list: *mut u8,
@@ -183,7 +294,10 @@ export!(
     lpSortedByScore,
     lpSortedByMember,
     lpSortedRank,
-    lpSortedFind
+    lpSortedFind,
+    lpSortedMove,
+    lpSortedCountByScore,
+    lpSortedCountByMember
 );
 export!(
     ZiplistFormat,
@@ -191,5 +305,8 @@ export!(
     ziplistSortedByScore,
     ziplistSortedByMember,
     ziplistSortedRank,
-    ziplistSortedFind
+    ziplistSortedFind,
+    ziplistSortedMove,
+    ziplistSortedCountByScore,
+    ziplistSortedCountByMember
 );

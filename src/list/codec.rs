@@ -6,6 +6,7 @@ use super::quirks::Quirks;
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::source::Source;
 use crate::value::Value;
+use crate::work::Work;
 
 pub const END_MARKER: u8 = 0xff;
 /// From one byte of an entry to its size. Lanes can wait for a table, and would lose by a branch.
@@ -153,6 +154,7 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
 
     #[inline(always)]
     fn usual_step_back(body: &[u8], at: usize) -> Option<usize> {
+        Work::Step.add(1);
         let size = Self::usual_size_before(body, at)?;
         (size + Self::HEADER_LEN <= at).then(|| at - size)
     }

@@ -1,5 +1,7 @@
 //! What an edit needs from its storage, and what each format offers in return.
 
+use core::ops::Range;
+
 use super::Codec;
 use crate::error::{ErrorKind, Result};
 use crate::hint::prefetch;
@@ -67,6 +69,16 @@ pub trait Edit: Codec {
     /// Removes up to `count` entries from the one at `index`, where -1 is the last.
     fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()>;
 
+    /// Takes out the two entries in `from`, and puts these two before the entry or the end at `to`,
+    /// which lies outside those. It leaves the bytes, and the size of block, that deleting and
+    /// inserting would. `None`, with nothing changed, where that is not sure.
+    fn move_pair(
+        buffer: &mut impl Buffer,
+        from: Range<usize>,
+        to: usize,
+        pair: [Value; 2],
+    ) -> Option<()>;
+
     /// `count` is how many entries they have together, if the caller knows. That can spare a walk.
     fn merge<B: Buffer>(first: &mut B, second: &mut B, count: Option<usize>) -> Result<Merged>;
 }
@@ -78,6 +90,41 @@ pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
     } else {
         Err(ErrorKind::TooLarge.at(at))
     }
+}
+
+/// Takes out the bytes in `from`, and opens a gap of `len` at the offset that `to` had. If the two
+/// are equally long, only the bytes between them move. `fill` then gets the whole list, which still
+/// has its old header, and the offset of the gap.
+#[inline(always)]
+pub fn move_gap(
+    buffer: &mut impl Buffer,
+    from: Range<usize>,
+    to: usize,
+    len: usize,
+    fill: impl FnOnce(&mut [u8], usize),
+) -> Option<()> {
+    let old_size = buffer.bytes().len();
+    let size = checked_size((old_size - from.len()) as u64 + len as u64, u32::MAX - 1, to).ok()?;
+    let (gap, between, between_to) = match to >= from.end {
+        true => (to - from.len(), from.end..to, from.start),
+        false => (to, to..from.start, to + len),
+    };
+    let rest = to.max(from.end)..old_size;
+    let rest_to = size - rest.len();
+    if size > old_size {
+        buffer.grow(size)?;
+        buffer.bytes_mut().copy_within(rest.clone(), rest_to);
+    }
+    buffer.bytes_mut().copy_within(between, between_to);
+    if size < old_size {
+        buffer.bytes_mut().copy_within(rest, rest_to);
+    }
+    fill(&mut buffer.bytes_mut()[..size], gap);
+    // Even at the same size, a delete would have given back any spare room in the block.
+    if size <= old_size {
+        buffer.shrink(size);
+    }
+    Some(())
 }
 
 /// Puts the entries of `first` and then those of `second` into the one that is `kept`, and

@@ -1,8 +1,8 @@
 //! Find: the plain walk, and the order in which the faster ways are tried before it.
 
-use core::ops::Range;
-
 use super::codec::pass;
+use super::find_by_scan::Passed;
+use super::strategy::NEAR;
 use super::tagged::past_tagged;
 use super::{Blob, Codec, Entry, ends_at};
 use crate::error::Result;
@@ -20,6 +20,12 @@ impl<'a> Needle<'a> {
     #[inline(always)]
     pub fn new(text: &'a [u8]) -> Self {
         Self { text, number: parse_decimal(text) }
+    }
+
+    /// How many times a scan goes over the bytes. A number may be stored as an integer or as digits.
+    #[inline(always)]
+    pub fn scans(&self) -> usize {
+        1 + usize::from(self.number.is_some())
     }
 
     #[inline(always)]
@@ -45,34 +51,46 @@ impl<F: Codec> Blob<'_, F> {
     pub fn find(self, from: usize, text: &[u8], skip: usize) -> Result<Option<usize>> {
         self.prefetch_for_find(from);
         let needle = Needle::new(text);
-        let groups = self.groups_to_walk_first(skip);
+        let groups = if self.walks_by_branches() { NEAR } else { usize::MAX };
         match self.walk_to::<false>(from, &needle, skip, groups)? {
             Outcome::Found(at) => Ok(Some(at)),
             Outcome::Absent => Ok(None),
-            Outcome::WalkFrom(at) => self.find_further(from..at, groups, &needle, skip),
+            Outcome::WalkFrom(at) => self.find_further(from, at, &needle, skip),
         }
     }
 
-    /// Goes on after the first `groups`, which have filled `walked`.
+    /// Goes on from `at`, after the [`NEAR`] groups from `from`.
     #[inline(never)]
     fn find_further(
         self,
-        Range { start: from, end: at }: Range<usize>,
-        groups: usize,
+        from: usize,
+        at: usize,
         needle: &Needle,
         skip: usize,
     ) -> Result<Option<usize>> {
+        let entries_in = |groups: usize| groups.saturating_mul(skip.saturating_add(1));
+        let mut passed = Passed { start: from, end: at, entries: entries_in(NEAR) };
         let mut outcome = Outcome::WalkFrom(at);
-        if self.seems_regular(groups.saturating_mul(skip.saturating_add(1)), at - from) {
+        if self.seems_regular(passed.entries, at - from) {
             outcome = self.find_by_stride(at, needle, skip)?;
         }
-        if let Outcome::WalkFrom(at) = outcome {
-            if self.is_worth_scanning(at, needle) {
-                outcome = self.find_by_scan(from, at, needle, skip)?;
+        // Among long entries it walks, four times as far each time, and then looks at their size again.
+        let mut groups = if self.is_worth_scanning(needle) { NEAR } else { usize::MAX };
+        while let Outcome::WalkFrom(at) = outcome {
+            if groups < usize::MAX && !passed.has_long_entries(needle) {
+                outcome = self.find_by_scan(
+                    from,
+                    Passed { start: at, end: at, entries: 0 },
+                    needle,
+                    skip,
+                )?;
             }
-        }
-        if let Outcome::WalkFrom(at) = outcome {
-            outcome = self.walk_by_branches(at, needle, skip, usize::MAX)?;
+            let Outcome::WalkFrom(start) = outcome else { break };
+            groups = groups.saturating_mul(4);
+            outcome = self.walk_by_branches(start, needle, skip, groups)?;
+            if let Outcome::WalkFrom(end) = outcome {
+                passed = Passed { start, end, entries: entries_in(groups) };
+            }
         }
         Ok(if let Outcome::Found(at) = outcome { Some(at) } else { None })
     }

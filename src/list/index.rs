@@ -1,7 +1,7 @@
 //! Reaching an entry by its position, where 0 is the first and -1 the last.
 
 use super::fast_path::FastPath;
-use super::strategy::{NEAR_LINKS, NEAR_STEPS};
+use super::strategy::{LONG_ENTRY, MIN_LANE_ENTRIES, NEAR_LINKS, NEAR_STEPS};
 use super::ways::{ByLinks, ByTags, Way};
 use super::{Blob, Codec, Entry};
 use crate::error::Result;
@@ -65,11 +65,7 @@ impl<F: Codec> Blob<'_, F> {
             }
             _ => {}
         }
-        if index < 0 {
-            self.before_last(!index as usize, None)
-        } else {
-            self.after_first(index as usize, None)
-        }
+        if index < 0 { self.before_last(!index as usize) } else { self.after_first(index as usize) }
     }
 
     #[inline(always)]
@@ -78,73 +74,85 @@ impl<F: Codec> Blob<'_, F> {
         if position >= count {
             return Ok(None);
         }
-        let is_from_tail = if F::SEEKS_BY_COUNT {
-            position > count / 2
-        } else {
-            self.is_quicker_from_the_tail(position, count)
-        };
+        let is_from_tail = position > count / 2;
         if !F::SEEKS_BY_COUNT && (is_from_tail || index < 0) && self.last_if_sound().is_none() {
             return Ok(None);
         }
         match is_from_tail {
-            true => self.before_last(count - 1 - position, Some((position, count))),
-            false => self.after_first(position, Some((position, count))),
+            true => self.before_last(count - 1 - position),
+            false => self.after_first(position),
         }
     }
 
-    /// Guesses where the entry is, counts from there to the nearer end, and steps to put it right.
+    /// Passes as many of `left` entries from `at` as the lanes can. Returns where it stopped, and
+    /// how many are still to pass.
+    ///
+    /// It guesses how far they reach by the mean size of an entry, and counts up to there. If that
+    /// falls short, it goes on by the sizes that it has just seen.
+    ///
+    /// **The bound.** A count gives up at a quarter more entries than are left, and two that give up
+    /// end the attempt. So it counts under four entries for each that the C passes.
     #[inline(never)]
-    fn by_lanes(self, position: usize, count: usize, is_from_tail: bool) -> Option<usize> {
-        let share = (self.end() - F::HEADER_LEN) as u64 * position as u64 / count as u64;
-        let near = F::HEADER_LEN + share as usize;
-        if is_from_tail {
-            self.prefetch_between(near, self.end())
-        } else {
-            self.prefetch_between(0, near)
+    fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
+        let (mut span, mut may_try_again) = (self.bytes_in(left), true);
+        while left >= MIN_LANE_ENTRIES && (2 * left..=LONG_ENTRY * left).contains(&span) {
+            let near = W::moved(at, span);
+            if !(F::HEADER_LEN..self.end()).contains(&near) {
+                break;
+            }
+            self.prefetch_between(at.min(near), at.max(near));
+            let Some(cut) = self.guess_boundary(near, self.is_worth_searching_for_cuts(span))
+            else {
+                break;
+            };
+            match self.count_in_lanes::<W>(at.min(cut), at.max(cut), left + left / 4) {
+                Some(count) if count >= left => {
+                    let found = self.take_back::<W>(cut, count - left);
+                    return found
+                        .inspect(|_| FastPath::IndexByLanes.has_answered())
+                        .map_or((at, left), |at| (at, 0));
+                }
+                Some(count @ 1..) => {
+                    left -= count;
+                    span = (at.abs_diff(cut) as u64 * left as u64 / count as u64) as usize;
+                    at = cut;
+                }
+                // The entries here may be far shorter than the mean.
+                _ if core::mem::take(&mut may_try_again) => span = (span / 4).max(2 * left),
+                _ => break,
+            }
         }
-        let mut at = self.guess_boundary(
-            near,
-            self.is_worth_searching_for_cuts(if is_from_tail { self.end() - near } else { near }),
-        )?;
-        let reached = if is_from_tail {
-            let last = self.offset_of_last().ok()?.filter(|&last| at <= last)?;
-            (count - 1).checked_sub(self.count_in_lanes::<ByLinks>(at, last)?)?
-        } else {
-            self.count_in_lanes::<ByTags>(F::HEADER_LEN, at)?
-        };
-        for _ in position..reached {
-            let before = ByLinks::step::<F>(self.body(), at)?;
-            at = Some(before)
-                .filter(|&before| ByTags::step::<F>(self.body(), before) == Some(at))?;
-        }
-        for _ in reached..position {
-            at = ByTags::step::<F>(self.body(), at)?;
-        }
-        self.unless_end(self.past_tagged(at)).inspect(|_| FastPath::IndexByLanes.has_answered())
+        (at, left)
     }
 
-    /// As far as a fast way gets from `at`, and the steps that are then left. The lanes need the
-    /// entry's `place`: its position, and the count.
+    /// Undoes so many of `W`'s steps, which led to `at`.
     #[inline(always)]
-    fn shortcut<W: Way>(
-        self,
-        at: usize,
-        steps: usize,
-        place: Option<(usize, usize)>,
-    ) -> (usize, usize) {
-        let (mut reached, mut left) = (at, steps);
+    fn take_back<W: Way>(self, mut at: usize, steps: usize) -> Option<usize> {
+        let back = if W::IS_FORWARDS { ByLinks::step::<F> } else { ByTags::step::<F> };
+        for _ in 0..steps {
+            at = back(self.body(), at)
+                .filter(|&before| W::step::<F>(self.body(), before) == Some(at))?;
+        }
+        Some(at)
+    }
+
+    /// As far as a fast way gets from `at`, and the steps that are then left.
+    #[inline(always)]
+    fn shortcut<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
         if let Some(sizes) =
-            self.may_step_by_stride(steps).then(|| self.stride_at::<W, 2>(at)).flatten()
+            self.may_step_by_stride(left).then(|| self.stride_at::<W, 2>(at)).flatten()
         {
-            (reached, left) = self.pass_by_stride::<W>(at, steps, sizes);
+            (at, left) = self.pass_by_stride::<W>(at, left, sizes);
             if left < 2 {
                 FastPath::IndexByStride.has_answered();
             }
         }
-        let place = place.filter(|_| self.may_index_by_lanes(left));
-        place
-            .and_then(|(position, count)| self.by_lanes(position, count, !W::IS_FORWARDS))
-            .map_or((reached, left), |at| (at, 0))
+        match self.known_count() {
+            Some(count) if (MIN_LANE_ENTRIES..count).contains(&left) => {
+                self.pass_by_lanes::<W>(at, left)
+            }
+            _ => (at, left),
+        }
     }
 
     #[inline(always)]
@@ -153,8 +161,8 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     #[inline(never)]
-    fn after_first(self, steps: usize, place: Option<(usize, usize)>) -> Result<Option<usize>> {
-        let (at, steps) = self.shortcut::<ByTags>(F::HEADER_LEN, steps, place);
+    fn after_first(self, steps: usize) -> Result<Option<usize>> {
+        let (at, steps) = self.shortcut::<ByTags>(F::HEADER_LEN, steps);
         let at = self.past_tagged(at);
         let (at, _) = match self.walks_by_branches() {
             true => self.advance_by::<true>(at, steps)?,
@@ -164,9 +172,9 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     #[inline(never)]
-    fn before_last(self, steps: usize, place: Option<(usize, usize)>) -> Result<Option<usize>> {
+    fn before_last(self, steps: usize) -> Result<Option<usize>> {
         let Some(last) = self.last_to_step_from(steps)? else { return Ok(None) };
-        let (at, steps) = self.shortcut::<ByLinks>(last, steps, place);
+        let (at, steps) = self.shortcut::<ByLinks>(last, steps);
         self.retreat(at, steps)
     }
 

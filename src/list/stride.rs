@@ -3,6 +3,9 @@
 //! A *group* is an entry and those that are skipped after it, such as a field and its value. While
 //! each entry has the size of its like in the first group, the next one's place is known without
 //! waiting for a load. Every tag or link is still read, so this is the plain walk and needs no proof.
+//!
+//! **The bound.** It reads what the C reads, and stops where the C does. After a few groups of other
+//! sizes it gives up.
 
 use super::fast_path::FastPath;
 use super::strategy::gives_up_stride;

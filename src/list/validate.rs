@@ -77,12 +77,13 @@ impl<F: Codec> Blob<'_, F> {
     /// The number of entries, if all are sound and the last is where the header says.
     #[inline(always)]
     pub(super) fn count_if_linked(self) -> Option<usize> {
-        self.count_to_end(self.entry_or_end(F::HEADER_LEN).ok()??.at)
+        self.count_to_end(self.entry_or_end(F::HEADER_LEN).ok()??.at, usize::MAX)
     }
 
-    /// The number of entries from `at` on, if a walk from the tail would come to each.
+    /// The number of entries from `at` on, if a walk from the tail would come to each, and
+    /// there are no more than about `limit`.
     #[inline(never)]
-    pub(super) fn count_to_end(self, at: usize) -> Option<usize> {
+    pub(super) fn count_to_end(self, at: usize, limit: usize) -> Option<usize> {
         self.prefetch_between(at, self.end());
         let last = self.last_if_sound()?.at;
         if at == last {
@@ -91,6 +92,6 @@ impl<F: Codec> Blob<'_, F> {
         // A lane that has arrived still looks one entry on, so they stop short of the last.
         let second_last = F::step_back(self.body(), last).ok()?;
         BothWays::step::<F>(self.body(), second_last).filter(|&end| end == last)?;
-        Some(self.count_between::<BothWays>(at, second_last)? + 2)
+        Some(self.count_at_most::<BothWays>(at, second_last, limit)? + 2)
     }
 }

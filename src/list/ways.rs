@@ -3,6 +3,7 @@
 use super::codec::pass;
 use super::tagged::is_tagged;
 use super::{Codec, Sizes};
+use crate::work::Work;
 
 pub trait Way {
     const IS_FORWARDS: bool;
@@ -53,6 +54,7 @@ impl Way for ByTags {
 
     #[inline(always)]
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
+        Work::Lookup.add(1);
         Some(sizes[usize::from(F::plain_tag(body, at)?)])
     }
 }
@@ -67,6 +69,7 @@ impl Way for ByLinks {
 
     #[inline(always)]
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
+        Work::Lookup.add(1);
         let size = sizes[usize::from(F::link_byte(body, at)?)];
         (!is_tagged::<F>(body, at.wrapping_sub(size))).then_some(size)
     }

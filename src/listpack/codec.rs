@@ -9,6 +9,7 @@ use crate::hint::{cold_path, keep_branch};
 use crate::list::tagged::decode_stored;
 use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
+use crate::work::Work;
 
 impl Part for ListpackFormat {
     const NAME: &'static str = "listpack";
@@ -28,6 +29,7 @@ impl Codec for ListpackFormat {
         at: usize,
         then: impl Fn(Entry, Option<i64>) -> Option<T>,
     ) -> Option<T> {
+        Work::Step.add(1);
         let tag = source.byte(at)?;
         let (opened, size) =
             (Opened { source, at, tag_at: at, tag, then }, SIZES[usize::from(tag)]);

@@ -7,7 +7,8 @@ use super::{Blob, HEADER_LEN, ListpackFormat, MAX_SIZE, backlen};
 use crate::error::{ErrorKind, Result};
 use crate::list::tagged::decode_stored;
 use crate::list::{
-    Buffer, Codec, Edit, Encoded, Merged, checked_size, concatenate, write_count, write_size,
+    Buffer, Codec, Edit, Encoded, Merged, checked_size, concatenate, move_gap, write_count,
+    write_size,
 };
 use crate::value::Value;
 
@@ -78,6 +79,22 @@ impl Edit for ListpackFormat {
             None => Self::delete(buffer, first.at, count)?,
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn move_pair(
+        buffer: &mut impl Buffer,
+        from: Range<usize>,
+        to: usize,
+        pair: [Value; 2],
+    ) -> Option<()> {
+        let [member, score] = pair.map(encode);
+        let size = |new: Encoded| new.size() + backlen::width(new.size());
+        move_gap(buffer, from, to, size(member) + size(score), |bytes, at| {
+            let score_at = at + write_entry(member, &mut bytes[at..]);
+            write_entry(score, &mut bytes[score_at..]);
+            write_size(bytes, bytes.len());
+        })
     }
 
     /// Keeps the list with more bytes, and the first on a tie.

@@ -6,6 +6,7 @@
 use core::ops::Range;
 
 use crate::hint::prefetch;
+use crate::work::Work;
 
 use super::Probe;
 
@@ -18,7 +19,7 @@ pub const IS_VECTORISED: bool = cfg!(any(
 #[derive(Debug, PartialEq, Eq)]
 pub struct Sweep {
     pub hit: Option<usize>,
-    /// Set if a byte of 0xff lies between the first lead and the hit, and perhaps if none does.
+    /// Set if a byte of 0xff lies between the first lead and the hit or the last lead, and perhaps if none does.
     pub met_ff: bool,
 }
 
@@ -42,6 +43,17 @@ fn plain_bits<const N: usize>(flags: [bool; N]) -> u64 {
 /// The first of `leads` from which every probe lies in the haystack, and passes.
 #[inline(always)]
 pub fn first_hit<const N: usize>(
+    haystack: &[u8],
+    leads: Range<usize>,
+    probes: &[Probe; N],
+) -> Sweep {
+    let sweep = by_best_path(haystack, leads.clone(), probes);
+    Work::ScannedByte.add(sweep.hit.unwrap_or(leads.end).saturating_sub(leads.start));
+    sweep
+}
+
+#[inline(always)]
+fn by_best_path<const N: usize>(
     haystack: &[u8],
     leads: Range<usize>,
     probes: &[Probe; N],

@@ -2,14 +2,14 @@
 
 use core::ops::Range;
 
-use super::kernel::{self, Sweep};
+use super::kernel;
 use crate::text::last_difference;
 
-/// A false alarm takes about half as long as the plain walk needs for this many entries. Allowing
-/// no more than one in as many keeps the scan cheaper than that walk.
-const ENTRIES_PER_FALSE_ALARM: usize = 12;
-/// How many come free at first, while the probes are still being learned.
-const FREE_FALSE_ALARMS: usize = 2;
+/// A false alarm takes about as long as the plain walk does over this many bytes of short entries.
+/// A search gives up if they come more thickly,
+const BYTES_PER_FALSE_ALARM: usize = 192;
+/// except for this many at first, while the probes are still being learned.
+const FREE_FALSE_ALARMS: usize = 5;
 
 /// A test of the byte at an offset from a pattern's first, its *lead*.
 #[derive(Clone, Copy)]
@@ -45,11 +45,15 @@ pub struct Pattern<'a> {
     lead: Probe,
     text: &'a [u8],
     probes: [Probe; 3],
+    /// In all the searches so far. A long text counts as several.
+    false_alarms: usize,
+    /// The bytes that those searches have covered.
+    covered: usize,
 }
 
+#[derive(Clone, Copy)]
 pub enum Scan<T> {
-    /// With whether the scan may have passed a byte of 0xff.
-    Found(T, bool),
+    Found(T),
     Absent,
     /// False alarms came so thick that walking is faster.
     GaveUp,
@@ -59,12 +63,12 @@ impl<'a> Pattern<'a> {
     /// Whatever passes the probes. The first is at offset 0.
     #[inline(always)]
     pub fn of(probes: [Probe; 3]) -> Self {
-        Self { lead: probes[0], text: &[], probes }
+        Self { lead: probes[0], text: &[], probes, false_alarms: 0, covered: 0 }
     }
 
     #[inline(always)]
     pub fn text(lead: Probe, text: &'a [u8]) -> Self {
-        let mut pattern = Self { lead, text, probes: [lead; 3] };
+        let mut pattern = Self { text, ..Self::of([lead; 3]) };
         pattern.probe_up_to(text.len());
         pattern
     }
@@ -72,7 +76,7 @@ impl<'a> Pattern<'a> {
     /// The little-endian bytes of an integer. Ids share their lowest, and times their highest.
     #[inline(always)]
     pub fn integer(lead: Probe, bytes: &'a [u8]) -> Self {
-        let mut pattern = Self { lead, text: bytes, probes: [lead; 3] };
+        let mut pattern = Self { text: bytes, ..Self::of([lead; 3]) };
         pattern.probe_up_to(bytes.len().min(4));
         pattern
     }
@@ -86,36 +90,31 @@ impl<'a> Pattern<'a> {
     }
 
     /// What `confirm` makes of the first match that it accepts, among those whose lead byte is
-    /// in `leads`. The haystack has about `entries` entries.
+    /// in `leads`. It sets `met_ff` if it may have passed a byte of 0xff.
     #[inline(always)]
     pub fn search<T>(
         &mut self,
-        (haystack, entries): (&[u8], usize),
+        haystack: &[u8],
         leads: Range<usize>,
+        met_ff: &mut bool,
         mut confirm: impl FnMut(usize) -> Option<T>,
     ) -> Scan<T> {
         let len = self.text.len();
-        let end = leads.end.min(haystack.len().saturating_sub(len));
-        let (mut at, mut false_alarms) = (leads.start, 0usize);
-        let mut has_met_ff = false;
-        while let Sweep { hit: Some(hit), met_ff } =
-            kernel::first_hit(haystack, at..end, &self.probes)
-        {
-            has_met_ff |= met_ff;
-            let is_lead = self.lead.passes(haystack[hit]);
-            if let Some(found) = if is_lead { confirm(hit) } else { None } {
-                return Scan::Found(found, has_met_ff);
+        let (mut at, end) = (leads.start, leads.end.min(haystack.len().saturating_sub(len)));
+        loop {
+            let sweep = kernel::first_hit(haystack, at..end, &self.probes);
+            *met_ff |= sweep.met_ff;
+            self.covered += sweep.hit.unwrap_or(end).saturating_sub(at);
+            let Some(hit) = sweep.hit else { return Scan::Absent };
+            if let Some(found) = self.lead.passes(haystack[hit]).then(|| confirm(hit)).flatten() {
+                return Scan::Found(found);
             }
-            self.learn_from(&haystack[hit + 1..][..len], false_alarms == 0);
-            (at, false_alarms) = (hit + 1, false_alarms + 1 + len / 64);
-            // In bytes times entries, which saves a division. A quarter of the list is credit.
-            let charged = false_alarms.saturating_sub(FREE_FALSE_ALARMS) * ENTRIES_PER_FALSE_ALARM;
-            let covered = at - leads.start + haystack.len() / 4;
-            if charged as u64 * haystack.len() as u64 > covered as u64 * entries as u64 {
+            self.learn_from(&haystack[hit + 1..][..len], self.false_alarms == 0);
+            (at, self.false_alarms) = (hit + 1, self.false_alarms + 1 + len / 64);
+            if self.false_alarms > FREE_FALSE_ALARMS + self.covered / BYTES_PER_FALSE_ALARM {
                 return Scan::GaveUp;
             }
         }
-        Scan::Absent
     }
 
     /// Keys share prefixes and suffixes, so a probe moves to where a false alarm differs. The first

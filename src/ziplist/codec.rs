@@ -8,6 +8,7 @@ use crate::facts;
 use crate::hint::{cold_path, keep_branch};
 use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes, sizes_by_link};
 use crate::source::Source;
+use crate::work::Work;
 
 impl Part for ZiplistFormat {
     const NAME: &'static str = "ziplist";
@@ -26,6 +27,7 @@ impl Codec for ZiplistFormat {
         at: usize,
         then: impl Fn(Entry, Option<i64>) -> Option<T>,
     ) -> Option<T> {
+        Work::Step.add(1);
         let tag_at = at + Prevlen::width_at(source, at)?;
         let (tag, rest) = (source.byte(tag_at)?, tag_at + 1);
         let (opened, size) = (Opened { source, at, tag_at, tag, then }, SIZES[usize::from(tag)]);

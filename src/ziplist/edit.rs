@@ -45,6 +45,16 @@ impl Edit for ZiplistFormat {
     }
 
     #[inline(always)]
+    fn move_pair(
+        buffer: &mut impl Buffer,
+        from: Range<usize>,
+        to: usize,
+        pair: [Value; 2],
+    ) -> Option<()> {
+        super::move_pair::move_pair(buffer, from, to, pair)
+    }
+
+    #[inline(always)]
     fn delete_and_insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
         let Some(entry) = list.entry_or_end(at)? else { return append(buffer, at, value) };

@@ -5,6 +5,7 @@
 mod clues;
 mod codec;
 mod edit;
+mod move_pair;
 mod prevlen;
 mod quirks;
 mod repr;

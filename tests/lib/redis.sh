@@ -25,6 +25,7 @@ all_is_ours() {
 
 all_searches_are_ours() {
     redis-patch/apply --status "$(server_in "$tree/src")" | grep -E 't_zset\.c: ([67]) of \1 searches are ours'
+    prints 3 grep -cE 't_zset\.c: the (move|count) .* is ours' <(redis-patch/apply --status "$tree")
 }
 
 # files_cross [SERVER_OPTION...]: the same commands give the same data in stock and in ours, and

@@ -112,6 +112,20 @@ another_order_stays_in_c() {
     says "zzlInsert stays in C" "$apply" --status "$tree"
 }
 
+another_count_or_move_stays_in_c() {
+    local report
+    fresh_tree 7.0.15
+    # ZCOUNT now counts each member twice, and a change of score deletes under a condition.
+    sed -i -e '/^void zcountCommand/,/^}/s/count++;/count += 2;/' \
+        -e '/^int zsetAdd/,/^}/s/zobj->ptr = zzlDelete/if (score) &/' "$tree/src/t_zset.c"
+    "$apply" --sorted-sets "$tree"
+    report=$("$apply" --status "$tree")
+    grep "the count in ZCOUNT stays in C" <<<"$report"
+    grep "the move of a member whose score changes stays in C" <<<"$report"
+    grep "the count in ZLEXCOUNT is ours" <<<"$report"
+    never_says 'ZIPLIST_RS_MOVE|ZIPLIST_RS_COUNT_BY_SCORE' cat "$tree/src/ziplist-rs/t_zset.c"
+}
+
 sorted_sets_keep_their_lines() {
     local original=$tree/src/t_zset.c object=$tree/src/t_zset.o line
     fresh_tree 7.0.15
@@ -262,6 +276,7 @@ check "probe: a new tag is refused" a_new_tag_is_refused
 check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
 check "probe: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
 check "probe: a search of sorted sets with another order stays in C" another_order_stays_in_c
+check "probe: a count or a move that is written differently stays in C" another_count_or_move_stays_in_c
 check "hook: t_zset.c keeps its lines, and is watched" sorted_sets_keep_their_lines
 cc -shared -fPIC "${C_WARNINGS[@]}" tests/fixtures/failing_disk.c -o "$scratch/failing_disk.so"
 check "apply: a signal among the renames tears nothing" a_signal_among_the_renames_tears_nothing

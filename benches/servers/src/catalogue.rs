@@ -1,7 +1,7 @@
 //! The sweep's workloads: each type's commands, crossed with the data that such keys hold.
 
 use crate::keys::{Keys, Kind};
-use crate::shape::Shape::{self, *};
+use crate::shape::{self, Shape, Shape::*};
 use crate::workload::Workload;
 
 const JOB: Shape = Json(80, 290);
@@ -80,6 +80,8 @@ const SORTED_SETS: &[Data] = &[
     (&[128], Integer, Integer),
     (&[16, 128], Word, Constant("0")),
     (&[64], KILOBYTE, Fraction),
+    (&[128], Json(300, 300), Constant("0.5")),
+    (&[128], Json(300, 300), Constant("5e-324")),
 ];
 const SORTED_SET_COMMANDS: &[&str] = &[
     "ZSCORE $key $member",
@@ -93,6 +95,7 @@ const SORTED_SET_COMMANDS: &[&str] = &[
     "ZRANGEBYSCORE $key $value +inf LIMIT 0 10",
     "ZREVRANGEBYSCORE $key $value -inf LIMIT 0 10",
     "ZREVRANGEBYSCORE $key +inf $value LIMIT 0 1",
+    "ZLEXCOUNT $key $from-member +",
     "ZRANGEBYLEX $key $from-member + LIMIT 0 5",
     "ZADD $key $value $member",
     "ZADD $key -1 $absent; ZPOPMIN $key",
@@ -148,6 +151,41 @@ const STREAM_COMMANDS: &[&str] = &[
     "XADD $key MAXLEN ~ $size * a $value b $value c $value d $value",
 ];
 
+/// The keys below are called at fixed places, at each of these distances from either end. A shortcut
+/// that goes by the size of the whole key loses most where the C stops early.
+const DISTANCES: [usize; 6] = [3, 8, 24, 70, 200, 600];
+const PLACED_SIZES: &[usize] = &[128, 1024, 4096];
+
+const fn run(from: usize, to: usize, bytes: usize) -> Shape {
+    Run(shape::Run { from, to, bytes })
+}
+
+const PLACED_HASHES: &[Data] = &[
+    (PLACED_SIZES, Field, run(0, 25, 2000)),
+    (PLACED_SIZES, Field, run(10, 40, 1000)),
+    (PLACED_SIZES, Serial, run(30, 150, 200)),
+    (PLACED_SIZES, Field, run(850, 1000, 300)),
+    (PLACED_SIZES, Field, Imitation),
+];
+const PLACED_HASH_COMMANDS: &[&str] = &["HGET $key $member"];
+
+const PLACED_SORTED_SETS: &[Data] = &[
+    (PLACED_SIZES, Minute, Member),
+    (PLACED_SIZES, Integer, Rising),
+    (PLACED_SIZES, Imitation, Rising),
+    (PLACED_SIZES, Player, RisingFraction),
+    (PLACED_SIZES, run(0, 40, 1000), Rising),
+    (PLACED_SIZES, run(700, 1000, 150), Rising),
+];
+const PLACED_SORTED_SET_COMMANDS: &[&str] = &[
+    "ZCOUNT $key $own-value $next-value",
+    "ZRANGEBYSCORE $key $own-value +inf LIMIT 0 1",
+    "ZREVRANGEBYSCORE $key $after-own-value -inf LIMIT 0 1",
+    "ZRANGE $key $index $index",
+    "ZRANK $key $member",
+    "ZADD $key $next-value $member; ZADD $key $own-value $member",
+];
+
 pub fn workloads() -> Vec<Workload> {
     let families = [
         (Kind::Hash, HASHES, HASH_COMMANDS),
@@ -158,16 +196,42 @@ pub fn workloads() -> Vec<Workload> {
         (Kind::CompressedList, COMPRESSED_LISTS, LIST_COMMANDS),
         (Kind::Stream, STREAMS, STREAM_COMMANDS),
     ];
+    let placed_families = [
+        (Kind::Hash, PLACED_HASHES, PLACED_HASH_COMMANDS),
+        (Kind::SortedSet, PLACED_SORTED_SETS, PLACED_SORTED_SET_COMMANDS),
+    ];
     let mut workloads = Vec::new();
-    for (kind, data, commands) in families {
-        for &(sizes, member, value) in data {
-            for &size in sizes {
-                let count = (4096 / size).clamp(4, 16);
-                let keys = Keys { count, ..Keys::new(kind, size, member, value) };
-                let name = |commands| format!("{}: {commands}", keys.describe());
-                workloads.extend(commands.iter().map(|it| Workload::new(name(it), keys, it)));
-            }
+    for (keys, commands) in families.into_iter().flat_map(each_key) {
+        let name = |commands| format!("{}: {commands}", keys.describe());
+        workloads.extend(commands.iter().map(|it| Workload::new(name(it), keys, it)));
+    }
+    for (keys, commands) in placed_families.into_iter().flat_map(each_key) {
+        let distances = DISTANCES.into_iter().filter(|&distance| distance < keys.size * 3 / 5);
+        for place in distances.flat_map(|distance| [distance, keys.size - distance]) {
+            workloads.extend(commands.iter().map(|commands| {
+                let mut workload = Workload::new(
+                    format!("{}, at {place}: {commands}", keys.describe()),
+                    keys,
+                    commands,
+                );
+                workload.place = Some(place);
+                workload
+            }));
         }
     }
     workloads
+}
+
+type Commands = &'static [&'static str];
+
+fn each_key(
+    (kind, data, commands): (Kind, &[Data], Commands),
+) -> impl Iterator<Item = (Keys, Commands)> {
+    data.iter().flat_map(move |&(sizes, member, value)| {
+        let keys = move |&size: &usize| Keys {
+            count: (4096 / size).clamp(4, 16),
+            ..Keys::new(kind, size, member, value)
+        };
+        sizes.iter().map(move |size| (keys(size), commands))
+    })
 }

@@ -5,7 +5,7 @@ use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::Random;
 use ziplist_rs::servers::server::Server;
 
-use crate::shape::Shape;
+use crate::shape::{Run, Shape};
 
 /// More keys than this are copies of these.
 const MOST_MODELS: usize = 32;
@@ -61,7 +61,27 @@ impl Keys {
 
     /// What the key was made with at that position. Past its size, this is one that it lacks.
     pub fn member(&self, key: usize, position: usize) -> Vec<u8> {
-        self.member.nth(position, &mut Random((position * MOST_MODELS + key % MOST_MODELS) as u64))
+        let random = &mut Random((position * MOST_MODELS + key % MOST_MODELS) as u64);
+        let mut member = self.member.nth(position, random);
+        if let Shape::Run(run) = self.member {
+            member = self.in_run(run, position).unwrap_or(member);
+            member.extend(position.to_string().bytes());
+        }
+        member
+    }
+
+    /// A value for that position. Most shapes give another each time.
+    pub fn value(&self, key: usize, position: usize, random: &mut Random) -> Vec<u8> {
+        match self.value {
+            Shape::Member => self.member(key, position),
+            Shape::Rising | Shape::RisingFraction => self.value.nth(position, random),
+            Shape::Run(run) => self.in_run(run, position).unwrap_or(self.value.any(random)),
+            other => other.any(random),
+        }
+    }
+
+    fn in_run(&self, run: Run, position: usize) -> Option<Vec<u8>> {
+        (run.from..run.to).contains(&(1000 * position / self.size)).then(|| vec![b'x'; run.bytes])
     }
 
     /// Makes them the server's only keys. Returns `false` if it has no such kind, or does not pack it.
@@ -103,7 +123,8 @@ impl Keys {
     ) -> Vec<Request> {
         let start = |command| Request::new(command).with(Self::name(key));
         let members = positions.clone().map(|position| self.member(key, position));
-        let mut value = || self.value.any(random);
+        let mut next_position = positions.clone().cycle();
+        let mut value = || self.value(key, next_position.next().unwrap_or(0), random);
         let mut requests = match self.kind {
             Kind::Hash | Kind::ExpiringHash => {
                 vec![members.clone().fold(start("HSET"), |all, it| all.with(it).with(value()))]

@@ -34,6 +34,23 @@ pub enum Shape {
     SmallJson,
     /// Of the first length, up to the second.
     Json(usize, usize),
+    /// Whole pairs, as a listpack and as a ziplist hold them, with scores like those of `Rising`.
+    Imitation,
+    /// The rest are for values that depend on their position. This is the member itself.
+    Member,
+    /// Ten times the position.
+    Rising,
+    RisingFraction,
+    /// A short word, except in one run.
+    Run(Run),
+}
+
+/// Some values in a row that are unlike the rest. The places are in thousandths of the key's size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub from: usize,
+    pub to: usize,
+    pub bytes: usize,
 }
 
 impl Shape {
@@ -66,6 +83,17 @@ impl Shape {
             Self::Mixed if random.one_in(4) => random.below(100_000).to_string().into(),
             Self::Word | Self::Mixed => word(random),
             Self::Binary(len) => (0..len).map(|_| random.below(256) as u8).collect(),
+            Self::Member => unreachable!("it takes a member"),
+            Self::Rising => (10 * number).to_string().into(),
+            Self::RisingFraction => (number as f64 / 7.0 + 0.01).to_string().into(),
+            Self::Run(_) => draw(random, 1 + number % 3, b"abc"),
+            Self::Imitation => {
+                let [low, high] = (5000 + random.below(5000) as u16).to_le_bytes();
+                let pairs =
+                    [0x82, b'm', b'm', 3, 0xf1, low, high, 3, 4, 2, b'm', b'm', 4, 0xc0, low, high];
+                [&pairs[..8], &pairs[..8], &pairs[8..], &pairs[8..], number.to_string().as_bytes()]
+                    .concat()
+            }
             Self::SmallJson => json(random, 0),
             Self::Json(least, most) => {
                 let len = least + random.below(most - least + 1);
@@ -81,6 +109,7 @@ impl Shape {
             Self::Json(least, most) => format!("JSON {least}-{most}"),
             Self::Constant(text) => text.into(),
             Self::SmallJson => "JSON 40".into(),
+            Self::Run(Run { from, to, bytes }) => format!("{bytes} bytes in {from}-{to}‰"),
             _ => format!("{self:?}").to_lowercase(),
         }
     }

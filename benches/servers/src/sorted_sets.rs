@@ -1,7 +1,7 @@
 //! Sorted sets that the patched server keeps packed, beside the skip lists that stock has by default.
 
 use crate::keys::{Keys, Kind};
-use crate::shape::Shape::{self, Constant, Fraction, Integer, Player, Snowflake};
+use crate::shape::Shape::{self, Constant, Fraction, Integer, Player, Rising, Snowflake};
 use crate::table::Row;
 
 /// As skip lists, they come to about 80 MB.
@@ -12,6 +12,7 @@ const fn sets(size: usize, member: Shape, score: Shape) -> Keys {
 
 const WHOLE: Keys = sets(1024, Player, Integer);
 const FRACTIONS: Keys = sets(1024, Player, Fraction);
+const RISING: Keys = sets(1024, Player, Rising);
 const FEEDS: Keys = sets(1024, Snowflake, Snowflake);
 const NAMES: Keys = sets(8000, Player, Constant("0"));
 
@@ -30,6 +31,7 @@ pub const ROWS: &[Row] = &[
     ("ZINCRBY, fractions", FRACTIONS, 2, INCREMENT),
     ("ZREVRANK, fractions", FRACTIONS, 2, RANK),
     ("ZREVRANGEBYSCORE of 20, fractions", FRACTIONS, 2, RANGE),
+    ("ZCOUNT of half", RISING, 2, "ZCOUNT $key $low-value $high-value"),
     ("Append and trim", FEEDS, 4, "ZADD $key $rising $rising; ZREMRANGEBYRANK $key 0 0"),
     ("ZRANGEBYLEX of 10, among 8,000", NAMES, 2, "ZRANGEBYLEX $key $from-member + LIMIT 0 10"),
 ];

@@ -18,6 +18,8 @@ pub struct Workload {
     pub keys: Keys,
     /// A template, whose blanks `fill` has. Its requests leave the keys as large as they were.
     commands: &'static str,
+    /// The position that its requests are about. With none, each is drawn.
+    pub place: Option<usize>,
     pub laps: Laps,
 }
 
@@ -70,7 +72,7 @@ pub fn for_each<'w>(
 
 impl Workload {
     pub fn new(name: String, keys: Keys, commands: &'static str) -> Self {
-        Self { name, keys, commands, laps: Laps::default() }
+        Self { name, keys, commands, place: None, laps: Laps::default() }
     }
 
     pub fn run_lap(
@@ -96,6 +98,7 @@ impl Workload {
     fn fill(&self, random: &mut Random) -> Vec<Request> {
         let keys = &self.keys;
         let (key, index) = (random.below(keys.count), random.below(keys.size));
+        let index = self.place.unwrap_or(index);
         let (absent, mut from_head) = (keys.size + random.below(1000), 0..);
         // Above every snowflake id that a key is made with.
         static MILLISECONDS: AtomicU64 = AtomicU64::new(460_000_000_000);
@@ -108,7 +111,12 @@ impl Workload {
             "another" => keys.member(key, random.below(keys.size)),
             "next" => keys.member(key, from_head.next().unwrap_or_default()),
             "absent" => keys.member(key, absent),
-            "value" => keys.value.any(random),
+            "value" => keys.value(key, random.below(keys.size), random),
+            "own-value" => keys.value(key, index, random),
+            "next-value" => keys.value(key, index + 2, random),
+            "low-value" => keys.value(key, index / 2, random),
+            "high-value" => keys.value(key, (index + keys.size) / 2, random),
+            "after-own-value" => [b"(", &keys.value(key, index, random)[..]].concat(),
             "size" => keys.size.to_string().into(),
             "size-1" => (keys.size - 1).to_string().into(),
             "index" => index.to_string().into(),

@@ -1,5 +1,6 @@
 /* Compiled with the tree's flags, around the copy of its t_zset.c, so that static functions can be
- * called too. PROBES_<function> is defined for each that the copy has put a search into. */
+ * called too. PROBES_<function> is defined for each that the copy has put a search into.
+ * Where that stands inside a function that needs a server, <function>.fragment has just that code. */
 
 #include "t_zset.h"
 
@@ -29,10 +30,14 @@ static sds string_of(MemberEnd end) {
     return end.infinity < 0 ? shared.minstring : end.infinity > 0 ? shared.maxstring : sdsnewlen(end.text, end.len);
 }
 
-unsigned char *tree_by_member(unsigned char *list, int is_last, MemberEnd min, MemberEnd max) {
+static zlexrangespec range_of(MemberEnd min, MemberEnd max) {
     shared.minstring = sdsnew("minstring");
     shared.maxstring = sdsnew("maxstring");
-    zlexrangespec range = {.min = string_of(min), .max = string_of(max), .minex = min.is_exclusive, .maxex = max.is_exclusive};
+    return (zlexrangespec){.min = string_of(min), .max = string_of(max), .minex = min.is_exclusive, .maxex = max.is_exclusive};
+}
+
+unsigned char *tree_by_member(unsigned char *list, int is_last, MemberEnd min, MemberEnd max) {
+    zlexrangespec range = range_of(min, max);
 #ifdef PROBES_zzlFirstInLexRange
     if (!is_last) return zzlFirstInLexRange(list, &range);
 #endif
@@ -42,20 +47,18 @@ unsigned char *tree_by_member(unsigned char *list, int is_last, MemberEnd min, M
     return NULL;
 }
 
-#ifdef PROBES_zsetRank
 #ifdef ZIPLIST_RS_HAS_GETTER
-static unsigned char *probe_list;
+static void *probe_list;
 
 void *objectGetVal(const robj *object) { return object ? probe_list : NULL; }
+
+void objectSetVal(robj *object, void *list) { probe_list = object ? list : NULL; }
 #endif
 
+#ifdef PROBES_zsetRank
 long tree_rank(unsigned char *list, const unsigned char *member, unsigned len, int is_reversed, double *score) {
     robj object = {.type = OBJ_ZSET, .encoding = ZIPLIST_RS_PACKED};
-#ifdef ZIPLIST_RS_HAS_GETTER
-    probe_list = list;
-#else
-    object.ptr = list;
-#endif
+    ZIPLIST_RS_SET_LIST((&object), list);
 #if PROBES_zsetRank == 4
     return zsetRank(&object, sdsnewlen(member, len), is_reversed, score);
 #else
@@ -68,5 +71,48 @@ long tree_rank(unsigned char *list, const unsigned char *member, unsigned len, i
 #ifdef PROBES_zzlFind
 unsigned char *tree_find(unsigned char *list, const unsigned char *member, unsigned len, double *score) {
     return zzlFind(list, sdsnewlen(member, len), score);
+}
+#endif
+
+/* The variables below have the names that the fragments use. */
+
+#ifdef PROBES_zsetAdd
+unsigned char *tree_move(unsigned char *list, const unsigned char *member, unsigned len, double score) {
+    robj object = {.type = OBJ_ZSET, .encoding = ZIPLIST_RS_PACKED}, *zobj = &object;
+    sds ele = sdsnewlen(member, len);
+    double old_score;
+    unsigned char *eptr = zzlFind(list, ele, &old_score);
+    ZIPLIST_RS_SET_LIST(zobj, list);
+    if (eptr) {
+#include "zsetAdd.fragment"
+    }
+    return ZIPLIST_RS_LIST(zobj);
+}
+#endif
+
+#if PROBES_LISTPACKS
+#define NEXT_ENTRY lpNext
+#else
+#define NEXT_ENTRY ziplistNext
+#endif
+
+#ifdef PROBES_zcountCommand
+Counted tree_count_by_score(unsigned char *zl, ScoreEnd min, ScoreEnd max) {
+    zrangespec range = {.min = min.score, .max = max.score, .minex = min.is_exclusive, .maxex = max.is_exclusive};
+    unsigned char *eptr = zzlFirstInRange(zl, &range), *sptr = eptr ? NEXT_ENTRY(zl, eptr) : NULL;
+    unsigned long count = 0;
+    double score;
+#include "zcountCommand.fragment"
+    return (Counted){count, eptr, sptr};
+}
+#endif
+
+#ifdef PROBES_zlexcountCommand
+Counted tree_count_by_member(unsigned char *zl, MemberEnd min, MemberEnd max) {
+    zlexrangespec range = range_of(min, max);
+    unsigned char *eptr = zzlFirstInLexRange(zl, &range), *sptr = eptr ? NEXT_ENTRY(zl, eptr) : NULL;
+    unsigned long count = 0;
+#include "zlexcountCommand.fragment"
+    return (Counted){count, eptr, sptr};
 }
 #endif

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 
+use super::sorted_sets::fragments;
 use crate::banner::Banner;
 use crate::{Result, VERSION};
 
@@ -125,6 +126,12 @@ impl Plan {
         self.searches.iter().filter(|&name| !self.kept.contains_key(name)).cloned().collect()
     }
 
+    /// Without the move and the counts. No option requires those, since a fork need only rename a
+    /// variable to lose them.
+    fn searches_alone(&self) -> Names {
+        self.searches.iter().filter(|name| fragments::of(name).is_none()).cloned().collect()
+    }
+
     /// Fails, unless they were only part of `--all`.
     pub fn leave_out_searches(&mut self, reason: &str) -> Result<()> {
         if self.wish_for_searches == Wish::Required {
@@ -136,7 +143,7 @@ impl Plan {
     }
 
     pub fn check_searches(&self) -> Result<()> {
-        match self.kept_among(&self.searches).join("\n") {
+        match self.kept_among(&self.searches_alone()).join("\n") {
             lines if lines.is_empty() || self.wish_for_searches != Wish::Required => Ok(()),
             lines => Err(format!("--sorted-sets is not met:\n{lines}")),
         }
@@ -158,8 +165,11 @@ impl Plan {
             lines.extend(kept);
         }
         if !self.searches.is_empty() {
-            let (ours, all) = (self.our_searches().len(), self.searches.len());
-            lines.push(format!("t_zset.c: {ours} of {all} searches are ours"));
+            let (ours, searches) = (self.our_searches(), self.searches_alone());
+            let count = ours.intersection(&searches).count();
+            lines.push(format!("t_zset.c: {count} of {} searches are ours", searches.len()));
+            let others = ours.iter().filter_map(|name| Some(fragments::of(name)?.description));
+            lines.extend(others.map(|description| format!("t_zset.c: {description} is ours")));
             lines.extend(self.kept_among(&self.searches));
         }
         [lines, self.left_out.clone()].concat()

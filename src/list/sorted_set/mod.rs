@@ -4,17 +4,18 @@
 //! on a NaN, on damage, and wherever the header could send that walk another way. An answer is the
 //! offset of a whole entry. It is the one that the host's walk finds, if the set is in order.
 
-mod bisect;
 mod pair;
 mod rank;
 mod score;
+mod search;
 
-use core::cmp::Ordering;
+use core::ops::Range;
 
+use super::ways::ByTags;
 use super::{Blob, Codec};
-use crate::value::MAX_DECIMAL_LEN;
-use pair::Pair;
+use pair::{Pair, Pairs, Place};
 pub use score::ReadScore;
+use search::Search;
 
 /// With a lower count, `lpSeek` may not reach the first and last pairs from their own ends.
 const FEWEST_ENTRIES: usize = 6;
@@ -40,11 +41,51 @@ pub enum Member<'a> {
     AboveAll,
 }
 
+/// How a pair moves when its score changes.
+pub struct Move {
+    /// Its bytes now.
+    pub from: Range<usize>,
+    /// The offset of the pair that it is to come before, or the list's end.
+    pub to: usize,
+}
+
+/// The last pair in a range, as a count from an earlier pair has found it.
+pub struct Counted {
+    pub member_at: usize,
+    pub score_at: usize,
+    /// How many pairs on it is.
+    pub steps: usize,
+}
+
 pub struct SortedSet<'a, F, R> {
-    list: Blob<'a, F>,
+    pairs: Pairs<'a, F, R>,
     first: Pair<'a>,
     last: Pair<'a>,
-    read_score: R,
+}
+
+impl<'a> Bound<f64> {
+    fn place(self, end: End) -> Place<'a> {
+        Place {
+            score: Some(self.value),
+            member: None,
+            is_after_equal: self.is_exclusive == (end == End::First),
+        }
+    }
+}
+
+impl<'a> Bound<Member<'a>> {
+    fn place(self, end: End) -> Place<'a> {
+        Place {
+            score: None,
+            member: Some(self.value),
+            is_after_equal: self.is_exclusive == (end == End::First),
+        }
+    }
+}
+
+/// Where the host inserts a pair.
+fn place_of(score: f64, member: &[u8]) -> Place<'_> {
+    Place { score: Some(score), member: Some(Member::Text(member)), is_after_equal: true }
 }
 
 impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
@@ -53,83 +94,142 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         if list.known_count().is_some_and(|count| count < FEWEST_ENTRIES || count % 2 == 1) {
             return None;
         }
+        let pairs = Pairs::new(list, read_score);
         let last_score = F::last_offset(list.body()).ok()??;
-        let last = list.pair_with_score_at(last_score).filter(|last| last.end == list.end())?;
-        Some(Self { list, first: list.pair_at(F::HEADER_LEN)?, last, read_score })
+        let last = pairs.with_score_at(last_score).filter(|last| last.end == list.end())?;
+        Some(Self { first: pairs.at(F::HEADER_LEN)?, last, pairs })
     }
 
     /// The first pair above this one, if there is any.
     pub fn place_for(&self, score: f64, member: &[u8]) -> Option<Option<usize>> {
-        let at = self.first_not_below(End::First, |pair| {
-            let order = self.compare_score(pair, score)?;
-            Some(order.then_with(|| compare_member(pair, Member::Text(member))).is_le())
-        })?;
-        if at == self.list.end() { Some(None) } else { self.hand_out(at) }
+        let at = self.find(End::First, &place_of(score, member))?;
+        if at == self.last.end { Some(None) } else { self.hand_out(at) }
+    }
+
+    /// Where the pair at `at` goes if it is taken out, and this one is put in. The search starts at
+    /// that pair, to which the host has already walked.
+    pub fn move_for(&self, at: usize, score: f64, member: &[u8]) -> Option<Move> {
+        // The host's own insert would put a saturated count right.
+        self.pairs.list.known_count()?;
+        let (own, place) = (self.pairs.at(at)?, place_of(score, member));
+        let goes_up = self.pairs.is_before(&own, &place)?;
+        let (far, beyond) =
+            if goes_up { (&self.last, self.last.end) } else { (&self.first, self.first.at) };
+        let to = match self.pairs.is_before(far, &place)? == goes_up {
+            true => beyond,
+            false => self.search(&place, &own, far, false)?.0,
+        };
+        // With no pair after it, the host's insert would append, even past an early end marker.
+        if to == own.at && own.end != self.last.end {
+            self.pairs.at(own.end)?;
+        }
+        let is_outside = to <= own.at || (own.end..=self.last.end).contains(&to);
+        (is_outside && self.pairs.list.entry_or_end(to).is_ok())
+            .then_some(Move { from: own.at..own.end, to })
     }
 
     /// The first or last pair in a range of scores, if there is any.
     pub fn range_by_score(&self, end: End, [min, max]: [Bound<f64>; 2]) -> Option<Option<usize>> {
-        match min.value.partial_cmp(&max.value)? {
-            Ordering::Greater => Some(None),
-            _ => self.end_of_range(end, [min, max], |pair, score| self.compare_score(pair, score)),
+        match min.value.partial_cmp(&max.value)?.is_gt() {
+            true => Some(None),
+            false => self.end_of_range(end, &min.place(End::First), &max.place(End::Last)),
         }
     }
 
-    /// The same for a range of members, which are in order only if all scores are equal.
-    pub fn range_by_member(&self, end: End, range: [Bound<Member>; 2]) -> Option<Option<usize>> {
-        if self.first.score != self.last.score {
-            return None;
-        }
-        self.end_of_range(end, range, |pair, member| Some(compare_member(pair, member)))
-    }
-
-    #[inline(always)]
-    fn end_of_range<T: Copy>(
+    /// The same for a range of members.
+    pub fn range_by_member(
         &self,
         end: End,
-        [min, max]: [Bound<T>; 2],
-        compare: impl Fn(&Pair, T) -> Option<Ordering>,
+        [min, max]: [Bound<Member>; 2],
     ) -> Option<Option<usize>> {
-        let is_below = |pair: &Pair, bound: T, or_equal: bool| {
-            compare(pair, bound).map(|order| order.is_lt() | (or_equal & order.is_eq()))
+        self.has_one_score()
+            .then(|| self.end_of_range(end, &min.place(End::First), &max.place(End::Last)))?
+    }
+
+    /// Counts from the pair at `at` to the last whose score is within `max`.
+    pub fn count_by_score(&self, at: usize, max: Bound<f64>) -> Option<Counted> {
+        self.count_to(at, &max.place(End::Last))
+    }
+
+    /// The same for a range of members.
+    pub fn count_by_member(&self, at: usize, max: Bound<Member>) -> Option<Counted> {
+        self.has_one_score().then(|| self.count_to(at, &max.place(End::Last)))?
+    }
+
+    /// Otherwise the members are not in order.
+    fn has_one_score(&self) -> bool {
+        self.first.score == self.last.score
+    }
+
+    #[inline(never)]
+    fn count_to(&self, at: usize, place: &Place) -> Option<Counted> {
+        let (list, start) = (self.pairs.list, self.pairs.at(at)?);
+        self.pairs.is_before(&start, place)?.then_some(())?;
+        let (last, steps) = if self.pairs.is_before(&self.last, place)? {
+            // The host's loop would go all the way too.
+            list.prefetch_between(at, self.last.at);
+            let entries =
+                list.count_between::<ByTags>(at, self.last.at).filter(|it| it % 2 == 0)?;
+            (self.last, entries / 2)
+        } else {
+            let (end, steps) =
+                (at < self.last.at).then(|| self.search(place, &start, &self.last, true))??;
+            (self.pairs.before(end)?, steps)
         };
-        let (bound, or_equal) = match end {
-            End::First => (min.value, min.is_exclusive),
-            End::Last => (max.value, !max.is_exclusive),
-        };
-        let at = self.first_not_below(end, |pair| is_below(pair, bound, or_equal))?;
+        list.entry(last.at).and(list.entry(last.score_at)).ok()?;
+        Some(Counted { member_at: last.at, score_at: last.score_at, steps })
+    }
+
+    #[inline(never)]
+    fn end_of_range(&self, end: End, start: &Place, finish: &Place) -> Option<Option<usize>> {
+        let at = self.find(end, if end == End::First { start } else { finish })?;
         let pair = match end {
-            End::First if at == self.list.end() => return Some(None),
-            End::Last if at == F::HEADER_LEN => return Some(None),
-            End::First => self.list.pair_at(at)?,
-            End::Last if at == self.list.end() => self.last,
-            End::Last => self.list.pair_before(at)?,
+            End::First if at == self.last.end => return Some(None),
+            End::Last if at == self.first.at => return Some(None),
+            End::First if at == self.first.at => self.first,
+            End::Last if at == self.last.end => self.last,
+            End::First => self.pairs.at(at)?,
+            End::Last => self.pairs.before(at)?,
         };
         // Commands assert that the pair is in their range, so this is asked of that very pair.
         let is_inside = match end {
-            End::First => is_below(&pair, max.value, !max.is_exclusive)?,
-            End::Last => !is_below(&pair, min.value, min.is_exclusive)?,
+            End::First => self.pairs.is_before(&pair, finish)?,
+            End::Last => !self.pairs.is_before(&pair, start)?,
         };
         if is_inside { self.hand_out(pair.at) } else { Some(None) }
     }
 
+    /// The offset of the first pair after a place, or else the list's end. The host's walk starts at `end`.
+    #[inline(always)]
+    fn find(&self, end: End, place: &Place) -> Option<usize> {
+        // Feeds and rate limiters append, and most ranges are open at one end.
+        if self.pairs.is_before(&self.last, place)? {
+            return Some(self.last.end);
+        } else if !self.pairs.is_before(&self.first, place)? {
+            return Some(self.first.at);
+        }
+        let (near, far) =
+            if end == End::First { (&self.first, &self.last) } else { (&self.last, &self.first) };
+        Some(self.search(place, near, far, false)?.0)
+    }
+
+    /// See [`Search::run`].
+    #[inline(always)]
+    fn search(
+        &self,
+        place: &Place,
+        near: &Pair,
+        far: &Pair,
+        must_count: bool,
+    ) -> Option<(usize, usize)> {
+        match near.at < far.at {
+            true => Search::<F, R, true>::run(&self.pairs, place, near, far, must_count),
+            false => Search::<F, R, false>::run(&self.pairs, place, near, far, must_count),
+        }
+    }
+
     #[inline(always)]
     fn hand_out(&self, at: usize) -> Option<Option<usize>> {
-        self.list.entry(at).ok().map(|entry| Some(entry.at))
-    }
-
-    #[inline(always)]
-    fn compare_score(&self, pair: &Pair, score: f64) -> Option<Ordering> {
-        score::compare((pair.score, pair.estimate), score, || (self.read_score)(pair.score_at))
-    }
-}
-
-/// By bytes, and then by length. An integer is compared as its digits.
-#[inline(always)]
-fn compare_member(pair: &Pair, other: Member) -> Ordering {
-    match other {
-        Member::BelowAll => Ordering::Greater,
-        Member::Text(text) => pair.member.text(&mut [0; MAX_DECIMAL_LEN]).cmp(text),
-        Member::AboveAll => Ordering::Less,
+        self.pairs.list.entry(at).ok().map(|entry| Some(entry.at))
     }
 }

@@ -1,9 +1,12 @@
-//! A member and its score, read together.
+//! A member and its score, read together, and how such a pair compares with what is sought.
 
-use super::score::estimate;
+use core::cmp::Ordering;
+
+use super::Member;
+use super::score::{ReadScore, Scores};
 use crate::list::{Blob, Codec};
 use crate::source::Source;
-use crate::value::Value;
+use crate::value::{MAX_DECIMAL_LEN, Value};
 
 /// Both entries lie whole inside the list, and the second holds a number.
 #[derive(Clone, Copy)]
@@ -16,41 +19,98 @@ pub struct Pair<'a> {
     pub end: usize,
 }
 
-impl<'a, F: Codec> Blob<'a, F> {
+/// A place in a sorted set's order. A part that is `None` is not compared.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub score: Option<f64>,
+    pub member: Option<Member<'a>>,
+    /// Whether a pair that is equal comes before the place.
+    pub is_after_equal: bool,
+}
+
+/// Reads the pairs of one list.
+pub struct Pairs<'a, F, R> {
+    pub list: Blob<'a, F>,
+    scores: Scores<'a, R>,
+}
+
+impl<'a, F: Codec, R: ReadScore> Pairs<'a, F, R> {
     #[inline(always)]
-    pub(super) fn pair_at(self, at: usize) -> Option<Pair<'a>> {
+    pub fn new(list: Blob<'a, F>, read_score: R) -> Self {
+        Self { list, scores: Scores::new(read_score) }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, at: usize) -> Option<Pair<'a>> {
         let (score_at, member) = self.end_and_value(at)?;
         let (end, score) = self.end_and_value(score_at)?;
-        Some(Pair { at, member, score_at, score, estimate: estimate(score)?, end })
+        Some(Pair {
+            at,
+            member,
+            score_at,
+            score,
+            estimate: self.scores.estimate(score, score_at)?,
+            end,
+        })
     }
 
     /// The pair that ends at `end`, if its links and its tags agree.
     #[inline(always)]
-    pub(super) fn pair_before(self, end: usize) -> Option<Pair<'a>> {
-        self.pair_with_score_at(F::step_back(self.body(), end).ok()?).filter(|pair| pair.end == end)
+    pub fn before(&self, end: usize) -> Option<Pair<'a>> {
+        self.with_score_at(F::step_back(self.list.body(), end).ok()?).filter(|pair| pair.end == end)
     }
 
     #[inline(always)]
-    pub(super) fn pair_with_score_at(self, score_at: usize) -> Option<Pair<'a>> {
-        let at = F::step_back(self.body(), score_at).ok()?;
-        self.pair_at(at).filter(|pair| pair.score_at == score_at)
+    pub fn with_score_at(&self, score_at: usize) -> Option<Pair<'a>> {
+        let at = F::step_back(self.list.body(), score_at).ok()?;
+        self.at(at).filter(|pair| pair.score_at == score_at)
+    }
+
+    /// Whether an entry's first byte allows it to be a score.
+    #[inline(always)]
+    pub fn could_be_score(&self, stored: Value) -> bool {
+        !matches!(stored, Value::Bytes(text) if !super::score::may_be_decimal(text))
+    }
+
+    /// `None` if the place's score is a NaN.
+    #[inline(always)]
+    pub fn is_before(&self, pair: &Pair<'a>, place: &Place) -> Option<bool> {
+        let mut order = match place.score {
+            Some(score) => self.scores.compare(pair.score, pair.score_at, pair.estimate, score)?,
+            None => Ordering::Equal,
+        };
+        if let (Ordering::Equal, Some(member)) = (order, place.member) {
+            order = compare_member(pair.member, member);
+        }
+        Some(order.is_lt() | (order.is_eq() & place.is_after_equal))
     }
 
     /// As `Entry::prefetch_past` does.
     #[inline(always)]
-    pub(super) fn prefetch_past_pair(self, pair: &Pair, is_forwards: bool) {
+    pub fn prefetch_past(&self, pair: &Pair, is_forwards: bool) {
         if (64..512).contains(&(pair.end - pair.at)) {
-            self.body().prefetch_past(pair.at, is_forwards);
+            self.list.body().prefetch_past(pair.at, is_forwards);
         }
     }
 
     #[inline(always)]
-    fn end_and_value(self, at: usize) -> Option<(usize, Value<'a>)> {
-        F::read_then(
-            self.body(),
+    fn end_and_value(&self, at: usize) -> Option<(usize, Value<'a>)> {
+        let body = self.list.bounded_body();
+        F::open::<_, true, true>(
+            body,
             at,
             #[inline(always)]
-            |entry, value| Some((entry.end, value)),
+            |entry, number| Some((entry.end, entry.value(body, number)?)),
         )
+    }
+}
+
+/// By bytes, and then by length. An integer is compared as its digits.
+#[inline(always)]
+fn compare_member(stored: Value, other: Member) -> Ordering {
+    match other {
+        Member::BelowAll => Ordering::Greater,
+        Member::Text(text) => stored.text(&mut [0; MAX_DECIMAL_LEN]).cmp(text),
+        Member::AboveAll => Ordering::Less,
     }
 }

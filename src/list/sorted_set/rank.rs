@@ -1,10 +1,10 @@
 //! A member's rank. It is counted from the head, so that it owes nothing to the header's count.
 
 use crate::list::fast_path::FastPath;
+use crate::list::find_by_scan::{Candidate, Passed};
 use crate::list::strategy::NEAR;
 use crate::list::ways::ByTags;
 use crate::list::{Blob, Codec, Needle, Outcome, find_by_walk};
-use crate::scan::Scan;
 
 pub struct Ranked {
     pub rank: usize,
@@ -12,24 +12,32 @@ pub struct Ranked {
 }
 
 impl<F: Codec> Blob<'_, F> {
-    /// The inner `None` is a member that is absent.
+    /// The inner `None` is a member that is absent. The scan has the bound that it has in `Find`.
     pub fn rank_of(self, member: &[u8]) -> Option<Option<Ranked>> {
         self.prefetch_for_find(F::HEADER_LEN);
         let (needle, mut at, mut rank) = (Needle::new(member), F::HEADER_LEN, 0);
         loop {
-            if rank == NEAR && self.is_worth_scanning(at, &needle) {
-                match self.first_candidate(at, &needle) {
-                    Scan::Absent => return Some(None),
+            let mut passed = Passed { start: F::HEADER_LEN, end: at, entries: 2 * rank };
+            if rank == NEAR && self.is_worth_scanning(&needle) && !passed.has_long_entries(&needle)
+            {
+                match self.next_candidate(&mut passed, &needle) {
+                    Candidate::None => return Some(None),
                     // The one count both proves the match and gives its rank.
-                    Scan::Found(found, _) => match self.count_between::<ByTags>(at, found) {
-                        Some(passed) if passed % 2 == 0 => {
-                            FastPath::RankByScan.has_answered();
-                            return self.ranked(found, rank + passed / 2);
+                    Candidate::At { start, .. } => {
+                        match self.count_between::<ByTags>(passed.end, start) {
+                            Some(count) if (passed.entries + count) % 2 == 0 => {
+                                FastPath::RankByScan.has_answered();
+                                return self.ranked(start, (passed.entries + count) / 2);
+                            }
+                            _ => {}
                         }
-                        _ => {}
-                    },
-                    Scan::GaveUp => {}
+                    }
+                    Candidate::AmongLongEntries | Candidate::GaveUp => {}
                 }
+                (at, rank) = (
+                    self.advance(passed.end, passed.entries % 2).ok()?.0,
+                    passed.entries.div_ceil(2),
+                );
             }
             match find_by_walk::<F, true>(self.bounded_body(), at, &needle, 1, 1).ok()? {
                 Outcome::Found(found) => return self.ranked(found, rank),

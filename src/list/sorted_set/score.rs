@@ -3,9 +3,10 @@
 //! A score that is no integer is stored as text, and each host has its own parser for that. Most
 //! comparisons are not close, so an estimate settles them. The host's parser settles the rest.
 
+use core::cell::Cell;
 use core::cmp::Ordering;
 
-use crate::text::{eight_digits, first_word};
+use crate::text::{self, eight_digits, first_word};
 use crate::value::Value;
 
 /// The host's own reading of the score at an offset. It is given only whole entries that hold a
@@ -18,8 +19,6 @@ impl<T: Fn(usize) -> f64> ReadScore for T {}
 const MAX_LEN: usize = 40;
 /// An estimate takes under 64 roundings, each of at most one part in 2^53.
 const RELATIVE_ERROR: f64 = 1.0 / (1u64 << 46) as f64;
-/// Numbers as small as this lose digits.
-const ABSOLUTE_ERROR: f64 = 1e-300;
 
 const MAX_POWER: i32 = 22;
 
@@ -40,36 +39,90 @@ fn power_of_ten(exponent: i32) -> f64 {
     POWERS_OF_TEN[(MAX_POWER + exponent) as usize]
 }
 
-/// Compares the `stored` score, which has that `estimate`. `None` if the other is a NaN.
-#[inline(always)]
-pub fn compare(
-    (stored, estimate): (Value, f64),
-    other: f64,
-    parse: impl FnOnce() -> f64,
-) -> Option<Ordering> {
-    let is_sure = matches!(stored, Value::Int(_))
-        || (estimate - other).abs() > estimate.abs() * RELATIVE_ERROR + ABSOLUTE_ERROR;
-    if is_sure { estimate } else { parse() }.partial_cmp(&other)
+/// Reads the scores of one list, during one call.
+pub struct Scores<'a, R> {
+    read_score: R,
+    /// The text that the host parsed last, and its value. In a run of equal scores every comparison
+    /// is close, and would otherwise cost an estimate as well as the parsing.
+    parsed: Cell<(&'a [u8], f64)>,
 }
 
-/// `None` unless it is an integer, a plain decimal with or without an exponent, or an infinity.
-#[inline(always)]
-pub fn estimate(stored: Value) -> Option<f64> {
-    match stored {
-        Value::Int(number) => Some(number as f64),
-        Value::Bytes(text @ [b'0'..=b'9' | b'-' | b'i', ..]) if text.len() <= MAX_LEN => {
-            estimate_text(text)
+/// What a score's text shows without the host's parser.
+enum Decimal {
+    About(f64),
+    /// An estimate could overflow or lose digits.
+    Extreme,
+}
+
+impl<'a, R: ReadScore> Scores<'a, R> {
+    #[inline(always)]
+    pub fn new(read_score: R) -> Self {
+        Self { read_score, parsed: Cell::new((b"0", 0.0)) }
+    }
+
+    /// The value of the score that is `stored` at `at`, to within [`RELATIVE_ERROR`]. `None` unless
+    /// it is an integer, a plain decimal with or without an exponent, or an infinity.
+    #[inline(always)]
+    pub fn estimate(&self, stored: Value<'a>, at: usize) -> Option<f64> {
+        match stored {
+            Value::Int(number) => Some(number as f64),
+            Value::Bytes(text) => may_be_decimal(text).then(|| self.estimate_text(text, at))?,
         }
-        Value::Bytes(_) => None,
+    }
+
+    /// Compares that score, which has that `estimate`. `None` if the other is a NaN.
+    #[inline(always)]
+    pub fn compare(
+        &self,
+        stored: Value<'a>,
+        at: usize,
+        estimate: f64,
+        other: f64,
+    ) -> Option<Ordering> {
+        let is_far = || (estimate - other).abs() > estimate.abs() * RELATIVE_ERROR;
+        match stored {
+            Value::Bytes(text) if !is_far() => self.parse(text, at),
+            _ => estimate,
+        }
+        .partial_cmp(&other)
+    }
+
+    #[inline(never)]
+    fn estimate_text(&self, text: &'a [u8], at: usize) -> Option<f64> {
+        if let Some(value) = self.parsed_before(text) {
+            return Some(value);
+        }
+        Some(match read_decimal(text)? {
+            Decimal::About(value) => value,
+            Decimal::Extreme => self.parse(text, at),
+        })
+    }
+
+    #[inline(always)]
+    fn parsed_before(&self, text: &[u8]) -> Option<f64> {
+        let (last, value) = self.parsed.get();
+        text::equal(last, text).then_some(value)
+    }
+
+    #[inline(never)]
+    fn parse(&self, text: &'a [u8], at: usize) -> f64 {
+        let value = self.parsed_before(text).unwrap_or_else(|| (self.read_score)(at));
+        self.parsed.set((text, value));
+        value
     }
 }
 
-#[inline(never)]
-fn estimate_text(text: &[u8]) -> Option<f64> {
+#[inline(always)]
+pub fn may_be_decimal(text: &[u8]) -> bool {
+    matches!(text, [b'0'..=b'9' | b'-' | b'i', ..]) && text.len() <= MAX_LEN
+}
+
+#[inline(always)]
+fn read_decimal(text: &[u8]) -> Option<Decimal> {
     let (sign, start) = if text.first() == Some(&b'-') { (-1.0, 1) } else { (1.0, 0) };
     let (mut number, mut end) = append_digits(0.0, text, start);
     if end == start {
-        return (text[start..] == *b"inf").then_some(sign * f64::INFINITY);
+        return (text[start..] == *b"inf").then_some(Decimal::About(sign * f64::INFINITY));
     }
     let mut exponent = 0;
     if text.get(end) == Some(&b'.') {
@@ -80,13 +133,11 @@ fn estimate_text(text: &[u8]) -> Option<f64> {
     if end < text.len() {
         exponent += parse_exponent(&text[end..])?;
     }
-    loop {
-        let step = exponent.clamp(-MAX_POWER, MAX_POWER);
-        (number, exponent) = (number * power_of_ten(step), exponent - step);
-        if exponent == 0 {
-            return Some(sign * number);
-        }
+    if exponent.abs() > 2 * MAX_POWER {
+        return Some(Decimal::Extreme);
     }
+    let step = exponent.clamp(-MAX_POWER, MAX_POWER);
+    Some(Decimal::About(sign * number * power_of_ten(step) * power_of_ten(exponent - step)))
 }
 
 /// Takes the digits from `at`, eight at a time. Returns where they end.
@@ -115,8 +166,9 @@ fn parse_exponent(text: &[u8]) -> Option<i32> {
 mod tests {
     use super::*;
 
-    fn compare(text: Value, other: f64, parse: impl FnOnce() -> f64) -> Option<Ordering> {
-        super::compare((text, estimate(text)?), other, parse)
+    fn compare(text: Value, other: f64, parse: impl Fn() -> f64) -> Option<Ordering> {
+        let scores = Scores::new(|_| parse());
+        scores.compare(text, 0, scores.estimate(text, 0)?, other)
     }
 
     /// As `%.17g` and the shortest spelling have them.
@@ -152,6 +204,36 @@ mod tests {
     fn the_host_parses_only_what_is_close() {
         let order = compare("1790000000.123456".into(), 1_790_000_000.124, || unreachable!());
         assert_eq!(order, Some(Ordering::Less));
+    }
+
+    #[test]
+    fn text_that_rounds_out_of_range_is_left_to_the_host() {
+        for text in
+            ["1.79769313486231581e+308", "-1.79769313486231581e+308", "2.4703282292062327e-324"]
+        {
+            let score: f64 = text.parse().unwrap();
+            for other in [score, f64::MAX, f64::MIN, 5e-324] {
+                assert_eq!(
+                    compare(text.into(), other, || score),
+                    score.partial_cmp(&other),
+                    "{text}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_run_of_equal_scores_is_parsed_once() {
+        let parsed = Cell::new(0);
+        let scores = Scores::new(|_| {
+            parsed.set(parsed.get() + 1);
+            0.5
+        });
+        for at in 0..10 {
+            let estimate = scores.estimate("0.5".into(), at).unwrap();
+            assert_eq!(scores.compare("0.5".into(), at, estimate, 0.5), Some(Ordering::Equal));
+        }
+        assert_eq!(parsed.get(), 1);
     }
 
     #[test]

@@ -20,6 +20,7 @@ pub mod scenario;
 pub mod sorted_set;
 pub mod spell;
 pub mod stdio;
+pub mod uneven;
 pub mod values;
 
 pub use library::{Format, Library};

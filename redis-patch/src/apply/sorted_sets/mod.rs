@@ -1,5 +1,6 @@
-//! Decides which searches of the tree's t_zset.c may ask this library first.
+//! Decides which searches, moves and counts of the tree's t_zset.c may ask this library first.
 
+pub mod fragments;
 mod source;
 
 use std::path::{Path, PathBuf};
@@ -81,8 +82,8 @@ fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Resul
     let symbols = Symbols::of(&object)?;
     for function in plan.our_searches() {
         let is_the_probes = |name: &String| name == "shared" || name.starts_with("probe_");
-        if let Some(name) = influence::variables(&function, &symbols).find(|it| !is_the_probes(it))
-        {
+        let probed = fragments::of(&function).map_or(&*function, |it| it.probed_by);
+        if let Some(name) = influence::variables(probed, &symbols).find(|it| !is_the_probes(it)) {
             plan.keep(&function, &format!("it also uses {name}"));
         }
     }
@@ -102,9 +103,9 @@ fn compile(compiled: &Compiled, source: &Source, plan: &mut Plan) -> Result<Resu
         let mut cc =
             in_sections(compiled, &project_path("redis-patch/probe/in_tree/t_zset.c"), &object);
         for function in functions {
-            cc.args(
-                source.hook(function).map(|it| format!("-DPROBES_{function}={}", it.parameters)),
-            );
+            let Ok(hook) = source.hook(function) else { continue };
+            compiled.work.write(&format!("{function}.fragment"), source.with_hook(&hook))?;
+            cc.arg(format!("-DPROBES_{function}={}", hook.parameters));
         }
         cc.arg(format!("-DPROBES_LISTPACKS={}", u8::from(source.format() == Format::Listpack)));
         cc.arg("-iquote").arg(compiled.work.path()).attempt()

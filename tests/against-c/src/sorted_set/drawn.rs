@@ -1,6 +1,6 @@
 //! Sorted sets and questions about them, drawn by seed and weighted to the edges.
 
-use super::searches::Query;
+use super::searches::{Query, Wanted};
 use crate::Format;
 use crate::random::Random;
 use crate::spell::{self, Spelling};
@@ -37,7 +37,7 @@ impl Shape {
         pairs
     }
 
-    fn pair(&self, random: &mut Random) -> Pair {
+    pub fn pair(&self, random: &mut Random) -> Pair {
         let score_text = score_text(self.scores, random);
         let member = self.member(self.members, &score_text, random);
         Pair { member, score: score_text.parse().unwrap(), score_text }
@@ -105,14 +105,14 @@ impl Shape {
             }
             member
         };
-        let is_last = random.below(2) == 0;
+        let wanted = random.pick(&[Wanted::First, Wanted::Last, Wanted::Count]);
         match random.below(7) {
             0 | 1 => Query::Place(score(random), member(random)),
             2 | 3 => {
                 let end = |open| {
                     (if random.below(3) == 0 { open } else { score(random) }, random.below(2) == 0)
                 };
-                Query::ByScore { is_last, range: [f64::NEG_INFINITY, f64::INFINITY].map(end) }
+                Query::ByScore { wanted, range: [f64::NEG_INFINITY, f64::INFINITY].map(end) }
             }
             4 => {
                 let end = |open: i32| {
@@ -122,7 +122,7 @@ impl Shape {
                         random.below(2) == 0,
                     )
                 };
-                Query::ByMember { is_last, range: [-1, 1].map(end) }
+                Query::ByMember { wanted, range: [-1, 1].map(end) }
             }
             5 => Query::Rank(member(random)),
             _ => Query::Find(member(random)),
@@ -132,9 +132,11 @@ impl Shape {
 
 fn score_text(kind: usize, random: &mut Random) -> String {
     #[rustfmt::skip]
-    const EDGES: [&str; 14] = [
+    const EDGES: [&str; 16] = [
         "-inf", "inf", "0", "-0", "9007199254740992", "9007199254740993", "-9223372036854775808", "9223372036854775807",
         "1.7976931348623157e+308", "4.9406564584124654e-324", "0.1", "0.10000000000000001", "1e-07", "1e+21",
+        // The first rounds to infinity, and the second to zero.
+        "1.79769313486231581e+308", "2.4703282292062327e-324",
     ];
     let word = random.word();
     match kind {

@@ -1,14 +1,15 @@
-//! What must hold of the searches of a sorted set that is sound, odd, out of order or damaged.
+//! What must hold of the searches and moves in a sorted set that is sound, odd, out of order or damaged.
 
 mod drawn;
+pub mod moves;
 mod searches;
 
 use crate::catch::attempt;
 use crate::memory::{self, Edge, Mode};
 use crate::random::Random;
 use crate::{Format, List, odd};
-pub use drawn::{MEMBER_KINDS, SCORE_KINDS, Shape};
-use searches::{Found, Query, Searches};
+pub use drawn::{MEMBER_KINDS, Pair, SCORE_KINDS, Shape};
+pub use searches::{Found, Query, Searches, Wanted};
 
 const QUERIES: usize = 30;
 
@@ -60,7 +61,8 @@ pub fn check_odd(shape: &Shape, gene: [u8; 2]) -> usize {
         let compare = |query: &Query| {
             let is_from_the_tail = matches!(
                 query,
-                Query::ByScore { is_last: true, .. } | Query::ByMember { is_last: true, .. }
+                Query::ByScore { wanted: Wanted::Last, .. }
+                    | Query::ByMember { wanted: Wanted::Last, .. }
             );
             let ours = ask_ours(shape, list, query)?;
             // The C may then take a long member for a score.
@@ -97,7 +99,7 @@ pub fn check_unsorted(shape: &Shape, swaps: usize) {
     });
 }
 
-fn is_in_range(pair: &drawn::Pair, query: &Query) -> bool {
+fn is_in_range(pair: &Pair, query: &Query) -> bool {
     let [(to_min, is_min_exclusive), (to_max, is_max_exclusive)] = match query {
         Query::ByScore { range, .. } => {
             range.map(|(end, is)| (pair.score.partial_cmp(&end).unwrap(), is))
@@ -107,8 +109,23 @@ fn is_in_range(pair: &drawn::Pair, query: &Query) -> bool {
             .map(|(infinity, end, is)| ((0, &pair.member).cmp(&(*infinity, end)), *is)),
         _ => return true,
     };
-    (to_min.is_gt() || to_min.is_eq() && !is_min_exclusive)
+    // A count is given only the upper end.
+    let is_count = matches!(
+        query,
+        Query::ByScore { wanted: Wanted::Count, .. }
+            | Query::ByMember { wanted: Wanted::Count, .. }
+    );
+    (is_count || to_min.is_gt() || to_min.is_eq() && !is_min_exclusive)
         && (to_max.is_lt() || to_max.is_eq() && !is_max_exclusive)
+}
+
+/// Changes bytes near the starts of entries, but not the list's size or its end marker.
+fn damage(bytes: &mut [u8], entries: &[usize], changes: &[[u8; 3]]) {
+    for &[which, offset, byte] in changes {
+        let entry = entries[usize::from(which) * entries.len() / 256];
+        let at = (entry + usize::from(offset % 8)).saturating_sub(4).clamp(4, bytes.len() - 2);
+        bytes[at] = byte;
+    }
 }
 
 /// With any bytes after the size changed, what is handed out can be read without leaving the list.
@@ -116,11 +133,7 @@ pub fn check_damaged(shape: &Shape, changes: &[[u8; 3]]) {
     let random = &mut Random(shape.seed);
     let pairs = shape.draw(random);
     let (mut bytes, entries) = shape.spell(&pairs, random);
-    for &[which, offset, byte] in changes {
-        let entry = entries[usize::from(which) * entries.len() / 256];
-        let at = (entry + usize::from(offset % 8)).saturating_sub(4).clamp(4, bytes.len() - 2);
-        bytes[at] = byte;
-    }
+    damage(&mut bytes, &entries, changes);
     guarded(shape.format, &bytes, random, |list, random| {
         for query in (0..QUERIES).map(|_| shape.query(&pairs, random)) {
             let Some(Some((at, _))) = ask_ours(shape, list, &query) else { continue };
@@ -133,7 +146,7 @@ pub fn check_damaged(shape: &Shape, changes: &[[u8; 3]]) {
     });
 }
 
-/// All four, for a fuzzer.
+/// All of them, for a fuzzer.
 pub fn check_input(input: &[u8]) {
     let [format, size, scores, members, how, which, s0, s1, s2, s3, ref rest @ ..] = *input else {
         return;
@@ -145,10 +158,12 @@ pub fn check_input(input: &[u8]) {
         members: usize::from(members) % MEMBER_KINDS,
         seed: u32::from_le_bytes([s0, s1, s2, s3]).into(),
     };
-    match format / 2 % 4 {
+    match format / 2 % 6 {
         0 => check_sound(&shape),
         1 => drop(check_odd(&shape, [how, which])),
         2 => check_unsorted(&shape, how.into()),
-        _ => check_damaged(&shape, rest.as_chunks().0),
+        3 => check_damaged(&shape, rest.as_chunks().0),
+        4 => drop(moves::check_sound(&shape, (how > 127).then_some([how, which]))),
+        _ => moves::check_damaged(&shape, rest.as_chunks().0),
     }
 }

@@ -1,0 +1,58 @@
+//! Moving a sorted set's pair within a ziplist.
+//!
+//! A delete and an insert can start a cascade, and can leave a prevlen wider than it need be. Neither
+//! happens while every prevlen that they touch has one byte, so only then is a pair moved here.
+
+use core::ops::Range;
+
+use super::prevlen::{NARROW, WIDE_MARKER};
+use super::tag::encode;
+use super::{Blob, stored_tail, write_header};
+use crate::list::{Buffer, move_gap};
+use crate::value::Value;
+
+/// See [`Edit::move_pair`](crate::list::Edit::move_pair).
+#[inline(always)]
+pub fn move_pair(
+    buffer: &mut impl Buffer,
+    from: Range<usize>,
+    to: usize,
+    pair: [Value; 2],
+) -> Option<()> {
+    let list = Blob::new(buffer.bytes()).ok()?;
+    let (end, tail, count) = (list.end(), stored_tail(list.body()), list.stored_count());
+    let narrow = |size: usize| u8::try_from(size).ok().filter(|&size| size < WIDE_MARKER);
+    let size_before =
+        |at: usize| narrow(list.body().get(at).map_or(end.checked_sub(tail)?, |&it| it.into()));
+    // Straight after itself is where it is now.
+    let to = if to == from.end { from.start } else { to };
+    let (before_old, before_new) = (size_before(from.start)?, size_before(to)?);
+    size_before(from.end)?;
+    // Only damage fails this. The new tail is worked out from these.
+    (usize::from(before_old) <= from.start && (from.end == end || from.end <= tail))
+        .then_some(())?;
+    let [member, score] = pair.map(encode);
+    let (member_size, score_size) =
+        (narrow(NARROW + member.size())?, narrow(NARROW + score.size())?);
+    let len = usize::from(member_size) + usize::from(score_size);
+
+    move_gap(buffer, from.clone(), to, len, |bytes, at| {
+        let (score_at, new_end) = (at + usize::from(member_size), bytes.len() - 1);
+        // The entry that followed the pair now follows the one before it. Its prevlen comes first
+        // here, since a pair that stays in place is that one.
+        let follower = if to > from.start { from.start } else { from.start + len };
+        bytes[follower] = before_old;
+        bytes[at] = before_new;
+        member.write(&mut bytes[at + NARROW..]);
+        bytes[score_at] = member_size;
+        score.write(&mut bytes[score_at + NARROW..]);
+        bytes[at + len] = score_size;
+        let last_size = match (at + len == new_end, follower == new_end) {
+            (true, _) => score_size.into(),
+            (_, true) => before_old.into(),
+            _ => end - tail,
+        };
+        // This also restores the end marker, if either of those prevlens has landed on it.
+        write_header(bytes, new_end + 1, new_end - last_size, count);
+    })
+}
