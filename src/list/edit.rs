@@ -120,8 +120,7 @@ pub fn move_gap(
         buffer.bytes_mut().copy_within(rest, rest_to);
     }
     fill(&mut buffer.bytes_mut()[..size], gap);
-    // Even at the same size, a delete would have given back any spare room in the block.
-    if size <= old_size {
+    if size < old_size {
         buffer.shrink(size);
     }
     Some(())

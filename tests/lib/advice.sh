@@ -114,7 +114,7 @@ scans_still_suit_scripts() {
     advises '.settings == ["hash-max-listpack-entries 3072", "set-max-intset-entries 6144"]
         and any(.risks[]; contains("HSCAN up to 3000 entries, SSCAN up to 6000"))' \
         --commandstats <(stats sismember:9 scard:9 hget:9) --write-config "$folder/scans.conf"
-    advises '.settings == ["hash-max-listpack-entries 3072"] and any(.risks[]; contains("`set-max-intset-entries 9000` lets a scan"))' \
+    advises '.settings == ["hash-max-listpack-entries 3072"] and any(.risks[]; test("set-max-intset-entries 9000. lets a scan"))' \
         --commandstats <(stats sismember:9 hget:9) --set-max-intset-entries 9000
     stop_server
     start_server "$patched" --include "$folder/scans.conf"

@@ -262,9 +262,9 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                 && (self.to_far.is_some() || !self.must_count);
             // The mean size of an entry is only a guess, so each count aims a little below its limit.
             let mut stage = list.bytes_in(limit - limit / 4);
-            if prefers_far && far_bytes > stage {
+            if prefers_far && (far_bytes > stage || !self.may_scan_to(target)) {
                 // Just enough to be allowed to count from the far end.
-                stage = stage.min(2 * WINDOW + 4 * far_bytes / STEPS_PER_PAIR);
+                stage = stage.min(2 * WINDOW + (4 * far_bytes).max(near_bytes) / STEPS_PER_PAIR);
             } else if let Some((at, count)) =
                 prefers_far.then(|| self.count_from_far(target, limit)).flatten()
             {
@@ -300,14 +300,26 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             return list.count_towards::<ByTags>(far, at, true, limit).filter(|it| it.0 >= at);
         }
         // The host's walk from the head would stop at an early end marker, so a scan looks for one.
-        if F::MAY_END_EARLY && self.to_far.is_none() && at > self.scanned {
-            let is_in_bound = at - near <= FREE_MARKER_BYTES + MARKER_BYTES_PER_ENTRY * self.passed;
-            (is_in_bound && !self.may_stop).then_some(())?;
+        if self.must_scan_to(at) {
+            (!self.may_stop).then_some(())?;
             self.may_stop = list.may_stop_between(near.max(self.scanned), at);
             (!self.may_stop).then(|| self.scanned = at)?;
         }
         // Links can lead astray in an odd list, so they must come exactly to a likely boundary.
         Some((at, list.count_at_most::<ByLinks>(at, far, limit)?))
+    }
+
+    /// Whether a count from the far end to `at` needs a scan for an end marker first.
+    #[inline(always)]
+    fn must_scan_to(&self, at: usize) -> bool {
+        FORWARDS && F::MAY_END_EARLY && self.to_far.is_none() && at > self.scanned
+    }
+
+    /// Whether that scan, if there is one, is within the bound.
+    #[inline(always)]
+    fn may_scan_to(&self, at: usize) -> bool {
+        !self.must_scan_to(at)
+            || at - self.known.near <= FREE_MARKER_BYTES + MARKER_BYTES_PER_ENTRY * self.passed
     }
 
     /// Compares the pair that has an entry at `at`, which is `count` entries from a known pair's

@@ -70,7 +70,8 @@ impl Source {
             let tokens = fragment.find_in(body).ok_or(fragment.if_missing)?;
             let offset = |token: &str| token.as_ptr().addr() - self.code.as_ptr().addr();
             let code = offset(tokens[0])..offset(tokens[tokens.len() - 1]) + 1;
-            let at = tokens.iter().find(|&&it| it == "{").map_or(code.start, |brace| offset(brace) + 1);
+            let at =
+                tokens.iter().find(|&&it| it == "{").map_or(code.start, |brace| offset(brace) + 1);
             return Ok(Hook {
                 parameters: 0,
                 at,
@@ -83,7 +84,13 @@ impl Source {
         let (.., opening) =
             SEARCHES.iter().find(is_it).ok_or("its parameters are not the usual ones")?;
         let before = format!(" ZIPLIST_RS_{opening}{});", parameters.join(", "));
-        Ok(Hook { parameters: parameters.len(), code: *body_at..*body_at, at: *body_at, before, after: "" })
+        Ok(Hook {
+            parameters: parameters.len(),
+            code: *body_at..*body_at,
+            at: *body_at,
+            before,
+            after: "",
+        })
     }
 
     /// The tree's own code that a hook is about, with the hook around it.
