@@ -68,7 +68,7 @@ impl<F: Codec> Blob<'_, F> {
     /// Lanes read in an order that the processor does not foresee.
     #[inline(always)]
     pub(super) fn prefetch_between(self, low: usize, high: usize) {
-        for stride in 0..(high.saturating_sub(low) / 512 + 1).min(16) {
+        for stride in 0..(high.saturating_sub(low) / 512 + 1).min(64) {
             prefetch(self.body(), low + 512 * stride, 8);
         }
     }

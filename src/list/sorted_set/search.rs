@@ -13,6 +13,7 @@
 
 use super::pair::{Pair, Pairs, Place};
 use super::score::ReadScore;
+use crate::hint::prefetch;
 use crate::list::fast_path::FastPath;
 use crate::list::strategy::{
     BYTES_TO_WALK, FREE_MARKER_BYTES, MARKER_BYTES_PER_ENTRY, STEPS_PER_PAIR,
@@ -184,6 +185,12 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             let bracket = guesses.bracket;
             let start = Self::moved(bracket.near, distance) - if FORWARDS { 0 } else { WINDOW / 4 };
             guesses.probes += 1;
+            if distance == bracket.len() / 2 {
+                // A bisection's next probe is one of these two.
+                for next in [start.wrapping_sub(distance / 2), start + distance / 2] {
+                    prefetch(self.pairs.list.body(), next, 2);
+                }
+            }
             let at = self
                 .pairs
                 .list
