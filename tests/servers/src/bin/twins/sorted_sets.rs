@@ -97,7 +97,11 @@ pub fn in_order(pair: &mut Pair) -> Outcome<bool> {
         for _ in 0..COMMANDS_PER_SET {
             pair.agree(&shape.command())?;
         }
-        pair.agree_on_storage(KEY)?;
+        // A move in place must leave the block that a delete and an insert would, whatever the score's width.
+        for step in ["0", "1", "-200", "0.5", "70000", "-1e9", "-0.5", "1e15"] {
+            pair.agree(&shape.request(&format!("ZADD $key XX INCR {step} $member")))?;
+            pair.agree_on_storage(KEY)?;
+        }
     }
     Ok(true)
 }
