@@ -120,8 +120,8 @@ another_count_or_move_stays_in_c() {
         -e '/^int zsetAdd/,/^}/s/zobj->ptr = zzlDelete/if (score) &/' "$tree/src/t_zset.c"
     "$apply" --sorted-sets "$tree"
     report=$("$apply" --status "$tree")
-    grep "the count in ZCOUNT stays in C" <<<"$report"
-    grep "the move of a member whose score changes stays in C" <<<"$report"
+    grep "zcountCommand stays in C: its loop" <<<"$report"
+    grep "zsetAdd stays in C: its delete and insert" <<<"$report"
     grep "the count in ZLEXCOUNT is ours" <<<"$report"
     never_says 'ZIPLIST_RS_MOVE|ZIPLIST_RS_COUNT_BY_SCORE' cat "$tree/src/ziplist-rs/t_zset.c"
 }
