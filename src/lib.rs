@@ -49,6 +49,8 @@ extern crate alloc;
 #[forbid(unsafe_code)]
 mod api;
 #[forbid(unsafe_code)]
+mod counter;
+#[forbid(unsafe_code)]
 mod error;
 #[forbid(unsafe_code)]
 mod facts;

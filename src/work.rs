@@ -1,6 +1,8 @@
 //! Counts the work of each call, so that a test can hold every shortcut to its bound without a
 //! clock. Only a build with std and debug assertions counts anything.
 
+use crate::counter::Counter;
+
 /// A kind of work.
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
@@ -15,30 +17,11 @@ pub enum Work {
 impl Work {
     #[inline(always)]
     pub(crate) fn add(self, amount: usize) {
-        self.total_after(amount);
+        Counter::Work.add(self as usize, amount);
     }
 
     /// So far, on this thread. `None` if this build does not count.
     pub fn total(self) -> Option<usize> {
-        self.total_after(0)
-    }
-
-    #[cfg(all(debug_assertions, feature = "c-api", not(feature = "freestanding")))]
-    #[inline(always)]
-    fn total_after(self, more: usize) -> Option<usize> {
-        extern crate std;
-        use core::cell::Cell;
-        std::thread_local!(static TOTALS: [Cell<usize>; 3] = const { [const { Cell::new(0) }; 3] });
-        TOTALS.with(|all| {
-            let total = &all[self as usize];
-            total.set(total.get().wrapping_add(more));
-            Some(total.get())
-        })
-    }
-
-    #[cfg(not(all(debug_assertions, feature = "c-api", not(feature = "freestanding"))))]
-    #[inline(always)]
-    fn total_after(self, _: usize) -> Option<usize> {
-        None
+        Counter::Work.add(self as usize, 0)
     }
 }
