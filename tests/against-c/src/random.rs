@@ -1,4 +1,4 @@
-//! A seeded generator (SplitMix64), for the soak test and the benchmarks.
+//! A seeded generator (SplitMix64), and the settings that the random tests share.
 
 pub struct Random(pub u64);
 
@@ -17,4 +17,18 @@ impl Random {
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())]
     }
+}
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|text| text.parse().expect("a number"))
+}
+
+/// ZIPLIST_SEED picks other random cases.
+pub fn seed() -> u64 {
+    setting("ZIPLIST_SEED").unwrap_or(1)
+}
+
+/// ZIPLIST_EFFORT scales the number of cases, in per cent.
+pub fn effort() -> usize {
+    setting("ZIPLIST_EFFORT").unwrap_or(100) as usize
 }

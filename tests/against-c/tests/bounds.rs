@@ -5,7 +5,7 @@
 
 #![cfg(debug_assertions)]
 
-use against_c::random::Random;
+use against_c::random::{Random, effort, seed};
 use against_c::sorted_set::Searches;
 use against_c::uneven::{Call, Case, worst_case};
 use against_c::{Format, List};
@@ -45,10 +45,8 @@ fn share_of_bound(case: &Case) -> (f64, Work) {
 }
 
 fn check(format: Format) {
-    let setting =
-        |name: &str| std::env::var(name).ok().map(|it| it.parse::<usize>().expect("a number"));
-    let random = &mut Random(setting("ZIPLIST_SEED").unwrap_or(1) as u64);
-    let cases = (300 * setting("ZIPLIST_EFFORT").unwrap_or(100) / 100).max(4);
+    let random = &mut Random(seed());
+    let cases = (300 * effort() / 100).max(4);
     let worst = Call::ALL
         .map(|call| worst_case(format, call, cases, random, |case| share_of_bound(case).0));
     for (share, case) in &worst {

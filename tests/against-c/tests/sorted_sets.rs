@@ -2,16 +2,14 @@
 
 use against_c::Format;
 use against_c::fast_paths::{FastPath, reaches};
-use against_c::random::Random;
+use against_c::random::{Random, effort, seed};
 use against_c::sorted_set::{self, MEMBER_KINDS, SCORE_KINDS, Shape, moves};
 
 /// Every kind of score with every kind of member, in both formats. Between them they have every
 /// size up to `most`, and so each side of every threshold.
 fn for_each_set(most: usize, mut check: impl FnMut(&Shape, &mut Random)) {
-    let setting =
-        |name: &str| std::env::var(name).ok().map(|it| it.parse::<usize>().expect("a number"));
-    let random = &mut Random(setting("ZIPLIST_SEED").unwrap_or(1) as u64);
-    let cases = 1500 * setting("ZIPLIST_EFFORT").unwrap_or(100) / 100;
+    let random = &mut Random(seed());
+    let cases = 1500 * effort() / 100;
     for (case, format) in (0..cases).flat_map(|case| Format::BOTH.map(|format| (case, format))) {
         let pairs = if case % 100 == 99 { 1500 } else { 1 + case * 7 % most };
         let (scores, members) = (case % SCORE_KINDS, case / SCORE_KINDS % MEMBER_KINDS);

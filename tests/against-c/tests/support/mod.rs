@@ -1,20 +1,17 @@
 //! The proptest set-up that the random tests share.
 
 use against_c::Format;
+use against_c::random::{effort, seed};
 use against_c::scenario::{EntryGene, OpGene, Scenario};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
 
-fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|text| text.parse().expect("a number"))
-}
-
-/// ZIPLIST_EFFORT scales the number of cases, in per cent. ZIPLIST_SEED picks other ones.
+/// Runs so many `cases` at the default effort.
 pub fn runner(cases: u64) -> TestRunner {
     TestRunner::new(ProptestConfig {
-        cases: (cases * setting("ZIPLIST_EFFORT").unwrap_or(100) / 100) as u32,
-        rng_seed: RngSeed::Fixed(setting("ZIPLIST_SEED").unwrap_or(1)),
+        cases: (cases * effort() as u64 / 100) as u32,
+        rng_seed: RngSeed::Fixed(seed()),
         failure_persistence: None,
         max_shrink_iters: 20_000,
         ..ProptestConfig::default()
