@@ -148,7 +148,7 @@ impl<F: Codec> Blob<'_, F> {
             }
         }
         match self.known_count() {
-            Some(count) if (MIN_LANE_ENTRIES..count).contains(&left) => {
+            Some(count) if (Self::MIN_INDEX_FOR_LANES..count).contains(&left) => {
                 self.pass_by_lanes::<W>(at, left)
             }
             _ => (at, left),

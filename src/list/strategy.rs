@@ -81,6 +81,11 @@ const MIN_ENTRIES_TO_BISECT: usize = 48;
 pub const BYTES_TO_WALK: usize = 96;
 
 impl<F: Codec> Blob<'_, F> {
+    /// `Index` must also guess where its entry lies, and walk back if it went too far. Valkey's
+    /// `lpSeek` checks nothing as it steps, and `make sweep` shows it ahead up to this distance.
+    pub(super) const MIN_INDEX_FOR_LANES: usize =
+        if F::SEEKS_BY_COUNT { 4 * MIN_LANE_ENTRIES } else { MIN_LANE_ENTRIES };
+
     /// How many entries `len` bytes would hold, if all had the mean size.
     #[inline(always)]
     pub(super) fn entries_in(self, len: usize) -> usize {

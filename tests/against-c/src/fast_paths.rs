@@ -16,8 +16,7 @@ pub const ALL: [FastPath; 5] = [
 pub fn reaches(paths: &[FastPath], test: impl FnOnce()) {
     let before = Vec::from_iter(paths.iter().map(|path| path.answers()));
     test();
-    let is_whole = std::env::var("ZIPLIST_EFFORT")
-        .map_or(true, |it| it.parse().is_ok_and(|it: u64| it >= 100));
+    let is_whole = crate::random::effort() >= 100;
     for (path, before) in paths.iter().zip(before).filter(|_| is_whole) {
         assert!(before.is_none() || path.answers() > before, "{path:?} gave no answer");
     }

@@ -10,8 +10,7 @@ fn shortest(format: Format, texts: &[Vec<u8>]) -> (Vec<u8>, Vec<usize>) {
 
 /// 1, unless ZIPLIST_EFFORT asks for fewer cases, as it does under emulation.
 fn thinning() -> usize {
-    let effort = std::env::var("ZIPLIST_EFFORT").map_or(100, |text| text.parse().unwrap());
-    100usize.div_ceil(effort)
+    100usize.div_ceil(against_c::random::effort())
 }
 
 fn keys(count: usize) -> Vec<Vec<u8>> {
