@@ -56,6 +56,7 @@ unsigned char *lpReplace(unsigned char *lp, unsigned char **p, unsigned char *s,
 unsigned char *lpReplaceInteger(unsigned char *lp, unsigned char **p, long long lval);
 unsigned char *lpBatchInsert(unsigned char *lp, unsigned char *p, int where, listpackEntry *entries, unsigned int len, unsigned char **newp);
 unsigned char *lpBatchAppend(unsigned char *lp, listpackEntry *entries, unsigned long len);
+unsigned char *lpNewWithEntries(listpackEntry *entries, unsigned int len);
 unsigned char *lpDelete(unsigned char *lp, unsigned char *p, unsigned char **newp);
 unsigned char *lpDeleteRangeWithEntry(unsigned char *lp, unsigned char **p, unsigned long num);
 unsigned char *lpDeleteRange(unsigned char *lp, long index, unsigned long num);
@@ -65,6 +66,8 @@ unsigned char *lpLast(unsigned char *lp);
 unsigned char *lpNext(unsigned char *lp, unsigned char *p);
 unsigned char *lpNextWithBytes(unsigned char *lp, unsigned char *p, size_t lpbytes);
 unsigned char *lpPrev(unsigned char *lp, unsigned char *p);
+unsigned char *lpNextN(unsigned char *lp, unsigned char *p, unsigned long n);
+unsigned char *lpPrevN(unsigned char *lp, unsigned char *p, unsigned long n);
 unsigned char *lpSeek(unsigned char *lp, long index);
 unsigned char *lpGet(unsigned char *p, int64_t *count, unsigned char *intbuf);
 unsigned char *lpGetValue(unsigned char *p, unsigned int *slen, long long *lval);

@@ -100,6 +100,13 @@ static void append_batch(Call *call) {
     note_list(lpBatchAppend(call->list, batch, count));
 }
 
+static void new_from_batch(Call *call) {
+    listpackEntry *batch;
+    unsigned count = make_batch(call, &batch);
+    note_list(lpNewWithEntries(batch, count));
+}
+
+static void new_from_integer(Call *call) { note_list(lpNewWithEntries(&(listpackEntry){NULL, 0, call->number}, 1)); }
 static void append_batch_integer(Call *call) { note_list(lpBatchAppend(call->list, &(listpackEntry){NULL, 0, call->number}, 1)); }
 
 static void insert_batch(Call *call) {
@@ -114,6 +121,16 @@ static void last(Call *call) { note_place(call->list, lpLast(call->list)); }
 static void next(Call *call) { note_place(call->list, lpNext(call->list, call->entry)); }
 static void next_with_bytes(Call *call) { note_place(call->list, lpNextWithBytes(call->list, call->entry, call->sample->size)); }
 static void prev(Call *call) { note_place(call->list, lpPrev(call->list, call->entry)); }
+static void next_by_amount(Call *call) {
+    note_place(call->list, lpNextN(call->list, call->entry, call->amount));
+    note_place(call->list, lpNextN(call->list, NULL, call->amount));
+}
+static void prev_by_amount(Call *call) {
+    /* The sweep's largest amounts come with the first entry, from which no step goes back. */
+    note_place(call->list, lpPrevN(call->list, call->list + call->sample->offsets[call->sample->count], call->amount));
+    note_place(call->list, lpPrevN(call->list, call->entry, call->amount));
+    note_place(call->list, lpPrevN(call->list, NULL, call->amount));
+}
 static void seek(Call *call) { note_place(call->list, lpSeek(call->list, call->index)); }
 static void length(Call *call) {
     note((long long)lpLength(call->list));
@@ -299,6 +316,9 @@ const Probe listpack_probes[] = {
     {"tags:lpValidateNext", step_over_tag, TAGS},
     {"tags:lpGet", read_tag, TAGS},
     {"lpNew", new, NUMBERS},
+    {"lpNewWithEntries", new_from_batch, VALUES | AMOUNTS},
+    {"lpNewWithEntries", new_from_integer, NUMBERS},
+    {"lpNewWithEntries", new_from_batch, GIANTS},
     {"lpFree", release, 0},
     {"lpFreeGeneric", release_generic, 0},
     {"lpFreeVoid", release_void, 0},
@@ -333,6 +353,8 @@ const Probe listpack_probes[] = {
     {"lpNext", next, LISTS | ENTRIES | THE_END},
     {"lpNextWithBytes", next_with_bytes, LISTS | ENTRIES | THE_END},
     {"lpPrev", prev, LISTS | ENTRIES | THE_END},
+    {"lpNextN", next_by_amount, LISTS | ENTRIES | THE_END | AMOUNTS},
+    {"lpPrevN", prev_by_amount, LISTS | ENTRIES | AMOUNTS},
     {"lpSeek", seek, LISTS | INDICES},
     {"lpGet", get, LISTS},
     {"lpGetValue", get_value, LISTS},

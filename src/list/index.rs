@@ -3,7 +3,7 @@
 use super::fast_path::FastPath;
 use super::strategy::{LONG_ENTRY, MIN_LANE_ENTRIES, NEAR_LINKS, NEAR_STEPS};
 use super::ways::{ByLinks, ByTags, Way};
-use super::{Blob, Codec, Entry};
+use super::{Blob, Codec, Entry, WINDOW};
 use crate::error::Result;
 use crate::source::Source;
 
@@ -22,6 +22,19 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub fn index_as_in_c(self, index: isize) -> Result<Option<Entry>> {
         self.checked(self.offset_of_index(index, false)?)
+    }
+
+    /// The entry that `steps + 1` calls of [`Self::next`] would come to from `at`.
+    pub fn later_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
+        let Some(next) = self.next(at)? else { return Ok(None) };
+        self.checked(self.go_forwards(next.at, steps)?)
+    }
+
+    /// The entry that `steps + 1` calls of [`Self::previous`] would come to from `at`.
+    pub fn earlier_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
+        let Some(previous) = self.previous(at)? else { return Ok(None) };
+        let (at, steps) = self.shortcut::<ByLinks>(previous.at, steps);
+        self.checked(self.retreat(at, steps)?)
     }
 
     #[inline(always)]
@@ -96,8 +109,11 @@ impl<F: Codec> Blob<'_, F> {
     fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
         let (mut span, mut may_try_again) = (self.bytes_in(left), true);
         while left >= MIN_LANE_ENTRIES && (2 * left..=LONG_ENTRY * left).contains(&span) {
+            // A guess at a boundary needs a window of bytes, so the lanes stop short of either end.
+            let room = if W::IS_FORWARDS { self.end() } else { F::HEADER_LEN }.abs_diff(at);
+            span = span.min(room.saturating_sub(2 * WINDOW));
             let near = W::moved(at, span);
-            if !(F::HEADER_LEN..self.end()).contains(&near) {
+            if span < 2 * MIN_LANE_ENTRIES {
                 break;
             }
             self.prefetch_between(at.min(near), at.max(near));
@@ -162,7 +178,12 @@ impl<F: Codec> Blob<'_, F> {
 
     #[inline(never)]
     fn after_first(self, steps: usize) -> Result<Option<usize>> {
-        let (at, steps) = self.shortcut::<ByTags>(F::HEADER_LEN, steps);
+        self.go_forwards(F::HEADER_LEN, steps)
+    }
+
+    #[inline(always)]
+    fn go_forwards(self, from: usize, steps: usize) -> Result<Option<usize>> {
+        let (at, steps) = self.shortcut::<ByTags>(from, steps);
         let at = self.past_tagged(at);
         let (at, _) = match self.walks_by_branches() {
             true => self.advance_by::<true>(at, steps)?,

@@ -127,7 +127,7 @@ pub fn insert_each<'a>(
     let list = Blob::new(buffer.bytes())?;
     list.stored_or_end(at)?;
     let count = list.count_after(0, values.len());
-    let gap = values.clone().fold(0u64, |gap, value| gap.saturating_add(entry_size(value) as u64));
+    let gap = size_of_entries(values.clone());
     let (mut last, mut next) = (at, 0);
     make_gap(buffer, at..at, gap, count, |gap| {
         for encoded in values.map(encode) {
@@ -136,6 +136,16 @@ pub fn insert_each<'a>(
         }
     })?;
     Ok(last)
+}
+
+/// The size of a list that holds exactly these values.
+pub fn size_of_list<'a>(values: impl Iterator<Item = Value<'a>>) -> Result<usize> {
+    let empty = ListpackFormat::EMPTY.len() as u64;
+    checked_size(size_of_entries(values).saturating_add(empty), MAX_SIZE, HEADER_LEN)
+}
+
+fn size_of_entries<'a>(values: impl Iterator<Item = Value<'a>>) -> u64 {
+    values.fold(0, |size, value| size.saturating_add(entry_size(value) as u64))
 }
 
 /// Puts a tagged entry that holds `inner` before the entry at `at`, or in place of it. As in the C,

@@ -10,7 +10,7 @@ mod quirks;
 mod repr;
 mod tag;
 
-pub use edit::{delete_each, delete_one, entry_size, insert_each};
+pub use edit::{delete_each, delete_one, entry_size, insert_each, size_of_list};
 pub use repr::dump;
 #[cfg(fact = "tagged-entries")]
 pub use {edit::put_tagged, tag::encode};

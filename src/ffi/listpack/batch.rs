@@ -9,9 +9,9 @@ use super::{Format, Handle, LP_AFTER, LP_BEFORE, listpackEntry};
 use crate::error::Result;
 use crate::ffi::arguments::text;
 use crate::ffi::handle::copy_out;
-use crate::host::refuse;
-use crate::list::Buffer;
-use crate::listpack::insert_each;
+use crate::host::{OrReport, refuse};
+use crate::list::{Buffer, Codec};
+use crate::listpack::{insert_each, size_of_list};
 use crate::value::Value;
 
 /// Puts the `len` values in `entries`, of which there is at least one, LP_BEFORE or LP_AFTER the
@@ -54,6 +54,58 @@ pub unsafe extern "C" fn lpBatchAppend(
     }
 }
 
+/// Returns a list of the `len` values in `entries`, of which there is at least one, in a block of
+/// exactly its size. The caller owns it, and releases it with lpFree.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpNewWithEntries(
+    entries: *mut listpackEntry,
+    len: c_uint,
+) -> *mut c_uchar {
+    // SAFETY: condition 4.
+    let entries = unsafe { batch(entries, len as usize) };
+    // SAFETY: condition 3.
+    let values = entries.iter().map(|entry| unsafe { value_of(entry) });
+    let filled = size_of_list(values.clone()).and_then(|size| {
+        // SAFETY: the list is new, and from the host's allocator.
+        let mut list = unsafe { Handle::new(Handle::allocate(Format::EMPTY, size)?) };
+        match insert_each(&mut list, Format::HEADER_LEN, values) {
+            Ok(_) => Ok(list.start()),
+            Err(error) => {
+                list.release();
+                Err(error)
+            }
+        }
+    });
+    filled.or_decline::<Format>().unwrap_or(ptr::null_mut())
+}
+
+/// A caller sets only the fields that an entry's type uses.
+/// cbindgen:ignore
+type Entry = MaybeUninit<listpackEntry>;
+
+/// # Safety
+/// Condition 4.
+unsafe fn batch<'a>(entries: *const listpackEntry, len: usize) -> &'a [Entry] {
+    if entries.is_null() || len == 0 {
+        refuse::<Format>("a batch needs at least one entry");
+    }
+    // SAFETY: condition 4.
+    unsafe { slice::from_raw_parts(entries.cast(), len) }
+}
+
+/// # Safety
+/// The entry's `sval` is set. So is `lval` if that is NULL, and otherwise `slen`, under condition 3.
+unsafe fn value_of(entry: &Entry) -> Value<'_> {
+    let entry = entry.as_ptr();
+    // SAFETY: the caller's conditions.
+    unsafe {
+        match (*entry).sval {
+            start if start.is_null() => Value::Int((*entry).lval),
+            start => Value::Bytes(text::<Format>(start, (*entry).slen)),
+        }
+    }
+}
+
 /// Returns where the last new entry starts.
 ///
 /// # Safety
@@ -64,29 +116,20 @@ unsafe fn insert(
     entries: *const listpackEntry,
     len: usize,
 ) -> Result<usize> {
-    if entries.is_null() || len == 0 {
-        refuse::<Format>("a batch needs at least one entry");
-    }
-    // SAFETY: condition 4. A caller sets only the fields that an entry's type uses.
-    let entries =
-        unsafe { slice::from_raw_parts(entries.cast::<MaybeUninit<listpackEntry>>(), len) };
+    // SAFETY: condition 4.
+    let entries = unsafe { batch(entries, len) };
     // SAFETY: the same condition; `sval` is always set.
-    let start_of = |entry: &MaybeUninit<listpackEntry>| unsafe { (*entry.as_ptr()).sval };
+    let start_of = |entry: &Entry| unsafe { (*entry.as_ptr()).sval };
     // Strings in the list itself are read from a copy of it.
     let is_aliased = entries.iter().any(|entry| list.holds(start_of(entry)));
     let copy = if is_aliased { Some(copy_out(list.bytes())?) } else { None };
     let (base, copy) = (list.start().addr(), copy.as_deref().unwrap_or_default());
     let values = entries.iter().map(|entry| {
-        let start = start_of(entry);
-        // SAFETY: condition 3, and `sval` says which other field is set.
+        // SAFETY: condition 3. No slice is made of a string in the list, which the edit may move.
         unsafe {
-            if start.is_null() {
-                return Value::Int((*entry.as_ptr()).lval);
-            }
-            let len = (*entry.as_ptr()).slen;
-            match copy.get(start.addr().wrapping_sub(base)..) {
-                Some(copied @ [_, ..]) => Value::Bytes(&copied[..len as usize]),
-                _ => Value::Bytes(text::<Format>(start, len)),
+            match copy.get(start_of(entry).addr().wrapping_sub(base)..) {
+                Some(copied @ [_, ..]) => Value::Bytes(&copied[..(*entry.as_ptr()).slen as usize]),
+                _ => value_of(entry),
             }
         }
     });

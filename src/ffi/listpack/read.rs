@@ -1,6 +1,6 @@
 //! Reading listpacks.
 
-use core::ffi::{c_int, c_long, c_longlong, c_uchar, c_uint, c_void};
+use core::ffi::{c_int, c_long, c_longlong, c_uchar, c_uint, c_ulong, c_void};
 use core::ptr;
 
 use super::{Format, Handle};
@@ -53,6 +53,30 @@ pub unsafe extern "C" fn lpNextWithBytes(
 pub unsafe extern "C" fn lpPrev(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: condition 1.
     unsafe { reading::step::<Format, false>(lp, p) }
+}
+
+/// Returns the entry `n` places after `p`, or NULL if there is none. With an `n` of 0, or if `p` is
+/// NULL, returns `p`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpNextN(lp: *mut c_uchar, p: *mut c_uchar, n: c_ulong) -> *mut c_uchar {
+    if n == 0 || p.is_null() {
+        return p;
+    }
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(lp) };
+    list.locate(|blob| blob.later_entry(list.offset_of(p), n as usize - 1))
+}
+
+/// Returns the entry `n` places before `p`, which may be the end marker, or NULL if there is none.
+/// With an `n` of 0, or if `p` is NULL, returns `p`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpPrevN(lp: *mut c_uchar, p: *mut c_uchar, n: c_ulong) -> *mut c_uchar {
+    if n == 0 || p.is_null() {
+        return p;
+    }
+    // SAFETY: condition 1.
+    let list = unsafe { Handle::new(lp) };
+    list.locate(|blob| blob.earlier_entry(list.offset_of(p), n as usize - 1))
 }
 
 /// Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
@@ -201,7 +225,7 @@ fn or_first(list: *mut u8, cursor: *mut u8) -> *mut u8 {
 /// walk, and a smaller result is written back to the header.
 #[cfg(not(fact = "listpack-for-streams"))]
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> core::ffi::c_ulong {
+pub unsafe extern "C" fn lpLength(lp: *mut c_uchar) -> c_ulong {
     // SAFETY: condition 1.
     reading::with_count(unsafe { Handle::new(lp) }, |_, count| count as _)
 }

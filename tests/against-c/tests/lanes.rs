@@ -49,7 +49,7 @@ fn imitations(format: Format) -> Vec<Vec<u8>> {
 fn the_scan_and_the_lanes_answer_on_these_keys() {
     let paths = [FastPath::FindByScan, FastPath::IndexByLanes, FastPath::CountInLanes];
     for format in Format::BOTH {
-        reaches(&paths, || is_exact(format, &spelled(keys(160))));
+        reaches(&paths, || is_exact(format, &spelled(keys(400))));
     }
 }
 

@@ -1,10 +1,12 @@
-//! The functions that Redis 7.2 added, against what 7.0.15's C says they must do.
+//! The functions that Redis 7.2 and 8.10 added, against what 7.0.15's C says they must do.
 
 mod support;
 
 use std::ptr;
 
+use against_c::fast_paths::{FastPath, reaches};
 use against_c::library::Own;
+use against_c::spell::{self, Spelling};
 use against_c::{Format, List, Slot, with_seed};
 use proptest::prelude::any;
 use ziplist::ffi::listpack::*;
@@ -104,4 +106,66 @@ fn the_estimate_is_the_size_of_the_real_list() {
             list.start = unsafe { (c.append_integer)(list.start, number) };
         }
     }
+}
+
+/// `lpNextN` and `lpPrevN` come to the entry that the C's single steps do.
+fn steps_agree(ours: &List, c: &List, from: usize, steps: usize) {
+    let offsets = Vec::from_iter(c.forwards().map(|entry| c.offset(entry).unwrap()));
+    let entry = ours.start.wrapping_add(offsets[from]);
+    let later = unsafe { lpNextN(ours.start, entry, steps as _) };
+    let earlier = unsafe { lpPrevN(ours.start, entry, steps as _) };
+    let from_end = unsafe { lpPrevN(ours.start, ours.end(), steps.max(1) as _) };
+    let offset_at = |index: Option<usize>| offsets.get(index?).copied();
+    assert_eq!(ours.offset(later), offset_at(from.checked_add(steps)), "{steps} after {from}");
+    assert_eq!(ours.offset(earlier), offset_at(from.checked_sub(steps)), "{steps} before {from}");
+    assert_eq!(ours.offset(from_end), offset_at(offsets.len().checked_sub(steps.max(1))));
+}
+
+#[test]
+fn several_steps_at_once_equal_single_ones() {
+    for_random_lists(|ours, c, seed| {
+        let count = c.forwards().count();
+        for steps in [0, 1, seed as usize % 7, count, usize::MAX].into_iter().filter(|_| count > 0)
+        {
+            steps_agree(&ours, &c, (seed >> 8) as usize % count, steps);
+        }
+        assert!(unsafe { lpNextN(ours.start, ptr::null_mut(), 3) }.is_null());
+        assert!(unsafe { lpPrevN(ours.start, ptr::null_mut(), 3) }.is_null());
+    });
+}
+
+#[test]
+fn several_steps_at_once_take_the_shortcuts_of_an_index() {
+    let regular: fn(usize) -> String = |n| format!("key:{n:04}");
+    let irregular: fn(usize) -> String = |n| format!("k{}", n * n % 1009);
+    for (text_of, path) in [(regular, FastPath::IndexByStride), (irregular, FastPath::IndexByLanes)]
+    {
+        let entries = Vec::from_iter((0..900).map(|n| Spelling::shortest(text_of(n).into())));
+        let (bytes, _) = spell::list(Format::Listpack, &entries);
+        let libraries = [Format::Listpack.ours(), Format::Listpack.oracle()];
+        let [ours, c] = libraries.map(|library| List::from_bytes(library, &bytes));
+        for from in [0, 1, 333, 898, 899] {
+            reaches(&[path], || (0..902).for_each(|steps| steps_agree(&ours, &c, from, steps)));
+        }
+    }
+}
+
+#[test]
+fn a_list_made_from_entries_equals_one_made_by_appending() {
+    for_random_lists(|ours, c, _| {
+        let mut slots = Vec::from_iter(c.forwards().map(|entry| c.get(entry)));
+        if slots.is_empty() {
+            return;
+        }
+        let Own::Listpack(own) = &c.library.own else { unreachable!() };
+        let mut appended = List::new(c.library);
+        for slot in &slots {
+            appended.start = match slot.text.is_null() {
+                true => unsafe { (own.append_integer)(appended.start, slot.number) },
+                false => unsafe { (own.append)(appended.start, slot.text, slot.len) },
+            };
+        }
+        let start = unsafe { lpNewWithEntries(slots.as_mut_ptr().cast(), slots.len() as _) };
+        assert_eq!(List { start, library: ours.library }.bytes(), appended.bytes());
+    });
 }
