@@ -22,8 +22,13 @@ else
 $(error SIGNATURES is '$(SIGNATURES)', and must be 7, 6.2 or 6.0)
 endif
 
-# Older signatures are another ABI, so they get another SONAME.
-SHARED := libziplist$(if $(DEFINES),-$(SIGNATURES)).so
+# Older signatures are another ABI, so they get another SONAME. So does each set of a host's facts.
+ifneq ($(ZIPLIST_HOST),)
+HOST_DIGEST := $(shell cksum <'$(ZIPLIST_HOST)' | cut -d' ' -f1)
+HOST_FACTS := $(sort $(shell sed -nE 's/^[^a-z\x23]*([a-z-]+)\s*=\s*true.*/\1/p' '$(ZIPLIST_HOST)'))
+HOST_SUFFIX := $(if $(HOST_FACTS),-host$(shell echo $(HOST_FACTS) | cksum | cut -d' ' -f1))
+endif
+SHARED := libziplist$(if $(DEFINES),-$(SIGNATURES))$(HOST_SUFFIX).so
 SONAME := $(SHARED).0
 
 ifneq ($(filter-out $(shell uname -m)-%-gnu,$(RUST_TARGET)),)
@@ -34,6 +39,7 @@ endif
 
 # $(call remember,TEXT): rewrites the target only if it does not hold TEXT already.
 remember = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; echo "$$text" | cmp -s - $@ || echo "$$text" > $@
+FILL_IN := sed 's/@VERSION@/$(VERSION)/; s/@DEFINES@/$(DEFINES)/; s/@SHARED@/$(SHARED)/'
 FLAGS := $(RUSTFLAGS)$(CARGO_ENCODED_RUSTFLAGS)$(LDFLAGS)
 
 .PHONY: all help redis test test-more test-slow test-cross test-long test-soak fuzz lint headers bench bench-losses bench-server bench-memory bench-services sweep \
@@ -46,7 +52,7 @@ help:
 	@cat packaging/make-help.txt
 
 $(OUT)/objects/settings: always
-	$(call remember,$(FEATURES) $(RUST_TARGET) $(shell scripts/source-digest))
+	$(call remember,$(FEATURES) $(RUST_TARGET) $(HOST_DIGEST) $(shell scripts/source-digest))
 
 # `make install` with no flags installs what `make` built with some.
 $(OUT)/objects/flags: $(if $(FLAGS)$(filter-out install,$(or $(MAKECMDGOALS),all)),always)
@@ -72,7 +78,7 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8.6,probe,tagged valkey-8,redis-6,operator,abi,install
+	@tests/run redis-8.6,probe,tagged valkey-8,redis-6,operator,abi,install,linking
 
 test-slow:
 	@tests/run cross,cmake,older-hosts,toolchains packages,redis-8,layouts
@@ -114,11 +120,11 @@ sweep:
 	@benches/server --sweep $(RELEASE:%=--release %)
 
 install: all
-	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(MANDIR)/man3'
+	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(LIBDIR)/cmake/ziplist' '$(DESTDIR)$(MANDIR)/man3'
 	install -m 644 include/ziplist.h include/listpack.h include/quicklist.h '$(DESTDIR)$(INCLUDEDIR)'
 	install -m 644 packaging/ziplist.3 '$(DESTDIR)$(MANDIR)/man3'
 	functions=$$($(or $(NM),nm) -D --defined-only $(OUT)/libziplist.so) && \
-	for name in listpack quicklist $$(echo "$$functions" | sed -n 's/^[^ ]* T \([^@]*\).*/\1/p'); do \
+	for name in listpack quicklist $$(echo "$$functions" | sed -n '/_rs$$/d; s/^[^ ]* T \([^@]*\).*/\1/p'); do \
 	    ln -sf ziplist.3 '$(DESTDIR)$(MANDIR)/man3/'$$name.3 || exit; \
 	done
 	install -m 644 $(OUT)/libziplist.a '$(DESTDIR)$(LIBDIR)'
@@ -126,9 +132,13 @@ install: all
 	ln -sf $(SHARED).$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libziplist.so'
 	{ printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' 'includedir=$(INCLUDEDIR)' | sed 's/ /\\ /g'; \
-	  sed 's/@VERSION@/$(VERSION)/; s/@DEFINES@/$(DEFINES)/' packaging/ziplist.pc.in; \
+	  $(FILL_IN) packaging/ziplist.pc.in; \
 	} > '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc'
-	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc'
+	{ printf 'set(_ziplist_installed_%s [[%s]])\n' libdir '$(LIBDIR)' includedir '$(INCLUDEDIR)'; \
+	  $(FILL_IN) packaging/cmake/ziplist-config.cmake.in; \
+	} > '$(DESTDIR)$(LIBDIR)/cmake/ziplist/ziplist-config.cmake'
+	$(FILL_IN) packaging/cmake/ziplist-config-version.cmake.in > '$(DESTDIR)$(LIBDIR)/cmake/ziplist/ziplist-config-version.cmake'
+	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ziplist.pc' '$(DESTDIR)$(LIBDIR)/cmake/ziplist/'*.cmake
 
 uninstall:
 	[ ! -d '$(DESTDIR)$(MANDIR)/man3' ] || find '$(DESTDIR)$(MANDIR)/man3' -type l -exec sh -c \
@@ -136,6 +146,7 @@ uninstall:
 	rm -f $(foreach file,ziplist.h listpack.h quicklist.h,'$(DESTDIR)$(INCLUDEDIR)/$(file)') \
 	    '$(DESTDIR)$(MANDIR)/man3/ziplist.3' \
 	    $(foreach file,libziplist.a libziplist.so $(SONAME) $(SHARED).$(VERSION) pkgconfig/ziplist.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
+	rm -rf '$(DESTDIR)$(LIBDIR)/cmake/ziplist'
 
 tools: $(OUT)/tools/bin/ziplist-rs
 

@@ -145,6 +145,10 @@ unsigned char *lpBatchInsert(unsigned char *lp,
 // lpBatchInsert at the end of the list.
 unsigned char *lpBatchAppend(unsigned char *lp, listpackEntry *entries, unsigned long len);
 
+// Returns a list of the `len` values in `entries`, of which there is at least one, in a block of
+// exactly its size. The caller owns it, and releases it with lpFree.
+unsigned char *lpNewWithEntries(listpackEntry *entries, unsigned int len);
+
 // Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
 // to the entry that follows, or to NULL if none does.
 // Returns the list. `lp` and other pointers into it are invalid afterwards.
@@ -176,6 +180,14 @@ unsigned char *lpNextWithBytes(unsigned char *lp, unsigned char *p, size_t lpbyt
 
 // Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 unsigned char *lpPrev(unsigned char *lp, unsigned char *p);
+
+// Returns the entry `n` places after `p`, or NULL if there is none. With an `n` of 0, or if `p` is
+// NULL, returns `p`.
+unsigned char *lpNextN(unsigned char *lp, unsigned char *p, unsigned long n);
+
+// Returns the entry `n` places before `p`, which may be the end marker, or NULL if there is none.
+// With an `n` of 0, or if `p` is NULL, returns `p`.
+unsigned char *lpPrevN(unsigned char *lp, unsigned char *p, unsigned long n);
 
 // Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
 unsigned char *lpSeek(unsigned char *lp, long index);
@@ -275,5 +287,61 @@ int lpValidateNext(unsigned char *lp, unsigned char **pp, size_t lpbytes);
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+#ifndef ZIPLIST_REDIS_HOST
+/* The linker knows each function by a second name. So a module or a plugin calls this library, even
+ * if the program that loads it has functions of its own under Redis's names. */
+#pragma redefine_extname lpNew lpNew_rs
+#pragma redefine_extname lpDup lpDup_rs
+#pragma redefine_extname lpFree lpFree_rs
+#pragma redefine_extname lpFreeGeneric lpFreeGeneric_rs
+#pragma redefine_extname lpFreeVoid lpFreeVoid_rs
+#pragma redefine_extname lpShrinkToFit lpShrinkToFit_rs
+#pragma redefine_extname lpMerge lpMerge_rs
+#pragma redefine_extname lpBytes lpBytes_rs
+#pragma redefine_extname lpEntrySizeInteger lpEntrySizeInteger_rs
+#pragma redefine_extname lpEstimateBytesRepeatedInteger lpEstimateBytesRepeatedInteger_rs
+#pragma redefine_extname lpSafeToAdd lpSafeToAdd_rs
+#pragma redefine_extname lpInsertString lpInsertString_rs
+#pragma redefine_extname lpInsertInteger lpInsertInteger_rs
+#pragma redefine_extname lpPrepend lpPrepend_rs
+#pragma redefine_extname lpPrependInteger lpPrependInteger_rs
+#pragma redefine_extname lpAppend lpAppend_rs
+#pragma redefine_extname lpAppendInteger lpAppendInteger_rs
+#pragma redefine_extname lpReplace lpReplace_rs
+#pragma redefine_extname lpReplaceInteger lpReplaceInteger_rs
+#pragma redefine_extname lpBatchInsert lpBatchInsert_rs
+#pragma redefine_extname lpBatchAppend lpBatchAppend_rs
+#pragma redefine_extname lpNewWithEntries lpNewWithEntries_rs
+#pragma redefine_extname lpDelete lpDelete_rs
+#pragma redefine_extname lpDeleteRangeWithEntry lpDeleteRangeWithEntry_rs
+#pragma redefine_extname lpDeleteRange lpDeleteRange_rs
+#pragma redefine_extname lpBatchDelete lpBatchDelete_rs
+#pragma redefine_extname lpFirst lpFirst_rs
+#pragma redefine_extname lpLast lpLast_rs
+#pragma redefine_extname lpNext lpNext_rs
+#pragma redefine_extname lpNextWithBytes lpNextWithBytes_rs
+#pragma redefine_extname lpPrev lpPrev_rs
+#pragma redefine_extname lpNextN lpNextN_rs
+#pragma redefine_extname lpPrevN lpPrevN_rs
+#pragma redefine_extname lpSeek lpSeek_rs
+#pragma redefine_extname lpGet lpGet_rs
+#pragma redefine_extname lpGetValue lpGetValue_rs
+#pragma redefine_extname lpGetIntegerValue lpGetIntegerValue_rs
+#pragma redefine_extname lpCompare lpCompare_rs
+#pragma redefine_extname lpFind lpFind_rs
+#pragma redefine_extname lpFindCb lpFindCb_rs
+#pragma redefine_extname lpLength lpLength_rs
+#pragma redefine_extname lpRepr lpRepr_rs
+#pragma redefine_extname lpRandomPair lpRandomPair_rs
+#pragma redefine_extname lpRandomPairs lpRandomPairs_rs
+#pragma redefine_extname lpRandomPairsUnique lpRandomPairsUnique_rs
+#pragma redefine_extname lpRandomEntries lpRandomEntries_rs
+#pragma redefine_extname lpNextRandom lpNextRandom_rs
+#pragma redefine_extname lpValidateIntegrity lpValidateIntegrity_rs
+#pragma redefine_extname lpDiagnose lpDiagnose_rs
+#pragma redefine_extname lpValidateFirst lpValidateFirst_rs
+#pragma redefine_extname lpValidateNext lpValidateNext_rs
+#endif
 
 #endif  /* LISTPACK_H */

@@ -242,4 +242,48 @@ void quicklistBookmarksClear(quicklist *ql);
 }  // extern "C"
 #endif  // __cplusplus
 
+#ifndef ZIPLIST_REDIS_HOST
+/* The linker knows each function by a second name. So a module or a plugin calls this library, even
+ * if the program that loads it has functions of its own under Redis's names. */
+#pragma redefine_extname quicklistCreate quicklistCreate_rs
+#pragma redefine_extname quicklistNew quicklistNew_rs
+#pragma redefine_extname quicklistSetFill quicklistSetFill_rs
+#pragma redefine_extname quicklistSetCompressDepth quicklistSetCompressDepth_rs
+#pragma redefine_extname quicklistSetOptions quicklistSetOptions_rs
+#pragma redefine_extname quicklistSetPackedThreshold quicklistSetPackedThreshold_rs
+#pragma redefine_extname quicklistisSetPackedThreshold quicklistisSetPackedThreshold_rs
+#pragma redefine_extname quicklistNodeLimit quicklistNodeLimit_rs
+#pragma redefine_extname quicklistNodeExceedsLimit quicklistNodeExceedsLimit_rs
+#pragma redefine_extname quicklistCount quicklistCount_rs
+#pragma redefine_extname quicklistDup quicklistDup_rs
+#pragma redefine_extname quicklistRelease quicklistRelease_rs
+#pragma redefine_extname quicklistGetLzf quicklistGetLzf_rs
+#pragma redefine_extname quicklistRepr quicklistRepr_rs
+#pragma redefine_extname quicklistPushHead quicklistPushHead_rs
+#pragma redefine_extname quicklistPushTail quicklistPushTail_rs
+#pragma redefine_extname quicklistPush quicklistPush_rs
+#pragma redefine_extname quicklistAppendListpack quicklistAppendListpack_rs
+#pragma redefine_extname quicklistAppendPlainNode quicklistAppendPlainNode_rs
+#pragma redefine_extname quicklistPopCustom quicklistPopCustom_rs
+#pragma redefine_extname quicklistPop quicklistPop_rs
+#pragma redefine_extname quicklistRotate quicklistRotate_rs
+#pragma redefine_extname quicklistGetIterator quicklistGetIterator_rs
+#pragma redefine_extname quicklistGetIteratorAtIdx quicklistGetIteratorAtIdx_rs
+#pragma redefine_extname quicklistGetIteratorEntryAtIdx quicklistGetIteratorEntryAtIdx_rs
+#pragma redefine_extname quicklistNext quicklistNext_rs
+#pragma redefine_extname quicklistSetDirection quicklistSetDirection_rs
+#pragma redefine_extname quicklistReleaseIterator quicklistReleaseIterator_rs
+#pragma redefine_extname quicklistCompare quicklistCompare_rs
+#pragma redefine_extname quicklistInsertBefore quicklistInsertBefore_rs
+#pragma redefine_extname quicklistInsertAfter quicklistInsertAfter_rs
+#pragma redefine_extname quicklistReplaceEntry quicklistReplaceEntry_rs
+#pragma redefine_extname quicklistReplaceAtIndex quicklistReplaceAtIndex_rs
+#pragma redefine_extname quicklistDelEntry quicklistDelEntry_rs
+#pragma redefine_extname quicklistDelRange quicklistDelRange_rs
+#pragma redefine_extname quicklistBookmarkCreate quicklistBookmarkCreate_rs
+#pragma redefine_extname quicklistBookmarkFind quicklistBookmarkFind_rs
+#pragma redefine_extname quicklistBookmarkDelete quicklistBookmarkDelete_rs
+#pragma redefine_extname quicklistBookmarksClear quicklistBookmarksClear_rs
+#endif
+
 #endif  /* QUICKLIST_H */

@@ -20,19 +20,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#ifndef ZIPLIST_REDIS_HOST
-/* With these names, a library that was built with other SIGNATURES fails to link. */
-#ifdef ZIPLIST_FIND_WITHOUT_LIST
-#define ziplistFind ziplistFind_without_list
-#else
-#define ziplistFind ziplistFind_with_list
-#endif
-#ifdef ZIPLIST_CALLBACK_WITHOUT_COUNT
-#define ziplistValidateIntegrity ziplistValidateIntegrity_without_count
-#else
-#define ziplistValidateIntegrity ziplistValidateIntegrity_with_count
-#endif
-#endif
+// The version of this header. ziplistVersion returns the library's.
+#define ZIPLIST_VERSION "0.1.2"
+#define ZIPLIST_VERSION_MAJOR 0
+#define ZIPLIST_VERSION_MINOR 1
+#define ZIPLIST_VERSION_PATCH 2
 
 // For ziplistPush: before the first entry.
 #define ZIPLIST_HEAD 0
@@ -219,5 +211,45 @@ void ziplistSetFailureHandler(void (*handler)(const char *message));
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+#ifndef ZIPLIST_REDIS_HOST
+/* The linker knows each function by a second name. So a module or a plugin calls this library, even
+ * if the program that loads it has functions of its own under Redis's names. */
+#pragma redefine_extname ziplistNew ziplistNew_rs
+#pragma redefine_extname ziplistPush ziplistPush_rs
+#pragma redefine_extname ziplistInsert ziplistInsert_rs
+#pragma redefine_extname ziplistReplace ziplistReplace_rs
+#pragma redefine_extname ziplistDelete ziplistDelete_rs
+#pragma redefine_extname ziplistDeleteRange ziplistDeleteRange_rs
+#pragma redefine_extname ziplistMerge ziplistMerge_rs
+#pragma redefine_extname ziplistSafeToAdd ziplistSafeToAdd_rs
+#pragma redefine_extname ziplistIndex ziplistIndex_rs
+#pragma redefine_extname ziplistNext ziplistNext_rs
+#pragma redefine_extname ziplistPrev ziplistPrev_rs
+#pragma redefine_extname ziplistGet ziplistGet_rs
+#pragma redefine_extname ziplistCompare ziplistCompare_rs
+#pragma redefine_extname ziplistLen ziplistLen_rs
+#pragma redefine_extname ziplistBlobLen ziplistBlobLen_rs
+#pragma redefine_extname ziplistRepr ziplistRepr_rs
+#pragma redefine_extname ziplistRandomPair ziplistRandomPair_rs
+#pragma redefine_extname ziplistRandomPairs ziplistRandomPairs_rs
+#pragma redefine_extname ziplistRandomPairsUnique ziplistRandomPairsUnique_rs
+#pragma redefine_extname ziplistFree ziplistFree_rs
+#pragma redefine_extname ziplistDiagnose ziplistDiagnose_rs
+#pragma redefine_extname ziplistVersion ziplistVersion_rs
+#pragma redefine_extname ziplistSetAllocator ziplistSetAllocator_rs
+#pragma redefine_extname ziplistSetFailureHandler ziplistSetFailureHandler_rs
+/* With these names, a library that was built with other SIGNATURES fails to link. */
+#ifdef ZIPLIST_FIND_WITHOUT_LIST
+#pragma redefine_extname ziplistFind ziplistFind_without_list
+#else
+#pragma redefine_extname ziplistFind ziplistFind_with_list
+#endif
+#ifdef ZIPLIST_CALLBACK_WITHOUT_COUNT
+#pragma redefine_extname ziplistValidateIntegrity ziplistValidateIntegrity_without_count
+#else
+#pragma redefine_extname ziplistValidateIntegrity ziplistValidateIntegrity_with_count
+#endif
+#endif
 
 #endif  /* ZIPLIST_H */

@@ -2,8 +2,7 @@
 cmake_minimum_required(VERSION 3.13)
 project(basics C)
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(ziplist REQUIRED IMPORTED_TARGET ziplist)
+find_package(ziplist 0.1 REQUIRED)
 
 add_executable(basics ../basics.c)
-target_link_libraries(basics PRIVATE PkgConfig::ziplist)
+target_link_libraries(basics PRIVATE ziplist::ziplist)

@@ -23,6 +23,8 @@ pub mod listpack;
 mod picks;
 pub mod quicklist;
 mod reading;
+#[cfg(not(feature = "redis-host"))]
+mod second_names;
 pub mod sorted_set;
 mod unbounded;
 mod validating;

@@ -97,7 +97,7 @@ exits_with() {
     ((status == $1)) || die "${*:2} should exit with $1, and did with $status"
 }
 
-# snippet LANGUAGE N: the README's Nth block in that language.
+# snippet LANGUAGE N [PAGE]: the Nth block in that language, of that page or else of the README.
 snippet() {
-    awk -v opening="\`\`\`$1" -v wanted="$2" '/^```$/ { inside = 0 } inside; $0 == opening { inside = ++seen == wanted }' "$ROOT/README.md" | grep .
+    awk -v opening="\`\`\`$1" -v wanted="$2" '/^```$/ { inside = 0 } inside; $0 == opening { inside = ++seen == wanted }' "$ROOT/${3:-README.md}" | grep .
 }

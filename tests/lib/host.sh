@@ -85,6 +85,24 @@ says_what_it_is() {
     never_says "build=$id" "$1" --version
 }
 
+# The module of docs/c.md, built by that page's command. The server exports an lpCompare of its own.
+a_module_calls_the_library() {
+    local folder=$scratch/module-$BASHPID server_binary
+    make -C "$ROOT" install OUT=build/c-tests/7 PREFIX="$folder"
+    cp "$ROOT/examples/module.c" "$tree/src/redismodule.h" "$folder"
+    cd "$folder" || return
+    export PKG_CONFIG_PATH=$folder/lib/pkgconfig LD_LIBRARY_PATH=$folder/lib
+    bash -ec "$(snippet sh 4 docs/c.md)"
+    cc -Wall -Wextra -Werror -shared -fPIC -isystem . module.c -Iinclude lib/libziplist.a -o static.so
+    for server_binary in "$stock" "$patched"; do
+        for module in module.so static.so; do
+            start_server "$server_binary" --loadmodule "$folder/$module"
+            prints 17 cli packed.size apples 12
+            stop_server
+        done
+    done
+}
+
 # check_host TITLE FIRST_PORT
 check_host() {
     local patched suite suites=()
@@ -108,6 +126,9 @@ check_host() {
         # Before Redis 7, a module can only push and pop.
         ! grep -qs '_ListGet' "$tree"/src/*module.h || check "$1: a module's open iterators" module_iterators_agree
         ! grep -qa key-memory-histograms "$patched" || check "$1: the totals of memory" memory_totals_agree
+    fi
+    if grep -qs 'RedisModule_MallocUsableSize)' "$tree/src/redismodule.h"; then
+        check "$1: a module that links the library" a_module_calls_the_library
     fi
     check "$1: twin servers" "$ROOT/tests/twins" "$stock" "$patched"
     check "$1: replication both ways" "$ROOT/tests/replicas" "$stock" "$patched"

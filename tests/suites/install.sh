@@ -53,7 +53,7 @@ staged_install() {
     for name in $names; do
         grep -qw "$name" packaging/ziplist.3 || die "ziplist.3 does not describe $name"
     done
-    for name in $(nm -D --defined-only "$stage/usr/lib64/libziplist.so.0" | sed -n 's/.* T //p'); do
+    for name in $(nm -D --defined-only "$stage/usr/lib64/libziplist.so.0" | sed -n '/_rs$/d; s/.* T //p'); do
         says ziplist.3 man -M "$stage/usr/share/man" -w "$name"
     done
     make -C "$clone" uninstall DESTDIR="$stage" "${places[@]}"

@@ -1,6 +1,6 @@
 # shellcheck shell=bash disable=SC2034 # The helpers read these variables.
 # Redis 8.6.3, built as it comes: jemalloc, -O3 and LTO.
-# Packages: tcl g++ jq
+# Packages: tcl g++ jq pkg-config
 source "$ROOT/tests/lib/redis.sh"
 source "$ROOT/tests/lib/capture.sh"
 source "$ROOT/tests/lib/compare.sh"

@@ -1,4 +1,4 @@
-//! A second name for each function whose signature differs between generations. include/ziplist.h
+//! The second names of the functions whose signatures differ between generations. include/ziplist.h
 //! calls these, so it does not link with a library of another generation.
 
 use core::ffi::{c_int, c_uchar, c_uint, c_void};

@@ -2,7 +2,8 @@
 
 #[path = "../../../src/facts.rs"]
 mod facts;
-pub mod probe;
+mod probe;
+mod second_names;
 
 use std::path::{Path, PathBuf};
 
@@ -21,18 +22,23 @@ const ZIPLIST_PREAMBLE: &str = "\
  * Define ZIPLIST_FIND_WITHOUT_LIST for a library built with SIGNATURES=6.0, and
  * ZIPLIST_CALLBACK_WITHOUT_COUNT for SIGNATURES=6.2. pkg-config does that for you. */";
 
-const ZIPLIST_GENERATIONS: &str = "
+const WHY_SECOND_NAMES: &str = "\
+/* The linker knows each function by a second name. So a module or a plugin calls this library, even
+ * if the program that loads it has functions of its own under Redis's names. */";
+
+const ZIPLIST_GENERATIONS: &str = "\
 /* With these names, a library that was built with other SIGNATURES fails to link. */
 #ifdef ZIPLIST_FIND_WITHOUT_LIST
-#define ziplistFind ziplistFind_without_list
+#pragma redefine_extname ziplistFind ziplistFind_without_list
 #else
-#define ziplistFind ziplistFind_with_list
+#pragma redefine_extname ziplistFind ziplistFind_with_list
 #endif
 #ifdef ZIPLIST_CALLBACK_WITHOUT_COUNT
-#define ziplistValidateIntegrity ziplistValidateIntegrity_without_count
+#pragma redefine_extname ziplistValidateIntegrity ziplistValidateIntegrity_without_count
 #else
-#define ziplistValidateIntegrity ziplistValidateIntegrity_with_count
-#endif";
+#pragma redefine_extname ziplistValidateIntegrity ziplistValidateIntegrity_with_count
+#endif
+";
 
 const LISTPACK_PREAMBLE: &str = "\
 /* The ziplist's successor, byte for byte as in Redis 7.
@@ -55,23 +61,16 @@ const QUICKLIST_PREAMBLE: &str = "\
 /// cbindgen cannot write bit fields. tests/abi.rs holds these against Redis's and the library's.
 const QUICKLIST_TYPES: &str = include_str!("quicklist-types.h");
 
-pub const FORMATS: [&str; 3] = ["ziplist", "listpack", "quicklist"];
+const FORMATS: [&str; 3] = ["ziplist", "listpack", "quicklist"];
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-pub fn header_path(format: &str) -> PathBuf {
-    root().join(format!("include/{format}.h"))
-}
-
-pub fn generate(format: &str) -> String {
+fn generate(format: &str) -> String {
     let mut config = cbindgen::Config::from_file(root().join("cbindgen.toml")).unwrap();
     let (preamble, after_includes) = match format {
-        "ziplist" => (
-            ZIPLIST_PREAMBLE,
-            Some(format!("\n#ifndef ZIPLIST_REDIS_HOST{ZIPLIST_GENERATIONS}\n#endif")),
-        ),
+        "ziplist" => (ZIPLIST_PREAMBLE, Some(version_macros())),
         "listpack" => (LISTPACK_PREAMBLE, None),
         _ => (QUICKLIST_PREAMBLE, Some(QUICKLIST_TYPES.into())),
     };
@@ -86,5 +85,33 @@ pub fn generate(format: &str) -> String {
         .generate()
         .unwrap()
         .write(&mut text);
-    String::from_utf8(text).unwrap()
+    let text = String::from_utf8(text).unwrap();
+
+    // These come last, so that a reader meets the functions first.
+    let generations = if format == "ziplist" { ZIPLIST_GENERATIONS } else { "" };
+    let pragmas = second_names::pragmas(format) + generations;
+    let (declarations, end_of_guard) = text.split_at(text.rfind("#endif").unwrap());
+    format!(
+        "{declarations}#ifndef ZIPLIST_REDIS_HOST\n{WHY_SECOND_NAMES}\n{pragmas}#endif\n\n{end_of_guard}"
+    )
+}
+
+fn version_macros() -> String {
+    let manifest = std::fs::read_to_string(root().join("Cargo.toml")).unwrap();
+    let version = manifest.lines().find_map(|line| line.strip_prefix("version = ")).unwrap();
+    let numbers = ["MAJOR", "MINOR", "PATCH"].into_iter().zip(version.trim_matches('"').split('.'));
+    let numbers =
+        numbers.map(|(part, number)| format!("\n#define ZIPLIST_VERSION_{part} {number}"));
+    format!(
+        "\n// The version of this header. ziplistVersion returns the library's.\n#define ZIPLIST_VERSION {version}{}",
+        String::from_iter(numbers)
+    )
+}
+
+/// Every file that `make headers` writes, with its text.
+pub fn generated_files() -> Vec<(PathBuf, String)> {
+    let headers = FORMATS.map(|it| (root().join(format!("include/{it}.h")), generate(it)));
+    let others =
+        [(probe::path(), probe::generate()), (second_names::path(), second_names::generate())];
+    headers.into_iter().chain(others).collect()
 }

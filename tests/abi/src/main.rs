@@ -1,8 +1,5 @@
 //! `make headers`.
 
 fn main() -> std::io::Result<()> {
-    std::fs::write(abi::probe::path(), abi::probe::generate())?;
-    abi::FORMATS
-        .iter()
-        .try_for_each(|name| std::fs::write(abi::header_path(name), abi::generate(name)))
+    abi::generated_files().into_iter().try_for_each(|(path, text)| std::fs::write(path, text))
 }

@@ -96,10 +96,8 @@ fn structs_and_constants_are_the_same() {
 
 #[test]
 fn the_committed_headers_are_current() {
-    for format in abi::FORMATS {
-        let committed = std::fs::read_to_string(abi::header_path(format)).unwrap();
-        assert!(committed == abi::generate(format), "{format}.h is stale: run `make headers`");
+    for (path, text) in abi::generated_files() {
+        let committed = std::fs::read_to_string(&path).unwrap();
+        assert!(committed == text, "{} is stale: run `make headers`", path.display());
     }
-    let committed = std::fs::read_to_string(abi::probe::path()).unwrap();
-    assert!(committed == abi::probe::generate(), "declarations.h is stale: run `make headers`");
 }
