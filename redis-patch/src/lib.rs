@@ -1,23 +1,18 @@
-//! The program behind redis-patch/apply, capture, compare and tune. The tests and the benchmarks that
-//! run servers use its parts too.
+//! The program behind the commands in redis-patch/. The tests and benchmarks that run servers use it too.
+//!
+//! `patch` puts the library into someone's C. `measure` tries the result on an operator's data, with
+//! the `servers` that it starts. Neither uses the other: `banner` is the text that one writes into a
+//! program, and the other reads. The remaining modules serve both.
 
-pub mod apply;
 mod banner;
-pub mod capture;
-pub mod compare;
-mod confine;
-mod data;
 pub mod folder;
-mod input;
+pub mod measure;
 pub mod options;
 pub mod output;
+pub mod patch;
 pub mod process;
-mod progress;
-mod room;
-pub mod serve;
 pub mod servers;
-mod traffic;
-pub mod tune;
+pub mod usage;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -50,7 +45,7 @@ pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitC
 
 /// Has a message name the commands as this user knows them. Only a checkout has the launchers.
 fn as_started(text: &str) -> String {
-    let commands = ["apply", "capture", "compare", "tune"]
+    let commands = ["apply", "replace", "capture", "compare", "tune"]
         .into_iter()
         .filter(|_| std::env::var_os("ZIPLIST_ROOT").is_none());
     commands.fold(text.into(), |text: String, it| {

@@ -2,13 +2,16 @@
 
 use std::process::ExitCode;
 
-use ziplist_rs::{VERSION, apply, capture, compare, output, serve, tune};
+use ziplist_rs::measure::{capture, compare, tune};
+use ziplist_rs::patch::{apply, replace};
+use ziplist_rs::{VERSION, output};
 
 const USAGE: &str = "\
 Usage: ziplist-rs COMMAND [ARGUMENT...]
 
   apply    Put this library into a Redis or Valkey source tree, or take it out.
-           With --status, say whether a tree or a server uses it.
+           With --status, say whether a tree or a program uses it.
+  replace  Turn any other C program's ziplist.c or listpack.c into an archive that links in its place.
   capture  Save a running server's snapshot, traffic, settings and INFO, for the next two commands.
   compare  Check that a patched server holds and answers the same as a stock one, on your data.
   tune     Find the settings under which a patched server holds your data in less memory.
@@ -25,10 +28,10 @@ fn main() -> ExitCode {
     let say = |text: &str| u8::from(output::print(text).is_err()).into();
     match words.next().as_ref().map(|word| word.to_string_lossy()).as_deref() {
         Some("apply") => apply::main(words),
+        Some("replace") => replace::main(words),
         Some("capture") => capture::main(words),
         Some("compare") => compare::main(words),
         Some("tune") => tune::main(words),
-        Some("serve") => serve::main(words),
         Some("--version" | "-V") => say(&format!("ziplist-rs {VERSION}\n")),
         Some("--help" | "-h" | "help") => say(USAGE),
         unknown => {

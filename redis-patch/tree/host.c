@@ -1,44 +1,33 @@
-/* Binds the library to this tree's allocator, assert, LZF and random numbers, and names it. It is compiled with the tree's own
- * headers and flags, so it follows whatever they rename. */
+/* Binds the library to this tree, and lets the server say that it is patched. It is compiled with the
+ * tree's own headers and flags, so it follows whatever they rename. */
 
 #include "fmacros.h"
 
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "settings.h"
 #include "zmalloc.h"
 #include ZIPLIST_RS_ASSERT_HEADER
-
-void *__zipHostAllocate(size_t size) { return zmalloc(ZIPLIST_RS_SIZE(size)); }
-
-void *__zipHostReallocate(void *block, size_t size) { return zrealloc(block, ZIPLIST_RS_SIZE(size)); }
-
-void __zipHostRelease(void *block) { zfree(block); }
-
-size_t __zipHostUsableSize(void *block) {
-#ifdef ZIPLIST_RS_HAS_USABLE_SIZE
-    return zmalloc_usable_size(block);
-#else
-    (void)block;
-    return 0;
-#endif
-}
-
 #ifdef ZIPLIST_RS_HAS_QUICKLIST
 #include "lzf.h"
-
-size_t __zipHostCompress(const void *input, size_t len, void *output, size_t room) {
-    return lzf_compress(input, len, output, room);
-}
 #endif
-
-#ifdef ZIPLIST_RS_RANDOM_HEADER
+#ifdef ZIPLIST_RS_HAS_THREAD_RANDOM
 #include ZIPLIST_RS_RANDOM_HEADER
-
-uint32_t __zipHostRandom(void) { return (uint32_t)threadRandom(); }
 #endif
+
+/* Redis logs "'CONDITION' is not true", so the message goes as in assert(!"message"). */
+static void fail(const char *message, const char *about) {
+    char condition[300];
+    snprintf(condition, sizeof condition, "!\"%s\"", message);
+    ZIPLIST_RS_ASSERT(condition, (char *)about, 0);
+}
+
+#define ZIPLIST_RS_ALLOCATE(size) zmalloc(ZIPLIST_RS_SIZE(size))
+#define ZIPLIST_RS_REALLOCATE(block, size) zrealloc(block, ZIPLIST_RS_SIZE(size))
+#define ZIPLIST_RS_RELEASE zfree
+#define ZIPLIST_RS_FAIL fail
+#include "bindings.h"
 
 #ifdef ZIPLIST_RS_GIT_SHA1
 /* See identity.h. */
@@ -54,14 +43,3 @@ char *ZIPLIST_RS_GIT_SHA1(void) {
 
 uint64_t ZIPLIST_RS_BUILD_ID(void) { return (__zipTreeBuildId ? __zipTreeBuildId() : 0) ^ ZIPLIST_RS_CHECKSUM; }
 #endif
-
-void __zipHostFail(const char *message) {
-    /* `apply --status` reads this from the server, and make and --revert know our ziplist.o by its
-     * last words. As one array that is in use, no linker can part it or drop it. */
-    static const char about[] = ZIPLIST_RS_BANNER "\0\n" ZIPLIST_RS_REPORT "built by ziplist-rs";
-    /* Redis logs "'CONDITION' is not true", so the message goes as in assert(!"message"). */
-    char condition[300];
-    snprintf(condition, sizeof condition, "!\"%s\"", message);
-    ZIPLIST_RS_ASSERT(condition, (char *)about, 0);
-    abort();
-}

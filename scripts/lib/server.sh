@@ -64,7 +64,7 @@ start_server() {
         trap 'stop_server; rm -rf "$data"' EXIT
     fi
     cli_binary=${1%server*}cli
-    exec {serving}< <(run_program ziplist-rs serve "$data" "$@")
+    exec {serving}< <(run_program serve "$data" "$@")
     server=$!
     read -r _ <&"$serving" || die "$1 did not start"
 }

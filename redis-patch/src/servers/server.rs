@@ -8,9 +8,10 @@ use std::time::Duration;
 use std::{io, thread};
 
 use super::client::{Client, Reply, Request};
+use super::confine;
 use crate::folder::Folder;
 use crate::output::plain;
-use crate::{Result, cannot, confine, contains, process};
+use crate::{Result, cannot, contains, process};
 
 /// So many lines of a log are shown.
 const LAST_LINES: usize = 5;

@@ -1,0 +1,210 @@
+//! Saves from a running server all that `tune` and `compare` need. It only reads.
+
+mod cli;
+mod traffic;
+
+use std::ffi::OsString;
+use std::fs::{self, DirBuilder, File, Permissions};
+use std::io::Write;
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::process::{ExitCode, Stdio};
+use std::time::{Duration, Instant, SystemTime};
+
+use self::cli::Cli;
+use crate::measure::input::{self, saved};
+use crate::measure::progress::Progress;
+use crate::options::Options;
+use crate::output::{self, paragraph, size};
+use crate::servers::server::pause;
+use crate::{Result, as_started, cannot, process, tell};
+
+const USAGE: &str = "\
+Usage: redis-patch/capture [--seconds N] FOLDER [-- REDIS-CLI AND ITS OPTIONS]
+
+Saves a running server's snapshot, some of its traffic, its settings and its INFO, for tune and
+compare. Run it at the server's busiest time of day. It changes no key or setting, and saves no
+password. The folder does hold your data, so only you can read it.
+
+  FOLDER        A new or empty folder.
+  --seconds N   How long to save traffic for (30). It stops sooner after two million calls.
+  -- ...        How you reach the server, as in: -- valkey-cli -h cache1 --tls --askpass
+                The default is redis-cli, or else valkey-cli, with no options.
+
+The server forks for the snapshot, as it does for a replica, and may rewrite its own dump.rdb.
+While MONITOR runs, each call costs it up to three times as much CPU.
+
+Exits with 0 if all was saved, 1 if a part or all of it was not, and 2 for a wrong command line.
+";
+
+/// The server's CPU time is read before and after a wait of this long, while nothing of ours loads it.
+const TIME_TO_MEASURE_LOAD: Duration = Duration::from_secs(3);
+
+pub fn main(mut words: impl Iterator<Item = OsString>) -> ExitCode {
+    let own_words = Vec::from_iter(words.by_ref().take_while(|word| word != "--"));
+    let mut options = Options::parse("capture", USAGE, &[], own_words.into_iter());
+    let seconds = options.value("--seconds").unwrap_or(30.0);
+    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|it| !it.is_zero());
+    let duration = duration.unwrap_or_else(|| options.misuse("--seconds must be above 0"));
+    let [folder] = options.paths_or("name one folder. The options of redis-cli go after --");
+    // Before Ctrl-C is caught, so that it ends a prompt for a password.
+    let cli = Cli::new(words.collect());
+    crate::run("capture", || Capture { cli: cli?, folder, duration }.run())
+}
+
+struct Capture {
+    cli: Cli,
+    folder: PathBuf,
+    duration: Duration,
+}
+
+/// One file of the folder.
+struct Part {
+    name: &'static str,
+    /// Fills the file, and says what it holds. `None` if there was nothing to save.
+    save: fn(&Capture, &File) -> Result<Option<String>>,
+    /// What to do if the server refuses it.
+    remedy: &'static str,
+}
+
+/// The traffic comes straight after the snapshot, so that its calls find their keys there.
+const PARTS: [Part; 4] = [
+    Part {
+        name: saved::INFO,
+        save: Capture::save_info,
+        remedy: "Save the output of INFO ALL under that name, if you can get it. Otherwise name the server's binary to tune.",
+    },
+    Part {
+        name: saved::SETTINGS,
+        save: Capture::save_settings,
+        remedy: "Give tune and compare your redis.conf with --config, or each limit as in --hash-max-listpack-entries 512.",
+    },
+    Part {
+        name: saved::SNAPSHOT,
+        save: Capture::save_snapshot,
+        remedy: "Copy a recent snapshot there under that name. A managed service can export a backup as an RDB file.",
+    },
+    Part {
+        name: saved::TRAFFIC,
+        save: Capture::save_traffic,
+        remedy: "Capture again as a user that may run MONITOR. Without traffic, tune can only estimate the costs.",
+    },
+];
+
+impl Capture {
+    fn run(&self) -> Result<()> {
+        // A user that may not PING has still been let in.
+        let is_let_in = |reply: &str| reply.contains("PONG") || reply.contains("NOPERM");
+        let reached = self.cli.ask(&["--raw", "ping"], b"", is_let_in);
+        reached.map_err(|why| format!("cannot reach the server: {why}"))?;
+        make_private_folder(&self.folder)?;
+        let warning = format!(
+            "This changes no key or setting, but it is work for the server. It forks for the snapshot, which may rewrite its own \
+             dump.rdb. Then MONITOR runs for {:?}, and makes each call cost up to three times as much CPU. Ctrl-C stops it.",
+            self.duration
+        );
+        tell(paragraph("", &warning));
+
+        let (mut report, mut missing) = (String::new(), Vec::new());
+        for part in PARTS.iter().take_while(|_| !process::is_interrupted()) {
+            let name = self.folder.join(part.name).display().to_string();
+            report += &match self.save(part) {
+                Ok(Some(contents)) => format!("Saved {name}: {contents}\n"),
+                Ok(None) => format!(
+                    "No {name}: no client made a call meanwhile. Capture again at a busier time.\n"
+                ),
+                Err(why) => {
+                    missing.push(part.name);
+                    format!("NOT SAVED: {name}: {why}\n{}", paragraph("  ", part.remedy))
+                }
+            };
+        }
+        output::print(&report)?;
+        pause()?;
+        match missing.is_empty() {
+            true => output::print(
+                &(as_started("Next: redis-patch/tune") + &format!(" {}\n", self.folder.display())),
+            ),
+            false => Err(format!("the folder lacks {}", missing.join(" and "))),
+        }
+    }
+
+    /// A file gets its name only once it is whole.
+    fn save(&self, part: &Part) -> Result<Option<String>> {
+        let partial = self.folder.join(format!("{}.partial", part.name));
+        let file =
+            File::options().read(true).write(true).create_new(true).mode(0o600).open(&partial);
+        let contents = (part.save)(self, &file.map_err(cannot("create", &partial))?);
+        match contents {
+            Ok(Some(_)) => fs::rename(&partial, self.folder.join(part.name)),
+            _ => fs::remove_file(&partial),
+        }
+        .map_err(cannot("finish", &partial))?;
+        contents
+    }
+
+    fn save_info(&self, file: &File) -> Result<Option<String>> {
+        let ask = |section| {
+            let info = self
+                .cli
+                .ask(&["--raw", "info", section], b"", |it| it.contains("redis_version:"))?;
+            let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
+            write(file, &format!("{}\n{}:{now}\n", info.trim_end(), input::CLOCK_FIELD))
+        };
+        let (_progress, started) = (Progress::new("Measuring the server's load"), Instant::now());
+        ask("default")?;
+        while started.elapsed() < self.duration.min(TIME_TO_MEASURE_LOAD) {
+            pause()?;
+        }
+        ask("all")?;
+        Ok(Some("the server's release, load and counts of calls".into()))
+    }
+
+    fn save_settings(&self, file: &File) -> Result<Option<String>> {
+        let listing =
+            self.cli.ask(&["--csv", "config", "get", "*"], b"", |it| it.starts_with('"'))?;
+        let settings = input::settings_worth_saving(listing.as_bytes())?;
+        write(
+            file,
+            &String::from_iter(settings.iter().map(|[name, value]| format!("{name}\n{value}\n"))),
+        )?;
+        Ok(Some(format!("the {} settings that may bear on memory and CPU", settings.len())))
+    }
+
+    fn save_snapshot(&self, file: &File) -> Result<Option<String>> {
+        let mut progress = Progress::new("Saving the snapshot");
+        let output = file.try_clone().map_err(|error| error.to_string())?;
+        let mut running = self.cli.start(&["--rdb", "-"], Stdio::null(), output.into())?;
+        let len = || file.metadata().map_or(0, |it| it.len());
+        let status = running.wait(|| {
+            progress.say(|| size(len()));
+            pause()
+        })?;
+        match status.success() && len() > 0 {
+            true => Ok(Some(size(len()))),
+            false => Err(running.explain("")),
+        }
+    }
+
+    fn save_traffic(&self, file: &File) -> Result<Option<String>> {
+        let traffic::Saved { calls, cut_short } = traffic::save(&self.cli, file, self.duration)?;
+        match (calls, cut_short) {
+            (0, Some(why)) => Err(why),
+            (0, None) => Ok(None),
+            (_, Some(why)) => Ok(Some(format!("{calls} calls, until MONITOR ended early: {why}"))),
+            (_, None) => Ok(Some(format!("{calls} calls"))),
+        }
+    }
+}
+
+fn write(mut file: &File, text: &str) -> Result<()> {
+    file.write_all(text.as_bytes()).map_err(|error| format!("cannot write it: {error}"))
+}
+
+fn make_private_folder(path: &Path) -> Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(path).map_err(cannot("create", path))?;
+    if fs::read_dir(path).map_err(cannot("read", path))?.next().is_some() {
+        return Err(format!("{} is not empty: name a new folder", path.display()));
+    }
+    fs::set_permissions(path, Permissions::from_mode(0o700)).map_err(cannot("protect", path))
+}

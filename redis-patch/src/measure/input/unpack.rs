@@ -1,0 +1,184 @@
+//! Copying a file that may be gzipped, without filling the disk.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use flate2::bufread::GzDecoder;
+
+use crate::measure::progress::Progress;
+use crate::measure::room::Room;
+use crate::output::size;
+use crate::{Result, cannot, process};
+
+/// How much of a file tells what it is.
+pub const HEAD_LEN: u64 = 1024;
+const CHUNK: usize = 1 << 20;
+/// The most that deflate can achieve.
+const BEST_RATIO: u64 = 1032;
+/// Once so much has come out, the rest is taken to be much like it.
+const FAIR_SAMPLE: u64 = 256 << 20;
+
+/// A file's contents, with any gzip undone.
+pub struct Source<'a> {
+    path: &'a Path,
+    /// Shares its position with `rest`.
+    file: File,
+    pub head: Vec<u8>,
+    rest: Box<dyn Read>,
+    is_gzipped: bool,
+}
+
+impl<'a> Source<'a> {
+    pub fn open(path: &'a Path) -> Result<Self> {
+        let open = || {
+            let (file, mut magic) = (File::open(path)?, Vec::new());
+            (&file).take(2).read_to_end(&mut magic)?;
+            let is_gzipped = magic == [0x1f, 0x8b];
+            let bytes = io::Cursor::new(magic).chain(file.try_clone()?);
+            let rest: Box<dyn Read> = if is_gzipped {
+                Box::new(Members(Some(GzDecoder::new(BufReader::new(bytes)))))
+            } else {
+                Box::new(bytes)
+            };
+            Ok(Self { path, file, head: Vec::new(), rest, is_gzipped })
+        };
+        let mut this = open().map_err(cannot("read", path))?;
+        let read = this.rest.by_ref().take(HEAD_LEN).read_to_end(&mut this.head);
+        read.map_err(|error| this.cannot_read(error))?;
+        Ok(this)
+    }
+
+    /// All of the contents. A gzipped file that is cut short ends in `UnexpectedEof`.
+    pub fn into_reader(self) -> impl Read + use<> {
+        io::Cursor::new(self.head).chain(self.rest)
+    }
+
+    pub fn append_to(mut self, copy: &mut File, place: &Path) -> Result<()> {
+        // A tenth of what is free, up to a gigabyte, stays so.
+        let room =
+            process::free_disk(copy).map_or(u64::MAX, |free| free - (free / 10).min(1 << 30));
+        let (name, len) = (self.path.display(), self.len());
+        let no_room = |verb: &str| {
+            let (room, place) = (size(room), place.display());
+            format!(
+                "{name} {verb} more than the {room} that can be spared in {place}. TMPDIR names another place"
+            )
+        };
+        if self.is_gzipped {
+            let memory = Room::now().map_or(u64::MAX, |it| it.total);
+            if Self::open_again(self.path, len)?
+                .map(|it| it.exceeds(room.min(memory)))
+                .transpose()?
+                == Some(true)
+            {
+                let no_memory =
+                    format!("{name} unpacks to more than the {} of memory here", size(memory));
+                return Err(if room < memory { no_room("unpacks to") } else { no_memory });
+            }
+        } else if len > room {
+            return Err(no_room("has"));
+        }
+
+        let cannot_copy = |error| {
+            format!(
+                "cannot copy {name} to {}: {error}. TMPDIR names another place",
+                place.display()
+            )
+        };
+        copy.write_all(&self.head).map_err(cannot_copy)?;
+        let mut progress =
+            Progress::new(if self.is_gzipped { "Unpacking the data" } else { "Copying the data" });
+        let (mut chunk, mut copied, verb) =
+            (vec![0; CHUNK], 0, if self.is_gzipped { "unpacks to" } else { "has" });
+        while let count @ 1.. = self.read(&mut chunk)? {
+            copied += count as u64;
+            if copied > room {
+                return Err(no_room(verb));
+            }
+            copy.write_all(&chunk[..count]).map_err(cannot_copy)?;
+            progress.show(self.position(), len);
+        }
+        Ok(())
+    }
+
+    /// `None` for a pipe, which can be read only once.
+    fn open_again(path: &'a Path, len: u64) -> Result<Option<Self>> {
+        (len > 0).then(|| Self::open(path)).transpose()
+    }
+
+    /// Whether it unpacks to more than `limit`. Nothing is written to find out.
+    fn exceeds(mut self, limit: u64) -> Result<bool> {
+        let (len, mut chunk, mut unpacked) = (self.len(), vec![0; CHUNK], 0);
+        while unpacked
+            + (len.saturating_sub(self.position()) + CHUNK as u64 / 16).saturating_mul(BEST_RATIO)
+            > limit
+        {
+            let count @ 1.. = self.read(&mut chunk)? else { break };
+            unpacked += count as u64;
+            let expected = unpacked as f64 * len as f64 / self.position().max(1) as f64;
+            if unpacked > limit || unpacked > FAIR_SAMPLE && expected > 2.0 * limit as f64 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn read(&mut self, chunk: &mut [u8]) -> Result<usize> {
+        if process::is_interrupted() {
+            return Err("interrupted".into());
+        }
+        self.rest.read(chunk).map_err(|error| self.cannot_read(error))
+    }
+
+    fn cannot_read(&self, error: io::Error) -> String {
+        match error.raw_os_error() {
+            None if self.is_gzipped => format!(
+                "{} is a gzip file that is cut short or damaged: {error}",
+                self.path.display()
+            ),
+            _ => cannot("read", self.path)(error),
+        }
+    }
+
+    /// Of the file itself, or 0 for a pipe.
+    fn len(&self) -> u64 {
+        self.file.metadata().map_or(0, |it| it.size())
+    }
+
+    fn position(&self) -> u64 {
+        (&self.file).stream_position().unwrap_or(0)
+    }
+}
+
+/// The members of a gzip file, one after another. As for gzip(1), zeros after the last are padding.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            match member.read(out)? {
+                0 if !out.is_empty() => {}
+                count => return Ok(count),
+            }
+            let Some(mut rest) = self.0.take().map(GzDecoder::into_inner) else { break };
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            self.0 = (!rest.fill_buf()?.is_empty()).then(|| GzDecoder::new(rest));
+        }
+        Ok(0)
+    }
+}
+
+#[test]
+fn zeros_after_a_gzip_file_are_padding() {
+    let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    member.write_all(b"data").unwrap();
+    let (member, folder) = (member.finish().unwrap(), crate::folder::Folder::new().unwrap());
+    let head =
+        |parts: &[&[u8]]| Source::open(&folder.write("gz", parts.concat())?).map(|it| it.head);
+    assert_eq!(head(&[&member, &member, &[0; 20_000]]).unwrap(), b"datadata");
+    assert!(head(&[&member, b"\0\0 other bytes"]).unwrap_err().contains("damaged"));
+}

@@ -1,0 +1,336 @@
+//! The calls of the operator's captures that may be replayed. They are kept on disk, and only so
+//! many of them, so that memory does not grow with a capture's length.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::PathBuf;
+
+use super::arrivals::Arrivals;
+use super::call::{Call, Group, KeyId, Origin};
+use super::command::{Command, Kind, Scope};
+use super::kept_calls::KeptCalls;
+use super::known_commands::KnownCommands;
+use super::reply_size::{KeySize, LARGEST};
+use super::rewrite;
+use super::round_trip::Socket;
+use crate::Result;
+use crate::measure::data::Key;
+use crate::measure::input::monitor::{self, Entry};
+use crate::measure::progress::Progress;
+use crate::output::some_of;
+use crate::servers::client::{Request, preview};
+use crate::servers::server::Server;
+use crate::servers::timing::PIPELINE;
+
+/// These limits are for all the files together.
+pub const MOST_CALLS: u64 = 2_000_000;
+const MOST_KEYS: u64 = 2_000_000;
+const MOST_BYTES: u64 = 512 << 20;
+/// Only a file that is no capture has many names that are no command's.
+const MOST_NAMES: usize = 1000;
+const OTHER_NAMES: &str = "other commands";
+
+pub struct Capture {
+    paths: Vec<PathBuf>,
+    kept: KeptCalls,
+    /// How many calls of each command are replayed,
+    pub calls: BTreeMap<&'static str, u64>,
+    /// and how many are not.
+    pub left_out: BTreeMap<String, u64>,
+    /// The file and line where each of those names first stands.
+    first_places: HashMap<String, (usize, u64)>,
+    /// How many calls were fit to replay, but too many, too long or too wide.
+    surplus: u64,
+    /// How many round trips brought all those calls, over each kind of socket.
+    pub round_trips: BTreeMap<Socket, u64>,
+    pub keys: HashSet<KeyId>,
+    /// The keys whose replies can be large.
+    sizes: HashMap<KeyId, KeySize>,
+    highest_database: u32,
+}
+
+impl Capture {
+    /// `None` if there are no paths. `renamed` gives the real name of each command that the server
+    /// has under another.
+    pub fn read(paths: &[PathBuf], renamed: &HashMap<String, String>) -> Result<Option<Self>> {
+        if paths.is_empty() {
+            return Ok(None);
+        }
+        let _progress = Progress::new("Reading the capture");
+        let mut this = Self {
+            paths: paths.into(),
+            kept: KeptCalls::new()?,
+            calls: BTreeMap::new(),
+            left_out: BTreeMap::new(),
+            first_places: HashMap::new(),
+            surplus: 0,
+            round_trips: BTreeMap::new(),
+            keys: HashSet::new(),
+            sizes: HashMap::new(),
+            highest_database: 0,
+        };
+        (0..paths.len()).try_for_each(|file| this.read_file(file, renamed))?;
+        this.kept.finish()?;
+        Ok(Some(this))
+    }
+
+    /// Each file gets an equal share of the limits, so that every node counts.
+    fn read_file(&mut self, file: usize, renamed: &HashMap<String, String>) -> Result<()> {
+        let (files, keys_before) = (self.paths.len() as u64, self.keys.len());
+        let (mut calls, mut bytes, mut arrivals) = (0, 0, Arrivals::default());
+        monitor::read(&self.paths[file].clone(), |line, entry| {
+            let has_room = calls < MOST_CALLS / files
+                && bytes < MOST_BYTES / files
+                && ((self.keys.len() - keys_before) as u64) < MOST_KEYS / files;
+            let (Entry::Call { sender, mut words }, true) = (entry, has_room) else {
+                self.surplus += 1;
+                return Ok(());
+            };
+            let typed = String::from_utf8_lossy(&words[0]).to_uppercase();
+            let name = renamed.get(&typed).unwrap_or(&typed);
+            let arrival = arrivals.next(sender.time, &sender.client, name);
+            if let Some(socket) = arrival.new_round_trip {
+                *self.round_trips.entry(socket).or_default() += 1;
+            }
+            if !arrival.continues {
+                self.kept.end_group();
+            }
+            let Some(command) = Command::named(name).filter(|it| it.scope == Scope::Keys) else {
+                self.leave_out(preview(name.as_bytes(), 40), file, line);
+                return Ok(());
+            };
+            if rewrite::is_unbounded(command.name, &words) {
+                self.surplus += 1;
+                return Ok(());
+            }
+            rewrite::make_timeless(command.name, &mut words);
+            words[0] = command.name.into();
+            let request = Request(words);
+            let call = Call { command, database: sender.database, request, reply_size: 0, line };
+            *self.calls.entry(command.name).or_default() += 1;
+            self.keys.extend(call.keys().map(|(_, id)| id));
+            self.highest_database = self.highest_database.max(call.database);
+            (calls, bytes) = (calls + 1, bytes + call.bytes());
+            self.kept.add(&call, file, arrival.sent_as)
+        })
+    }
+
+    fn leave_out(&mut self, name: String, file: usize, line: u64) {
+        let has_room = self.left_out.len() < MOST_NAMES || self.left_out.contains_key(&name);
+        if has_room {
+            self.first_places.entry(name.clone()).or_insert((file, line));
+        }
+        *self.left_out.entry(if has_room { name } else { OTHER_NAMES.into() }).or_default() += 1;
+    }
+
+    /// Leaves out the commands that a server lacks, and fails if it lacks a database.
+    pub fn fit_to(&mut self, server: &mut Server, commands: &KnownCommands) -> Result<()> {
+        self.hide_unknown_names(|name| commands.has(name));
+        for (name, calls) in self.calls.iter().filter(|(name, _)| !commands.has(name)) {
+            self.left_out.insert((*name).into(), *calls);
+        }
+        self.calls.retain(|name, _| commands.has(name));
+        let highest = self.highest_database;
+        let selects = [highest, 0].map(|database| Request::new(&format!("SELECT {database}")));
+        match server.call_all(&selects)?[0].is_error() {
+            true => Err(format!(
+                "the capture has calls in database {highest}, which the settings do not allow: raise them with --databases"
+            )),
+            false => self.measure_keys(server),
+        }
+    }
+
+    /// A name that nobody knows may be the secret that `rename-command` gave to a command. So it
+    /// is replaced by its place in the file, unless it has the form of a module's: `JSON.GET`.
+    fn hide_unknown_names(&mut self, server_has: impl Fn(&str) -> bool) {
+        for (name, (file, line)) in std::mem::take(&mut self.first_places) {
+            let is_word = |text: &str| text.bytes().all(|it| it.is_ascii_uppercase() || it == b'_');
+            let is_of_module = name.split_once('.').is_some_and(|(a, b)| is_word(a) && is_word(b));
+            if !is_of_module && Command::named(&name).is_none() && !server_has(&name) {
+                let place = format!("the command at line {line} of {}", self.paths[file].display());
+                let calls = self.left_out.remove(&name).unwrap_or(0);
+                self.left_out.insert(place, calls);
+            }
+        }
+    }
+
+    /// Leaves out the calls whose reply could be too large to hold.
+    fn measure_keys(&mut self, server: &mut Server) -> Result<()> {
+        let (mut seen, mut sizes, mut page) = (HashSet::new(), HashMap::new(), Vec::new());
+        for group in self.groups()? {
+            for call in group?.calls {
+                let new = call.keys().filter(|&(_, id)| seen.insert(id));
+                page.extend(
+                    new.map(|(name, _)| Key { database: call.database, name: name.into() }),
+                );
+                if page.len() >= PIPELINE {
+                    sizes.extend(large_among(server, &std::mem::take(&mut page))?);
+                }
+            }
+        }
+        sizes.extend(large_among(server, &page)?);
+        server.order("SELECT 0")?;
+        self.sizes = sizes;
+        let (before, mut calls) = (self.len(), BTreeMap::new());
+        for group in self.groups()? {
+            group?.calls.iter().for_each(|call| *calls.entry(call.command.name).or_default() += 1);
+        }
+        self.calls = calls;
+        self.surplus += before - self.len();
+        Ok(())
+    }
+
+    /// How many calls are replayed.
+    pub fn len(&self) -> u64 {
+        self.calls.values().sum()
+    }
+
+    /// In the order of the files, and of their lines.
+    pub fn groups(&self) -> Result<impl Iterator<Item = Result<Group>>> {
+        let fit = |mut group: Group| {
+            group.calls.retain_mut(|call| {
+                let sizes = call.keys().filter_map(|(_, id)| self.sizes.get(&id));
+                call.reply_size = sizes.map(|size| size.of_reply(&call.request.0)).sum();
+                call.reply_size <= LARGEST && self.calls.contains_key(call.command.name)
+            });
+            (!group.calls.is_empty()).then_some(group)
+        };
+        Ok(self.kept.groups()?.filter_map(move |group| group.map(fit).transpose()))
+    }
+
+    /// A call's file, line, command and key, but none of its values.
+    pub fn describe(&self, origin: Origin, call: &Call) -> String {
+        let Origin::Captured { file, .. } = origin else { unreachable!("it was captured") };
+        let key = call.command.only_key(&call.request.0);
+        let key = key.map_or(String::new(), |name| format!(" on \"{}\"", preview(name, 80)));
+        format!("{}, line {}: {}{key}", self.paths[file].display(), call.line, call.command.name)
+    }
+
+    /// Says what is not replayed. What would have changed the data comes first.
+    pub fn note(&self) -> Option<String> {
+        let scope = |name: &str| Command::named(name).map(|it| it.scope);
+        let mut names = Vec::from_iter(&self.left_out);
+        names.sort_by_key(|&(name, &calls)| {
+            (matches!(scope(name), Some(Scope::Script | Scope::Other)), std::cmp::Reverse(calls))
+        });
+        let mut sentences = Vec::new();
+        if !names.is_empty() {
+            let named = some_of(names.iter().map(|(name, calls)| format!("{name} ({calls})")));
+            sentences.push(format!("Left out of the replay, with their calls: {named}."));
+        }
+        if names.iter().any(|(name, _)| scope(name) == Some(Scope::Script)) {
+            sentences.push("What a script called is replayed in its place.".into());
+        }
+        if self.surplus > 0 {
+            sentences.push(format!(
+                "{} calls were not replayed, as they or their replies are too large, or they come after the first {MOST_CALLS}.",
+                self.surplus
+            ));
+        }
+        (!sentences.is_empty()).then(|| sentences.join(" "))
+    }
+
+    pub fn to_json(&self, found: u64) -> serde_json::Value {
+        let left_out = self
+            .left_out
+            .iter()
+            .map(|(name, calls)| serde_json::json!({"command": name, "calls": calls}));
+        serde_json::json!({
+            "calls": self.len(),
+            "found_their_key": found,
+            "left_out": serde_json::Value::from_iter(left_out),
+            "not_kept": self.surplus,
+        })
+    }
+}
+
+/// Those whose whole contents, in every call of a batch, would add up to something.
+fn large_among(server: &mut Server, keys: &[Key]) -> Result<Vec<(KeyId, KeySize)>> {
+    const LARGE: u64 = 8 << 10;
+    let select = |key: &Key| Request::new("SELECT").with(key.database.to_string());
+    let ask =
+        |key: &Key, command| [[select(key)].as_slice(), &KeySize::ask(&key.name, command)].concat();
+    let replies = server.call_all(&Vec::from_iter(keys.iter().flat_map(|key| ask(key, "TYPE"))))?;
+    let large = keys.iter().zip(replies.chunks(3)).filter(|(_, it)| it[1].int() as u64 > LARGE);
+    let large = Vec::from_iter(
+        large.map(|(key, it)| (key, Kind::named(&it[2].text()).map_or("EXISTS", Kind::length))),
+    );
+    let replies = server
+        .call_all(&Vec::from_iter(large.iter().flat_map(|&(key, length)| ask(key, length))))?;
+    let sized = large.iter().zip(replies.chunks(3));
+    Ok(sized
+        .map(|((key, _), it)| (KeyId::of(key.database, &key.name), KeySize::of(&it[1..])))
+        .collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::folder::Folder;
+    use crate::measure::traffic::call::SentAs;
+
+    /// Each line is a client, and the words of a call.
+    fn capture(lines: &[&str]) -> Capture {
+        let line = |line: &&str| {
+            let (client, call) = line.split_once(' ').unwrap();
+            format!("1.5 [3 {client}] \"{}\"\n", call.replace(' ', "\" \""))
+        };
+        let folder = Folder::new().unwrap();
+        let path = folder.write("capture", String::from_iter(lines.iter().map(line))).unwrap();
+        let renamed = HashMap::from([("LISTED-SECRET".into(), "KEYS".into())]);
+        Capture::read(&[path], &renamed).unwrap().unwrap()
+    }
+
+    #[test]
+    fn only_what_stays_inside_the_server_is_kept() {
+        let capture = capture(&[
+            "a migrate host 1 k 0 9",
+            "a REPLICAOF host 1",
+            "a CONFIG SET dir /",
+            "a SAVE",
+            "a FlushAll",
+            "a SUBSCRIBE c",
+            "a WAIT 1 0",
+            "a DEBUG SLEEP 9",
+            "a EVAL code 0",
+            "a MODULE LOAD m.so",
+            "a OWN.CALL k",
+            "a MULTI",
+            "a SRANDMEMBER k -9999999999",
+            "a blpop k 0",
+            "a HGET k f",
+        ]);
+        let kept = capture.groups().unwrap().flat_map(|group| group.unwrap().calls);
+        let kept = Vec::from_iter(kept.map(|it| (it.line, it.database, it.request.to_string())));
+        assert_eq!(kept, [(14, 3, "BLPOP k 0".into()), (15, 3, "HGET k f".into())]);
+        assert_eq!((capture.left_out.len(), capture.surplus), (12, 1));
+        let note = capture.note().unwrap();
+        assert!(note.contains("calls: DEBUG (1), FLUSHALL (1), MIGRATE (1), OWN.CALL (1), "));
+    }
+
+    #[test]
+    fn each_script_and_transaction_is_one_group() {
+        let script = ["a EVALSHA 1f 0", "lua ZCARD k", "lua PUBLISH c m", "lua ZADD k 1 m"];
+        let others = ["b GET k", "b GET k", "a MULTI", "a INCR k", "a INCR k", "a EXEC"];
+        let capture = capture(&[&script[..], &script, &others].concat());
+        let shape = |group: Result<Group>| match group.unwrap() {
+            Group { calls, origin: Origin::Captured { sent_as, .. } } => (sent_as, calls.len()),
+            _ => unreachable!(),
+        };
+        let (script, single) = ((SentAs::Script, 2), (SentAs::Single, 1));
+        let shapes = Vec::from_iter(capture.groups().unwrap().map(shape));
+        assert_eq!(shapes, [script, script, single, single, (SentAs::Transaction, 2)]);
+        assert_eq!(capture.round_trips, [(Socket::Tcp, 3)].into());
+    }
+
+    #[test]
+    fn the_secret_name_of_a_command_is_never_shown() {
+        let mut capture =
+            capture(&["a listed-secret *", "a other-secret *", "a ARGET k 1", "a JSON.GET k"]);
+        capture.hide_unknown_names(|name| name == "ARGET");
+        let note = capture.note().unwrap();
+        assert!(!note.to_lowercase().contains("secret"), "{note}");
+        for name in ["KEYS (1)", "the command at line 2 of", "ARGET (1)", "JSON.GET (1)"] {
+            assert!(note.contains(name), "{note}");
+        }
+    }
+}

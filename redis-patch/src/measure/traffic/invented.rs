@@ -1,0 +1,123 @@
+//! A source of calls for when no capture has them: templates, filled in with the operator's own
+//! keys and members.
+
+use std::ops::ControlFlow;
+
+use super::call::{Call, Group, Origin};
+use super::key_sample::KeySample;
+use super::replay::{Outcome, Replay};
+use super::sampled_key::SampledKey;
+use super::templates::Template;
+use crate::Result;
+use crate::measure::progress::Progress;
+use crate::servers::random::Random;
+
+/// The templates take turns, this many times over, so that each meets the same noise.
+pub const ROUNDS: usize = 8;
+/// In each round, a template is called until the slower server has spent this many nanoseconds on it,
+const TIME_PER_ROUND: f64 = 10e6;
+/// or until it has been called this often,
+const MOST_PER_TEMPLATE: usize = 2500;
+/// or until it has had its share of this many.
+const MOST_PER_ROUND: usize = 40_000;
+
+/// A template, and the keys to call it on.
+pub struct Invented<'a> {
+    pub template: &'static Template,
+    /// One set of keys from each sample that has any.
+    pub keys: Vec<SuitedKeys<'a>>,
+    /// It is called in the first round only, for its replies and not for its time.
+    pub is_brief: bool,
+}
+
+/// Those keys of one sample that a template can be called on.
+pub struct SuitedKeys<'a> {
+    /// The sample's place among all.
+    pub sample: usize,
+    pub keys: Vec<&'a SampledKey>,
+    /// How many of the operator's keys they stand for.
+    pub population: f64,
+}
+
+impl<'a> Invented<'a> {
+    /// `None` if no key suits the template.
+    pub fn new(template: &'static Template, samples: &'a [KeySample]) -> Option<Self> {
+        let suited = |(sample, all): (usize, &'a KeySample)| {
+            let keys = all.suited(template);
+            let population = all.population as f64 * keys.len() as f64 / all.keys.len() as f64;
+            (!keys.is_empty()).then_some(SuitedKeys { sample, keys, population })
+        };
+        let keys = Vec::from_iter(samples.iter().enumerate().filter_map(suited));
+        (!keys.is_empty()).then_some(Self { template, keys, is_brief: false })
+    }
+
+    /// How many of the operator's keys suit the template.
+    pub fn population(&self) -> f64 {
+        self.keys.iter().map(|it| it.population).sum()
+    }
+
+    /// Every other draw goes through the samples in order, so that one with few keys is timed too.
+    /// The rest go by the number of keys that each stands for.
+    fn draw(&self, number: usize, round: usize, random: &mut Random) -> Group {
+        let mut left = random.fraction() * self.population();
+        let by_population = self.keys.iter().find(|it| {
+            left -= it.population;
+            left < 0.0
+        });
+        let in_order = &self.keys[number / 2 % self.keys.len()];
+        let SuitedKeys { sample, keys, .. } =
+            by_population.filter(|_| number % 2 == 1).unwrap_or(in_order);
+        let key = random.pick(keys);
+        // For a command on two keys. Taking both from one sample times the case where both change.
+        let other = Some(random.pick(keys)).filter(|it| it.key.database == key.key.database);
+        let other = other.unwrap_or(key);
+        let call = |request| {
+            let reply_size = key.reply_size(other, &request);
+            let call = Call::new(key.key.database, request).expect("a template has known commands");
+            Call { reply_size, ..call }
+        };
+        let calls = key.requests(self.template, other, random).into_iter().map(call).collect();
+        Group {
+            calls,
+            origin: Origin::Invented { template: self.template, sample: *sample, round },
+        }
+    }
+}
+
+/// Replays calls of each template. `goes_on` is told whether a template has time left in this round,
+/// and has the last word. Once `visit` breaks, the round in progress is the last.
+pub fn replay(
+    replay: &mut Replay,
+    all: &[Invented],
+    mut goes_on: impl FnMut(bool) -> bool,
+    mut visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
+) -> Result<()> {
+    let (mut progress, random) = (Progress::new("Sending invented calls"), &mut Random(2));
+    let most = MOST_PER_TEMPLATE.min(MOST_PER_ROUND / all.len().max(1));
+    // The others need the members that were sampled, so whatever removes them comes last.
+    let (removing, others): (Vec<_>, Vec<_>) =
+        all.iter().partition(|it| it.template.removes_at_random());
+    for templates in [others, removing] {
+        let mut drawn = vec![0; templates.len()];
+        for round in 0..ROUNDS {
+            let mut is_last_round = false;
+            for (invented, drawn) in templates.iter().zip(&mut drawn) {
+                let limit = *drawn + if invented.is_brief && round > 0 { 0 } else { most };
+                let source = |spent: f64| {
+                    let has_missed_a_sample = *drawn < 2 * invented.keys.len();
+                    let is_wanted =
+                        has_missed_a_sample || *drawn < limit && goes_on(spent < TIME_PER_ROUND);
+                    let group = is_wanted.then(|| invented.draw(*drawn, round, random));
+                    *drawn += usize::from(is_wanted);
+                    Ok(group)
+                };
+                is_last_round |= replay.run(source, &mut visit)?.is_break();
+            }
+            if is_last_round {
+                return Ok(());
+            }
+            progress.show(round as u64 + 1, ROUNDS as u64);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! Changes to a captured request, so that its effect does not depend on when it is replayed.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::measure::data::expiry::LATER;
+
+/// In seconds: a year.
+const LONG_LIFE: u64 = 365 * 24 * 3600;
+/// Above any time in nanoseconds, which some writers take for a stream's ids.
+const HIGHEST_ID: u64 = 1 << 62;
+/// A negative count may repeat members, so nothing but itself bounds the reply.
+const MOST_PICKS: i64 = 1_000_000;
+
+/// Higher than any before it.
+pub fn new_stream_id() -> Vec<u8> {
+    static MADE: AtomicU64 = AtomicU64::new(1);
+    format!("{HIGHEST_ID}-{}", MADE.fetch_add(1, Relaxed)).into()
+}
+
+/// Puts every expiry far off, and gives a stream's new entry an id that both servers share.
+pub fn make_timeless(name: &str, words: &mut [Vec<u8>]) {
+    match name {
+        "EXPIRE" | "SETEX" | "HEXPIRE" => postpone(words.get_mut(2), b"EX"),
+        "PEXPIRE" | "PSETEX" | "HPEXPIRE" => postpone(words.get_mut(2), b"PX"),
+        "EXPIREAT" | "HEXPIREAT" => postpone(words.get_mut(2), b"EXAT"),
+        "PEXPIREAT" | "HPEXPIREAT" => postpone(words.get_mut(2), b"PXAT"),
+        "SET" => postpone_options(words, 3),
+        "GETEX" | "HGETEX" | "HSETEX" => postpone_options(words, 2),
+        "MSETEX" => {
+            let pairs = words.get(1).and_then(|it| number(it)).unwrap_or(0).max(0) as usize;
+            postpone_options(words, pairs.saturating_mul(2).saturating_add(2));
+        }
+        // Only an option comes before the id, and none of those is a star.
+        "XADD" => {
+            if let Some(id) = words.iter_mut().skip(2).find(|it| *it == b"*") {
+                *id = new_stream_id();
+            }
+        }
+        "XCLAIM" | "XAUTOCLAIM" => {
+            words.iter_mut().skip(4).take(1).for_each(|idle| *idle = b"0".into())
+        }
+        _ => {}
+    }
+}
+
+/// Whether it could keep a server busy, and growing, for as long as its count says.
+pub fn is_unbounded(name: &str, words: &[Vec<u8>]) -> bool {
+    matches!(name, "HRANDFIELD" | "SRANDMEMBER" | "ZRANDMEMBER")
+        && words.get(2).and_then(|it| number(it)).is_some_and(|count| count < -MOST_PICKS)
+}
+
+fn postpone_options(words: &mut [Vec<u8>], first: usize) {
+    for at in first..words.len() {
+        let option = words[at].to_ascii_uppercase();
+        match &option[..] {
+            b"FIELDS" => break,
+            b"EX" | b"PX" | b"EXAT" | b"PXAT" => postpone(words.get_mut(at + 1), &option),
+            _ => {}
+        }
+    }
+}
+
+/// A time that is not positive deletes, or is refused, whenever it is given.
+fn postpone(time: Option<&mut Vec<u8>>, unit: &[u8]) {
+    if let Some(time) = time.filter(|time| number(time).is_some_and(|it| it > 0)) {
+        *time = match unit {
+            b"EX" => LONG_LIFE.to_string().into(),
+            b"PX" => (1000 * LONG_LIFE).to_string().into(),
+            b"EXAT" => LATER[..LATER.len() - 3].into(),
+            _ => LATER.into(),
+        };
+    }
+}
+
+fn number(word: &[u8]) -> Option<i64> {
+    std::str::from_utf8(word).ok()?.parse().ok()
+}
+
+#[test]
+fn times_move_and_values_stay() {
+    let rewritten = |line: &str| {
+        let mut words = Vec::from_iter(line.split(' ').map(Vec::from));
+        make_timeless(line.split(' ').next().unwrap(), &mut words);
+        String::from_utf8(words.join(&b' ')).unwrap()
+    };
+    assert_eq!(rewritten("SET ex 5 NX px 30"), "SET ex 5 NX px 31536000000");
+    assert_eq!(
+        rewritten("HSETEX k EXAT 9 FIELDS 1 ex 5"),
+        "HSETEX k EXAT 7258118400 FIELDS 1 ex 5"
+    );
+    assert_eq!(rewritten("MSETEX 1 ex 5 EX 5"), "MSETEX 1 ex 5 EX 31536000");
+    assert_eq!(rewritten("EXPIRE k -1"), "EXPIRE k -1");
+    assert_eq!(rewritten("EXPIRE"), "EXPIRE");
+    let added = rewritten("XADD * MAXLEN ~ 5 * * *");
+    assert!(added.starts_with("XADD * MAXLEN ~ 5 4611686018427387904-") && added.ends_with(" * *"));
+}

@@ -1,0 +1,255 @@
+//! Decides what is to be timed: a capture, and invented calls for whatever that does not cover.
+//! A type with calls that neither can time keeps its limits.
+
+use std::collections::BTreeMap;
+
+use super::costs::{Keys, Operation};
+use super::survey::Survey;
+use crate::Result;
+use crate::measure::traffic::call::{Call, Group, Origin, SentAs};
+use crate::measure::traffic::capture::Capture;
+use crate::measure::traffic::command::Kind;
+use crate::measure::traffic::invented::Invented;
+use crate::measure::traffic::known_commands::KnownCommands;
+use crate::measure::traffic::mix::{self, Mix, Untimed};
+use crate::measure::traffic::templates::{Role, Template};
+
+/// A capture with fewer calls on a type's keys that could change says too little about that type.
+const FEWEST_CAPTURED: u64 = 30;
+/// An untimed command under this share of the calls could cost a thousand times a usual one, and
+/// add only 1%.
+const NEGLIGIBLE: f64 = 1e-5;
+/// Scripts and transactions are told apart by this many of their commands.
+const COMMANDS_IN_A_NAME: usize = 6;
+
+/// An operation, and the size class of the largest of its keys.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RowId {
+    pub operation: Operation,
+    pub class: Option<usize>,
+}
+
+/// How often a row is called, and whether that counts towards the total.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub count: f64,
+    pub is_in_total: bool,
+}
+
+#[derive(Default)]
+pub struct Workload {
+    pub capture: Option<Capture>,
+    /// Each with whether it counts towards the total.
+    pub templates: Vec<(&'static Template, bool)>,
+    pub rows: BTreeMap<RowId, Usage>,
+    /// With their calls in the capture or in the statistics, whichever has them.
+    pub untimed: Vec<Untimed>,
+    /// Those of the untimed commands that are called often enough to keep a type's limits.
+    pub vetoes: Vec<Untimed>,
+    /// The operator's figures name no command on data at all.
+    pub is_unknown: bool,
+    /// How many captured calls name a key of the snapshot,
+    pub found: u64,
+    /// and how many work on the members of keys in each size class.
+    pub calls_by_class: Vec<u64>,
+    pub notes: Vec<String>,
+}
+
+impl Workload {
+    pub fn plan(
+        capture: Option<Capture>,
+        mix: &Mix,
+        commands: &KnownCommands,
+        survey: &Survey,
+    ) -> Result<Self> {
+        let mut this = Self { calls_by_class: vec![0; survey.classes.0.len()], ..Self::default() };
+        if let Some(capture) = &capture {
+            this.add_capture(capture, commands, survey)?;
+        }
+        let has_figures = capture.is_some() || mix.is_given();
+        let has_captured_calls = !this.rows.is_empty();
+        this.is_unknown = has_figures && !has_captured_calls && mix.calls_on_collections() == 0;
+        this.capture = capture;
+        // A command that the capture missed is too rare, at present, to count towards the total.
+        this.add_statistics(mix, survey, !has_captured_calls);
+        for kind in Kind::ALL {
+            let by_class = survey.classes.0.iter().zip(&this.calls_by_class);
+            let captured: u64 =
+                by_class.filter(|(class, _)| class.kind == kind).map(|(_, calls)| calls).sum();
+            let is_known = match has_captured_calls {
+                true => captured >= FEWEST_CAPTURED,
+                false => this.templates.iter().any(|(template, _)| template.kind == kind),
+            };
+            if !has_figures {
+                this.add_usual_commands(mix, survey, kind, true);
+            } else if !is_known && survey.classes.has(kind) && !this.is_unknown {
+                this.add_usual_commands(mix, survey, kind, false);
+                this.notes.push(format!(
+                    "Your {} hardly any calls on the {} that could change, so the usual commands were timed on those.",
+                    if has_captured_calls { "capture has" } else { "statistics have" },
+                    kind.plural()
+                ));
+            }
+        }
+        Ok(this)
+    }
+
+    fn add_capture(
+        &mut self,
+        capture: &Capture,
+        commands: &KnownCommands,
+        survey: &Survey,
+    ) -> Result<()> {
+        let mut on_collections = 0;
+        for group in capture.groups()? {
+            let group = group?;
+            let usage = self.rows.entry(row_of(&group, survey)).or_default();
+            *usage =
+                Usage { count: usage.count + f64::from(is_counted(&group)), is_in_total: true };
+            for call in &group.calls {
+                self.found +=
+                    u64::from(call.keys().any(|(_, id)| survey.captured_keys.contains_key(&id)));
+                // Calls such as EXPIRE say nothing of how a type's members are used.
+                if !call.command.kinds.is_empty() {
+                    on_collections += 1;
+                    survey.classes_of(call).for_each(|(_, class)| self.calls_by_class[class] += 1);
+                }
+            }
+        }
+        for (name, &calls) in &capture.left_out {
+            let untimed = Untimed { name: name.clone(), calls, kinds: commands.kinds(name) };
+            if !untimed.kinds.is_empty() {
+                self.add_untimed(untimed, on_collections);
+            }
+        }
+        self.notes.extend(capture.note());
+        Ok(())
+    }
+
+    /// Invents calls for the commands of the statistics that the capture lacks.
+    fn add_statistics(&mut self, mix: &Mix, survey: &Survey, is_in_total: bool) {
+        let capture = self.capture.take();
+        let is_missed = |name: &str| {
+            capture
+                .as_ref()
+                .is_none_or(|it| !it.calls.contains_key(name) && !it.left_out.contains_key(name))
+        };
+        let suited =
+            Vec::from_iter(mix.templates().filter_map(|it| Invented::new(it, &survey.samples)));
+        let ways_to_call = |name: &'static str| {
+            suited.iter().filter(move |it| it.template.stands_for().any(|it| it == name))
+        };
+        let mut stand_ins = Vec::new();
+        for invented in &suited {
+            let callers =
+                Vec::from_iter(mix.callers(invented.template).filter(|(name, _)| is_missed(name)));
+            let share = |&(name, calls): &(&'static str, u64)| {
+                calls as f64 / ways_to_call(name).count() as f64
+            };
+            if !callers.is_empty() {
+                self.add_template(invented, callers.iter().map(share).sum(), is_in_total, survey);
+                stand_ins.extend(callers.iter().map(|&(name, _)| (name, invented.template.name())));
+            }
+        }
+        self.notes.extend(mix::note_on_stand_ins(stand_ins.into_iter()));
+
+        // Such a command has a template, but no sampled key is fit for it: HINCRBY needs a number.
+        let mut unsuited = BTreeMap::new();
+        for template in mix.templates().filter(|it| survey.classes.has(it.kind)) {
+            for (name, calls) in
+                mix.callers(template).filter(|(name, _)| ways_to_call(name).next().is_none())
+            {
+                unsuited
+                    .insert(name, Untimed { name: name.into(), calls, kinds: vec![template.kind] });
+            }
+        }
+        for untimed in mix.untimed.iter().cloned().chain(unsuited.into_values()) {
+            if is_missed(&untimed.name) {
+                self.add_untimed(untimed, mix.calls_on_collections());
+            }
+        }
+        self.capture = capture;
+    }
+
+    /// Each is taken to be called once on each key.
+    fn add_usual_commands(&mut self, mix: &Mix, survey: &Survey, kind: Kind, is_in_total: bool) {
+        for template in mix.templates().filter(|it| it.kind == kind && it.role == Role::Usual) {
+            let is_new = self.templates.iter().all(|(other, _)| !std::ptr::eq(*other, template));
+            if let Some(invented) = Invented::new(template, &survey.samples).filter(|_| is_new) {
+                self.add_template(&invented, invented.population(), is_in_total, survey);
+            }
+        }
+    }
+
+    /// Every key is taken to be equally busy.
+    fn add_template(
+        &mut self,
+        invented: &Invented,
+        calls: f64,
+        is_in_total: bool,
+        survey: &Survey,
+    ) {
+        self.templates.push((invented.template, is_in_total));
+        for keys in &invented.keys {
+            let usage =
+                Usage { count: calls * keys.population / invented.population(), is_in_total };
+            self.rows.insert(invented_row(invented.template, keys.sample, survey), usage);
+        }
+    }
+
+    /// `among` is the number of calls on collections in the same source.
+    pub fn add_untimed(&mut self, untimed: Untimed, among: u64) {
+        self.vetoes
+            .extend((untimed.calls as f64 > NEGLIGIBLE * among as f64).then(|| untimed.clone()));
+        self.untimed.push(untimed);
+        self.untimed.sort_by_key(|it| std::cmp::Reverse(it.calls));
+    }
+
+    /// The types that must keep their limits.
+    pub fn kept_types(&self) -> Vec<Kind> {
+        let is_kept =
+            |kind: &Kind| self.is_unknown || self.vetoes.iter().any(|it| it.kinds.contains(kind));
+        Kind::ALL.into_iter().filter(is_kept).collect()
+    }
+}
+
+/// A scan counts once, however many pages it takes.
+pub fn is_counted(group: &Group) -> bool {
+    !matches!(&group.calls[..], [call] if call.asks_for_later_page())
+}
+
+pub fn row_of(group: &Group, survey: &Survey) -> RowId {
+    let sent_as = match group.origin {
+        Origin::Invented { template, sample, .. } => return invented_row(template, sample, survey),
+        Origin::Captured { sent_as, .. } => sent_as,
+    };
+    let classes =
+        group.calls.iter().flat_map(|call| survey.classes_of(call)).map(|(_, class)| class);
+    let class = classes.max_by_key(|&class| survey.rank_of(class));
+    if sent_as == SentAs::Single || group.calls.len() == 1 {
+        return RowId { operation: Operation::Command(group.calls[0].command.name), class };
+    }
+    let mut commands = Vec::from_iter(group.calls.iter().map(|call| call.command));
+    commands.sort_by_key(|command| (command.kinds.is_empty(), command.name));
+    commands.dedup_by_key(|command| command.name);
+    let commands = commands.iter().take(COMMANDS_IN_A_NAME).map(|command| command.name).collect();
+    let most_calls = group.calls.len().next_power_of_two();
+    RowId { operation: Operation::Several { sent_as, commands, most_calls }, class }
+}
+
+fn invented_row(template: &Template, sample: usize, survey: &Survey) -> RowId {
+    let operation = Operation::Invented { requests: template.requests, kind: template.kind };
+    RowId { operation, class: survey.class_of_sample(sample) }
+}
+
+pub fn keys_of(call: &Call, origin: Origin, survey: &Survey) -> Keys {
+    let mut classes = match origin {
+        Origin::Invented { sample, .. } => Vec::from_iter(survey.class_of_sample(sample)),
+        Origin::Captured { .. } => survey.classes_of(call).map(|(_, class)| class).collect(),
+    };
+    classes.sort_by_key(|&class| survey.rank_of(class));
+    match (classes.first(), classes.last()) {
+        (Some(&low), Some(&high)) => Keys::InClasses { low, high },
+        _ => Keys::Others(call.command.kinds),
+    }
+}

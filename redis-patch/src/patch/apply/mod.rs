@@ -1,0 +1,184 @@
+//! Puts the library into a Redis or Valkey source tree, or takes it out.
+//!
+//! `sources` describes the `tree`'s own C for the proof, and `host` finds its allocator and assert.
+//! `sorted_sets` proves the searches of t_zset.c. `stage` gathers the files, and only then does
+//! `install` touch the tree. `status` reads what an earlier run left.
+
+mod host;
+mod install;
+mod sorted_sets;
+mod sources;
+mod stage;
+mod status;
+mod tree;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use self::host::Host;
+pub(super) use self::sorted_sets::fragments;
+use self::tree::Tree;
+use super::plan::{Format, Plan, Wish};
+use super::proof::{self, Compiled};
+use super::tools::Toolchains;
+use crate::banner::Banner;
+use crate::folder::Folder;
+use crate::options::Options;
+use crate::output::say;
+use crate::{Result, tell};
+
+const USAGE: &str = "\
+Usage: redis-patch/apply [--all | --listpack | --quicklist] [--sorted-sets] [--require-all]
+                         [--target TRIPLE] TREE
+       redis-patch/apply --revert TREE
+       redis-patch/apply --status TREE|SERVER
+
+Puts this library into the source tree of Redis, Valkey or a fork. It first runs the tree's own
+C beside the library, and replaces only the functions that answer the same. It adds
+src/GNUmakefile and src/ziplist-rs/, and edits nothing. Then run make in the tree's src/, with
+your usual flags: that needs neither Rust nor this checkout.
+
+  --all            Replace whatever this tree can take, and search its packed sorted sets by
+                   their order.
+  --listpack       Replace ziplist.c and listpack.c.
+  --quicklist      Replace those and quicklist.c.
+                   With none of the three, only ziplist.c is replaced.
+  --sorted-sets    Search sorted sets so, and fail unless every such search can be ours. Without
+                   --listpack or --quicklist, this implies --all.
+  --require-all    Fail, and change nothing, if any function would stay in C. This is about all
+                   three files, or with --listpack about those two.
+  --target TRIPLE  Build for another processor, such as aarch64-unknown-linux-gnu.
+                   CC, NM and OBJCOPY override the tools that the triple implies.
+  --revert         Take all of it out. The tree's next make links the C again.
+  --status         Say whether a tree or a built server uses this library, and for what.
+                   Exits with 0 if it does, 1 if it does not.
+  --help           Show this text.
+";
+
+const FLAGS: [&str; 7] = [
+    "--all",
+    "--listpack",
+    "--quicklist",
+    "--sorted-sets",
+    "--require-all",
+    "--revert",
+    "--status",
+];
+
+pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
+    let mut options = Options::parse("apply", USAGE, &FLAGS, words);
+    let [all, listpack, quicklist, sorted_sets, require_all, revert, status] =
+        FLAGS.map(|flag| options.flag(flag));
+    let target = std::iter::from_fn(|| options.value("--target")).last();
+    let [path] = options.paths_or("name one Redis tree");
+    if status && revert {
+        options.misuse("give only one of --revert and --status");
+    }
+    if status {
+        return match status::show(&path) {
+            Ok(is_used) => u8::from(!is_used).into(),
+            Err(message) => {
+                tell(format_args!("apply: {message}"));
+                2.into()
+            }
+        };
+    }
+    let required = match (quicklist || require_all && (all || !listpack), listpack) {
+        (true, _) => Format::Quicklist,
+        (false, true) => Format::Listpack,
+        (false, false) => Format::Ziplist,
+    };
+    let searches = match (sorted_sets, all) {
+        (true, _) => Wish::Required,
+        (false, true) => Wish::IfPossible,
+        (false, false) => Wish::No,
+    };
+    let all = all || sorted_sets && !listpack && !quicklist;
+    let wanted = if all { Format::Quicklist } else { required };
+    let plan = Plan::new(
+        Format::ALL.into_iter().filter(|&it| it <= wanted),
+        required,
+        require_all,
+        searches,
+    );
+    let act = || if revert { take_out(&path) } else { put_in(&path, plan, target, all) };
+    let status = crate::run("apply", act);
+    if status != ExitCode::SUCCESS {
+        crate::process::pass_on_interrupt();
+    }
+    status
+}
+
+fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) -> Result<()> {
+    let tree = Tree::find(path)?;
+    let change = install::Change::begin(&tree)?;
+    if tree.has_foreign_makefile() {
+        let src = tree.src.display();
+        return Err(format!(
+            "{src} has a GNUmakefile or makefile of its own, which ours would displace"
+        ));
+    }
+    if tree.src.join(tree::FOLDER).exists() && !tree.has_our_folder() {
+        return Err(format!(
+            "{} has a ziplist-rs of its own, which ours would displace",
+            tree.src.display()
+        ));
+    }
+    let earlier = Banner::find(&tree.settings());
+    let had_searches = tree.src.join(tree::FOLDER).join(sorted_sets::FILE).exists();
+    let mut prepare_and_install = || {
+        let tools = Toolchains::choose(target.clone())?;
+        let work = Folder::new()?;
+        let sources = sources::of(&tree, &work, &mut plan)?;
+        let compiled = Compiled::new(sources, &tools, &work, &mut plan)?;
+        let host = Host::of(&tree, &compiled)?;
+        let library =
+            proof::prove(&compiled, &mut plan, |plan| host.objects_for_probe(&compiled, plan))?;
+        sorted_sets::prove(&compiled, &mut plan, &library)?;
+        let library = proof::library_for_target(&compiled, library)?;
+        change.install(&stage::gather(&tree, &host, &compiled, &plan, &library)?)
+    };
+    prepare_and_install()
+        .map_err(|cause| cause + if change.is_torn() { "" } else { "\nNothing was changed." })?;
+
+    say(&[format!("{} now uses {}. Run make in its src/ next.", path.display(), plan.banner())]);
+    say(&crate::banner::report_in(&tree.settings()));
+    if let Some(command) = tree.cmake_command() {
+        say(&["Or, to build with CMake:".into(), command]);
+    }
+    if !wants_all && !plan.wants(Format::Listpack) && tree.src.join("listpack.c").exists() {
+        say(&["Only ziplist.c was asked for. With --all, the server gains more.".into()]);
+    }
+    let had =
+        |format: &Format| earlier.as_ref().is_some_and(|it| it.formats.contains(format.name()));
+    for format in Format::ALL.into_iter().filter(had).filter(|&format| !plan.wants(format)) {
+        tell(format_args!(
+            "Warning: this drops the {format}, which an earlier apply had put in. It is the tree's C again."
+        ));
+        if !wants_all {
+            tell(format_args!("To keep it, run apply again with --{format} or --all."));
+        }
+    }
+    if had_searches && plan.our_searches().is_empty() {
+        tell("Warning: this drops the searches of sorted sets, which an earlier apply had put in.");
+        if !plan.wants_searches() {
+            tell("To keep them, run apply again with --sorted-sets or --all.");
+        }
+    }
+    Ok(())
+}
+
+fn take_out(path: &Path) -> Result<()> {
+    let tree = Tree::find(path)?;
+    if !install::has_anything_of_ours(&tree) {
+        say(&[format!("{} does not use ziplist-rs: nothing to revert.", path.display())]);
+        return Ok(());
+    }
+    install::Change::begin(&tree)?.revert()?;
+    say(&[format!("{} is back on its own C. Run make in its src/ next.", path.display())]);
+    if let Some(variable) = tree.cmake_variable() {
+        say(&[format!("In a CMake build folder that had the hook, run: cmake -U {variable} .")]);
+    }
+    Ok(())
+}

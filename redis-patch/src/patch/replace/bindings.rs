@@ -1,0 +1,155 @@
+//! The C that follows each of the program's files, and lets the library reach its allocator and assert.
+//!
+//! It is compiled as part of that file, so each name means there what it means to the file itself.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use super::allocator::Allocator;
+use super::assert::{self, Assert};
+use super::list_file::{Compiler, OwnFile, with_name};
+use crate::folder::Folder;
+use crate::output::some_of;
+use crate::patch::c_text;
+use crate::patch::plan::Format;
+use crate::patch::proof::ListFile;
+use crate::patch::tools::project_file;
+use crate::{Result, cannot};
+
+pub struct Bindings {
+    allocator: Allocator,
+    /// The file in which the allocator has those names.
+    allocator_in: Format,
+    failure: String,
+    failure_in: Format,
+    /// For each file, the probe's function that takes the place of each name.
+    stand_ins: BTreeMap<Format, BTreeMap<String, &'static str>>,
+}
+
+impl Bindings {
+    pub fn find(
+        files: &BTreeMap<Format, OwnFile>,
+        given: Option<&Allocator>,
+        compiler: &Compiler,
+    ) -> Result<Self> {
+        let mut allocators = Vec::new();
+        let mut asserts = Vec::new();
+        let mut stand_ins = BTreeMap::new();
+        for file in files.values() {
+            let allocator = Allocator::of(file, given, compiler)?;
+            let assert = Assert::of(file, compiler)?;
+            let mut names = allocator.stand_ins(file, compiler)?;
+            names.extend(assert.as_ref().map(|it| (it.name.clone(), "assert")));
+            // A condition that the program never compiles, as under NDEBUG, may not be valid C.
+            if !compiler.accepts_copy(file, &probed_source(file, &names)?)? {
+                names.retain(|_, stand_in| *stand_in != "assert");
+            }
+            names.extend(file.called_with("panic").into_iter().map(|name| (name.into(), "panic")));
+            stand_ins.insert(file.format, names);
+            allocators.push((file, allocator));
+            asserts.extend(assert.map(|it| (file.format, it.failure)));
+        }
+        check_that_all_are_one(&allocators, compiler)?;
+        // Only listpack.c asks for the size of a block.
+        allocators.sort_by_key(|(_, allocator)| allocator.usable_size.is_none());
+        let (file, allocator) = allocators.swap_remove(0);
+        let (failure_in, failure) =
+            asserts.into_iter().next().unwrap_or((file.format, assert::PRINT.into()));
+        Ok(Self { allocator, allocator_in: file.format, failure, failure_in, stand_ins })
+    }
+
+    /// What follows a file in the archive. `macros` are for the other parts of bindings.h.
+    pub fn text(&self, format: Format, macros: &str) -> Result<Vec<u8>> {
+        self.text_with(format, &self.allocator, &self.failure, macros)
+    }
+
+    fn text_with(
+        &self,
+        format: Format,
+        allocator: &Allocator,
+        failure: &str,
+        macros: &str,
+    ) -> Result<Vec<u8>> {
+        let mut text = format!("#line 1 \"ziplist-rs-bindings.c\"\n{macros}");
+        let mut define =
+            |name: &str, value: &str| text += &format!("#define ZIPLIST_RS_{name} {value}\n");
+        if format == self.allocator_in {
+            define("ALLOCATE(size)", &format!("{}(size)", allocator.allocate));
+            define("REALLOCATE(block, size)", &format!("{}(block, size)", allocator.reallocate));
+            define("RELEASE(block)", &format!("{}(block)", allocator.release));
+            allocator
+                .usable_size
+                .iter()
+                .for_each(|name| define("USABLE_SIZE(block)", &format!("{name}(block)")));
+        }
+        if format == self.failure_in {
+            define("FAIL(...)", &format!("do {{ {failure}; }} while (0)"));
+            text += "#include <stdio.h>\n";
+        }
+        Ok([text.into(), project_file("redis-patch/tree/bindings.h")?].concat())
+    }
+
+    /// Writes a copy of each file in which both its own calls and the bindings go to the probe.
+    pub fn copies_for_probe(
+        &self,
+        files: &BTreeMap<Format, OwnFile>,
+        work: &Folder,
+    ) -> Result<BTreeMap<Format, ListFile>> {
+        let probe_allocator = Allocator {
+            allocate: "probe_allocate".into(),
+            reallocate: "probe_reallocate".into(),
+            release: "probe_release".into(),
+            usable_size: self.allocator.usable_size.as_ref().map(|_| "probe_usable_size".into()),
+        };
+        let copy = |file: &OwnFile| {
+            let mut macros =
+                "#define ZIPLIST_RS_BANNER \"\"\n#define ZIPLIST_RS_REPORT\n".to_owned();
+            match file.format {
+                Format::Quicklist => macros += "#define ZIPLIST_RS_HAS_QUICKLIST\n",
+                _ if file.calls("threadRandom") => {
+                    macros += "#define ZIPLIST_RS_HAS_THREAD_RANDOM\n"
+                }
+                _ => {}
+            }
+            let text = [
+                probed_source(file, &self.stand_ins[&file.format])?,
+                self.text_with(file.format, &probe_allocator, "probe_stop()", &macros)?,
+            ];
+            // The copy is alone in its folder, so that no file of ours is taken for one of its headers.
+            let folder = work.path().join(format!("own-{}", file.format));
+            fs::create_dir(&folder).map_err(cannot("create", &folder))?;
+            let path = folder.join(file.path.file_name().unwrap_or_default());
+            fs::write(&path, text.concat()).map_err(cannot("write", &path))?;
+            Ok((file.format, ListFile { path: path.clone(), declarations: vec![path] }))
+        };
+        files.values().map(copy).collect()
+    }
+}
+
+/// The library has one allocator, and a quicklist frees the blocks that its nodes' file made.
+fn check_that_all_are_one(allocators: &[(&OwnFile, Allocator)], compiler: &Compiler) -> Result<()> {
+    let describe = |(file, allocator): &(&OwnFile, Allocator)| {
+        Ok((file.path.display().to_string(), allocator.symbols(file, compiler)?))
+    };
+    let described = allocators.iter().map(describe).collect::<Result<Vec<_>>>()?;
+    let Some([(first, its), (second, other)]) = described.windows(2).find(|it| it[0].1 != it[1].1)
+    else {
+        return Ok(());
+    };
+    let [its, other] = [its, other].map(|symbols| some_of(symbols.iter().cloned()));
+    Err(format!(
+        "the files have different allocators: {first} uses {its}, and {second} uses {other}. Make an archive for each file, or pass the flags that give them one allocator"
+    ))
+}
+
+/// The file, with the probe's functions in place of those names.
+fn probed_source(file: &OwnFile, stand_ins: &BTreeMap<String, &'static str>) -> Result<Vec<u8>> {
+    let calls = stand_ins.iter().flat_map(|(name, stand_in)| {
+        c_text::calls_of(&file.code, name).map(move |at| (at, (name.len(), stand_in)))
+    });
+    let mut source = file.source.clone();
+    for (at, (len, stand_in)) in BTreeMap::from_iter(calls).into_iter().rev() {
+        source.splice(at..at + len, format!("probe_{stand_in}").bytes());
+    }
+    Ok([project_file("redis-patch/tree/stand-ins.h")?, with_name(&source, &file.path)].concat())
+}

@@ -1,0 +1,200 @@
+//! The other programs that `apply` and `replace` run, and the files that they read.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use super::plan::Names;
+use crate::{Result, cannot, process};
+
+/// A launcher says where the checkout is. Once installed, the files are in PREFIX/share.
+pub fn project_path(name: &str) -> PathBuf {
+    let installed = || {
+        let program = env::current_exe().unwrap_or_default();
+        program.ancestors().nth(2).unwrap_or(&program).join("share/ziplist-rs")
+    };
+    env::var_os("ZIPLIST_ROOT").map_or_else(installed, PathBuf::from).join(name)
+}
+
+pub fn project_file(name: &str) -> Result<Vec<u8>> {
+    read(&project_path(name))
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(cannot("read", path))
+}
+
+/// What a folder holds, in order. Nothing, if it cannot be read.
+pub fn entries(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
+}
+
+pub fn name_of(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+}
+
+/// A path as one word for a shell.
+pub fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let is_plain = text.chars().all(|it| it.is_ascii_alphanumeric() || "_/.-+".contains(it));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// The tools for one processor.
+#[derive(Clone)]
+pub struct Toolchain {
+    pub target: String,
+    /// It may be several words.
+    pub compiler: String,
+    nm: String,
+    objcopy: String,
+}
+
+pub struct Toolchains {
+    /// The probe runs here, whatever the target.
+    pub native: Toolchain,
+    pub target: Toolchain,
+}
+
+impl Toolchains {
+    pub fn choose(target: Option<String>) -> Result<Self> {
+        project_file("scripts/lib/toolchain.sh")
+            .map_err(|why| why + ". Install it with make install-tools")?;
+        let target = target.or_else(|| env::var("CARGO_BUILD_TARGET").ok()).unwrap_or_default();
+        let target = Toolchain::choose(&target, "")?;
+        let for_build =
+            r#"[ "$1" = "$(native_target)" ] || CC=${CC_FOR_BUILD:-} NM= OBJCOPY=; set --"#;
+        Ok(Self { native: Toolchain::choose(&target.target, for_build)?, target })
+    }
+
+    pub fn is_cross(&self) -> bool {
+        self.native.target != self.target.target
+    }
+}
+
+impl Toolchain {
+    /// Asks scripts/lib/toolchain.sh, so that `make` and `apply` choose alike.
+    fn choose(target: &str, preamble: &str) -> Result<Self> {
+        let script = format!(
+            r#"set -e; . "$ROOT/scripts/lib/toolchain.sh"; need_rust "$OLDEST_RUST"; {preamble}
+            target=${{1:-$(native_target)}}; (use_rust_for "$target" core); choose_tools "$target"
+            printf '%s\n' "$target" "$cc" "$nm" "$objcopy""#
+        );
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, "apply", target]).env("ROOT", project_path(""));
+        let answer = shell.attempt()?.map_err(|said| said.trim().replacen("apply: ", "", 1))?;
+        let [target, compiler, nm, objcopy] =
+            std::array::from_fn(|index| answer.lines().nth(index).unwrap_or_default().into());
+        Ok(Self { target, compiler, nm, objcopy })
+    }
+
+    pub fn cc(&self) -> Command {
+        let mut words = self.compiler.split_whitespace();
+        let mut command = Command::new(words.next().unwrap_or_default());
+        command.args(words).arg("-fno-lto");
+        command
+    }
+
+    pub fn objcopy(
+        &self,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+        object: &Path,
+    ) -> Result<()> {
+        Command::new(&self.objcopy).args(arguments).arg(object).succeed("objcopy failed").map(drop)
+    }
+
+    /// Copies an object, with every symbol made local but those that match one of the `patterns`.
+    pub fn keep_global(
+        &self,
+        patterns: impl IntoIterator<Item = impl AsRef<str>>,
+        from: &Path,
+        to: &Path,
+    ) -> Result<()> {
+        let keep = patterns.into_iter().map(|it| OsString::from(format!("-G{}", it.as_ref())));
+        self.objcopy(keep.chain(["--wildcard".into(), from.into()]), to)
+    }
+
+    /// Links objects into one, without the code that none of the `roots` reaches.
+    pub fn join(&self, objects: &[PathBuf], roots: &Names, joined: &Path) -> Result<()> {
+        let mut join = Command::new("sh");
+        join.arg(project_path("redis-patch/tree/join")).arg(&self.compiler);
+        join.args(objects).arg("-o").arg(joined);
+        join.args(roots.iter().map(|name| format!("-Wl,-u,{name}")));
+        join.succeed("the library does not link").map(drop)
+    }
+
+    /// `AR` has the last word. Otherwise it is the archiver that goes with objcopy.
+    pub fn archiver(&self) -> Command {
+        let usual = || self.objcopy.strip_suffix("objcopy").unwrap_or_default().to_owned() + "ar";
+        Command::new(
+            env::var_os("AR").filter(|it| !it.is_empty()).unwrap_or_else(|| usual().into()),
+        )
+    }
+
+    /// The whole library, for the host that the file describes, as one object with line numbers.
+    pub fn build_library(&self, host: &Path, folder: &Path) -> Result<PathBuf> {
+        let mut build = Command::new(project_path("scripts/build-objects"));
+        build.arg(folder).args(["redis-host", &self.target]).env("ZIPLIST_HOST", host);
+        build.envs([("CC", &self.compiler), ("NM", &self.nm), ("OBJCOPY", &self.objcopy)]);
+        let debug = env::var_os("CARGO_PROFILE_RELEASE_DEBUG").unwrap_or("line-tables-only".into());
+        build.env("CARGO_PROFILE_RELEASE_DEBUG", debug).succeed("the library does not compile")?;
+        Ok(folder.join("all.o"))
+    }
+}
+
+pub trait Run {
+    /// Ends it, and its children, at Ctrl-C or after `patience`. Says too whether that ran out.
+    fn run_for(&mut self, patience: Duration) -> Result<(Output, bool)>;
+
+    /// What it printed, or else its complaint. A full disk is no answer, and so is an error.
+    fn attempt(&mut self) -> Result<Result<String>> {
+        const FULL: [&str; 4] =
+            ["No space left", "quota exceeded", "File size limit", "File too large"];
+        let (output, _) = self.run_for(Duration::MAX)?;
+        let [printed, said] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8_lossy(&it).into_owned());
+        if output.status.success() {
+            return Ok(Ok(printed));
+        }
+        match said.lines().find(|line| FULL.iter().any(|words| line.contains(words))) {
+            Some(line) => Err(format!("there is no room to work in (see TMPDIR): {line}")),
+            None => Ok(Err(if said.is_empty() { output.status.to_string() } else { said })),
+        }
+    }
+
+    /// What it printed. An error is `failure`, and the start of the complaint.
+    fn succeed(&mut self, failure: &str) -> Result<String> {
+        self.attempt()?.map_err(|said| {
+            let first = said.lines().position(|line| line.contains("error")).unwrap_or(0);
+            let lines: Vec<_> = said.lines().skip(first.saturating_sub(3)).take(12).collect();
+            format!("{failure}:\n{}", lines.join("\n"))
+        })
+    }
+}
+
+impl Run for Command {
+    fn run_for(&mut self, patience: Duration) -> Result<(Output, bool)> {
+        let program = PathBuf::from(self.get_program());
+        self.env("LC_ALL", "C").stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let child = process::bind_to_this_thread(self).spawn().map_err(cannot("run", &program))?;
+        let (id, started, (sender, ended)) = (child.id(), Instant::now(), mpsc::channel());
+        thread::spawn(move || sender.send(child.wait_with_output()));
+        let mut is_overdue = false;
+        let output = loop {
+            if let Ok(output) = ended.recv_timeout(Duration::from_millis(50)) {
+                break output.map_err(cannot("wait for", &program))?;
+            }
+            is_overdue = started.elapsed() > patience;
+            if is_overdue || process::is_interrupted() {
+                process::kill_group(id);
+            }
+        };
+        if process::is_interrupted() { Err("interrupted".into()) } else { Ok((output, is_overdue)) }
+    }
+}
