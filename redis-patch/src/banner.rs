@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use crate::{contains, places};
+use memchr::memmem;
+
+use crate::contains;
 
 const NAME: &str = "ziplist-rs ";
 pub const REPORT_PREFIX: &str = "ziplist-rs report: ";
@@ -52,7 +54,7 @@ pub fn is_plain(character: char) -> bool {
 }
 
 fn texts_after<'a>(bytes: &'a [u8], prefix: &'a str) -> impl Iterator<Item = String> + 'a {
-    places(bytes, prefix.as_bytes()).map(|at| {
+    memmem::find_iter(bytes, prefix).map(|at| {
         let rest = bytes[at + prefix.len()..].iter().copied().map(char::from);
         rest.take_while(|&character| is_plain(character)).collect()
     })

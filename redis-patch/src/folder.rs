@@ -62,7 +62,9 @@ impl Folder {
 fn remove_abandoned(place: &Path) {
     for entry in fs::read_dir(place).into_iter().flatten().flatten() {
         let is_ours = entry.file_name().as_encoded_bytes().starts_with(PREFIX.as_bytes())
-            && entry.metadata().is_ok_and(|it| it.is_dir() && it.uid() == process::user())
+            && entry
+                .metadata()
+                .is_ok_and(|it| it.is_dir() && it.uid() == rustix::process::geteuid().as_raw())
             && entry.path().join(MARK).is_file();
         let folder = is_ours.then(|| File::open(entry.path()).ok()).flatten();
         if folder.as_ref().is_some_and(|folder| process::lock(folder).is_ok()) {

@@ -5,9 +5,9 @@
 //! program, and the other reads. The remaining modules serve both.
 
 mod banner;
+mod error;
 pub mod folder;
 pub mod measure;
-pub mod options;
 pub mod output;
 pub mod patch;
 pub mod process;
@@ -16,16 +16,15 @@ pub mod usage;
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+
+use self::error::cannot;
+pub use self::error::{Error, Result};
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The checksum of an RDB file, and of what DUMP returns.
 pub static CRC64: crc::Crc<u64, crc::Table<16>> =
     crc::Crc::<u64, crc::Table<16>>::new(&crc::CRC_64_REDIS);
-
-/// A failure is a sentence for the user.
-pub type Result<T, E = String> = std::result::Result<T, E>;
 
 /// Runs a program's `main`, and turns its failure into a message and an exit status.
 pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitCode {
@@ -36,8 +35,8 @@ pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitC
             tell(format_args!("\n{name}: interrupted"));
             130.into()
         }
-        Err(message) => {
-            tell(format_args!("{name}: {}", as_started(&message)));
+        Err(error) => {
+            tell(format_args!("{name}: {}", as_started(&error.to_string())));
             1.into()
         }
     }
@@ -58,19 +57,8 @@ fn tell(line: impl Display) {
     let _unheard = writeln!(io::stderr(), "{line}");
 }
 
-/// For `map_err`: "cannot VERB PATH: CAUSE".
-fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> String + 'a {
-    move |error| format!("cannot {verb} {}: {error}", path.display())
-}
-
-/// Where `needle` starts in `haystack`, each time that it does.
-fn places<'a>(haystack: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
-    (0..haystack.len())
-        .filter(|&at| haystack[at] == needle[0] && haystack[at..].starts_with(needle))
-}
-
 pub fn contains(haystack: &[u8], needle: &[u8]) -> bool {
-    places(haystack, needle).next().is_some()
+    memchr::memmem::find(haystack, needle).is_some()
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use crate::{Result, cannot, contains};
+use crate::{Result, cannot, contains, failure};
 
 /// Near the top of every file of ours. No other file is ever overwritten.
 pub const SIGNATURE: &str = "Written by ziplist-rs tune";
@@ -14,7 +14,7 @@ const HEAD: usize = 200;
 pub fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
     let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
-    written.map_err(|error| format!("cannot write the report: {error}"))
+    written.map_err(|error| failure!("cannot write the report: {error}"))
 }
 
 pub fn print_json(value: &serde_json::Value) -> Result<()> {
@@ -90,7 +90,7 @@ impl Destination {
         let name = path.display();
         match fs::metadata(&path) {
             Ok(found) if found.is_dir() => {
-                return Err(format!("cannot write {name}: it is a folder"));
+                return Err(failure!("cannot write {name}: it is a folder"));
             }
             Ok(found) if found.is_file() => {
                 let is_it = |input: &PathBuf| {
@@ -103,11 +103,11 @@ impl Destination {
                     } else {
                         ""
                     };
-                    return Err(format!(
+                    return Err(failure!(
                         "{name} is read by this run, so it cannot be written too{advice}"
                     ));
                 } else if found.len() > 0 && !is_ours(&path) {
-                    return Err(format!(
+                    return Err(failure!(
                         "{name} exists, and tune did not write it: name a new file"
                     ));
                 }

@@ -1,5 +1,7 @@
 //! A command's help text, and what to do about a wrong command line.
 
+use std::path::PathBuf;
+
 use crate::{as_started, output, tell};
 
 /// The text opens with "Usage:", the command's name and its synopsis, and a blank line follows that.
@@ -24,4 +26,9 @@ impl Usage {
         tell(format_args!("{}: {reason}\n{}", command.unwrap_or_default(), as_started(synopsis)));
         std::process::exit(2)
     }
+}
+
+/// The `N` paths of a command line that needs exactly so many.
+pub fn exactly<const N: usize>(paths: Vec<PathBuf>) -> Result<[PathBuf; N], lexopt::Error> {
+    paths.try_into().map_err(|_| format!("name {N} files").into())
 }

@@ -2,7 +2,7 @@
 
 use ziplist_rs::Result;
 use ziplist_rs::servers::client::Request;
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::server::Server;
 
 use crate::shape::{Run, Shape};
@@ -61,7 +61,7 @@ impl Keys {
 
     /// What the key was made with at that position. Past its size, this is one that it lacks.
     pub fn member(&self, key: usize, position: usize) -> Vec<u8> {
-        let random = &mut Random((position * MOST_MODELS + key % MOST_MODELS) as u64);
+        let random = &mut Rng::with_seed((position * MOST_MODELS + key % MOST_MODELS) as u64);
         let mut member = self.member.nth(position, random);
         if let Shape::Run(run) = self.member {
             member = self.in_run(run, position).unwrap_or(member);
@@ -71,7 +71,7 @@ impl Keys {
     }
 
     /// A value for that position. Most shapes give another each time.
-    pub fn value(&self, key: usize, position: usize, random: &mut Random) -> Vec<u8> {
+    pub fn value(&self, key: usize, position: usize, random: &mut Rng) -> Vec<u8> {
         match self.value {
             Shape::Member => self.member(key, position),
             Shape::Rising | Shape::RisingFraction => self.value.nth(position, random),
@@ -96,7 +96,7 @@ impl Keys {
                 server.call(&Request::new(&format!("CONFIG SET {kind}-{limit} {most}")))?;
             }
         }
-        let random = &mut Random(1);
+        let random = &mut Rng::with_seed(1);
         for key in 0..self.count.min(MOST_MODELS) {
             for first in (0..self.size).step_by(1000) {
                 let requests = self.additions(key, first..self.size.min(first + 1000), random);
@@ -119,7 +119,7 @@ impl Keys {
         &self,
         key: usize,
         positions: std::ops::Range<usize>,
-        random: &mut Random,
+        random: &mut Rng,
     ) -> Vec<Request> {
         let start = |command| Request::new(command).with(Self::name(key));
         let members = positions.clone().map(|position| self.member(key, position));

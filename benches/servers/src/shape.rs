@@ -1,6 +1,6 @@
 //! What fields, members and values look like in real data.
 
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::{Choose, Rng};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -54,41 +54,43 @@ pub struct Run {
 }
 
 impl Shape {
-    pub fn any(self, random: &mut Random) -> Vec<u8> {
-        self.nth(random.below(100_000), random)
+    pub fn any(self, random: &mut Rng) -> Vec<u8> {
+        self.nth(random.usize(..100_000), random)
     }
 
     /// The shapes that count go by `number`, and the others by `random`.
-    pub fn nth(self, number: usize, random: &mut Random) -> Vec<u8> {
+    pub fn nth(self, number: usize, random: &mut Rng) -> Vec<u8> {
         let mut hex = |len| draw(random, len, b"0123456789abcdef");
         match self {
             Self::Hex(len) => hex(len),
             Self::Uuid => [8, 4, 4, 4, 12].map(hex).join(&b'-'),
             Self::Serial => number.to_string().into(),
             Self::Field => format!("field:{}", number * 7919 % 100_003).into(),
-            Self::Integer => random.below(1_000_000).to_string().into(),
-            Self::Timestamp => format!("17{:011}", random.below(1 << 30)).into(),
+            Self::Integer => random.usize(..1_000_000).to_string().into(),
+            Self::Timestamp => format!("17{:011}", random.usize(..1 << 30)).into(),
             Self::Minute => (1_790_000_040_000 + 60_000 * number as u64).to_string().into(),
             Self::Snowflake => {
-                ((450_000_000_000 + random.below(1 << 30) as u64) << 22 | 4096).to_string().into()
+                ((450_000_000_000 + random.usize(..1 << 30) as u64) << 22 | 4096).to_string().into()
             }
             Self::Constant(text) => text.into(),
             Self::Cyrillic => {
                 let letter = |letter: u8| char::from_u32(u32::from('а') + u32::from(letter - b'a'));
                 String::from_iter(word(random).into_iter().filter_map(letter)).into()
             }
-            Self::Decimal => format!("{}.{}", random.below(10_000), 1 + random.below(99)).into(),
-            Self::Fraction => (random.fraction() * 1e6 / 1.1).to_string().into(),
-            Self::Player => format!("player:{}", random.below(9_000_000)).into(),
-            Self::Mixed if random.one_in(4) => random.below(100_000).to_string().into(),
+            Self::Decimal => {
+                format!("{}.{}", random.usize(..10_000), 1 + random.usize(..99)).into()
+            }
+            Self::Fraction => (random.f64() * 1e6 / 1.1).to_string().into(),
+            Self::Player => format!("player:{}", random.usize(..9_000_000)).into(),
+            Self::Mixed if random.one_in(4) => random.usize(..100_000).to_string().into(),
             Self::Word | Self::Mixed => word(random),
-            Self::Binary(len) => (0..len).map(|_| random.below(256) as u8).collect(),
+            Self::Binary(len) => (0..len).map(|_| random.usize(..256) as u8).collect(),
             Self::Member => unreachable!("it takes a member"),
             Self::Rising => (10 * number).to_string().into(),
             Self::RisingFraction => (number as f64 / 7.0 + 0.01).to_string().into(),
             Self::Run(_) => draw(random, 1 + number % 3, b"abc"),
             Self::Imitation => {
-                let [low, high] = (5000 + random.below(5000) as u16).to_le_bytes();
+                let [low, high] = (5000 + random.usize(..5000) as u16).to_le_bytes();
                 let pairs =
                     [0x82, b'm', b'm', 3, 0xf1, low, high, 3, 4, 2, b'm', b'm', 4, 0xc0, low, high];
                 [&pairs[..8], &pairs[..8], &pairs[8..], &pairs[8..], number.to_string().as_bytes()]
@@ -96,7 +98,7 @@ impl Shape {
             }
             Self::SmallJson => json(random, 0),
             Self::Json(least, most) => {
-                let len = least + random.below(most - least + 1);
+                let len = least + random.usize(..most - least + 1);
                 json(random, len)
             }
         }
@@ -115,23 +117,23 @@ impl Shape {
     }
 }
 
-fn draw(random: &mut Random, len: usize, alphabet: &[u8]) -> Vec<u8> {
+fn draw(random: &mut Rng, len: usize, alphabet: &[u8]) -> Vec<u8> {
     (0..len).map(|_| random.pick(alphabet)).collect()
 }
 
-fn word(random: &mut Random) -> Vec<u8> {
-    let len = 3 + random.below(18);
+fn word(random: &mut Rng) -> Vec<u8> {
+    let len = 3 + random.usize(..18);
     draw(random, len, b"abcdefghijklmnopqrstuvwxyz")
 }
 
 /// A job, with arguments added until it has `len` bytes.
-fn json(random: &mut Random, len: usize) -> Vec<u8> {
+fn json(random: &mut Rng, len: usize) -> Vec<u8> {
     let (id, user, state) =
-        (random.below(100_000), random.below(1000), random.pick(&["new", "done", "late"]));
+        (random.usize(..100_000), random.usize(..1000), random.pick(&["new", "done", "late"]));
     let mut job = format!(r#"{{"id":{id},"user":"u{user}","state":"{state}""#);
     while job.len() < len {
         let name = random.pick(&["queue", "retries", "account", "created_at"]);
-        job += &format!(r#","{name}":{}"#, random.below(100_000));
+        job += &format!(r#","{name}":{}"#, random.usize(..100_000));
     }
     job.truncate(if len == 0 { job.len() } else { len - 1 });
     (job + "}").into()

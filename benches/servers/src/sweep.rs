@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use ziplist_rs::Result;
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::server::Server;
 use ziplist_rs::servers::timing::Laps;
+use ziplist_rs::{Result, failure};
 
 use crate::catalogue;
 use crate::workload::{self, Workload};
@@ -29,7 +29,7 @@ fn cost(workload: &Workload) -> f64 {
 pub fn measure(binaries: &[PathBuf; 2], only: &str) -> Result<()> {
     let mut workloads = catalogue::workloads();
     workloads.retain(|workload| workload.name.contains(only));
-    let (offered, random) = (workloads.len(), &mut Random(1));
+    let (offered, random) = (workloads.len(), &mut Rng::with_seed(1));
     let mut done = 0;
     workload::for_each(&mut workload::start(binaries)?, &mut workloads, |workload, servers| {
         done += 1;
@@ -38,7 +38,7 @@ pub fn measure(binaries: &[PathBuf; 2], only: &str) -> Result<()> {
     })?;
     workloads.retain(|workload| !workload.laps.is_empty());
     if workloads.is_empty() {
-        return Err(format!("these servers take no workload with '{only}' in its name"));
+        return Err(failure!("these servers take no workload with '{only}' in its name"));
     }
 
     let mut measured_again = 0;
@@ -67,7 +67,7 @@ fn time(
     workload: &mut Workload,
     servers: &mut [Server; 2],
     rounds: usize,
-    random: &mut Random,
+    random: &mut Rng,
 ) -> Result<()> {
     const TRIAL: usize = 8;
     let (mut trial, requests) = (Laps::default(), workload.requests(TRIAL, random));

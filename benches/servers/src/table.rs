@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ziplist_rs::Result;
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::timing::Times;
 
 use crate::keys::{Keys, Kind};
@@ -68,7 +68,7 @@ pub fn measure(
         .iter()
         .map(|&(name, keys, _, commands)| Workload::new(name.into(), keys, commands))
         .collect();
-    let random = &mut Random(1);
+    let random = &mut Rng::with_seed(1);
     for first in (0..rounds).step_by(ROUNDS_PER_START) {
         workload::for_each(&mut workload::start(binaries)?, &mut workloads, |it, servers| {
             let share = rows.iter().find(|row| row.0 == it.name).map_or(1, |row| row.2);

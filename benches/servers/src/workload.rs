@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use ziplist_rs::Result;
 use ziplist_rs::process::SharedProcessor;
 use ziplist_rs::servers::client::{Request, preview};
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::server::Server;
 use ziplist_rs::servers::template;
 use ziplist_rs::servers::timing::{Laps, PIPELINE, Times};
+use ziplist_rs::{Result, failure};
 
 use crate::keys::Keys;
 
@@ -41,7 +41,7 @@ pub fn run_lap(laps: &mut Laps, servers: &mut [Server; 2], requests: &[Request])
         let started = server.cpu_time()?;
         for pipeline in &pipelines {
             if let [b'-', error @ ..] = &server.exchange_raw(pipeline)?[..] {
-                return Err(format!("a timed request was refused: {}", preview(error, 80)));
+                return Err(failure!("a timed request was refused: {}", preview(error, 80)));
             }
         }
         spent[side] = (server.cpu_time()? - started).as_nanos().max(1) as f64;
@@ -79,27 +79,27 @@ impl Workload {
         &mut self,
         servers: &mut [Server; 2],
         repeats: usize,
-        random: &mut Random,
+        random: &mut Rng,
     ) -> Result<()> {
         let requests = self.requests(repeats, random);
         run_lap(&mut self.laps, servers, &requests)
     }
 
-    pub fn requests(&self, repeats: usize, random: &mut Random) -> Vec<Request> {
+    pub fn requests(&self, repeats: usize, random: &mut Rng) -> Vec<Request> {
         (0..repeats.max(1)).flat_map(|_| self.fill(random)).collect()
     }
 
     fn is_known(&self, servers: &mut [Server; 2]) -> Result<bool> {
-        let requests = self.requests(8, &mut Random(0));
+        let requests = self.requests(8, &mut Rng::with_seed(0));
         servers[1].call_all(&requests)?;
         Ok(!servers[0].call_all(&requests)?.iter().any(|reply| reply.is_error()))
     }
 
-    fn fill(&self, random: &mut Random) -> Vec<Request> {
+    fn fill(&self, random: &mut Rng) -> Vec<Request> {
         let keys = &self.keys;
-        let (key, index) = (random.below(keys.count), random.below(keys.size));
+        let (key, index) = (random.usize(..keys.count), random.usize(..keys.size));
         let index = self.place.unwrap_or(index);
-        let (absent, mut from_head) = (keys.size + random.below(1000), 0..);
+        let (absent, mut from_head) = (keys.size + random.usize(..1000), 0..);
         // Above every snowflake id that a key is made with.
         static MILLISECONDS: AtomicU64 = AtomicU64::new(460_000_000_000);
         let rising = MILLISECONDS.fetch_add(1, Ordering::Relaxed) << 22;
@@ -108,10 +108,10 @@ impl Workload {
             "member" => keys.member(key, index),
             "from-member" => [b"[", &keys.member(key, index)[..]].concat(),
             "rising" => rising.to_string().into(),
-            "another" => keys.member(key, random.below(keys.size)),
+            "another" => keys.member(key, random.usize(..keys.size)),
             "next" => keys.member(key, from_head.next().unwrap_or_default()),
             "absent" => keys.member(key, absent),
-            "value" => keys.value(key, random.below(keys.size), random),
+            "value" => keys.value(key, random.usize(..keys.size), random),
             "own-value" => keys.value(key, index, random),
             "next-value" => keys.value(key, index + 2, random),
             "low-value" => keys.value(key, index / 2, random),

@@ -7,7 +7,7 @@ use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget, SectionKind,
 
 use super::plan::Names;
 use super::tools::read;
-use crate::Result;
+use crate::{Result, failure};
 
 #[derive(Default)]
 pub struct Symbols {
@@ -39,7 +39,7 @@ struct Section {
 impl Symbols {
     pub fn of(path: &Path) -> Result<Self> {
         Self::parse(&read(path)?)
-            .map_err(|error| format!("{} is not an ELF object: {error}", path.display()))
+            .map_err(|error| failure!("{} is not an ELF object: {error}", path.display()))
     }
 
     fn parse(bytes: &[u8]) -> object::Result<Self> {

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 
 use super::apply::fragments;
 use crate::banner::Banner;
-use crate::{Result, VERSION};
+use crate::{Result, VERSION, failure};
 
 pub type Names = BTreeSet<String>;
 
@@ -97,7 +97,7 @@ impl Plan {
     /// Leaves a whole file in C. Fails if that format was required.
     pub fn leave_out(&mut self, format: Format, reason: &str) -> Result<()> {
         if format <= self.last_required {
-            return Err(format!("cannot replace the {format}: {reason}"));
+            return Err(failure!("cannot replace the {format}: {reason}"));
         }
         self.declared.remove(&format);
         self.left_out.push(format!("{format}.c stays in C: {reason}"));
@@ -118,7 +118,7 @@ impl Plan {
         let kept = self.declared.values().flat_map(|names| self.kept_among(names));
         match kept.collect::<Vec<_>>().join("\n") {
             lines if lines.is_empty() || !self.requires_every_function => Ok(()),
-            lines => Err(format!("--require-all is not met:\n{lines}")),
+            lines => Err(failure!("--require-all is not met:\n{lines}")),
         }
     }
 
@@ -139,7 +139,7 @@ impl Plan {
     /// Fails, unless they were only part of `--all`.
     pub fn leave_out_searches(&mut self, reason: &str) -> Result<()> {
         if self.wish_for_searches == Wish::Required {
-            return Err(format!("cannot search this tree's sorted sets: {reason}"));
+            return Err(failure!("cannot search this tree's sorted sets: {reason}"));
         }
         self.searches.clear();
         self.left_out.push(format!("t_zset.c stays in C: {reason}"));
@@ -149,7 +149,7 @@ impl Plan {
     pub fn check_searches(&self) -> Result<()> {
         match self.kept_among(&self.searches_alone()).join("\n") {
             lines if lines.is_empty() || self.wish_for_searches != Wish::Required => Ok(()),
-            lines => Err(format!("--sorted-sets is not met:\n{lines}")),
+            lines => Err(failure!("--sorted-sets is not met:\n{lines}")),
         }
     }
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use super::plan::Names;
-use crate::{Result, cannot, process};
+use crate::{Result, cannot, failure, process};
 
 /// A launcher says where the checkout is. Once installed, the files are in PREFIX/share.
 pub fn project_path(name: &str) -> PathBuf {
@@ -65,7 +65,7 @@ pub struct Toolchains {
 impl Toolchains {
     pub fn choose(target: Option<String>) -> Result<Self> {
         project_file("scripts/lib/toolchain.sh")
-            .map_err(|why| why + ". Install it with make install-tools")?;
+            .map_err(|why| failure!("{why}. Install it with make install-tools"))?;
         let target = target.or_else(|| env::var("CARGO_BUILD_TARGET").ok()).unwrap_or_default();
         let target = Toolchain::choose(&target, "")?;
         let for_build =
@@ -153,7 +153,7 @@ pub trait Run {
     fn run_for(&mut self, patience: Duration) -> Result<(Output, bool)>;
 
     /// What it printed, or else its complaint. A full disk is no answer, and so is an error.
-    fn attempt(&mut self) -> Result<Result<String>> {
+    fn attempt(&mut self) -> Result<Result<String, String>> {
         const FULL: [&str; 4] =
             ["No space left", "quota exceeded", "File size limit", "File too large"];
         let (output, _) = self.run_for(Duration::MAX)?;
@@ -163,7 +163,7 @@ pub trait Run {
             return Ok(Ok(printed));
         }
         match said.lines().find(|line| FULL.iter().any(|words| line.contains(words))) {
-            Some(line) => Err(format!("there is no room to work in (see TMPDIR): {line}")),
+            Some(line) => Err(failure!("there is no room to work in (see TMPDIR): {line}")),
             None => Ok(Err(if said.is_empty() { output.status.to_string() } else { said })),
         }
     }
@@ -173,7 +173,7 @@ pub trait Run {
         self.attempt()?.map_err(|said| {
             let first = said.lines().position(|line| line.contains("error")).unwrap_or(0);
             let lines: Vec<_> = said.lines().skip(first.saturating_sub(3)).take(12).collect();
-            format!("{failure}:\n{}", lines.join("\n"))
+            failure!("{failure}:\n{}", lines.join("\n"))
         })
     }
 }
@@ -195,6 +195,6 @@ impl Run for Command {
                 process::kill_group(id);
             }
         };
-        if process::is_interrupted() { Err("interrupted".into()) } else { Ok((output, is_overdue)) }
+        process::stop_if_interrupted().map(|()| (output, is_overdue))
     }
 }

@@ -1,21 +1,21 @@
 //! A server of our own, on a unix socket in a private folder. Dropping it ends both.
 
 use std::fs::{self, File};
+use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
-use std::{io, thread};
 
 use super::client::{Client, Reply, Request};
 use super::confine;
 use crate::folder::Folder;
 use crate::output::plain;
-use crate::{Result, cannot, contains, process};
+use crate::process::pause;
+use crate::{Error, Result, cannot, contains, failure, process};
 
 /// So many lines of a log are shown.
 const LAST_LINES: usize = 5;
-const POLL: Duration = Duration::from_millis(5);
 
 /// It can be read even after its folder has gone.
 pub struct Log(File);
@@ -49,7 +49,7 @@ impl Process {
     }
 
     /// How it ended, with its last words. `None` while it runs.
-    fn exit_report(&mut self) -> Option<String> {
+    fn exit_report(&mut self) -> Option<Error> {
         let status = self.child.try_wait().ok()??;
         let log = self.log();
         let lines: Vec<_> = log.lines().filter(|line| !line.trim().is_empty()).collect();
@@ -63,18 +63,21 @@ impl Process {
             .take(LAST_LINES)
             .map(|line| "\n  ".to_owned() + &plain(line))
             .collect();
-        let cause = match status.signal() {
-            Some(9) => "was killed, as the kernel does when memory runs out".into(),
-            _ => format!("stopped ({status})"),
-        };
-        Some(format!("{} {cause}. Its log says:{words}", self.binary.display()))
+        let report =
+            |cause: &str| format!("{} {cause}. Its log says:{words}", self.binary.display());
+        Some(match status.signal() {
+            Some(libc::SIGKILL) => {
+                Error::OutOfMemory(report("was killed, as the kernel does when memory runs out"))
+            }
+            _ => Error::ServerLost(report(&format!("stopped ({status})"))),
+        })
     }
 
     fn connect(&mut self) -> Result<Client> {
         // By way of a descriptor, since a socket's path is limited to about 100 bytes.
-        let folder = File::open(self.folder.path()).map_err(|error| error.to_string())?;
+        let folder = File::open(self.folder.path()).map_err(cannot("read", self.folder.path()))?;
         let socket = format!("/proc/self/fd/{}/socket", std::os::fd::AsRawFd::as_raw_fd(&folder));
-        for _ in 0..Duration::from_secs(30).div_duration_f32(POLL) as u32 {
+        for _ in 0..Duration::from_secs(30).div_duration_f32(process::PAUSE) as u32 {
             if let Ok(client) = Client::connect(socket.as_ref()) {
                 return Ok(client);
             }
@@ -83,7 +86,7 @@ impl Process {
             }
             pause()?;
         }
-        Err(format!("{} did not open its socket", self.binary.display()))
+        Err(Error::ServerLost(format!("{} did not open its socket", self.binary.display())))
     }
 }
 
@@ -106,7 +109,7 @@ impl Server {
 
     /// Returns once the server listens, which is before it has loaded the folder's dump.rdb.
     pub fn start_in(folder: Folder, binary: &Path, settings: &[&str]) -> Result<Self> {
-        let cannot_run = |error| format!("cannot run {}: {error}", binary.display());
+        let cannot_run = &cannot("run", binary);
         let program = binary.canonicalize().map_err(cannot_run)?;
         let mut lines = vec!["port 0", "bind 127.0.0.1", "unixsocket socket", "save \"\""];
         // Redis 7 needs this setting, and earlier releases refuse it.
@@ -154,7 +157,7 @@ impl Server {
     pub fn order(&mut self, line: &str) -> Result<Reply> {
         match self.call(&Request::new(line))? {
             Reply::Error(error) => {
-                Err(format!("{} refuses {line}: {error}", self.process.binary.display()))
+                Err(failure!("{} refuses {line}: {error}", self.process.binary.display()))
             }
             reply => Ok(reply),
         }
@@ -198,12 +201,12 @@ impl Server {
     }
 
     /// Why the connection failed. A crash report takes a while to write.
-    fn explain(&mut self, error: io::Error) -> String {
+    fn explain(&mut self, error: io::Error) -> Error {
         let waits = if error.kind() == io::ErrorKind::TimedOut { 1 } else { 2000 };
         let exit_report =
             (0..waits).map_while(|_| pause().ok()).find_map(|()| self.process.exit_report());
         exit_report.unwrap_or_else(|| {
-            format!("{} does not answer: {error}", self.process.binary.display())
+            Error::ServerLost(format!("{} does not answer: {error}", self.process.binary.display()))
         })
     }
 }
@@ -217,10 +220,4 @@ pub fn release_from(field: impl Fn(&str) -> Option<String>) -> Option<String> {
     ["Valkey", "Redict", "Redis"].into_iter().find_map(|name| {
         Some(format!("{name} {}", plain(&field(&format!("{}_version", name.to_lowercase()))?)))
     })
-}
-
-/// A short sleep between two looks at something. Fails after Ctrl-C.
-pub fn pause() -> Result<()> {
-    thread::sleep(POLL);
-    if process::is_interrupted() { Err("interrupted".into()) } else { Ok(()) }
 }

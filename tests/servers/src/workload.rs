@@ -3,7 +3,7 @@
 //! No reply depends on the clock. A command that a host lacks gets the same error from both twins.
 
 use ziplist_rs::servers::client::Request;
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::{Choose, Rng};
 use ziplist_rs::servers::template;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,13 +92,13 @@ const RARE_LENGTHS: [usize; 6] = [4095, 4096, 4097, 8193, 16378, 16384];
 const KEYS_PER_TYPE: usize = 4;
 
 pub struct Workload {
-    pub random: Random,
+    pub random: Rng,
     last_id: usize,
 }
 
 impl Workload {
     pub fn new(seed: u64) -> Self {
-        Self { random: Random(seed), last_id: 0 }
+        Self { random: Rng::with_seed(seed), last_id: 0 }
     }
 
     pub fn key(&mut self) -> (Type, String) {
@@ -108,7 +108,7 @@ impl Workload {
     }
 
     fn key_of(&mut self, kind: Type) -> String {
-        format!("{kind:?}:{}", self.random.below(KEYS_PER_TYPE))
+        format!("{kind:?}:{}", self.random.usize(..KEYS_PER_TYPE))
     }
 
     /// A command on `key`, or now and then one that changes how later lists are made.
@@ -124,7 +124,7 @@ impl Workload {
             Type::SortedSet => SORTED_SET,
             Type::Stream => STREAM,
         };
-        let template = template::repeated(self.random.pick(templates), 1 + self.random.below(12));
+        let template = template::repeated(self.random.pick(templates), 1 + self.random.usize(..12));
         template::requests(&template, |blank| self.fill(blank, kind, key)).remove(0)
     }
 
@@ -135,11 +135,11 @@ impl Workload {
             "other-key" => self.key_of(kind),
             "field" => self.field(),
             "value" => return self.value(),
-            "index" => (random.below(300) as i64 - 150).to_string(),
-            "count" => random.below(4).to_string(),
-            "score" => (random.below(400) as f64 / 4.0 - 20.0).to_string(),
-            "later" => (4_000_000_000 + random.below(50) as u64).to_string(),
-            "old-id" => format!("{}-1", self.last_id.saturating_sub(random.below(200))),
+            "index" => (random.usize(..300) as i64 - 150).to_string(),
+            "count" => random.usize(..4).to_string(),
+            "score" => (random.usize(..400) as f64 / 4.0 - 20.0).to_string(),
+            "later" => (4_000_000_000 + random.usize(..50) as u64).to_string(),
+            "old-id" => format!("{}-1", self.last_id.saturating_sub(random.usize(..200))),
             "new-id" => {
                 self.last_id += 1;
                 format!("{}-1", self.last_id)
@@ -150,21 +150,21 @@ impl Workload {
     }
 
     fn field(&mut self) -> String {
-        match self.random.below(160) {
+        match self.random.usize(..160) {
             number @ ..40 => (number * number * 7).to_string(),
             number => format!("field:{number}"),
         }
     }
 
     fn value(&mut self) -> Vec<u8> {
-        let len = match self.random.below(40) {
+        let len = match self.random.usize(..40) {
             0 => self.random.pick(&RARE_LENGTHS),
             1..10 => return self.random.pick(&NUMBERS).into(),
             10..20 => return self.field().into(),
             _ => self.random.pick(&LENGTHS),
         };
         if self.random.one_in(4) {
-            (0..len).map(|_| self.random.below(256) as u8).collect()
+            (0..len).map(|_| self.random.usize(..256) as u8).collect()
         } else {
             vec![self.random.pick(&[b'a', b'b', 1, 0xff]); len]
         }

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
 
 use crate::output::plain;
-use crate::servers::server::pause;
-use crate::{Result, process};
+use crate::process::pause;
+use crate::{Result, failure, process};
 
 /// For a command that a server answers at once.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -66,7 +66,7 @@ impl Cli {
             Ok(Running { child: process::bind_to_this_thread(&mut command).spawn()?, complaints })
         };
         spawn().map_err(|error: io::Error| {
-            format!("cannot run {}: {error}", self.words[0].to_string_lossy())
+            failure!("cannot run {}: {error}", self.words[0].to_string_lossy())
         })
     }
 
@@ -85,16 +85,16 @@ impl Cli {
             self.start(arguments, given.into(), printed.try_clone().map_err(failed)?.into())?;
         let started = Instant::now();
         let status = running.wait(|| match started.elapsed() {
-            waited if waited > PATIENCE => Err(format!("no answer came in {PATIENCE:?}")),
+            waited if waited > PATIENCE => Err(failure!("no answer came in {PATIENCE:?}")),
             waited if waited > LAST_CHANCE && process::is_interrupted() => {
-                Err("interrupted".into())
+                Err(crate::Error::Interrupted)
             }
             _ => Ok(()),
         })?;
         let printed = text_of(&mut printed);
         match status.success() && is_expected(&printed) {
             true => Ok(printed),
-            false => Err(running.explain(&printed)),
+            false => Err(running.explain(&printed).into()),
         }
     }
 }

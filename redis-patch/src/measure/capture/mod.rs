@@ -14,12 +14,14 @@ use std::time::{Duration, Instant, SystemTime};
 use self::cli::Cli;
 use crate::measure::input::{self, saved};
 use crate::measure::progress::Progress;
-use crate::options::Options;
 use crate::output::{self, paragraph, size};
-use crate::servers::server::pause;
-use crate::{Result, as_started, cannot, process, tell};
+use crate::process::pause;
+use crate::usage::Usage;
+use crate::{Result, as_started, cannot, failure, process, tell};
+use lexopt::prelude::*;
 
-const USAGE: &str = "\
+const USAGE: Usage = Usage(
+    "\
 Usage: redis-patch/capture [--seconds N] FOLDER [-- REDIS-CLI AND ITS OPTIONS]
 
 Saves a running server's snapshot, some of its traffic, its settings and its INFO, for tune and
@@ -35,21 +37,36 @@ The server forks for the snapshot, as it does for a replica, and may rewrite its
 While MONITOR runs, each call costs it up to three times as much CPU.
 
 Exits with 0 if all was saved, 1 if a part or all of it was not, and 2 for a wrong command line.
-";
+",
+);
 
 /// The server's CPU time is read before and after a wait of this long, while nothing of ours loads it.
 const TIME_TO_MEASURE_LOAD: Duration = Duration::from_secs(3);
 
 pub fn main(mut words: impl Iterator<Item = OsString>) -> ExitCode {
-    let own_words = Vec::from_iter(words.by_ref().take_while(|word| word != "--"));
-    let mut options = Options::parse("capture", USAGE, &[], own_words.into_iter());
-    let seconds = options.value("--seconds").unwrap_or(30.0);
-    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|it| !it.is_zero());
-    let duration = duration.unwrap_or_else(|| options.misuse("--seconds must be above 0"));
-    let [folder] = options.paths_or("name one folder. The options of redis-cli go after --");
-    // Before Ctrl-C is caught, so that it ends a prompt for a password.
+    let (folder, duration) = USAGE.unless_wrong(parse(words.by_ref().take_while(|it| it != "--")));
+    // This comes before Ctrl-C is caught, so that Ctrl-C ends a prompt for a password.
     let cli = Cli::new(words.collect());
     crate::run("capture", || Capture { cli: cli?, folder, duration }.run())
+}
+
+/// Returns the folder, and how long to save traffic for.
+fn parse(words: impl Iterator<Item = OsString>) -> Result<(PathBuf, Duration), lexopt::Error> {
+    const ONE_FOLDER: &str = "name one folder. The options of redis-cli go after --";
+    let mut parser = lexopt::Parser::from_args(words);
+    let mut seconds = 30.0;
+    let mut folder = None;
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Long("seconds") => seconds = parser.value()?.parse()?,
+            Long("help") | Short('h') => USAGE.show(),
+            Value(path) if folder.is_none() => folder = Some(path.into()),
+            Value(_) => return Err(ONE_FOLDER.into()),
+            _ => return Err(argument.unexpected()),
+        }
+    }
+    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|it| !it.is_zero());
+    Ok((folder.ok_or(ONE_FOLDER)?, duration.ok_or("--seconds must be above 0")?))
 }
 
 struct Capture {
@@ -125,7 +142,7 @@ impl Capture {
             true => output::print(
                 &(as_started("Next: redis-patch/tune") + &format!(" {}\n", self.folder.display())),
             ),
-            false => Err(format!("the folder lacks {}", missing.join(" and "))),
+            false => Err(failure!("the folder lacks {}", missing.join(" and "))),
         }
     }
 
@@ -182,14 +199,14 @@ impl Capture {
         })?;
         match status.success() && len() > 0 {
             true => Ok(Some(size(len()))),
-            false => Err(running.explain("")),
+            false => Err(running.explain("").into()),
         }
     }
 
     fn save_traffic(&self, file: &File) -> Result<Option<String>> {
         let traffic::Saved { calls, cut_short } = traffic::save(&self.cli, file, self.duration)?;
         match (calls, cut_short) {
-            (0, Some(why)) => Err(why),
+            (0, Some(why)) => Err(why.into()),
             (0, None) => Ok(None),
             (_, Some(why)) => Ok(Some(format!("{calls} calls, until MONITOR ended early: {why}"))),
             (_, None) => Ok(Some(format!("{calls} calls"))),
@@ -198,13 +215,13 @@ impl Capture {
 }
 
 fn write(mut file: &File, text: &str) -> Result<()> {
-    file.write_all(text.as_bytes()).map_err(|error| format!("cannot write it: {error}"))
+    file.write_all(text.as_bytes()).map_err(|error| failure!("cannot write it: {error}"))
 }
 
 fn make_private_folder(path: &Path) -> Result<()> {
     DirBuilder::new().recursive(true).mode(0o700).create(path).map_err(cannot("create", path))?;
     if fs::read_dir(path).map_err(cannot("read", path))?.next().is_some() {
-        return Err(format!("{} is not empty: name a new folder", path.display()));
+        return Err(failure!("{} is not empty: name a new folder", path.display()));
     }
     fs::set_permissions(path, Permissions::from_mode(0o700)).map_err(cannot("protect", path))
 }

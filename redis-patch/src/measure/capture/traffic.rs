@@ -19,7 +19,7 @@ use crate::measure::input::{monitor, text};
 use crate::measure::progress::Progress;
 use crate::measure::traffic::capture::MOST_CALLS;
 use crate::measure::traffic::command::{Command, Scope};
-use crate::servers::server::pause;
+use crate::process::pause;
 use crate::{Result, process};
 
 /// For the server to answer MONITOR. The seconds of the capture start then.
@@ -68,7 +68,7 @@ pub fn save(cli: &Cli, file: &File, duration: Duration) -> Result<Saved> {
             calls: seen.calls.load(Relaxed),
             cut_short: has_ended_early.then(|| running.explain(&last_words)),
         }),
-        false => Err(running.explain(&last_words)),
+        false => Err(running.explain(&last_words).into()),
     }
 }
 
@@ -104,7 +104,7 @@ fn copy(cli: &Cli, lines: ChildStdout, file: &File, seen: &Seen) -> io::Result<S
 
 /// `call` is the quoted words of a line. `real_name` is asked about each name that is not known.
 fn without_secrets(call: &[u8], real_name: impl FnOnce(&[u8]) -> String) -> Vec<u8> {
-    let end = crate::places(call, b"\" \"").next().map_or(call.len(), |at| at + 1);
+    let end = memchr::memmem::find(call, b"\" \"").map_or(call.len(), |at| at + 1);
     let (quoted, arguments) = call.split_at(end);
     let typed = text::words(quoted).and_then(|mut words| words.pop()).unwrap_or_default();
     let known = Command::named(&String::from_utf8_lossy(&typed).to_uppercase());

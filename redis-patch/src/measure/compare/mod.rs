@@ -14,16 +14,17 @@ use std::process::ExitCode;
 use self::findings::{Findings, Served};
 use crate::measure::data::census::Census;
 use crate::measure::data::{Comparison, Pair, Sample};
-use crate::measure::input::{Build, Inputs, Named, Servers};
+use crate::measure::input::{Build, InputArguments, Inputs, Named, Servers};
 use crate::measure::traffic::capture::Capture;
 use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::key_sample::KeySample;
 use crate::measure::traffic::known_commands::KnownCommands;
 use crate::measure::traffic::mix::{self, Mix};
-use crate::options::Options;
+use crate::usage::Usage;
 use crate::{Result, output};
+use lexopt::prelude::*;
 
-const USAGE: &str = "\
+const USAGE: Usage = Usage("\
 Usage: redis-patch/compare [--json] STOCK PATCHED FOLDER
        redis-patch/compare [--config FILE] [--SETTING VALUE]... [--traffic FILE]...
                            [--commandstats FILE]... [--json] STOCK PATCHED FILE.rdb
@@ -47,18 +48,38 @@ Exits with 0 if all is the same, 1 for a difference or a failure, and 2 for a wr
                        too, compare their replies, and show their times. Give it for each node.
   --commandstats FILE  The saved output of INFO commandstats: show the commands that you use.
   --json               Print the result as JSON.
-";
+");
 
 /// Of each type. Enough that a large keyspace is as cold in the timing as it is in service.
 const SAMPLED_KEYS: usize = 20_000;
 const SAMPLED_MEMBERS: usize = 160_000;
 
+struct Arguments {
+    is_json: bool,
+    named: Named,
+}
+
+impl Arguments {
+    fn parse(words: impl Iterator<Item = OsString>) -> Result<Self, lexopt::Error> {
+        // Settings may follow a `--`.
+        let mut parser = lexopt::Parser::from_args(words.filter(|word| word != "--"));
+        let mut inputs = InputArguments::default();
+        let mut is_json = false;
+        while let Some(argument) = parser.next()? {
+            match argument {
+                Long("json") => is_json = true,
+                Long("help") | Short('h') => USAGE.show(),
+                Long(name) => inputs.take(name.into(), &mut parser)?,
+                Value(path) => inputs.paths.push(path.into()),
+                Short(_) => return Err(argument.unexpected()),
+            }
+        }
+        Ok(Self { is_json, named: Named::read(inputs, Servers::Both)? })
+    }
+}
+
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
-    // Settings may follow a `--`.
-    let mut options =
-        Options::parse("compare", USAGE, &["--json"], words.filter(|word| word != "--"));
-    let is_json = options.flag("--json");
-    let named = Named::take_from(&mut options, Servers::Both);
+    let Arguments { is_json, named } = USAGE.unless_wrong(Arguments::parse(words));
     crate::run("compare", || {
         let capture = Capture::read(&named.captures, named.renamed_commands())?;
         let findings = find(&Inputs::open(named)?, capture)?;

@@ -3,9 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::Pair;
-use crate::Result;
+use crate::process::pause;
 use crate::servers::client::{Reply, Request};
-use crate::servers::server::{Server, pause};
+use crate::servers::server::Server;
+use crate::{Result, failure};
 
 /// In milliseconds: the year 2200.
 pub const LATER: &str = "7258118400000";
@@ -25,7 +26,7 @@ fn next_fields(server: &mut Server, key: &[u8], cursor: &mut Vec<u8>) -> Result<
         &cursor[..]
     });
     let reply = server.call(&from.with("COUNT").with(PAGE.to_string()).with("NOVALUES"))?;
-    let [next, fields] = reply.items() else { return Err(format!("HSCAN gave {reply:?}")) };
+    let [next, fields] = reply.items() else { return Err(failure!("HSCAN gave {reply:?}")) };
     *cursor = next.bytes().into();
     Ok(fields.items().to_vec())
 }
@@ -72,7 +73,7 @@ pub fn await_expired_fields(pair: &mut Pair, key: &[u8]) -> Result<()> {
         while cursor != b"0" {
             live += next_fields(server, key, &mut cursor)?.len() as i64;
         }
-        Ok::<_, String>(len <= live)
+        Result::<_>::Ok(len <= live)
     };
     let started = Instant::now();
     while !(is_clear(&mut pair.0[0])? && is_clear(&mut pair.0[1])?)

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::expiry::{ask_of_each_field, await_expired_fields, settle_expiring_fields};
 use super::{Pair, encoding};
-use crate::Result;
 use crate::servers::client::{Reply, Request};
+use crate::{Result, failure};
 
 /// A server holds its replies in memory, so DUMPs are asked for about this much at a time. Of a
 /// larger key, which it would hold twice more, only the length is asked for.
@@ -89,7 +89,7 @@ impl Fingerprint {
                 Some(hash_of(bytes.get(9..bytes.len().saturating_sub(8))))
             }
             Reply::Bytes(bytes) => Some(hash_of(bytes)),
-            Reply::Error(error) => return Err(format!("a server refuses DUMP: {error}")),
+            Reply::Error(error) => return Err(failure!("a server refuses DUMP: {error}")),
             _ => None,
         };
         Ok(())
@@ -218,7 +218,7 @@ impl Fingerprinter {
 
     /// Looks again at a key that differed. If it expired in between, it is now gone from both.
     pub fn retake(&self, pair: &mut Pair, key: &[u8]) -> Result<[Fingerprint; 2]> {
-        let look = |pair: &mut Pair| Ok::<_, String>(self.take(pair, &[key])?.remove(0));
+        let look = |pair: &mut Pair| Result::<_>::Ok(self.take(pair, &[key])?.remove(0));
         let mut both = look(pair)?;
         if self.difference(&both).is_some() {
             forget_idempotent_ids(pair, key)?;

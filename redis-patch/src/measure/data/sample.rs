@@ -1,7 +1,7 @@
 //! A fair sample of some keys, however many there turn out to be.
 
 use super::Key;
-use crate::servers::random::Random;
+use crate::servers::random::Rng;
 
 /// A key with a longer name is counted, and not kept.
 const LONGEST_NAME: usize = 1 << 10;
@@ -11,12 +11,12 @@ pub struct Sample {
     /// How many it stands for.
     pub population: u64,
     capacity: usize,
-    random: Random,
+    random: Rng,
 }
 
 impl Sample {
     pub fn new(capacity: usize) -> Self {
-        Self { keys: Vec::new(), population: 0, capacity, random: Random(1) }
+        Self { keys: Vec::new(), population: 0, capacity, random: Rng::with_seed(1) }
     }
 
     pub fn offer(&mut self, key: Key) {
@@ -26,7 +26,8 @@ impl Sample {
         }
         if self.keys.len() < self.capacity {
             self.keys.push(key);
-        } else if let Some(slot) = self.keys.get_mut(self.random.below(self.population as usize)) {
+        } else if let Some(slot) = self.keys.get_mut(self.random.usize(..self.population as usize))
+        {
             *slot = key;
         }
     }

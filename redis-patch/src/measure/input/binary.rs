@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::banner::{self, Banner};
-use crate::{Result, cannot, tell};
+use crate::{Result, cannot, failure, tell};
 
 /// What is replaced in the patched server.
 #[derive(Default)]
@@ -27,10 +27,10 @@ impl Patch {
                 ));
                 Ok(Self { is_in_stock_too: true, ..patch })
             }
-            (Some(_), None) => Err(format!(
+            (Some(_), None) => Err(failure!(
                 "{patched_name} is not patched, and {stock_name} is: name the stock one first"
             )),
-            (None, None) => Err(format!(
+            (None, None) => Err(failure!(
                 "{patched_name} is not patched: after redis-patch/apply --all, run its tree's make again"
             )),
         }
@@ -44,13 +44,13 @@ impl Patch {
     fn found_in(server: &Path) -> Result<Option<Self>> {
         if server.is_dir() {
             let name = server.display();
-            return Err(format!(
+            return Err(failure!(
                 "{name} is a folder: name the server in it, such as src/redis-server"
             ));
         }
         let bytes = fs::read(server).map_err(cannot("read", server))?;
         if !banner::is_server(&bytes) {
-            return Err(format!("{} is not a Redis or Valkey server", server.display()));
+            return Err(failure!("{} is not a Redis or Valkey server", server.display()));
         }
         let report = banner::report_in(&bytes);
         Ok(Banner::find(&bytes).map(|banner| Self {

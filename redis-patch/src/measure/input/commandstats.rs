@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::text;
-use crate::Result;
 use crate::output::plain;
+use crate::{Result, failure};
 
 /// By the command's name, in capitals.
 #[derive(Default)]
@@ -22,7 +22,7 @@ impl Calls {
                 found += added.map_err(|cause| format!("{name}, line {number}: {cause}"))?;
             }
             if found == 0 {
-                return Err(format!(
+                return Err(failure!(
                     "{name} has no line like `cmdstat_hget:calls=12,...`. Plain INFO leaves those out: save the output of INFO commandstats"
                 ));
             }
@@ -71,12 +71,12 @@ impl Calls {
 #[test]
 fn calls_add_up_however_they_were_saved() {
     let mut calls = Calls::default();
-    assert_eq!(calls.add("cmdstat_hget:calls=5,usec=7"), Ok(1));
+    assert_eq!(calls.add("cmdstat_hget:calls=5,usec=7").ok(), Some(1));
     assert_eq!(
         calls.add(
             r##""# Commandstats\r\ncmdstat_hget:calls=2,usec=1\r\ncmdstat_config|get:calls=1\r\n""##
-        ),
-        Ok(2)
+        ).ok(),
+        Some(2)
     );
     assert_eq!(Vec::from_iter(calls.0.clone()), [("CONFIG".into(), 1), ("HGET".into(), 7)]);
     assert!(calls.add("cmdstat_hget:calls=1,234,usec=7").is_err());

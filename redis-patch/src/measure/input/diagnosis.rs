@@ -4,15 +4,16 @@
 use std::cell::LazyCell;
 
 use super::snapshot::{Ending, Snapshot};
+use crate::Error;
 
 /// `exit_report` is what is known of the server that ended, and `log` is in small letters.
-pub fn explain(snapshot: &Snapshot, exit_report: &str, log: &str) -> String {
+pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
     let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
     let ending = LazyCell::new(|| snapshot.ending());
     let is_out_of_memory = says(&["out of memory", "cannot allocate", "failed allocating"]);
     let cause = if let Some(cause) = for_start(exit_report, log) {
         return cause;
-    } else if exit_report.contains("memory runs out") {
+    } else if matches!(exit_report, Error::OutOfMemory(_)) {
         "needs more memory than there is, as it is loaded twice".into()
     } else if let Some(format) = &snapshot.unknown_format {
         format.clone()
@@ -61,7 +62,7 @@ pub fn explain(snapshot: &Snapshot, exit_report: &str, log: &str) -> String {
 }
 
 /// The same, if the data has nothing to do with it.
-pub fn for_start(exit_report: &str, log: &str) -> Option<String> {
+pub fn for_start(exit_report: &Error, log: &str) -> Option<String> {
     let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
     if says(&["config file error", "unresolved configuration", "module configuration detected"]) {
         Some(format!("a setting was refused. {exit_report}"))
@@ -69,11 +70,11 @@ pub fn for_start(exit_report: &str, log: &str) -> Option<String> {
         let line = log.lines().find(|line| line.contains("failed to load"));
         let reason = line.and_then(|it| it.split_once(" # ")).map(|it| format!(" ({})", it.1));
         Some(format!("a module did not load{}. {exit_report}", reason.unwrap_or_default()))
-    } else if exit_report.starts_with("cannot ") {
-        Some(exit_report.into())
+    } else if matches!(exit_report, Error::Io { .. }) {
+        Some(exit_report.to_string())
     } else {
         let has_started = says(&["server initialized", "server started"])
-            || exit_report.contains("memory runs out");
+            || matches!(exit_report, Error::OutOfMemory(_));
         (!has_started).then(|| format!("a server did not start. {exit_report}"))
     }
 }

@@ -23,14 +23,15 @@ pub use self::commandstats::Calls;
 use self::config::Config;
 pub use self::config::settings_worth_saving;
 pub use self::info::{CLOCK_FIELD, Info, Load};
-pub use self::named::{Named, Servers};
+pub use self::named::{InputArguments, Named, Servers, non_empty_value};
 use self::snapshot::Snapshot;
 use crate::folder::Folder;
 use crate::measure::progress::Progress;
 use crate::measure::room::Room;
+use crate::process::pause;
 use crate::servers::confine;
-use crate::servers::server::{Log, Server, pause};
-use crate::{Result, tell};
+use crate::servers::server::{Log, Server};
+use crate::{Error, Result, tell};
 
 /// For a snapshot that has more than the default of 16, when no setting says how many.
 const MANY_DATABASES: &str = "databases 1024";
@@ -130,7 +131,7 @@ impl Inputs {
                 for (build, _) in wanted {
                     start_empty(&self.binaries[build as usize], &self.config)?;
                 }
-                return Err(diagnosis::explain(&self.snapshot, &exit_report, &log));
+                return Err(diagnosis::explain(&self.snapshot, &exit_report, &log).into());
             }
         }
     }
@@ -152,7 +153,9 @@ impl Inputs {
             let percents = servers.iter_mut().map(percent_loaded).collect::<Result<Vec<_>>>()?;
             let Some(percent) = percents.into_iter().flatten().min() else { return Ok(servers) };
             if Room::now().is_some_and(Room::is_nearly_full) {
-                return Err(format!("The load was stopped at {percent}%, before memory runs out."));
+                return Err(Error::OutOfMemory(format!(
+                    "The load was stopped at {percent}%, before memory runs out."
+                )));
             }
             progress.show(percent, 100);
             pause()?;
@@ -214,7 +217,7 @@ fn start_empty(binary: &Path, config: &Config) -> Result<Server> {
     // It listens before it loads its modules.
     let answering = started.and_then(|mut server| server.order("PING").map(|_| server));
     answering.map_err(|report| {
-        diagnosis::for_start(&report, &log.read().to_lowercase()).unwrap_or(report)
+        diagnosis::for_start(&report, &log.read().to_lowercase()).map_or(report, Error::Other)
     })
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::text;
 use super::unpack::Source;
-use crate::{Result, cannot, process};
+use crate::{Result, cannot, failure, process};
 
 /// A line above this is skipped, so that memory stays bounded.
 const LONGEST_LINE: u64 = 16 << 20;
@@ -46,9 +46,7 @@ fn read_from(
         else {
             break;
         };
-        if process::is_interrupted() {
-            return Err("interrupted".into());
-        }
+        process::stop_if_interrupted()?;
         // A server escapes all but ASCII, so in UTF-16 every other byte is a zero.
         if is_utf16 {
             line.retain(|&byte| byte != 0);
@@ -60,7 +58,7 @@ fn read_from(
     }
     match has_calls {
         true => Ok(()),
-        false => Err(format!(
+        false => Err(failure!(
             "{} has no whole call: save the output of `redis-cli monitor`",
             path.display()
         )),
@@ -104,7 +102,7 @@ fn parse(line: &[u8]) -> Result<Option<Entry>, &'static str> {
 
 /// A line's sender, and its quoted words. A client's address may have brackets of its own.
 pub fn split(line: &[u8]) -> Option<(Sender, &[u8])> {
-    let end = crate::places(line, b"] \"").next()?;
+    let end = memchr::memmem::find(line, b"] \"")?;
     let head = String::from_utf8_lossy(&line[..end]);
     let (time, rest) = head.split_once(" [")?;
     let (database, client) = rest.split_once(' ').unwrap_or((rest, ""));
@@ -176,12 +174,16 @@ mod tests {
             "1.5 [x lua] \"secret\"",
             "1.5 [0 lua] \"secret\"1.6 [0 lua] \"GET\"",
         ] {
-            let error = entries(format!("{CAPTURE}{bad}\n{CAPTURE}").as_bytes()).unwrap_err();
+            let error =
+                entries(format!("{CAPTURE}{bad}\n{CAPTURE}").as_bytes()).unwrap_err().to_string();
             assert!(error.starts_with("f, line 6: ") && !error.contains("secret"), "{error}");
         }
-        assert!(entries(b"OK\n").unwrap_err().contains("no whole call"));
+        assert!(entries(b"OK\n").unwrap_err().to_string().contains("no whole call"));
         assert!(
-            entries(b"NOAUTH Authentication required.\n").unwrap_err().contains("refused MONITOR")
+            entries(b"NOAUTH Authentication required.\n")
+                .unwrap_err()
+                .to_string()
+                .contains("refused MONITOR")
         );
     }
 

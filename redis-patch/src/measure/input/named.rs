@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 use std::env;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::commandstats::Calls;
 use super::config::Config;
 use super::info::Info;
 use super::{saved, text};
-use crate::options::Options;
 use crate::servers::server::Server;
-use crate::{Result, contains};
+use crate::{Result, contains, failure};
 
 /// Which servers a tool needs to be given.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,19 +34,39 @@ pub struct Named {
     pub files: Vec<PathBuf>,
 }
 
-impl Named {
-    /// Takes all that is left of the command line.
-    pub fn take_from(options: &mut Options, servers: Servers) -> Self {
-        Self::read(options, servers).unwrap_or_else(|cause| options.misuse(&cause))
+/// The part of a command line that `compare` and `tune` share.
+#[derive(Default)]
+pub struct InputArguments {
+    pub paths: Vec<PathBuf>,
+    configs: Vec<PathBuf>,
+    stats: Vec<PathBuf>,
+    captures: Vec<PathBuf>,
+    settings: Vec<(String, String)>,
+}
+
+impl InputArguments {
+    /// Takes `--NAME VALUE`. A name that is no option is taken for one of the server's settings.
+    pub fn take(&mut self, name: String, parser: &mut lexopt::Parser) -> Result<(), lexopt::Error> {
+        let value = non_empty_value(&name, parser)?;
+        match &*name {
+            "config" => self.configs.push(value.into()),
+            "commandstats" => self.stats.push(value.into()),
+            "traffic" => self.captures.push(value.into()),
+            _ => self.settings.push((name, value.into_string()?)),
+        }
+        Ok(())
     }
+}
 
-    fn read(options: &mut Options, servers: Servers) -> Result<Self> {
-        let configs = options.all_paths("--config");
-        let mut stats = options.all_paths("--commandstats");
-        let mut captures = options.all_paths("--traffic");
-        let settings = Vec::from_iter(std::iter::from_fn(|| options.any_value()));
-        let paths = options.all_other_paths();
+/// An empty one is most likely a shell variable that was never set.
+pub fn non_empty_value(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, lexopt::Error> {
+    let value = Some(parser.value()?).filter(|value| !value.is_empty());
+    value.ok_or_else(|| format!("--{name} needs a value").into())
+}
 
+impl Named {
+    pub fn read(arguments: InputArguments, servers: Servers) -> Result<Self> {
+        let InputArguments { paths, configs, mut stats, mut captures, settings } = arguments;
         let mut config = Config::default();
         let folder = paths.last().filter(|path| saved::is_saved_folder(path));
         let saved_file = |name| saved::file_in(folder?, name);
@@ -59,7 +79,7 @@ impl Named {
             ([data], Servers::AnyOfThem) if folder.is_some() => (None, None, data),
             ([other], Servers::AnyOfThem) => {
                 let name = other.display();
-                return Err(format!(
+                return Err(failure!(
                     "{name} is not a folder that capture wrote, so name a server too"
                 ));
             }
@@ -98,7 +118,7 @@ impl Named {
         }
         saved::file_in(&self.data, saved::SNAPSHOT).ok_or_else(|| {
             let wanted = self.data.join(saved::SNAPSHOT);
-            format!(
+            failure!(
                 "the folder has no snapshot: copy a backup of the server to {}",
                 wanted.display()
             )
@@ -125,7 +145,7 @@ impl Named {
             }
         }
         let other = others.first().map_or("", String::as_str);
-        Err(format!(
+        Err(failure!(
             "the folder is from {wanted}, and no server on the PATH is of that release{other}. {advice}"
         ))
     }

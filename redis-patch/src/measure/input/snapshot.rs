@@ -10,7 +10,7 @@ use super::unpack::Source;
 use super::{slot_imports, text};
 use crate::folder::Folder;
 use crate::servers::client::preview;
-use crate::{CRC64, Result, cannot, contains, process};
+use crate::{CRC64, Result, cannot, contains, failure, process};
 
 const FIRST_WITH_CHECKSUM: &str = "REDIS0005";
 /// `redis-cli --rdb -` leaves the hexadecimal mark that ends a transfer.
@@ -185,7 +185,7 @@ impl Snapshot {
 /// From a field of the header. A number that fits 32 bits is stored as such, and any other as text.
 fn recorded_memory(head: &[u8]) -> Option<u64> {
     const FIELD: &[u8] = b"\xfa\x08used-mem";
-    match &head[crate::places(head, FIELD).next()? + FIELD.len()..] {
+    match &head[memchr::memmem::find(head, FIELD)? + FIELD.len()..] {
         [0xc2, rest @ ..] => Some(u32::from_le_bytes(*rest.first_chunk()?).into()),
         [len, rest @ ..] => std::str::from_utf8(rest.get(..usize::from(*len))?).ok()?.parse().ok(),
         [] => None,
@@ -213,13 +213,13 @@ fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<Option<
         ([b'*', b'1'..=b'9', ..] | [b'#', b'T', b'S', b':', ..], _) => Ok(None),
         _ if opens_as_snapshot(head) && head.len() >= 9 => Ok(None),
         _ if opens_as_snapshot(head) => {
-            Err(format!("{name} is cut short: it has only {} bytes", head.len()))
+            Err(failure!("{name} is cut short: it has only {} bytes", head.len()))
         }
         // A server may compress its whole snapshot with one of these.
         (_, Some(packing)) if packing.contains("lz4") || packing.contains("zstd") => {
             Ok(Some(packing))
         }
-        (_, Some(packing)) => Err(format!("{name} {packing}")),
+        (_, Some(packing)) => Err(failure!("{name} {packing}")),
         (_, None) => Ok(Some(format!(
             "is not an RDB snapshot or an AOF in any format that is known here: it opens with \"{}\"",
             head[..head.len().min(9)].escape_ascii()
@@ -237,11 +237,11 @@ fn manifest_at(path: &Path) -> Result<Option<PathBuf>> {
         fs::read_dir(path).map_err(cannot("read", path))?.flatten().map(|entry| entry.path());
     match &Vec::from_iter(files.filter(|file| is_manifest(file)))[..] {
         [manifest] => Ok(Some(manifest.clone())),
-        [] => Err(format!(
+        [] => Err(failure!(
             "{} is a folder, with no manifest of an AOF: name the snapshot in it",
             path.display()
         )),
-        _ => Err(format!("{} holds several AOFs: name the manifest of one", path.display())),
+        _ => Err(failure!("{} holds several AOFs: name the manifest of one", path.display())),
     }
 }
 
@@ -267,5 +267,5 @@ fn parts_in(manifest: &Path) -> Result<Vec<PathBuf>> {
             _ => {}
         }
     }
-    if parts.is_empty() { Err(format!("{name} names no file of an AOF")) } else { Ok(parts) }
+    if parts.is_empty() { Err(failure!("{name} names no file of an AOF")) } else { Ok(parts) }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::{Result, cannot};
+use crate::{Result, cannot, failure};
 
 const LARGEST: u64 = 64 << 20;
 
@@ -23,7 +23,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
         other => without_byte_order_mark(other).into(),
     };
     if is_too_large || text.contains(&0) {
-        return Err(format!("{} is not a text file", path.display()));
+        return Err(failure!("{} is not a text file", path.display()));
     }
     Ok(text)
 }

@@ -10,7 +10,7 @@ use flate2::bufread::GzDecoder;
 use crate::measure::progress::Progress;
 use crate::measure::room::Room;
 use crate::output::size;
-use crate::{Result, cannot, process};
+use crate::{Result, cannot, failure, process};
 
 /// How much of a file tells what it is.
 pub const HEAD_LEN: u64 = 1024;
@@ -62,7 +62,7 @@ impl<'a> Source<'a> {
         let (name, len) = (self.path.display(), self.len());
         let no_room = |verb: &str| {
             let (room, place) = (size(room), place.display());
-            format!(
+            failure!(
                 "{name} {verb} more than the {room} that can be spared in {place}. TMPDIR names another place"
             )
         };
@@ -74,7 +74,7 @@ impl<'a> Source<'a> {
                 == Some(true)
             {
                 let no_memory =
-                    format!("{name} unpacks to more than the {} of memory here", size(memory));
+                    failure!("{name} unpacks to more than the {} of memory here", size(memory));
                 return Err(if room < memory { no_room("unpacks to") } else { no_memory });
             }
         } else if len > room {
@@ -126,15 +126,13 @@ impl<'a> Source<'a> {
     }
 
     fn read(&mut self, chunk: &mut [u8]) -> Result<usize> {
-        if process::is_interrupted() {
-            return Err("interrupted".into());
-        }
+        process::stop_if_interrupted()?;
         self.rest.read(chunk).map_err(|error| self.cannot_read(error))
     }
 
-    fn cannot_read(&self, error: io::Error) -> String {
+    fn cannot_read(&self, error: io::Error) -> crate::Error {
         match error.raw_os_error() {
-            None if self.is_gzipped => format!(
+            None if self.is_gzipped => failure!(
                 "{} is a gzip file that is cut short or damaged: {error}",
                 self.path.display()
             ),
@@ -180,5 +178,5 @@ fn zeros_after_a_gzip_file_are_padding() {
     let head =
         |parts: &[&[u8]]| Source::open(&folder.write("gz", parts.concat())?).map(|it| it.head);
     assert_eq!(head(&[&member, &member, &[0; 20_000]]).unwrap(), b"datadata");
-    assert!(head(&[&member, b"\0\0 other bytes"]).unwrap_err().contains("damaged"));
+    assert!(head(&[&member, b"\0\0 other bytes"]).unwrap_err().to_string().contains("damaged"));
 }

@@ -12,7 +12,6 @@ use super::known_commands::KnownCommands;
 use super::reply_size::{KeySize, LARGEST};
 use super::rewrite;
 use super::round_trip::Socket;
-use crate::Result;
 use crate::measure::data::Key;
 use crate::measure::input::monitor::{self, Entry};
 use crate::measure::progress::Progress;
@@ -20,6 +19,7 @@ use crate::output::some_of;
 use crate::servers::client::{Request, preview};
 use crate::servers::server::Server;
 use crate::servers::timing::PIPELINE;
+use crate::{Result, failure};
 
 /// These limits are for all the files together.
 pub const MOST_CALLS: u64 = 2_000_000;
@@ -132,7 +132,7 @@ impl Capture {
         let highest = self.highest_database;
         let selects = [highest, 0].map(|database| Request::new(&format!("SELECT {database}")));
         match server.call_all(&selects)?[0].is_error() {
-            true => Err(format!(
+            true => Err(failure!(
                 "the capture has calls in database {highest}, which the settings do not allow: raise them with --databases"
             )),
             false => self.measure_keys(server),

@@ -10,7 +10,7 @@ use super::sampled_key::SampledKey;
 use super::templates::Template;
 use crate::Result;
 use crate::measure::progress::Progress;
-use crate::servers::random::Random;
+use crate::servers::random::{Choose, Rng};
 
 /// The templates take turns, this many times over, so that each meets the same noise.
 pub const ROUNDS: usize = 8;
@@ -58,8 +58,8 @@ impl<'a> Invented<'a> {
 
     /// Every other draw goes through the samples in order, so that one with few keys is timed too.
     /// The rest go by the number of keys that each stands for.
-    fn draw(&self, number: usize, round: usize, random: &mut Random) -> Group {
-        let mut left = random.fraction() * self.population();
+    fn draw(&self, number: usize, round: usize, random: &mut Rng) -> Group {
+        let mut left = random.f64() * self.population();
         let by_population = self.keys.iter().find(|it| {
             left -= it.population;
             left < 0.0
@@ -92,7 +92,7 @@ pub fn replay(
     mut goes_on: impl FnMut(bool) -> bool,
     mut visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
 ) -> Result<()> {
-    let (mut progress, random) = (Progress::new("Sending invented calls"), &mut Random(2));
+    let (mut progress, random) = (Progress::new("Sending invented calls"), &mut Rng::with_seed(2));
     let most = MOST_PER_TEMPLATE.min(MOST_PER_ROUND / all.len().max(1));
     // The others need the members that were sampled, so whatever removes them comes last.
     let (removing, others): (Vec<_>, Vec<_>) =

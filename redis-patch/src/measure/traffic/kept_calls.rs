@@ -5,8 +5,8 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 
 use super::call::{Call, Group, Origin, SentAs};
 use super::reply_size::AT_ONCE;
-use crate::Result;
 use crate::servers::client::Request;
+use crate::{Error, Result, cannot};
 
 /// A group is held in memory whole, so a longer script or transaction is cut into several.
 const LONGEST_GROUP: usize = 10_000;
@@ -25,7 +25,7 @@ pub struct KeptCalls {
 
 impl KeptCalls {
     pub fn new() -> Result<Self> {
-        let file = BufWriter::new(tempfile::tempfile().map_err(failure)?);
+        let file = BufWriter::new(tempfile::tempfile().map_err(cannot_keep)?);
         Ok(Self { file, group_calls: 0, group_bytes: 0 })
     }
 
@@ -40,23 +40,23 @@ impl KeptCalls {
         let mark = if self.group_calls == 0 { sent_as as u8 } else { SAME_GROUP };
         self.group_calls += 1;
         self.group_bytes += call.bytes();
-        write_call(&mut self.file, mark, file, call).map_err(failure)
+        write_call(&mut self.file, mark, file, call).map_err(cannot_keep)
     }
 
     /// Must come between the last [`Self::add`] and the first [`Self::groups`].
     pub fn finish(&mut self) -> Result<()> {
-        self.file.flush().map_err(failure)
+        self.file.flush().map_err(cannot_keep)
     }
 
     pub fn groups(&self) -> Result<impl Iterator<Item = Result<Group>>> {
-        self.file.get_ref().rewind().map_err(failure)?;
+        self.file.get_ref().rewind().map_err(cannot_keep)?;
         let mut reader = BufReader::with_capacity(1 << 16, self.file.get_ref());
-        Ok(std::iter::from_fn(move || read_group(&mut reader).map_err(failure).transpose()))
+        Ok(std::iter::from_fn(move || read_group(&mut reader).map_err(cannot_keep).transpose()))
     }
 }
 
-fn failure(error: io::Error) -> String {
-    format!("cannot keep the capture's calls in {}: {error}", std::env::temp_dir().display())
+fn cannot_keep(error: io::Error) -> Error {
+    cannot("keep the capture's calls in", &std::env::temp_dir())(error)
 }
 
 fn write_call(out: &mut impl Write, mark: u8, file: usize, call: &Call) -> io::Result<()> {

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::measure::data::expiry::{LATER, settle_expiring_fields};
 use crate::measure::data::{Key, Pair, Sample};
 use crate::servers::client::Request;
-use crate::servers::random::Random;
+use crate::servers::random::Rng;
 
 const KEYS_PER_PAGE: usize = 50;
 /// In a table, with all that holds it.
@@ -26,7 +26,8 @@ pub struct KeySample {
 impl KeySample {
     /// Reads about `members` in all, from the first server, or fewer where they are long.
     pub fn read(pair: &mut Pair, kind: Kind, mut sample: Sample, members: usize) -> Result<Self> {
-        let (each, random) = ((members / sample.keys.len().max(1)).clamp(4, 512), &mut Random(3));
+        let (each, random) =
+            ((members / sample.keys.len().max(1)).clamp(4, 512), &mut Rng::with_seed(3));
         let wanted = |size: KeySize| {
             (each as u64 * BYTES_PER_MEMBER / size.per_member()).clamp(2, each as u64) as usize
         };
@@ -139,8 +140,8 @@ impl KeySample {
     }
 }
 
-fn read_some(kind: Kind, key: &Key, size: KeySize, count: usize, random: &mut Random) -> Request {
-    let first = random.below((size.len as usize).saturating_sub(count) + 1);
+fn read_some(kind: Kind, key: &Key, size: KeySize, count: usize, random: &mut Rng) -> Request {
+    let first = random.usize(..(size.len as usize).saturating_sub(count) + 1);
     let (command, rest) = match kind {
         Kind::Hash => ("HSCAN", format!("0 COUNT {count}")),
         Kind::SortedSet => ("ZSCAN", format!("0 COUNT {count}")),

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::command::{Command, Kind, kinds_of_module_command};
-use crate::Result;
 use crate::servers::client::{Reply, Request};
 use crate::servers::server::Server;
+use crate::{Error, Result};
 
 const COMPRESSED_LIST_FAULT: &str = "With list-compress-depth, stock Redis 6.2 and earlier have a known fault: after reads \
     and pops, they can leave a list's end compressed, and then answer wrongly or crash.";
@@ -49,8 +49,13 @@ impl KnownCommands {
     }
 
     /// For a failure while the operator's own calls were replayed.
-    pub fn with_known_fault(&self, failure: String) -> String {
-        if self.can_damage_lists { format!("{failure}\n{COMPRESSED_LIST_FAULT}") } else { failure }
+    pub fn with_known_fault(&self, error: Error) -> Error {
+        match error {
+            Error::ServerLost(report) if self.can_damage_lists => {
+                Error::ServerLost(format!("{report}\n{COMPRESSED_LIST_FAULT}"))
+            }
+            other => other,
+        }
     }
 
     pub fn has(&self, name: &str) -> bool {

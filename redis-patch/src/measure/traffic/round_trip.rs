@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crate::servers::client::Client;
 use crate::servers::server::Server;
-use crate::{Result, process};
+use crate::{Result, failure, process};
 
 const CLIENTS: usize = 40;
 const TRIES: usize = 61;
@@ -33,7 +33,7 @@ impl Socket {
         };
         let over_unix = median_per_client(&mut time);
         let more = if self == Self::Tcp { more_for_tcp() } else { Ok(0.0) };
-        over_unix.and_then(|time| Ok(time + more?)).map_err(|error| error.to_string())
+        over_unix.and_then(|time| Ok(time + more?)).map_err(|error| failure!("{error}"))
     }
 }
 

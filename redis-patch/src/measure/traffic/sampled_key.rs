@@ -7,7 +7,7 @@ use super::templates::{Need, Template};
 use crate::measure::data::Key;
 use crate::measure::data::expiry::LATER;
 use crate::servers::client::{Reply, Request};
-use crate::servers::random::Random;
+use crate::servers::random::{Choose, Rng};
 use crate::servers::template;
 
 const SCRATCH_KEY: &str = "ziplist-rs:scratch";
@@ -58,7 +58,7 @@ impl SampledKey {
         size: KeySize,
         content: &Reply,
         wanted: usize,
-        random: &mut Random,
+        random: &mut Rng,
     ) -> Option<Self> {
         let scanned = content.items().get(1).map_or(&[][..], Reply::items);
         let mut all: Vec<&[Reply]> = match kind {
@@ -76,7 +76,7 @@ impl SampledKey {
         }
         let (mut names, mut members) = (Vec::new(), Vec::new());
         while !all.is_empty() && members.len() < wanted {
-            let parts = all.swap_remove(random.below(all.len()));
+            let parts = all.swap_remove(random.usize(..all.len()));
             let value = match parts.get(1).map(Reply::text) {
                 None => Value::None,
                 Some(score) if kind == Kind::SortedSet => {
@@ -127,10 +127,10 @@ impl SampledKey {
 
     /// A template's preparation, and then its requests. `other` is for a command on two keys, and
     /// is in the same database.
-    pub fn requests(&self, template: &Template, other: &Self, random: &mut Random) -> Vec<Request> {
+    pub fn requests(&self, template: &Template, other: &Self, random: &mut Rng) -> Vec<Request> {
         let member = self.any(random);
-        let index =
-            random.below(self.len()) as i64 - if random.one_in(2) { self.len() as i64 } else { 0 };
+        let index = random.usize(..self.len()) as i64
+            - if random.one_in(2) { self.len() as i64 } else { 0 };
         let blanks = Blanks { other, member, neighbour: self.any(random), index };
         let fill = |part| template::requests(part, |blank| self.fill(blank, &blanks, random));
         [template.preparation, template.requests].into_iter().flat_map(fill).collect()
@@ -141,7 +141,7 @@ impl SampledKey {
         self.size.of_reply(&request.0).max(other.size.of_reply(&request.0))
     }
 
-    fn fill(&self, blank: &str, blanks: &Blanks, random: &mut Random) -> Vec<u8> {
+    fn fill(&self, blank: &str, blanks: &Blanks, random: &mut Rng) -> Vec<u8> {
         let &Blanks { other, member, neighbour, index } = blanks;
         match blank {
             "key" => self.key.name.clone(),
@@ -150,7 +150,7 @@ impl SampledKey {
             "member" => self.name(member).into(),
             "from-member" => [b"[", self.name(member)].concat(),
             "another" => self.name(self.any(random)).into(),
-            "counter" => self.name(self.members[random.below(self.counters)]).into(),
+            "counter" => self.name(self.members[random.usize(..self.counters)]).into(),
             "maybe" if random.one_in(2) => self.name(member).into(),
             // It is never longer than the member, so that it breaks no limit.
             "maybe" | "absent" => {
@@ -185,7 +185,7 @@ impl SampledKey {
         })
     }
 
-    fn any(&self, random: &mut Random) -> Member {
+    fn any(&self, random: &mut Rng) -> Member {
         random.pick(&self.members)
     }
 
@@ -195,21 +195,21 @@ impl SampledKey {
 }
 
 /// A member that a set is unlikely to have, and that leaves its encoding as it is.
-fn like_member(member: &[u8], random: &mut Random) -> Vec<u8> {
+fn like_member(member: &[u8], random: &mut Rng) -> Vec<u8> {
     if let Ok(number) = String::from_utf8_lossy(member).parse::<i64>() {
-        return (number ^ random.below(1 << 15) as i64).to_string().into();
+        return (number ^ random.usize(..1 << 15) as i64).to_string().into();
     }
     let mut new = member.to_vec();
-    new.iter_mut().rev().take(4).for_each(|byte| *byte = b'A' + random.below(26) as u8);
+    new.iter_mut().rev().take(4).for_each(|byte| *byte = b'A' + random.usize(..26) as u8);
     new
 }
 
 impl Value {
     /// A score a little way from this one, with as many decimals. Reusing scores would fill a set
     /// with ties, which make ZINCRBY look dearer in a skip list than it is.
-    fn near(self, other: Self, random: &mut Random) -> Self {
+    fn near(self, other: Self, random: &mut Rng) -> Self {
         let (Self::Score(own), Self::Score(other)) = (self, other) else { return self };
-        let moved = own + (other - own) * (random.fraction() - 0.5) / 5.0;
+        let moved = own + (other - own) * (random.f64() - 0.5) / 5.0;
         let decimals = own.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
         let rounded = format!("{moved:.decimals$}").parse().ok().filter(|_| moved.is_finite());
         rounded.map_or(self, Self::Score)
@@ -217,24 +217,27 @@ impl Value {
 
     /// A coordinate within about 100 m of the place that this score stands for. Those of its bits
     /// that are odd, or even, give the share of the way from `-bound` to `bound`.
-    fn degrees(self, lowest_bit: u32, bound: f64, random: &mut Random) -> Vec<u8> {
+    fn degrees(self, lowest_bit: u32, bound: f64, random: &mut Rng) -> Vec<u8> {
         const BITS: u32 = 26;
         let Self::Score(score) = self else { return b"0".into() };
         let bit = |at: u32| (score as u64 >> (2 * at + lowest_bit) & 1) << at;
         let share = (0..BITS).map(bit).sum::<u64>() as f64 / f64::from(1 << BITS);
-        let degrees = (2.0 * share - 1.0) * bound + (random.fraction() - 0.5) / 500.0;
+        let degrees = (2.0 * share - 1.0) * bound + (random.f64() - 0.5) / 500.0;
         format!("{:.6}", degrees.clamp(-bound, bound)).into()
     }
 
     /// One of its kind and about its size, but no longer.
-    fn like_it(self, random: &mut Random) -> Vec<u8> {
+    fn like_it(self, random: &mut Rng) -> Vec<u8> {
         match self {
             Self::None => Vec::new(),
             Self::Text { len } => {
-                vec![b'a' + random.below(26) as u8; (len as usize).saturating_sub(random.below(2))]
+                vec![
+                    b'a' + random.usize(..26) as u8;
+                    (len as usize).saturating_sub(random.usize(..2))
+                ]
             }
             Self::Integer(number) => {
-                (number - number.signum() * random.below(2) as i64).to_string().into()
+                (number - number.signum() * random.usize(..2) as i64).to_string().into()
             }
             Self::Score(score) if score.abs() >= 1e17 || score.abs() < 1e-9 && score != 0.0 => {
                 format!("{score:e}").into()
@@ -247,8 +250,8 @@ impl Value {
 #[test]
 fn a_nearby_score_keeps_its_decimals_and_is_never_nan() {
     let near = |own, other| {
-        let score = Value::Score(own).near(Value::Score(other), &mut Random(1));
-        String::from_utf8(score.like_it(&mut Random(1))).unwrap()
+        let score = Value::Score(own).near(Value::Score(other), &mut Rng::with_seed(1));
+        String::from_utf8(score.like_it(&mut Rng::with_seed(1))).unwrap()
     };
     assert!(
         near(1000.0, 9000.0).parse::<i64>().is_ok_and(|it| it != 1000 && it.abs_diff(1000) <= 800)
@@ -261,7 +264,7 @@ fn a_nearby_score_keeps_its_decimals_and_is_never_nan() {
 fn a_score_gives_back_its_place() {
     let palermo = Value::Score(3479099956230698.0);
     let degrees = |lowest_bit, bound| -> f64 {
-        String::from_utf8(palermo.degrees(lowest_bit, bound, &mut Random(1)))
+        String::from_utf8(palermo.degrees(lowest_bit, bound, &mut Rng::with_seed(1)))
             .unwrap()
             .parse()
             .unwrap()

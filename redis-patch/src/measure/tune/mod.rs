@@ -33,16 +33,19 @@ mod trial;
 mod workload;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use self::budget::Budget;
 use self::findings::Verdict;
-use crate::measure::input::{Inputs, Named, Servers};
+use crate::measure::input::{InputArguments, Inputs, Named, Servers, non_empty_value};
 use crate::measure::traffic::capture::Capture;
-use crate::options::Options;
 use crate::output::{self, Destination};
+use crate::usage::Usage;
+use lexopt::prelude::*;
 
-const USAGE: &str = "\
+const USAGE: Usage = Usage(
+    "\
 Usage: redis-patch/tune [OPTION]... [STOCK [PATCHED]] FOLDER
        redis-patch/tune [OPTION]... STOCK [PATCHED] FILE.rdb
 
@@ -75,35 +78,63 @@ In place of a folder, or as well:
 
 Exits with 0 if it has advice, or has found that nothing can be saved. If it cannot tell, or fails,
 it writes no file and exits with 1. A wrong command line gives 2.
-";
+",
+);
 
-fn multiple(options: &mut Options, name: &str) -> Option<f64> {
-    let value = options
-        .value::<String>(name)?
-        .parse()
-        .ok()
-        .filter(|it| (1.0..=budget::LARGEST).contains(it));
+#[derive(Default)]
+struct Arguments {
+    is_json: bool,
+    max_total: Option<f64>,
+    max_slowdown: Option<f64>,
+    config: Option<PathBuf>,
+    chart: Option<PathBuf>,
+    inputs: InputArguments,
+}
+
+impl Arguments {
+    fn parse(words: impl Iterator<Item = OsString>) -> Result<Self, lexopt::Error> {
+        // Settings may follow a `--`.
+        let parser = &mut lexopt::Parser::from_args(words.filter(|word| word != "--"));
+        let mut this = Self::default();
+        while let Some(argument) = parser.next()? {
+            match argument {
+                Long("json") => this.is_json = true,
+                Long("max-total") => this.max_total = Some(multiple("max-total", parser)?),
+                Long("max-slowdown") => this.max_slowdown = Some(multiple("max-slowdown", parser)?),
+                Long("write-config") => {
+                    this.config = Some(non_empty_value("write-config", parser)?.into())
+                }
+                Long("chart") => this.chart = Some(non_empty_value("chart", parser)?.into()),
+                Long("help") | Short('h') => USAGE.show(),
+                Long(name) => this.inputs.take(name.into(), parser)?,
+                Value(path) => this.inputs.paths.push(path.into()),
+                Short(_) => return Err(argument.unexpected()),
+            }
+        }
+        Ok(this)
+    }
+}
+
+fn multiple(name: &str, parser: &mut lexopt::Parser) -> Result<f64, lexopt::Error> {
+    let value = parser.value()?.parse().ok().filter(|it| (1.0..=budget::LARGEST).contains(it));
     let advice = "is a multiple of today's cost, from 1 to 1000, such as 1.5";
-    value.or_else(|| options.misuse(&format!("{name} {advice}")))
+    value.ok_or_else(|| format!("--{name} {advice}").into())
 }
 
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
-    let mut options = Options::parse("tune", USAGE, &["--json"], words.filter(|word| word != "--"));
-    let is_json = options.flag("--json");
-    let total = multiple(&mut options, "--max-total");
-    let slowdown = multiple(&mut options, "--max-slowdown");
-    let paths = ["--write-config", "--chart"].map(|name| options.path(name));
-    let named = Named::take_from(&mut options, Servers::AnyOfThem);
+    let Arguments { is_json, max_total, max_slowdown, config, chart, inputs } =
+        USAGE.unless_wrong(Arguments::parse(words));
+    let named = Named::read(inputs, Servers::AnyOfThem).unwrap_or_else(|error| USAGE.refuse(error));
     crate::run("tune", || {
-        let [config, chart] =
-            paths.map(|path| path.map(|it| Destination::reserve(it, &named.files)).transpose());
+        let [config, chart] = [config, chart]
+            .map(|path| path.map(|it| Destination::reserve(it, &named.files)).transpose());
         let (config, chart) = (config?, chart?);
         if config.as_ref().zip(chart.as_ref()).is_some_and(|(a, b)| a.is_same_as(b)) {
-            options.misuse("--write-config and --chart name the same file");
+            USAGE.refuse("--write-config and --chart name the same file");
         }
         let capture = Capture::read(&named.captures, named.renamed_commands())?;
         let inputs = Inputs::open(named)?;
-        let budget = Budget::new(total, slowdown, inputs.info.load);
+        let budget = Budget::new(max_total, max_slowdown, inputs.info.load);
         let findings = study::run(inputs, capture, budget, chart.is_some())?;
         let printed = match is_json {
             true => output::print_json(&json::of(&findings)),

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use super::tree::Tree;
-use crate::Result;
 use crate::patch::plan::{Format, Plan};
 use crate::patch::proof::compiled::PROBES_RANDOM;
 use crate::patch::proof::{Compiled, influence};
 use crate::patch::tools::{Run, entries, name_of, project_path};
 use crate::patch::{c_text, library};
+use crate::{Result, failure};
 
 pub struct Host {
     macros: String,
@@ -63,7 +63,7 @@ fn assert_macros(tree: &Tree, compiled: &Compiled) -> Result<String> {
         }
     }
     let src = tree.src.display();
-    Err(format!(
+    Err(failure!(
         "{src} has no header like redisassert.h that C can use. This needs Redis 2.8 or later; for any other program, use redis-patch/replace"
     ))
 }
@@ -80,7 +80,7 @@ fn allocator_macros(tree: &Tree, compiled: &Compiled) -> Result<String> {
             return Ok(format!("#define ZIPLIST_RS_SIZE(size) size{class}\n{usable}"));
         }
     }
-    Err(format!("cannot tell how to call the zmalloc of {}/zmalloc.h", tree.src.display()))
+    Err(failure!("cannot tell how to call the zmalloc of {}/zmalloc.h", tree.src.display()))
 }
 
 /// Names the header that declares `threadRandom`, if any does.

@@ -4,17 +4,17 @@
 //! rename, which an interrupt does not stop and a failure undoes.
 
 use std::cell::Cell;
-use std::ffi::CString;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{Access, CWD, RenameFlags, access, renameat_with};
+
 use super::tree::{FOLDER, Files, MAKEFILE, Tree};
 use crate::patch::tools::{entries, name_of, project_file};
-use crate::servers::server::pause;
-use crate::{Result, cannot, contains, process};
+use crate::process::pause;
+use crate::{Result, cannot, contains, failure, process};
 
 /// Holds the new files until they are swapped in, and then the old ones. Make does not look here.
 const STAGING: &str = ".ziplist-rs-staging";
@@ -38,7 +38,7 @@ impl<'a> Change<'a> {
         let folders = products.iter().filter_map(|path| path.parent().map(Path::to_owned));
         let mut folders = [tree.src.clone(), tree.src.join(FOLDER)].into_iter().chain(folders);
         if let Some(folder) = folders.find(|folder| folder.is_dir() && !is_writable(folder)) {
-            return Err(format!("{} is not writable by this user", folder.display()));
+            return Err(failure!("{} is not writable by this user", folder.display()));
         }
         Ok(Self { tree, lock, is_torn: false.into() })
     }
@@ -102,9 +102,7 @@ impl<'a> Change<'a> {
         let mut pairs: Vec<_> =
             products.map(|(index, path)| (path, staging.join(index.to_string()))).collect();
         pairs.extend(names.iter().map(|name| (src.join(name), staging.join(name))));
-        if process::is_interrupted() {
-            return Err("interrupted".into());
-        }
+        process::stop_if_interrupted()?;
         for (done, (place, staged)) in pairs.iter().enumerate() {
             if let Err(error) = swap(place, staged) {
                 let undone =
@@ -114,7 +112,7 @@ impl<'a> Change<'a> {
                     "\nThe tree is half changed: run apply again, or apply --revert.",
                     |()| "",
                 );
-                return Err(cannot("replace", place)(error) + advice);
+                return Err(failure!("{}{advice}", cannot("replace", place)(error)));
             }
         }
         Ok(())
@@ -164,19 +162,7 @@ fn swap(first: &Path, second: &Path) -> io::Result<()> {
         [false, true] => return relocate(second, first),
         [true, true] => {}
     }
-    let ([a, b], here) = ([first, second].map(c_path), libc::AT_FDCWD);
-    // SAFETY: both are C strings. By its number, since musl has no function for it.
-    if unsafe {
-        libc::syscall(
-            libc::SYS_renameat2,
-            here,
-            a.as_ptr(),
-            here,
-            b.as_ptr(),
-            libc::RENAME_EXCHANGE,
-        )
-    } == 0
-    {
+    if renameat_with(CWD, first, CWD, second, RenameFlags::EXCHANGE).is_ok() {
         return Ok(());
     }
     // NFS and overlays cannot do that in one step.
@@ -201,10 +187,5 @@ fn relocate(from: &Path, to: &Path) -> io::Result<()> {
 }
 
 fn is_writable(folder: &Path) -> bool {
-    // SAFETY: it is a C string.
-    unsafe { libc::access(c_path(folder).as_ptr(), libc::W_OK) == 0 }
-}
-
-fn c_path(path: &Path) -> CString {
-    CString::new(path.as_os_str().as_bytes()).unwrap_or_default()
+    access(folder, Access::WRITE_OK).is_ok()
 }

@@ -13,7 +13,7 @@ mod status;
 mod tree;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use self::host::Host;
@@ -24,15 +24,17 @@ use super::proof::{self, Compiled};
 use super::tools::Toolchains;
 use crate::banner::Banner;
 use crate::folder::Folder;
-use crate::options::Options;
 use crate::output::say;
-use crate::{Result, tell};
+use crate::usage::Usage;
+use crate::{Result, as_started, failure, tell};
+use lexopt::prelude::*;
 
-const USAGE: &str = "\
+const USAGE: Usage = Usage(
+    "\
 Usage: redis-patch/apply [--all | --listpack | --quicklist] [--sorted-sets] [--require-all]
                          [--target TRIPLE] TREE
        redis-patch/apply --revert TREE
-       redis-patch/apply --status TREE|SERVER
+       redis-patch/apply --status TREE|PROGRAM
 
 Puts this library into the source tree of Redis, Valkey or a fork. It first runs the tree's own
 C beside the library, and replaces only the functions that answer the same. It adds
@@ -51,58 +53,87 @@ your usual flags: that needs neither Rust nor this checkout.
   --target TRIPLE  Build for another processor, such as aarch64-unknown-linux-gnu.
                    CC, NM and OBJCOPY override the tools that the triple implies.
   --revert         Take all of it out. The tree's next make links the C again.
-  --status         Say whether a tree or a built server uses this library, and for what.
-                   Exits with 0 if it does, 1 if it does not.
+  --status         Say whether a tree, a server or another program uses this library, and
+                   for what. Exits with 0 if it does, 1 if it does not.
   --help           Show this text.
-";
+",
+);
 
-const FLAGS: [&str; 7] = [
-    "--all",
-    "--listpack",
-    "--quicklist",
-    "--sorted-sets",
-    "--require-all",
-    "--revert",
-    "--status",
-];
+#[derive(Default)]
+struct Arguments {
+    all: bool,
+    listpack: bool,
+    quicklist: bool,
+    sorted_sets: bool,
+    require_all: bool,
+    revert: bool,
+    status: bool,
+    target: Option<String>,
+    path: PathBuf,
+}
+
+impl Arguments {
+    fn parse(words: impl Iterator<Item = OsString>) -> Result<Self, lexopt::Error> {
+        let mut parser = lexopt::Parser::from_args(words);
+        let mut this = Self::default();
+        let mut paths = Vec::new();
+        while let Some(argument) = parser.next()? {
+            match argument {
+                Long("all") => this.all = true,
+                Long("listpack") => this.listpack = true,
+                Long("quicklist") => this.quicklist = true,
+                Long("sorted-sets") => this.sorted_sets = true,
+                Long("require-all") => this.require_all = true,
+                Long("revert") => this.revert = true,
+                Long("status") => this.status = true,
+                Long("target") => this.target = Some(parser.value()?.string()?),
+                Long("help") | Short('h') => USAGE.show(),
+                Value(path) => paths.push(PathBuf::from(path)),
+                _ => return Err(argument.unexpected()),
+            }
+        }
+        if this.status && this.revert {
+            return Err("give only one of --revert and --status".into());
+        }
+        [this.path] = paths.try_into().map_err(|_| "name one Redis tree")?;
+        Ok(this)
+    }
+
+    fn wants_all(&self) -> bool {
+        self.all || self.sorted_sets && !self.listpack && !self.quicklist
+    }
+
+    fn plan(&self) -> Plan {
+        let required = if self.quicklist || self.require_all && (self.all || !self.listpack) {
+            Format::Quicklist
+        } else if self.listpack {
+            Format::Listpack
+        } else {
+            Format::Ziplist
+        };
+        let searches = match (self.sorted_sets, self.all) {
+            (true, _) => Wish::Required,
+            (false, true) => Wish::IfPossible,
+            (false, false) => Wish::No,
+        };
+        let wanted = Format::ALL.into_iter().filter(|&it| self.wants_all() || it <= required);
+        Plan::new(wanted, required, self.require_all, searches)
+    }
+}
 
 pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
-    let mut options = Options::parse("apply", USAGE, &FLAGS, words);
-    let [all, listpack, quicklist, sorted_sets, require_all, revert, status] =
-        FLAGS.map(|flag| options.flag(flag));
-    let target = std::iter::from_fn(|| options.value("--target")).last();
-    let [path] = options.paths_or("name one Redis tree");
-    if status && revert {
-        options.misuse("give only one of --revert and --status");
-    }
-    if status {
-        return match status::show(&path) {
+    let arguments = USAGE.unless_wrong(Arguments::parse(words));
+    let path = &arguments.path;
+    if arguments.status {
+        return match status::show(path) {
             Ok(is_used) => u8::from(!is_used).into(),
-            Err(message) => {
-                tell(format_args!("apply: {message}"));
+            Err(error) => {
+                tell(format_args!("apply: {}", as_started(&error.to_string())));
                 2.into()
             }
         };
     }
-    let required = match (quicklist || require_all && (all || !listpack), listpack) {
-        (true, _) => Format::Quicklist,
-        (false, true) => Format::Listpack,
-        (false, false) => Format::Ziplist,
-    };
-    let searches = match (sorted_sets, all) {
-        (true, _) => Wish::Required,
-        (false, true) => Wish::IfPossible,
-        (false, false) => Wish::No,
-    };
-    let all = all || sorted_sets && !listpack && !quicklist;
-    let wanted = if all { Format::Quicklist } else { required };
-    let plan = Plan::new(
-        Format::ALL.into_iter().filter(|&it| it <= wanted),
-        required,
-        require_all,
-        searches,
-    );
-    let act = || if revert { take_out(&path) } else { put_in(&path, plan, target, all) };
+    let act = || if arguments.revert { take_out(path) } else { put_in(&arguments) };
     let status = crate::run("apply", act);
     if status != ExitCode::SUCCESS {
         crate::process::pass_on_interrupt();
@@ -110,17 +141,20 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     status
 }
 
-fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) -> Result<()> {
+fn put_in(arguments: &Arguments) -> Result<()> {
+    let Arguments { path, target, .. } = arguments;
+    let wants_all = arguments.wants_all();
+    let mut plan = arguments.plan();
     let tree = Tree::find(path)?;
     let change = install::Change::begin(&tree)?;
     if tree.has_foreign_makefile() {
         let src = tree.src.display();
-        return Err(format!(
+        return Err(failure!(
             "{src} has a GNUmakefile or makefile of its own, which ours would displace"
         ));
     }
     if tree.src.join(tree::FOLDER).exists() && !tree.has_our_folder() {
-        return Err(format!(
+        return Err(failure!(
             "{} has a ziplist-rs of its own, which ours would displace",
             tree.src.display()
         ));
@@ -139,8 +173,9 @@ fn put_in(path: &Path, mut plan: Plan, target: Option<String>, wants_all: bool) 
         let library = proof::library_for_target(&compiled, library)?;
         change.install(&stage::gather(&tree, &host, &compiled, &plan, &library)?)
     };
-    prepare_and_install()
-        .map_err(|cause| cause + if change.is_torn() { "" } else { "\nNothing was changed." })?;
+    prepare_and_install().map_err(|cause| {
+        if change.is_torn() { cause } else { failure!("{cause}\nNothing was changed.") }
+    })?;
 
     say(&[format!("{} now uses {}. Run make in its src/ next.", path.display(), plan.banner())]);
     say(&crate::banner::report_in(&tree.settings()));

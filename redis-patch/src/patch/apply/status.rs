@@ -8,7 +8,7 @@ use super::tree::{FOLDER, Tree};
 use crate::banner::{self, Banner};
 use crate::output::say;
 use crate::patch::tools::{Run, entries, name_of, read};
-use crate::{Result, cannot};
+use crate::{Result, cannot, failure};
 
 const ELF_MAGIC: &[u8] = b"\x7fELF";
 
@@ -16,17 +16,17 @@ const ELF_MAGIC: &[u8] = b"\x7fELF";
 pub fn show(path: &Path) -> Result<bool> {
     let name = path.display();
     let kind = path.metadata().map_err(|error| match error.kind() {
-        NotFound => format!("{name} does not exist"),
-        PermissionDenied => format!("{name} is not readable: run this as its owner, or as root"),
+        NotFound => failure!("{name} does not exist"),
+        PermissionDenied => failure!("{name} is not readable: run this as its owner, or as root"),
         _ => cannot("read", path)(error),
     })?;
     if path.join("exe").is_symlink() {
-        return Err(format!("{name} is a process: name {name}/exe"));
+        return Err(failure!("{name} is a process: name {name}/exe"));
     }
     if kind.is_file() {
         let bytes = read(path)?;
         if !bytes.starts_with(ELF_MAGIC) && !bytes.starts_with(b"!<arch>") {
-            return Err(format!(
+            return Err(failure!(
                 "{name} is neither a Redis tree nor a built server, program or archive"
             ));
         }

@@ -5,7 +5,7 @@ use std::path::{self, Path, PathBuf};
 
 use crate::patch::c_text;
 use crate::patch::tools::{entries, name_of, quoted};
-use crate::{Result, cannot};
+use crate::{Result, cannot, failure};
 
 /// What goes into our folder: each file's name and contents.
 pub type Files = std::collections::BTreeMap<String, Vec<u8>>;
@@ -27,7 +27,7 @@ impl Tree {
             Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {
                 return Err(cannot("read", path)(error));
             }
-            Err(_) => return Err(format!("{name} is not a folder{}", pointer_to_replace(path))),
+            Err(_) => return Err(failure!("{name} is not a folder{}", pointer_to_replace(path))),
             Ok(_) => {}
         }
         let is_src = |src: &PathBuf| {

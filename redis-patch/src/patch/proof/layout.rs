@@ -15,7 +15,7 @@ const STRUCTS: [&str; 5] =
 const OPTIONAL: [&str; 3] = ["dont_compress", "quicklist", "qlist"];
 
 /// The facts that give the tree's layout, or why none do.
-pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>>> {
+pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>, String>> {
     let their_cc = || with_header(compiled.cc(), "quicklist.h");
     let Some(their_fields) = field_names(their_cc())? else {
         return Ok(Err("its quicklist.h does not compile alone".into()));

@@ -21,7 +21,7 @@ use self::probe::{Call, Probe};
 pub use self::sources::{ListFile, Origin, Sources};
 use crate::patch::elf::Symbols;
 use crate::patch::plan::{Format, Names, Plan};
-use crate::{Result, tell};
+use crate::{Result, failure, tell};
 
 /// Leaves in `plan` only what was proved. Returns the whole library, built for this machine.
 ///
@@ -38,7 +38,7 @@ pub fn prove(
     leave_out_a_partial_quicklist(compiled, plan)?;
     let functions = plan.candidates();
     if functions.is_empty() {
-        return Err(format!(
+        return Err(failure!(
             "none of {owner} functions can be ours:\n{}",
             plan.report().join("\n")
         ));
@@ -99,14 +99,14 @@ fn judge(theirs: &[Call], ours: &[Call], sources: &Sources, plan: &mut Plan) -> 
         if let Some(function) = function.strip_prefix("tags:") {
             let format =
                 if function.starts_with("lp") { Format::Listpack } else { Format::Ziplist };
-            return Err(format!(
+            return Err(failure!(
                 "{owner} {format}.c has another {format} byte format: its {function} does not take {description} as we do. \
                  Leave that file in C"
             ));
         } else if outcome == "crashes" && !function.starts_with("quicklist") {
             // No release's C does that, but an old copy in another program may have faults that Redis mended.
             if sources.origin == Origin::Tree {
-                return Err(format!(
+                return Err(failure!(
                     "the probe crashed in {owner} {function}, given {description}"
                 ));
             }

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::compiled::Compiled;
 use super::signatures;
-use crate::Result;
 use crate::patch::c_text;
 use crate::patch::plan::{Names, Plan};
 use crate::patch::tools::{Run, entries, name_of, project_path};
+use crate::{Result, failure};
 
 const PATIENCE: Duration = Duration::from_secs(20);
 
@@ -82,8 +82,8 @@ impl Probe {
             printed.lines().last().and_then(|line| line.split('\t').next()).unwrap_or("code");
         let place = format!("{} {}", self.whose, last.trim_start_matches("tags:"));
         Err(match is_overdue {
-            true => format!("the probe hangs in {place}, and was stopped after {PATIENCE:?}"),
-            false => format!("the probe crashed in {place} ({})", output.status),
+            true => failure!("the probe hangs in {place}, and was stopped after {PATIENCE:?}"),
+            false => failure!("the probe crashed in {place} ({})", output.status),
         })
     }
 }

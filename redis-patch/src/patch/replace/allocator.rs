@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use super::list_file::{Compiler, OwnFile};
-use crate::Result;
+use crate::output::some_of;
 use crate::patch::plan::Names;
 use crate::patch::proof::influence;
+use crate::{Result, failure};
 
 #[derive(Clone)]
 pub struct Allocator {
@@ -45,7 +46,7 @@ impl Allocator {
             None => Self::find(file, compiler)?,
         };
         found.ok_or_else(|| {
-            format!(
+            failure!(
                 "cannot tell how {} calls its allocator. Give the names that it uses, as in --allocator my_malloc,my_realloc,my_free. They must take the arguments of malloc, realloc and free",
                 file.path.display()
             )
@@ -99,12 +100,12 @@ impl Allocator {
         self.roles().map(|(name, role)| call_as(role, name, role)).collect()
     }
 
-    /// What its calls come to, once macros and inline functions are resolved. Two files have the same
-    /// allocator if this is the same.
-    pub fn symbols(&self, file: &OwnFile, compiler: &Compiler) -> Result<Names> {
-        let mut symbols = symbols_of_call("allocate", &self.allocate, file, compiler)?;
-        symbols.extend(symbols_of_call("release", &self.release, file, compiler)?);
-        Ok(symbols)
+    /// What its calls come to, once macros and inline functions are resolved.
+    pub fn symbols(&self, file: &OwnFile, compiler: &Compiler) -> Result<AllocatorSymbols> {
+        Ok(AllocatorSymbols {
+            allocate: symbols_of_call("allocate", &self.allocate, file, compiler)?,
+            release: symbols_of_call("release", &self.release, file, compiler)?,
+        })
     }
 
     /// The probe's function for each name by which the file reaches this allocator.
@@ -114,27 +115,43 @@ impl Allocator {
         compiler: &Compiler,
     ) -> Result<BTreeMap<String, &'static str>> {
         let mut stand_ins = BTreeMap::new();
-        let own_prefix = prefix_of(&self.allocate);
+        let own_release = symbols_of_call("release", &self.release, file, compiler)?;
+        let mut is_own = BTreeMap::from_iter(prefix_of(&self.allocate).map(|it| (it, true)));
         for name in &file.called {
             let lower = name.to_lowercase();
             let start = ["try", "malloc", "realloc", "free", "strdup"].map(|word| lower.find(word));
             let Some(start) = start.into_iter().flatten().min() else { continue };
             let Some(role) = influence::stand_in(&lower[start..]) else { continue };
             // Redis's own listpack.c calls one allocator both as lp_realloc and as zrealloc.
-            let is_another_name_for = |(own, _): (&String, &str)| {
-                let symbols = symbols_of_call(role, name, file, compiler)?;
-                Result::<_>::Ok(
-                    !symbols.is_empty() && symbols == symbols_of_call(role, own, file, compiler)?,
-                )
-            };
-            if own_prefix == Some(&name[..start])
-                || self.roles().find(|it| it.1 == role).map_or(Ok(false), is_another_name_for)?
-            {
-                stand_ins.insert(name.clone(), role);
+            let prefix = &name[..start];
+            if !is_own.contains_key(prefix) {
+                let release = symbols_of_call("release", &format!("{prefix}free"), file, compiler)?;
+                is_own.insert(prefix, !release.is_empty() && release == own_release);
             }
+            stand_ins.extend(is_own[prefix].then(|| (name.clone(), role)));
         }
         stand_ins.extend(self.roles().map(|(name, role)| (name.clone(), role)));
         Ok(stand_ins)
+    }
+}
+
+/// The outside functions and the variables that an allocator's calls reach.
+pub struct AllocatorSymbols {
+    allocate: Names,
+    release: Names,
+}
+
+impl AllocatorSymbols {
+    /// Redis and Valkey have several ways to allocate, such as `zmalloc_usable`, and one way to free.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let is_a_variant = |name: &String| name.contains("_usable") || name.contains("trymalloc");
+        self.release == other.release
+            && (self.allocate == other.allocate
+                || self.allocate.union(&other.allocate).any(is_a_variant))
+    }
+
+    pub fn names(&self) -> String {
+        some_of(self.allocate.union(&self.release).cloned())
     }
 }
 
@@ -168,7 +185,5 @@ fn symbols_of_call(role: &str, name: &str, file: &OwnFile, compiler: &Compiler) 
     };
     let called = symbols.reached_from("ziplist_rs_call").undefined.into_iter();
     let called = called.filter(|name| !influence::is_harmless(name));
-    // zmalloc, zmalloc_usable and ztrymalloc_usable are one allocator.
-    let called = called.map(|name| name.replace("_usable", "").replace("try", ""));
     Ok(called.chain(influence::variables("ziplist_rs_call", &symbols)).collect())
 }

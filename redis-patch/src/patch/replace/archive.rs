@@ -14,7 +14,7 @@ use crate::patch::library;
 use crate::patch::plan::{Format, Names, Plan};
 use crate::patch::proof::Compiled;
 use crate::patch::tools::{Run, Toolchain};
-use crate::{Result, cannot, process};
+use crate::{Result, cannot, failure, process};
 
 /// The program's own flags come after these, and so can override them.
 const DEFAULT_FLAGS: [&str; 2] = ["-O2", "-fPIC"];
@@ -65,7 +65,7 @@ impl Destination {
     /// Fails now if the archive could not be written later.
     pub fn reserve(path: &Path) -> Result<Self> {
         if path.is_dir() {
-            return Err(format!("cannot write {}: it is a folder", path.display()));
+            return Err(failure!("cannot write {}: it is a folder", path.display()));
         }
         let folder = path::absolute(path).map_err(cannot("write", path))?.with_file_name("");
         let staging = TempDir::with_prefix_in(".ziplist-rs-", folder);
@@ -76,9 +76,7 @@ impl Destination {
     pub fn write(self, object: &Path, tools: &Toolchain) -> Result<()> {
         let staged = self.staging.path().join("archive.a");
         tools.archiver().arg("rcs").arg(&staged).arg(object).succeed("ar failed")?;
-        if process::is_interrupted() {
-            return Err("interrupted".into());
-        }
+        process::stop_if_interrupted()?;
         fs::rename(&staged, &self.path).map_err(cannot("write", &self.path))
     }
 }

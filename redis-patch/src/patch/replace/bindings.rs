@@ -5,16 +5,15 @@
 use std::collections::BTreeMap;
 use std::fs;
 
-use super::allocator::Allocator;
+use super::allocator::{Allocator, AllocatorSymbols};
 use super::assert::{self, Assert};
 use super::list_file::{Compiler, OwnFile, with_name};
 use crate::folder::Folder;
-use crate::output::some_of;
 use crate::patch::c_text;
 use crate::patch::plan::Format;
 use crate::patch::proof::ListFile;
 use crate::patch::tools::project_file;
-use crate::{Result, cannot};
+use crate::{Result, cannot, failure};
 
 pub struct Bindings {
     allocator: Allocator,
@@ -132,12 +131,13 @@ fn check_that_all_are_one(allocators: &[(&OwnFile, Allocator)], compiler: &Compi
         Ok((file.path.display().to_string(), allocator.symbols(file, compiler)?))
     };
     let described = allocators.iter().map(describe).collect::<Result<Vec<_>>>()?;
-    let Some([(first, its), (second, other)]) = described.windows(2).find(|it| it[0].1 != it[1].1)
+    let Some([(first, its), (second, other)]) =
+        described.windows(2).find(|it| !it[0].1.is_same_as(&it[1].1))
     else {
         return Ok(());
     };
-    let [its, other] = [its, other].map(|symbols| some_of(symbols.iter().cloned()));
-    Err(format!(
+    let [its, other] = [its, other].map(AllocatorSymbols::names);
+    Err(failure!(
         "the files have different allocators: {first} uses {its}, and {second} uses {other}. Make an archive for each file, or pass the flags that give them one allocator"
     ))
 }

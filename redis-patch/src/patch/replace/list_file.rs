@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::flags::Flags;
-use crate::Result;
 use crate::folder::Folder;
 use crate::patch::c_text;
 use crate::patch::elf::Symbols;
 use crate::patch::plan::{Format, Names};
 use crate::patch::tools::{Run, Toolchains, read};
+use crate::{Result, failure};
 
 /// C would otherwise accept a call of a name that the file does not have.
 const STRICTLY: &str = "\
@@ -48,7 +48,7 @@ impl OwnFile {
         };
         let mut formats = Format::ALL.into_iter().filter_map(constructor);
         let (Some((format, called_by_constructor)), None) = (formats.next(), formats.next()) else {
-            return Err(format!(
+            return Err(failure!(
                 "{name} is not a ziplist.c, a listpack.c or a quicklist.c, each of which defines one of ziplistNew, lpNew and quicklistCreate. Other sources go after --"
             ));
         };

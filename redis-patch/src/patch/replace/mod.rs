@@ -26,10 +26,10 @@ use super::elf::Symbols;
 use super::plan::{Format, Names, Plan, Wish};
 use super::proof::{self, Compiled, Origin, Sources, influence};
 use super::tools::{Run, Toolchains};
-use crate::Result;
 use crate::folder::Folder;
 use crate::output::{say, some_of};
 use crate::usage::Usage;
+use crate::{Result, failure};
 
 const USAGE: Usage = Usage("\
 Usage: redis-patch/replace --output FILE.a [OPTION]... SOURCE.c... [-- FLAGS, SOURCES AND LIBRARIES]
@@ -74,7 +74,7 @@ impl Arguments {
                 Long("help") | Short('h') => USAGE.show(),
                 Value(file) => files.push(PathBuf::from(file)),
                 Short(letter) => {
-                    return Err(format!(
+                    return Err(failure!(
                         "unknown option -{letter}: the compiler's flags go after --"
                     )
                     .into());
@@ -138,14 +138,14 @@ fn read_files(paths: &[PathBuf], compiler: &Compiler) -> Result<BTreeMap<Format,
         let file = OwnFile::read(path, compiler)?;
         if let Some(earlier) = files.insert(file.format, file) {
             let (first, second) = (earlier.path.display(), path.display());
-            return Err(format!("{first} and {second} are both a {}.c: name one", earlier.format));
+            return Err(failure!("{first} and {second} are both a {}.c: name one", earlier.format));
         }
     }
     if let Some(quicklist) = files.get(&Format::Quicklist) {
         let nodes = if quicklist.calls("ziplistNew") { Format::Ziplist } else { Format::Listpack };
         if !files.contains_key(&nodes) {
             let name = quicklist.path.display();
-            return Err(format!(
+            return Err(failure!(
                 "the nodes of {name} are {nodes}s, so name your {nodes}.c too, before the --"
             ));
         }
@@ -166,7 +166,7 @@ fn check_for_missing_symbols(compiled: &Compiled, plan: &Plan) -> Result<()> {
     if missing.is_empty() {
         return Ok(());
     }
-    Err(format!(
+    Err(failure!(
         "your files use {}, which nothing here defines. After --, name each source or library that does, such as util.c for string2ll, or lzf_c.c and lzf_d.c for a quicklist",
         some_of(missing.into_iter())
     ))
@@ -183,6 +183,6 @@ fn can_link(symbol: &str, compiled: &Compiled) -> Result<bool> {
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     match output.status.success() {
         true => Ok(said.contains("definition of")),
-        false => Err(format!("the libraries after -- do not link:\n{}", said.trim_end())),
+        false => Err(failure!("the libraries after -- do not link:\n{}", said.trim_end())),
     }
 }

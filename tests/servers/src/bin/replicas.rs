@@ -1,29 +1,51 @@
 //! A roll-out in small: each server feeds the other, through a full sync and then live writes.
 
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
+use lexopt::prelude::*;
 use twin_servers::workload::{SETTINGS, Workload};
-use ziplist_rs::Result;
-use ziplist_rs::options::Options;
+use ziplist_rs::process::pause;
 use ziplist_rs::servers::client::Request;
-use ziplist_rs::servers::server::{Server, pause};
+use ziplist_rs::servers::server::Server;
+use ziplist_rs::usage::{Usage, exactly};
+use ziplist_rs::{Result, failure};
 
-const USAGE: &str = "\
+const USAGE: Usage = Usage(
+    "\
 Usage: tests/replicas [--seed N] STOCK_SERVER PATCHED_SERVER
 
 Each server is the other's primary in turn, on the loopback address. Their digests must be equal
 after the full sync, and again after live writes.
-";
+",
+);
 
 const COMMANDS: usize = 10_000;
 
+struct Arguments {
+    seed: u64,
+    paths: [PathBuf; 2],
+}
+
+fn parse() -> Result<Arguments, lexopt::Error> {
+    let mut parser = lexopt::Parser::from_env();
+    let mut seed = 1;
+    let mut paths = Vec::new();
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Long("seed") => seed = parser.value()?.parse()?,
+            Long("help") => USAGE.show(),
+            Value(path) => paths.push(path.into()),
+            _ => return Err(argument.unexpected()),
+        }
+    }
+    Ok(Arguments { seed, paths: exactly(paths)? })
+}
+
 fn main() -> ExitCode {
-    let mut options = Options::parse("replicas", USAGE, &[], std::env::args_os().skip(1));
-    let seed = options.value("--seed").unwrap_or(1);
-    let [stock, patched] = options.paths();
+    let Arguments { seed, paths: [stock, patched] } = USAGE.unless_wrong(parse());
     ziplist_rs::run("replicas", || {
         replicate(&stock, &patched, seed)?;
         println!("ok a stock primary feeds a patched replica");
@@ -51,7 +73,7 @@ fn replicate(primary: &Path, replica: &Path, seed: u64) -> Result<()> {
     expect_equal(&mut primary, &mut replica, "live writes")?;
     match primary.info("sync_full")?.as_str() {
         "1" => Ok(()),
-        syncs => Err(format!("the replica needed {syncs} full syncs")),
+        syncs => Err(failure!("the replica needed {syncs} full syncs")),
     }
 }
 
@@ -68,14 +90,14 @@ fn expect_equal(primary: &mut Server, replica: &mut Server, stage: &str) -> Resu
         || replica.info("master_repl_offset")? != primary.info("master_repl_offset")?
     {
         if started.elapsed() > Duration::from_secs(60) {
-            return Err(format!("the replica did not catch up with {stage}"));
+            return Err(failure!("the replica did not catch up with {stage}"));
         }
         pause()?;
     }
     let [sent, received] =
         [primary.order("DEBUG DIGEST")?.text(), replica.order("DEBUG DIGEST")?.text()];
     if sent != received || sent.bytes().all(|digit| digit == b'0') {
-        return Err(format!("after {stage}, the digests are {sent} and {received}"));
+        return Err(failure!("after {stage}, the digests are {sent} and {received}"));
     }
     Ok(())
 }

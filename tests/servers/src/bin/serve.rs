@@ -5,7 +5,8 @@ use std::process::ExitCode;
 
 use lexopt::prelude::*;
 use ziplist_rs::folder::Folder;
-use ziplist_rs::servers::server::{Server, pause};
+use ziplist_rs::process::pause;
+use ziplist_rs::servers::server::Server;
 use ziplist_rs::usage::Usage;
 
 const USAGE: Usage = Usage(

@@ -7,10 +7,11 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::thread;
 
-use ziplist_rs::Result;
 use ziplist_rs::folder::Folder;
+use ziplist_rs::process::pause;
 use ziplist_rs::servers::client::{Reply, Request};
-use ziplist_rs::servers::server::{Server, pause};
+use ziplist_rs::servers::server::Server;
+use ziplist_rs::{Result, failure};
 
 use crate::service::{Calls, LIMITER_SCRIPT};
 
@@ -76,7 +77,7 @@ impl Served {
             for client in &mut self.clients {
                 for _ in 0..wave.calls_in_each {
                     if let Reply::Error(error) = Reply::read(client).map_err(text)? {
-                        return Err(format!("the server refuses a call: {error}"));
+                        return Err(failure!("the server refuses a call: {error}"));
                     }
                 }
             }

@@ -7,16 +7,17 @@ mod service;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
+use lexopt::prelude::*;
 use ziplist_rs::Result;
 use ziplist_rs::folder::Folder;
-use ziplist_rs::options::Options;
 use ziplist_rs::output::percent;
 use ziplist_rs::servers::server::Server;
+use ziplist_rs::usage::{Usage, exactly};
 
 use self::clients::{Served, text, waves};
 use self::service::{SERVICES, Service};
 
-const USAGE: &str = "Usage: services [--only WORD] [--keep FOLDER] TUNE STOCK PATCHED\n";
+const USAGE: Usage = Usage("Usage: services [--only WORD] [--keep FOLDER] TUNE STOCK PATCHED\n");
 
 /// The calls that each client sends before it waits for their replies.
 const PIPELINES: [usize; 3] = [1, 10, 100];
@@ -39,11 +40,31 @@ struct Figures {
     cpu: f64,
 }
 
+struct Arguments {
+    only: String,
+    kept: Option<PathBuf>,
+    paths: [PathBuf; 3],
+}
+
+fn parse() -> Result<Arguments, lexopt::Error> {
+    let mut parser = lexopt::Parser::from_env();
+    let mut only = String::new();
+    let mut kept = None;
+    let mut paths = Vec::new();
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Long("only") => only = parser.value()?.parse()?,
+            Long("keep") => kept = Some(parser.value()?.into()),
+            Long("help") => USAGE.show(),
+            Value(path) => paths.push(path.into()),
+            _ => return Err(argument.unexpected()),
+        }
+    }
+    Ok(Arguments { only, kept, paths: exactly(paths)? })
+}
+
 fn main() -> ExitCode {
-    let mut options = Options::parse("services", USAGE, &[], std::env::args_os().skip(1));
-    let only: String = options.value("--only").unwrap_or_default();
-    let kept = options.path("--keep");
-    let [tune, stock, patched] = options.paths();
+    let Arguments { only, kept, paths: [tune, stock, patched] } = USAGE.unless_wrong(parse());
     let programs = Programs { tune, stock, patched };
     ziplist_rs::run("services", || {
         let folder = kept.map_or_else(Folder::new, |path| Ok(Folder::lent(path)))?;

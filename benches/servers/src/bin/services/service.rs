@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use ziplist_rs::servers::client::Request;
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::{Choose, Rng};
 use ziplist_rs::servers::template;
 
 /// A sliding window: it forgets the old requests, counts the recent ones, and records this one.
@@ -84,16 +84,16 @@ pub struct Calls<'a> {
     script: String,
     /// How many calls each key has had.
     made: Vec<usize>,
-    random: Random,
+    random: Rng,
 }
 
 impl Service {
     fn size_of(&self, key: usize) -> usize {
-        self.sizes.start() + Random(key as u64).below(self.sizes.clone().count())
+        self.sizes.start() + Rng::with_seed(key as u64).usize(..self.sizes.clone().count())
     }
 
     pub fn filling_of(&self, key: usize) -> Vec<Request> {
-        let random = &mut Random(key as u64);
+        let random = &mut Rng::with_seed(key as u64);
         let add =
             |index| template::requests(self.filling, |blank| self.fill(blank, key, index, random));
         (0..self.size_of(key)).flat_map(add).collect()
@@ -104,20 +104,20 @@ impl Service {
             service: self,
             script: script.into(),
             made: vec![0; self.keys],
-            random: Random(seed),
+            random: Rng::with_seed(seed),
         }
     }
 
     /// A blank that is about a key's member of that `index`.
-    fn fill(&self, blank: &str, key: usize, index: usize, random: &mut Random) -> Vec<u8> {
-        let id = Random((key << 20 | index) as u64).below(90_000_000);
+    fn fill(&self, blank: &str, key: usize, index: usize, random: &mut Rng) -> Vec<u8> {
+        let id = Rng::with_seed((key << 20 | index) as u64).usize(..90_000_000);
         match blank {
             "key" => format!("{}:{key}", self.name),
             "member" => format!("user:{id}"),
             "page" => format!("page:{index}"),
-            "stranger" => format!("user:{}", random.below(90_000_000)),
-            "score" => random.below(100_000).to_string(),
-            "points" => (1 + random.below(500)).to_string(),
+            "stranger" => format!("user:{}", random.usize(..90_000_000)),
+            "score" => random.usize(..100_000).to_string(),
+            "points" => (1 + random.usize(..500)).to_string(),
             "time" => (FIRST_TIME + INTERVAL * index).to_string(),
             "request" => format!("{}-{id:x}", FIRST_TIME + INTERVAL * index),
             _ => unreachable!("no service has ${blank}"),
@@ -129,10 +129,10 @@ impl Service {
 impl Calls<'_> {
     pub fn draw(&mut self) -> Request {
         let (service, random) = (self.service, &mut self.random);
-        let key = random.below(service.keys);
+        let key = random.usize(..service.keys);
         let (size, oldest) = (service.size_of(key), self.made[key]);
         self.made[key] += 1;
-        let member = random.below(size);
+        let member = random.usize(..size);
         let mut requests = template::requests(random.pick(service.calls), |blank| match blank {
             "script" => self.script.clone().into(),
             "oldest" => service.fill("time", key, oldest, random),

@@ -4,8 +4,8 @@ use std::ffi::{CStr, CString, OsStr};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use crate::Result;
 use crate::output::plain;
+use crate::{Result, failure};
 
 const WILDCARDS: &[u8] = b"*?[";
 
@@ -23,7 +23,7 @@ pub fn files(path: &Path, bases: &[&Path]) -> Result<Vec<PathBuf>> {
     }
     is_pattern
         .then(Vec::new)
-        .ok_or_else(|| format!("there is no file {}", plain(&path.to_string_lossy())))
+        .ok_or_else(|| failure!("there is no file {}", plain(&path.to_string_lossy())))
 }
 
 fn escaped(path: &Path) -> PathBuf {

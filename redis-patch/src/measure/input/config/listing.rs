@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::names::is_name;
-use crate::Result;
 use crate::measure::input::text;
+use crate::{Result, failure};
 
 type Word = Vec<u8>;
 
@@ -13,7 +13,7 @@ pub fn read(contents: &[u8]) -> Option<Result<Vec<[Word; 2]>>> {
     let lines = Vec::from_iter(text::lines(contents).map(|(_, line)| line));
     // A copy from a terminal may have the prompt.
     let is_filler = |line: &&&[u8]| {
-        line.is_empty() || line.to_ascii_lowercase().windows(12).any(|it| it == b"> config get")
+        line.is_empty() || crate::contains(&line.to_ascii_lowercase(), b"> config get")
     };
     let lines = &lines[lines.iter().take_while(is_filler).count()..];
     let words = match lines.first()? {
@@ -43,7 +43,7 @@ fn numbered(lines: &[&[u8]]) -> Result<Vec<Word>> {
             Some([name, arrow, value]) if arrow == b"=>" => {
                 all.extend([name.clone(), value.clone()])
             }
-            _ => return Err(format!("item {} is not like `1) \"name\"`", all.len() + 1)),
+            _ => return Err(failure!("item {} is not like `1) \"name\"`", all.len() + 1)),
         }
     }
     Ok(all)

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use self::names::{Bearing, bearing, canonical};
 use super::text;
 use crate::output::{is_signed, plain, some_of};
-use crate::{Result, cannot};
+use crate::{Result, cannot, failure};
 
 /// Before Redis 8, any limit decides whether integers are shared. The real one would evict keys.
 const ANY_MEMORY_LIMIT: &[u8] = b"1000000gb";
@@ -66,20 +66,20 @@ impl Config {
     pub fn read(&mut self, path: &Path) -> Result<()> {
         let (contents, real) = (text::read(path)?, path.canonicalize().unwrap_or(path.into()));
         if self.open.contains(&real) {
-            return Err(format!("{} includes itself", path.display()));
+            return Err(failure!("{} includes itself", path.display()));
         }
         self.files.push(path.into());
         if let Some(pairs) = listing::read(&contents) {
             self.has_listing = true;
             let take = |pair: [Vec<u8>; 2]| self.take(&pair, Origin::Listing, None);
             return pairs.and_then(|pairs| pairs.into_iter().try_for_each(take)).map_err(|cause| {
-                format!("{}, as the output of CONFIG GET: {cause}", path.display())
+                failure!("{}, as the output of CONFIG GET: {cause}", path.display())
             });
         }
         self.open.push(real);
         let origin = if is_signed(&contents) { Origin::Advice } else { Origin::Typed };
         for (number, line) in text::lines(&contents).filter(|(_, line)| !line.starts_with(b"#")) {
-            let words = text::words(line).ok_or("a quote is not closed".to_owned());
+            let words = text::words(line).ok_or("a quote is not closed".into());
             let taken = words.and_then(|words| self.take(&words, origin, path.parent()));
             taken.map_err(|cause| format!("{}, line {number}: {cause}", path.display()))?;
         }
@@ -93,7 +93,7 @@ impl Config {
         if bearing(&name) != Bearing::ShapesData
             && !["loadmodule", "rename-command"].contains(&&*name)
         {
-            return Err(format!(
+            return Err(failure!(
                 "--{name} is not an option, and is not a setting that decides encodings; see --help"
             ));
         }
@@ -178,7 +178,7 @@ impl Config {
             ("loadmodule", [path, arguments @ ..], _) => {
                 self.load_module(path, arguments, folder)?
             }
-            ("include" | "loadmodule", ..) => return Err(format!("{name} needs one path")),
+            ("include" | "loadmodule", ..) => return Err(failure!("{name} needs one path")),
             ("sentinel", ..) => {
                 return Err(
                     "this is a sentinel's configuration. Give that of a server that it watches"
@@ -208,7 +208,7 @@ impl Config {
             }
             (_, [_], Bearing::ShapesData) => self.add(name, values, origin, false),
             (_, _, Bearing::ShapesData) => {
-                return Err(format!("{name} takes one value, and nothing after it"));
+                return Err(failure!("{name} takes one value, and nothing after it"));
             }
             (_, _, Bearing::Irrelevant) => {}
             // As in `name=value`, which the server would refuse too.
@@ -216,7 +216,7 @@ impl Config {
                 .split_once(['=', ':', ',', ';', '\u{a0}'])
                 .is_some_and(|it| bearing(it.0) == Bearing::ShapesData) =>
             {
-                return Err(format!(
+                return Err(failure!(
                     "`{}` is not a setting: a space goes before the value",
                     plain(name)
                 ));

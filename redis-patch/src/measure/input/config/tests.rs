@@ -64,7 +64,7 @@ fn a_clusters_databases_are_there_outside_one() {
 #[test]
 fn a_sentinels_file_is_refused() {
     let error = read(&[("a", "port 26379\nsentinel monitor main 10.0.0.1 6379 2")]).err().unwrap();
-    assert!(error.contains("line 2: this is a sentinel's"), "{error}");
+    assert!(error.to_string().contains("line 2: this is a sentinel's"), "{error}");
 }
 
 #[test]

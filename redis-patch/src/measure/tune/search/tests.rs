@@ -10,7 +10,7 @@ use crate::measure::tune::costs::{
 };
 use crate::measure::tune::settings::{Choice, Limit};
 use crate::measure::tune::size_class::{SizeClass, SizeClasses};
-use crate::servers::random::Random;
+use crate::servers::random::{Choose, Rng};
 use crate::servers::timing::Times;
 
 const ROUND_TRIP: f64 = 4700.0;
@@ -308,13 +308,14 @@ fn noise_leaves_a_result_undecided_and_a_steady_edge_does_not() {
 fn a_larger_saving_is_refused_for_a_figure_above_the_budget_and_its_options_allow_it() {
     let mut offered = 0;
     for seed in 0..300 {
-        let random = &mut Random(seed);
+        let random = &mut Rng::with_seed(seed);
         let mut table = Table::new(random.pick(&[0.0, ROUND_TRIP]));
         for (kind, name) in [(Hash, "HGET"), (SortedSet, "ZRANK"), (Set, "SINTER")] {
-            let classes = [256, 512, 1024, 2048].map(|entries| (entries, random.below(80) as u32));
+            let classes =
+                [256, 512, 1024, 2048].map(|entries| (entries, random.usize(..80) as u32));
             let slope = random.pick(&[100, 1000, 8000]);
-            let rows =
-                [1, 2, 3, 4].map(|step| (1 + random.below(999) as u32, 2000, 1500 + step * slope));
+            let rows = [1, 2, 3, 4]
+                .map(|step| (1 + random.usize(..999) as u32, 2000, 1500 + step * slope));
             table = table.with(kind, &classes).calling(name, &rows);
         }
         let search = table.search(default_budget());

@@ -60,7 +60,7 @@ fn header() -> Result<Vec<u8>> {
 }
 
 /// The inner error is why none can be ours.
-fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Result<()>> {
+fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Result<(), String>> {
     if !compiled.sources.folder.join(FILE).is_file() {
         return Ok(Err(format!("this tree has no {FILE}")));
     }
@@ -91,11 +91,17 @@ fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Resul
     let transcripts = link(compiled, object, library, source.format()).and_then(|probe| {
         Ok([probe.searches(&functions, false)?, probe.searches(&functions, true)?])
     });
-    Ok(transcripts.map(|[theirs, ours]| judge(&theirs, &ours, plan)).map_err(first_line))
+    Ok(transcripts
+        .map(|[theirs, ours]| judge(&theirs, &ours, plan))
+        .map_err(|it| first_line(it.to_string())))
 }
 
 /// Sets aside each search with whose hook the file does not compile.
-fn compile(compiled: &Compiled, source: &Source, plan: &mut Plan) -> Result<Result<PathBuf>> {
+fn compile(
+    compiled: &Compiled,
+    source: &Source,
+    plan: &mut Plan,
+) -> Result<Result<PathBuf, String>> {
     let object = compiled.object("t_zset");
     compiled.work.write(HEADER, header()?)?;
     let attempt = |functions: &Names| {

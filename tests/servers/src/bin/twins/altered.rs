@@ -3,7 +3,7 @@
 use twin_servers::payload::Payload;
 use twin_servers::workload::{Type, Workload};
 use ziplist_rs::servers::client::Request;
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::{Choose, Rng};
 
 use crate::pair::{Outcome, Pair};
 use crate::{sorted_sets, tail};
@@ -32,7 +32,7 @@ pub fn restore(pair: &mut Pair, payload: &Payload, is_sanitized: bool) -> Outcom
 /// Alters one list in `dump`. Returns whether the servers accepted that.
 pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]) -> Outcome<bool> {
     let random = &mut workload.random;
-    let Some(mut payload) = Payload::each_list(dump).take(1 + random.below(3)).last() else {
+    let Some(mut payload) = Payload::each_list(dump).take(1 + random.usize(..3)).last() else {
         return Ok(false);
     };
     // Before Redis 6.2 nothing keeps the C inside a listpack, so what it reads depends on the heap.
@@ -64,17 +64,17 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
 
 /// Entries are damaged only where sanitizing will judge them: otherwise the C may read outside
 /// the list, and its answer means nothing.
-fn alter(payload: &mut Payload, kind: Type, is_sanitized: bool, random: &mut Random) {
+fn alter(payload: &mut Payload, kind: Type, is_sanitized: bool, random: &mut Rng) {
     // ziplistIndex trusts the count, which docs/differences.md explains.
     let may_miscount = is_sanitized || !payload.is_ziplist() || kind == Type::Hash;
-    match random.below(6) {
+    match random.usize(..6) {
         0 | 1 if may_miscount => {
             payload.set_count(payload.count().wrapping_add_signed(random.pick(&[-2, -1, 1, 2])))
         }
         2 if may_miscount => payload.set_count(random.pick(&[0, 1, 100])),
         3 if is_sanitized || !payload.is_ziplist() => payload.extend_past_the_end(&[]),
         4 if is_sanitized => {
-            let at = 4 + random.below(payload.list.len() - 4);
+            let at = 4 + random.usize(..payload.list.len() - 4);
             payload.list[at] = random.pick(&[0, 1, 0x7f, 0x81, 0xc0, 0xf1, 0xfe, 0xff]);
         }
         _ => payload.set_count(u16::MAX),

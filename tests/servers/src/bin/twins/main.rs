@@ -9,13 +9,16 @@ mod tail;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use ziplist_rs::servers::random::Choose;
 
+use lexopt::prelude::*;
 use pair::{Pair, Stop};
 use twin_servers::workload::Workload;
-use ziplist_rs::Result;
-use ziplist_rs::options::Options;
+use ziplist_rs::usage::{Usage, exactly};
+use ziplist_rs::{Error, Result, failure};
 
-const USAGE: &str = "\
+const USAGE: Usage = Usage(
+    "\
 Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVER
 
 Replies, DUMP bytes, MEMORY USAGE and the storage fields of DEBUG OBJECT must agree, and where
@@ -27,25 +30,49 @@ each 5,000 commands. An altered key is left alone once stock would take garbage 
   --seed N      Choose another stream of commands (1).
   --commands N  Its length (20000).
   --huge        Also fill a list node to 4 GiB. This needs 14 GB of memory.
-";
+",
+);
 
 const COMMANDS_PER_PAYLOAD: usize = 50;
 /// Stock may die of its own data once, and again in so many commands.
 const COMMANDS_PER_SKIP: usize = 5000;
 
+struct Arguments {
+    seed: u64,
+    commands: usize,
+    has_huge_case: bool,
+    paths: [PathBuf; 2],
+}
+
+fn parse() -> Result<Arguments, lexopt::Error> {
+    let mut parser = lexopt::Parser::from_env();
+    let mut seed = 1;
+    let mut commands = 20_000;
+    let mut has_huge_case = false;
+    let mut paths = Vec::new();
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Long("seed") => seed = parser.value()?.parse()?,
+            Long("commands") => commands = parser.value()?.parse()?,
+            Long("huge") => has_huge_case = true,
+            Long("help") => USAGE.show(),
+            Value(path) => paths.push(path.into()),
+            _ => return Err(argument.unexpected()),
+        }
+    }
+    Ok(Arguments { seed, commands, has_huge_case, paths: exactly(paths)? })
+}
+
 fn main() -> ExitCode {
-    let mut options = Options::parse("twins", USAGE, &["--huge"], std::env::args_os().skip(1));
-    let seed = options.value("--seed").unwrap_or(1);
-    let commands = options.value("--commands").unwrap_or(20_000);
-    let huge = options.flag("--huge").then_some(cases::HUGE_CASE);
-    let binaries = options.paths();
+    let Arguments { seed, commands, has_huge_case, paths: binaries } = USAGE.unless_wrong(parse());
+    let huge = has_huge_case.then_some(cases::HUGE_CASE);
     ziplist_rs::run("twins", || {
         for (name, case) in cases::CASES.into_iter().chain(huge) {
             match case(&mut Pair::start(&binaries)?) {
                 Ok(true) => println!("ok {name}"),
                 Ok(false) => println!("skipped: {name} (neither server takes the input)"),
                 Err(Stop::StockDied(_)) => println!("skipped: {name} (stock dies)"),
-                Err(Stop::Differ(how)) => return Err(format!("{name}: {how}")),
+                Err(Stop::Differ(how)) => return Err(failure!("{name}: {how}")),
             }
         }
         stream(&binaries, seed, commands)
@@ -59,7 +86,7 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
     let (mut accepted, mut fatal, mut skipped) = (0, 0, 0);
     for number in 1..=commands {
         let place =
-            |how: Stop| format!("at command {number} of seed {seed}, {}", String::from(how));
+            |how: Stop| failure!("at command {number} of seed {seed}, {}", Error::from(how));
         let (kind, key) = workload.key();
         if let Err(stop) = sound.agree(&workload.command(kind, &key)) {
             // The quicklist.c of Redis 6 can leave its head compressed, and then push into the
@@ -70,7 +97,7 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
             println!("skipped: command {number}, since stock damages its own data\n{last_words}");
             (sound, skipped) = (Pair::start(binaries)?, skipped + 1);
             if skipped > 1 + commands / COMMANDS_PER_SKIP {
-                return Err(format!(
+                return Err(failure!(
                     "stock has died {skipped} times in {number} commands, which leaves too little to compare"
                 ));
             }
@@ -83,7 +110,9 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
             match altered::try_one(&mut odd, &mut workload, kind, &dump) {
                 Ok(is_accepted) => accepted += usize::from(is_accepted),
                 Err(Stop::StockDied(_)) => (odd, fatal) = (Pair::start(binaries)?, fatal + 1),
-                Err(differ) => return Err(place(differ) + &format!("\nafter altering a {kind:?}")),
+                Err(differ) => {
+                    return Err(failure!("{}\nafter altering a {kind:?}", place(differ)));
+                }
             }
         }
     }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use twin_servers::workload::SETTINGS;
-use ziplist_rs::Result;
 use ziplist_rs::servers::client::{Reply, Request};
 use ziplist_rs::servers::server::Server;
+use ziplist_rs::{Error, Result};
 
 use crate::replies::difference;
 
@@ -17,10 +17,10 @@ pub enum Stop {
     Differ(String),
 }
 
-impl From<Stop> for String {
+impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         let (Stop::StockDied(message) | Stop::Differ(message)) = stop;
-        message
+        message.into()
     }
 }
 
@@ -92,7 +92,7 @@ impl Pair {
     }
 
     /// Has stock read every key, and says how it ended if that kills it.
-    pub fn stock_dies_of_its_own_data(&mut self) -> Option<String> {
+    pub fn stock_dies_of_its_own_data(&mut self) -> Option<Error> {
         self.stock.call(&Request::new("DEBUG DIGEST")).err()
     }
 

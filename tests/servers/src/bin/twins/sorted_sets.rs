@@ -2,7 +2,7 @@
 
 use twin_servers::payload::Payload;
 use ziplist_rs::servers::client::{Reply, Request};
-use ziplist_rs::servers::random::Random;
+use ziplist_rs::servers::random::{Choose, Rng};
 use ziplist_rs::servers::template;
 
 use crate::altered::restore;
@@ -27,19 +27,19 @@ const RARE_SCORES: [&str; 12] = [
 
 /// What the scores and members of one set are like.
 struct Shape<'a> {
-    random: &'a mut Random,
+    random: &'a mut Rng,
     scores: usize,
     members: usize,
     size: usize,
 }
 
 impl<'a> Shape<'a> {
-    fn draw(random: &'a mut Random, size: usize) -> Self {
-        Self { scores: random.below(6), members: random.below(5), size, random }
+    fn draw(random: &'a mut Rng, size: usize) -> Self {
+        Self { scores: random.usize(..6), members: random.usize(..5), size, random }
     }
 
     fn score(&mut self) -> String {
-        let number = self.random.below(self.size);
+        let number = self.random.usize(..self.size);
         match self.scores {
             0 => "7".into(),
             // Nearly one score, which a range by member must not take for one.
@@ -52,7 +52,7 @@ impl<'a> Shape<'a> {
     }
 
     fn member(&mut self) -> Vec<u8> {
-        let number = self.random.below(2 * self.size);
+        let number = self.random.usize(..2 * self.size);
         match if self.members == 4 { number % 4 } else { self.members } {
             0 => format!("member:{number}").into(),
             1 => (number as i64 * 37 - 99).to_string().into(),
@@ -65,7 +65,7 @@ impl<'a> Shape<'a> {
     }
 
     fn request(&mut self, template: &str) -> Request {
-        let fill = |blank: &str| match (blank, self.random.below(8)) {
+        let fill = |blank: &str| match (blank, self.random.usize(..8)) {
             ("key", _) => KEY.into(),
             ("member", _) => self.member(),
             ("name", 0) => self.random.pick(&["-", "+"]).into(),
@@ -90,7 +90,7 @@ impl<'a> Shape<'a> {
 }
 
 pub fn in_order(pair: &mut Pair) -> Outcome<bool> {
-    let mut random = Random(1);
+    let mut random = Rng::with_seed(1);
     for size in (1..100).chain([127, 128, 129, 300, 900].repeat(8)) {
         let mut shape = Shape::draw(&mut random, size);
         shape.fill(pair)?;
@@ -108,7 +108,7 @@ pub fn in_order(pair: &mut Pair) -> Outcome<bool> {
 
 /// No command makes such a set, so it is made as a hash, and restored as the other type.
 pub fn out_of_order(pair: &mut Pair) -> Outcome<bool> {
-    let mut random = Random(2);
+    let mut random = Rng::with_seed(2);
     for size in [30, 60, 200].repeat(20) {
         let mut shape = Shape::draw(&mut random, size);
         pair.tell("FLUSHALL")?;
