@@ -176,6 +176,6 @@ fn main() -> ExitCode {
         fill(&mut server, families, megabytes.saturating_mul(1_000_000), &mut random)?;
         server.order("SAVE")?;
         let copied = std::fs::copy(server.folder().join("dump.rdb"), &file);
-        copied.map(drop).map_err(|error| format!("cannot write {}: {error}", file.display()))
+        copied.map(drop).map_err(|error| failure!("cannot write {}: {error}", file.display()))
     })
 }

@@ -104,7 +104,7 @@ impl Served {
         });
         self.send(waves)?;
         self.server.order(&format!("ECHO {LAST_WORD}"))?;
-        saving.join().expect("saving does not panic").map_err(text)
+        saving.join().expect("saving does not panic").map_err(|error| text(error).into())
     }
 }
 

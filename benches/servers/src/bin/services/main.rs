@@ -92,7 +92,9 @@ fn generate(service: &Service, binary: &Path, snapshot: &Path) -> Result<()> {
         server.call_all(&service.filling_of(key))?;
     }
     server.order("SAVE")?;
-    std::fs::copy(server.folder().join("dump.rdb"), snapshot).map(drop).map_err(text)
+    std::fs::copy(server.folder().join("dump.rdb"), snapshot)
+        .map(drop)
+        .map_err(|error| text(error).into())
 }
 
 fn print_row(
