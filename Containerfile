@@ -28,9 +28,10 @@ RUN PACKAGE="${PACKAGE}" /ziplist/packaging/build-server /tree "${RELEASE}" /out
 
 FROM ${BASE}
 ARG RUN_PACKAGES=""
+# Anyone may write to /data, so that the server can save as any user, and with no capabilities.
 RUN apt-get update && apt-get install --yes --no-install-recommends openssl ${RUN_PACKAGES} && rm -rf /var/lib/apt/lists/* \
     && groupadd --non-unique --gid 999 redis && useradd --non-unique --no-create-home --home-dir /data --uid 999 --gid redis redis \
-    && install -d -o redis -g redis /data
+    && install -d -o redis -g redis -m 1777 /data
 COPY --from=build /out/ /usr/local/
 WORKDIR /data
 VOLUME /data

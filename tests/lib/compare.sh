@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # The suite sets $tree, and start_server sets $data.
+# shellcheck shell=bash disable=SC2154,SC2016 # The suite sets $tree, and start_server sets $data.
 # redis-patch/compare, on the stock and the patched server in $tree.
 source "$ROOT/tests/lib/operator.sh"
 
@@ -11,6 +11,7 @@ check_compare() {
     check "$1: compare sees another expiry or function" hidden_differences_are_seen
     check "$1: compare names the cause of a failure" causes_are_named
     check "$1: compare replays an AOF" an_aof_is_replayed
+    check "$1: compare takes an expiry after a hash's fields, and XADD IDMPAUTO" later_options_are_replayed
     check "$1: compare says how many keys have expired" expired_keys_are_counted
 }
 
@@ -68,8 +69,7 @@ END
     holds "$folder/json" '.traffic.data_after_writes.keys == 6 and ([.traffic.left_out[].command] | contains(["EVAL", "FLUSHALL", "MIGRATE"]))'
     never_says secret cat "$folder/json"
 
-    { head -n 3 "$capture" && echo 'secret' && cat "$capture"; } >"$folder/bad"
-    fails_with "bad, line 4: it is not like" compare --traffic "$folder/bad" "$stock" "$patched" "$folder/captured.rdb"
+    fails_with "LICENSE, line 1: it is not like" compare --traffic "$ROOT/LICENSE" "$stock" "$patched" "$folder/captured.rdb"
     fails_with "raise them with --databases" compare --traffic <(echo '1.5 [77 lua] "GET" "k"') "$stock" "$patched" "$folder/captured.rdb"
     prints "" ls -A "$folder/tmp"
 }
@@ -134,12 +134,38 @@ an_aof_is_replayed() {
     aof=$(ls -d "$data"/appendonly{dir,.aof} 2>/dev/null || true)
     says "the same, by digest and by DUMP: 3 keys in 2 databases" compare "$stock" "$patched" "$aof"
     if [[ -d $aof ]]; then
-        says "are left out" compare "$stock" "$patched" "$aof"/*.base.rdb
+        # Either part stands for the whole, as long as the manifest is beside it.
+        says "3 keys" compare "$stock" "$patched" "$aof"/*.base.rdb
+        says "3 keys" compare "$stock" "$patched" "$aof"/*.incr.aof
+        cp "$aof"/*.base.rdb "$folder"
+        says "are left out" compare "$stock" "$patched" "$folder"/*.base.rdb
+        cp "$aof"/*.incr.aof "$folder"
+        fails_with "only one part of an AOF" compare "$stock" "$patched" "$folder"/*.incr.aof
+        fails_with "only one part of an AOF" compare "$stock" "$patched" "$folder"/*.base.rdb
         cat "$aof"/*.base.rdb "$aof"/*.incr.aof >"$folder/whole.aof"
         aof=$folder/whole.aof
     fi
     says "3 keys" compare "$stock" "$patched" <(gzip <"$aof")
     fails_with "is cut short" compare "$stock" "$patched" <(head -c -3 "$aof")
+    fails_with "saved as text" compare "$stock" "$patched" <(printf '*3\n$3\nSET\n$1\nk\n$1\nv\n')
+    fails_with "saved as text" compare "$stock" "$patched" <(printf '\xef\xbb\xbf' && cat "$aof")
+}
+
+# A release that lacks these options refuses them, or leaves them out, and the report must say so.
+later_options_are_replayed() {
+    start_server "$stock"
+    cli hset h a 1
+    save_as "$folder/later.rdb"
+    {
+        calls "HSETEX h FIELDS 1 f v PX 2" "XADD s IDMPAUTO p * a 1" "XLEN s"
+        for _ in {1..3000}; do calls "HEXISTS h f"; done
+    } >"$folder/calls"
+    compare --json --traffic "$folder/calls" "$stock" "$patched" "$folder/later.rdb" >"$folder/json"
+    if [[ $(cli xadd s idmpauto p '*' a 1) == ERR* ]]; then
+        holds "$folder/json" '.same and any(.notes[]; contains("XADD with ERR (1 call, at line 2 of"))'
+    else
+        holds "$folder/json" '.same and .traffic.answers.refused == 0 and .traffic.data_after_writes.keys == 2'
+    fi
 }
 
 expired_keys_are_counted() {

@@ -82,7 +82,7 @@ refusals_are_not_timed() {
     holds "$folder/json" '[.commands[].command] == ["XADD"] and all(.notes[]; contains("refuse") | not)'
     holding "redis.call('xadd', 'exhausted', '18446744073709551615-0', 1, 1)"
     compare --json --commandstats "$folder/adds" "$stock" "$patched" "$file" >"$folder/json"
-    holds "$folder/json" '.commands == [] and .overall_ratio == null and any(.notes[]; contains("refuse XADD on 1 keys"))'
+    holds "$folder/json" '.commands == [] and .overall_cost == null and any(.notes[]; contains("refuse XADD on 1 keys"))'
 }
 
 large_values_are_asked_about() {
@@ -92,7 +92,7 @@ large_values_are_asked_about() {
         says "Answers: the same" compare "$stock" "$patched" "$file"
     done
     holding "redis.call('rpush', 1, string.rep('a', 40000000))"
-    says "Answers: UNKNOWN. Nothing could be asked" compare "$stock" "$patched" "$file"
+    fails_with "Answers: UNKNOWN. Nothing could be asked" compare "$stock" "$patched" "$file"
 }
 
 the_unknown_is_named() {

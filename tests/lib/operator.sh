@@ -40,6 +40,14 @@ impostor_holds() {
     impostor "rm dump.rdb && cp $(printf %q "$folder/other.rdb") dump.rdb"
 }
 
+# calls CALL...: as lines of a capture.
+calls() {
+    local call
+    for call; do
+        printf '1.5 [0 10.0.0.7:1] "%s"\n' "${call// /\" \"}"
+    done
+}
+
 # holds JSON_FILE CONDITION: jq alone would pass an empty file.
 holds() {
     [[ $(jq "$2" "$1") == true ]] || die "$(cat "$1")"$'\n'"In that report, it is not true that $2"

@@ -6,6 +6,7 @@ source "$ROOT/tests/lib/capture.sh"
 source "$ROOT/tests/lib/compare.sh"
 source "$ROOT/tests/lib/tune.sh"
 source "$ROOT/tests/lib/inputs.sh"
+source "$ROOT/tests/lib/verdicts.sh"
 
 tree=$BUILD/test/redis-7.0.15
 make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
@@ -53,7 +54,7 @@ json_and_commandstats() {
     printf '\xef\xbb\xbf# Commandstats\r\ncmdstat_hmset:calls=5,usec=1\r\ncmdstat_evalsha:calls=7,usec=9\r\ncmdstat_get:calls=1\r\n' >"$folder/stats"
     compare --json --commandstats "$folder/stats" "$stock" "$patched" "$snapshot" >"$folder/json"
     holds "$folder/json" '.same and .answers.compared > 10000 and [.commands[].command] == ["HSET"] and .not_timed == [{command: "EVALSHA", calls: 7}]'
-    holds "$folder/json" '.commands[0] | (.stock_ns / .patched_ns - .ratio | fabs) < 0.001 and .spread[0] <= .ratio and .ratio <= .spread[1]'
+    holds "$folder/json" '.commands[0] | (.patched_ns / .stock_ns - .cost | fabs) < 0.001 and .cost_range[0] <= .cost and .cost <= .cost_range[1]'
     holds "$folder/json" '([.handled[].bytes] | add) < .memory.patched'
     fails_with "save the output of INFO commandstats" compare --commandstats "$ROOT/LICENSE" "$stock" "$patched" "$snapshot"
 }
@@ -175,6 +176,7 @@ check "compare: gzip, a distribution's links, many databases and a full stdout" 
 check "compare: a snapshot that is cut short" cuts_are_named
 check "compare: Ctrl-C leaves nothing behind" interrupt_leaves_nothing
 check_inputs
+check_verdicts
 check "capture: a mistake loses nothing, and leaves nothing" nothing_is_lost_or_left_by_a_mistake
 check "tune: with a folder alone, it takes the server on the PATH" tune_takes_the_server_on_the_path
 check_tune "Redis 7.0.15" listpack

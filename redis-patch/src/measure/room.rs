@@ -3,6 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use rustix::process::{Resource, getrlimit};
+
+use crate::servers::server::Server;
+
 /// In bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Room {
@@ -16,6 +20,8 @@ struct Version {
     controller: &'static str,
     limit: &'static str,
     usage: &'static str,
+    /// The line of memory.stat for the tightest limit of the groups above, which may be out of sight.
+    inherited_limit: Option<&'static str>,
     /// The lines of memory.stat for cached files, which the kernel drops before it kills anything.
     cached: [&'static str; 2],
 }
@@ -26,6 +32,7 @@ const VERSIONS: [Version; 2] = [
         controller: "",
         limit: "memory.max",
         usage: "memory.current",
+        inherited_limit: None,
         cached: ["active_file", "inactive_file"],
     },
     Version {
@@ -33,6 +40,7 @@ const VERSIONS: [Version; 2] = [
         controller: "memory",
         limit: "memory.limit_in_bytes",
         usage: "memory.usage_in_bytes",
+        inherited_limit: Some("hierarchical_memory_limit"),
         cached: ["total_active_file", "total_inactive_file"],
     },
 ];
@@ -59,10 +67,22 @@ impl Room {
             .reduce(|a, b| Self { total: a.total.min(b.total), free: a.free.min(b.free) })
     }
 
-    /// Whether to stop, so that something is left for whatever else runs here.
-    pub fn is_nearly_full(self) -> bool {
+    /// What `ulimit -v` leaves to a child of this process, if there is such a limit.
+    fn of_address_space(child: u32) -> Option<Self> {
+        let total = getrlimit(Resource::As).current?;
+        let status = fs::read_to_string(format!("/proc/{child}/status")).ok()?;
+        Some(Self { total, free: total.saturating_sub(field(&status, "VmSize:")? << 10) })
+    }
+
+    fn is_nearly_full(self) -> bool {
         self.free < (self.total / 8).min(128 << 20)
     }
+}
+
+/// Whether to stop giving these servers work, so that some memory is left for whatever else runs here.
+pub fn is_running_out<'a>(servers: impl IntoIterator<Item = &'a Server>) -> bool {
+    let address_spaces = servers.into_iter().filter_map(|it| Room::of_address_space(it.id()));
+    address_spaces.chain(Room::now()).any(Room::is_nearly_full)
 }
 
 impl Version {
@@ -82,8 +102,10 @@ impl Version {
     fn room_in(&self, folder: &Path) -> Option<Room> {
         let read = |name: &str| fs::read_to_string(folder.join(name)).ok();
         let number = |name| read(name)?.trim().parse::<u64>().ok();
-        let (total, usage) = (number(self.limit)?, number(self.usage)?);
+        let usage = number(self.usage)?;
         let stat = read("memory.stat").unwrap_or_default();
+        let inherited = self.inherited_limit.and_then(|name| field(&stat, name));
+        let total = number(self.limit).into_iter().chain(inherited).min()?;
         let cached: u64 = self.cached.iter().filter_map(|name| field(&stat, name)).sum();
         Some(Room { total, free: total.saturating_sub(usage.saturating_sub(cached)) })
     }
@@ -119,4 +141,17 @@ fn the_tightest_limit_holds_and_cached_files_count_as_free() {
     write("sys/fs/cgroup/memory/memory.usage_in_bytes", "3900\n");
     assert_eq!(write("sys/fs/cgroup/memory/memory.limit_in_bytes", "4000\n"), Some((4000, 100)));
     assert!(Room::under(root.path()).unwrap().is_nearly_full());
+}
+
+#[test]
+fn a_limit_on_a_parent_that_the_container_cannot_see_holds() {
+    let root = crate::folder::Folder::new().unwrap();
+    for folder in ["proc/self", "sys/fs/cgroup/memory"] {
+        fs::create_dir_all(root.path().join(folder)).unwrap();
+    }
+    root.write("proc/self/cgroup", "4:memory:/ecs/task/container\n").unwrap();
+    root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n").unwrap();
+    root.write("sys/fs/cgroup/memory/memory.usage_in_bytes", "1000\n").unwrap();
+    root.write("sys/fs/cgroup/memory/memory.stat", "hierarchical_memory_limit 4000\n").unwrap();
+    assert_eq!(Room::under(root.path()), Some(Room { total: 4000, free: 3000 }));
 }

@@ -92,26 +92,6 @@ impl Reply {
         })
     }
 
-    /// Takes one reply, as it was sent, off the front of some. `None` if that does not parse.
-    pub fn split_off<'a>(replies: &mut &'a [u8]) -> Option<&'a [u8]> {
-        let (mut end, mut wanted) = (0, 1usize);
-        while wanted > 0 {
-            let rest = replies.get(end..)?;
-            let line = &rest[..=rest.iter().position(|&byte| byte == b'\n')?];
-            let len =
-                || std::str::from_utf8(line[1..].trim_ascii_end()).ok()?.parse::<usize>().ok();
-            (end, wanted) = (end + line.len(), wanted - 1);
-            match line[0] {
-                b'$' => end = end.checked_add(len().map_or(0, |len| len.saturating_add(2)))?,
-                b'*' => wanted = wanted.checked_add(len().unwrap_or(0))?,
-                _ => {}
-            }
-        }
-        let reply;
-        (reply, *replies) = replies.split_at_checked(end)?;
-        Some(reply)
-    }
-
     pub fn bytes(&self) -> &[u8] {
         if let Self::Bytes(bytes) = self { bytes } else { &[] }
     }
@@ -175,8 +155,12 @@ impl Read for Socket {
 
 pub struct Client(BufReader<Socket>);
 
-/// Closes a run of replies that are not parsed.
-const SENTINEL: &str = "7f3a-the-replies-end-here";
+/// The request that closes an exchange, and its reply.
+const LAST_REQUEST: &[u8] = b"ECHO 7f3a-the-replies-end-here\r\n";
+const LAST_REPLY: &[u8] = b"$25\r\n7f3a-the-replies-end-here\r\n";
+/// [`Replies`] takes in this much before it hands any out. The server shares a processor with its
+/// reader, and so is not interrupted by the reader's work in the middle of a short pipeline.
+const READ_AHEAD: usize = 1 << 20;
 
 impl Client {
     pub fn connect(path: &Path) -> io::Result<Self> {
@@ -202,19 +186,47 @@ impl Client {
         Reply::read(&mut self.0)
     }
 
-    /// The replies to encoded requests, as sent. A server with a damaged list may promise more
-    /// items than it delivers, so that they cannot be parsed.
-    pub fn exchange_raw(&mut self, requests: &[u8]) -> io::Result<Vec<u8>> {
-        self.send(&[requests, format!("ECHO {SENTINEL}\r\n").as_bytes()].concat())?;
-        let ending = format!("${}\r\n{SENTINEL}\r\n", SENTINEL.len());
-        let mut replies = Vec::new();
-        while !replies.ends_with(ending.as_bytes()) {
-            let received = self.0.fill_buf()?;
-            let len = received.len();
-            replies.extend_from_slice(received);
-            self.0.consume(len);
+    /// Sends encoded requests. The caller must read the result to its end.
+    pub fn exchange(&mut self, requests: &[u8]) -> io::Result<Replies<'_>> {
+        self.send(&[requests, LAST_REQUEST].concat())?;
+        Ok(Replies { socket: &mut self.0, buffer: Vec::new(), start: 0, has_ended: false })
+    }
+}
+
+/// The bytes of the replies to one exchange. They have an end even if they do not parse, as when a
+/// server with a damaged list promises more items than it delivers.
+pub struct Replies<'a> {
+    socket: &'a mut BufReader<Socket>,
+    buffer: Vec<u8>,
+    start: usize,
+    has_ended: bool,
+}
+
+impl BufRead for Replies<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        // The last bytes of the buffer are held back, since they may be the start of the last reply.
+        if !self.has_ended && self.buffer.len() - self.start <= LAST_REPLY.len() {
+            self.buffer.drain(..std::mem::take(&mut self.start));
+            while !self.has_ended && self.buffer.len() < READ_AHEAD {
+                let received = self.socket.fill_buf()?;
+                let len = received.len();
+                self.buffer.extend_from_slice(received);
+                self.socket.consume(len);
+                self.has_ended = self.buffer.ends_with(LAST_REPLY);
+            }
         }
-        replies.truncate(replies.len() - ending.len());
-        Ok(replies)
+        Ok(&self.buffer[self.start..self.buffer.len() - LAST_REPLY.len()])
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.start += len;
+    }
+}
+
+impl Read for Replies<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len = self.fill_buf()?.read(out)?;
+        self.consume(len);
+        Ok(len)
     }
 }

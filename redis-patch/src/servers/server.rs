@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use super::client::{Client, Reply, Request};
+use super::client::{Client, Replies, Reply, Request};
 use super::confine;
 use crate::folder::Folder;
 use crate::output::plain;
@@ -163,9 +163,24 @@ impl Server {
         }
     }
 
-    /// See [`Client::exchange_raw`].
+    /// Sends encoded requests, and gives their replies to `read` as they arrive.
+    pub fn exchange<T>(
+        &mut self,
+        requests: &[u8],
+        read: impl FnOnce(&mut Replies) -> io::Result<T>,
+    ) -> Result<T> {
+        let result = self.client.exchange(requests).and_then(|mut replies| {
+            let result = read(&mut replies)?;
+            io::copy(&mut replies, &mut io::sink()).map(|_| result)
+        });
+        result.map_err(|error| self.explain(error))
+    }
+
+    /// The replies to encoded requests, as they were sent.
     pub fn exchange_raw(&mut self, requests: &[u8]) -> Result<Vec<u8>> {
-        self.client.exchange_raw(requests).map_err(|error| self.explain(error))
+        let mut bytes = Vec::new();
+        self.exchange(requests, |replies| io::Read::read_to_end(replies, &mut bytes))?;
+        Ok(bytes)
     }
 
     /// A field of INFO, or nothing.
@@ -202,6 +217,12 @@ impl Server {
 
     /// Why the connection failed. A crash report takes a while to write.
     fn explain(&mut self, error: io::Error) -> Error {
+        if self.process.log().contains("output buffer limits") {
+            let name = self.process.binary.display();
+            return Error::OutOfMemory(format!(
+                "{name} was stopped, since its replies to some calls would not fit in memory"
+            ));
+        }
         let waits = if error.kind() == io::ErrorKind::TimedOut { 1 } else { 2000 };
         let exit_report =
             (0..waits).map_while(|_| pause().ok()).find_map(|()| self.process.exit_report());

@@ -15,7 +15,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::cli::Cli;
-use crate::measure::input::{monitor, text};
+use crate::measure::input::monitor::{self, LineEnd};
+use crate::measure::input::text;
 use crate::measure::progress::Progress;
 use crate::measure::traffic::capture::MOST_CALLS;
 use crate::measure::traffic::command::{Command, Scope};
@@ -77,9 +78,10 @@ fn copy(cli: &Cli, lines: ChildStdout, file: &File, seen: &Seen) -> io::Result<S
     let mut lines = BufReader::with_capacity(1 << 16, lines);
     let mut out = BufWriter::new(GzEncoder::new(file, Compression::fast()));
     let (mut line, mut real_names, mut error) = (Vec::new(), HashMap::new(), String::new());
-    while let Some(is_whole) = monitor::next_line(&mut lines, &mut line)? {
+    while monitor::next_line(&mut lines, &mut line)? != LineEnd::EndOfFile {
+        // A line that is too long is left empty.
         let text = line.trim_ascii();
-        if !is_whole || text.is_empty() {
+        if text.is_empty() {
             continue;
         } else if text == b"OK" {
             seen.has_started.store(true, Relaxed);

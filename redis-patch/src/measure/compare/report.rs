@@ -2,61 +2,22 @@
 
 use serde_json::{Value, json};
 
-use super::findings::{Answers, Findings, Replayed, Speed};
+use super::findings::{Answers, Findings, Replayed};
+use super::speed::{Speed, Verdict, overall_cost};
 use crate::measure::traffic::mix::untimed_to_json;
 use crate::output::{paragraph, percent, rounded, size};
 use crate::servers::timing::{Spread, Times};
 
-/// Two runs of one server differ by about this much.
-const NOISE: f64 = 1.03;
-const NOTHING_TO_ASK: &str = "Nothing could be asked: each key in this library's encodings has expired, has a name \
-    above 1 kB, or has values so large that a few of them would not fit in 36 MB.";
+const NOTHING_TO_ASK: &str = "Nothing could be asked: there are no keys, or each has expired, has a name \
+    above 1 kB, or has values so large that a few of them would not fit in one reply.";
+const OUT_OF_ORDER: &str = "Stock walks a packed sorted set, and the patched server searches it by its order. So the two \
+    may answer differently, and a primary and its replica could drift apart. To put a set in order, run this on stock: \
+    ZUNIONSTORE KEY 1 KEY";
 const INDENT: &str = "         ";
 
-impl Speed {
-    /// In whole nanoseconds, which the ratio is then taken from.
-    fn times(&self) -> Times {
-        let Times { before, after } = self.timing.times;
-        Times { before: before.round().max(1.0), after: after.round().max(1.0) }
-    }
-
-    /// Stock's time over the patched server's.
-    fn ratio(&self) -> f64 {
-        1.0 / self.times().cost()
-    }
-
-    /// Of that ratio.
-    fn spread(&self) -> Spread {
-        let Spread { low, high } = self.timing.spread;
-        Spread { low: self.ratio().min(1.0 / high), high: self.ratio().max(1.0 / low) }
-    }
-
-    fn verdict(&self) -> &'static str {
-        let Spread { low, high } = self.spread();
-        match self.ratio() {
-            // One lap has no spread to judge by.
-            _ if self.timing.spread.low == self.timing.spread.high => "too few calls",
-            NOISE.. if low >= 1.0 => "faster",
-            ratio if ratio * NOISE < 1.0 && high < 1.0 => "slower",
-            _ => "no gain",
-        }
-    }
-}
-
-/// Stock's time over the patched server's, for all the commands that are in use.
-fn overall(speeds: &[Speed]) -> Option<f64> {
-    let total: Times = speeds.iter().map(|it| it.times() * it.weight).sum();
-    (total.after > 0.0).then(|| 1.0 / total.cost())
-}
-
 pub fn text(findings: &Findings) -> String {
-    let mut text = data(findings);
-    if let Some(answers) = &findings.answers {
-        text += &self::answers(answers);
-        if findings.asked_nothing() {
-            text += &paragraph("Answers: ", &format!("UNKNOWN. {NOTHING_TO_ASK}"));
-        }
-    }
+    let mut text = data(findings) + &order(findings);
+    text.extend(findings.answers.as_ref().map(answers));
     text.extend(findings.replayed.as_ref().map(replayed));
     if findings.fault().is_none() {
         text += &speed(findings, findings.speeds());
@@ -64,7 +25,26 @@ pub fn text(findings: &Findings) -> String {
     text + &String::from_iter(findings.notes.iter().map(|note| paragraph("Note:    ", note)))
 }
 
-fn data(Findings { census, memory, served, .. }: &Findings) -> String {
+fn order(Findings { census, relies_on_order, .. }: &Findings) -> String {
+    if census.out_of_order == 0 {
+        return String::new();
+    }
+    let mut text = format!(
+        "Order:   {} packed sorted sets are OUT OF ORDER. The first:\n",
+        census.out_of_order
+    );
+    text.extend(
+        census.first_out_of_order.iter().map(|key| format!("{INDENT}  {key}: out of order\n")),
+    );
+    text + &match relies_on_order {
+        true => paragraph(INDENT, OUT_OF_ORDER),
+        false => {
+            paragraph(INDENT, "Both servers walk them alike, but one patched with --all would not.")
+        }
+    }
+}
+
+fn data(Findings { census, memory, handled, .. }: &Findings) -> String {
     let (keys, databases) = (census.keys, census.databases);
     let place = format!("in {databases} database{}", if databases == 1 { "" } else { "s" });
     let mut text = match census.differing {
@@ -76,29 +56,29 @@ fn data(Findings { census, memory, served, .. }: &Findings) -> String {
     text += &census.listed_differences();
     if let (0, unordered @ 1..) = (census.differing, census.unordered) {
         text += &format!(
-            "{INDENT}({unordered} are tables in a random order, or above 8 MB: by digest and DUMP's length)\n"
+            "{INDENT}({unordered} of them are tables or above 8 MB, so only the length of their DUMP is compared)\n"
         );
     }
     text +=
         &format!("Memory:  {} in stock, {} in patched\n", size(memory.before), size(memory.after));
     let (our_keys, our_bytes) =
-        served.values().fold((0, 0), |sum, it| (sum.0 + it.keys, sum.1 + it.bytes));
+        handled.values().fold((0, 0), |sum, it| (sum.0 + it.keys, sum.1 + it.bytes));
     text += &format!(
-        "Handled: {our_keys} of {keys} keys, and {} of that, are in this library's encodings\n",
+        "Handled: {our_keys} of {keys} keys, and {} of that memory, are in this library's encodings\n",
         size(our_bytes)
     );
-    if served.is_empty() {
+    if handled.is_empty() {
         text += &paragraph(
             INDENT,
             "So this run hardly tests it. If tune advises higher limits, run this again with those.",
         );
     }
-    for (kind, served) in served {
+    for (kind, handled) in handled {
         text += &format!(
             "{INDENT}{:<7} {:>10} keys {:>11}\n",
             kind.name(),
-            served.keys,
-            size(served.bytes)
+            handled.keys,
+            size(handled.bytes)
         );
     }
     text
@@ -106,7 +86,9 @@ fn data(Findings { census, memory, served, .. }: &Findings) -> String {
 
 fn answers(Answers { compared, commands, disagreements, afterwards, .. }: &Answers) -> String {
     let mut text = match disagreements.len() {
-        0 if *compared == 0 => return String::new(),
+        0 if *compared == 0 => {
+            return paragraph("Answers: ", &format!("UNKNOWN. {NOTHING_TO_ASK}"));
+        }
         0 => format!(
             "Answers: the same, to {compared} reads and writes with {commands} commands on your keys\n"
         ),
@@ -116,6 +98,7 @@ fn answers(Answers { compared, commands, disagreements, afterwards, .. }: &Answe
     };
     text.extend(disagreements.iter().map(|line| format!("{INDENT}  {line}\n")));
     text += &match (afterwards.differing, afterwards.keys) {
+        (0, 0) => String::new(),
         (0, keys) => format!("Writes:  the {keys} keys that were used are the same afterwards\n"),
         (differing, keys) => format!(
             "Writes:  DIFFERENT afterwards in {differing} of the {keys} keys that were used. The first:\n"
@@ -152,59 +135,76 @@ fn replayed(Replayed { answers, found, calls, .. }: &Replayed) -> String {
 
 fn speed(findings: &Findings, speeds: &[Speed]) -> String {
     if speeds.is_empty() {
-        if findings.replayed.is_none() && findings.asked_nothing() {
-            return "Speed:   UNKNOWN, for the same reason\n".into();
-        }
-        let reason = match findings.served.is_empty() {
-            true => "no hash, set, sorted set, list or stream here is in this library's encodings",
-            false if findings.answers.as_ref().is_some_and(|it| !it.refusals.is_empty()) => {
-                return "Speed:   UNKNOWN, as the commands that you use were refused\n".into();
-            }
-            false => "no command that you use is on a key in this library's encodings",
+        let answers =
+            findings.replayed.as_ref().map(|it| &it.answers).or(findings.answers.as_ref());
+        let reason = if answers.is_some_and(|it| it.refused > 0) {
+            "UNKNOWN, as the commands that you use were refused"
+        } else if findings.replayed.is_some() {
+            "UNKNOWN, as none of the captured calls could be timed"
+        } else if findings.handled.is_empty() {
+            "nothing is gained: no hash, set, sorted set, list or stream here is in this library's encodings"
+        } else {
+            "nothing is gained: no command that you use is on a key in this library's encodings"
         };
-        return format!("Speed:   nothing is gained: {reason}\n");
+        return format!("Speed:   {reason}\n");
     }
-    let mut text =
-        "Speed:   server CPU time per request; the spread holds the middle half of the laps\n"
-            .to_owned();
+    let mut text = paragraph(
+        "Speed:   ",
+        "server CPU time for each call. The cost is the patched server's time as a multiple of stock's, \
+         so lower is better. Half of its measurements lie within the range.",
+    );
     text += &format!(
-        "{INDENT}{:<17} {:>6} {:>10} {:>12} {:>6}  spread\n",
-        "command", "keys", "stock, ns", "patched, ns", "ratio"
+        "{INDENT}{:<17} {:>6} {:>10} {:>12} {:>6}  range\n",
+        "command", "keys", "stock, ns", "patched, ns", "cost"
     );
     for speed in speeds {
-        let (Times { before, after }, Spread { low, high }) = (speed.times(), speed.spread());
-        let (label, keys, ratio) = (&speed.label, speed.keys, speed.ratio());
-        let verdict = Some(speed.verdict()).filter(|&it| it != "faster").unwrap_or_default();
+        let Speed { label, keys, .. } = speed;
+        let Times { before, after } = speed.times();
+        let Spread { low, high } = speed.spread();
+        let cost = speed.cost();
+        let verdict =
+            Some(speed.verdict()).filter(|&it| it != Verdict::Faster).map_or("", Verdict::words);
         let line = format!(
-            "{label:<17} {keys:>6} {before:>10} {after:>12} {ratio:>6.2}  {low:.2} to {high:.2}  {verdict}"
+            "{label:<17} {keys:>6} {before:>10} {after:>12} {cost:>6.2}  {low:.2} to {high:.2}  {verdict}"
         );
         text += &format!("{INDENT}{}\n", line.trim_end());
     }
-    if let Some(ratio) = overall(speeds) {
+    if let Some(cost) = overall_cost(speeds) {
         let mix = match (&findings.replayed, findings.has_commandstats) {
             (Some(_), _) => "on all keys, for your captured calls",
             (None, true) => "on those keys, for your mix of commands",
             (None, false) => "on those keys, for the usual commands",
         };
-        text += &format!("Overall: {ratio:.2} times as fast as stock {mix}\n");
+        text += &format!("Overall: {cost:.2} times stock's CPU time {mix}\n");
     }
-    let slower = speeds.iter().filter(|speed| speed.verdict() == "slower");
-    let slower = Vec::from_iter(
-        slower.map(|it| format!("{} by {:.0}%", it.label, 100.0 / it.ratio() - 100.0)),
-    );
-    text + &match slower.is_empty() {
-        true => "Slower:  nowhere, beyond the noise\n".to_owned(),
-        false => paragraph(
+    let loss = |speed: &Speed| {
+        let cost = speed.on_library.filter(|_| speed.verdict() == Verdict::Slower)?.times.cost();
+        Some(format!("{} by {:.0}%", speed.label, 100.0 * cost - 100.0))
+    };
+    text + &match &Vec::from_iter(speeds.iter().filter_map(loss))[..] {
+        [] => "Slower:  nowhere, beyond the noise\n".to_owned(),
+        losses => paragraph(
             "Slower:  ",
-            &format!("the patched server takes more time for {}", slower.join(", ")),
+            &format!(
+                "in each of three runs, the patched server took more time for {}",
+                losses.join(", ")
+            ),
         ),
     }
 }
 
 pub fn json(findings: &Findings) -> Value {
-    let Findings { census, memory, served, untimed, answers, replayed, notes, .. } = findings;
+    let Findings { census, memory, handled, untimed, answers, replayed, notes, .. } = findings;
     let speeds = findings.speeds();
-    let agreement = |it: &Answers| json!({"same": it.disagreements.is_empty(), "compared": it.compared, "differences": it.disagreements});
+    let agreement = |it: &Answers| {
+        json!({
+            "same": it.disagreements.is_empty(),
+            "compared": it.compared,
+            "refused": it.refused,
+            "varying": it.varying,
+            "differences": it.disagreements,
+        })
+    };
     let traffic = |it: &Replayed| {
         let mut traffic = it.json.clone();
         traffic["answers"] = agreement(&it.answers);
@@ -218,14 +218,15 @@ pub fn json(findings: &Findings) -> Value {
             "keys": it.keys,
             "stock_ns": it.times().before as u64,
             "patched_ns": it.times().after as u64,
-            "ratio": rounded(it.ratio()),
-            "spread": [rounded(it.spread().low), rounded(it.spread().high)],
-            "verdict": it.verdict(),
+            "cost": rounded(it.cost()),
+            "cost_range": [rounded(it.spread().low), rounded(it.spread().high)],
+            "verdict": it.verdict().words(),
         })
     };
-    let handled = served
+    let handled = handled
         .iter()
         .map(|(kind, it)| json!({"type": kind.name(), "keys": it.keys, "bytes": it.bytes}));
+    let nothing_to_ask = answers.as_ref().filter(|it| it.compared == 0).map(|_| NOTHING_TO_ASK);
     json!({
         "same": findings.fault().is_none(),
         "data": census.to_json(),
@@ -235,8 +236,8 @@ pub fn json(findings: &Findings) -> Value {
         "memory": {"stock": memory.before, "patched": memory.after},
         "handled": Value::from_iter(handled),
         "commands": Value::from_iter(speeds.iter().map(speed)),
-        "overall_ratio": overall(speeds).map(rounded),
+        "overall_cost": overall_cost(speeds).map(rounded),
         "not_timed": untimed_to_json(untimed),
-        "notes": Vec::from_iter(notes.iter().map(String::as_str).chain(findings.asked_nothing().then_some(NOTHING_TO_ASK))),
+        "notes": Vec::from_iter(notes.iter().map(String::as_str).chain(nothing_to_ask)),
     })
 }

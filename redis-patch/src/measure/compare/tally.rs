@@ -1,53 +1,74 @@
-//! What came of replaying some calls in both servers: their times, and whether the replies agree.
+//! The times of one captured command, or of one invented request, in both servers.
 
 use std::collections::HashSet;
-use std::ops::ControlFlow;
 
-use super::replies;
+use super::speed::Speed;
 use crate::measure::traffic::call::{Call, KeyId};
+use crate::measure::traffic::command::Replies;
 use crate::measure::traffic::replay::Outcome;
 use crate::servers::timing::Laps;
 
 /// Keys are counted up to here.
 const MOST_KEYS: usize = 20_000;
 
-/// For one captured command, or for one template.
 #[derive(Default)]
 pub struct Tally {
-    pub laps: Laps,
+    laps: Laps,
+    /// The times of only those calls that touch a key in this library's encodings.
+    library_laps: Laps,
     pub keys: HashSet<KeyId>,
+    /// How many calls had replies that could be compared, and were not refused.
     pub compared: u64,
-    /// The first call that got different replies.
-    pub disagreement: Option<String>,
-    /// The first error that stock gave, and the keys on which it gave one.
-    pub refusal: Option<(String, HashSet<KeyId>)>,
 }
 
 impl Tally {
-    /// Breaks if the replies differ, after `describe` has put that into words.
-    pub fn add(
-        &mut self,
-        call: &Call,
-        outcome: &Outcome,
-        lap: usize,
-        describe: impl FnOnce(&[u8], &[u8]) -> String,
-    ) -> ControlFlow<()> {
+    pub fn add(&mut self, call: &Call, outcome: &Outcome, lap: usize, touches_library: bool) {
         let key = call.keys().map(|(_, id)| id).next();
         self.keys.extend(key.filter(|_| self.keys.len() < MOST_KEYS));
-        self.compared += u64::from(replies::way_to_compare(&call.request).is_some());
-        if let Some(error) = &outcome.refusal {
-            // A refusal is no answer, so its time does not count.
-            let (_, keys) = self.refusal.get_or_insert_with(|| (error.clone(), HashSet::new()));
-            keys.extend(key.filter(|_| keys.len() < MOST_KEYS));
-        } else if !outcome.is_disturbed {
-            self.laps.record(lap, outcome.times, 1);
+        // A refusal is no answer, so neither it nor its time counts.
+        if outcome.refusal.is_some() {
+            return;
         }
-        match &outcome.replies {
-            Some([stock, patched]) if !replies::agree(&call.request, stock, patched) => {
-                self.disagreement.get_or_insert_with(|| describe(stock, patched));
-                ControlFlow::Break(())
-            }
-            _ => ControlFlow::Continue(()),
+        self.compared += u64::from(can_be_compared(call));
+        if !outcome.is_disturbed {
+            self.laps.record(lap, outcome.times, 1);
+            self.library_laps.record(
+                lap,
+                outcome.times * f64::from(touches_library),
+                touches_library.into(),
+            );
         }
     }
+
+    /// `None` if no call was timed.
+    pub fn speed(
+        &self,
+        command: &'static str,
+        label: String,
+        keys: usize,
+        weight: f64,
+    ) -> Option<Speed> {
+        let on_library = Some(self.library_laps.timing()).filter(|it| it.times.before > 0.0);
+        let timing = self.laps.timing();
+        (!self.laps.is_empty()).then_some(Speed {
+            command,
+            label,
+            keys,
+            weight,
+            timing,
+            on_library,
+        })
+    }
+}
+
+/// A scan's cursor means another place in each process, so only its first page can be compared.
+fn can_be_compared(call: &Call) -> bool {
+    call.command.replies != Replies::Unpredictable && !call.asks_for_later_page()
+}
+
+/// A hash of each server's reply. They are equal if the replies agree, or cannot be compared.
+pub fn results(call: &Call, outcome: &Outcome) -> [u64; 2] {
+    let is_compared =
+        can_be_compared(call) || outcome.replies.iter().any(|it| it.error().is_some());
+    outcome.replies.each_ref().map(|reply| if is_compared { reply.hash } else { 0 })
 }

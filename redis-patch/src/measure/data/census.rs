@@ -1,8 +1,8 @@
 //! Whether two servers hold the same data.
 
-use super::encoding::OtherTypes;
+use super::encoding::{OtherTypes, is_packed};
 use super::fingerprint::{Comparison, Fingerprint, Fingerprinter};
-use super::{Key, Pair};
+use super::{Key, Pair, order};
 use crate::Result;
 use crate::servers::client::{Reply, Request, preview};
 
@@ -17,18 +17,39 @@ pub struct Census {
     pub other_types: OtherTypes,
     pub differing: u64,
     pub first_differences: Vec<String>,
+    /// How many packed sorted sets are out of order, and the first of them.
+    pub out_of_order: u64,
+    pub first_out_of_order: Vec<String>,
 }
 
 impl Census {
-    /// Compares every key, and the functions. `visit` gets each key as the second server has it.
+    /// Compares every key, and the functions. `visit` gets each key as each server has it.
     pub fn of_all(
         pair: &mut Pair,
         comparison: Comparison,
-        mut visit: impl FnMut(Key, &Fingerprint),
+        mut visit: impl FnMut(Key, &[Fingerprint; 2]),
     ) -> Result<Self> {
         let (mut census, fingerprinter) = (Self::default(), Fingerprinter::new(pair, comparison)?);
         census.databases = pair.scan("Comparing every key", |pair, database, names| {
-            census.compare(pair, &fingerprinter, database, names, &mut visit)
+            let mut packed_sets = Vec::new();
+            census.compare(pair, &fingerprinter, database, names, &mut |key, both| {
+                let first = &both[0];
+                if comparison == Comparison::Bytes
+                    && first.kind == "zset"
+                    && is_packed(&first.encoding)
+                {
+                    packed_sets.push((key.name.clone(), first.memory));
+                }
+                visit(key, both)
+            })?;
+            let sets = Vec::from_iter(packed_sets.iter().map(|(name, bytes)| (&name[..], *bytes)));
+            for name in order::out_of_order(&mut pair.0[0], &sets)? {
+                census.out_of_order += 1;
+                if census.first_out_of_order.len() < MOST_NAMED {
+                    census.first_out_of_order.push(Key { database, name: name.into() }.to_string());
+                }
+            }
+            Ok(())
         })?;
         census.compare_functions(pair)?;
         Ok(census)
@@ -39,6 +60,7 @@ impl Census {
         pair: &mut Pair,
         comparison: Comparison,
         is_chosen: impl Fn(u32, &[u8]) -> bool,
+        mut visit: impl FnMut(Key, &[Fingerprint; 2]),
     ) -> Result<Self> {
         let (mut census, fingerprinter) = (Self::default(), Fingerprinter::new(pair, comparison)?);
         pair.scan("Comparing the keys that were used", |pair, database, names| {
@@ -46,7 +68,7 @@ impl Census {
                 Vec::from_iter(names.iter().copied().filter(|name| is_chosen(database, name)));
             match names.is_empty() {
                 true => Ok(()),
-                false => census.compare(pair, &fingerprinter, database, &names, &mut |_, _| {}),
+                false => census.compare(pair, &fingerprinter, database, &names, &mut visit),
             }
         })?;
         Ok(census)
@@ -71,21 +93,22 @@ impl Census {
         fingerprinter: &Fingerprinter,
         database: u32,
         names: &[&[u8]],
-        visit: &mut impl FnMut(Key, &Fingerprint),
+        visit: &mut impl FnMut(Key, &[Fingerprint; 2]),
     ) -> Result<()> {
         for (&name, mut both) in names.iter().zip(fingerprinter.take(pair, names)?) {
             if fingerprinter.difference(&both).is_some() {
                 both = fingerprinter.retake(pair, name)?;
             }
+            let key = Key { database, name: name.into() };
             if let Some(difference) = fingerprinter.difference(&both) {
-                self.note(format!("db {database}, \"{}\": {difference}", preview(name, 80)));
+                self.note(format!("{key}: {difference}"));
             } else if !both[1].exists() {
                 continue;
             }
             self.keys += 1;
             self.other_types.count(&both[1].kind);
             self.unordered += u64::from(both[1].goes_by_length());
-            visit(Key { database, name: name.into() }, &both[1]);
+            visit(key, &both);
         }
         Ok(())
     }
@@ -126,6 +149,8 @@ impl Census {
             "keys": self.keys,
             "differing": self.differing,
             "first_differences": self.first_differences,
+            "out_of_order": self.out_of_order,
+            "first_out_of_order": self.first_out_of_order,
         })
     }
 

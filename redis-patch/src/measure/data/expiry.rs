@@ -86,7 +86,7 @@ pub fn await_expired_fields(pair: &mut Pair, key: &[u8]) -> Result<()> {
 
 /// Stops some keys of the selected database, and their fields, from expiring. One that has already
 /// gone from either server is removed from both.
-pub fn hold_still(pair: &mut Pair, names: &[&[u8]], has_field_expiry: bool) -> Result<()> {
+pub fn stop_expiry_of(pair: &mut Pair, names: &[&[u8]], has_field_expiry: bool) -> Result<()> {
     let ask = |name: &&[u8]| ["PERSIST", "TYPE"].map(|command| Request::new(command).with(name));
     let [first, second] = pair.call_all(&Vec::from_iter(names.iter().flat_map(ask)))?;
     for (at, name) in names.iter().enumerate() {

@@ -43,6 +43,11 @@ impl Fingerprint {
         self.dump.is_some()
     }
 
+    /// A hash of its values. Keys with the same values have the same one.
+    pub fn values_hash(&self) -> u64 {
+        hash_of((self.exists(), &self.digest))
+    }
+
     /// Whether only the length of its DUMP is compared. Each process fills a hash table in an order of
     /// its own, and what is not known may be one.
     pub fn goes_by_length(&self) -> bool {
@@ -192,6 +197,9 @@ impl Fingerprinter {
             .enumerate()
         {
             for (both, replies) in prints.iter_mut().zip(replies.chunks(2)) {
+                if let Reply::Error(error) = &replies[0] {
+                    return Err(failure!("a server refuses DEBUG DIGEST-VALUE: {error}"));
+                }
                 both[side].digest = replies[0].clone();
                 both[side].set_dump(&replies[1])?;
             }

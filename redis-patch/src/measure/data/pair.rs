@@ -1,18 +1,24 @@
 //! Two servers with the same keys. The first is stock, with the operator's settings.
 
 use std::collections::BTreeSet;
-use std::thread;
+use std::{fmt, thread};
 
 use super::scan::Scan;
 use crate::Result;
 use crate::measure::progress::Progress;
-use crate::servers::client::{Reply, Request};
+use crate::servers::client::{Reply, Request, preview};
 use crate::servers::server::Server;
 
 #[derive(Clone, PartialEq)]
 pub struct Key {
     pub database: u32,
     pub name: Vec<u8>,
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "db {}, \"{}\"", self.database, preview(&self.name, 80))
+    }
 }
 
 /// Bytes in the first server, and in the second.

@@ -3,9 +3,6 @@
 use super::Key;
 use crate::servers::random::Rng;
 
-/// A key with a longer name is counted, and not kept.
-const LONGEST_NAME: usize = 1 << 10;
-
 pub struct Sample {
     pub keys: Vec<Key>,
     /// How many it stands for.
@@ -15,13 +12,16 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// A key with a longer name is counted, and not kept.
+    pub const LONGEST_NAME: usize = 1 << 10;
+
     pub fn new(capacity: usize) -> Self {
         Self { keys: Vec::new(), population: 0, capacity, random: Rng::with_seed(1) }
     }
 
     pub fn offer(&mut self, key: Key) {
         self.population += 1;
-        if key.name.len() > LONGEST_NAME {
+        if key.name.len() > Self::LONGEST_NAME {
             return;
         }
         if self.keys.len() < self.capacity {

@@ -69,6 +69,11 @@ impl Patch {
         encodings
     }
 
+    /// Whether it searches packed sorted sets by their order, where stock walks them.
+    pub fn searches_sorted_sets(&self) -> bool {
+        self.report.iter().any(|line| line.trim().starts_with("t_zset.c: "))
+    }
+
     /// Why the patched server may gain less than it could.
     pub fn notes(&self, has_listpack_hashes: bool) -> Vec<String> {
         if self.is_absent {

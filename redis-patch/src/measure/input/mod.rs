@@ -27,11 +27,11 @@ pub use self::named::{InputArguments, Named, Servers, non_empty_value};
 use self::snapshot::Snapshot;
 use crate::folder::Folder;
 use crate::measure::progress::Progress;
-use crate::measure::room::Room;
+use crate::measure::room;
 use crate::process::pause;
 use crate::servers::confine;
 use crate::servers::server::{Log, Server};
-use crate::{Error, Result, tell};
+use crate::{Error, Result, failure, tell};
 
 /// For a snapshot that has more than the default of 16, when no setting says how many.
 const MANY_DATABASES: &str = "databases 1024";
@@ -72,6 +72,12 @@ impl Inputs {
             config.settle_doubts(|name| Ok(server.setting(name)?.is_some()))?;
         }
         let snapshot = Snapshot::copy(&data)?;
+        if snapshot.has_a_second_snapshot() {
+            return Err(failure!(
+                "{} is several snapshots joined together, and a server would load only the first. Run this on each by itself",
+                data.display()
+            ));
+        }
         let has_many_databases = Cell::new(snapshot.is_aof);
         let mut this = Self {
             patch,
@@ -152,7 +158,7 @@ impl Inputs {
         loop {
             let percents = servers.iter_mut().map(percent_loaded).collect::<Result<Vec<_>>>()?;
             let Some(percent) = percents.into_iter().flatten().min() else { return Ok(servers) };
-            if Room::now().is_some_and(Room::is_nearly_full) {
+            if room::is_running_out(&servers) {
                 return Err(Error::OutOfMemory(format!(
                     "The load was stopped at {percent}%, before memory runs out."
                 )));

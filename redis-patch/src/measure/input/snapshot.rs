@@ -6,6 +6,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
+use memchr::memmem;
+
 use super::unpack::Source;
 use super::{slot_imports, text};
 use crate::folder::Folder;
@@ -80,6 +82,12 @@ impl Snapshot {
             copy,
         };
         this.classify(&head, manifest.is_some()).map_err(cannot("read", &place))?;
+        if let Some(manifest) = manifest.filter(|it| it != path && !path.is_dir()) {
+            let (part, manifest) = (path.display(), manifest.display());
+            this.notes.push(format!(
+                "{part} is one part of an AOF, so every part that {manifest} lists was loaded."
+            ));
+        }
         Ok(this)
     }
 
@@ -120,6 +128,29 @@ impl Snapshot {
         );
         // The checksum has just been checked, and zeros stand for none.
         self.copy.write_all_at(&[0; 8], self.copy.metadata()?.len() - 8)
+    }
+
+    /// Whether the file is several snapshots, one after another. A server would load only the first.
+    pub fn has_a_second_snapshot(&self) -> bool {
+        const CHUNK: usize = 1 << 20;
+        const OVERLAP: usize = 64;
+        // A snapshot opens with nine bytes for its format, and then a field with the server's version.
+        let opens_one = |bytes: &[u8], field: usize| {
+            field.checked_sub(9).is_some_and(|at| at > 0 && opens_as_snapshot(&bytes[at..]))
+        };
+        let mut chunk = vec![0; CHUNK];
+        let mut at = 0;
+        let is_suspect =
+            !self.is_aof && self.unknown_format.is_none() && self.ending() == Ending::Wrong;
+        while let (true, Ok(len @ 1..)) = (is_suspect, self.copy.read_at(&mut chunk, at)) {
+            let fields = [&b"\xfa\x09redis-ver"[..], b"\xfa\x0avalkey-ver"];
+            let mut places = fields.iter().flat_map(|it| memmem::find_iter(&chunk[..len], it));
+            if places.any(|field| opens_one(&chunk, field)) {
+                return true;
+            }
+            at += (CHUNK - OVERLAP) as u64;
+        }
+        false
     }
 
     pub fn file(&self) -> PathBuf {
@@ -185,7 +216,7 @@ impl Snapshot {
 /// From a field of the header. A number that fits 32 bits is stored as such, and any other as text.
 fn recorded_memory(head: &[u8]) -> Option<u64> {
     const FIELD: &[u8] = b"\xfa\x08used-mem";
-    match &head[memchr::memmem::find(head, FIELD)? + FIELD.len()..] {
+    match &head[memmem::find(head, FIELD)? + FIELD.len()..] {
         [0xc2, rest @ ..] => Some(u32::from_le_bytes(*rest.first_chunk()?).into()),
         [len, rest @ ..] => std::str::from_utf8(rest.get(..usize::from(*len))?).ok()?.parse().ok(),
         [] => None,
@@ -210,6 +241,12 @@ fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<Option<
     });
     match (head, packing) {
         ([], _) if may_be_empty => Ok(None),
+        ([0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..], _)
+        | ([b'*', b'1'..=b'9', b'\n', ..] | [b'*', b'1'..=b'9', b'\r', b'\r' | b'$', ..], _) => {
+            Err(failure!(
+                "{name} has been saved as text, which changed its encoding or its line ends. Copy it again byte for byte"
+            ))
+        }
         ([b'*', b'1'..=b'9', ..] | [b'#', b'T', b'S', b':', ..], _) => Ok(None),
         _ if opens_as_snapshot(head) && head.len() >= 9 => Ok(None),
         _ if opens_as_snapshot(head) => {
@@ -227,22 +264,54 @@ fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<Option<
     }
 }
 
-/// The manifest of an AOF in several parts, if `path` is one or is its folder.
+/// The manifest of an AOF in several parts, if `path` is that manifest, its folder or one of its parts.
 fn manifest_at(path: &Path) -> Result<Option<PathBuf>> {
-    let is_manifest = |path: &Path| path.extension().is_some_and(|it| it == "manifest");
-    if !path.is_dir() {
-        return Ok(is_manifest(path).then(|| path.into()));
+    let name = path.display();
+    if is_manifest(path) && !path.is_dir() {
+        return Ok(Some(path.into()));
+    } else if !path.is_dir() {
+        return manifest_beside(path);
     }
-    let files =
-        fs::read_dir(path).map_err(cannot("read", path))?.flatten().map(|entry| entry.path());
-    match &Vec::from_iter(files.filter(|file| is_manifest(file)))[..] {
+    let mut files = files_in(path).map_err(cannot("read", path))?;
+    files.retain(|file| is_manifest(file));
+    match &files[..] {
         [manifest] => Ok(Some(manifest.clone())),
-        [] => Err(failure!(
-            "{} is a folder, with no manifest of an AOF: name the snapshot in it",
-            path.display()
-        )),
-        _ => Err(failure!("{} holds several AOFs: name the manifest of one", path.display())),
+        [] => {
+            Err(failure!("{name} is a folder, with no manifest of an AOF: name the snapshot in it"))
+        }
+        _ => Err(failure!("{name} holds several AOFs: name the manifest of one")),
     }
+}
+
+/// The manifest that lists `file`. Fails if it is only a part of an AOF, and none does.
+fn manifest_beside(file: &Path) -> Result<Option<PathBuf>> {
+    let Ok(real) = file.canonicalize() else { return Ok(None) };
+    let others = files_in(&real.with_file_name("")).unwrap_or_default();
+    let lists_it =
+        |it: &&PathBuf| is_manifest(it) && parts_in(it).is_ok_and(|it| it.contains(&real));
+    if let Some(manifest) = others.iter().find(lists_it) {
+        return Ok(Some(manifest.clone()));
+    }
+    let is_named = |path: &Path, word: &str| {
+        path.file_name().is_some_and(|name| contains(name.as_bytes(), word.as_bytes()))
+    };
+    let is_increment = |path: &Path| is_named(path, ".incr.aof");
+    if is_increment(&real) || is_named(&real, ".base.") && others.iter().any(|it| is_increment(it))
+    {
+        return Err(failure!(
+            "{} is only one part of an AOF, and no manifest beside it lists it. Name the AOF's folder, with its manifest and all its parts",
+            file.display()
+        ));
+    }
+    Ok(None)
+}
+
+fn is_manifest(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it == "manifest")
+}
+
+fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    Ok(fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect())
 }
 
 /// The base, and then the increments.

@@ -4,33 +4,24 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
 use crate::{Result, cannot, failure};
 
 const LARGEST: u64 = 64 << 20;
 
-/// The bytes of its text, with any byte order mark gone. PowerShell's `>` writes UTF-16.
-pub fn read(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(LARGEST).read_to_end(&mut bytes));
-    let is_too_large = read.map_err(cannot("read", path))? as u64 == LARGEST;
-    let from_utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units = Vec::from_iter(rest.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])));
-        String::from_utf16_lossy(&units).into_bytes()
-    };
-    let text = match &bytes[..] {
-        [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        other => without_byte_order_mark(other).into(),
-    };
-    if is_too_large || text.contains(&0) {
-        return Err(failure!("{} is not a text file", path.display()));
-    }
-    Ok(text)
+/// Reads text as UTF-8 whatever its byte order mark says. PowerShell's `>` writes UTF-16.
+pub fn decoded(bytes: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
 
-pub fn without_byte_order_mark(text: &[u8]) -> &[u8] {
-    let marks: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
-    marks.iter().find_map(|mark| text.strip_prefix(*mark)).unwrap_or(text)
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let read = File::open(path).and_then(|file| decoded(file).take(LARGEST).read_to_end(&mut text));
+    if read.map_err(cannot("read", path))? as u64 == LARGEST || text.contains(&0) {
+        return Err(failure!("{} is not a text file. Save it as UTF-8", path.display()));
+    }
+    Ok(text)
 }
 
 /// Each line with its number, whatever ends it.

@@ -7,7 +7,7 @@ use super::templates::Template;
 use crate::servers::client::Request;
 
 /// A hash of a key's database and name, which takes less room than they do.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct KeyId(u64);
 
 impl KeyId {
@@ -16,14 +16,22 @@ impl KeyId {
         (database, name).hash(&mut hasher);
         Self(hasher.finish())
     }
+
+    /// Its place in a table of that length, which it may share with other keys.
+    pub fn place_among(self, len: usize) -> usize {
+        (self.0 % len as u64) as usize
+    }
 }
 
 pub struct Call {
     pub command: &'static Command,
     pub database: u32,
     pub request: Request,
-    /// About the most bytes that its reply can have.
+    /// About how many bytes its reply has, or it adds to the server.
     pub reply_size: u64,
+    /// All the bytes of its keys. A reply that the estimate has missed can be as large.
+    pub key_size: u64,
+    pub is_write: bool,
     /// Its line in the capture's file, or 0 if it was invented.
     pub line: u64,
 }
@@ -32,7 +40,15 @@ impl Call {
     /// `None` unless the request opens with a known command's name, in capitals.
     pub fn new(database: u32, request: Request) -> Option<Self> {
         let command = Command::named(std::str::from_utf8(request.0.first()?).ok()?)?;
-        Some(Self { command, database, request, reply_size: 0, line: 0 })
+        Some(Self {
+            command,
+            database,
+            request,
+            reply_size: 0,
+            key_size: 0,
+            is_write: false,
+            line: 0,
+        })
     }
 
     /// The words that may be names of keys.
@@ -41,9 +57,14 @@ impl Call {
         names.map(|name| (&name[..], KeyId::of(self.database, name)))
     }
 
+    /// The memory that its request takes here.
+    pub fn request_size(&self) -> u64 {
+        self.request.0.iter().map(|word| (size_of_val(word) + word.len()) as u64).sum()
+    }
+
     /// The bytes of the request and of its reply.
     pub fn bytes(&self) -> u64 {
-        self.request.0.iter().map(|word| word.len() as u64).sum::<u64>() + self.reply_size
+        self.request_size() + self.reply_size
     }
 
     /// Whether it goes on with an HSCAN, SSCAN or ZSCAN that an earlier call began.

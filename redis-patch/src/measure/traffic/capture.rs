@@ -2,20 +2,22 @@
 //! many of them, so that memory does not grow with a capture's length.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
 use super::arrivals::Arrivals;
 use super::call::{Call, Group, KeyId, Origin};
 use super::command::{Command, Kind, Scope};
+use super::growth::{Growth, MOST_GROWTH};
 use super::kept_calls::KeptCalls;
 use super::known_commands::KnownCommands;
-use super::reply_size::{KeySize, LARGEST};
+use super::reply_size::{AT_ONCE, KeySize, LARGEST, repeated_members};
 use super::rewrite;
 use super::round_trip::Socket;
 use crate::measure::data::Key;
 use crate::measure::input::monitor::{self, Entry};
 use crate::measure::progress::Progress;
-use crate::output::some_of;
+use crate::output::{size, some_of};
 use crate::servers::client::{Request, preview};
 use crate::servers::server::Server;
 use crate::servers::timing::PIPELINE;
@@ -27,7 +29,32 @@ const MOST_KEYS: u64 = 2_000_000;
 const MOST_BYTES: u64 = 512 << 20;
 /// Only a file that is no capture has many names that are no command's.
 const MOST_NAMES: usize = 1000;
+/// A whole pipeline of replies from keys of up to this size is still small, so they are not measured.
+const SMALL_KEY: u64 = 8 << 10;
 const OTHER_NAMES: &str = "other commands";
+
+/// Some of a capture's calls, for a note.
+pub struct Calls {
+    pub count: u64,
+    /// Where the first of them is, as in "line 7 of FILE".
+    first: String,
+}
+
+impl Calls {
+    /// Counts one more call under `name`.
+    pub fn add<K: Ord>(all: &mut BTreeMap<K, Self>, name: K, place: impl FnOnce() -> String) {
+        all.entry(name).or_insert_with(|| Self { count: 0, first: place() }).count += 1;
+    }
+
+    /// As in "GET (3 calls, from line 7 of FILE)".
+    pub fn list(all: &BTreeMap<impl Display, Self>) -> String {
+        let one = |(name, Self { count, first }): (_, &Self)| match count {
+            1 => format!("{name} (1 call, at {first})"),
+            _ => format!("{name} ({count} calls, from {first})"),
+        };
+        some_of(all.iter().map(one))
+    }
+}
 
 pub struct Capture {
     paths: Vec<PathBuf>,
@@ -38,8 +65,14 @@ pub struct Capture {
     pub left_out: BTreeMap<String, u64>,
     /// The file and line where each of those names first stands.
     first_places: HashMap<String, (usize, u64)>,
-    /// How many calls were fit to replay, but too many, too long or too wide.
+    /// How many calls came after the limits above had been reached.
     surplus: u64,
+    /// The calls that would take too much memory, by their commands.
+    too_large: BTreeMap<&'static str, Calls>,
+    /// The commands that the server says are writes.
+    writes: HashSet<&'static str>,
+    /// What was odd about the files.
+    file_notes: Vec<String>,
     /// How many round trips brought all those calls, over each kind of socket.
     pub round_trips: BTreeMap<Socket, u64>,
     pub keys: HashSet<KeyId>,
@@ -63,6 +96,9 @@ impl Capture {
             left_out: BTreeMap::new(),
             first_places: HashMap::new(),
             surplus: 0,
+            too_large: BTreeMap::new(),
+            writes: HashSet::new(),
+            file_notes: Vec::new(),
             round_trips: BTreeMap::new(),
             keys: HashSet::new(),
             sizes: HashMap::new(),
@@ -77,12 +113,17 @@ impl Capture {
     fn read_file(&mut self, file: usize, renamed: &HashMap<String, String>) -> Result<()> {
         let (files, keys_before) = (self.paths.len() as u64, self.keys.len());
         let (mut calls, mut bytes, mut arrivals) = (0, 0, Arrivals::default());
-        monitor::read(&self.paths[file].clone(), |line, entry| {
+        let path = self.paths[file].clone();
+        let notes = monitor::read(&path, |line, entry| {
             let has_room = calls < MOST_CALLS / files
                 && bytes < MOST_BYTES / files
                 && ((self.keys.len() - keys_before) as u64) < MOST_KEYS / files;
-            let (Entry::Call { sender, mut words }, true) = (entry, has_room) else {
+            if !has_room {
                 self.surplus += 1;
+                return Ok(());
+            }
+            let Entry::Call { sender, mut words } = entry else {
+                Calls::add(&mut self.too_large, "a very long call", || place(&path, line));
                 return Ok(());
             };
             let typed = String::from_utf8_lossy(&words[0]).to_uppercase();
@@ -98,20 +139,18 @@ impl Capture {
                 self.leave_out(preview(name.as_bytes(), 40), file, line);
                 return Ok(());
             };
-            if rewrite::is_unbounded(command.name, &words) {
-                self.surplus += 1;
-                return Ok(());
-            }
             rewrite::make_timeless(command.name, &mut words);
             words[0] = command.name.into();
-            let request = Request(words);
-            let call = Call { command, database: sender.database, request, reply_size: 0, line };
+            let call = Call::new(sender.database, Request(words)).expect("its command is known");
+            let call = Call { line, ..call };
             *self.calls.entry(command.name).or_default() += 1;
             self.keys.extend(call.keys().map(|(_, id)| id));
             self.highest_database = self.highest_database.max(call.database);
             (calls, bytes) = (calls + 1, bytes + call.bytes());
             self.kept.add(&call, file, arrival.sent_as)
-        })
+        })?;
+        self.file_notes.extend(notes);
+        Ok(())
     }
 
     fn leave_out(&mut self, name: String, file: usize, line: u64) {
@@ -129,6 +168,7 @@ impl Capture {
             self.left_out.insert((*name).into(), *calls);
         }
         self.calls.retain(|name, _| commands.has(name));
+        self.writes = self.calls.keys().copied().filter(|name| commands.is_write(name)).collect();
         let highest = self.highest_database;
         let selects = [highest, 0].map(|database| Request::new(&format!("SELECT {database}")));
         match server.call_all(&selects)?[0].is_error() {
@@ -146,36 +186,52 @@ impl Capture {
             let is_word = |text: &str| text.bytes().all(|it| it.is_ascii_uppercase() || it == b'_');
             let is_of_module = name.split_once('.').is_some_and(|(a, b)| is_word(a) && is_word(b));
             if !is_of_module && Command::named(&name).is_none() && !server_has(&name) {
-                let place = format!("the command at line {line} of {}", self.paths[file].display());
+                let place = format!("the command at {}", place(&self.paths[file], line));
                 let calls = self.left_out.remove(&name).unwrap_or(0);
                 self.left_out.insert(place, calls);
             }
         }
     }
 
-    /// Leaves out the calls whose reply could be too large to hold.
+    /// Measures the snapshot's keys, and from those finds the calls that would take too much memory.
     fn measure_keys(&mut self, server: &mut Server) -> Result<()> {
-        let (mut seen, mut sizes, mut page) = (HashSet::new(), HashMap::new(), Vec::new());
-        for group in self.groups()? {
+        /// Few enough that even a key that is just too small to be measured gives a small reply.
+        const FEW_REPEATS: u64 = 100;
+        let mut seen = HashSet::new();
+        let mut sizes = HashMap::new();
+        let mut page = Vec::new();
+        let mut page_bytes = 0;
+        for group in self.kept.groups()? {
             for call in group?.calls {
-                let new = call.keys().filter(|&(_, id)| seen.insert(id));
-                page.extend(
-                    new.map(|(name, _)| Key { database: call.database, name: name.into() }),
-                );
-                if page.len() >= PIPELINE {
-                    sizes.extend(large_among(server, &std::mem::take(&mut page))?);
+                let repeats = repeated_members(&call.request.0).unwrap_or(0) > FEW_REPEATS;
+                for (name, id) in call.keys() {
+                    let is_new = seen.insert(id);
+                    if is_new || repeats && !sizes.contains_key(&id) {
+                        let key = Key { database: call.database, name: name.into() };
+                        page.push((key, if repeats { 0 } else { SMALL_KEY }));
+                        page_bytes += name.len() as u64;
+                    }
+                    if page.len() >= PIPELINE || page_bytes >= AT_ONCE {
+                        sizes.extend(sizes_of(server, &std::mem::take(&mut page))?);
+                        page_bytes = 0;
+                    }
                 }
             }
         }
-        sizes.extend(large_among(server, &page)?);
+        sizes.extend(sizes_of(server, &page)?);
         server.order("SELECT 0")?;
         self.sizes = sizes;
-        let (before, mut calls) = (self.len(), BTreeMap::new());
-        for group in self.groups()? {
+
+        let mut calls = BTreeMap::new();
+        let mut too_large = std::mem::take(&mut self.too_large);
+        let count_skipped = |origin, call: &Call| {
+            Calls::add(&mut too_large, call.command.name, || self.place_of(origin, call))
+        };
+        for group in self.groups_and_skipped(count_skipped)? {
             group?.calls.iter().for_each(|call| *calls.entry(call.command.name).or_default() += 1);
         }
         self.calls = calls;
-        self.surplus += before - self.len();
+        self.too_large = too_large;
         Ok(())
     }
 
@@ -186,15 +242,34 @@ impl Capture {
 
     /// In the order of the files, and of their lines.
     pub fn groups(&self) -> Result<impl Iterator<Item = Result<Group>>> {
-        let fit = |mut group: Group| {
+        self.groups_and_skipped(|_, _| {})
+    }
+
+    /// The same, and shows `on_skipped` each call that would take too much memory.
+    fn groups_and_skipped(
+        &self,
+        mut on_skipped: impl FnMut(Origin, &Call),
+    ) -> Result<impl Iterator<Item = Result<Group>>> {
+        let mut growth = Growth::new(&self.sizes);
+        let mut fit = move |mut group: Group| {
+            group.calls.retain(|call| self.calls.contains_key(call.command.name));
             group.calls.retain_mut(|call| {
-                let sizes = call.keys().filter_map(|(_, id)| self.sizes.get(&id));
-                call.reply_size = sizes.map(|size| size.of_reply(&call.request.0)).sum();
-                call.reply_size <= LARGEST && self.calls.contains_key(call.command.name)
+                call.is_write = self.writes.contains(call.command.name);
+                let is_admitted = growth.admit(call);
+                if !is_admitted {
+                    on_skipped(group.origin, call);
+                }
+                is_admitted
             });
             (!group.calls.is_empty()).then_some(group)
         };
-        Ok(self.kept.groups()?.filter_map(move |group| group.map(fit).transpose()))
+        Ok(self.kept.groups()?.filter_map(move |group| group.map(&mut fit).transpose()))
+    }
+
+    /// As in "line 7 of FILE".
+    pub fn place_of(&self, origin: Origin, call: &Call) -> String {
+        let Origin::Captured { file, .. } = origin else { unreachable!("it was captured") };
+        place(&self.paths[file], call.line)
     }
 
     /// A call's file, line, command and key, but none of its values.
@@ -212,7 +287,7 @@ impl Capture {
         names.sort_by_key(|&(name, &calls)| {
             (matches!(scope(name), Some(Scope::Script | Scope::Other)), std::cmp::Reverse(calls))
         });
-        let mut sentences = Vec::new();
+        let mut sentences = self.file_notes.clone();
         if !names.is_empty() {
             let named = some_of(names.iter().map(|(name, calls)| format!("{name} ({calls})")));
             sentences.push(format!("Left out of the replay, with their calls: {named}."));
@@ -220,10 +295,21 @@ impl Capture {
         if names.iter().any(|(name, _)| scope(name) == Some(Scope::Script)) {
             sentences.push("What a script called is replayed in its place.".into());
         }
+        if !self.too_large.is_empty() {
+            sentences.push(format!(
+                "Skipped, as too large: {}. A call may have {} and {} words, and a reply {}. Copies of keys and writes past a string's end may add {} in all.",
+                Calls::list(&self.too_large),
+                size(monitor::LONGEST_LINE as u64),
+                monitor::MOST_WORDS,
+                size(LARGEST),
+                size(MOST_GROWTH)
+            ));
+        }
         if self.surplus > 0 {
             sentences.push(format!(
-                "{} calls were not replayed, as they or their replies are too large, or they come after the first {MOST_CALLS}.",
-                self.surplus
+                "The last {} calls were not replayed: a run takes at most {MOST_CALLS} calls, {MOST_KEYS} keys and {}.",
+                self.surplus,
+                size(MOST_BYTES)
             ));
         }
         (!sentences.is_empty()).then(|| sentences.join(" "))
@@ -238,22 +324,28 @@ impl Capture {
             "calls": self.len(),
             "found_their_key": found,
             "left_out": serde_json::Value::from_iter(left_out),
-            "not_kept": self.surplus,
+            "not_kept": self.surplus + self.too_large.values().map(|it| it.count).sum::<u64>(),
         })
     }
 }
 
-/// Those whose whole contents, in every call of a batch, would add up to something.
-fn large_among(server: &mut Server, keys: &[Key]) -> Result<Vec<(KeyId, KeySize)>> {
-    const LARGE: u64 = 8 << 10;
+fn place(file: &Path, line: u64) -> String {
+    format!("line {line} of {}", file.display())
+}
+
+/// The sizes of the keys that have more bytes than the number beside each.
+fn sizes_of(server: &mut Server, keys: &[(Key, u64)]) -> Result<Vec<(KeyId, KeySize)>> {
     let select = |key: &Key| Request::new("SELECT").with(key.database.to_string());
     let ask =
         |key: &Key, command| [[select(key)].as_slice(), &KeySize::ask(&key.name, command)].concat();
-    let replies = server.call_all(&Vec::from_iter(keys.iter().flat_map(|key| ask(key, "TYPE"))))?;
-    let large = keys.iter().zip(replies.chunks(3)).filter(|(_, it)| it[1].int() as u64 > LARGE);
-    let large = Vec::from_iter(
-        large.map(|(key, it)| (key, Kind::named(&it[2].text()).map_or("EXISTS", Kind::length))),
-    );
+    let replies =
+        server.call_all(&Vec::from_iter(keys.iter().flat_map(|(key, _)| ask(key, "TYPE"))))?;
+    let large =
+        keys.iter().zip(replies.chunks(3)).filter(|((_, least), it)| it[1].int() as u64 > *least);
+    let large =
+        Vec::from_iter(large.map(|((key, _), it)| {
+            (key, Kind::named(&it[2].text()).map_or("EXISTS", Kind::length))
+        }));
     let replies = server
         .call_all(&Vec::from_iter(large.iter().flat_map(|&(key, length)| ask(key, length))))?;
     let sized = large.iter().zip(replies.chunks(3));
@@ -302,7 +394,7 @@ mod tests {
         let kept = capture.groups().unwrap().flat_map(|group| group.unwrap().calls);
         let kept = Vec::from_iter(kept.map(|it| (it.line, it.database, it.request.to_string())));
         assert_eq!(kept, [(14, 3, "BLPOP k 0".into()), (15, 3, "HGET k f".into())]);
-        assert_eq!((capture.left_out.len(), capture.surplus), (12, 1));
+        assert_eq!(capture.left_out.len(), 12);
         let note = capture.note().unwrap();
         assert!(note.contains("calls: DEBUG (1), FLUSHALL (1), MIGRATE (1), OWN.CALL (1), "));
     }

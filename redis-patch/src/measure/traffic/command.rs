@@ -68,13 +68,13 @@ pub enum Replies {
     InAnyOrder,
     /// A cursor, and a page in any order.
     Page,
-    /// They depend on chance, on the clock or on the allocator.
+    /// They depend on chance or on the clock.
     Unpredictable,
 }
 
 pub struct Command {
     pub name: &'static str,
-    /// Those whose encoding can make it dearer.
+    /// Those whose encoding can make it slower.
     pub kinds: &'static [Kind],
     pub scope: Scope,
     pub may_block: bool,
@@ -226,9 +226,10 @@ const ON_SEVERAL_KEYS: &str = "BITOP COPY DEL EXISTS GEORADIUS GEORADIUSBYMEMBER
 
 const IN_ANY_ORDER: &str = "HGETALL HKEYS HVALS SDIFF SINTER SMEMBERS SUNION";
 
-const UNPREDICTABLE: &str = "DUMP EXPIRE EXPIREAT EXPIRETIME HEXPIRE HEXPIREAT HEXPIRETIME HPEXPIRE
-    HPEXPIRETIME HPTTL HRANDFIELD HTTL OBJECT PEXPIRE PEXPIREAT PEXPIRETIME PTTL SPOP SRANDMEMBER TTL
-    XINFO XPENDING ZRANDMEMBER";
+/// These are random by design, or read the clock. `compare` finds any other call that varies by
+/// replaying it on stock again.
+const UNPREDICTABLE: &str = "EXPIRETIME HEXPIRETIME HPEXPIRETIME HPTTL HRANDFIELD HTTL PEXPIRETIME
+    PTTL SPOP SRANDMEMBER TTL ZRANDMEMBER";
 
 #[test]
 fn each_name_is_in_one_family() {

@@ -74,7 +74,7 @@ impl<'a> Invented<'a> {
         let call = |request| {
             let reply_size = key.reply_size(other, &request);
             let call = Call::new(key.key.database, request).expect("a template has known commands");
-            Call { reply_size, ..call }
+            Call { reply_size, key_size: key.size.bytes, ..call }
         };
         let calls = key.requests(self.template, other, random).into_iter().map(call).collect();
         Group {

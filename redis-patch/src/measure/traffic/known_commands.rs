@@ -1,6 +1,6 @@
 //! What a server says of its own commands. It may have some that this program does not know.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::command::{Command, Kind, kinds_of_module_command};
 use crate::servers::client::{Reply, Request};
@@ -18,6 +18,7 @@ pub struct KnownCommands {
     /// The categories of each command, by its name in capitals. A module's commands have none
     /// here: a module chooses its own, and may open a key of any type whatever they are.
     categories: BTreeMap<String, Vec<String>>,
+    writes: BTreeSet<String>,
     /// See [`COMPRESSED_LIST_FAULT`].
     pub can_damage_lists: bool,
 }
@@ -37,7 +38,16 @@ impl KnownCommands {
             let categories = categories.iter().filter(|_| is_built_in).map(Reply::text);
             Some((command.items().first()?.text().to_uppercase(), categories.collect()))
         };
+        let name_of_write = |command: &Reply| {
+            let [name, _, flags, ..] = command.items() else { return None };
+            flags
+                .items()
+                .iter()
+                .any(|it| it.bytes() == b"write")
+                .then(|| name.text().to_uppercase())
+        };
         Self {
+            writes: commands.items().iter().filter_map(name_of_write).collect(),
             categories: commands.items().iter().filter_map(describe).collect(),
             can_damage_lists,
         }
@@ -60,6 +70,10 @@ impl KnownCommands {
 
     pub fn has(&self, name: &str) -> bool {
         self.categories.contains_key(name)
+    }
+
+    pub fn is_write(&self, name: &str) -> bool {
+        self.writes.contains(name)
     }
 
     /// The types whose encoding may change a command's cost. Where nothing says, that is all of them.

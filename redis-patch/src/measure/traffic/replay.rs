@@ -4,17 +4,20 @@
 //! set to take every call, says how long each ran. What a call costs besides, in parsing and
 //! replying, is measured once, on calls that do nothing. Round trips are not included.
 
+use std::io::{self, BufRead};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::call::{Call, Group};
+use super::reply::HashedReply;
 use super::reply_size::AT_ONCE;
-use crate::Result;
 use crate::measure::data::Pair;
+use crate::measure::room::{self, Room};
 use crate::process::SharedProcessor;
 use crate::servers::client::{Reply, Request, preview};
 use crate::servers::server::Server;
 use crate::servers::timing::{PIPELINE, Times};
+use crate::{Error, Result};
 
 /// A server that takes longer over one pipeline is taken to hang.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -26,10 +29,15 @@ const TURN_GROWTH: usize = 8;
 pub const LONGEST_TURN: usize = 6000;
 /// Reading the slow log empties the caches, and so does letting it grow.
 const CALLS_PER_LOG: usize = 10 * PIPELINE;
-/// Each call may come with a SELECT, a MULTI and an EXEC.
-const MOST_LOGGED: usize = 5 * CALLS_PER_LOG;
+/// Each call may come with a SELECT, a MULTI, an EXEC and the request that closes its pipeline.
+const MOST_LOGGED: usize = 6 * CALLS_PER_LOG;
 /// Taking in a call and answering it costs about as much as parsing this many of its words.
 const WORDS_PER_CALL: usize = 6;
+/// A reply may be as large as all of its key, whatever the estimate. A pipeline allows for one part in
+/// so many of that.
+const KEY_BYTES_PER_REPLY_BYTE: u64 = 8;
+/// Keys share the places of the table of their largest replies.
+const REPLY_PLACES: usize = 1 << 16;
 
 /// What came of one call.
 pub struct Outcome {
@@ -40,27 +48,26 @@ pub struct Outcome {
     pub is_disturbed: bool,
     /// The first server's error, if it gave one.
     pub refusal: Option<String>,
-    /// Each server's reply as it was sent, where they differ and are wanted.
-    pub replies: Option<[Vec<u8>; 2]>,
+    /// The first server's reply, and the second's.
+    pub replies: [HashedReply; 2],
 }
 
 /// One call in one server.
 struct Answer {
     nanoseconds: f64,
     is_disturbed: bool,
-    /// Empty unless it is wanted, or is an error.
-    reply: Vec<u8>,
+    reply: HashedReply,
 }
 
 pub struct Replay<'a> {
     pair: &'a mut Pair,
-    /// Whether outcomes have the replies that differ.
-    pub keeps_replies: bool,
     /// The most calls in a turn.
     pub longest_turn: usize,
     /// Nanoseconds of parsing for each word of a request. Both servers run the same code for that.
     per_word: f64,
     turns: usize,
+    /// The bytes of the largest reply so far, by the first key of its call.
+    largest_replies: Vec<u64>,
     // On one processor, times do not depend on where each process lands.
     _together: SharedProcessor,
 }
@@ -70,6 +77,10 @@ impl<'a> Replay<'a> {
         let _together = SharedProcessor::with(&[pair.0[0].id(), pair.0[1].id()]);
         pair.0.iter_mut().for_each(|server| server.client.set_patience(PATIENCE));
         pair.stop_expiring()?;
+        // If every estimate has failed, a server drops the connection before it fills the memory.
+        let most = Room::now().map_or(u64::MAX, |room| room.free / 4).clamp(8 * AT_ONCE, 1 << 30);
+        let limit = Request::new("CONFIG SET client-output-buffer-limit");
+        pair.call_all(&[limit.with(format!("normal {most} 0 0"))])?;
         pair.order("CONFIG SET slowlog-log-slower-than -1")?;
         let per_word = time_per_word(&mut pair.0[0])?.min(time_per_word(&mut pair.0[1])?);
         pair.order(&format!("CONFIG SET slowlog-max-len {MOST_LOGGED}"))?;
@@ -77,7 +88,7 @@ impl<'a> Replay<'a> {
         pair.order("SLOWLOG RESET")?;
         Ok(Self {
             pair,
-            keeps_replies: false,
+            largest_replies: vec![0; REPLY_PLACES],
             longest_turn: LONGEST_TURN,
             per_word,
             turns: 0,
@@ -129,32 +140,57 @@ impl<'a> Replay<'a> {
 
     /// Sends the calls to one server and then to the other. They take turns to go first.
     fn take_turn(&mut self, calls: &[&Call]) -> Result<Vec<Outcome>> {
-        let (mut count, mut bytes) = (0, 0);
-        let batches = calls.split_inclusive(|call| {
-            (count, bytes) = (count + 1, bytes + call.bytes());
-            let is_full = count == CALLS_PER_LOG || bytes >= AT_ONCE;
-            (count, bytes) = if is_full { (0, 0) } else { (count, bytes) };
-            is_full
-        });
-        let batches = Vec::from_iter(batches.map(Batch::new));
+        let batches = Vec::from_iter(calls.chunks(CALLS_PER_LOG).map(|calls| self.batch_of(calls)));
         let mut answers = [Vec::new(), Vec::new()];
         self.turns += 1;
         for side in [self.turns % 2, 1 - self.turns % 2] {
             for batch in &batches {
-                let server = &mut self.pair.0[side];
-                answers[side].extend(batch.run(server, self.per_word, self.keeps_replies)?);
+                if room::is_running_out(&self.pair.0) {
+                    return Err(Error::OutOfMemory(
+                        "the replay was stopped before memory runs out: its calls make the servers grow too much".into(),
+                    ));
+                }
+                answers[side].extend(batch.run(&mut self.pair.0[side], self.per_word)?);
             }
+        }
+        for (call, answer) in calls.iter().zip(&answers[0]) {
+            let largest = &mut self.largest_replies[reply_place(call)];
+            *largest = answer.reply.len.max(*largest);
         }
         let outcome = |(before, after): (Answer, Answer)| Outcome {
             times: Times { before: before.nanoseconds, after: after.nanoseconds },
             turn: self.turns,
             is_disturbed: before.is_disturbed || after.is_disturbed,
-            refusal: before.reply.strip_prefix(b"-").map(|error| preview(error.trim_ascii(), 120)),
-            replies: (before.reply != after.reply).then_some([before.reply, after.reply]),
+            refusal: before.reply.error().map(|error| preview(error, 120)),
+            replies: [before.reply, after.reply],
         };
         let [before, after] = answers;
         Ok(before.into_iter().zip(after).map(outcome).collect())
     }
+
+    /// A server buffers all the replies to a pipeline, so each is cut by the size that those may have.
+    fn batch_of<'c>(&self, calls: &'c [&'c Call]) -> Batch<'c> {
+        let size = |call: &Call| {
+            let seen = self.largest_replies[reply_place(call)];
+            call.bytes().max(seen).max(call.key_size / KEY_BYTES_PER_REPLY_BYTE)
+        };
+        let mut count = 0;
+        let mut bytes = 0;
+        let pipelines = calls.split_inclusive(|call| {
+            count += 1;
+            bytes += size(call);
+            let is_full = count == PIPELINE || bytes >= AT_ONCE;
+            if is_full {
+                (count, bytes) = (0, 0);
+            }
+            is_full
+        });
+        Batch(pipelines.map(Pipeline::new).collect())
+    }
+}
+
+fn reply_place(call: &Call) -> usize {
+    call.keys().next().map_or(0, |(_, id)| id.place_among(REPLY_PLACES))
 }
 
 /// What it takes to parse and answer a call, counted in words.
@@ -177,17 +213,14 @@ fn time_per_word(server: &mut Server) -> Result<f64> {
 /// The pipelines between two readings of the slow log.
 struct Batch<'a>(Vec<Pipeline<'a>>);
 
-impl<'a> Batch<'a> {
-    fn new(calls: &'a [&'a Call]) -> Self {
-        Self(calls.chunks(PIPELINE).map(Pipeline::new).collect())
-    }
-
-    fn run(&self, server: &mut Server, per_word: f64, keeps_replies: bool) -> Result<Vec<Answer>> {
+impl Batch<'_> {
+    fn run(&self, server: &mut Server, per_word: f64) -> Result<Vec<Answer>> {
         let sent = self.0.iter().map(|it| it.send(server)).collect::<Result<Vec<_>>>()?;
-        let (logs, mut answers) = (read_slow_log(server)?, Vec::new());
-        for (at, (pipeline, (spent, replies))) in self.0.iter().zip(&sent).enumerate() {
+        let logs = read_slow_log(server)?;
+        let mut answers = Vec::new();
+        for (at, (pipeline, (spent, replies))) in self.0.iter().zip(sent).enumerate() {
             let log = logs.get(at).map_or(&[][..], Vec::as_slice);
-            answers.extend(pipeline.answers(*spent, replies, log, per_word, keeps_replies));
+            answers.extend(pipeline.answers(spent, replies, log, per_word));
         }
         Ok(answers)
     }
@@ -217,22 +250,20 @@ impl<'a> Pipeline<'a> {
         Self { calls, bytes }
     }
 
-    /// The server's CPU time, and its replies.
-    fn send(&self, server: &mut Server) -> Result<(f64, Vec<u8>)> {
+    /// The nanoseconds of the server's CPU time, and each call's reply.
+    fn send(&self, server: &mut Server) -> Result<(f64, Vec<HashedReply>)> {
         let started = server.cpu_time()?;
-        let replies = server.exchange_raw(&self.bytes)?;
+        let replies = server.exchange(&self.bytes, |source| self.read_replies(source))?;
         Ok(((server.cpu_time()? - started).as_nanos() as f64, replies))
     }
 
     fn answers(
         &self,
         spent: f64,
-        replies: &[u8],
+        replies: Vec<HashedReply>,
         log: &[f64],
         per_word: f64,
-        keeps_replies: bool,
     ) -> Vec<Answer> {
-        let replies = self.split(replies);
         let words: f64 = self.calls.iter().map(|call| words_to_parse(call)).sum();
         let room = (spent - per_word * words).max(0.0);
         let durations = self.durations(log, &replies);
@@ -244,30 +275,34 @@ impl<'a> Pipeline<'a> {
             let excess = durations.iter().sum::<f64>() - room;
             take_off_the_longest(&mut durations, excess);
         }
-        let answer = |((call, duration), reply): ((&&Call, f64), &[u8])| Answer {
+        let answer = |((call, duration), reply): ((&&Call, f64), HashedReply)| Answer {
             nanoseconds: duration + per_word * words_to_parse(call),
             is_disturbed,
-            reply: if keeps_replies || reply.starts_with(b"-") { reply.into() } else { Vec::new() },
+            reply,
         };
         self.calls.iter().zip(durations).zip(replies).map(answer).collect()
     }
 
-    /// Each call's own reply. From one that does not parse, each has all that is left.
-    fn split<'r>(&self, mut replies: &'r [u8]) -> Vec<&'r [u8]> {
-        let mut next = || Reply::split_off(&mut replies).unwrap_or(replies);
+    /// Each call's own reply, without those to the SELECT and the transaction around it.
+    fn read_replies(&self, source: &mut impl BufRead) -> io::Result<Vec<HashedReply>> {
         let reply = |(call, selects): (&Call, bool)| {
-            let others = usize::from(selects) + 2 * usize::from(call.command.may_block);
-            let reply = (0..=others).fold(&[][..], |_, _| next());
-            reply.strip_prefix(b"*1\r\n").filter(|_| call.command.may_block).unwrap_or(reply)
+            for _ in 0..usize::from(selects) + 2 * usize::from(call.command.may_block) {
+                source.skip_until(b'\n')?;
+            }
+            // EXEC answers with an array of one, or with an error.
+            if call.command.may_block && source.fill_buf()?.starts_with(b"*") {
+                source.skip_until(b'\n')?;
+            }
+            HashedReply::read(source, call)
         };
         with_selects(self.calls).map(reply).collect()
     }
 
-    /// Each call's own entry. One that a server rejects before it runs has none.
-    fn durations(&self, log: &[f64], replies: &[&[u8]]) -> Option<Vec<f64>> {
+    /// Each call's own entry in the slow log. A call that a server rejects before it runs has none.
+    fn durations(&self, log: &[f64], replies: &[HashedReply]) -> Option<Vec<f64>> {
         let rejections = ["-ERR wrong number", "-ERR unknown", "-EXECABORT"];
         let is_rejection =
-            |reply: &&[u8]| rejections.iter().any(|it| reply.starts_with(it.as_bytes()));
+            |reply: &HashedReply| rejections.iter().any(|it| reply.head.starts_with(it.as_bytes()));
         let (mut entries, may_skip) = (log.iter().copied(), log.len() < replies.len());
         let duration =
             |reply| if may_skip && is_rejection(reply) { Some(0.0) } else { entries.next() };
@@ -331,9 +366,9 @@ fn replies_and_log_entries_go_to_their_own_calls() {
     let calls = Vec::from_iter(&calls);
     let pipeline = Pipeline::new(&calls);
     let sent = b"+OK\r\n*2\r\n$2\r\n\r\n\r\n$-1\r\n+OK\r\n+QUEUED\r\n*1\r\n*-1\r\n+OK\r\n-ERR wrong number\r\n:7\r\n";
-    let replies = pipeline.split(sent);
+    let replies = pipeline.read_replies(&mut &sent[..]).unwrap();
     assert_eq!(
-        replies,
+        Vec::from_iter(replies.iter().map(|reply| &reply.head[..])),
         [&b"*2\r\n$2\r\n\r\n\r\n$-1\r\n"[..], b"*-1\r\n", b"-ERR wrong number\r\n", b":7\r\n"]
     );
     assert_eq!(pipeline.durations(&[1.0, 2.0, 4.0], &replies), Some(vec![1.0, 2.0, 0.0, 4.0]));

@@ -1,11 +1,12 @@
-//! About how large a reply can be. A server holds a pipeline's replies in memory, as does this
-//! program, so requests are sent only as many at a time as keeps that small.
+//! About how large a reply can be. A server holds a pipeline's replies in memory, so requests are
+//! sent only as many at a time as keeps that small.
 
+use super::rewrite::number;
 use crate::servers::client::{Reply, Request};
 
-/// For the replies that are awaited at one time,
+/// The most bytes of replies that are awaited at one time.
 pub const AT_ONCE: u64 = 8 << 20;
-/// and for one alone. The largest key that tune would pack comes to about this.
+/// The most bytes of one reply. The largest key that tune would pack comes to about this.
 pub const LARGEST: u64 = 36 << 20;
 
 /// What a member takes in a reply besides its own bytes.
@@ -30,7 +31,8 @@ pub struct KeySize {
 
 impl KeySize {
     pub fn ask(name: &[u8], length_command: &str) -> [Request; 2] {
-        ["MEMORY USAGE", length_command].map(|command| Request::new(command).with(name))
+        let usage = Request::new("MEMORY USAGE").with(name).with("SAMPLES").with("0");
+        [usage, Request::new(length_command).with(name)]
     }
 
     pub fn of(replies: &[Reply]) -> Self {
@@ -45,7 +47,19 @@ impl KeySize {
     pub fn of_reply(self, words: &[impl AsRef<[u8]>]) -> u64 {
         let words = Vec::from_iter(words.iter().map(AsRef::as_ref));
         let members = members_returned(&words, self.len).unwrap_or(self.len);
-        members.min(self.len).max(1).saturating_mul(self.per_member())
+        let members = repeated_members(&words).unwrap_or(members.min(self.len));
+        members.max(1).saturating_mul(self.per_member())
+    }
+}
+
+/// How many members a call returns, if it may return the same one again and again.
+pub fn repeated_members(words: &[impl AsRef<[u8]>]) -> Option<u64> {
+    match words[0].as_ref() {
+        b"HRANDFIELD" | b"SRANDMEMBER" | b"ZRANDMEMBER" => {
+            number(words.get(2)?.as_ref()).filter(|&count| count < 0).map(i64::unsigned_abs)
+        }
+        b"HMGET" | b"HGETEX" => Some(words.len().saturating_sub(2) as u64),
+        _ => None,
     }
 }
 
@@ -53,7 +67,7 @@ impl KeySize {
 fn members_returned(words: &[&[u8]], len: u64) -> Option<u64> {
     let name = String::from_utf8_lossy(words[0]);
     let is_in = |names: &str| names.split_whitespace().any(|it| name.starts_with(it));
-    let number = |at: usize| std::str::from_utf8(words.get(at)?).ok()?.parse::<i64>().ok();
+    let number = |at: usize| number(words.get(at)?);
     let place_of =
         |option: &str| words.iter().rposition(|it| it.eq_ignore_ascii_case(option.as_bytes()));
     let count = place_of("COUNT").and_then(|at| number(at + 1));

@@ -8,8 +8,6 @@ use crate::measure::data::expiry::LATER;
 const LONG_LIFE: u64 = 365 * 24 * 3600;
 /// Above any time in nanoseconds, which some writers take for a stream's ids.
 const HIGHEST_ID: u64 = 1 << 62;
-/// A negative count may repeat members, so nothing but itself bounds the reply.
-const MOST_PICKS: i64 = 1_000_000;
 
 /// Higher than any before it.
 pub fn new_stream_id() -> Vec<u8> {
@@ -24,18 +22,14 @@ pub fn make_timeless(name: &str, words: &mut [Vec<u8>]) {
         "PEXPIRE" | "PSETEX" | "HPEXPIRE" => postpone(words.get_mut(2), b"PX"),
         "EXPIREAT" | "HEXPIREAT" => postpone(words.get_mut(2), b"EXAT"),
         "PEXPIREAT" | "HPEXPIREAT" => postpone(words.get_mut(2), b"PXAT"),
-        "SET" => postpone_options(words, 3),
-        "GETEX" | "HGETEX" | "HSETEX" => postpone_options(words, 2),
+        "SET" => postpone_options(words, 3, 0),
+        "GETEX" | "HGETEX" => postpone_options(words, 2, 1),
+        "HSETEX" => postpone_options(words, 2, 2),
         "MSETEX" => {
             let pairs = words.get(1).and_then(|it| number(it)).unwrap_or(0).max(0) as usize;
-            postpone_options(words, pairs.saturating_mul(2).saturating_add(2));
+            postpone_options(words, pairs.saturating_mul(2).saturating_add(2), 0);
         }
-        // Only an option comes before the id, and none of those is a star.
-        "XADD" => {
-            if let Some(id) = words.iter_mut().skip(2).find(|it| *it == b"*") {
-                *id = new_stream_id();
-            }
-        }
+        "XADD" => replace_automatic_id(words),
         "XCLAIM" | "XAUTOCLAIM" => {
             words.iter_mut().skip(4).take(1).for_each(|idle| *idle = b"0".into())
         }
@@ -43,20 +37,36 @@ pub fn make_timeless(name: &str, words: &mut [Vec<u8>]) {
     }
 }
 
-/// Whether it could keep a server busy, and growing, for as long as its count says.
-pub fn is_unbounded(name: &str, words: &[Vec<u8>]) -> bool {
-    matches!(name, "HRANDFIELD" | "SRANDMEMBER" | "ZRANDMEMBER")
-        && words.get(2).and_then(|it| number(it)).is_some_and(|count| count < -MOST_PICKS)
+/// Options may come before or after `FIELDS count ...`, in which each field has so many words.
+fn postpone_options(words: &mut [Vec<u8>], mut at: usize, words_per_field: usize) {
+    while let Some(option) = words.get(at).map(|word| word.to_ascii_uppercase()) {
+        let values = match &option[..] {
+            b"FIELDS" => {
+                let count = words.get(at + 1).and_then(|it| number(it)).unwrap_or(0);
+                1 + count.clamp(0, words.len() as i64) as usize * words_per_field
+            }
+            b"EX" | b"PX" | b"EXAT" | b"PXAT" => {
+                postpone(words.get_mut(at + 1), &option);
+                1
+            }
+            b"IFEQ" | b"IFNE" | b"IFDEQ" | b"IFDNE" => 1,
+            _ => 0,
+        };
+        at += 1 + values;
+    }
 }
 
-fn postpone_options(words: &mut [Vec<u8>], first: usize) {
-    for at in first..words.len() {
-        let option = words[at].to_ascii_uppercase();
-        match &option[..] {
-            b"FIELDS" => break,
-            b"EX" | b"PX" | b"EXAT" | b"PXAT" => postpone(words.get_mut(at + 1), &option),
-            _ => {}
-        }
+/// IDMP and IDMPAUTO allow no id but `*`, so such a call keeps it.
+fn replace_automatic_id(words: &mut [Vec<u8>]) {
+    let mut at = 2;
+    while let Some(word) = words.get(at).map(|word| word.to_ascii_uppercase()) {
+        let has_sign = words.get(at + 1).is_some_and(|next| next == b"~" || next == b"=");
+        at += match &word[..] {
+            b"NOMKSTREAM" | b"KEEPREF" | b"DELREF" | b"ACKED" => 1,
+            b"MAXLEN" | b"MINID" | b"LIMIT" => 2 + usize::from(has_sign),
+            b"*" => return words[at] = new_stream_id(),
+            _ => return,
+        };
     }
 }
 
@@ -72,7 +82,7 @@ fn postpone(time: Option<&mut Vec<u8>>, unit: &[u8]) {
     }
 }
 
-fn number(word: &[u8]) -> Option<i64> {
+pub fn number(word: &[u8]) -> Option<i64> {
     std::str::from_utf8(word).ok()?.parse().ok()
 }
 
@@ -88,6 +98,13 @@ fn times_move_and_values_stay() {
         rewritten("HSETEX k EXAT 9 FIELDS 1 ex 5"),
         "HSETEX k EXAT 7258118400 FIELDS 1 ex 5"
     );
+    assert_eq!(rewritten("HSETEX k FIELDS 1 px 5 PX 2"), "HSETEX k FIELDS 1 px 5 PX 31536000000");
+    assert_eq!(rewritten("HGETEX k FIELDS 2 ex 5 EX 2"), "HGETEX k FIELDS 2 ex 5 EX 31536000");
+    assert_eq!(rewritten("SET k v IFEQ ex EX 2"), "SET k v IFEQ ex EX 31536000");
+    for unchanged in ["XADD s IDMPAUTO p * a 1", "XADD s MAXLEN 5 IDMP p i * a 1", "XADD s 5-1 a *"]
+    {
+        assert_eq!(rewritten(unchanged), unchanged);
+    }
     assert_eq!(rewritten("MSETEX 1 ex 5 EX 5"), "MSETEX 1 ex 5 EX 31536000");
     assert_eq!(rewritten("EXPIRE k -1"), "EXPIRE k -1");
     assert_eq!(rewritten("EXPIRE"), "EXPIRE");
