@@ -1,8 +1,10 @@
-//! Reads the description of the host, and gives the library a `cfg(fact = "...")` for each fact.
+//! Reads the description of the host, which is the program that the library is built for, and gives
+//! the library a `cfg(fact = "...")` for each fact that holds there. src/facts.rs lists the facts.
 //!
-//! `ZIPLIST_HOST` names the file, which `redis-patch/apply` writes from what it probed. A line is
-//! `FACT = true` or `FACT = false`, and `#` starts a comment. With no file, the host is Redis 7.0.
-//! Some facts can also be stated by the cargo feature of the same name.
+//! `ZIPLIST_HOST` names the description, a file that `redis-patch/apply` writes after it has probed
+//! a source tree. Each line is `FACT = true` or `FACT = false`, and `#` starts a comment. With no
+//! file, the host is Redis 7.0. A few facts can also be turned on by the cargo feature of the same
+//! name.
 
 #[path = "src/facts.rs"]
 mod facts;
@@ -12,7 +14,9 @@ use std::{env, fs, process};
 
 use facts::{FACTS, Fact};
 
-/// A digest of the sources. Cargo goes by dates, which in a tarball are older than the last build.
+/// `ZIPLIST_SOURCES` holds a digest of the sources, and naming it here makes cargo rebuild when it
+/// changes. Cargo otherwise compares modification times, and the files of a newly unpacked tarball
+/// are older than the last build.
 const _: Option<&str> = option_env!("ZIPLIST_SOURCES");
 
 fn names() -> Vec<&'static str> {
@@ -23,6 +27,7 @@ fn has_feature(fact: &str) -> bool {
     env::var_os(format!("CARGO_FEATURE_{}", fact.to_uppercase().replace('-', "_"))).is_some()
 }
 
+/// Parses a description of the host, and returns the names of the facts that it sets to true.
 fn true_facts(description: &str) -> Result<Vec<String>, String> {
     let mut stated = BTreeMap::new();
     for (number, line) in (1..).zip(description.trim_start_matches('\u{feff}').lines()) {

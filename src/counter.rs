@@ -1,7 +1,8 @@
-//! Counts, for each thread, what tests cannot see in an answer. Only a build with std and debug
-//! assertions counts anything.
+//! Per-thread counters, which let tests see how an answer was reached. They count only in a build
+//! that has debug assertions and the `c-api` feature, and is not `freestanding`.
 
-/// Each of these enums has a counter for every variant.
+/// Selects a set of counters. Each set is named after an enum, and has a counter for each of that
+/// enum's variants.
 #[derive(Clone, Copy)]
 pub enum Counter {
     FastPath,
@@ -9,7 +10,8 @@ pub enum Counter {
 }
 
 impl Counter {
-    /// Adds to the count of a `variant`, and returns its total. `None` if this build does not count.
+    /// Adds `more` to the counter of `variant`, and returns the new total. Returns `None` if this
+    /// build does not count.
     #[cfg(all(debug_assertions, feature = "c-api", not(feature = "freestanding")))]
     #[inline(always)]
     pub fn add(self, variant: usize, more: usize) -> Option<usize> {

@@ -1,11 +1,12 @@
-//! Why a list was refused.
+//! The errors of the library: what is wrong with a list or an edit, and at which byte.
 
 use core::ffi::CStr;
 use core::fmt;
 
 pub type Result<T> = core::result::Result<T, Error>;
 
-/// A part of the library, which opens the report of its failures.
+/// One of the library's three parts: the ziplist, the listpack or the quicklist. A failure report
+/// starts with the name of the part that failed.
 pub trait Part {
     const NAME: &'static str;
 }
@@ -35,21 +36,21 @@ pub enum ErrorKind {
     WrongSize,
     /// The last byte is not the end marker.
     NoEndMarker,
-    /// An end marker stands where an entry should start.
+    /// An end marker stands before the last byte, where an entry should start.
     EarlyEndMarker,
     /// A ziplist's tail offset is not that of its last entry.
     WrongTail,
     /// The count in the header is not the number of entries.
     WrongCount,
-    /// An entry's tag names no encoding.
+    /// An entry's encoding byte is not one that the format defines.
     UnknownEncoding,
-    /// An entry does not lie whole inside the list.
+    /// An entry runs past the end of the list.
     EntryOverrun,
     /// A prevlen or backlen is not the size of the entry that it describes.
     WrongLink,
     /// The edit would take the list past the format's 4 GiB.
     TooLarge,
-    /// The allocator refused.
+    /// The allocator had no memory to give.
     OutOfMemory,
     /// The list has no such position.
     IndexOutOfRange,
@@ -58,7 +59,8 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    /// Out of line, so that no part of making an error is hoisted into the path that succeeds.
+    /// Makes an error of this kind at `offset`. It is never inlined, so that the compiler cannot
+    /// move any of this work into the path that succeeds.
     #[cold]
     #[inline(never)]
     pub(crate) fn at(self, offset: usize) -> Error {
@@ -85,7 +87,7 @@ impl ErrorKind {
 }
 
 impl Error {
-    /// The cause.
+    /// Returns the cause of the error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }

@@ -1,33 +1,37 @@
-//! The ways in which hosts differ. With none, the host is Redis 7.0.
+//! The *facts*: the named ways in which hosts differ. The *host* is the program that the library is
+//! built for, such as one release of Redis or Valkey. If no fact holds, the host is Redis 7.0.
 //!
-//! This table is the only list of them. `redis-patch/apply` reads it to know what to ask a tree,
-//! build.rs to turn the answers into `cfg(fact = "...")`, and `make headers` to declare them to the
-//! probe, where a fact is the macro `ZIPLIST_<NAME>`.
+//! The table below is the only list of facts, and it has three readers. `redis-patch/apply` learns
+//! from it what to ask of a source tree. build.rs turns the answers into `cfg(fact = "...")`. `make
+//! headers` declares the facts to the probe (redis-patch/probe), where each is the macro
+//! `ZIPLIST_<NAME>`.
 
-// Each reader uses a part, and only the library is built with the `cfg`.
+// Each of those readers uses only a part of this file, and only the library is built with the
+// `cfg`.
 #![allow(dead_code, unexpected_cfgs)]
 
 /// How `apply` learns that a fact holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Evidence {
-    /// With it, more of the tree's functions have our types.
+    /// The fact holds if assuming it makes more of the tree's function signatures match ours.
     Signature,
-    /// The probe's function `fact_<name>` says so.
+    /// The fact holds if the probe's function `fact_<name>` returns true with the tree's C.
     Behaviour,
-    /// One of the quicklist's structs has this field.
+    /// The fact holds if the tree's quicklist structs have this field.
     Field(&'static str),
+    /// The fact holds if the tree's quicklist structs lack this field.
     NoField(&'static str),
 }
 
 pub struct Fact {
     pub name: &'static str,
     pub evidence: Evidence,
-    /// Those before it in the table that no host can have with it.
+    /// The facts, earlier in the table, that cannot hold together with this one.
     pub excludes: &'static [&'static str],
 }
 
 impl Fact {
-    /// An earlier fact that rules this one out.
+    /// Returns a fact that rules this one out and that `holds`, if there is one.
     pub fn contradicted_by(&self, holds: impl Fn(&str) -> bool) -> Option<&'static str> {
         self.excludes.iter().copied().find(|other| holds(other))
     }
@@ -51,63 +55,80 @@ macro_rules! facts {
 }
 
 facts! {
-    /// A quicklist's nodes are ziplists and have 32-bit sizes, as up to Redis 6.2.
+    /// A quicklist's nodes are ziplists and have 32-bit sizes, as in Redis 6.2 and earlier.
     HAS_ZIPLIST_NODES = "ziplist-nodes" by Field("quicklistNode.zl");
-    /// A quicklist keeps the sum of its blocks' sizes.
+    /// A quicklist keeps the total size of its allocations in the field `alloc_size`.
     KEEPS_ALLOC_SIZE = "alloc-size" by Field("quicklist.alloc_size"), not ["ziplist-nodes"];
-    /// A quicklist has no bookmarks, and its settings have 16 bits on any processor.
+    /// A quicklist has no bookmarks, and its `fill` and `compress` have 16 bits on every processor.
     LACKS_BOOKMARKS = "no-bookmarks" by NoField("quicklist.bookmarks");
 
-    /// `ziplistFind` gets no list, and so has to tell the first entry by its prevlen of 0.
+    /// `ziplistFind` has no list argument, so it has to recognise the first entry by its prevlen of
+    /// 0.
     FINDS_WITHOUT_LIST = "find-without-list" by Signature;
-    /// The callback of `ziplistValidateIntegrity` gets no count.
+    /// The callback of `ziplistValidateIntegrity` is not passed the header's count.
     CALLS_BACK_WITHOUT_COUNT = "callback-without-count" by Signature, not ["find-without-list"];
-    /// The listpack's random picks take the length of a tuple.
+    /// The listpack's random picks take a last argument that gives the number of entries in a
+    /// tuple.
     TAKES_TUPLE_LENGTH = "tuple-length" by Signature;
-    /// Every listpack is validated deeply when it is loaded, and `lpValidateIntegrity` has no `deep`.
+    /// The host validates every listpack deeply when it loads it, and `lpValidateIntegrity` has no
+    /// `deep` argument.
     ALWAYS_VALIDATES_DEEPLY = "always-deep" by Signature;
-    /// `lpInsert` is public, sizes have 32 bits, and validation has no callback.
+    /// The listpack has the early API, from when only streams used it: `lpInsert` is public, sizes
+    /// have 32 bits, and validation takes no callback.
     HAS_LISTPACK_FOR_STREAMS = "listpack-for-streams" by Signature, not ["always-deep"];
-    /// A listpack may have tagged entries, and `lpIsMetadata` and its like reach them.
+    /// A listpack may have metadata entries, and the host has `lpIsMetadata` and the other
+    /// functions for them.
     HAS_TAGGED_ENTRIES = "tagged-entries" by Signature;
-    /// As with `always-deep`, and the last argument of `lpValidateIntegrity` allows tagged entries.
+    /// Validation is always deep, as with `always-deep`, and the last argument of
+    /// `lpValidateIntegrity` says whether metadata entries are allowed.
     VALIDATION_ASKS_ABOUT_TAGS = "allow-metadata" by Signature, not ["always-deep", "listpack-for-streams"];
-    /// `lpNew` takes nothing.
+    /// `lpNew` has no capacity argument.
     IS_NEW_WITHOUT_CAPACITY = "new-without-capacity" by Signature;
-    /// `lpCompare` takes a cache.
+    /// `lpCompare` takes two more arguments, in which it caches the integer that it parses.
     CACHES_LISTPACK_COMPARE = "cached-listpack-compare" by Signature;
-    /// `quicklistCompare` takes a cache.
+    /// `quicklistCompare` takes two more arguments, in which it caches the integer that it parses.
     CACHES_COMPARE = "cached-compare" by Signature, not ["ziplist-nodes"];
-    /// A quicklist's iterator is initialised and reset, not got and released.
+    /// The caller provides the memory of a quicklist's iterator, which the library initialises and
+    /// resets. Other hosts have the library allocate and release it.
     CALLER_OWNS_ITERATOR = "caller-owned-iterator" by Signature, not ["ziplist-nodes"];
 
-    /// A backlen that fills its groups exactly is written without a leading zero group.
+    /// A backlen of 16383, 2097151 or 268435455, which fills its 7-bit groups exactly, is written
+    /// without a leading zero byte.
     WRITES_NARROW_BACKLEN = "narrow-backlen" by Behaviour;
-    /// A backlen is damage if, read backwards, it is wider or narrower than its entry left room for.
+    /// A backlen is invalid if reading it backwards takes more or fewer bytes than its entry has
+    /// room for, even if the value is right.
     CHECKS_BACKLEN_WIDTH = "exact-backlen" by Behaviour;
-    /// `lpFind` from NULL starts at the first entry.
+    /// `lpFind` starts at the first entry if it is given NULL as the place to start.
     FINDS_FROM_NULL = "find-from-null" by Behaviour;
-    /// In a listpack, an end marker before the last byte is damage, and does not end a walk.
+    /// In a listpack, an end marker before the last byte is an error. In other hosts it ends a
+    /// walk.
     REFUSES_EARLY_END = "strict-end" by Behaviour;
-    /// Deep validation of a listpack ends at the first end marker, and accepts any bytes after it.
+    /// Deep validation of a listpack stops at the first end marker, and accepts any bytes after it.
     VALIDATES_TO_FIRST_END = "lenient-end" by Behaviour, not ["strict-end"];
-    /// The listpack's random picks draw from `threadRandom`, and not from `rand`.
+    /// The listpack's random picks call `threadRandom` in place of `rand`.
     DRAWS_FROM_THREAD = "thread-random" by Behaviour;
 
-    /// A fill from 32,768 becomes -32,768, which allows a node nothing, and a depth from 65,536 becomes 0.
+    /// The quicklist's settings overflow their bit fields. A fill of 32,768 or more becomes
+    /// -32,768, under which no node ever has room, and a depth of 65,536 or more becomes 0.
     SETTINGS_WRAP = "wrapping-settings" by Behaviour;
-    /// The depth pass goes by the `len` from before a node was linked or deleted, does not stop where
-    /// the two ends' shares only touch, and at a depth of 1 compresses no node but the given one.
+    /// The quicklist has the older form of the depth pass (`__quicklistCompress`), which differs in
+    /// three ways. It uses the number of nodes from before one was linked or deleted. It still
+    /// compresses when the list has exactly twice `depth` nodes. At a depth of 1, it compresses
+    /// only the node that it is given.
     HAS_EARLY_DEPTH_PASS = "early-depth-pass" by Behaviour;
-    /// A quicklist replaces a value by deleting it and inserting, even if the size is the same.
+    /// A quicklist replaces a value by a delete and an insert, even if the new entry has the same
+    /// size.
     REPLACES_BY_DELETE = "replace-by-delete" by Behaviour;
-    /// `quicklistIndex` succeeds, with an empty entry, where a node counts a value that it lacks.
+    /// If a node's count includes a value that its ziplist lacks, `quicklistIndex` of that value
+    /// succeeds with an empty entry.
     HAS_UNCHECKED_INDEX = "unchecked-index" by Behaviour;
-    /// Two listpacks are taken to lose 7 bytes by merging, which is exact, and not a ziplist's 11.
-    /// And a fill of 0 is 1 even for a node that counts no value.
+    /// The quicklist reckons that merging two listpacks saves 7 bytes, which is exact. Other hosts
+    /// use the ziplist's 11. Also, a fill of 0 acts as 1 even for a node whose count is 0.
     HAS_EXACT_LIMITS = "exact-merge" by Behaviour;
-    /// When a large value replaces a packed one, the nodes around it are merged where they fit.
+    /// After a large value has replaced a packed one, the nodes around it are merged where they
+    /// fit.
     MERGES_AFTER_REPLACE = "merge-after-replace" by Behaviour;
-    /// With no threshold set, a value is large if it is longer than a node may be.
+    /// Unless a packed threshold is set, a value gets a plain node if it is longer than the fill
+    /// allows a node to be. In other hosts it must have 1 GiB.
     IS_LARGE_BY_FILL = "large-by-fill" by Behaviour;
 }

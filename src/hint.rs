@@ -2,23 +2,25 @@
 
 const CACHE_LINE: usize = 64;
 
-/// Says that this branch is rare.
+/// Tells the compiler that the branch that calls this is rare.
 #[cold]
 #[inline(always)]
 pub fn cold_path() {}
 
-/// Keeps this branch from becoming a conditional move or a table. The processor runs ahead of a
-/// branch that it can predict, and has to wait for either of those.
+/// Stops the compiler from turning the branch that calls this into a conditional move or a table
+/// lookup. The processor can run ahead of a branch that it predicts, but has to wait for the result
+/// of either of those.
 #[inline(always)]
 pub fn keep_branch() {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: there is no instruction.
+    // SAFETY: the assembly is empty.
     unsafe {
         core::arch::asm!("", options(nomem, nostack, preserves_flags));
     }
 }
 
-/// Starts loading `lines` cache lines, from `at` bytes into `bytes`. They may lie outside it.
+/// Starts loading `lines` cache lines, from offset `at` of `bytes`. The addresses may lie outside
+/// the slice.
 #[inline(always)]
 #[cfg_attr(not(any(target_feature = "sse2", target_arch = "aarch64")), allow(unused_variables))]
 pub fn prefetch(bytes: &[u8], at: usize, lines: usize) {
@@ -30,23 +32,24 @@ pub fn prefetch(bytes: &[u8], at: usize, lines: usize) {
             use core::arch::x86::{_MM_HINT_T0, _mm_prefetch};
             #[cfg(target_arch = "x86_64")]
             use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: SSE2 implies the instruction, and it never faults.
+            // SAFETY: every processor with SSE2 has this instruction, and a prefetch never faults.
             unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
         }
         #[cfg(target_arch = "aarch64")]
-        // SAFETY: every such processor has the instruction, and it never faults.
+        // SAFETY: every AArch64 processor has this instruction, and a prefetch never faults.
         unsafe {
             core::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(readonly, nostack, preserves_flags));
         }
     }
 }
 
-/// `number`, of which the compiler then knows nothing. So a mask stays one, and is not a branch.
+/// Returns `number`, but hides its value from the optimiser. This keeps arithmetic on a mask from
+/// being turned back into a branch, for example.
 #[inline(always)]
 #[allow(unused_mut)]
 pub fn opaque(mut number: usize) -> usize {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: there is no instruction.
+    // SAFETY: the assembly is only a comment.
     unsafe {
         core::arch::asm!("/* {0} */", inout(reg) number, options(pure, nomem, nostack, preserves_flags));
     }

@@ -33,6 +33,13 @@
 //! The same crate builds the C library that replaces `ziplist.c`, `listpack.c` and `quicklist.c`.
 //! As a dependency it exports no C symbol unless the `c-api` feature is on.
 
+// Comments throughout the crate use these terms. src/list/mod.rs and src/quicklist/mod.rs define
+// more.
+//
+// - The *host* is the program around the library: a Redis or Valkey server, or any C program.
+// - A *fact* is one named way in which hosts differ. src/facts.rs lists them.
+// - A *tree* is the source tree of a server, into which `redis-patch/apply` puts the library.
+// - *The C* is the host's own ziplist.c, listpack.c or quicklist.c, whose results we must match.
 #![cfg_attr(not(test), no_std)]
 // Some of the core serves only the C functions, and some only the Rust API.
 #![cfg_attr(any(not(feature = "c-api"), feature = "freestanding"), allow(dead_code))]
@@ -73,7 +80,7 @@ mod work;
 #[forbid(unsafe_code)]
 mod ziplist;
 
-// Unsafe code is allowed in these four, and nowhere else.
+// Unsafe code is allowed in these four modules, and nowhere else.
 #[cfg(feature = "c-api")]
 #[doc(hidden)]
 pub mod ffi;

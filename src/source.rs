@@ -1,9 +1,10 @@
-//! Where the decoders get their bytes, by offset from the start of the list.
+//! The decoders read a list's bytes through [`Source`], by offset.
 
 use crate::hint::prefetch;
 
-/// A slice, which stops before the end marker, checks every read. The other source is for C
-/// calls that carry no list pointer; sharing this trait keeps each format to one decoder.
+/// Bytes that a decoder can read. There are two kinds. A slice, which stops before the end marker,
+/// checks every read. `Unbounded` checks nothing, and serves the C calls that get an entry without
+/// its list. This trait lets each format have one decoder for both.
 pub trait Source<'a>: Copy {
     const IS_BOUNDED: bool = true;
 
@@ -14,8 +15,8 @@ pub trait Source<'a>: Copy {
     /// Whether every byte before `end` can be read.
     fn reaches(self, end: usize) -> bool;
 
-    /// For a walk that has come to `at` over a long entry. Those skip cache lines irregularly,
-    /// which the processor does not foresee.
+    /// Prefetches for a walk that is at a long entry, at offset `at`. Long entries make a walk skip
+    /// cache lines irregularly, which the processor's own prefetcher cannot predict.
     fn prefetch_past(self, _at: usize, _is_forwards: bool) {}
 
     #[inline(always)]
@@ -23,10 +24,11 @@ pub trait Source<'a>: Copy {
         self.range(at, at.wrapping_add(N))?.try_into().ok()
     }
 
-    /// The little-endian integer of 1 to 8 bytes at `at`, or anything if they are not there.
+    /// Reads the signed little-endian integer of `width` bytes, from 1 to 8, at `at`. If those
+    /// bytes are out of bounds, the result is meaningless.
     ///
-    /// Loads the eight bytes that end with it, so that no branch depends on the width. The list's
-    /// header guarantees that they exist.
+    /// It loads the eight bytes that end where the integer does, so that no branch depends on the
+    /// width. The bytes before the integer always exist, because the list's header comes first.
     #[inline(always)]
     fn signed(self, at: usize, width: usize) -> i64 {
         let word = self.array((at + width).wrapping_sub(8)).unwrap_or_default();

@@ -1,6 +1,6 @@
 //! Comparing, reading and copying strings, most of which are too short to pay for a call to libc.
 
-/// `a == b`, without a call to `memcmp` for up to 32 bytes.
+/// Returns `a == b`, and calls `memcmp` only for strings of more than 32 bytes.
 pub fn equal(a: &[u8], b: &[u8]) -> bool {
     fn ends_equal<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
@@ -20,7 +20,7 @@ pub fn equal(a: &[u8], b: &[u8]) -> bool {
     }
 }
 
-/// The last index at which two strings of one length differ.
+/// Returns the last index at which two strings of equal length differ.
 #[inline(always)]
 pub fn last_difference(mut a: &[u8], mut b: &[u8]) -> Option<usize> {
     while let (Some((a_rest, a_word)), Some((b_rest, b_word))) =
@@ -35,7 +35,7 @@ pub fn last_difference(mut a: &[u8], mut b: &[u8]) -> Option<usize> {
     a.iter().zip(b).rposition(|(a, b)| a != b)
 }
 
-/// The first eight bytes, or as many as there are, as a little-endian number.
+/// Returns the first eight bytes of `text`, or as many as there are, as a little-endian number.
 #[inline(always)]
 pub fn first_word(text: &[u8]) -> u64 {
     if let Some(word) = text.first_chunk() {
@@ -48,23 +48,25 @@ pub fn first_word(text: &[u8]) -> u64 {
     }
 }
 
-/// The number that a word of text starts with, and how many digits that has. The first is lowest.
+/// Parses the decimal digits at the start of eight bytes of text, whose first byte is the lowest of
+/// `word`. Returns their value, and how many digits there are.
 #[inline(always)]
 pub fn eight_digits(word: u64) -> (u32, usize) {
     const EACH: u64 = u64::MAX / 0xff;
     let digits = word ^ (EACH * u64::from(b'0'));
-    // A byte above 9 has its top bit set already, or gets it by this sum.
+    // A byte that was not a digit is now above 9. Its top bit is set already, or this sum sets it.
     let others = (digits | digits.wrapping_add(EACH * (0x80 - 10))) & (EACH * 0x80);
     let len = others.trailing_zeros() / 8;
     let digits = digits.checked_shl(64 - 8 * len).unwrap_or(0);
-    // Neighbours are joined into pairs, fours and one eight.
+    // Combine neighbouring digits into two-digit numbers, those into four-digit ones, and those
+    // into the result.
     let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
     (((fours & 0xffff) * 10_000 + (fours >> 32)) as u32, len as usize)
 }
 
-/// `to.copy_from_slice(from)`. For most short lengths it takes overlapping words, because
-/// `memcpy` branches on the length and guesses wrong.
+/// Copies `from` to the start of `to`. Strings of 4 to 24 bytes are copied as overlapping words,
+/// because `memcpy` branches on the length, and that branch is often mispredicted.
 #[inline(always)]
 pub fn copy(to: &mut [u8], from: &[u8]) {
     let to = &mut to[..from.len()];

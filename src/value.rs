@@ -9,8 +9,8 @@ use crate::text::{eight_digits, first_word};
 /// Text that is the canonical decimal form of an `i64` is stored as that integer, so
 /// `Bytes(b"12")` reads back as `Int(12)`, while `Bytes(b"012")` stays text.
 ///
-/// `==` with text or bytes goes by how a value reads, so `Int(12) == "12"`. Between two values, it
-/// also tells those two forms apart.
+/// A value is `==` to the text or bytes that it prints as, so `Int(12) == "12"`. Two values are
+/// equal only if they also have the same form, so `Int(12) != Bytes(b"12")`.
 ///
 /// The only integer that converts to a value is `i64`: write `i64::from(n)` for another. With a
 /// second conversion, Rust would take a plain literal for an `i32`, and `push_back(5_000_000_000)`
@@ -24,28 +24,29 @@ pub enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
-    /// The integer that this value reads as, even if another writer stored its digits as text.
+    /// Returns the integer that this value stands for, even if another writer stored it as text.
     pub fn as_int(self) -> Option<i64> {
         if let Self::Int(number) = self.canonical() { Some(number) } else { None }
     }
 
-    /// The bytes of a string. An integer has none: `to_vec` gives its digits.
+    /// Returns the bytes of a string, or `None` for an integer. `to_vec` gives an integer's digits.
     pub fn as_bytes(self) -> Option<&'a [u8]> {
         if let Self::Bytes(text) = self { Some(text) } else { None }
     }
 
-    /// A string that is UTF-8. An integer has none: `to_string` gives its digits.
+    /// Returns a string that is valid UTF-8, or `None` for any other value. `to_string` gives an
+    /// integer's digits.
     pub fn as_str(self) -> Option<&'a str> {
         core::str::from_utf8(self.as_bytes()?).ok()
     }
 
-    /// A copy of a string's bytes, or an integer's digits.
+    /// Returns a copy of a string's bytes, or an integer's decimal digits.
     #[cfg(not(feature = "freestanding"))]
     pub fn to_vec(self) -> alloc::vec::Vec<u8> {
         self.text(&mut [0; MAX_DECIMAL_LEN]).to_vec()
     }
 
-    /// This value, written out.
+    /// Returns this value as text. An integer is printed into `digits`.
     pub(crate) fn text<'t>(self, digits: &'t mut [u8; MAX_DECIMAL_LEN]) -> &'t [u8]
     where
         'a: 't,
@@ -56,7 +57,8 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The form in which this value is stored.
+    /// Returns the form in which this value is stored: text that spells an integer becomes that
+    /// integer.
     pub(crate) fn canonical(self) -> Self {
         match self {
             Self::Bytes(text) => parse_decimal(text).map_or(self, Self::Int),
@@ -64,7 +66,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// Whether this value, written out, is `text`.
+    /// Whether this value is exactly `text`, where an integer is taken as its decimal digits.
     #[inline(always)]
     pub(crate) fn reads_as(self, text: &[u8]) -> bool {
         match self {
@@ -74,7 +76,8 @@ impl<'a> Value<'a> {
     }
 }
 
-/// Whether the last two digits agree, which spares most searches the parsing of all.
+/// Whether the last two digits of `number` could be the end of `text`. Most comparisons fail here,
+/// and so never parse the text.
 #[inline(always)]
 fn ends_like(number: i64, text: &[u8]) -> bool {
     let [.., tens @ b'0'..=b'9', ones] = *text else { return text.len() <= 2 };
@@ -84,7 +87,7 @@ fn ends_like(number: i64, text: &[u8]) -> bool {
 /// The length of `-9223372036854775808`.
 pub const MAX_DECIMAL_LEN: usize = 20;
 
-/// The integer that prints as exactly `text`: no `+`, no leading zero, no `-0`.
+/// Returns the integer that prints as exactly `text`. So `+1`, `01` and `-0` are not integers.
 pub fn parse_decimal(text: &[u8]) -> Option<i64> {
     if text.len() > MAX_DECIMAL_LEN {
         return None;
@@ -124,7 +127,8 @@ static DIGIT_PAIRS: [[u8; 2]; 100] = {
     pairs
 };
 
-/// The inverse of [`parse_decimal`], written at the start of `out`.
+/// Prints `number` at the start of `out`, and returns the bytes used. It is the inverse of
+/// [`parse_decimal`].
 #[inline]
 pub fn format_decimal(number: i64, out: &mut [u8; MAX_DECIMAL_LEN]) -> &[u8] {
     let mut magnitude = number.unsigned_abs();
@@ -169,7 +173,8 @@ impl fmt::Debug for Value<'_> {
     }
 }
 
-/// Text as it is, with U+FFFD for what is not UTF-8, and an integer in decimal.
+/// Prints an integer in decimal, and a string as it is, with U+FFFD in place of bytes that are not
+/// UTF-8.
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {

@@ -1,14 +1,14 @@
-//! Counts the work of each call, so that a test can hold every shortcut to its bound without a
-//! clock. Only a build with std and debug assertions counts anything.
+//! Counts the work that each call does, so that a test can check the bound of every fast path
+//! without timing it. src/counter.rs says which builds count.
 
 use crate::counter::Counter;
 
 /// A kind of work.
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
-    /// Decoding an entry or a link. Redis's own walks are made of these.
+    /// Decoding one entry or one link. The C's walks consist of such steps.
     Step,
-    /// Looking up an entry's size in a table, as the lanes and the stride do.
+    /// Looking up an entry's size in a table, as `list::lanes` and `list::stride` do.
     Lookup,
     /// Looking at a byte with vector instructions.
     ScannedByte,
@@ -20,7 +20,8 @@ impl Work {
         Counter::Work.add(self as usize, amount);
     }
 
-    /// So far, on this thread. `None` if this build does not count.
+    /// Returns how much of this work the thread has done so far, or `None` if this build does not
+    /// count.
     pub fn total(self) -> Option<usize> {
         Counter::Work.add(self as usize, 0)
     }

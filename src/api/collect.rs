@@ -1,4 +1,5 @@
-//! Filling a list or a quicklist from an iterator. Like a `Vec`, these panic if there is no room.
+//! `Extend` and `FromIterator` for lists and quicklists. Like those of `Vec`, they panic if there
+//! is no room.
 
 use alloc::string::String;
 use alloc::vec::Vec;

@@ -58,7 +58,7 @@ impl<F: Format> fmt::Debug for Iter<'_, F> {
     }
 }
 
-/// An even number of entries, two at a time.
+/// Iterates over a list's entries two at a time, and leaves out an odd last one.
 #[derive(Clone)]
 pub(super) struct Pairs<'a, F>(Iter<'a, F>);
 

@@ -1,4 +1,5 @@
-//! The Rust API: a validated view, an owned list and a quicklist, over the operations that C uses.
+//! The Rust API: a validated view, an owned list and a quicklist. They run the same code as the C
+//! functions.
 
 mod collect;
 mod iter;
@@ -29,7 +30,8 @@ pub type Listpack = List<ListpackFormat>;
 /// Borrowed bytes that are known to be a sound listpack.
 pub type ListpackRef<'a> = ListRef<'a, ListpackFormat>;
 
-/// [`ZiplistFormat`] or [`ListpackFormat`], for code that is generic over the two. Sealed.
+/// [`ZiplistFormat`] or [`ListpackFormat`], for code that is generic over the two. No other type
+/// can implement it.
 #[allow(private_bounds)]
 pub trait Format: crate::quicklist::Packing {}
 
@@ -38,7 +40,7 @@ impl Format for ListpackFormat {}
 
 const VALIDATED: &str = "a validated list is sound";
 
-/// `None` unless it lies within `len`.
+/// Resolves `range` for a list of `len` items. Returns `None` unless it lies within the list.
 fn within(range: impl RangeBounds<usize>, len: usize) -> Option<Range<usize>> {
     let start = match range.start_bound() {
         Bound::Included(&start) => start,

@@ -13,10 +13,11 @@ use crate::value::Value;
 
 const SHRINKS: &str = "removing from an end needs no memory";
 
-/// A sound list in a `Vec<u8>`. Use it as [`Ziplist`](crate::Ziplist) or [`Listpack`].
+/// A valid list that owns its bytes, in a `Vec<u8>`. Use it as [`Ziplist`](crate::Ziplist) or
+/// [`Listpack`].
 ///
-/// Each edit leaves the bytes that the C function of the same purpose does. An edit that fails
-/// changes nothing. Any of them can fail with [`ErrorKind::TooLarge`] or
+/// Each edit leaves the same bytes as the matching C function. An edit that fails changes nothing.
+/// Any edit that returns a `Result` can fail with [`ErrorKind::TooLarge`] or
 /// [`ErrorKind::OutOfMemory`], and those that take an index with [`ErrorKind::IndexOutOfRange`].
 ///
 /// ```
@@ -55,7 +56,7 @@ impl<F: Format> List<F> {
         ListRef::of_sound(&self.bytes, self.len)
     }
 
-    /// The list as Redis stores it.
+    /// Returns the list's bytes, exactly as Redis stores them.
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -112,12 +113,12 @@ impl<F: Format> List<F> {
         self.view().lookup(key)
     }
 
-    /// Adds a first entry.
+    /// Adds `value` at the front.
     pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
         self.insert(0, value)
     }
 
-    /// Adds a last entry.
+    /// Adds `value` at the back.
     pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
         self.insert(self.len, value)
     }
@@ -170,7 +171,7 @@ impl<F: Format> List<F> {
         Some(last)
     }
 
-    /// Keeps the first `len` entries, or all if there are no more.
+    /// Keeps the first `len` entries and removes the rest. A shorter list is unchanged.
     pub fn truncate(&mut self, len: usize) {
         if let Some(first_gone) = self.view().entry(len) {
             F::delete(&mut self.bytes, first_gone.at, usize::MAX).expect(SHRINKS);
@@ -185,7 +186,7 @@ impl<F: Format> List<F> {
         self.len = 0;
     }
 
-    /// Keeps the entries that `keeps` accepts, which sees each once, in order.
+    /// Keeps only the entries for which `keeps` returns true. It is called once for each, in order.
     ///
     /// # Panics
     /// If there is no memory for the new list.
@@ -253,7 +254,7 @@ impl<F: Format> TryFrom<Vec<u8>> for List<F> {
     }
 }
 
-/// Converts as Redis 7 does when it loads an old file.
+/// Converts a ziplist to a listpack, as Redis 7 does when it loads an older RDB file.
 impl TryFrom<ZiplistRef<'_>> for Listpack {
     type Error = Error;
 

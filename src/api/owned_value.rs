@@ -1,12 +1,12 @@
-//! A value that has left its list.
+//! A value that owns its bytes, and so can outlive its list.
 
 use alloc::vec::Vec;
 use core::fmt;
 
 use crate::value::Value;
 
-/// A [`Value`] that owns its bytes: what a pop returns, and what a
-/// [`Quicklist`](crate::Quicklist) gives, whose bytes may be compressed.
+/// A [`Value`] that owns its bytes. A pop returns one. So does every read of a
+/// [`Quicklist`](crate::Quicklist), since a value in a compressed node cannot be borrowed.
 ///
 /// ```
 /// use ziplist::{Listpack, Value};
@@ -27,7 +27,7 @@ pub enum OwnedValue {
 }
 
 impl OwnedValue {
-    /// Borrows it.
+    /// Borrows this as a [`Value`].
     pub fn as_value(&self) -> Value<'_> {
         match self {
             Self::Bytes(text) => Value::Bytes(text),

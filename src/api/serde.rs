@@ -1,5 +1,6 @@
-//! A list is a sequence of values. In a format for people, such as JSON, a value is a number, a
-//! string or, if it is not UTF-8, bytes. In the others it is an enum of `Bytes` and `Int`.
+//! Serde support. A list is serialized as a sequence of values. In a human-readable format such as
+//! JSON, a value is a number, a string or, if it is not UTF-8, an array of bytes. In other formats
+//! it is an enum with the variants `Bytes` and `Int`.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -19,7 +20,8 @@ impl Serialize for Value<'_> {
             (Self::Int(number), true) => out.serialize_i64(number),
             (Self::Bytes(bytes), true) => match core::str::from_utf8(bytes) {
                 Ok(text) => out.serialize_str(text),
-                // Some of these formats have no bytes, or spell them as a string.
+                // Some human-readable formats have no type for bytes, or write them as a string, so
+                // use a sequence.
                 Err(_) => out.collect_seq(bytes),
             },
             (Self::Bytes(bytes), false) => {
@@ -98,7 +100,8 @@ impl<'de> Visitor<'de> for AnyValue {
     }
 }
 
-/// What comes next in an enum.
+/// The part of a serialized enum to read next: the variant's name or number, or the content of
+/// `Bytes`.
 enum Part {
     Variant,
     Bytes,

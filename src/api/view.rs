@@ -13,7 +13,7 @@ use crate::value::{MAX_DECIMAL_LEN, Value};
 /// Borrowed bytes that have passed deep validation, so that no read can fail.
 /// Use it as [`ZiplistRef`](crate::ZiplistRef) or [`ListpackRef`](crate::ListpackRef).
 ///
-/// Two lists are equal when their entries read the same, however each is spelled.
+/// Two lists are equal if their entries have the same values, however each is encoded.
 ///
 /// ```
 /// use ziplist::{Value, ZiplistRef};
@@ -34,7 +34,7 @@ impl<'a, F: Format> ListRef<'a, F> {
     /// Validates `bytes`, which must be exactly one list.
     ///
     /// # Errors
-    /// The first fault, and its offset.
+    /// Returns the first fault that is found, with its offset.
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
         Ok(Self::of_sound(bytes, Blob::<F>::with_sound_header(bytes)?.validate()?))
     }
@@ -43,7 +43,7 @@ impl<'a, F: Format> ListRef<'a, F> {
         Self { bytes, len, format: PhantomData }
     }
 
-    /// The list as Redis stores it.
+    /// Returns the list's bytes, exactly as Redis stores them.
     pub fn as_bytes(self) -> &'a [u8] {
         self.bytes
     }
@@ -73,31 +73,34 @@ impl<'a, F: Format> ListRef<'a, F> {
         self.get(self.len.checked_sub(1)?)
     }
 
-    /// The entries, from either end.
+    /// Iterates over the entries, from either end.
     pub fn iter(self) -> Iter<'a, F> {
         Iter::new(self.blob(), self.len)
     }
 
-    /// The index of the first entry that reads as `value`. After each comparison `skip` entries
-    /// are passed over, so 1 searches the keys of a hash.
+    /// Returns the index of the first entry that equals `value`, where an integer equals its
+    /// decimal digits. It skips `skip` entries after each comparison, so a `skip` of 1 searches the
+    /// keys of a hash.
     pub fn find<'v>(self, value: impl Into<Value<'v>>, skip: usize) -> Option<usize> {
         let found = self.find_entry(value.into(), skip)?;
         self.blob().count_between::<ByTags>(F::HEADER_LEN, found.at)
     }
 
-    /// Whether an entry reads as `value`.
+    /// Whether any entry equals `value`. An integer equals its decimal digits.
     pub fn contains<'v>(self, value: impl Into<Value<'v>>) -> bool {
         self.find_entry(value.into(), 0).is_some()
     }
 
-    /// The entries two at a time, as a hash's keys and values. An odd last one is left out.
+    /// Iterates over the entries two at a time, as a hash's keys and values. An odd last entry is
+    /// left out.
     pub fn pairs(
         self,
     ) -> impl DoubleEndedIterator<Item = (Value<'a>, Value<'a>)> + ExactSizeIterator + Clone {
         Pairs::new(self.iter())
     }
 
-    /// The value of the first of the [pairs](Self::pairs) whose key reads as `key`.
+    /// Treats the list as a hash, and returns the value of the first [pair](Self::pairs) whose key
+    /// equals `key`.
     pub fn lookup<'v>(self, key: impl Into<Value<'v>>) -> Option<Value<'a>> {
         let value = self.blob().entry_or_end(self.find_entry(key.into(), 1)?.end);
         value.expect(VALIDATED).map(|entry| self.blob().value(&entry))

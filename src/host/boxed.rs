@@ -1,4 +1,4 @@
-//! One value in a block from the host, which C may come to own.
+//! A `Box` on the host's allocator, for values that C code may come to own.
 
 use core::borrow::Borrow;
 use core::mem::ManuallyDrop;
@@ -7,18 +7,20 @@ use core::ptr::NonNull;
 pub struct Boxed<T>(NonNull<T>);
 
 impl<T> Boxed<T> {
-    /// `None` if there is no memory.
+    /// Moves `value` into a new block. Returns `None` if there is no memory.
     #[inline]
     pub fn new(value: T) -> Option<Self> {
         const { assert!(align_of::<T>() <= align_of::<u64>()) };
         let block = NonNull::new(super::allocate(size_of::<T>()))?.cast();
-        // SAFETY: the block is new and large enough, and any malloc aligns this far.
+        // SAFETY: the block is new and large enough. `T` needs no more alignment than a `u64`,
+        // which any malloc gives.
         unsafe { block.write(value) };
         Some(Self(block))
     }
 
     /// # Safety
-    /// `block` came from [`Self::into_raw`], or the host has moved one that did. Nothing else owns it.
+    /// `block` came from [`Self::into_raw`], or is a copy to which the host has moved such a block.
+    /// Nothing else owns it.
     #[inline]
     pub unsafe fn from_raw(block: NonNull<T>) -> Self {
         Self(block)
@@ -26,7 +28,7 @@ impl<T> Boxed<T> {
 
     #[inline]
     pub fn get_mut(&mut self) -> &mut T {
-        // SAFETY: the value is ours.
+        // SAFETY: this box owns the value, which `new` initialised.
         unsafe { self.0.as_mut() }
     }
 
@@ -39,7 +41,7 @@ impl<T> Boxed<T> {
 impl<T> Borrow<T> for Boxed<T> {
     #[inline]
     fn borrow(&self) -> &T {
-        // SAFETY: the value is ours.
+        // SAFETY: this box owns the value, which `new` initialised.
         unsafe { self.0.as_ref() }
     }
 }
@@ -47,7 +49,7 @@ impl<T> Borrow<T> for Boxed<T> {
 impl<T> Drop for Boxed<T> {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: the value and its block are ours, and are not used again.
+        // SAFETY: this box owns the value and its block, and neither is used again.
         unsafe {
             self.0.drop_in_place();
             super::release(self.0.as_ptr().cast());

@@ -1,5 +1,5 @@
-//! What the C functions need from the program around them: memory, somewhere to report a
-//! failure, `rand` and stdout.
+//! What the exported C functions need from the program around them: memory, a way to report a
+//! failure, random numbers and stdout. A *block* is one allocation from the host's allocator.
 
 mod boxed;
 #[cfg(feature = "redis-host")]
@@ -21,7 +21,7 @@ pub use redis::compress;
 pub use report::{OrReport, refuse};
 pub use scratch::Scratch;
 
-/// What a format's C draws its random numbers from.
+/// The source of random numbers that a format's C uses: `rand`, or the host's `threadRandom`.
 pub struct HostRandom {
     is_of_thread: bool,
 }
@@ -41,21 +41,22 @@ impl crate::list::random::Random for HostRandom {
         #[cfg(fact = "thread-random")]
         if self.is_of_thread {
             unsafe extern "C" {
-                /// In redis-patch/tree/host.c.
+                /// redis-patch/tree/host.c defines this.
                 safe fn __zipHostRandom() -> u32;
             }
             return __zipHostRandom();
         }
         debug_assert!(!self.is_of_thread);
-        // SAFETY: it takes no pointer, and the C library locks its state.
+        // SAFETY: `rand` takes no pointer. It is called where the C would call it, and glibc locks
+        // its state.
         unsafe { libc::rand() as u32 }
     }
 }
 
-/// Goes through C's stdout, to stay in order with the program's own output.
+/// Prints through C's stdout, so that the text stays in order with the program's own output.
 pub fn print(bytes: &[u8]) {
     for &byte in bytes {
-        // SAFETY: it takes no pointer, and the C library locks the stream.
+        // SAFETY: `putchar` takes no pointer, and the C library locks the stream.
         unsafe { libc::putchar(byte.into()) };
     }
 }

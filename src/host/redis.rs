@@ -1,5 +1,6 @@
-//! The host inside Redis. redis-patch/tree/host.c defines these with the tree's own headers,
-//! because the allocator and the assert have different names in different trees.
+//! The host's services inside a server. redis-patch/tree/host.c defines these functions with the
+//! tree's own headers, because the allocator and the assert have different names in different
+//! trees.
 
 use core::ffi::{CStr, c_char};
 use core::mem::MaybeUninit;
@@ -20,10 +21,11 @@ unsafe extern "C" {
     fn __zipHostFail(message: *const c_char);
 }
 
-/// The tree's own LZF, so that a node has the tree's bytes.
+/// Compresses with the tree's own LZF encoder, so that a node has the same bytes as in the stock
+/// server.
 pub fn compress(input: &[u8], output: &mut [MaybeUninit<u8>]) -> Option<usize> {
     let (room, output) = (output.len(), output.as_mut_ptr().cast());
-    // SAFETY: each pointer comes with its slice's length.
+    // SAFETY: each pointer is passed with the length of its slice.
     let len = unsafe { __zipHostCompress(input.as_ptr(), input.len(), output, room) };
     (len > 0).then_some(len)
 }

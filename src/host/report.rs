@@ -1,6 +1,7 @@
-//! Turns a failure into one line for the host. Nothing here returns, allocates or unwinds.
+//! Turns a failure into a one-line report for the host. A report never returns, allocates or
+//! unwinds.
 //!
-//! A handler may `longjmp`, so callers drop whatever they own before they report.
+//! The host's handler may `longjmp`, so callers must drop whatever they own before they report.
 
 use core::ffi::CStr;
 use core::fmt::{self, Write};
@@ -10,10 +11,12 @@ use crate::error::{Error, ErrorKind, Part, Result};
 use crate::ziplist::ZiplistFormat;
 
 pub trait OrReport<T> {
+    /// Unwraps the result, or reports the error and does not return.
     fn or_report<P: Part>(self) -> T;
 
-    /// For a call whose C has a failure value: `None` if there was no room, in the format or in
-    /// memory. Damage is still reported, and so is everything if the program has asked to hear.
+    /// Like `or_report`, for a call whose C returns a failure value. Returns `None` if the list
+    /// would be too large or there is no memory. Damage is still reported, and so is every error if
+    /// the program has set a failure handler.
     fn or_decline<P: Part>(self) -> Option<T>;
 }
 
@@ -34,14 +37,15 @@ fn is_damage(error: Error) -> bool {
     !matches!(error.kind(), ErrorKind::TooLarge | ErrorKind::OutOfMemory)
 }
 
-/// Reports a call whose arguments make no sense.
+/// Reports a call whose arguments are invalid, and does not return.
 #[inline(always)]
 pub fn refuse<P: Part>(reason: &'static str) -> ! {
     after(|| report_misuse::<P>(reason))
 }
 
-/// The reporting functions are declared as if they returned. Otherwise a call to one could be its
-/// caller's last instruction, and a crash report would find no name for the return address.
+/// Runs `report`, which never returns, although its type says that it may. If it were declared not
+/// to return, the call could be its caller's last instruction. The return address would then lie
+/// outside the caller, and a crash report could not name that function.
 fn after(report: impl FnOnce()) -> ! {
     report();
     #[allow(clippy::empty_loop)]
@@ -77,7 +81,7 @@ fn fail(message: fmt::Arguments) {
     backend::fail(CStr::from_bytes_until_nul(&line.bytes).unwrap_or_default())
 }
 
-/// Keeps what fits, and always a final NUL.
+/// A buffer for the report. It keeps as much text as fits, and always ends with a NUL.
 struct Line {
     bytes: [u8; 256],
     len: usize,

@@ -1,4 +1,4 @@
-//! A list's bytes and its header. Nothing past the header is trusted.
+//! [`Blob`]: a view of one list's bytes, with the reading of its header and of single entries.
 
 use core::marker::PhantomData;
 
@@ -7,9 +7,12 @@ use crate::error::{ErrorKind, Result};
 use crate::source::Source;
 use crate::value::Value;
 
-/// The header's count saturates here, and then only a walk can tell the real one.
+/// The header's count saturates at this value, which means that only a walk can tell the real
+/// count.
 pub const UNKNOWN_COUNT: usize = u16::MAX as usize;
 
+/// A list in format `F`, which is known to be long enough for a header and an end marker. Nothing
+/// else about it is trusted.
 #[derive(Clone, Copy)]
 pub struct Blob<'a, F> {
     body: &'a [u8],
@@ -17,7 +20,7 @@ pub struct Blob<'a, F> {
 }
 
 impl<'a, F: Codec> Blob<'a, F> {
-    /// Checks only that a header and an end marker have room.
+    /// Wraps `bytes`, and checks only that they are long enough for a header and an end marker.
     #[inline(always)]
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
         if bytes.len() <= F::HEADER_LEN {
@@ -26,7 +29,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(Self { body: &bytes[..bytes.len() - 1], format: PhantomData })
     }
 
-    /// Shallow validation: what can be checked without reading an entry.
+    /// Wraps `bytes` after shallow validation, which checks all that needs no entry to be read.
     pub fn with_sound_header(bytes: &'a [u8]) -> Result<Self> {
         let list = Self::new(bytes)?;
         if bytes.array(0).map(|size| u32::from_le_bytes(size) as usize) != Some(bytes.len()) {
@@ -39,13 +42,13 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(list)
     }
 
-    /// Everything before the end marker.
+    /// Returns the *body*: every byte before the final end marker, including the header.
     pub fn body(self) -> &'a [u8] {
         self.body
     }
 
-    /// The same, for a long loop. Knowing that no list exceeds 4 GiB, the compiler drops the
-    /// tests for an offset that wraps round.
+    /// Returns [`Self::body`] in a form that shows the compiler that its length fits 32 bits. In a
+    /// long loop, the compiler can then drop its checks for an offset that overflows.
     #[inline(always)]
     pub(super) fn bounded_body(self) -> &'a [u8] {
         &self.body[..self.body.len() as u32 as usize]
@@ -64,7 +67,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         self.end() == F::HEADER_LEN
     }
 
-    /// The header's count as it stands, which may be [`UNKNOWN_COUNT`].
+    /// Returns the count in the header, which may be [`UNKNOWN_COUNT`].
     pub fn stored_count(self) -> usize {
         u16::from_le_bytes([self.body[F::COUNT_AT], self.body[F::COUNT_AT + 1]]).into()
     }
@@ -74,26 +77,28 @@ impl<'a, F: Codec> Blob<'a, F> {
         Some(self.stored_count()).filter(|&count| count != UNKNOWN_COUNT)
     }
 
-    /// The count to store after an edit. As in the C, one that was too low wraps round, and one
-    /// that is saturated stays so.
+    /// Returns the count to store after an edit. As in the C, a saturated count stays saturated,
+    /// and a count that was wrongly too low wraps round.
     #[inline(always)]
     pub fn count_after(self, removed: usize, added: usize) -> usize {
         let kept = |count: usize| count.wrapping_sub(removed) & UNKNOWN_COUNT;
         self.known_count().map_or(UNKNOWN_COUNT, kept) + added
     }
 
-    /// Whether an end marker stands at `at`, which is where an entry would start.
+    /// Whether a walk that expects an entry at `at` has reached the end of the list.
     pub fn ends_at(self, at: usize) -> bool {
         ends_at::<F>(self.body, at)
     }
 
-    /// Where a new first entry goes. The C appends to a listpack that opens with an end marker.
+    /// Returns the offset at which to insert a new first entry. If a listpack starts with an early
+    /// end marker, the C appends instead, so this is then the end of the list.
     pub fn front(self) -> usize {
         let head = self.head();
         if self.ends_at(head) { self.end() } else { head }
     }
 
-    /// [`Self::entry`], if that succeeds and the link is a usual one. It makes no call.
+    /// The fast path of [`Self::entry`], which calls no function. Returns `None` if the entry is
+    /// damaged, or if its link does not have a usual spelling.
     #[inline(always)]
     pub fn usual_entry(self, at: usize) -> Option<Entry> {
         F::decode_then(
@@ -104,13 +109,14 @@ impl<'a, F: Codec> Blob<'a, F> {
         )
     }
 
-    /// The entry at `at`, checked well enough to hand to a caller.
+    /// Decodes the entry at `at`, and checks it well enough that a pointer to it can be given to a
+    /// caller.
     #[inline(always)]
     pub fn entry(self, at: usize) -> Result<Entry> {
         self.usual_entry(at).map_or_else(|| self.unusual_entry(at), Ok)
     }
 
-    /// Like [`Self::entry`], but an end marker is `None`.
+    /// Like [`Self::entry`], but returns `None` at an end marker.
     #[inline(always)]
     pub fn entry_or_end(self, at: usize) -> Result<Option<Entry>> {
         if self.ends_at(at) { Ok(None) } else { self.entry(at).map(Some) }
@@ -127,8 +133,9 @@ impl<'a, F: Codec> Blob<'a, F> {
         }
     }
 
-    /// The entry that a link has led to. Like the C, this takes a listpack's early end marker for
-    /// one, which is empty and reads as [`number_of_no_entry`].
+    /// Like [`Self::entry`], for an offset that was reached by following a link backwards. If a
+    /// listpack has an early end marker there, the C treats it as an entry, and so does this. That
+    /// entry has no payload, and its value is [`number_of_no_entry`].
     #[inline(always)]
     pub fn linked_entry(self, at: usize) -> Result<Entry> {
         match self.entry(at) {
@@ -140,7 +147,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         }
     }
 
-    /// [`Self::linked_entry`] and its value, at one go.
+    /// Returns [`Self::linked_entry`] and its value, and usually decodes the entry only once.
     #[inline(always)]
     pub fn read(self, at: usize) -> Result<(Entry, Value<'a>)> {
         match F::read_then(
@@ -167,13 +174,13 @@ impl<'a, F: Codec> Blob<'a, F> {
     }
 }
 
-/// What Redis reads from a listpack's tag that opens no entry. Its stream validation counts on
-/// getting a number for the end marker.
+/// Returns the integer that Redis's `lpGet` gives for a tag that is no valid encoding. Redis's
+/// validation of streams relies on getting such a number for the end marker.
 pub fn number_of_no_entry(tag: u8) -> i64 {
     12_345_678_900_000_000 + i64::from(tag)
 }
 
-/// Stores `size` in the header and closes the list there.
+/// Stores `size` in the header, and writes the end marker as the last of that many bytes.
 #[inline(always)]
 pub fn write_size(bytes: &mut [u8], size: usize) {
     bytes[..4].copy_from_slice(&(size as u32).to_le_bytes());

@@ -1,12 +1,15 @@
-//! What a format's bytes give away without being decoded. A clue can only cost time: whatever it
-//! suggests is then proved by a walk, and whatever it rules out is no entry that is sought.
+//! [`Clues`]: what the fast searches can tell from a format's bytes without decoding them.
+//!
+//! A misleading clue can only cost time. Whatever a clue suggests is then verified by a walk, and
+//! whatever it rules out cannot be the entry that is sought.
 
 use crate::scan::{Pattern, Probe};
 
-/// How many bytes are looked at for a boundary at one go.
+/// How many bytes are examined at once when a boundary between entries is guessed.
 pub const WINDOW: usize = 48;
 
-/// A test of up to eight bytes, at an offset from the start of an entry.
+/// A test of up to eight bytes of an entry. It passes if the little-endian word at `offset` from
+/// the entry's start, masked with `mask`, equals `wanted`.
 #[derive(Clone, Copy)]
 pub struct Word {
     pub offset: usize,
@@ -18,7 +21,8 @@ impl Word {
     pub const NEVER: Self = Self { offset: 0, mask: 0, wanted: 1 };
     pub const ALWAYS: Self = Self { offset: 0, mask: 0, wanted: 0 };
 
-    /// Passes the low `len` bytes of `bytes`, in little-endian order. There are 1 to 8.
+    /// Makes a test that the `len` bytes at `offset` are the low bytes of `bytes`, in little-endian
+    /// order. `len` is from 1 to 8.
     #[inline(always)]
     pub fn of(offset: usize, len: usize, bytes: u64) -> Self {
         let mask = u64::MAX.wrapping_shr((8 * len as u32).wrapping_neg());
@@ -27,29 +31,35 @@ impl Word {
 }
 
 pub trait Clues {
-    /// Where a short entry's payload starts. Two of its bytes are not payload.
+    /// The offset of the payload in a short entry. Such an entry has two other bytes: its tag and
+    /// its link.
     const PAYLOAD_AT: usize;
-    /// How far before the first byte of a pattern its entry can start, likeliest first.
+    /// The distances by which an entry's start can precede the lead (the first byte) of a
+    /// [`Pattern`] that matches it, with the most likely first.
     const LEAD_DISTANCES: &'static [usize];
 
-    /// Whether a byte is likelier to open an entry than to be text.
+    /// Whether a byte is more likely to be part of an entry's header than to be text.
     fn stands_out(byte: u8) -> bool;
 
-    /// Given a bit for each byte of a window that stands out, those where an entry seems to start.
+    /// Takes a bit mask of the bytes in a window that [stand out](Self::stands_out), and returns a
+    /// mask of the offsets at which an entry probably starts.
     fn likely_boundaries(marks: u64) -> u64;
 
-    /// The same, for a second and wider look.
+    /// Like [`Self::likely_boundaries`], but includes less likely offsets, for a second attempt.
     fn possible_boundaries(marks: u64) -> u64;
 
-    /// Whether an entry could end at `at`, going by the bytes before it.
+    /// Whether the bytes before `at` allow an entry to end there.
     fn may_end_at(body: &[u8], at: usize) -> bool;
 
-    /// The byte before a string of this length, however that is spelled.
+    /// Returns a test that the byte just before a string of `len` bytes passes, in every encoding
+    /// of that length.
     fn text_lead(len: usize) -> Probe;
 
-    /// What every spelling of a number as an integer has, if anything. It is little-endian.
+    /// Returns a pattern that matches every integer encoding of a number, if there is such a
+    /// pattern. The number is given as little-endian bytes.
     fn number_pattern(number: &[u8; 8]) -> Option<Pattern<'_>>;
 
-    /// What `number` has as an integer with `width` bytes of payload, if there is such a spelling.
+    /// Returns a test for `number` encoded as an integer with `width` bytes of payload, or `None`
+    /// if the format has no such encoding.
     fn number_word(number: i64, width: usize) -> Option<Word>;
 }

@@ -1,4 +1,4 @@
-//! How to read a format.
+//! [`Codec`]: the trait through which the shared code decodes a format.
 
 use super::clues::Clues;
 use super::entry::Entry;
@@ -9,14 +9,16 @@ use crate::value::Value;
 use crate::work::Work;
 
 pub const END_MARKER: u8 = 0xff;
-/// From one byte of an entry to its size. Lanes can wait for a table, and would lose by a branch.
+/// A table that maps one byte of an entry, its tag or its link, to the entry's size. The lanes use
+/// it in place of branches: they have other loads to overlap with a lookup, but a mispredicted
+/// branch would stop all of them.
 pub type Sizes = [usize; 256];
-/// In such a table, a byte that gives none. A step this long leaves any list, and so needs no
-/// test of its own.
+/// The value in [`Sizes`] for a byte that does not determine the size. A step of this length lands
+/// outside any list, so the next bounds check catches it, and it needs no test of its own.
 pub const STALL: usize = 1 << (usize::BITS - 1);
 
-/// For a format whose link leaves out `uncounted` bytes of its entry. In either, a link below 128
-/// has one byte.
+/// Builds the table from a link's byte to its entry's size, for a format whose links leave out
+/// `uncounted` bytes of that size. In both formats, a link below 128 takes one byte.
 pub const fn sizes_by_link(uncounted: usize) -> Sizes {
     let (mut sizes, mut link) = ([STALL; 256], 1);
     while link < 128 {
@@ -26,14 +28,15 @@ pub const fn sizes_by_link(uncounted: usize) -> Sizes {
     sizes
 }
 
-/// Whether a walk that has come to `at` is over. As in the C, any end marker stops it, even one
-/// with more bytes after it, unless the host refuses those.
+/// Whether a walk that has come to `at` has reached the end of the list. As in the C, an early end
+/// marker also ends a walk, unless the host treats that as an error.
 #[inline(always)]
 pub fn ends_at<'a, F: Codec>(source: impl Source<'a>, at: usize) -> bool {
     source.byte(at).is_none_or(|byte| byte == END_MARKER && F::MAY_END_EARLY)
 }
 
-/// Where the entry at `at` ends, for a walk that will go on from there.
+/// Returns the offset at which the entry at `at` ends, and prefetches for a walk that goes on from
+/// there.
 #[inline(always)]
 pub(super) fn pass<'a, F: Codec, const BRANCHES: bool>(
     source: impl Source<'a>,
@@ -50,25 +53,27 @@ pub(super) fn pass<'a, F: Codec, const BRANCHES: bool>(
     )
 }
 
-/// `body` is a list without its end marker.
+/// Decodes one format. Wherever a method takes `body`, that is a list without its final end marker.
 pub trait Codec: Part + Quirks + Clues + Copy + 'static {
     const HEADER_LEN: usize;
-    /// Where the header keeps its 16-bit count. The 32-bit size is at offset 0.
+    /// The offset of the header's 16-bit count. The 32-bit size is at offset 0.
     const COUNT_AT: usize;
     const EMPTY: &'static [u8];
-    /// By tag, given a one-byte link.
+    /// Maps a tag to the size of its entry, assuming a one-byte link.
     const SIZES: &'static Sizes;
-    /// By [`Self::link_byte`].
+    /// Maps a [`Self::link_byte`] to the size of the entry that it describes.
     const SIZES_BY_LINK: &'static Sizes;
-    /// The byte that opens a tagged entry, if the host has those.
+    /// The first byte of a metadata entry, if this format has those in this host.
     const TAGGED: Option<u8> = None;
 
-    /// Follows the tag, and gives the entry to `then`, with its number if `READS` and it is one.
-    /// Links are not checked. No end marker decodes.
+    /// Decodes the entry at `at` by its tag, and passes it to `then`. If `READS` is set and the
+    /// entry is an integer, `then` also gets its value. Links are not checked. Returns `None` at an
+    /// end marker, and for an entry that is damaged.
     ///
-    /// If it `BRANCHES`, each type of entry has a branch, as in the C. Where types repeat, the
-    /// processor then runs ahead. Otherwise a short entry's size comes from a table, which is
-    /// never mispredicted, and always waited for. Each branch gets its own copy of `then`.
+    /// `BRANCHES` chooses how a short entry's size is found. If it is set, each encoding has a
+    /// branch, as in the C, and the processor can run ahead wherever encodings repeat. Otherwise
+    /// the size comes from a table, which is never mispredicted but always has to be waited for.
+    /// `then` is a closure so that each branch gets its own inlined copy of it.
     fn open<'a, T, const READS: bool, const BRANCHES: bool>(
         source: impl Source<'a>,
         at: usize,
@@ -103,13 +108,13 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
         )
     }
 
-    /// The tagged entry at `at`, if a whole one starts there.
+    /// Decodes the metadata entry at `at`, if a whole one starts there.
     #[inline(always)]
     fn decode_tagged<'a>(_source: impl Source<'a>, _at: usize) -> Option<Entry> {
         None
     }
 
-    /// Why nothing decodes at `at`.
+    /// Returns the error that explains why no entry can be decoded at `at`.
     fn fault<'a>(source: impl Source<'a>, at: usize) -> Error;
 
     #[inline(always)]
@@ -120,26 +125,30 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
     /// Checks the link stored inside `entry`, as far as that entry alone can show.
     fn has_sound_link(body: &[u8], entry: &Entry) -> bool;
 
-    /// The same, for the spellings that nearly every link has. It may say no to a sound one.
+    /// A faster [`Self::has_sound_link`] that knows only the usual spellings of a link. It may
+    /// return false for a sound link, but never true for an unsound one.
     #[inline(always)]
     fn has_usual_link(body: &[u8], entry: &Entry) -> bool {
         Self::has_sound_link(body, entry)
     }
 
-    /// Whether the link between two neighbours agrees, given that each has a sound one.
-    /// The first entry is its own neighbour.
+    /// Whether the link between the neighbouring entries at `first` and `second` is right, given
+    /// that each passes [`Self::has_sound_link`]. For a list's first entry, pass its offset as
+    /// both.
     fn are_linked(body: &[u8], first: usize, second: usize) -> bool;
 
-    /// Whether the link in `entry` is sound, given that the one at `at` has led to it.
+    /// Whether the link inside `entry` is sound, given that `entry` was reached by a step back from
+    /// `at`.
     fn is_linked_from(body: &[u8], at: usize, entry: &Entry) -> bool;
 
-    /// The size that the link at the boundary `at` gives.
+    /// Returns the size of the entry before the boundary `at`, according to the link there.
     fn size_before(body: &[u8], at: usize) -> Option<usize>;
 
-    /// The same, if the link is spelled as nearly all are. Never 0.
+    /// Like [`Self::size_before`], but may return `None` for a link with an unusual spelling. It
+    /// never returns 0.
     fn usual_size_before(body: &[u8], at: usize) -> Option<usize>;
 
-    /// Follows the link at the boundary `at`, to an offset in `HEADER_LEN..at`.
+    /// Follows the link at the boundary `at` backwards. The result is in `HEADER_LEN..at`.
     #[inline(always)]
     fn step_back(body: &[u8], at: usize) -> Result<usize> {
         #[cold]
@@ -159,29 +168,31 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
         (size + Self::HEADER_LEN <= at).then(|| at - size)
     }
 
-    /// The start of a short entry before the boundary `at`, if the format can prove it whole in
-    /// fewer steps than by decoding it. `list` has its end marker, and a byte at `at`.
+    /// Returns the start of the entry before the boundary `at`, if that entry is short and the
+    /// format can check it faster than by decoding it. `list` includes its end marker, and `at` is
+    /// within it.
     #[inline(always)]
     fn short_entry_before(_list: &[u8], _at: usize) -> Option<usize> {
         None
     }
 
-    /// Where the last entry of a list that is not empty claims to start. `None` if the header
-    /// claims that there is none.
+    /// Returns the offset of the last entry, unchecked, for a list that is not empty. Returns
+    /// `None` if the header claims that there is no last entry.
     fn last_offset(body: &[u8]) -> Result<Option<usize>>;
 
-    /// The error for a last entry that does not end at the end marker.
+    /// Returns the error for a last entry that does not end at the end marker.
     fn wrong_last(body: &[u8]) -> Error;
 
-    /// The part of shallow validation that is the format's own.
+    /// Makes those checks of shallow validation that only this format has.
     fn check_header(body: &[u8]) -> Result<()>;
 
-    /// The tag of the entry at `at`, unless a wide prevlen or an end marker comes first.
+    /// Returns the tag of the entry at `at`, for a lookup in [`Self::SIZES`]. In a ziplist, it
+    /// returns `None` if a five-byte prevlen or an end marker is at `at`.
     fn plain_tag(body: &[u8], at: usize) -> Option<u8>;
 
-    /// The link at the boundary `at`, supposing that it has one byte.
+    /// Returns the link at the boundary `at`, assuming that it takes one byte.
     fn link_byte(body: &[u8], at: usize) -> Option<u8>;
 
-    /// The size of the entry that such a link describes.
+    /// Returns the size of the entry that a one-byte link describes.
     fn size_by_link(link: u8) -> usize;
 }

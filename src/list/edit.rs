@@ -1,4 +1,4 @@
-//! What an edit needs from its storage, and what each format offers in return.
+//! [`Edit`], the edits that each format implements, and [`Buffer`], the storage that they work on.
 
 use core::ops::Range;
 
@@ -7,22 +7,23 @@ use crate::error::{ErrorKind, Result};
 use crate::hint::prefetch;
 use crate::value::Value;
 
-/// The bytes of one list, resizable.
+/// The bytes of one list, in an allocation that can be resized.
 pub trait Buffer {
     fn bytes(&self) -> &[u8];
 
     fn bytes_mut(&mut self) -> &mut [u8];
 
-    /// Makes the allocation `size` bytes, which is no fewer than the list has. On failure
-    /// nothing has changed.
+    /// Grows the buffer to `size` bytes, which is at least its present size. Returns `None`, with
+    /// nothing changed, if there is no memory.
     fn grow(&mut self, size: usize) -> Option<()>;
 
-    /// Like `grow`, but content with any spare room that the allocation already has.
+    /// Like `grow`, but does not reallocate if the allocation already has enough spare room.
     fn grow_into_spare(&mut self, size: usize) -> Option<()> {
         self.grow(size)
     }
 
-    /// Grows by a copy of `added`, at `at`. For a long one, this spares `grow`'s zeros.
+    /// Inserts a copy of `added` at offset `at`. An implementation can override this to avoid
+    /// zeroing the new bytes first, as `grow` does.
     fn insert_bytes(&mut self, at: usize, added: &[u8]) -> Option<()> {
         let len = self.bytes().len();
         self.grow(len.checked_add(added.len())?)?;
@@ -43,24 +44,27 @@ pub enum Merged {
 
 /// The edits of a format. `at` is the offset of an entry or of the end marker.
 ///
-/// Each is planned on the untouched bytes and resizes at most once, so an error means that
-/// nothing changed. On success, an entry at `at` has been checked.
+/// Each edit is planned before any byte changes, and resizes the buffer at most once, so an error
+/// means that nothing changed. After a success, any entry that is then at `at` has been checked,
+/// and can be given to a caller.
 pub trait Edit: Codec {
     fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()>;
 
-    /// On the end marker there is nothing to take out, so this appends.
+    /// Replaces the entry at `at`. If `at` is the end marker, it appends.
     fn replace(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()>;
 
-    /// [`Self::replace`] with the bytes of a delete and then an insert, where those can differ.
+    /// Like [`Self::replace`], but leaves exactly the bytes that a delete followed by an insert
+    /// would. The two can differ in a ziplist.
     #[inline(always)]
     fn delete_and_insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         Self::replace(buffer, at, value)
     }
 
-    /// Removes `count` entries, or as many as there are.
+    /// Removes `count` entries from the one at `at`, or as many as there are.
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()>;
 
-    /// Removes what a walk has come to. What takes its place may not have been checked.
+    /// Removes the one entry at `at`, which may have been reached by a link, as for
+    /// `Blob::linked_entry`. Unlike the other edits, it may leave an unchecked entry at `at`.
     #[inline(always)]
     fn remove(buffer: &mut impl Buffer, at: usize) -> Result<()> {
         Self::delete(buffer, at, 1)
@@ -69,9 +73,11 @@ pub trait Edit: Codec {
     /// Removes up to `count` entries from the one at `index`, where -1 is the last.
     fn delete_range(buffer: &mut impl Buffer, index: isize, count: usize) -> Result<()>;
 
-    /// Takes out the two entries in `from`, and puts these two before the entry or the end at `to`,
-    /// which lies outside those. It leaves the bytes, and the size of block, that deleting and
-    /// inserting would. `None`, with nothing changed, where that is not sure.
+    /// Moves a sorted set's member and score. It removes the two entries in `from`, and inserts
+    /// `pair` before the entry or end marker at `to`, which is not inside `from`.
+    ///
+    /// It leaves the same bytes and the same size of allocation as a delete and an insert would.
+    /// Where it cannot be sure of that, it returns `None` and changes nothing.
     fn move_pair(
         buffer: &mut impl Buffer,
         from: Range<usize>,
@@ -79,11 +85,13 @@ pub trait Edit: Codec {
         pair: [Value; 2],
     ) -> Option<()>;
 
-    /// `count` is how many entries they have together, if the caller knows. That can spare a walk.
+    /// Joins the two lists in one of the buffers. `count` is their total number of entries, if the
+    /// caller knows it, which can save a walk.
     fn merge<B: Buffer>(first: &mut B, second: &mut B, count: Option<usize>) -> Result<Merged>;
 }
 
-/// The size that the edit at `at` leads to, if both the format and the address space allow it.
+/// Checks that a list of `size` bytes fits both the format and the address space. `at` is the
+/// offset of the edit, for the error.
 pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
     if size <= u64::from(format_limit).min(isize::MAX as u64) {
         Ok(size as usize)
@@ -92,9 +100,9 @@ pub fn checked_size(size: u64, format_limit: u32, at: usize) -> Result<usize> {
     }
 }
 
-/// Takes out the bytes in `from`, and opens a gap of `len` at the offset that `to` had. If the two
-/// are equally long, only the bytes between them move. `fill` then gets the whole list, which still
-/// has its old header, and the offset of the gap.
+/// Removes the bytes in `from`, and opens a gap of `len` bytes before the byte that was at `to`. If
+/// `from` also has `len` bytes, only the bytes between the two places move. It then calls `fill`
+/// with the whole list, which still has its old header, and with the offset of the gap.
 #[inline(always)]
 pub fn move_gap(
     buffer: &mut impl Buffer,
@@ -126,8 +134,8 @@ pub fn move_gap(
     Some(())
 }
 
-/// Puts the entries of `first` and then those of `second` into the one that is `kept`, and
-/// returns the new size. The caller writes the header.
+/// Puts the entries of `first`, followed by those of `second`, into the buffer that `kept` names.
+/// Returns the new size. The caller must write the header.
 pub fn concatenate<F: Codec, B: Buffer>(
     first: &mut B,
     second: &mut B,
@@ -156,7 +164,8 @@ pub struct Encoded<'a> {
 }
 
 impl<'a> Encoded<'a> {
-    /// `extra` is written low byte first.
+    /// Makes an encoding with no text. The low `extra_len` bytes of `extra` follow the tag, lowest
+    /// first.
     #[inline(always)]
     pub fn new(tag: u8, extra: u64, extra_len: usize) -> Self {
         Self { tag, extra, extra_len, text: &[] }
@@ -171,7 +180,8 @@ impl<'a> Encoded<'a> {
         1 + self.extra_len + self.text.len()
     }
 
-    /// Asks for the lines that a long value would fill at `at`, so that they arrive with its tag.
+    /// Prefetches the bytes that a long value would overwrite at `at`, so that they load while the
+    /// old entry's tag does.
     pub fn prefetch_place(&self, body: &[u8], at: usize) {
         if self.text.len() > 64 {
             for offset in [64, self.text.len() / 2 + 32, self.text.len()] {
@@ -180,7 +190,7 @@ impl<'a> Encoded<'a> {
         }
     }
 
-    /// Writes to the start of `out`.
+    /// Writes the encoded value to the start of `out`.
     #[inline(always)]
     pub fn write(&self, out: &mut [u8]) {
         let (header, text) = out[..self.size()].split_at_mut(1 + self.extra_len);
@@ -188,7 +198,8 @@ impl<'a> Encoded<'a> {
         if let Some(all) = header[1..].first_chunk_mut() {
             *all = extra;
         } else if self.extra_len > 0 {
-            // Up to four bytes, with no branch on how many: a surplus one is overwritten.
+            // Write one to four bytes without a branch on their number. A surplus byte goes to the
+            // last position, where the right one then overwrites it.
             for index in [4, 3, 2, 1] {
                 header[index.min(self.extra_len)] = extra[index - 1];
             }

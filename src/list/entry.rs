@@ -5,7 +5,8 @@ use crate::hint::keep_branch;
 use crate::source::Source;
 use crate::value::Value;
 
-/// Where the parts of an entry are. It lies whole inside the source that it was decoded from.
+/// The offsets of an entry's parts. The whole entry lies inside the source that it was decoded
+/// from.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub at: usize,
@@ -13,7 +14,7 @@ pub struct Entry {
     pub payload: usize,
     pub payload_end: usize,
     pub end: usize,
-    /// Whether its length takes more than the tag.
+    /// Whether it is a string whose length takes more bytes than the tag.
     pub is_long: bool,
 }
 
@@ -22,16 +23,17 @@ impl Entry {
         self.end - self.at
     }
 
-    /// For a walk that will go on past it.
+    /// Prefetches for a walk that will go on past this entry.
     #[inline(always)]
     pub fn prefetch_past<'a>(&self, source: impl Source<'a>, is_forwards: bool) {
-        // Beyond this size, most of what is fetched would be passed over.
+        // Among larger entries, the walk would skip most of the bytes that are prefetched.
         if self.is_long && self.size() < 512 {
             source.prefetch_past(self.at, is_forwards);
         }
     }
 
-    /// What it holds, where `number` is what the decoder read, if anything.
+    /// Returns the entry's value. `number` is the integer that the decoder read, or `None` for a
+    /// string.
     #[inline(always)]
     pub fn value<'a>(&self, source: impl Source<'a>, number: Option<i64>) -> Option<Value<'a>> {
         Some(match number {
@@ -41,7 +43,8 @@ impl Entry {
     }
 }
 
-/// An entry whose tag has been read, and who gets it and its number if it proves whole.
+/// An entry that is half decoded: its tag has been read. Each format finishes the work with
+/// [`Self::close`], which checks the bounds and calls `then`.
 pub struct Opened<S, Then> {
     pub source: S,
     pub at: usize,
@@ -51,7 +54,9 @@ pub struct Opened<S, Then> {
 }
 
 impl<'a, S: Source<'a>, T, Then: Fn(Entry, Option<i64>) -> Option<T>> Opened<S, Then> {
-    /// Whether a table's `size`, which counts one byte of link, is one that the source has room for.
+    /// Whether `size`, from the table of sizes, is a real size and the entry fits in the source.
+    /// `size` includes one byte of link. `link` is how many bytes of link follow the payload: 1 in
+    /// a listpack, and 0 in a ziplist.
     #[inline(always)]
     pub fn fits(&self, size: usize, link: usize) -> bool {
         if S::IS_BOUNDED {
@@ -61,7 +66,7 @@ impl<'a, S: Source<'a>, T, Then: Fn(Entry, Option<i64>) -> Option<T>> Opened<S, 
         }
     }
 
-    /// For the branch of an integer of one `width`.
+    /// Like [`Self::close`], for an integer of `width` bytes. Each width is a branch of its own.
     #[inline(always)]
     pub fn close_integer<const READS: bool>(self, width: usize, link: usize) -> Option<T> {
         keep_branch();
@@ -72,7 +77,8 @@ impl<'a, S: Source<'a>, T, Then: Fn(Entry, Option<i64>) -> Option<T>> Opened<S, 
         self.close(0, width, link, Some(number))
     }
 
-    /// After the tag come `header` bytes, `len` of payload, and `link` of backlen.
+    /// Passes the entry and `number` to `then`, if the entry lies inside the source. After its tag
+    /// come `header` more bytes of length, `len` bytes of payload, and `link` bytes of backlen.
     #[inline(always)]
     pub fn close(self, header: usize, len: usize, link: usize, number: Option<i64>) -> Option<T> {
         let Self { source, at, tag_at, tag, then } = self;

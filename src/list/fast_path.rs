@@ -1,5 +1,5 @@
-//! Counts which fast path gave each answer, so that tests can show that they reach it. Only a
-//! build with std and debug assertions has any of this.
+//! Counts the answers that each fast path gives, so that tests can show that they reach it.
+//! src/counter.rs says which builds count.
 
 use crate::counter::Counter;
 
@@ -21,7 +21,8 @@ impl FastPath {
         Counter::FastPath.add(self as usize, 1);
     }
 
-    /// So far, on this thread. `None` if this build does not count.
+    /// Returns how many answers this path has given on this thread, or `None` if this build does
+    /// not count.
     pub fn answers(self) -> Option<usize> {
         Counter::FastPath.add(self as usize, 0)
     }

@@ -1,4 +1,7 @@
-//! Find: the plain walk, and the order in which the faster ways are tried before it.
+//! `ziplistFind` and `lpFind`: the plain walk, and the order in which the fast paths are tried.
+//!
+//! A search compares one entry, skips `skip` entries, and repeats. An entry that is compared and
+//! those that are skipped after it make a *group*, such as a hash's field and value.
 
 use super::codec::pass;
 use super::find_by_scan::Passed;
@@ -10,7 +13,7 @@ use crate::source::Source;
 use crate::text;
 use crate::value::{Value, parse_decimal};
 
-/// The text to look for, and the integer that it also stands for.
+/// The text to look for, and the integer that it spells, if any.
 pub struct Needle<'a> {
     pub text: &'a [u8],
     pub number: Option<i64>,
@@ -22,7 +25,8 @@ impl<'a> Needle<'a> {
         Self { text, number: parse_decimal(text) }
     }
 
-    /// How many times a scan goes over the bytes. A number may be stored as an integer or as digits.
+    /// Returns how many times a scan must go over the bytes. A number takes two, because it may be
+    /// stored as an integer or as text.
     #[inline(always)]
     pub fn scans(&self) -> usize {
         1 + usize::from(self.number.is_some())
@@ -37,16 +41,17 @@ impl<'a> Needle<'a> {
     }
 }
 
+/// The result of one stage of a search.
 pub enum Outcome {
     Found(usize),
     Absent,
-    /// Nothing before this offset matches, and the entry here is one to compare.
+    /// The search is not over. Nothing before this offset matches, and a group starts here.
     WalkFrom(usize),
 }
 
 impl<F: Codec> Blob<'_, F> {
-    /// The offset of the first entry that reads as `text`, among the one at `from` and every `skip + 1`th
-    /// after it.
+    /// Returns the offset of the first entry that equals `text`. It compares the entry at `from`,
+    /// and every `skip + 1`th entry after that.
     #[inline(always)]
     pub fn find(self, from: usize, text: &[u8], skip: usize) -> Result<Option<usize>> {
         self.prefetch_for_find(from);
@@ -59,7 +64,8 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Goes on from `at`, after the [`NEAR`] groups from `from`.
+    /// Continues a search from `at`, after the first [`NEAR`] groups, which began at `from`, had no
+    /// match.
     #[inline(never)]
     fn find_further(
         self,
@@ -74,7 +80,9 @@ impl<F: Codec> Blob<'_, F> {
         if self.seems_regular(passed.entries, at - from) {
             outcome = self.find_by_stride(at, needle, skip)?;
         }
-        // Among long entries it walks, four times as far each time, and then looks at their size again.
+        // A scan is slow among long entries, so those are walked. Each walk goes four times as far
+        // as the one before, and the size of the entries that it passed decides whether to scan
+        // again.
         let mut groups = if self.is_worth_scanning(needle) { NEAR } else { usize::MAX };
         while let Outcome::WalkFrom(at) = outcome {
             if groups < usize::MAX && !passed.has_long_entries(needle) {
@@ -114,7 +122,8 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         limit: usize,
     ) -> Result<Outcome> {
-        // A hash and a set each get a loop of their own, with no inner one.
+        // A constant `skip` removes the inner loop, so hashes (1) and sets (0) get their own
+        // copies.
         let outcome = match skip {
             1 => find_by_walk::<F, BRANCHES>(self.bounded_body(), from, needle, 1, limit)?,
             0 if BRANCHES => {
@@ -128,7 +137,7 @@ impl<F: Codec> Blob<'_, F> {
         Ok(outcome)
     }
 
-    /// Like `find`, for the first entry whose offset and value are wanted.
+    /// Like `find`, but returns the first entry for whose offset and value `is_wanted` is true.
     #[inline(always)]
     pub fn find_with(
         self,
@@ -149,7 +158,7 @@ impl<F: Codec> Blob<'_, F> {
     }
 }
 
-/// Compares up to `limit` entries, from the one at `at`.
+/// The plain walk. Compares up to `limit` entries, starting with the one at `at`.
 #[inline(always)]
 pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
     source: impl Source<'a>,

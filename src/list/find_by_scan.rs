@@ -1,14 +1,15 @@
-//! Find by scanning: look for the needle's bytes first, and only then work out whether they
-//! are an entry, and one that the caller wants compared.
+//! Find by scanning: search the raw bytes for the needle with vector instructions, and only then
+//! work out whether a match is a real entry, and one that the caller wants compared.
 //!
-//! A payload can imitate entries, so every candidate is proved by a count between it and one end.
-//! Whenever that is not cheap, the plain walk takes over.
+//! A string can contain bytes that look like entries, so a match is only a *candidate*. It is
+//! *proved* by counting the entries between it and one end of the list. Whenever that is not cheap,
+//! the plain walk takes over.
 //!
-//! **The bound.** A scan reads every byte of a long value, which the C passes in one step. So
-//! a count follows the scan from the head, and the scan covers at most [`FREE_BYTES`], plus
-//! [`BYTES_PER_ENTRY`] for each entry that has been counted. A proof from the tail takes at most
-//! [`FREE_STEPS`], plus [`STEPS_PER_ENTRY`] for each of those entries. The C passes all of them too,
-//! since they lie before the first match.
+//! **The bound.** A scan reads every byte of a long value, which the C passes in one step. To keep
+//! the scan from doing far more work than the C, a count of entries follows behind it from the
+//! head. The scan may cover [`FREE_BYTES`], plus [`BYTES_PER_ENTRY`] for each entry counted. A
+//! proof from the tail may take [`FREE_STEPS`], plus [`STEPS_PER_ENTRY`] for each entry counted.
+//! The C has to pass all the counted entries too, since they lie before the first match.
 
 use core::ops::Range;
 
@@ -20,40 +21,40 @@ use super::{Blob, Codec, END_MARKER, Needle, Outcome, WINDOW};
 use crate::error::Result;
 use crate::scan::{self, Pattern, Probe, Scan};
 
-/// A stretch of whole entries, none of which is the one that is sought.
+/// A run of whole entries that the search has passed without a match.
 #[derive(Clone, Copy)]
 pub struct Passed {
-    /// It starts with an entry that is to be compared.
+    /// The offset of the first entry, which is the first of a group.
     pub start: usize,
     pub end: usize,
     pub entries: usize,
 }
 
 impl Passed {
-    /// Whether a scan would be slower than a walk, among entries like these.
+    /// Whether these entries are so long, on average, that a scan would be slower than a walk.
     #[inline(always)]
     pub fn has_long_entries(self, needle: &Needle) -> bool {
         (self.end - self.start) / LONG_TO_SCAN * needle.scans() > self.entries
     }
 }
 
-/// What a scan has come to.
+/// The result of scanning for the next candidate.
 pub enum Candidate {
-    /// Bytes that look like the entry, and whether the scan may have passed a byte of 0xff.
-    At {
-        start: usize,
-        met_marker: bool,
-    },
+    /// The bytes at `start` look like the wanted entry. `met_marker` is set if the scan may have
+    /// passed a byte of 0xff, which could be an early end marker.
+    At { start: usize, met_marker: bool },
+    /// The rest of the list has no match.
     None,
-    /// The entries have become long. Short ones may follow.
+    /// The scan stopped because the entries here are long. It may be worth trying again further on.
     AmongLongEntries,
-    /// There are too many false alarms, or there is damage.
+    /// The scan cannot go on: it met too many false matches or a damaged entry, or has no pattern
+    /// for this needle.
     GaveUp,
 }
 
 impl<F: Codec> Blob<'_, F> {
-    /// Goes on after what has been `passed`, with a search that began at `start`. It hands the search
-    /// back only among long entries.
+    /// Continues a search that began at `start`, from the end of `passed`. Returns `WalkFrom` only
+    /// if it comes to long entries.
     #[inline(always)]
     pub(super) fn find_by_scan(
         self,
@@ -62,7 +63,8 @@ impl<F: Codec> Blob<'_, F> {
         needle: &Needle,
         skip: usize,
     ) -> Result<Outcome> {
-        // The one thing that is taken on trust: that entries come in whole groups, if the count does.
+        // A proof from the tail needs the list to end with a whole group. The header's count is
+        // trusted for that, and for nothing else.
         let is_grouped = |count: usize| start == F::HEADER_LEN && remainder(count, skip) == 0;
         let ends_in_step = skip == 0 || self.known_count().is_some_and(is_grouped);
         for _ in 0..MAX_PROOFS {
@@ -90,20 +92,21 @@ impl<F: Codec> Blob<'_, F> {
                 FastPath::FindByScan.has_answered();
                 return Ok(Outcome::Found(at));
             }
-            // It is a value that equals the key.
+            // The match is an entry that is skipped, such as a value that equals the wanted field.
             let end = self.advance(at, to_next_group)?.0;
             passed = Passed { start: end, end, entries: 0 };
         }
         self.walk_by_branches(self.next_group(passed, skip)?, needle, skip, usize::MAX)
     }
 
-    /// The first entry to compare after those that have been `passed`.
+    /// Returns the offset of the first group that starts at or after the end of `passed`.
     #[inline(always)]
     fn next_group(self, passed: Passed, skip: usize) -> Result<usize> {
         Ok(self.advance(passed.end, steps_to_next_group(passed.entries, skip))?.0)
     }
 
-    /// The number of entries from `at` on, if that is the quicker proof, and is within the bound.
+    /// Counts the entries from `at` to the end of the list. Returns `None` if a count from the head
+    /// would be quicker, or if this one would exceed the bound.
     #[inline(always)]
     fn count_from_tail(self, passed: Passed, at: usize, met_marker: bool) -> Option<usize> {
         let (before, after) = (at - passed.end, self.end() - at);
@@ -114,12 +117,14 @@ impl<F: Codec> Blob<'_, F> {
         is_quicker.then(|| self.count_to_end(at, limit))?
     }
 
-    /// Whether an early end marker could lie in `from..to`. The tail would not know of it.
+    /// Whether an early end marker could lie in `from..to`. The C's walk would stop there, and a
+    /// count from the tail would not notice.
     #[inline(never)]
     pub(super) fn may_stop_between(self, from: usize, to: usize) -> bool {
         let marker = [Probe::exactly(0, END_MARKER)];
         let mut after = from;
-        // Binary values are full of such bytes, and a walk from the head is then cheaper.
+        // Binary values have many bytes of 0xff. After a few, a count from the head is cheaper than
+        // checking each.
         for _ in 0..=(to - from) / BYTES_PER_MARKER {
             match scan::first_hit(self.body(), after..to, &marker).hit {
                 None => return false,
@@ -130,13 +135,14 @@ impl<F: Codec> Blob<'_, F> {
         true
     }
 
-    /// The first run of bytes, after what has been `passed`, that looks like an entry equal to
-    /// `needle`. It adds to `passed` what it counts on the way.
+    /// Scans from the end of `passed` for the first bytes that look like an entry equal to
+    /// `needle`. It extends `passed` by the entries that it counts on the way.
     #[inline(never)]
     pub(super) fn next_candidate(self, passed: &mut Passed, needle: &Needle) -> Candidate {
         let lead = F::text_lead(needle.text.len());
         let bytes = needle.number.unwrap_or(0).to_le_bytes();
-        // Redis writes a number as an integer, so that scan comes first, and bounds the other.
+        // Redis stores a number as an integer, so that form is scanned for first. The scan for its
+        // digits then need only go as far as the first scan's match.
         let (mut first, mut digits) = match needle.number.map(|_| F::number_pattern(&bytes)) {
             None => (Pattern::text(lead, needle.text), None),
             Some(Some(integer)) => (integer, Some(Pattern::digits(lead, needle.text))),
@@ -178,18 +184,21 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Whether two glances into a stretch each see more than plain text, as they would among short
-    /// entries. A wrong answer is caught by the count, but only after the scan has spent its allowance.
+    /// Guesses whether `stretch` holds short entries: it samples two windows, and each must have a
+    /// byte that stands out from text. The count that follows the scan corrects a wrong guess, but
+    /// only after the scan has spent its allowance.
     #[inline(always)]
     fn looks_short(self, stretch: Range<usize>) -> bool {
         let glances = [stretch.len() / 8, stretch.len() / 2].map(|bytes| stretch.start + bytes);
         stretch.len() < 8 * WINDOW || glances.into_iter().all(|at| self.marks(at) != Some(0))
     }
 
-    /// Counts about `wanted` entries from `start`, or as many as lie before `scanned`.
+    /// Counts about `wanted` entries from `start`, but stops short of the offset `scanned`.
     #[inline(never)]
     fn count_scanned(self, start: usize, scanned: usize, wanted: usize) -> Option<Passed> {
-        // A guess may land two windows on, and an entry's lead byte comes a little after its start.
+        // The count must not pass an entry that the scan has yet to see. So it aims two windows
+        // short: a guessed boundary can lie beyond its goal, and the scan finds an entry by a byte
+        // that comes a little after its start.
         let goal =
             (start + self.bytes_in(wanted + wanted / 8)).min(scanned.saturating_sub(2 * WINDOW));
         let cut = self.guess_boundary(goal, false).filter(|&cut| cut > start);
@@ -198,7 +207,8 @@ impl<F: Codec> Blob<'_, F> {
         Some(Passed { start, end, entries })
     }
 
-    /// The first match whose lead byte is in `leads`, and which starts at `from` or later.
+    /// Returns the start of the first candidate whose pattern begins in `leads`, and whose entry
+    /// starts at `from` or later.
     #[inline(never)]
     fn scan(
         self,
@@ -217,7 +227,8 @@ impl<F: Codec> Blob<'_, F> {
         )
     }
 
-    /// Where an entry that equals `needle` and covers the byte at `lead` could start.
+    /// Returns an offset, from `from` on, at which the bytes decode as an entry that equals
+    /// `needle` and includes the byte at `lead`.
     #[inline(always)]
     fn start_of_match(self, from: usize, lead: usize, needle: &Needle) -> Option<usize> {
         for &distance in F::LEAD_DISTANCES {
@@ -236,13 +247,14 @@ impl<F: Codec> Blob<'_, F> {
     }
 }
 
-/// `count % (skip + 1)`. Nearly every skip is 0 or 1, which need no division.
+/// Returns `count % (skip + 1)`. Nearly every skip is 0 or 1, and those need no division.
 #[inline(always)]
 fn remainder(count: usize, skip: usize) -> usize {
     if skip <= 1 { count & skip } else { count % skip.saturating_add(1) }
 }
 
-/// How many entries are skipped after so many have been `passed`, before the next is compared.
+/// Returns how many more entries must be skipped to reach the start of a group, after `passed`
+/// entries.
 #[inline(always)]
 fn steps_to_next_group(passed: usize, skip: usize) -> usize {
     match remainder(passed, skip) {

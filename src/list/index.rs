@@ -7,30 +7,32 @@ use super::{Blob, Codec, Entry, WINDOW};
 use crate::error::Result;
 use crate::source::Source;
 
-/// Up to this many entries, `index` takes no shortcut. It then meets damage where the C does,
-/// which Redis's corrupt-dump suite expects.
+/// In a ziplist of up to this many entries, `index` starts from the same end as the C. It then
+/// meets damage where the C does, which Redis's corrupt-dump tests expect.
 const FEW_ENTRIES: usize = 10;
 
 impl<F: Codec> Blob<'_, F> {
-    /// The entry at `index`, from the nearer end. This trusts the header's count.
+    /// Returns the entry at `index`, by a walk from the nearer end. It trusts the header's count to
+    /// choose that end.
     #[inline(always)]
     pub fn index(self, index: isize) -> Result<Option<Entry>> {
         self.checked(self.offset_of_index(index, true)?)
     }
 
-    /// The entry at `index`, from the end that the C starts at, whatever the header says.
+    /// Returns the entry at `index`, by a walk from the end that the C starts at. For a ziplist,
+    /// the sign of the index gives that end. For a listpack this is the same as [`Self::index`].
     #[inline(always)]
     pub fn index_as_in_c(self, index: isize) -> Result<Option<Entry>> {
         self.checked(self.offset_of_index(index, false)?)
     }
 
-    /// The entry that `steps + 1` calls of [`Self::next`] would come to from `at`.
+    /// Returns the entry that `steps + 1` calls of [`Self::next`] would reach from `at`.
     pub fn later_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
         let Some(next) = self.next(at)? else { return Ok(None) };
         self.checked(self.go_forwards(next.at, steps)?)
     }
 
-    /// The entry that `steps + 1` calls of [`Self::previous`] would come to from `at`.
+    /// Returns the entry that `steps + 1` calls of [`Self::previous`] would reach from `at`.
     pub fn earlier_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
         let Some(previous) = self.previous(at)? else { return Ok(None) };
         let (at, steps) = self.shortcut::<ByLinks>(previous.at, steps);
@@ -43,16 +45,18 @@ impl<F: Codec> Blob<'_, F> {
         self.linked_entry(at).map(Some)
     }
 
-    /// Where the entry at `index` should be, unchecked. Unless it `may_turn`, the walk starts where
-    /// the C's does. The two ends, which queues ask for, take no call.
+    /// Returns the offset of the entry at `index`, without checking that entry. The walk starts at
+    /// the same end as the C's, unless `may_turn` is set. Queues ask for the first and last entries
+    /// all the time, so those cases are inlined.
     #[inline(always)]
     pub fn offset_of_index(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
-        // With a count of 0 the C finds nothing, and up to 2 it starts from the head.
+        // `lpSeek` finds nothing if the count is 0, and starts from the head if the count is 1 or
+        // 2.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
         match (index, count) {
             (0, 1..) | (-1, 1) => return Ok(self.unless_end(self.head())),
             (-1, 3..) => return self.offset_of_last(),
-            // The C starts from the head too.
+            // The index is small and in the first half, so the C also starts from the head.
             _ if (index as usize) < NEAR_STEPS && index as usize <= count / 2 && count > 2 => {
                 return Ok(self.unless_end(self.advance(self.head(), index as usize)?.0));
             }
@@ -70,7 +74,9 @@ impl<F: Codec> Blob<'_, F> {
         match self.known_count() {
             Some(count) if F::SEEKS_BY_COUNT => return self.by_count(index, count),
             Some(count) if may_turn && count > FEW_ENTRIES => {
-                // The C does not come this way, so only its own way can say that there is no entry.
+                // The C may start from the other end, where a damaged list can give another answer.
+                // So only a valid entry is accepted here, and anything else is left to the C's
+                // route below.
                 let turned = self.by_count(index, count).ok().flatten();
                 if turned.is_some_and(|at| self.usual_entry(at).is_some()) {
                     return Ok(turned);
@@ -97,14 +103,15 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Passes as many of `left` entries from `at` as the lanes can. Returns where it stopped, and
-    /// how many are still to pass.
+    /// Passes as many as it can of the `left` entries from `at`, by counting in lanes.
     ///
-    /// It guesses how far they reach by the mean size of an entry, and counts up to there. If that
-    /// falls short, it goes on by the sizes that it has just seen.
+    /// It estimates from the mean size of an entry how many bytes those entries take, and counts up
+    /// to there. If that falls short, it estimates again from the entries that it has just counted.
+    /// If it overshoots, it steps back.
     ///
-    /// **The bound.** A count gives up at a quarter more entries than are left, and two that give up
-    /// end the attempt. So it counts under four entries for each that the C passes.
+    /// **The bound.** A count gives up once it has passed a quarter more entries than are left, and
+    /// the second count that gives up ends the attempt. So it counts fewer than four entries for
+    /// each one that the C passes.
     #[inline(never)]
     fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
         let (mut span, mut may_try_again) = (self.bytes_in(left), true);
@@ -141,7 +148,8 @@ impl<F: Codec> Blob<'_, F> {
         (at, left)
     }
 
-    /// Undoes so many of `W`'s steps, which led to `at`.
+    /// Goes back from `at` by `steps` entries, against the direction of `W`. Returns `None` unless
+    /// each step is the exact reverse of one of `W`'s.
     #[inline(always)]
     fn take_back<W: Way>(self, mut at: usize, steps: usize) -> Option<usize> {
         let back = if W::IS_FORWARDS { ByLinks::step::<F> } else { ByTags::step::<F> };
@@ -152,7 +160,8 @@ impl<F: Codec> Blob<'_, F> {
         Some(at)
     }
 
-    /// As far as a fast way gets from `at`, and the steps that are then left.
+    /// Passes as many as it can of the `left` entries from `at`, by the stride and then in lanes.
+    /// The caller walks the rest.
     #[inline(always)]
     fn shortcut<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
         if let Some(sizes) =
@@ -199,6 +208,8 @@ impl<F: Codec> Blob<'_, F> {
         self.retreat(at, steps)
     }
 
+    /// Returns the offset of the last entry, and checks that entry if a walk is to step back from
+    /// it.
     #[inline(always)]
     fn last_to_step_from(self, steps: usize) -> Result<Option<usize>> {
         let last = self.offset_of_last()?;
@@ -206,6 +217,7 @@ impl<F: Codec> Blob<'_, F> {
         Ok(last)
     }
 
+    /// Steps back from `at` by `steps` entries. Returns `None` if the list has too few.
     #[inline(always)]
     fn retreat(self, mut at: usize, steps: usize) -> Result<Option<usize>> {
         for _ in 0..steps {

@@ -1,12 +1,13 @@
-//! Counting entries by several walks at once.
+//! Counting entries with several walks at once.
 //!
-//! A walk waits on one load after another. So the range is cut at offsets that look like
-//! boundaries, and the pieces, or *lanes*, are walked in one loop, where their loads overlap.
-//! A cut is only a guess, and the count stands only if every lane lands exactly on the start of
-//! the next. Otherwise one walk does it all again. A wrong guess costs time, never the answer.
+//! In a single walk, each load has to wait for the one before. So the range to count is cut into
+//! pieces, called *lanes*, and one loop takes a step in each, which lets their loads overlap. Each
+//! *cut* is at an offset that looks like a boundary between entries, but is only a guess. The count
+//! is accepted only if every lane lands exactly on the start of the next. Otherwise a single walk
+//! counts the range again, so a wrong guess costs time but cannot change the answer.
 //!
-//! **The bound.** A count takes a few lookups for each entry in its range, and gives up soon after
-//! the limit that its caller sets. The cuts cost a constant.
+//! **The bound.** A count takes a few table lookups for each entry in its range, and gives up soon
+//! after the limit that its caller sets. Guessing the cuts takes constant time.
 
 use core::array;
 
@@ -18,18 +19,20 @@ use crate::hint::{cold_path, opaque, prefetch};
 use crate::scan;
 use crate::work::Work;
 
-/// Lanes go on together for this many rounds after the first has arrived, and for as many again as that took.
+/// Once the first lane has reached its goal, all lanes go on stepping together for as many rounds
+/// as that took, plus this many.
 const STRAGGLING: usize = 16;
 
 impl<F: Codec> Blob<'_, F> {
-    /// The number of entries in `low..high`, if a walk from one offset comes exactly to the other.
-    /// An entry starts at `high`.
+    /// Counts the entries in `low..high`. Returns `None` unless a walk from one of the two offsets
+    /// lands exactly on the other. An entry must start at `high`.
     #[inline(always)]
     pub fn count_between<W: Way>(self, low: usize, high: usize) -> Option<usize> {
         self.count_at_most::<W>(low, high, usize::MAX)
     }
 
-    /// The same, unless it gives up at `limit`.
+    /// Like [`Self::count_between`], but may give up and return `None` if there are more than about
+    /// `limit` entries.
     #[inline(always)]
     pub(super) fn count_at_most<W: Way>(
         self,
@@ -43,9 +46,11 @@ impl<F: Codec> Blob<'_, F> {
         (at == goal).then_some(count)
     }
 
-    /// Goes from the entry at `from` to the first boundary at or beyond `goal`, or for about `limit`
-    /// entries. Returns where it stopped, and how many it passed. The lanes need a goal that
-    /// `seems_a_boundary`. Without them each entry takes longer, so the limit is lower.
+    /// Counts entries from the boundary `from` to the first boundary at or beyond `goal`, and stops
+    /// early after about `limit` entries.
+    ///
+    /// Lanes are used only if the goal `seems_a_boundary`. A single walk takes longer for each
+    /// entry, so it gets a lower limit.
     #[inline(always)]
     pub(super) fn count_towards<W: Way>(
         self,
@@ -65,7 +70,8 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Lanes read in an order that the processor does not foresee.
+    /// Prefetches `low..high`, up to 32 KiB of it. The lanes read in an order that the processor
+    /// cannot predict.
     #[inline(always)]
     pub(super) fn prefetch_between(self, low: usize, high: usize) {
         for stride in 0..(high.saturating_sub(low) / 512 + 1).min(64) {
@@ -73,6 +79,7 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
+    /// Counts with a single walk.
     #[inline(never)]
     fn count_alone<W: Way, const BRANCHES: bool>(
         self,
@@ -91,7 +98,8 @@ impl<F: Codec> Blob<'_, F> {
         Some((at, count))
     }
 
-    /// `None` if a guess was wrong, or if there are more than about `limit` entries.
+    /// Counts the entries in `low..high` in lanes. Returns `None` if a cut was not a real boundary,
+    /// or if there are more than about `limit` entries.
     #[inline(always)]
     pub(super) fn count_in_lanes<W: Way>(
         self,
@@ -114,7 +122,8 @@ impl<F: Codec> Blob<'_, F> {
         let (mut cut, may_search) = (high, self.is_worth_searching_for_cuts(high - low));
         for above in (1..N).rev() {
             let near = low + (high - low) / N * above;
-            // Near the end there is no room for a window, and that lane stays empty.
+            // Near the end of the list there is no room to guess a boundary, so that lane stays
+            // empty.
             if near + 2 * WINDOW <= self.end() {
                 cut = self.guess_boundary(near, may_search)?.min(cut);
             }
@@ -122,7 +131,7 @@ impl<F: Codec> Blob<'_, F> {
                 if W::IS_FORWARDS { (above, above - 1) } else { (above - 1, above) };
             (lanes[starts_here], goals[ends_here]) = (cut, cut);
         }
-        // As an argument, the table stays in a register.
+        // The table is passed as an opaque argument so that its address stays in a register.
         race::<F, W, N>(
             self.body(),
             core::hint::black_box(W::sizes::<F>()),
@@ -132,7 +141,9 @@ impl<F: Codec> Blob<'_, F> {
         )
     }
 
-    /// An offset soon after `near` at which an entry seems to start.
+    /// Returns an offset soon after `near` at which an entry seems to start, because its tag and
+    /// the link at its end agree. If the first few tries fail and `may_search` is set, it makes a
+    /// slower search.
     #[inline(always)]
     pub(super) fn guess_boundary(self, near: usize, may_search: bool) -> Option<usize> {
         let mut likely = F::likely_boundaries(self.marks(near)?);
@@ -147,7 +158,7 @@ impl<F: Codec> Blob<'_, F> {
         if may_search { self.search_boundary(near) } else { None }
     }
 
-    /// A bit for each byte in the window at `start` that stands out from text.
+    /// Returns a mask with a bit for each byte that stands out from text, in the window at `start`.
     #[inline(always)]
     pub(super) fn marks(self, start: usize) -> Option<u64> {
         Work::ScannedByte.add(WINDOW);
@@ -155,7 +166,8 @@ impl<F: Codec> Blob<'_, F> {
         Some(scan::bits::<WINDOW>(array::from_fn(|at| F::stands_out(window[at]))))
     }
 
-    /// For long entries, binary values, and the smallest integers, which do not stand out at all.
+    /// The slower search for a boundary. It is needed among long entries and binary values, and
+    /// among a listpack's smallest integers, which have no byte that stands out.
     #[cold]
     #[inline(never)]
     fn search_boundary(self, near: usize) -> Option<usize> {
@@ -163,7 +175,7 @@ impl<F: Codec> Blob<'_, F> {
             let mut likely = F::possible_boundaries(self.marks(start)?);
             for _ in 0..likely.count_ones().min(MAX_TRIES) {
                 let at = start + likely.trailing_zeros() as usize;
-                // One agreement can be chance, so the entry before must agree too.
+                // One tag can agree with a link by chance, so the entry before must agree too.
                 let step = |at| BothWays::step::<F>(self.body(), at);
                 if F::usual_step_back(self.body(), at).and_then(step) == Some(at)
                     && step(at).is_some()
@@ -177,12 +189,12 @@ impl<F: Codec> Blob<'_, F> {
     }
 }
 
-/// Steps in each lane in turn. Returns how many steps that took, if all land on their goals.
+/// Steps each lane in turn. Returns the total number of steps, if every lane lands on its goal.
 ///
-/// No step tests for [`STALL`]. A lane that meets one moves by it, which counts as a step and puts
-/// the lane far outside the list, so that its next read fails and ends both loops. So at all
-/// times each lane has taken only true steps, and then at most one of `STALL`. [`finish`] takes
-/// that one back.
+/// No step tests for [`STALL`]. A lane that gets it from the table moves by that amount, which
+/// counts as a step and puts the lane far outside the list. Its next read then fails, which ends
+/// each of the two loops. So at any time, each lane has taken only real steps, followed by at most
+/// one false step. [`finish`] undoes the false one.
 #[inline(never)]
 fn race<F: Codec, W: Way, const N: usize>(
     body: &[u8],
@@ -191,18 +203,20 @@ fn race<F: Codec, W: Way, const N: usize>(
     goals: &[usize; N],
     limit: usize,
 ) -> Option<usize> {
-    // The caller has just stored these one by one. A vector load of several would wait for that.
+    // The caller has just stored these one at a time. `opaque` prevents a vector load of several,
+    // which would have to wait for those stores.
     let mut at: [usize; N] = array::from_fn(|lane| opaque(lanes[lane]));
-    // No caller does this. Ruling it out here lets the compiler drop a test for an empty slice from each step.
+    // No caller passes these. Ruling them out here lets the compiler drop a test for an empty slice
+    // from each step.
     if body.is_empty() || goals.contains(&0) {
         return None;
     }
-    // The limit is counted down, since the loop has no register to spare for a count beside it.
+    // The loop counts the limit down, since it has no register to spare for a separate count.
     let mut left = limit;
     let mut count = 'together: loop {
         for lane in 0..N {
             let size = match W::IS_FORWARDS {
-                // The goal serves as the bounds check.
+                // Cutting the slice at the goal makes one bounds check also test for arrival.
                 true => W::size::<F>(&body[..goals[lane].min(body.len())], sizes, at[lane]),
                 false if !W::is_before(at[lane], goals[lane]) => None,
                 false => W::size::<F>(body, sizes, at[lane]),
@@ -212,8 +226,9 @@ fn race<F: Codec, W: Way, const N: usize>(
         }
         left = opaque(left.checked_sub(N)?);
     };
-    // A lane that has arrived marks time, because a branch for that would be mispredicted. That
-    // is cheap only while they are about equally long.
+    // A lane that has reached its goal goes on taking steps of zero bytes, because a branch to skip
+    // it would be mispredicted. That is cheap only while the lanes are about equally long, so the
+    // number of rounds is limited.
     'stragglers: for _ in 0..STRAGGLING + count / N {
         let before = count;
         for lane in 0..N {
@@ -232,7 +247,8 @@ fn race<F: Codec, W: Way, const N: usize>(
     finish::<F, W>(body, lanes, goals, count, limit)
 }
 
-/// Takes the steps that no table gives, and the rest, still in turn.
+/// Takes each lane the rest of the way with the full decoder, which also handles the entries whose
+/// sizes are not in the table.
 #[cold]
 #[inline(never)]
 fn finish<F: Codec, W: Way>(
@@ -242,11 +258,12 @@ fn finish<F: Codec, W: Way>(
     mut count: usize,
     limit: usize,
 ) -> Option<usize> {
-    // A lane that has stepped back past the start of the list is not one of these, and fails below.
+    // Undo the false steps. A lane that has walked backwards past the start of the list does not
+    // match this test, and fails below.
     for at in lanes.iter_mut().filter(|at| at.wrapping_sub(STALL) < body.len()) {
         (*at, count) = (*at - STALL, count - 1);
     }
-    // While several are under way, their loads overlap.
+    // While several lanes are unfinished, step them in turn so that their loads overlap.
     let mut under_way = lanes.len();
     while under_way > 1 && count <= limit {
         under_way = 0;
@@ -254,7 +271,8 @@ fn finish<F: Codec, W: Way>(
             (*at, under_way) = (W::step::<F>(body, *at)?, under_way + 1);
         }
         count += under_way;
-        // The others may be going through bytes that imitate entries, in many short steps.
+        // Give up as soon as one lane overshoots. The others may be inside a string that looks like
+        // many short entries, and could take long to finish.
         if lanes.iter().zip(goals).any(|(at, goal)| W::is_before(*goal, *at)) {
             return None;
         }

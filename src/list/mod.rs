@@ -1,11 +1,27 @@
-//! What the two formats have in common, and the operations written once over that.
+//! What the ziplist and the listpack have in common, and the operations that are written once for
+//! both.
 //!
-//! Both are a header, then entries, then an end marker. An entry's tag gives its size, which
-//! leads forwards. A *link* (a ziplist's prevlen, a listpack's backlen) repeats that size where
-//! the entry ends, which leads backwards.
+//! A list in either format is a header, then entries, then an end marker. A format implements three
+//! traits to be read: [`Codec`] decodes it, [`Quirks`] says how its C treats unusual lists, and
+//! [`Clues`] lets it be searched quickly. `strategy` chooses among the ways to search.
 //!
-//! A format implements three traits: [`Codec`] to be read, [`Quirks`] to be read as its C reads
-//! it, and [`Clues`] to be searched quickly. `strategy` chooses among the ways to search.
+//! These terms are used here and in both formats:
+//!
+//! - An entry's *tag* is its encoding byte. With any length bytes after it, it gives the entry's
+//!   size, so a walk forwards follows the tags.
+//! - A *link* is a ziplist's prevlen or a listpack's backlen. It repeats an entry's size at the
+//!   point where that entry ends, so a walk backwards follows the links.
+//! - A *boundary* is an offset at which an entry or the end marker starts.
+//! - An entry is *short* if its link takes one byte and its tag alone gives its size.
+//! - A *spelling* is one of the valid encodings of a value or a link. The *usual* spellings are
+//!   those that nearly all lists have, and that the inlined code handles.
+//! - A *sound* list passes deep validation. An *odd* list has whole entries, but a wrong header
+//!   field or an *early end marker*, which is one with more bytes after it. We must give the C's
+//!   answers on both. Any other list is *damaged*.
+//! - The *plain walk* decodes one entry after another, as the C does. The *fast paths* get the same
+//!   answer sooner: see `lanes`, `stride`, `find_by_scan` and `sorted_set`.
+//! - The *bound* of a fast path is the most work that it may do, relative to the C's walk.
+//!   `strategy` explains why each has one.
 
 mod blob;
 mod clues;

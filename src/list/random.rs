@@ -1,21 +1,24 @@
-//! Random picks. Each draws from `rand` exactly as Redis does, so a seed gives the same picks.
+//! Random picks. Each calls `rand` exactly as Redis does, so the same seed gives the same picks.
 //!
-//! A *pair* is the first two entries of a tuple, and `tuple` is the length of one.
+//! A hash or a sorted set is a sequence of *tuples*, and the argument `tuple` is the number of
+//! entries in each. A *pair* is the first two entries of a tuple: a key and its value. A *slot* is
+//! a position in the caller's array of results.
 
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
 
-/// C's `rand`, or the host's own.
+/// A source of random numbers: C's `rand`, or the host's own.
 pub trait Random {
     const MAX: u32;
 
     fn draw(&mut self) -> u32;
 
-    /// True with probability `wanted / available`.
+    /// Draws one number, and returns true with probability `wanted / available`.
     fn selects(&mut self, wanted: usize, available: usize) -> bool {
-        // The C compares two quotients of doubles. Below this, any that differ stay so when they
-        // are rounded, so the products give the same answer.
+        // The C compares two quotients as doubles. While both counts are below this limit,
+        // quotients that differ still differ after rounding, so comparing integer products gives
+        // the same answer.
         const EXACT: usize = 1 << 20;
         let draw = self.draw();
         if (1..EXACT).contains(&available) && wanted < EXACT {
@@ -25,32 +28,35 @@ pub trait Random {
     }
 }
 
-/// One draw: an index in the high half, so that sorting orders by it, and a slot in the low.
+/// One random draw. The high half is the index that was drawn, so that sorting orders by it, and
+/// the low half is the slot that it is for.
 pub type Pick = u64;
 
 /// Receives picked pairs.
 pub trait PairSink<'a> {
-    /// The walk has read this pair, picked or not.
+    /// Is called for each pair that the walk reads, whether or not it is picked.
     fn read(&mut self, key: Value<'a>, value: Value<'a>);
 
-    /// The pair last read belongs in `slot`.
+    /// Stores the pair that was read last in `slot`.
     fn keep(&mut self, slot: usize);
 }
 
 impl<'a, F: Codec> Blob<'a, F> {
-    /// An entry that the count, the header's or the caller's, says is there.
+    /// Unwraps an entry that must exist according to the header's count or the caller's. If it is
+    /// missing, that count is wrong.
     pub fn promised(entry: Option<Entry>) -> Result<Entry> {
         entry.ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT))
     }
 
-    /// The key of one of the first `pairs` pairs.
+    /// Picks one of the first `pairs` pairs, and returns its key.
     pub fn random_key(self, pairs: usize, tuple: usize, random: &mut impl Random) -> Result<Entry> {
         let index = (random.draw() as usize % pairs).saturating_mul(tuple);
         Self::promised(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
     }
 
-    /// Picks one of `pairs` pairs for each slot of `picks`, repeats allowed, in one walk. As in
-    /// the C, a slot stays as it was if the list ends before its pair.
+    /// Picks one of the list's `pairs` pairs for each slot, with repeats allowed, in one walk.
+    /// `picks` is scratch space with an item for each slot. As in the C, a slot is left unchanged
+    /// if the list ends before its pair.
     pub fn random_pairs(
         self,
         (pairs, tuple): (usize, usize),
@@ -77,7 +83,8 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(())
     }
 
-    /// Picks one of `count` entries for each slot of `picks`, repeats allowed, in one walk.
+    /// Picks one of the list's `count` entries for each slot, with repeats allowed, in one walk.
+    /// `picks` is scratch space with an item for each slot.
     pub fn random_entries(
         self,
         count: usize,
@@ -93,7 +100,8 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(())
     }
 
-    /// Picks `wanted` different pairs out of `count` entries, in list order. Returns how many it got.
+    /// Picks up to `wanted` different pairs, in list order, from a list of `count` entries. Returns
+    /// how many it picked.
     pub fn distinct_pairs(
         self,
         (count, tuple): (usize, usize),
@@ -118,8 +126,9 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(picked)
     }
 
-    /// One step of picking `wanted` different entries, from the one at `at`, whose position
-    /// among `count` is `index`. Returns the entry and its position.
+    /// Picks the next of `wanted` different entries, starting from the entry at `at`, which is
+    /// number `index` of the list's `count`. Only the first entry of a tuple can be picked. Returns
+    /// the entry and its index.
     pub fn next_random(
         self,
         (mut at, index): (usize, usize),
@@ -128,7 +137,8 @@ impl<'a, F: Codec> Blob<'a, F> {
         tuple: usize,
         random: &mut impl Random,
     ) -> Result<Option<(Entry, usize)>> {
-        // The tuples that are left, and the steps to the start of the next.
+        // `to_next` is the number of steps to the start of a tuple, and `available` the number of
+        // tuples from there on.
         let mut to_next = (tuple - index % tuple) % tuple;
         let mut available = count.saturating_sub(index + to_next) / tuple;
         for index in index..count {
@@ -163,7 +173,7 @@ impl<'a, F: Codec> Blob<'a, F> {
     }
 }
 
-/// Draws an index below `bound` for each slot. Yields `(index, slot)` by rising index.
+/// Draws an index below `bound` for each slot, and yields the draws in order of index.
 fn draw_sorted<'p, R: Random>(
     bound: usize,
     picks: &'p mut [Pick],

@@ -1,11 +1,11 @@
-//! What the two debug dumps share.
+//! The printing that `ziplistRepr`, `lpRepr` and `quicklistRepr` share.
 
 use core::fmt;
 
-/// Longer strings are cut here.
+/// A dump shows only this many bytes of a string.
 const PREVIEW_LEN: usize = 40;
 
-/// Takes a dump, which is not always UTF-8.
+/// Sends a dump to a function that takes bytes, since the strings in it need not be UTF-8.
 pub struct Printer<W>(pub W);
 
 impl<W: FnMut(&[u8])> Printer<W> {

@@ -1,11 +1,13 @@
-//! Walking a regular list by a known size.
+//! Walking a regular list by a fixed step.
 //!
-//! A *group* is an entry and those that are skipped after it, such as a field and its value. While
-//! each entry has the size of its like in the first group, the next one's place is known without
-//! waiting for a load. Every tag or link is still read, so this is the plain walk and needs no proof.
+//! A *group* is an entry together with those that are skipped after it, such as a field and its
+//! value. A list is *regular* if the entries of each group have the same sizes as those of the
+//! first, as with ids, timestamps and digests. The size of such a group is the *stride*. While it
+//! holds, the next group's offset is known without waiting for a load. Every tag or link is still
+//! read and checked against the expected size, so the result needs no proof.
 //!
-//! **The bound.** It reads what the C reads, and stops where the C does. After a few groups of other
-//! sizes it gives up.
+//! **The bound.** It reads the entries that the C reads, and stops where the C does. It gives up
+//! after a few groups of other sizes.
 
 use super::fast_path::FastPath;
 use super::strategy::gives_up_stride;
@@ -16,11 +18,12 @@ use crate::hint::opaque;
 use crate::source::Source;
 use crate::text;
 
-/// A field, its value and its time of expiry.
+/// The largest group that is handled: a hash's field, its value and its expiry time.
 const LARGEST_GROUP: usize = 3;
 
 impl<F: Codec> Blob<'_, F> {
-    /// The sizes of the `N` short entries from `at`, if the next `N` and the list's mean agree.
+    /// Returns the sizes of the `N` short entries from `at`, if the list seems regular: the next
+    /// `N` entries have the same sizes, and the list's mean size agrees.
     #[inline(always)]
     pub(super) fn stride_at<W: Way, const N: usize>(self, mut at: usize) -> Option<[usize; N]> {
         let size_at = |at| W::size::<F>(self.body(), W::sizes::<F>(), at);
@@ -33,12 +36,13 @@ impl<F: Codec> Blob<'_, F> {
             misfits |= size_at(at)? ^ size;
             at = W::moved(at, size);
         }
-        // One branch for all, since any one alone is as good as random in an irregular list.
+        // The tests share one branch, because in an irregular list each alone would be
+        // unpredictable.
         (opaque(misfits | usize::from(!self.seems_regular(N, bytes))) == 0).then_some(sizes)
     }
 
-    /// Passes up to `limit` entries from `at`, two at a time. Returns where it stopped, and how
-    /// many are left to pass.
+    /// Passes up to `limit` entries from `at`, two at a time, for as long as they have the given
+    /// sizes.
     #[inline(always)]
     pub(super) fn pass_by_stride<W: Way>(
         self,
@@ -62,7 +66,7 @@ impl<F: Codec> Blob<'_, F> {
         (at, limit)
     }
 
-    /// Goes as far as the list is regular.
+    /// Searches for `needle` from `from`, for as long as the list is regular.
     #[inline(never)]
     pub(super) fn find_by_stride(
         self,
@@ -98,28 +102,30 @@ impl<F: Codec> Blob<'_, F> {
         Ok(Outcome::WalkFrom(at))
     }
 
-    /// What every short entry of that `size` passes if it reads as the needle. The one at `first`
-    /// shows what the others may be like.
+    /// Returns a quick test that every short entry of `size` bytes passes if it equals the needle.
+    /// The entry at `first` is a sample of what the other entries look like.
     #[inline(always)]
     fn word_of(self, first: usize, size: usize, needle: &Needle) -> Word {
         let (width, text) = (size - 2, needle.text);
         match needle.number.and_then(|number| F::number_word(number, width)) {
             word if text.len() != width => word.unwrap_or(Word::NEVER),
             None if width > 8 => {
-                // Names share prefixes and suffixes, so it ends where two of them last differ.
+                // Keys often share prefixes and suffixes, so test the eight bytes that end where
+                // the needle last differs from the sample.
                 let other = self.body().get(first + F::PAYLOAD_AT..).and_then(|it| it.get(..width));
                 let last = other.and_then(|other| text::last_difference(other, text));
                 let start = last.unwrap_or(0).saturating_sub(7);
                 Word::of(F::PAYLOAD_AT + start, 8, text::first_word(&text[start..]))
             }
             None if width > 0 => Word::of(F::PAYLOAD_AT, width, text::first_word(text)),
-            // It is empty, or has two spellings of this size.
+            // The needle is empty, or has both an integer and a text encoding of this size.
             _ => Word::ALWAYS,
         }
     }
 }
 
-/// The first group from `at` that has other sizes, passes `word`, or is too close to the end.
+/// Skips the regular groups that cannot match. Returns the offset of the first group from `at` that
+/// has other sizes, passes the test `word`, or is too close to the end of the list.
 #[inline(never)]
 fn first_to_look_at<F: Codec, const N: usize>(
     body: &[u8],
@@ -128,8 +134,8 @@ fn first_to_look_at<F: Codec, const N: usize>(
     word: &Word,
 ) -> usize {
     let (starts, bytes) = ([0, sizes[0], sizes[0] + sizes[1]], sizes[..N].iter().sum::<usize>());
-    // Each thing that is read has a view of the list, shifted to its place in a group. All have one
-    // length, so that one test of the bounds serves them all.
+    // Each load in the loop has its own slice of the list, shifted by that load's offset in a
+    // group. All the slices allow the same range of `at`, so one bounds check serves them all.
     let last = body.len().checked_sub(bytes.max(word.offset + 8));
     let Some(last) =
         last.and_then(|last| i32::try_from(last).ok()).map(|last| last as u32 as usize)

@@ -1,8 +1,9 @@
-//! Tagged entries, which a host may keep among the others. They are not counted, and a walk passes
-//! over them.
+//! *Metadata entries*, which Valkey 9.2 keeps among a listpack's other entries to hold the expiry
+//! times of a hash's fields. The header does not count them, and walks skip them.
 //!
-//! [`Codec::open`] takes one for damage. So each fast path gives up at the first that it meets, and
-//! only the plain walks know of them. Where the format has none, all of this compiles to nothing.
+//! [`Codec::open`] treats one as a damaged entry. So every fast path gives up at the first that it
+//! meets, and only the plain walks need to know about them. If the format has none in this host,
+//! all of this compiles to nothing.
 
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
@@ -13,7 +14,7 @@ pub fn is_tagged<'a, F: Codec>(source: impl Source<'a>, at: usize) -> bool {
     F::TAGGED.is_some() && source.byte(at) == F::TAGGED
 }
 
-/// The first offset from `at` at which no whole tagged entry starts.
+/// Skips any whole metadata entries that start at `at`, and returns the offset after them.
 #[inline(always)]
 pub fn past_tagged<'a, F: Codec>(source: impl Source<'a>, at: usize) -> usize {
     #[inline(never)]
@@ -26,7 +27,7 @@ pub fn past_tagged<'a, F: Codec>(source: impl Source<'a>, at: usize) -> usize {
     if is_tagged::<F>(source, at) { walk::<F>(source, at) } else { at }
 }
 
-/// The entry at `at`, tagged or not.
+/// Decodes the entry at `at`, which may be a metadata entry.
 #[inline(always)]
 pub fn decode_stored<'a, F: Codec>(source: impl Source<'a>, at: usize) -> Result<Entry> {
     F::decode_tagged(source, at).map_or_else(|| F::decode(source, at), Ok)
@@ -43,13 +44,14 @@ impl<F: Codec> Blob<'_, F> {
         past_tagged::<F>(self.body(), at)
     }
 
-    /// Where the first entry that counts would start.
+    /// Returns the offset of the first entry that is not metadata, or of the end marker.
     #[inline(always)]
     pub fn head(self) -> usize {
         self.past_tagged(F::HEADER_LEN)
     }
 
-    /// The last offset up to `at` that is not a tagged entry's, by the links.
+    /// Steps back from `at` for as long as it is on a metadata entry. Returns `None` if only
+    /// metadata entries come before.
     #[inline(always)]
     pub(super) fn before_tagged(self, mut at: usize) -> Result<Option<usize>> {
         while self.is_tagged(at) {
@@ -61,7 +63,7 @@ impl<F: Codec> Blob<'_, F> {
         Ok(Some(at))
     }
 
-    /// Like [`Self::entry`], but it may be tagged.
+    /// Like [`Self::entry`], but also accepts a metadata entry.
     #[inline(always)]
     pub fn stored_entry(self, at: usize) -> Result<Entry> {
         match F::decode_tagged(self.body(), at) {
@@ -71,6 +73,7 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
+    /// Like [`Self::entry_or_end`], but also accepts a metadata entry.
     #[inline(always)]
     pub fn stored_or_end(self, at: usize) -> Result<Option<Entry>> {
         if self.ends_at(at) { Ok(None) } else { self.stored_entry(at).map(Some) }

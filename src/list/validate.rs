@@ -6,7 +6,7 @@ use crate::error::{ErrorKind, Result};
 use crate::hint::cold_path;
 
 impl<F: Codec> Blob<'_, F> {
-    /// Checks every entry, of which none may be tagged, and returns their number.
+    /// Checks every entry, and returns how many there are. A metadata entry is an error.
     pub fn validate(self) -> Result<usize> {
         match self.count_if_linked().filter(|&count| self.count_agrees(count)) {
             Some(count) => Ok(count),
@@ -15,8 +15,8 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Checks every entry in order, and shows each one's offset to `accept`. Returns their
-    /// number, or `None` as soon as `accept` refuses one.
+    /// Checks every entry in order, and passes each one's offset to `accept`. Returns the number of
+    /// entries, or `None` as soon as `accept` returns false.
     pub fn validate_each(
         self,
         allows_tagged: bool,
@@ -27,7 +27,8 @@ impl<F: Codec> Blob<'_, F> {
             if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
             }
-            // One may open the list. Any other follows an entry that counts.
+            // One metadata entry may be the very first entry. Any other must come after an ordinary
+            // entry.
             let is_tagged = self.is_tagged(at);
             if is_tagged && !(allows_tagged && (count > 0 || at == F::HEADER_LEN)) {
                 return Err(ErrorKind::UnknownEncoding.at(at));
@@ -50,8 +51,9 @@ impl<F: Codec> Blob<'_, F> {
         Ok(Some(count))
     }
 
-    /// Where [`Self::stored_or_end`] ends. While the caller is busy with one entry, the processor
-    /// finds the next.
+    /// Returns the end of the entry that [`Self::stored_or_end`] would give. It decodes by
+    /// branches, so that the processor can run ahead to the next entry while the caller handles
+    /// this one.
     #[inline(always)]
     fn end_by_branches(self, at: usize) -> Result<Option<usize>> {
         let usual = F::open::<_, false, true>(
@@ -74,14 +76,15 @@ impl<F: Codec> Blob<'_, F> {
         self.known_count().is_none_or(|known| known == count)
     }
 
-    /// The number of entries, if all are sound and the last is where the header says.
+    /// Counts the entries by the fast path. Returns `None` unless every tag agrees with its link,
+    /// and the last entry ends at the end marker.
     #[inline(always)]
     pub(super) fn count_if_linked(self) -> Option<usize> {
         self.count_to_end(self.entry_or_end(F::HEADER_LEN).ok()??.at, usize::MAX)
     }
 
-    /// The number of entries from `at` on, if a walk from the tail would come to each, and
-    /// there are no more than about `limit`.
+    /// Counts the entries from `at` to the end. Returns `None` unless a walk from the tail would
+    /// meet the same entries, and may do so if there are more than about `limit`.
     #[inline(never)]
     pub(super) fn count_to_end(self, at: usize, limit: usize) -> Option<usize> {
         self.prefetch_between(at, self.end());
@@ -89,7 +92,8 @@ impl<F: Codec> Blob<'_, F> {
         if at == last {
             return Some(1);
         }
-        // A lane that has arrived still looks one entry on, so they stop short of the last.
+        // A lane that has reached its goal still reads the entry there and the link after it. So
+        // the lanes stop at the second last entry, and the last two are checked here.
         let second_last = F::step_back(self.body(), last).ok()?;
         BothWays::step::<F>(self.body(), second_last).filter(|&end| end == last)?;
         Some(self.count_at_most::<BothWays>(at, second_last, limit)? + 2)

@@ -25,13 +25,14 @@ impl<F: Codec> Blob<'_, F> {
         F::last_offset(self.body())?.map_or(Ok(None), |at| self.before_tagged(at))
     }
 
-    /// The last entry, if it can be read and ends where the list does.
+    /// Returns the last entry, if it is valid and ends at the end marker.
     #[inline(always)]
     pub(super) fn last_if_sound(self) -> Option<Entry> {
         self.last().ok()?.filter(|last| last.end == self.end())
     }
 
-    /// The entry after the one at `at`. The end marker has none.
+    /// Returns the entry after the one at `at`, or `None` if `at` is the last entry or the end
+    /// marker.
     #[inline(always)]
     pub fn next(self, at: usize) -> Result<Option<Entry>> {
         if self.ends_at(at) {
@@ -40,7 +41,7 @@ impl<F: Codec> Blob<'_, F> {
         self.entry_or_end(self.past_tagged(decode_stored::<F>(self.body(), at)?.end))
     }
 
-    /// The entry before the one at `at`, or before the end marker.
+    /// Returns the entry before the entry or end marker at `at`, or `None` if there is none.
     #[inline(always)]
     pub fn previous(self, at: usize) -> Result<Option<Entry>> {
         if F::steps_back_to_last(self.body(), at) {
@@ -53,13 +54,13 @@ impl<F: Codec> Blob<'_, F> {
         before.map(|at| self.linked_entry(at)).transpose()
     }
 
-    /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
+    /// Passes `limit` entries from `at`, or stops at the end of the list.
     #[inline(always)]
     pub fn advance(self, at: usize, limit: usize) -> Result<(usize, usize)> {
         self.advance_by::<false>(at, limit)
     }
 
-    /// The same, with a choice of [`Codec::open`]'s ways.
+    /// Like [`Self::advance`], but the caller chooses how entries are decoded: see [`Codec::open`].
     #[inline(always)]
     pub(super) fn advance_by<const BRANCHES: bool>(
         self,
@@ -77,7 +78,8 @@ impl<F: Codec> Blob<'_, F> {
         Ok((at, limit - left))
     }
 
-    /// Where the next entry that counts would start. As in the C, the one at `at` may be tagged.
+    /// Returns the offset after the entry at `at` and any metadata entries that follow it. As in
+    /// the C, the entry at `at` may itself be a metadata entry.
     #[inline(always)]
     pub(super) fn step<const BRANCHES: bool>(self, at: usize) -> Option<usize> {
         let end = pass::<F, BRANCHES>(self.bounded_body(), at);
@@ -85,7 +87,7 @@ impl<F: Codec> Blob<'_, F> {
         Some(self.past_tagged(end))
     }
 
-    /// The number of entries.
+    /// Returns the number of entries. It takes the header's count, unless that is saturated.
     pub fn count(self) -> Result<usize> {
         self.known_count().map_or_else(|| self.count_by_walk(), Ok)
     }
@@ -96,10 +98,11 @@ impl<F: Codec> Blob<'_, F> {
     }
 }
 
-/// What [`Blob::next`] gives, or `None`, as at the end. `list` and `at` may be anything.
+/// The fast path of [`Blob::next`]. Returns the next entry's offset, or `None` if anything is
+/// unusual, including the end of the list. It is safe for any `list` and `at`.
 ///
-/// A server steps millions of times a second, where it could have inlined its own C. So this and
-/// [`usual_previous`] name no cause, make no call, and test nothing twice.
+/// A server takes millions of steps a second, and its compiler could have inlined the C's. To keep
+/// up, this and [`usual_previous`] build no error, call no function, and test nothing twice.
 #[inline(always)]
 pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     if at < F::HEADER_LEN {
@@ -117,7 +120,7 @@ pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     )
 }
 
-/// The same for [`Blob::previous`].
+/// The fast path of [`Blob::previous`], on the same terms as [`usual_next`].
 #[inline(always)]
 pub fn usual_previous<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     if at <= F::HEADER_LEN {

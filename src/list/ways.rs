@@ -1,4 +1,4 @@
-//! What a walk can go by: the tags, the links, or both.
+//! The three ways to step through a list: by the tags, by the links, or by both.
 
 use super::codec::pass;
 use super::tagged::is_tagged;
@@ -7,10 +7,10 @@ use crate::work::Work;
 
 pub trait Way {
     const IS_FORWARDS: bool;
-    /// Whether its steps need so many registers that few lanes fit.
+    /// Whether a step needs so many registers that fewer lanes fit.
     const IS_HEAVY: bool = false;
 
-    /// The next boundary from `at`.
+    /// Returns the next boundary from `at`, in this way's direction.
     fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize>;
 
     #[inline(always)]
@@ -18,7 +18,8 @@ pub trait Way {
         Self::step_by::<F, false>(body, at)
     }
 
-    /// How far that is, from a table. `None` or `STALL` if it takes more to tell.
+    /// Looks up the distance to the next boundary in the table `sizes`. Returns `None` or `STALL`
+    /// if the entry has to be decoded in full.
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize>;
 
     /// The table for [`Self::size`].
@@ -37,11 +38,13 @@ pub trait Way {
     }
 }
 
-/// Forwards, as the C walks from the head. An end marker stops it.
+/// Steps forwards by the tags, as the C does from the head. An end marker stops it.
 pub struct ByTags;
-/// Backwards, as the C walks from the tail. A tagged entry stops it, as it does the others.
+/// Steps backwards by the links, as the C does from the tail. A metadata entry stops it, as it
+/// stops the other two ways.
 pub struct ByLinks;
-/// Forwards, where every link must agree. A walk from either end then meets the other.
+/// Steps forwards by the tags, and checks that each link agrees. So a walk from the tail would meet
+/// the same entries.
 pub struct BothWays;
 
 impl Way for ByTags {

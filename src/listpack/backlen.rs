@@ -1,8 +1,10 @@
-//! The field that closes every entry: the length of its tag and payload, in groups of seven
-//! bits, high group first. All but the first byte have the top bit set, so it reads backwards.
+//! The *backlen*, which ends every listpack entry. It holds the length of the entry's tag and
+//! payload, in groups of seven bits, with the high group first. Every byte but the first has its
+//! top bit set, so it can be read backwards.
 //!
-//! Three lengths fill their groups exactly. Redis 7 spells them with a needless leading zero
-//! group and later versions do not. Both are read; the build chooses which is written.
+//! Three lengths fill their groups exactly, and have two spellings. Most releases, including Redis
+//! 7, *pad* them with a needless leading zero byte, and some later ones do not. Every build reads
+//! both spellings, and the fact `narrow-backlen` chooses which one it writes.
 
 use crate::facts;
 use crate::hint::cold_path;
@@ -16,21 +18,22 @@ pub fn has_two_spellings(len: usize) -> bool {
     matches!(len, 0x3fff | 0x1f_ffff | 0xfff_ffff)
 }
 
-/// The width that this build writes.
+/// Returns the number of bytes in which this build writes a backlen of `len`.
 #[inline(always)]
 pub fn width(len: usize) -> usize {
     spelled_width(len, || WRITES_PADDED)
 }
 
-/// The width that other versions write.
+/// Returns the number of bytes that a backlen of `len` takes in the spelling that this build does
+/// not write.
 pub fn foreign_width(len: usize) -> usize {
     spelled_width(len, || !WRITES_PADDED)
 }
 
-/// The width of the field that starts at `at` and should hold `len`.
+/// Returns the width of the backlen that starts at `at` and should hold `len`, in either spelling.
 #[inline(always)]
 pub fn width_at<'a>(source: impl Source<'a>, at: usize, len: usize) -> usize {
-    // No field of our own width that holds such a length opens like this.
+    // The other spelling starts with these two bytes, and ours never does for the same length.
     let foreign_start = [if WRITES_PADDED { !MORE } else { 0 }, 0xff];
     spelled_width(len, || WRITES_PADDED != (source.array(at) == Some(foreign_start)))
 }
@@ -45,7 +48,8 @@ fn spelled_width(len: usize, is_padded: impl FnOnce() -> bool) -> usize {
     2 + usize::from(len > 0x3fff) + usize::from(len > 0x1f_ffff) + usize::from(len > 0xfff_ffff)
 }
 
-/// Whether the field in `start..end` has one or two bytes, and is `len` as [`write`] writes it.
+/// Whether the backlen in `start..end` has one or two bytes, and is exactly what [`write`] gives
+/// for `len`.
 #[inline(always)]
 pub fn is_usual(body: &[u8], start: usize, end: usize, len: usize) -> bool {
     match end - start {
@@ -55,7 +59,8 @@ pub fn is_usual(body: &[u8], start: usize, end: usize, len: usize) -> bool {
     }
 }
 
-/// The size of the entry that ends at `end`, if its field is such a usual one.
+/// Returns the size of the entry that ends at `end`, if its backlen has a usual spelling of one or
+/// two bytes.
 #[inline(always)]
 pub fn usual_size_before(body: &[u8], end: usize) -> Option<usize> {
     let last = usize::from(body.byte(end.wrapping_sub(1))?);
@@ -67,7 +72,7 @@ pub fn usual_size_before(body: &[u8], end: usize) -> Option<usize> {
     Some((usize::from(high) << 7) + (last - usize::from(MORE)) + 2)
 }
 
-/// The length in the field that ends at `end`, however it is spelled.
+/// Reads the backlen that ends at `end`, in any spelling.
 pub fn read_before(body: &[u8], end: usize) -> Option<usize> {
     let mut len = 0u64;
     for group in 0..MAX_WIDTH {
@@ -80,12 +85,12 @@ pub fn read_before(body: &[u8], end: usize) -> Option<usize> {
     None
 }
 
-/// Whether a read from the end of `field` takes in all of it, and no more.
+/// Whether reading a backlen backwards from the end of `field` uses exactly the bytes of `field`.
 pub fn fills(field: &[u8]) -> bool {
     field.iter().rposition(|&byte| byte < MORE) == Some(0)
 }
 
-/// Fills `field`, which is [`width`] bytes.
+/// Writes a backlen of `len` into `field`, which must have [`width`] bytes.
 #[inline(always)]
 pub fn write(mut len: usize, field: &mut [u8]) {
     for byte in field[1..].iter_mut().rev() {

@@ -8,23 +8,24 @@ use crate::value::signed_width;
 
 impl Clues for ListpackFormat {
     const PAYLOAD_AT: usize = 1;
-    // All but the last byte of a header of 1, 2 or 5.
+    // A string's header has 1, 2 or 5 bytes, and a pattern starts at the last of them.
     const LEAD_DISTANCES: &'static [usize] = &[0, 1, 4];
 
-    /// Only the smallest integers have a tag that is ASCII.
+    /// A tag is never an ASCII byte, except for the integers 0 to 127.
     #[inline(always)]
     fn stands_out(byte: u8) -> bool {
         byte >= TEXT_6
     }
 
-    /// A tag stands out, and the backlen before it does not.
+    /// An entry probably starts at a byte that stands out (its tag) after one that does not (the
+    /// backlen before it).
     #[inline(always)]
     fn likely_boundaries(marks: u64) -> u64 {
         marks & !(marks << 1)
     }
 
-    /// Among the smallest integers nothing stands out. Those have two bytes, so one of any two
-    /// neighbouring offsets is a boundary.
+    /// Among the integers 0 to 127, no byte stands out. Their entries have two bytes, so one of any
+    /// two neighbouring offsets is a boundary.
     fn possible_boundaries(marks: u64) -> u64 {
         const LAST_TWO: u64 = 0b11 << (WINDOW - 2);
         Self::likely_boundaries(marks) | LAST_TWO
@@ -45,10 +46,12 @@ impl Clues for ListpackFormat {
     #[inline(always)]
     fn number_pattern(bytes: &[u8; 8]) -> Option<Pattern<'_>> {
         let (number, [low, high, ..]) = (i64::from_le_bytes(*bytes), *bytes);
-        // After a zero, a backlen may also read on into it.
+        // If the byte before a backlen is zero, the backlen may have its top bit set and still be
+        // valid, because a backward read then takes that zero as its high group.
         let more = if low == 0 { 0x80 } else { 0 };
         Some(match (as_uint_7(number), as_int_13(number)) {
-            // It is a tag or follows one, and then comes a backlen of 1 or 2, or a zero.
+            // The number's byte is either the tag itself, which a backlen of 1 follows, or the low
+            // byte of a wider integer, which a backlen of 2 or a zero byte follows.
             (Some(_), _) => {
                 let (itself, next) = (Probe::exactly(0, low), Probe::any_of(1, [0, 3 | more]));
                 Pattern::of([itself, itself, next])

@@ -55,7 +55,8 @@ impl Codec for ListpackFormat {
                 return opened.close(1, len, 2, None);
             }
             for (integer, width) in WIDE_INTS {
-                // Or these become one indirect jump, which is slower.
+                // Without this, the compiler makes these tests into one indirect jump, which is
+                // slower.
                 keep_branch();
                 if tag == integer {
                     return opened.close_integer::<READS>(width, 1);
@@ -69,7 +70,8 @@ impl Codec for ListpackFormat {
             };
             return opened.close(0, size.wrapping_sub(2), 1, Some(number));
         }
-        // Long entries are not rare, but short ones must not have to jump over them.
+        // Long entries are not rare. Marking them cold keeps their code out of the way of the short
+        // ones.
         cold_path();
         if (TEXT_12..TEXT_32).contains(&tag) {
             let len = text_12_len([tag, source.byte(at + 1)?]);
@@ -90,7 +92,8 @@ impl Codec for ListpackFormat {
             return None;
         }
         let payload_end = match source.byte(at + 1)? {
-            // The C's validation takes this for an entry of one byte.
+            // The C's validation treats an end marker inside a metadata entry as a value of one
+            // byte.
             END_MARKER => at + 2,
             _ => Self::decode_then(source, at + 1, |inner| Some(inner.payload_end))?,
         };
@@ -119,12 +122,14 @@ impl Codec for ListpackFormat {
             && (!facts::CHECKS_BACKLEN_WIDTH || backlen::fills(&body[entry.payload_end..entry.end]))
     }
 
-    /// That link is the first entry's own backlen.
+    /// The link between two entries is the first one's backlen, which `has_sound_link` has already
+    /// checked.
     fn are_linked(_: &[u8], _: usize, _: usize) -> bool {
         true
     }
 
-    /// A backlen is the link that was just followed.
+    /// The step back has just followed this entry's backlen, so it is sound if the entry ends where
+    /// the step began.
     #[inline(always)]
     fn is_linked_from(_: &[u8], at: usize, entry: &Entry) -> bool {
         entry.end == at

@@ -1,4 +1,5 @@
-//! Edits. An entry describes only itself, so there is no cascade: each is one move.
+//! The listpack's edits. An entry describes only itself, so no edit cascades, and each moves the
+//! rest of the list once.
 
 use core::ops::Range;
 
@@ -57,7 +58,8 @@ impl Edit for ListpackFormat {
         if !list.ends_at(at) || at + 2 > list.end() {
             return Self::delete(buffer, at, 1);
         }
-        // A link can lead to an early end marker, which the C takes for an entry of two bytes.
+        // A step back can land on an early end marker, which the C deletes as an entry of two
+        // bytes.
         let count = list.count_after(1, 0);
         splice(buffer, at..at + 2, None, count)
     }
@@ -97,7 +99,7 @@ impl Edit for ListpackFormat {
         })
     }
 
-    /// Keeps the list with more bytes, and the first on a tie.
+    /// The result goes into the list with more bytes, or into the first if they are equal.
     fn merge<B: Buffer>(first: &mut B, second: &mut B, count: Option<usize>) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = match count {
@@ -112,13 +114,14 @@ impl Edit for ListpackFormat {
     }
 }
 
-/// How many bytes `value` takes as an entry.
+/// Returns how many bytes `value` takes as an entry.
 pub fn entry_size(value: Value) -> usize {
     let len = encode(value).size();
     len + backlen::width(len)
 }
 
-/// Puts `values` before the entry at `at`, in one move. Returns where the last of them starts.
+/// Inserts `values` before the entry at `at`, and moves the rest of the list only once. Returns the
+/// offset of the last new entry.
 pub fn insert_each<'a>(
     buffer: &mut impl Buffer,
     at: usize,
@@ -138,7 +141,7 @@ pub fn insert_each<'a>(
     Ok(last)
 }
 
-/// The size of a list that holds exactly these values.
+/// Returns the size in bytes of a list that holds exactly these values.
 pub fn size_of_list<'a>(values: impl Iterator<Item = Value<'a>>) -> Result<usize> {
     let empty = ListpackFormat::EMPTY.len() as u64;
     checked_size(size_of_entries(values).saturating_add(empty), MAX_SIZE, HEADER_LEN)
@@ -148,13 +151,14 @@ fn size_of_entries<'a>(values: impl Iterator<Item = Value<'a>>) -> u64 {
     values.fold(0, |size, value| size.saturating_add(entry_size(value) as u64))
 }
 
-/// Puts a tagged entry that holds `inner` before the entry at `at`, or in place of it. As in the C,
-/// the count stays as it is.
+/// Inserts a metadata entry before the entry at `at`, or in place of it if `replaces` is set.
+/// `inner` is the tag and payload of its value. As in the C, the header's count does not change.
 #[cfg_attr(not(fact = "tagged-entries"), allow(dead_code))]
 pub fn put_tagged(buffer: &mut impl Buffer, at: usize, replaces: bool, inner: &[u8]) -> Result<()> {
     let list = Blob::new(buffer.bytes())?;
     let (old, count) = (list.stored_or_end(at)?.filter(|_| replaces), list.stored_count());
-    // Room for the longest integer and a backlen. Anything else would be handed out as an entry.
+    // Check that `inner` is exactly one encoded value, since the new entry is given to the caller
+    // as valid. The trial buffer has room for the longest integer and a backlen.
     let mut trial = [0; 10];
     trial.iter_mut().zip(inner).for_each(|(to, from)| *to = *from);
     if ListpackFormat::decode(&trial[..], 0)?.payload_end != inner.len() {
@@ -164,7 +168,8 @@ pub fn put_tagged(buffer: &mut impl Buffer, at: usize, replaces: bool, inner: &[
     splice(buffer, at..old.map_or(at, |old| old.end), Some(new), count)
 }
 
-/// Removes the entry at `at`, tagged or not, and leaves any tagged ones that follow it.
+/// Removes only the entry at `at`, which may be a metadata entry. Any metadata entries after it
+/// stay.
 #[inline(always)]
 pub fn delete_one(buffer: &mut impl Buffer, at: usize) -> Result<()> {
     if ListpackFormat::TAGGED.is_none() {
@@ -177,14 +182,14 @@ pub fn delete_one(buffer: &mut impl Buffer, at: usize) -> Result<()> {
     splice(buffer, at..old.end, None, count)
 }
 
-/// Ends the list at `at`, after `count` entries.
+/// Ends the list at `at`, and stores `count` as its number of entries.
 fn truncate(buffer: &mut impl Buffer, at: usize, count: usize) {
     write_header(buffer.bytes_mut(), at + 1, count);
     buffer.shrink(at + 1);
 }
 
-/// Removes the entries at `offsets` in one pass. Returns `Ok(false)`, with nothing changed,
-/// unless they rise. The end marker's offset removes nothing.
+/// Removes the entries at `offsets` in one pass. Returns `Ok(false)`, with nothing changed, unless
+/// the offsets are in ascending order. The end marker's offset removes nothing.
 pub fn delete_each(
     buffer: &mut impl Buffer,
     offsets: impl Iterator<Item = usize> + Clone,
@@ -206,7 +211,7 @@ pub fn delete_each(
     let Some(mut to) = offsets.peek().copied() else { return Ok(true) };
     let bytes = buffer.bytes_mut();
     while let Some(at) = offsets.next() {
-        // Moves so far have written only below `at`.
+        // The moves so far have written only below `at`, so this entry is still intact.
         let from = decode_stored::<ListpackFormat>(&bytes[..end], at)?.end;
         let until = offsets.peek().copied().unwrap_or(end);
         bytes.copy_within(from..until, to);
@@ -216,7 +221,7 @@ pub fn delete_each(
     Ok(true)
 }
 
-/// Puts `new` in place of the bytes in `old`.
+/// Puts the entry `new`, if any, in place of the bytes in `old`, and stores `count` in the header.
 #[inline(always)]
 fn splice(
     buffer: &mut impl Buffer,
@@ -228,7 +233,8 @@ fn splice(
     make_gap(buffer, old, gap as u64, count, |gap| _ = new.map(|new| write_entry(new, gap)))
 }
 
-/// Puts `gap` bytes, which `fill` writes, in place of those in `old`.
+/// Puts `gap` bytes, which `fill` writes, in place of those in `old`, and stores `count` in the
+/// header.
 #[inline(always)]
 fn make_gap(
     buffer: &mut impl Buffer,
@@ -257,7 +263,7 @@ fn make_gap(
     Ok(())
 }
 
-/// Writes to the start of `out`, and returns the entry's size.
+/// Writes an entry with its backlen to the start of `out`, and returns its size.
 #[inline(always)]
 fn write_entry(encoded: Encoded, out: &mut [u8]) -> usize {
     let (len, width) = (encoded.size(), backlen::width(encoded.size()));
@@ -276,7 +282,8 @@ fn write_header(bytes: &mut [u8], size: usize, count: usize) {
 mod tests {
     use super::*;
 
-    /// Otherwise, merging one entry at a time is quadratic once the header's count saturates.
+    /// If it counted, a series of small merges would take quadratic time once the header's count
+    /// saturates.
     #[test]
     fn a_merge_that_is_told_the_count_reads_no_entry() {
         let unreadable = || vec![9, 0, 0, 0, 0xff, 0xff, 0xf5, 0xf5, 0xff];

@@ -1,4 +1,4 @@
-//! The habits of listpack.c.
+//! How listpack.c treats lists that are not sound, and where it gets random numbers.
 
 use super::{HEADER_LEN, ListpackFormat};
 use crate::facts;
@@ -18,7 +18,7 @@ impl Quirks for ListpackFormat {
         Self::MAY_END_EARLY && body.get(at) == Some(&END_MARKER)
     }
 
-    /// From an early end marker, it follows the backlen before that.
+    /// Only the final end marker does. From an early one, `lpPrev` follows the backlen before it.
     #[inline(always)]
     fn steps_back_to_last(body: &[u8], at: usize) -> bool {
         at == body.len()

@@ -1,9 +1,11 @@
-//! The byte that opens every entry, which says what it holds and how long it is.
+//! The *tag*: the first byte of every entry, which gives its encoding and all or part of its
+//! length.
 
 use crate::list::{Encoded, STALL};
 use crate::value::{Value, signed_width};
 
-/// Below this, the tag is an integer from 0 to 127.
+/// A tag below this is itself the value, an integer from 0 to 127. The number in each name below is
+/// how many bits the integer or the string's length has.
 pub const TEXT_6: u8 = 0x80;
 pub const INT_13: u8 = 0xc0;
 pub const TEXT_12: u8 = 0xe0;
@@ -12,13 +14,14 @@ pub const INT_16: u8 = 0xf1;
 pub const INT_24: u8 = 0xf2;
 pub const INT_32: u8 = 0xf3;
 pub const INT_64: u8 = 0xf4;
-/// In some hosts: the tag and payload of another entry follow, and one backlen covers all.
+/// Starts a metadata entry, in the hosts that have them. The tag and payload of a value follow, and
+/// one backlen covers all of it.
 pub const TAGGED: u8 = 0xf5;
 
-/// Tag and payload width, narrowest first.
+/// The tag and the payload's width of each integer encoding from 16 bits up, narrowest first.
 pub const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), (INT_64, 8)];
 
-/// From a tag to the size of its whole entry, one-byte backlen included.
+/// Maps a tag to the size of its whole entry, including a one-byte backlen.
 pub static SIZES: [usize; 256] = {
     let mut sizes = [STALL; 256];
     let mut tag = 0;
@@ -38,12 +41,13 @@ pub static SIZES: [usize; 256] = {
     sizes
 };
 
-/// `number` as a tag of its own.
+/// Returns the tag that encodes `number` by itself, if it is from 0 to 127.
 pub fn as_uint_7(number: i64) -> Option<u8> {
     (0..128).contains(&number).then_some(number as u8)
 }
 
-/// `number` as a tag with its five high bits, and its low byte.
+/// Encodes `number` in 13 bits, if it fits: a tag that holds its five high bits, and then its low
+/// byte.
 pub fn as_int_13(number: i64) -> Option<[u8; 2]> {
     (-4096..4096).contains(&number).then_some([INT_13 | (number >> 8) as u8 & 0x1f, number as u8])
 }
@@ -59,7 +63,7 @@ pub fn text_12_len([tag, low]: [u8; 2]) -> usize {
     usize::from(tag & 0xf) << 8 | usize::from(low)
 }
 
-/// The shortest spelling of `value`.
+/// Encodes `value` in its shortest form.
 #[inline(always)]
 pub fn encode(value: Value) -> Encoded {
     match value.canonical() {

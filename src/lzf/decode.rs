@@ -1,13 +1,14 @@
-//! The decoder. It checks every token, and copies in fixed strides wherever there is room.
+//! The LZF decoder. It checks every token, and copies in chunks of a fixed size wherever there is
+//! room.
 
 use super::{LONG_REPEAT, MAX_LITERALS};
 use crate::error::{ErrorKind, Result};
 
-/// Most repeats fit in one stride. Copying too much is cheaper than branching on the length,
-/// and later tokens overwrite the surplus.
+/// The size of a chunk. Most repeats fit in one. Copying too much is cheaper than branching on the
+/// length, and later tokens overwrite the surplus.
 const STRIDE: usize = 16;
 
-/// Fills all of `output` from all of `stream`. An error has the offset of the token at fault.
+/// Decodes `stream`, which must fill `output` exactly. An error has the offset of the faulty token.
 pub fn decode(stream: &[u8], output: &mut [u8]) -> Result<()> {
     let (mut read, mut written) = (0, 0);
     while read < stream.len() {
@@ -17,7 +18,8 @@ pub fn decode(stream: &[u8], output: &mut [u8]) -> Result<()> {
     if written == output.len() { Ok(()) } else { Err(ErrorKind::BadCompression.at(read)) }
 }
 
-/// Returns how far that brings the stream and the output.
+/// Decodes the token at offset `read` of the stream to offset `written` of the output. Returns both
+/// offsets after it.
 fn decode_token(
     stream: &[u8],
     read: usize,

@@ -1,5 +1,6 @@
-//! The encoder, for programs that have none. Many streams decode to the same bytes; this one makes
-//! the choices of the liblzf in Redis, because a node's LZF bytes show in what is saved.
+//! The LZF encoder, for hosts that have none of their own. Many streams decode to the same bytes.
+//! This encoder makes the same choices as the liblzf in Redis, because a node's compressed bytes
+//! appear in RDB files and `DUMP` payloads.
 
 use super::{LONG_REPEAT, MAX_LITERALS};
 
@@ -10,7 +11,8 @@ const MIN_REPEAT: usize = 3;
 const MAX_REPEAT: usize = LONG_REPEAT + 0xff;
 const MAX_DISTANCE: usize = 1 << 13;
 
-/// Returns the length of the stream, or `None` if `output` is too short for it.
+/// Compresses `input` into `output`. Returns the length of the stream, or `None` if `output` is too
+/// short for it.
 pub fn encode(input: &[u8], output: &mut [u8], table: &mut [u8]) -> Option<usize> {
     let mut sightings = Sightings { input, table: table.first_chunk_mut()? };
     let mut stream = Stream { output, len: 0 };
@@ -35,14 +37,15 @@ pub fn encode(input: &[u8], output: &mut [u8], table: &mut [u8]) -> Option<usize
     Some(stream.len)
 }
 
-/// Where each hash of three bytes was last seen.
+/// The hash table, which holds the position at which each hash of three bytes was last seen.
 struct Sightings<'a> {
     input: &'a [u8],
     table: &'a mut [u8; TABLE_SIZE],
 }
 
 impl Sightings<'_> {
-    /// Notes the three bytes at `at`. Returns how far back they were last noted, if within reach.
+    /// Records the three bytes at `at`. Returns the distance back to where the same bytes were last
+    /// recorded, if a repeat can reach that far.
     #[inline]
     fn record(&mut self, at: usize) -> Option<usize> {
         let triple = |at: usize| self.input[at..].first_chunk::<MIN_REPEAT>();
@@ -52,15 +55,16 @@ impl Sightings<'_> {
         let slot = self.table[4 * usize::from(hash)..].first_chunk_mut()?;
         let seen = u32::from_ne_bytes(core::mem::replace(slot, (at as u32).to_ne_bytes()));
         let distance = (at as u32).wrapping_sub(seen) as usize;
-        // Position 0 reads as an empty slot.
+        // Position 0 cannot be told from an empty slot, so it never matches.
         let is_near = seen != 0 && (1..=MAX_DISTANCE.min(at)).contains(&distance);
         (is_near && triple(at - distance) == triple(at)).then_some(distance)
     }
 }
 
-/// How much of `rest` to take as a repeat of `earlier`.
+/// Returns how many bytes of `rest` to encode as a repeat of `earlier`.
 fn repeat_len(earlier: &[u8], rest: &[u8]) -> usize {
-    // liblzf stops two bytes short of the input's end, except with 19 or 20 bytes to go.
+    // liblzf ends a repeat two bytes before the end of the input, except when 19 or 20 bytes are
+    // left.
     let most = match rest.len() {
         19 | 20 => 19,
         len => (len - 2).clamp(MIN_REPEAT, MAX_REPEAT),

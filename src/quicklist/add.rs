@@ -1,4 +1,4 @@
-//! Where a new value goes.
+//! Adding and replacing values, and choosing the node that each goes into.
 
 use super::{
     Block, BlockOf, Chain, Cursor, Deque, Marks, Node, Place, Side, miscounted, no_memory,
@@ -19,8 +19,9 @@ impl<C: Chain> Deque<C> {
         }
     }
 
-    /// Adds a value on one side of `place`: in that node if it has room, else across the edge if
-    /// the place is at one, else by cutting the node in two.
+    /// Inserts a value on one side of `place`. It goes into that node if there is room. Otherwise,
+    /// if `place` is at the node's edge, it goes into the neighbour or into a new node. Otherwise
+    /// the node is split in two.
     pub fn insert(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
         let id = place.node;
         if self.has_room(id, text) {
@@ -44,6 +45,8 @@ impl<C: Chain> Deque<C> {
         Ok(())
     }
 
+    /// Splits the node at `place`, and adds the value where the two parts meet. The new part is
+    /// linked even if adding the value fails, so that no value is lost.
     fn insert_by_split(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
         let (mut beyond, here) = (self.split(place, side)?, (Some(place.node), side));
         if self.is_large(text) {
@@ -62,7 +65,7 @@ impl<C: Chain> Deque<C> {
         added.and_then(|()| self.merge_around(place.node).map(drop))
     }
 
-    /// [`Self::replace`] for the value at `index` in `node`.
+    /// Replaces the value at `index` in `node`, as [`Self::replace`] does.
     pub fn replace_at(&mut self, node: C::Id, index: isize, text: &[u8]) -> Result<()> {
         match self.place(node, index) {
             Err(error) if error == miscounted::<C>() => self.replace_nearest(node, index, text),
@@ -70,10 +73,12 @@ impl<C: Chain> Deque<C> {
         }
     }
 
-    /// Where a header counts wrongly, the C replaces what a read of that index would give.
+    /// Handles a node whose list has fewer entries than its header says, and none at `index`. The C
+    /// then replaces whichever value an iterator from that index would read first.
     #[cold]
     fn replace_nearest(&mut self, node: C::Id, index: isize, text: &[u8]) -> Result<()> {
-        // The value may lie in any node that the cursor passes.
+        // Copy the new value first: it may point into any node that the cursor passes and
+        // compresses.
         let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
         let mut cursor = Cursor::new(Some(node), index, Side::Head);
         cursor.step(self)?;
@@ -83,7 +88,7 @@ impl<C: Chain> Deque<C> {
         cursor.spend(self, |deque| deque.replace(place, text.bytes()))
     }
 
-    /// Puts a value in place of the one at `place`. A packed node may outgrow its fill this way.
+    /// Replaces the value at `place`. A packed node may grow past its fill this way, as in the C.
     pub fn replace(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
         let id = place.node;
         let in_place = match (self.marks(id).is_plain, self.is_large(text)) {
@@ -105,7 +110,8 @@ impl<C: Chain> Deque<C> {
         }
     }
 
-    /// The new value gets a node of its own, between the values before it and those after.
+    /// Replaces a packed value by one that needs a node of its own. That node goes between the
+    /// values before `place` and those after it.
     #[cold]
     fn replace_by_split(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
         let (id, here) = (place.node, (Some(place.node), Side::Tail));
@@ -138,7 +144,8 @@ impl<C: Chain> Deque<C> {
         touched.into_iter().flatten().try_for_each(|id| self.settle(id))
     }
 
-    /// Links a new node and then, whatever befalls that, the part of a split that goes beyond it.
+    /// Links `own`, the node of a new value, and then `beyond`, the part of a split node that goes
+    /// on its far side. `beyond` is linked even if the first step fails, so that no value is lost.
     fn link_both(
         &mut self,
         own: C::Loose,
@@ -171,7 +178,7 @@ impl<C: Chain> Deque<C> {
             let loose = self.loose(node)?;
             self.link(loose, (Some(head), Side::Head), 1)?;
         } else {
-            // A node has room for only a small value, so this copy is small.
+            // The head node has room for this value, so it is small and cheap to copy.
             let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
             self.push_into_end(head, Side::Head, text.bytes())?;
         }
@@ -179,7 +186,7 @@ impl<C: Chain> Deque<C> {
         self.remove(place).map(drop)
     }
 
-    /// Makes a node of `raw`, which is one plain value, whatever its size.
+    /// Appends `raw` as a plain node, whatever its size.
     #[cfg(not(fact = "ziplist-nodes"))]
     pub fn append_plain(&mut self, raw: BlockOf<C>) -> Result<()> {
         let loose =
@@ -187,8 +194,8 @@ impl<C: Chain> Deque<C> {
         self.link(loose, (self.0.end(Side::Tail), Side::Tail), 1).map(drop)
     }
 
-    /// Makes a node of a list with `count` entries, whatever its size. It takes several only if
-    /// one could not count so many.
+    /// Appends `list`, which has `count` entries, as one node, whatever its size. It is split into
+    /// several nodes only if `count` does not fit a node's 16-bit count.
     pub fn append_list(&mut self, list: BlockOf<C>, count: usize) -> Result<()> {
         const MOST: usize = u16::MAX as usize - 1;
         if count <= u16::MAX.into() {
@@ -232,7 +239,7 @@ impl<C: Chain> Deque<C> {
         self.link(loose, (id, side), 1).map(drop)
     }
 
-    /// A node with this one value.
+    /// Makes an unlinked node that holds only this value.
     fn node_for(&mut self, text: &[u8]) -> Result<C::Loose> {
         self.loose(self.raw_node_for(text)?)
     }

@@ -1,15 +1,18 @@
-//! Which nodes are compressed: those further than `depth` from both ends, once they are at rest.
+//! Compressing and decompressing nodes. A node is kept compressed if it has at least `depth` nodes
+//! on each side, and no call is using it.
 
 use super::{Block, BlockOf, Chain, Deque, Marks, Node, Side, Stored, no_memory, unless_no_memory};
 use crate::error::Result;
 use crate::list::{Blob, Buffer};
 use crate::lzf;
 
+/// A node smaller than this is not compressed.
 const MIN_SIZE: usize = 48;
+/// A node stays raw unless compression saves at least this many bytes.
 const MIN_SAVING: usize = 9;
 
 impl<C: Chain> Deque<C> {
-    /// A node's raw bytes, in a block of their own.
+    /// Returns a copy of a node's uncompressed bytes, and leaves the node as it is.
     pub(super) fn raw_copy(&self, id: C::Id) -> Result<BlockOf<C>> {
         let node = self.0.node(id);
         let stream = match node.stored() {
@@ -24,13 +27,13 @@ impl<C: Chain> Deque<C> {
         Ok(raw)
     }
 
-    /// Makes a node raw. If it was compressed, it is marked to recompress.
+    /// Makes a node raw. If it was compressed, it is marked to be compressed again afterwards.
     #[inline(always)]
     pub fn decompress_for_use(&mut self, id: C::Id) -> Result<()> {
         if self.is_compressed(id) { self.decompress(id, true) } else { Ok(()) }
     }
 
-    /// Compresses a node if it is marked to recompress.
+    /// Compresses a node if [`Self::decompress_for_use`] has marked it.
     #[inline]
     pub(super) fn recompress_only(&mut self, id: C::Id) {
         if self.marks(id).recompress {
@@ -38,7 +41,8 @@ impl<C: Chain> Deque<C> {
         }
     }
 
-    /// For a node that is no longer in use.
+    /// Puts compression right after a node has been used: it recompresses the node if that is
+    /// marked, and otherwise runs the depth pass.
     #[inline]
     pub fn settle(&mut self, id: C::Id) -> Result<()> {
         self.settle_after_change(id, self.0.len())
@@ -53,7 +57,8 @@ impl<C: Chain> Deque<C> {
         self.restore_depth(Some(id), old_len)
     }
 
-    /// `old_len` is how many nodes there were before one was linked or deleted.
+    /// Runs the depth pass, if the list is long enough to have compressed nodes. `old_len` is how
+    /// many nodes there were before one was linked or deleted.
     #[inline]
     pub(super) fn restore_depth(&mut self, suspect: Option<C::Id>, old_len: usize) -> Result<()> {
         let depth = self.0.settings().depth;
@@ -61,8 +66,9 @@ impl<C: Chain> Deque<C> {
         if depth == 0 || len < 2 * depth { Ok(()) } else { self.pass(depth, suspect) }
     }
 
-    /// Leaves `depth` raw nodes at each end. Of those between, only the two outermost and the
-    /// `suspect` are compressed, since one edit can have exposed no others.
+    /// The depth pass. It makes the `depth` nodes at each end raw. Of the nodes between those, it
+    /// compresses only the two outermost and `suspect`, the node that was just used, since a single
+    /// edit cannot have left any other raw.
     #[inline(never)]
     fn pass(&mut self, depth: usize, mut suspect: Option<C::Id>) -> Result<()> {
         let mut outermost = [None; 2];
@@ -86,7 +92,8 @@ impl<C: Chain> Deque<C> {
         Ok(())
     }
 
-    /// For a push or a pop. Where an end can be left compressed, the C edits the stream as a list.
+    /// Makes sure that an end node is raw before a push or a pop. Hosts with ziplist nodes can
+    /// leave an end node compressed, and their C then edits the LZF stream as if it were a ziplist.
     #[inline(always)]
     pub(super) fn open_end(&mut self, id: C::Id) -> Result<()> {
         if C::RULES.recompress_lingers { self.keep_raw(id) } else { Ok(()) }
@@ -114,7 +121,8 @@ impl<C: Chain> Deque<C> {
         Ok(())
     }
 
-    /// Does nothing to a node that would gain too little, nor in most hosts to one at an end.
+    /// Tries to compress a node. It stays raw if it would shrink too little, if there is no memory,
+    /// or, in hosts with listpack nodes, if it is at an end.
     #[inline(never)]
     pub(super) fn compress(&mut self, id: C::Id) {
         let is_inner = Side::BOTH.iter().all(|&side| self.0.neighbour(id, side).is_some());
@@ -133,8 +141,9 @@ impl<C: Chain> Deque<C> {
         self.0.node_mut(id).set_marks(Marks { attempted_compress: true, ..marks });
     }
 
-    /// Fills this empty chain with the nodes of `original`. Compressed ones are copied as they
-    /// are, and the result is as if each had been appended.
+    /// Fills this empty quicklist with copies of the nodes of `original`. Compressed nodes are
+    /// copied without being decoded. The same nodes end up compressed as if each had been appended
+    /// in turn.
     pub fn copy_from(&mut self, original: &Self) -> Result<()> {
         for id in original.nodes(Side::Head) {
             let node = original.0.node(id);

@@ -1,5 +1,5 @@
-//! Reading along the chain. Where the host allows it, a compressed node is read from a copy, and
-//! so stays as it is.
+//! [`Cursor`], which iterates over a quicklist's values. Where the host allows it, a cursor reads a
+//! compressed node from a decoded copy, so the node need not be compressed again.
 
 use core::borrow::Borrow;
 use core::num::NonZeroU32;
@@ -10,15 +10,19 @@ use crate::hint::prefetch;
 use crate::list::{Blob, Buffer, Codec};
 use crate::value::Value;
 
-/// It is small, since it may have to fit in an iterator that the host has declared.
+/// A position in a quicklist. It must stay small, because it may have to fit in an iterator struct
+/// whose size the host has fixed.
 #[repr(C)]
 pub struct Cursor<C: Chain> {
-    /// `None` once it has left the chain.
+    /// The current node, or `None` once the cursor has run off the end.
     pub node: Option<C::Id>,
+    /// The decoded copy of the current node, if that is compressed.
     copy: Option<C::Kept>,
-    /// The entry that it is on. A plain node's value is at 0, where no entry can be.
+    /// The current entry, if there is one. A plain node's value has offset 0, where no entry can
+    /// start.
     span: Option<Span>,
     index: i32,
+    /// The end that the cursor moves towards.
     pub heading: Side,
 }
 
@@ -41,15 +45,16 @@ impl Span {
     }
 }
 
+/// A cursor's decoded copy of a compressed node.
 pub struct Copied<C: Chain> {
     raw: BlockOf<C>,
-    /// The address and length of the stream that it was decoded from.
+    /// Identifies the stream that the copy was decoded from.
     source: (usize, usize),
 }
 
 impl<C: Chain> Copied<C> {
-    /// Whether its node looks as it did. A stream can be replaced by one of the same length at the
-    /// same address, so an edit never relies on this.
+    /// Whether the node still seems to hold the stream that this was decoded from. A stream can be
+    /// replaced by another of the same length at the same address, so an edit never relies on this.
     fn is_current(&self, stored: &Stored) -> bool {
         matches!(stored, Stored::Compressed(stream) if identify(stream) == self.source)
     }
@@ -63,12 +68,13 @@ pub struct Reading<'a> {
 }
 
 impl<C: Chain> Cursor<C> {
-    /// Its first step comes to the value at `index` in `node`.
+    /// Makes a cursor whose first step goes to the value at `index` in `node`.
     pub fn new(node: Option<C::Id>, index: isize, heading: Side) -> Self {
         Self { node, index: index as i32, heading, span: None, copy: None }
     }
 
-    /// Of the value that it is on or, if it is on none, of the next.
+    /// Returns the index, within its node, of the current value. If there is no current value, it
+    /// is the index of the next.
     #[inline(always)]
     pub fn index(&self) -> isize {
         self.index as isize
@@ -78,13 +84,14 @@ impl<C: Chain> Cursor<C> {
         Self::new(deque.0.end(side), side.index(), side.opposite())
     }
 
-    /// The raw bytes of its node, if it has them yet.
+    /// Returns the raw bytes of the current node, or `None` if it is compressed and has not been
+    /// decoded yet.
     pub fn bytes<'a>(&'a self, deque: &'a Deque<C>) -> Option<&'a [u8]> {
         raw_bytes(&self.copy, self.node, deque)
     }
 
-    /// What [`Self::step_within_node`] gives, when the step is from one entry to the next.
-    /// Otherwise `None`, and the cursor has not moved.
+    /// The fast path of a step and a read, from one entry to the next in the same node. In any
+    /// other case it returns `None`, and the cursor has not moved.
     #[inline(always)]
     pub fn usual_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
         let (from, end) = self.span?.offsets();
@@ -120,7 +127,8 @@ impl<C: Chain> Cursor<C> {
         Some(Reading { value, bytes, at: entry.at })
     }
 
-    /// Moves to the next value in its node, if there is one. It must be read before another step.
+    /// Moves to the next value in the current node, and returns whether there is one. The caller
+    /// must [`read`](Self::read) it before another step.
     #[inline(always)]
     pub fn step_within_node(&mut self, deque: &Deque<C>) -> Result<bool> {
         let Some(id) = self.node else { return Ok(false) };
@@ -148,7 +156,8 @@ impl<C: Chain> Cursor<C> {
         Ok(at.is_some())
     }
 
-    /// For a node that is compressed, or was.
+    /// Brings the copy up to date: drops a stale one, and decodes the node if it is compressed and
+    /// has no copy.
     #[inline(never)]
     fn renew_copy(&mut self, deque: &Deque<C>, id: C::Id) -> Result<()> {
         let stored = deque.0.node(id).stored();
@@ -160,7 +169,7 @@ impl<C: Chain> Cursor<C> {
         Ok(())
     }
 
-    /// The value that the last step came to.
+    /// Reads the value that the last step moved to.
     #[inline(always)]
     pub fn read<'a>(&'a mut self, deque: &'a Deque<C>) -> Result<Option<Reading<'a>>> {
         let (Some(span), Some(bytes)) = (&mut self.span, raw_bytes(&self.copy, self.node, deque))
@@ -175,12 +184,13 @@ impl<C: Chain> Cursor<C> {
         Ok(Some(Reading { value, bytes, at }))
     }
 
-    /// Moves to just before the next node.
+    /// Moves to the next node, just before the first value that the cursor will read there.
     #[inline(always)]
     pub fn cross(&mut self, deque: &Deque<C>) {
         self.node = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
         (self.index, self.span, self.copy) = (self.heading.opposite().index() as i32, None, None);
-        // With a few large values in each node, a walk would wait for memory at every one.
+        // Prefetch the node after that. If each node holds only a few large values, a walk would
+        // otherwise wait for memory at every node.
         let beyond = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
         if let Some(Stored::Raw(bytes)) = beyond.map(|id| deque.0.node(id).stored()) {
             prefetch(bytes, 0, 1);
@@ -204,7 +214,8 @@ impl<C: Chain> Cursor<C> {
         Ok(())
     }
 
-    /// For leaving its node. One that was read from a copy needs nothing.
+    /// Settles the current node as the cursor leaves it. A node that was read from a copy is still
+    /// compressed, so only the copy is dropped.
     #[inline]
     pub fn settle(&mut self, deque: &mut Deque<C>) -> Result<()> {
         if self.copy.is_some() {
@@ -214,10 +225,10 @@ impl<C: Chain> Cursor<C> {
         self.node.map_or(Ok(()), |id| deque.settle(id))
     }
 
-    /// For an edit, which needs the node's bytes as they are now: another iterator may have
-    /// changed them since the copy was made.
+    /// Drops the copy, and decompresses the node itself for an edit. The copy cannot be reused,
+    /// because another iterator may have changed the node since it was made.
     fn leave_copy(&mut self, deque: &mut Deque<C>) -> Result<()> {
-        // The copy goes first, so that the bytes are never held twice.
+        // Drop the copy first, so that the raw bytes are never in memory twice.
         let had_copy = self.copy.take().is_some();
         match (self.node, had_copy) {
             (Some(id), true) => deque.decompress_for_use(id),
@@ -225,7 +236,7 @@ impl<C: Chain> Cursor<C> {
         }
     }
 
-    /// Runs an edit that may move any value, after which the cursor is on none.
+    /// Runs an edit that may move any value, and so ends the cursor's iteration.
     pub fn spend(
         &mut self,
         deque: &mut Deque<C>,
@@ -236,13 +247,14 @@ impl<C: Chain> Cursor<C> {
         edit(deque)
     }
 
-    /// Removes the value at `place`, which it has just read. Its next step is to the one beyond.
-    /// Returns whether the node went too.
+    /// Removes the value at `place`, which the cursor has just read. The next step goes to the
+    /// value beyond it. Returns whether the node was removed too.
     pub fn remove(&mut self, deque: &mut Deque<C>, place: Place<C::Id>) -> Result<bool> {
         self.leave_copy(deque)?;
         let (count, beyond) =
             (deque.count(place.node), deque.0.neighbour(place.node, self.heading));
-        // An index that counts from behind the cursor now names the next value.
+        // Count the index from the end that the cursor has come from. The removal then leaves it
+        // naming the next value.
         let index = match self.heading {
             Side::Tail if self.index < 0 => self.index + count as i32,
             Side::Head if self.index >= 0 => self.index - count as i32,

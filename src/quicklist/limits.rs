@@ -7,17 +7,17 @@ use crate::{ListpackFormat, ZiplistFormat};
 pub const DEFAULT_FILL: i32 = -2;
 pub const MIN_FILL: i32 = -5;
 
-/// A node that is limited by count has this limit on its size too.
+/// When the fill limits a node's count of values, its size is also limited to this.
 const SIZE_BESIDE_COUNT: usize = 8 << 10;
 const LARGE_WHATEVER_THE_FILL: usize = 1 << 30;
 
-/// What the quicklist of each format supposes about its nodes. These are estimates, and they
-/// decide where nodes end, so they cannot be made exact.
+/// What the quicklist needs to know about the format of its nodes. The sizes are the C's estimates.
+/// They decide where nodes end, so making them exact would change the bytes that are saved.
 pub trait Packing: Edit {
     /// Whether a large value gets a plain node.
     const HAS_PLAIN_NODES: bool;
 
-    /// What an entry takes besides its `len` bytes.
+    /// Estimates how many bytes an entry takes in addition to a value of `len` bytes.
     fn overhead(len: usize) -> usize;
 }
 
@@ -42,7 +42,8 @@ impl Packing for ListpackFormat {
     }
 }
 
-/// For a negative fill: 4 KiB at -1, doubling down to [`MIN_FILL`].
+/// Returns the size limit that a negative fill stands for: 4 KiB at -1, and twice as much at each
+/// step down to [`MIN_FILL`].
 #[inline]
 pub fn size_limit(fill: i32) -> Option<usize> {
     (fill < 0).then(|| 2 << 10 << -fill.max(MIN_FILL))
@@ -60,7 +61,7 @@ pub fn exceeds(fill: i32, size: usize, count: usize) -> bool {
 }
 
 impl<C: Chain> Deque<C> {
-    /// Whether a value is to have a plain node.
+    /// Whether a value is *large*, which means that it gets a plain node.
     #[inline]
     pub(super) fn is_large(&self, text: &[u8]) -> bool {
         let settings = self.0.settings();

@@ -1,10 +1,15 @@
-//! The quicklist's decisions: where a value goes, and when to split, merge and compress.
+//! The quicklist's logic: which node a value goes into, and when nodes are split, merged and
+//! compressed.
 //!
-//! They are made on a [`Chain`] of [`Node`]s, and know nothing of how either is laid out.
-//! docs/quicklist.md states the rules that they follow.
+//! It works on a [`Chain`] of [`Node`]s, and does not know how either is laid out in memory.
+//! docs/quicklist.md states the rules that it follows. As in Redis, a node is *packed* if it holds
+//! a listpack or ziplist, and *plain* if it holds one large value. It is *raw* if it is not
+//! compressed. The *fill* limits a node's size, and the *depth* is how many nodes at each end stay
+//! raw. A node is *miscounted* if its count is not its real number of values.
 //!
-//! An edit that finds no memory leaves the same values in the chain. Merging and compressing come
-//! last, and are then left undone. Only a list that is appended as several nodes can go in partly.
+//! An edit that runs out of memory leaves the quicklist with the values that it had. Merging and
+//! compressing come last, and are skipped if there is no memory for them. Two edits can stop
+//! partway: appending a list that needs several nodes, and removing a range.
 //!
 //! | In quicklist.c | Here |
 //! | --- | --- |
@@ -35,7 +40,7 @@ pub use storage::{Block, Chain, Marks, Node, Settings, Side, Stored};
 use crate::error::{Error, ErrorKind, Result};
 use crate::list::{Blob, Codec};
 
-/// A chain, with the rules that make it a quicklist.
+/// A quicklist: a chain of nodes, with the operations that keep the quicklist's rules.
 #[derive(Clone)]
 pub struct Deque<C>(pub C);
 
@@ -45,14 +50,15 @@ type BlockOf<C> = <<C as Chain>::Node as Node>::Block;
 #[derive(Clone, Copy)]
 pub struct Place<Id> {
     pub node: Id,
-    /// Within the node, where 0 is the first and -1 the last.
+    /// The value's index within the node, where 0 is the first and -1 the last.
     pub index: isize,
     /// The byte offset of its entry.
     pub at: usize,
 }
 
 impl<C: Chain> Deque<C> {
-    /// The node that holds the value at `index`, and its index there, which has the same sign.
+    /// Returns the node that holds the value at `index`, and the value's index within that node.
+    /// Both indices have the same sign.
     #[inline]
     pub fn locate(&self, index: i64) -> Option<(C::Id, isize)> {
         let (given, steps) = if index < 0 { (Side::Tail, !index) } else { (Side::Head, index) };
@@ -67,7 +73,8 @@ impl<C: Chain> Deque<C> {
         Some((node, if index < 0 { !(steps as isize) } else { steps as isize }))
     }
 
-    /// The node that is `steps` values in from an end, and the steps that are left.
+    /// Returns the node that holds the value `steps` places in from one end, and how many of those
+    /// steps lie within that node.
     fn pass_nodes(&self, from: Side, mut steps: usize) -> Option<(C::Id, usize)> {
         let mut node = self.0.end(from)?;
         while let Some(left) = steps.checked_sub(self.count(node)) {
@@ -76,12 +83,12 @@ impl<C: Chain> Deque<C> {
         Some((node, steps))
     }
 
-    /// The nodes, from one end to the other.
+    /// Iterates over the nodes, starting at the end `from`.
     pub fn nodes(&self, from: Side) -> impl Iterator<Item = C::Id> {
         core::iter::successors(self.0.end(from), move |&id| self.0.neighbour(id, from.opposite()))
     }
 
-    /// The place of the value at `index` in a node, which is decompressed for an edit.
+    /// Returns the place of the value at `index` in `node`, and decompresses that node for an edit.
     #[inline]
     pub fn place(&mut self, node: C::Id, index: isize) -> Result<Place<C::Id>> {
         self.decompress_for_use(node)?;
@@ -94,14 +101,14 @@ impl<C: Chain> Deque<C> {
         Ok(Place { node, index, at: list.linked_entry(at)?.at })
     }
 
-    /// The bytes of a node that has been decompressed.
+    /// Returns the bytes of a node, which must be raw.
     #[inline(always)]
     pub fn raw(&self, node: C::Id) -> &[u8] {
         let Stored::Raw(bytes) = self.0.node(node).stored() else { unreachable!("it is raw") };
         bytes
     }
 
-    /// Whether a node has a byte at `address`.
+    /// Whether `address` points into the bytes that `node` stores.
     pub fn holds(&self, node: C::Id, address: usize) -> bool {
         let (Stored::Raw(bytes) | Stored::Compressed(bytes)) = self.0.node(node).stored();
         address.wrapping_sub(bytes.as_ptr().addr()) < bytes.len()
@@ -116,12 +123,14 @@ impl<C: Chain> Deque<C> {
         self.marks(node).count.into()
     }
 
-    /// The index of `place`, counted from its node's head. In a miscounted node it can be anything.
+    /// Returns the index of `place`, counted from the head of its node. In a miscounted node the
+    /// result may be out of range.
     fn position(&self, place: Place<C::Id>) -> isize {
         place.index + if place.index < 0 { self.count(place.node) as isize } else { 0 }
     }
 
-    /// Edits a node's bytes, after which it has `added` more values. A compressed one is left to recompress.
+    /// Runs `edit` on a node's raw bytes, and adds `added` to the node's count and the list's. If
+    /// the node was compressed, it is left raw and marked to be recompressed.
     #[inline(always)]
     fn edit(
         &mut self,
@@ -135,7 +144,7 @@ impl<C: Chain> Deque<C> {
         Ok(())
     }
 
-    /// [`Self::edit`], but the caller sees to the counts.
+    /// Like [`Self::edit`], but the caller must update the counts.
     #[inline(always)]
     fn edit_bytes<T>(
         &mut self,
@@ -146,7 +155,8 @@ impl<C: Chain> Deque<C> {
         self.resize([id], |chain| edit(chain.node_mut(id).raw_mut().expect("it is raw")))
     }
 
-    /// Every change to the size of a linked node's block goes through here.
+    /// Runs `change`, and tells the chain by how much the blocks of the nodes `ids` grew. Every
+    /// change to the size of a linked node's block must go through here.
     #[inline(always)]
     fn resize<T, const N: usize>(
         &mut self,
@@ -160,7 +170,8 @@ impl<C: Chain> Deque<C> {
         result
     }
 
-    /// A count that is too large for a node wraps round, as in the C. The chain's does not follow.
+    /// Records that a node's bytes have changed, and sets its count. As in the C, a count that does
+    /// not fit 16 bits wraps round, while the list's total does not.
     fn note_edit(&mut self, id: C::Id, count: usize) {
         let marks = self.marks(id);
         self.0.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });
@@ -170,8 +181,9 @@ impl<C: Chain> Deque<C> {
         self.0.set_values(self.0.values().wrapping_add_signed(added));
     }
 
-    /// Links a node on one side of another, which is `None` only in an empty chain. That leaves the
-    /// chain with `added` more values: those that were moved into the node do not count.
+    /// Links a node on one side of the node `beside`, which is `None` only if the chain is empty.
+    /// `added` is how many values are new to the list, so it leaves out any that a split moved into
+    /// the node.
     fn link(
         &mut self,
         loose: C::Loose,
@@ -186,7 +198,7 @@ impl<C: Chain> Deque<C> {
         Ok(id)
     }
 
-    /// Removes a node, and the values that it counts.
+    /// Unlinks and frees a node, and takes its count off the list's total.
     fn unlink(&mut self, id: C::Id) -> Result<()> {
         self.tally(-(self.count(id) as isize));
         self.0.detach(id);
@@ -199,12 +211,13 @@ pub fn no_memory() -> Error {
     ErrorKind::OutOfMemory.at(0)
 }
 
-/// A node has fewer entries than its list's header said.
+/// Returns the error for a node whose list has fewer entries than its header says.
 pub fn miscounted<C: Chain>() -> Error {
     ErrorKind::WrongCount.at(C::Format::COUNT_AT)
 }
 
-/// For work that the chain is sound without.
+/// Ignores a lack of memory, for optional work such as merging, without which the list is still
+/// valid.
 fn unless_no_memory(result: Result<()>) -> Result<()> {
     result.or_else(|error| if error.kind() == ErrorKind::OutOfMemory { Ok(()) } else { Err(error) })
 }

@@ -1,4 +1,4 @@
-//! Taking values out. A node goes with its last value, and nothing is merged.
+//! Removing values. A node is freed when its last value is removed, and no nodes are merged.
 
 use super::{Chain, Deque, Node, Place, Side};
 use crate::error::Result;
@@ -6,7 +6,7 @@ use crate::list::{Blob, Codec, Edit};
 use crate::value::Value;
 
 impl<C: Chain> Deque<C> {
-    /// The value at a place that has just been found.
+    /// Reads the value at `place`, whose node must still be raw.
     #[inline(always)]
     pub fn value(&self, place: Place<C::Id>) -> Result<Value<'_>> {
         let bytes = self.raw(place.node);
@@ -17,7 +17,8 @@ impl<C: Chain> Deque<C> {
         Ok(list.read(place.at)?.1)
     }
 
-    /// Returns whether the node went too. If not, it is left to recompress.
+    /// Removes the value at `place`, and returns whether its node was removed too. If not, the
+    /// caller must see that the node is recompressed.
     #[inline(always)]
     pub fn remove(&mut self, place: Place<C::Id>) -> Result<bool> {
         if self.count(place.node) == 1 {
@@ -26,13 +27,13 @@ impl<C: Chain> Deque<C> {
         self.edit(place.node, -1, |list| C::Format::remove(list, place.at)).map(|()| false)
     }
 
-    /// Removes the value at one end, once `take` has seen it.
+    /// Passes the value at one end to `take`, and then removes it.
     pub fn pop<T>(
         &mut self,
         side: Side,
         take: impl FnOnce(Value) -> Result<T>,
     ) -> Result<Option<T>> {
-        // A count of 0 may have wrapped round, so only its size shows that a node is empty.
+        // A node's count may have wrapped round to 0, so only its size can show that it is empty.
         let has_value = |&id: &C::Id| {
             let is_counted = self.count(id) > 0 && !C::RULES.pops_from_empty_end;
             is_counted || self.0.node(id).size() > C::Format::EMPTY.len()

@@ -1,4 +1,4 @@
-//! The debug dump, in Redis's layout.
+//! The text of `quicklistRepr`.
 
 use super::{Chain, Deque, Node, Side};
 use crate::error::Result;

@@ -1,11 +1,12 @@
-//! Cutting a node in two, and merging what that leaves with its neighbours.
+//! Splitting a node in two, and merging the parts with their neighbours.
 
 use super::{BlockOf, Chain, Deque, Marks, Node, Place, Side, unless_no_memory};
 use crate::error::Result;
 use crate::list::{Blob, Buffer, Edit, Merged, write_count};
 
 impl<C: Chain> Deque<C> {
-    /// Whether a value on that side of `place` can go outside its node, with no split.
+    /// Whether `place` counts as its node's edge on that side, so that a new value can go next to
+    /// the node without a split.
     pub(super) fn is_at_edge(&self, place: Place<C::Id>, side: Side) -> bool {
         let count = self.count(place.node) as isize;
         if C::RULES.splits_at_edges {
@@ -28,8 +29,9 @@ impl<C: Chain> Deque<C> {
         Ok(beyond)
     }
 
-    /// Merges outwards from both neighbours, and then with them. Returns the node that now
-    /// holds the values of `centre`.
+    /// Makes the four merges that the C tries, in its order: each neighbour of `centre` with the
+    /// node beyond it, and then `centre` with each neighbour. Returns the node that ends up with
+    /// the values of `centre`.
     pub(super) fn merge_around(&mut self, mut centre: C::Id) -> Result<C::Id> {
         for side in Side::BOTH {
             if let Some(mut neighbour) = self.0.neighbour(centre, side) {
@@ -42,7 +44,8 @@ impl<C: Chain> Deque<C> {
         Ok(centre)
     }
 
-    /// Merges a node with the one on that side, and leaves `id` naming the result.
+    /// Merges the node `id` with its neighbour on `side`, if the two fit in one node, and sets `id`
+    /// to the result.
     fn merge_if_they_fit(&mut self, id: &mut C::Id, side: Side) -> Result<()> {
         let Some(other) = self.0.neighbour(*id, side) else { return Ok(()) };
         let pair = if side == Side::Head { [other, *id] } else { [*id, other] };
@@ -65,7 +68,8 @@ impl<C: Chain> Deque<C> {
         self.note_edit(kept, count);
         self.note_edit(spent, 0);
         if !C::RULES.recompress_lingers {
-            // It may be near an end now, so its place decides whether it is compressed.
+            // The merge may have brought the node near an end, so let the depth pass decide whether
+            // to compress it.
             let node = self.0.node_mut(kept);
             node.set_marks(Marks { recompress: false, ..node.marks() });
         }
@@ -74,7 +78,8 @@ impl<C: Chain> Deque<C> {
     }
 }
 
-/// Removes the entries on one side of the boundary before position `cut`. Returns how many are left.
+/// Removes the entries on one side of the boundary before index `cut`. Returns how many entries are
+/// left.
 fn drop_side<C: Chain>(list: &mut BlockOf<C>, cut: isize, side: Side) -> Result<usize> {
     match side {
         Side::Head => C::Format::delete_range(list, 0, cut as usize)?,

@@ -1,9 +1,9 @@
-//! Where one host's quicklist decides otherwise than another's.
+//! The rules in which hosts' quicklists differ.
 
 use crate::facts;
 
-/// A constant of each [`Chain`](super::Chain), so that an unused rule costs nothing. Those without
-/// a comment are the facts of src/facts.rs.
+/// One host's rules. They are a constant of each [`Chain`](super::Chain), so a rule that is off
+/// costs nothing. The fields without a comment are facts, which src/facts.rs describes.
 #[derive(Clone, Copy)]
 pub struct Rules {
     pub settings_wrap: bool,
@@ -13,23 +13,28 @@ pub struct Rules {
     pub merges_after_replace: bool,
     pub is_large_by_fill: bool,
 
-    // The rest are how every quicklist of ziplists differs from every one of listpacks.
-    /// The server frees iterators itself, so they can own no copy, and a read decompresses its node.
+    // The remaining rules hold in every host with ziplist nodes, and in none with listpack nodes.
+    /// A read decompresses its node in place. These servers free iterators without telling the
+    /// library, so an iterator cannot own a copy.
     pub reads_in_place: bool,
-    /// An index is counted from the end that its sign names, however far that is.
+    /// An index is always counted from the end that its sign names, even if the other end is
+    /// nearer.
     pub seeks_by_sign: bool,
-    /// A full node is split for an insert even at its edge, unless that is its head and a node is before it.
+    /// An insert splits a full node even at its edge, unless that edge is the node's head and
+    /// another node comes before it.
     pub splits_at_edges: bool,
-    /// Only a compression that succeeds clears `recompress`, and it is obeyed even in an end node.
+    /// A node's `recompress` flag is cleared only by a compression that succeeds, and is obeyed
+    /// even in an end node.
     pub recompress_lingers: bool,
-    /// A new node is not settled, nor is one that an edit only looked at, nor an end that it edited.
+    /// Fewer nodes are settled or recompressed after an edit. The C skips a new node, a node that
+    /// the edit only read, and an end node after a push or a pop.
     pub settles_sparingly: bool,
     /// A pop tries only the end node, and finds nothing if that is empty.
     pub pops_from_empty_end: bool,
 }
 
 impl Rules {
-    /// Those of the host that this is built for.
+    /// The rules of the host that the library is built for.
     pub const HOST: Self = Self {
         settings_wrap: facts::SETTINGS_WRAP,
         has_early_depth_pass: facts::HAS_EARLY_DEPTH_PASS,
@@ -40,7 +45,7 @@ impl Rules {
         ..Self::with_ziplist_nodes(facts::HAS_ZIPLIST_NODES)
     };
 
-    /// Those of Redis 6.2, or else of 7.0.
+    /// Returns the rules of Redis 6.2 if `has_them` is set, and otherwise those of Redis 7.0.
     pub const fn with_ziplist_nodes(has_them: bool) -> Self {
         Self {
             settings_wrap: false,

@@ -1,4 +1,5 @@
-//! What the decisions need from a chain. C has one in Redis's structs, and Rust one in a `Vec`.
+//! The traits through which the quicklist's logic reaches its nodes. The C API implements them on
+//! Redis's structs, and the Rust API on a `Vec`.
 
 use core::borrow::Borrow;
 
@@ -26,18 +27,19 @@ impl Side {
     }
 }
 
-/// An allocation of exactly its length. `None` means that there is no memory.
+/// An allocation with no spare capacity. Its methods return `None` if there is no memory.
 pub trait Block: Buffer + Sized {
     fn zeroed(len: usize) -> Option<Self>;
 
     fn copy_of(bytes: &[u8]) -> Option<Self>;
 
-    /// Makes it a copy of `bytes`, without holding both at once.
+    /// Replaces the contents with a copy of `bytes`. An implementation may free the old bytes
+    /// first, so that both are never in memory at once.
     fn overwrite(&mut self, bytes: &[u8]) -> Option<()> {
         self.resize_to_copy(bytes)
     }
 
-    /// The way to overwrite that changes nothing if it fails.
+    /// Replaces the contents with a copy of `bytes`, and changes nothing if that fails.
     fn resize_to_copy(&mut self, bytes: &[u8]) -> Option<()> {
         if bytes.len() > self.bytes().len() {
             self.grow(bytes.len())?;
@@ -49,17 +51,18 @@ pub trait Block: Buffer + Sized {
     }
 }
 
-/// All that a node says about its bytes, but for whether they are compressed.
+/// A node's count and flags, apart from whether it is compressed.
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
     pub count: u16,
     /// The bytes are one value, and not a list.
     pub is_plain: bool,
-    /// It was decompressed for an edit, and is to be compressed again afterwards.
+    /// The node was decompressed for use, and is to be compressed again afterwards.
     pub recompress: bool,
-    /// Compression has been tried since it was last decompressed. Only Redis's tests read this.
+    /// Compression has been tried since the node was last decompressed. Only Redis's tests read
+    /// this.
     pub attempted_compress: bool,
-    /// Compression has failed on these very bytes, and would again.
+    /// Compression has failed on these same bytes, so it need not be tried again until they change.
     pub resists: bool,
 }
 
@@ -79,20 +82,20 @@ pub trait Node: Sized {
 
     fn set_marks(&mut self, marks: Marks);
 
-    /// The size of the raw bytes, however they are stored.
+    /// Returns the size of the node's bytes when they are not compressed.
     fn size(&self) -> usize;
 
     fn stored(&self) -> Stored<'_>;
 
-    /// The size of its block.
+    /// Returns the size of the node's block as it is stored, compressed or not.
     fn stored_size(&self) -> usize;
 
-    /// `None` while it is compressed.
+    /// Returns the node's block, or `None` while it is compressed.
     fn raw_mut(&mut self) -> Option<&mut Self::Block>;
 
     fn set_raw(&mut self, raw: Self::Block);
 
-    /// `None` if the stream would be longer than `most`.
+    /// Compresses `raw`. Returns `None` if the stream would be longer than `most` bytes.
     fn compress(raw: &[u8], most: usize) -> Result<Option<Self::Stream>>;
 
     fn copy_stream(stream: &[u8]) -> Option<Self::Stream>;
@@ -102,41 +105,45 @@ pub trait Node: Sized {
 
 #[derive(Clone, Copy)]
 pub struct Settings {
-    /// A count of values for each node or, if negative, a level of size.
+    /// The most values that a node may hold. A negative fill limits its size instead.
     pub fill: i32,
     /// How many nodes at each end stay raw. 0 turns compression off.
     pub depth: usize,
-    /// The length from which a value gets a plain node. 0 leaves that to the host's rule.
+    /// A value of this length or more gets a plain node. With 0, the host's default rule applies.
     pub threshold: usize,
 }
 
 /// A doubly linked list of nodes.
 ///
-/// In C an `Id` is a pointer, and nothing checks it. So memory safety there rests on two rules,
-/// which the code of this module keeps and the compiler cannot enforce:
+/// In the C API an `Id` is a pointer, and nothing checks it. So memory safety there rests on two
+/// rules, which the code in src/quicklist keeps and the compiler cannot enforce:
 ///
 /// - A node is detached before it is discarded.
 /// - An `Id` is used only with its own chain, and only until its node is discarded.
 ///
-/// The Rust chain runs the same code, and in a debug build it panics if either is broken.
+/// The Rust API's chain runs the same code, and in a debug build it panics if either rule is
+/// broken.
 pub trait Chain: Sized {
     const RULES: Rules;
 
     type Format: Packing;
     type Node: Node;
     type Id: Copy + Eq;
-    /// A node with all that it takes to link it. There are at most two at a time.
+    /// A node that is not in the chain yet, but has all the memory that it needs, so that linking
+    /// it cannot fail. At most two exist at a time.
     type Loose;
-    /// How a cursor holds its copy of a node.
+    /// The type in which a cursor holds its decoded copy of a node.
     type Kept: Borrow<Copied<Self>>;
 
     fn keep(copy: Copied<Self>) -> Option<Self::Kept>;
 
     fn settings(&self) -> Settings;
 
+    /// Returns the number of nodes.
     fn len(&self) -> usize;
 
-    /// How many values it has. With a miscounted node, that is not the sum of the nodes' counts.
+    /// Returns the list's total of values. With a miscounted node, it may not be the sum of the
+    /// nodes' counts.
     fn values(&self) -> usize;
 
     fn set_values(&mut self, values: usize);
@@ -149,24 +156,27 @@ pub trait Chain: Sized {
 
     fn node_mut(&mut self, id: Self::Id) -> &mut Self::Node;
 
-    /// Hears that its nodes' [`Node::stored_size`] has changed by so much, wrapping round.
+    /// Is called when the nodes' total [`Node::stored_size`] changes. `added` wraps round for a
+    /// decrease.
     #[inline(always)]
     fn note_resize(&mut self, _added: usize) {}
 
-    /// Two different nodes.
+    /// Borrows two nodes at once. They must be different.
     fn pair_mut(&mut self, ids: [Self::Id; 2]) -> [&mut Self::Node; 2];
 
+    /// Allocates what is needed to add `node` to the chain. Returns `None` if there is no memory.
     fn prepare(&mut self, node: Self::Node) -> Option<Self::Loose>;
 
     fn loose_mut(loose: &mut Self::Loose) -> &mut Self::Node;
 
-    /// Takes in a node, which is still to be attached.
+    /// Makes a prepared node part of this chain, and counts it. The caller must then attach it.
     fn admit(&mut self, loose: Self::Loose) -> Self::Id;
 
     /// Frees a node that has been detached.
     fn discard(&mut self, id: Self::Id);
 
-    /// Sets one link. `None` is the outside of the chain, whose neighbours are the two ends.
+    /// Makes `to` the neighbour of `from` on `side`. `None` stands for the list itself, whose
+    /// neighbours are the two end nodes.
     fn point(&mut self, from: Option<Self::Id>, side: Side, to: Option<Self::Id>);
 
     /// Puts a node on one side of another, which is `None` only in an empty chain.

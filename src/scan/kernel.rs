@@ -1,7 +1,8 @@
-//! The vector kernel: the first position at which some probes all pass.
+//! The vector kernel, which finds the first position in a slice at which several one-byte tests all
+//! pass. `pattern` defines the terms *probe* and *lead*.
 //!
-//! One generic loop serves AVX2 (chosen at run time), SSE2 and NEON. It loads only from slices,
-//! so it never reads past a buffer, not even within a page.
+//! One generic loop serves AVX2 (chosen at run time), SSE2 and NEON. It never reads past the end of
+//! its slice, even within the same page. In this file, a *lane* is one byte of a vector register.
 
 use core::ops::Range;
 
@@ -16,14 +17,18 @@ pub const IS_VECTORISED: bool = cfg!(any(
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
 ));
 
+/// The result of one search.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Sweep {
+    /// The first lead at which every probe passed.
     pub hit: Option<usize>,
-    /// Set if a byte of 0xff lies between the first lead and the hit or the last lead, and perhaps if none does.
+    /// Whether the search may have passed a byte of 0xff. It is always set if there is one between
+    /// the first lead and the hit, or the last lead if there is no hit. It may also be set when
+    /// there is none.
     pub met_ff: bool,
 }
 
-/// A bit for each flag, the first lowest.
+/// Packs `flags` into a bit mask, with the first flag as the lowest bit.
 #[inline(always)]
 pub fn bits<const N: usize>(flags: [bool; N]) -> u64 {
     const { assert!(N % 16 == 0 && N <= 64) };
@@ -40,7 +45,7 @@ fn plain_bits<const N: usize>(flags: [bool; N]) -> u64 {
     })
 }
 
-/// The first of `leads` from which every probe lies in the haystack, and passes.
+/// Finds the first offset in `leads` at which every probe lies inside the haystack and passes.
 #[inline(always)]
 pub fn first_hit<const N: usize>(
     haystack: &[u8],
@@ -74,20 +79,21 @@ fn plain<const N: usize>(haystack: &[u8], mut leads: Range<usize>, probes: &[Pro
     Sweep { hit: leads.find(|&lead| probes.iter().all(|probe| passes(lead, probe))), met_ff: true }
 }
 
-/// The processor's own prefetching stops at the end of each page.
+/// How many bytes ahead the loop prefetches. The processor's own prefetching stops at the end of
+/// each page.
 const PREFETCH_DISTANCE: usize = 3072;
 
-/// A register of bytes.
+/// A vector register of bytes.
 ///
 /// # Safety
-/// Every method needs the implementing type's instruction set.
+/// Each method may be called only if the processor has the implementing type's instruction set.
 trait Vector: Copy {
     const LANES: usize;
     /// How many bits of `mask` each lane gets.
     const MASK_BITS: usize;
 
     unsafe fn splat(byte: u8) -> Self;
-    /// `from` must also be readable for `LANES` bytes.
+    /// The caller must also ensure that `from` is readable for `LANES` bytes.
     unsafe fn load(from: *const u8) -> Self;
     unsafe fn equals(self, other: Self) -> Self;
     unsafe fn and(self, other: Self) -> Self;
@@ -105,7 +111,7 @@ unsafe fn vectorised<V: Vector, const N: usize>(
     leads: Range<usize>,
     probes: &[Probe; N],
 ) -> Sweep {
-    // SAFETY: the caller's condition.
+    // SAFETY: the caller guarantees that the processor has `V`'s instruction set.
     unsafe {
         match probes.iter().fold(0, |bits, probe| bits | probe.free_bits) {
             0 => sweep::<V, N, false>(haystack, leads, probes),
@@ -115,7 +121,7 @@ unsafe fn vectorised<V: Vector, const N: usize>(
 }
 
 /// # Safety
-/// As for [`vectorised`].
+/// The processor has `V`'s instruction set.
 #[inline(always)]
 unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
     haystack: &[u8],
@@ -129,8 +135,8 @@ unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
     };
     let lane = |mask: u64| mask.trailing_zeros() as usize / V::MASK_BITS;
 
-    // SAFETY: the instruction set is the caller's. No lead after `last` is loaded from, and there
-    // the furthest probe's vector ends within the haystack.
+    // SAFETY: the caller guarantees the instruction set. Every load is for a lead of at most
+    // `last`, and at `last` the vector of the furthest probe still ends within the haystack.
     unsafe {
         let columns = probes.map(|probe| haystack.as_ptr().add(probe.offset));
         let (mut free_bits, mut wanted) = ([V::splat(0); N], [V::splat(0); N]);
@@ -138,10 +144,12 @@ unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
             free_bits[index] = V::splat(if FREES_BITS { probe.free_bits } else { 0 });
             wanted[index] = V::splat(probe.wanted);
         }
-        // The first probe does not read the bytes before its offset.
+        // `top` keeps the largest bytes that the first probe loads, to detect 0xff. That probe
+        // skips the bytes before its offset, so they are loaded here, or assumed to hold 0xff if
+        // one vector cannot cover them.
         let unread = V::load(haystack.as_ptr().add(leads.start.min(last)));
         let mut top = if probes[0].offset <= V::LANES { unread } else { V::splat(0xff) };
-        // A macro, because a closure would not have the instruction set.
+        // This is a macro because a closure would not be compiled with the instruction set.
         macro_rules! hits {
             ($at:expr) => {{
                 top = top.max(V::load(columns[0].add($at)));
@@ -173,7 +181,8 @@ unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
                     hits!(at + 3 * V::LANES),
                 ];
                 if round[0].or(round[1]).or(round[2].or(round[3])).mask() != 0 {
-                    // Which of the four it is cannot be predicted, so it is worked out.
+                    // A branch on which of the four vectors has the hit would be mispredicted, so
+                    // compute it.
                     let masks =
                         [round[0].mask(), round[1].mask(), round[2].mask(), round[3].mask()];
                     let any = masks.iter().rev().fold(0, |any, &it| any << 1 | u32::from(it != 0));
@@ -183,7 +192,8 @@ unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
                 at += 4 * V::LANES;
             }
             while at < end {
-                // The final load overlaps leads that are done with, or were never wanted.
+                // The final load may start before `at`, to stay in bounds. The shift drops the
+                // leads before `at`.
                 let from = at.min(last);
                 let mask = hits!(from).mask() >> ((at - from) * V::MASK_BITS);
                 if mask != 0 {
@@ -208,38 +218,39 @@ macro_rules! vector {
 
             #[inline(always)]
             unsafe fn splat($byte: u8) -> Self {
-                // SAFETY: the trait's contract, here and below.
+                // SAFETY: the caller guarantees the instruction set.
                 unsafe { $splat }
             }
             #[inline(always)]
             unsafe fn load(from: *const u8) -> Self {
-                // SAFETY: as above; the load is an unaligned one.
+                // SAFETY: the caller guarantees the instruction set, and that the bytes are
+                // readable. The load needs no alignment.
                 unsafe { $load(from.cast()) }
             }
             #[inline(always)]
             unsafe fn equals(self, other: Self) -> Self {
-                // SAFETY: as above.
+                // SAFETY: the caller guarantees the instruction set.
                 unsafe { $equals(self, other) }
             }
             #[inline(always)]
             unsafe fn and(self, other: Self) -> Self {
-                // SAFETY: as above.
+                // SAFETY: the caller guarantees the instruction set.
                 unsafe { $and(self, other) }
             }
             #[inline(always)]
             unsafe fn or(self, other: Self) -> Self {
-                // SAFETY: as above.
+                // SAFETY: the caller guarantees the instruction set.
                 unsafe { $or(self, other) }
             }
             #[inline(always)]
             unsafe fn max(self, other: Self) -> Self {
-                // SAFETY: as above.
+                // SAFETY: the caller guarantees the instruction set.
                 unsafe { $max(self, other) }
             }
             #[inline(always)]
             unsafe fn mask(self) -> u64 {
                 let $hits = self;
-                // SAFETY: as above.
+                // SAFETY: the caller guarantees the instruction set.
                 unsafe { $mask }
             }
         }
@@ -271,7 +282,8 @@ mod x86 {
     pub fn bits<const N: usize>(flags: [bool; N]) -> u64 {
         let bytes = flags.map(|flag| u8::from(flag).wrapping_neg());
         bytes.chunks_exact(16).rev().fold(0, |bits, bytes| {
-            // SAFETY: this module is compiled only for targets with SSE2, and there are 16 bytes.
+            // SAFETY: this module is compiled only for targets with SSE2, and each chunk has 16
+            // bytes.
             bits << 16 | unsafe { __m128i::load(bytes.as_ptr()).mask() }
         })
     }
@@ -308,11 +320,12 @@ mod x86 {
         leads: Range<usize>,
         probes: &[Probe; N],
     ) -> Sweep {
-        // SAFETY: the caller's condition.
+        // SAFETY: the caller guarantees that the processor has AVX2.
         unsafe { vectorised::<__m256i, N>(haystack, leads, probes) }
     }
 
-    /// `is_x86_feature_detected!` needs std. Threads that race here store the same answer.
+    /// Detects AVX2 once, and remembers the answer. `is_x86_feature_detected!` would need std.
+    /// Threads that race here all store the same answer.
     #[inline(always)]
     pub fn has_avx2() -> bool {
         const UNKNOWN: u8 = 2;

@@ -1,4 +1,5 @@
-//! Searching bytes for a pattern, many positions at a time. Knows nothing of either format.
+//! Searching bytes for a pattern, many positions at a time. This module knows nothing of either
+//! format.
 
 mod kernel;
 #[forbid(unsafe_code)]

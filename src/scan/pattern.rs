@@ -1,27 +1,34 @@
-//! Chooses which three bytes of a pattern the kernel tests, and sifts what it finds.
+//! Patterns to scan for.
+//!
+//! A pattern's *lead* is its first byte, or the offset at which that byte lies. A *probe* tests one
+//! byte at a fixed distance from the lead. The kernel tests only three probes, so it can report a
+//! *false alarm*: a position where they pass but the whole pattern does not match. This module
+//! chooses the probes, and improves the choice after each false alarm.
 
 use core::ops::Range;
 
 use super::kernel;
 use crate::text::last_difference;
 
-/// A false alarm takes about as long as the plain walk does over this many bytes of short entries.
-/// A search gives up if they come more thickly,
+/// A search gives up if it meets more than one false alarm in this many bytes. Handling one takes
+/// about as long as the plain walk over that many bytes of short entries.
 const BYTES_PER_FALSE_ALARM: usize = 192;
-/// except for this many at first, while the probes are still being learned.
+/// This many false alarms are tolerated at first, while the probes are still being improved.
 const FREE_FALSE_ALARMS: usize = 5;
 
-/// A test of the byte at an offset from a pattern's first, its *lead*.
+/// A test of the byte at `offset` from a pattern's lead.
 #[derive(Clone, Copy)]
 pub struct Probe {
     pub(super) offset: usize,
-    /// Set in the byte before it is compared.
+    /// The bits that the test ignores. They are set in the byte before it is compared with
+    /// `wanted`.
     pub(super) free_bits: u8,
     pub(super) wanted: u8,
 }
 
 impl Probe {
-    /// Passes any of `bytes`, and those that differ only where these do.
+    /// Makes a probe that passes each of `bytes`. It ignores the bits in which those differ, so it
+    /// may pass other bytes too.
     #[inline(always)]
     pub fn any_of<const N: usize>(offset: usize, bytes: [u8; N]) -> Self {
         let free_bits = bytes.iter().fold(0, |bits, byte| bits | (byte ^ bytes[0]));
@@ -39,13 +46,14 @@ impl Probe {
     }
 }
 
-/// A lead byte and then an exact text, and the three probes that stand for them in the kernel.
+/// A lead byte followed by an exact text, and the three probes that the kernel tests for them.
 #[derive(Clone, Copy)]
 pub struct Pattern<'a> {
     lead: Probe,
     text: &'a [u8],
     probes: [Probe; 3],
-    /// In all the searches so far. A long text counts as several.
+    /// The false alarms in all searches so far. One with a long text counts as several, since it
+    /// takes longer to compare.
     false_alarms: usize,
     /// The bytes that those searches have covered.
     covered: usize,
@@ -55,12 +63,12 @@ pub struct Pattern<'a> {
 pub enum Scan<T> {
     Found(T),
     Absent,
-    /// False alarms came so thick that walking is faster.
+    /// There were so many false alarms that a walk would be faster.
     GaveUp,
 }
 
 impl<'a> Pattern<'a> {
-    /// Whatever passes the probes. The first is at offset 0.
+    /// Makes a pattern that consists only of these probes. The first must be at offset 0.
     #[inline(always)]
     pub fn of(probes: [Probe; 3]) -> Self {
         Self { lead: probes[0], text: &[], probes, false_alarms: 0, covered: 0 }
@@ -73,7 +81,9 @@ impl<'a> Pattern<'a> {
         pattern
     }
 
-    /// The little-endian bytes of an integer. Ids share their lowest, and times their highest.
+    /// Makes a pattern for the little-endian bytes of an integer. It probes no further than the
+    /// fourth byte, since timestamps share their highest bytes. It probes the lowest only in a
+    /// small integer, since ids often share that.
     #[inline(always)]
     pub fn integer(lead: Probe, bytes: &'a [u8]) -> Self {
         let mut pattern = Self { text: bytes, ..Self::of([lead; 3]) };
@@ -81,7 +91,8 @@ impl<'a> Pattern<'a> {
         pattern
     }
 
-    /// Digits stand inside all kinds of text, so the lead is always probed.
+    /// Makes a pattern for a number stored as text. Digits occur inside all kinds of strings, so it
+    /// also probes the lead.
     #[inline(always)]
     pub fn digits(lead: Probe, text: &'a [u8]) -> Self {
         let mut pattern = Self::text(lead, text);
@@ -89,8 +100,8 @@ impl<'a> Pattern<'a> {
         pattern
     }
 
-    /// What `confirm` makes of the first match that it accepts, among those whose lead byte is
-    /// in `leads`. It sets `met_ff` if it may have passed a byte of 0xff.
+    /// Calls `confirm` on each lead in `leads` that passes the probes, and returns the first result
+    /// that is not `None`. It sets `met_ff` if it may have passed a byte of 0xff.
     #[inline(always)]
     pub fn search<T>(
         &mut self,
@@ -117,8 +128,10 @@ impl<'a> Pattern<'a> {
         }
     }
 
-    /// Keys share prefixes and suffixes, so a probe moves to where a false alarm differs. The first
-    /// lesson moves all three, as the bytes before that one tend to vary too.
+    /// Moves a probe to the last byte at which `seen`, the text of a false alarm, differs from the
+    /// pattern. Keys often share prefixes and suffixes, and this finds the part that varies. After
+    /// the first false alarm all three probes move, since the bytes just before that one tend to
+    /// vary too.
     #[inline(never)]
     fn learn_from(&mut self, seen: &[u8], is_first: bool) {
         let [a, b, _] = self.probes;

@@ -8,16 +8,18 @@ use crate::value::signed_width;
 
 impl Clues for ZiplistFormat {
     const PAYLOAD_AT: usize = 2;
-    // A prevlen of 1 or 5 bytes, then all but the last of a header of 1, 2 or 5.
+    // An entry starts with a prevlen of 1 or 5 bytes. A header of 1, 2 or 5 bytes follows, and a
+    // pattern starts at the last byte of that.
     const LEAD_DISTANCES: &'static [usize] = &[1, 2, 5, 6, 9];
 
-    /// A small size or length, or an integer's tag. In UTF-8, no two such bytes follow each other.
+    /// A byte stands out if it could be a small prevlen, a short string's length or an integer's
+    /// tag. Letters and digits do not, and in UTF-8 no two bytes from 0xc0 up are neighbours.
     #[inline(always)]
     fn stands_out(byte: u8) -> bool {
         !(b'0'..FIRST_INT).contains(&byte)
     }
 
-    /// A prevlen stands out, as does the tag after it.
+    /// An entry probably starts where two bytes in a row stand out: its prevlen and its tag.
     #[inline(always)]
     fn likely_boundaries(marks: u64) -> u64 {
         marks & marks >> 1
@@ -27,7 +29,8 @@ impl Clues for ZiplistFormat {
         marks | marks >> 1
     }
 
-    /// Nothing at an entry's end says where it began.
+    /// The last bytes of a ziplist entry say nothing about its size, so an entry could end
+    /// anywhere.
     fn may_end_at(_: &[u8], _: usize) -> bool {
         true
     }
@@ -42,7 +45,8 @@ impl Clues for ZiplistFormat {
     fn number_pattern(bytes: &[u8; 8]) -> Option<Pattern<'_>> {
         let (number, tag) =
             (i64::from_le_bytes(*bytes), Probe::any_of(0, INTS.map(|(tag, _)| tag)));
-        // Every width that can hold the number starts with the same bytes, which an immediate lacks.
+        // Every integer encoding that can hold the number starts its payload with the same bytes.
+        // The integers 0 to 12 can be stored with no payload, so they have no pattern.
         (!(0..=MAX_IMMEDIATE).contains(&number))
             .then(|| Pattern::integer(tag, &bytes[..signed_width(number)]))
     }

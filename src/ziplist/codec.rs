@@ -43,7 +43,8 @@ impl Codec for ZiplistFormat {
                 return opened.close(0, 0, 0, Some((tag - IMMEDIATE).into()));
             }
             for (integer, width) in INTS {
-                // Or these become one indirect jump, which is slower.
+                // Without this, the compiler makes these tests into one indirect jump, which is
+                // slower.
                 keep_branch();
                 if tag == integer {
                     return opened.close_integer::<READS>(width, 0);
@@ -54,7 +55,8 @@ impl Codec for ZiplistFormat {
             let stored = if READS { source.signed(rest, width) } else { 0 };
             return opened.close(0, width, 0, Some(if width == 0 { immediate } else { stored }));
         }
-        // Long entries are not rare, but short ones must not have to jump over them.
+        // Long entries are not rare. Marking them cold keeps their code out of the way of the short
+        // ones.
         cold_path();
         if (TEXT_14..TEXT_32).contains(&tag) {
             opened.close(1, text_14_len([tag, source.byte(rest)?]), 0, None)
@@ -79,8 +81,9 @@ impl Codec for ZiplistFormat {
         }
     }
 
-    /// The `ziplistFind` that gets no list takes a prevlen of 0 to mean that the header comes
-    /// just before. In that build, no later entry passes with one.
+    /// The prevlen must not reach back into the header. Also, the `ziplistFind` that gets no list
+    /// takes a prevlen of 0 to mean that the header comes just before the entry. So in a build with
+    /// that function, only the first entry may have a prevlen of 0.
     #[inline(always)]
     fn has_sound_link(body: &[u8], entry: &Entry) -> bool {
         let room = entry.at - HEADER_LEN;

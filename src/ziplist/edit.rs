@@ -1,7 +1,7 @@
-//! Insert, delete, replace and merge, each as a request for a [`Splice`].
+//! The ziplist's insert, delete, replace and merge, each made as a request for a [`Splice`].
 //!
-//! They differ in how wide they make the follower's prevlen, and those rules are what keeps the
-//! bytes equal to Redis's.
+//! They differ in how wide they make the prevlen of the *follower*, the entry just after the edit.
+//! Each follows Redis's rule for that width, so that the bytes are the same as Redis's.
 
 use core::ops::Range;
 
@@ -90,7 +90,8 @@ impl Edit for ZiplistFormat {
         first.map_or(Ok(()), |first| Self::delete(buffer, first.at, count))
     }
 
-    /// Keeps the list whose header counts more entries, and the first on a tie.
+    /// The result goes into the list whose header counts more entries, or into the first if they
+    /// are equal.
     fn merge<B: Buffer>(first: &mut B, second: &mut B, _: Option<usize>) -> Result<Merged> {
         let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
         let count = front.stored_count() + back.stored_count();
@@ -121,7 +122,8 @@ impl Edit for ZiplistFormat {
     }
 }
 
-/// Makes the prevlens after the entry at `at` agree with its size, whatever the next one says.
+/// Updates the prevlens after the entry at `at` to agree with that entry's size, whatever the next
+/// prevlen held before.
 pub fn repair_prevlens_after(buffer: &mut impl Buffer, at: usize) -> Result<()> {
     let list = Blob::new(buffer.bytes())?;
     if list.ends_at(at) {
@@ -136,7 +138,8 @@ pub fn repair_prevlens_after(buffer: &mut impl Buffer, at: usize) -> Result<()> 
     splice(buffer, request)
 }
 
-/// Opens `gap` bytes before `follower` and gives it a new predecessor, never narrowing.
+/// Makes a request to open `gap` bytes before `follower`, and to set its prevlen to
+/// `previous_size`. The prevlen may widen, but never narrows.
 fn relink(
     list: Blob,
     follower: Entry,
@@ -150,14 +153,17 @@ fn relink(
     Ok(Request { start, gap, follower, prevlen, peak_width: prevlen.width, count })
 }
 
-/// The entry that the header calls the last. It is not handed out, so its link is not checked.
+/// Returns the entry at the header's tail offset. No caller gets a pointer to it, so its prevlen is
+/// not checked.
 #[inline(always)]
 fn at_tail(list: Blob) -> Result<Option<Entry>> {
     let tail = if list.is_empty() { None } else { ZiplistFormat::last_offset(list.body())? };
     tail.map(|at| ZiplistFormat::decode(list.body(), at)).transpose()
 }
 
-/// The `ending` is the end marker, which `write_header` puts back, unless an early one opens it.
+/// Moves `ending`, the bytes from an end marker to the end of the list, to the offset `to`. Unless
+/// that is an early end marker, there is nothing to move, since `write_header` writes the last
+/// byte.
 fn move_ending(bytes: &mut [u8], ending: Range<usize>, to: usize) {
     if ending.len() > 1 {
         cold_path();
@@ -196,13 +202,14 @@ impl<'a> NewEntry<'a> {
         let Some(follower) = list.entry_or_end(old.end)? else {
             return self.write_as_last(buffer, old.at..old.end, count);
         };
-        // Redis deletes and then inserts. In between, the follower has the new entry's prevlen.
+        // Redis deletes and then inserts. Between the two, the follower's prevlen has the width of
+        // the new entry's.
         let follower = Follower::new(list, follower)?;
         self.write_before(buffer, old.at, follower, self.prevlen.width, count)
     }
 
-    /// Puts this entry in place of everything from `start` up to `follower`, whose prevlen is
-    /// `width` wide until then.
+    /// Puts this entry in place of everything from `start` up to `follower`. `width` is the width
+    /// that the follower's prevlen would have just before Redis's insert.
     #[inline(always)]
     fn write_before(
         &self,
@@ -213,7 +220,8 @@ impl<'a> NewEntry<'a> {
         count: usize,
     ) -> Result<()> {
         let gap = self.size();
-        // Redis never lets an insert shrink the list: under four bytes, a wide prevlen stays.
+        // Redis never lets an insert shrink the list. So after a new entry of under four bytes, a
+        // wide prevlen stays wide.
         let floor = if gap < WIDE - NARROW { width } else { NARROW };
         let prevlen = Prevlen::shortest(gap).at_least(floor);
         let peak_width = prevlen.width.max(width);
@@ -222,7 +230,8 @@ impl<'a> NewEntry<'a> {
         Ok(())
     }
 
-    /// Puts this entry in place of `old`, which an end marker follows, so nothing is relinked.
+    /// Puts this entry in place of the bytes in `old`. An end marker follows those, so no prevlen
+    /// needs updating.
     #[inline(always)]
     fn write_as_last(
         &self,

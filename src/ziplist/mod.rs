@@ -25,7 +25,7 @@ type Blob<'a> = crate::list::Blob<'a, ZiplistFormat>;
 
 const TAIL_AT: usize = 4;
 const HEADER_LEN: usize = 10;
-/// Redis keeps a ziplist's size below, not up to, `UINT32_MAX`.
+/// Redis keeps a ziplist's size strictly below `UINT32_MAX`.
 const MAX_SIZE: u32 = u32::MAX - 1;
 
 fn stored_tail(body: &[u8]) -> usize {

@@ -1,7 +1,8 @@
 //! Moving a sorted set's pair within a ziplist.
 //!
-//! A delete and an insert can start a cascade, and can leave a prevlen wider than it need be. Neither
-//! happens while every prevlen that they touch has one byte, so only then is a pair moved here.
+//! Redis moves a pair by a delete and an insert. Those can start a cascade, and can leave a prevlen
+//! wider than it needs to be. Neither happens if every prevlen that they touch has one byte, so
+//! this moves a pair only in that case, and otherwise declines.
 
 use core::ops::Range;
 
@@ -24,11 +25,12 @@ pub fn move_pair(
     let narrow = |size: usize| u8::try_from(size).ok().filter(|&size| size < WIDE_MARKER);
     let size_before =
         |at: usize| narrow(list.body().get(at).map_or(end.checked_sub(tail)?, |&it| it.into()));
-    // Straight after itself is where it is now.
+    // A move to just after the pair itself leaves it where it is.
     let to = if to == from.end { from.start } else { to };
     let (before_old, before_new) = (size_before(from.start)?, size_before(to)?);
     size_before(from.end)?;
-    // Only damage fails this. The new tail is worked out from these.
+    // The new tail offset is worked out from these values, so check them. Only a damaged list
+    // fails.
     (usize::from(before_old) <= from.start && (from.end == end || from.end <= tail))
         .then_some(())?;
     let [member, score] = pair.map(encode);
@@ -38,8 +40,9 @@ pub fn move_pair(
 
     move_gap(buffer, from.clone(), to, len, |bytes, at| {
         let (score_at, new_end) = (at + usize::from(member_size), bytes.len() - 1);
-        // The entry that followed the pair now follows the one before it. Its prevlen comes first
-        // here, since a pair that stays in place is that one.
+        // Set the prevlen of the entry that followed the pair's old place. This must be written
+        // first: if the pair stays in place, it is the same entry that follows the new pair, and
+        // the last write below must win.
         let follower = if to > from.start { from.start } else { from.start + len };
         bytes[follower] = before_old;
         bytes[at] = before_new;
@@ -52,7 +55,7 @@ pub fn move_pair(
             (_, true) => before_old.into(),
             _ => end - tail,
         };
-        // This also restores the end marker, if either of those prevlens has landed on it.
+        // This also restores the end marker, in case one of the prevlens above was written over it.
         write_header(bytes, new_end + 1, new_end - last_size, count);
     })
 }

@@ -1,11 +1,12 @@
-//! The field that opens every entry: the size of the entry before it.
+//! The *prevlen*, which starts every ziplist entry, and holds the size of the entry before it.
 
 use crate::error::{ErrorKind, Result};
 use crate::hint::{cold_path, keep_branch};
 use crate::list::END_MARKER;
 use crate::source::Source;
 
-/// Announces a 32-bit size. Any smaller first byte is the size itself.
+/// A prevlen that starts with this byte has a 32-bit size after it. Any smaller first byte is the
+/// size itself.
 pub const WIDE_MARKER: u8 = 0xfe;
 pub const NARROW: usize = 1;
 pub const WIDE: usize = 5;
@@ -26,7 +27,7 @@ impl Prevlen {
         Self { width: self.width.max(width), ..self }
     }
 
-    /// `None` for the end marker.
+    /// Returns the width of the prevlen at `at`, or `None` if the end marker is there.
     #[inline(always)]
     pub fn width_at<'a>(source: impl Source<'a>, at: usize) -> Option<usize> {
         let first = source.byte(at)?;
@@ -52,7 +53,7 @@ impl Prevlen {
         Ok(Self { size: size as usize, width: WIDE })
     }
 
-    /// Writes to the start of `out`.
+    /// Writes the prevlen to the start of `out`.
     #[inline(always)]
     pub fn write(self, out: &mut [u8]) {
         if self.width == NARROW {

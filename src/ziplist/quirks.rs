@@ -1,4 +1,4 @@
-//! What ziplist.c does with a list that is odd.
+//! How ziplist.c treats lists that are not sound.
 
 use super::{HEADER_LEN, ZiplistFormat};
 use crate::list::{Quirks, ends_at};
@@ -14,13 +14,13 @@ impl Quirks for ZiplistFormat {
         false
     }
 
-    /// Any end marker will do.
+    /// `ziplistPrev` goes to the tail from any end marker, even an early one.
     #[inline(always)]
     fn steps_back_to_last(body: &[u8], at: usize) -> bool {
         ends_at::<Self>(body, at)
     }
 
-    /// A prevlen of 0 will do, wherever it stands.
+    /// The C takes any entry with a prevlen of 0 for the first, wherever it is.
     fn opens_list(body: &[u8], at: usize) -> bool {
         at == HEADER_LEN || body.get(at) == Some(&0)
     }

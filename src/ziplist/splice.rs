@@ -1,8 +1,9 @@
-//! The one edit behind all the others: put new bytes in front of an entry, the *follower*, in
-//! place of old ones, and repair the prevlens from there on.
+//! The *splice*, on which the ziplist's edits are built. It replaces the bytes in front of one
+//! entry, the *follower*, and updates the prevlens from that entry on.
 //!
-//! A follower whose prevlen widens grows by four bytes, which can widen the next prevlen in
-//! turn. That is the *cascade*. Planning measures it, so that applying moves each byte once.
+//! If the follower's prevlen widens, the follower grows by four bytes, which can widen the next
+//! prevlen in turn. That is the *cascade*. A splice is first planned, which measures the cascade,
+//! and then applied, so the bytes need not be moved again for each entry that widens.
 
 use super::prevlen::{NARROW, Prevlen, WIDE};
 use super::{Blob, MAX_SIZE, ZiplistFormat, stored_tail, write_header};
@@ -11,16 +12,17 @@ use crate::hint::prefetch;
 use crate::list::{Buffer, Codec, Entry, checked_size};
 
 const WIDENING: usize = WIDE - NARROW;
-/// How far ahead a cascade prefetches. Each of its entries fills four cache lines.
+/// How many bytes ahead a cascade prefetches. Each entry in a cascade takes about four cache lines.
 const AHEAD: usize = 1024;
 
-/// Where the follower is, and how wide its prevlen is now.
+/// The follower's place, and the width of its prevlen, before the edit.
 #[derive(Clone, Copy)]
 pub struct Follower {
     at: usize,
     end: usize,
     pub width: usize,
-    /// Whether the tail offset is to move with its start, rather than with what follows it.
+    /// Whether the follower is treated as the last entry. The tail offset then moves with the
+    /// follower's start, and otherwise with the bytes after its prevlen.
     is_tail: bool,
 }
 
@@ -42,19 +44,22 @@ impl Follower {
 
 /// What an edit asks for.
 pub struct Request {
-    /// Everything from here up to the follower goes.
+    /// The bytes from this offset up to the follower are removed.
     pub start: usize,
     /// How many bytes the caller will write at `start`.
     pub gap: usize,
     pub follower: Follower,
     /// The follower's new prevlen.
     pub prevlen: Prevlen,
-    /// The widest that prevlen would be at any time if the edit were made in Redis's steps.
+    /// The greatest width that the follower's prevlen would have at any time, if the edit were made
+    /// in Redis's separate steps.
     pub peak_width: usize,
+    /// The count to store in the header.
     pub count: usize,
 }
 
-/// A checked edit. The *kept* bytes run from the follower's tag to the end marker.
+/// An edit that has been planned and checked. The *kept* bytes are those from the follower's tag up
+/// to the end marker, and move from the offset `kept_from` to `kept_to`.
 pub struct Splice {
     kept_from: usize,
     kept_to: usize,
@@ -66,19 +71,23 @@ pub struct Splice {
     count: usize,
 }
 
-/// The entries after the follower whose prevlens widen. Offsets count from the kept bytes.
+/// The entries after the follower whose prevlens widen. Offsets here count from the start of the
+/// kept bytes, before the edit.
 #[derive(Default)]
 struct Cascade {
+    /// The follower's size after the edit.
     follower_size: usize,
+    /// How many entries widen.
     widened: usize,
+    /// The offset of the last entry that widens.
     last_widened: usize,
-    /// Where the entry after them starts.
+    /// The offset of the first entry that does not widen, or of the end marker.
     stop: usize,
-    /// Its new prevlen, of the width that it already has.
+    /// That entry's new prevlen, which keeps the width that it has.
     stop_prevlen: Option<Prevlen>,
 }
 
-/// Plans and applies `request`. The caller then writes the gap.
+/// Plans and applies `request`. The caller must then write the new bytes into the gap.
 #[inline(always)]
 pub fn splice(buffer: &mut impl Buffer, request: Request) -> Result<()> {
     #[inline(never)]
@@ -86,7 +95,8 @@ pub fn splice(buffer: &mut impl Buffer, request: Request) -> Result<()> {
         Splice::plan(Blob::new(buffer.bytes())?, request)?.apply(buffer)
     }
 
-    // The same steps twice: here the compiler knows that there is no cascade, and drops its code.
+    // Both branches run the same code. In this one the compiler knows that there is no cascade, and
+    // drops the code for it.
     if request.keeps_width() {
         Splice::plan(Blob::new(buffer.bytes())?, request)?.apply(buffer)
     } else {
@@ -117,7 +127,8 @@ impl Splice {
         let size = checked_size(size, MAX_SIZE, start)?;
         let kept_to = start + gap + prevlen.width;
 
-        // The stored tail is shifted, never worked out anew, so a wrong one ends up as in the C.
+        // The stored tail offset is shifted and never recomputed, so that a wrong one ends up with
+        // the same value as in the C.
         let old_tail = stored_tail(list.body());
         let (from, to) = match cascade.widened {
             0 if follower.is_tail => (follower.at, start + gap),
@@ -133,7 +144,7 @@ impl Splice {
         Ok(Self { kept_from, kept_to, kept_len, prevlen, cascade, size, tail, count })
     }
 
-    /// Edits the list that was planned on.
+    /// Applies the edit to `buffer`, which holds the list that it was planned on.
     #[inline(always)]
     pub fn apply(&self, buffer: &mut impl Buffer) -> Result<()> {
         let old_size = buffer.bytes().len();
@@ -142,7 +153,8 @@ impl Splice {
         }
         let bytes = buffer.bytes_mut();
         let mut kept_at = self.kept_from;
-        // A cascade works from the back and can only move bytes up, so moves down come first.
+        // `Cascade::widen` works from the back and can only move bytes up, so a move down is done
+        // first.
         if self.cascade.widened == 0 || self.kept_to < kept_at {
             bytes.copy_within(kept_at..kept_at + self.kept_len, self.kept_to);
             kept_at = self.kept_to;
@@ -154,14 +166,16 @@ impl Splice {
         Ok(())
     }
 
-    /// Builds the result in `buffer`, which already holds everything up to the follower, and
-    /// only reads the `planned` list.
+    /// Applies a merge to another buffer. `buffer` already holds the entries that go before the
+    /// follower, and the kept bytes are copied to it from `planned`, the list that the edit was
+    /// planned on.
     #[inline(always)]
     pub fn apply_onto(&self, buffer: &mut impl Buffer, planned: Blob) -> Result<()> {
         let no_memory = || ErrorKind::OutOfMemory.at(self.kept_to);
         let (seam, kept) = (buffer.bytes().len() - 1, &planned.body()[self.kept_from..]);
         if self.cascade.widened == 0 {
-            // Whatever comes before what is kept holds the place of the follower's prevlen.
+            // Copy a few extra bytes from before the kept ones, to make room for the follower's
+            // prevlen. `finish` overwrites them.
             let added = &planned.body()[self.kept_from - (self.kept_to - seam)..];
             buffer.insert_bytes(seam, added).ok_or_else(no_memory)?;
         } else {
@@ -193,7 +207,8 @@ impl Cascade {
         let follower_size = at - kept_from + request.prevlen.width;
         let mut cascade = Self { follower_size, ..Self::default() };
         let mut size = follower_size;
-        // A cascade never narrows, so a passing width leaves its mark on the next entry.
+        // A cascade never narrows a prevlen. So if the follower was wider between Redis's steps,
+        // the next prevlen stays as wide as that made it.
         let mut peak_size = at - kept_from + request.peak_width;
 
         while !list.ends_at(at) {
@@ -216,7 +231,8 @@ impl Cascade {
         Ok(cascade)
     }
 
-    /// Moves the kept bytes up from `from` to `to`, last first, widening prevlens on the way.
+    /// Moves the kept bytes up from `from` to `to`, starting with the last entry, and widens the
+    /// prevlens on the way.
     fn widen(&self, bytes: &mut [u8], from: usize, to: usize, kept_len: usize) {
         let (mut at, mut unmoved_end) = (self.last_widened, kept_len);
         for earlier in (0..self.widened).rev() {

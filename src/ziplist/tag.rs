@@ -1,9 +1,11 @@
-//! The byte after the prevlen, which says what an entry holds and how long it is.
+//! The *tag*: the byte after the prevlen, which gives an entry's encoding and all or part of its
+//! length.
 
 use crate::list::{Encoded, STALL};
 use crate::value::{Value, signed_width};
 
-/// Below this, the tag is the length of a string.
+/// A tag below this is itself the length of a string. From here the length has 14 bits, and from
+/// [`TEXT_32`] it has 32.
 pub const TEXT_14: u8 = 0x40;
 pub const TEXT_32: u8 = 0x80;
 /// From here up, tags are integers.
@@ -12,10 +14,10 @@ pub const FIRST_INT: u8 = 0xc0;
 pub const IMMEDIATE: u8 = 0xf1;
 pub const MAX_IMMEDIATE: i64 = 12;
 
-/// Tag and payload width, narrowest first.
+/// The tag and the payload's width of each integer encoding, narrowest first.
 pub const INTS: [(u8, usize); 5] = [(0xfe, 1), (0xc0, 2), (0xf0, 3), (0xd0, 4), (0xe0, 8)];
 
-/// From a tag to the size of its whole entry, given a one-byte prevlen.
+/// Maps a tag to the size of its whole entry, assuming a one-byte prevlen.
 pub static SIZES: [usize; 256] = {
     let mut sizes = [STALL; 256];
     let mut i = 0;
@@ -32,12 +34,13 @@ pub static SIZES: [usize; 256] = {
     sizes
 };
 
-/// A tag without the bits of length that a string's has.
+/// Returns the tag with a string's length bits cleared, which is what Redis calls the entry's
+/// `encoding`.
 pub fn encoding_of(tag: u8) -> u8 {
     if tag < FIRST_INT { tag & FIRST_INT } else { tag }
 }
 
-/// What comes between the prevlen and a payload of `len` bytes in this `encoding`.
+/// Returns the tag and length bytes for a payload of `len` bytes in this `encoding`.
 pub fn header_for(encoding: u8, len: usize) -> Encoded<'static> {
     if encoding < FIRST_INT { text_header(len) } else { Encoded::new(encoding, 0, 0) }
 }
@@ -47,7 +50,7 @@ pub fn text_14_len([tag, low]: [u8; 2]) -> usize {
     usize::from(tag - TEXT_14) << 8 | usize::from(low)
 }
 
-/// The shortest spelling of `value`.
+/// Encodes `value` in its shortest form.
 #[inline(always)]
 pub fn encode(value: Value) -> Encoded {
     match value.canonical() {

@@ -10,7 +10,7 @@ use crate::quicklist::{
     Block, Chain, Copied, Marks, Node, Packing, Rules, Settings, Side, Stored, no_memory,
 };
 
-/// Bytes with no spare capacity, since a quicklist is there to be small.
+/// Bytes with no spare capacity, since the purpose of a quicklist is to save memory.
 #[derive(Clone, Default)]
 pub struct Exact(Vec<u8>);
 
@@ -49,10 +49,11 @@ impl Block for Exact {
 #[derive(Clone, Default)]
 pub struct Slot {
     block: Exact,
-    /// Set while `block` is compressed.
+    /// The size of the uncompressed bytes, which is set only while `block` is compressed.
     raw_size: Option<usize>,
     marks: Marks,
-    /// In a vacant slot, the first is the next vacant one.
+    /// The previous and the next node. In a vacant slot, the first item links to the next vacant
+    /// slot.
     neighbours: [Option<u32>; 2],
     is_vacant: bool,
 }
@@ -116,7 +117,8 @@ impl Node for Slot {
     }
 }
 
-/// Whose rules a chain follows.
+/// Selects the host whose rules a chain follows, so that tests can run every host's rules in one
+/// build.
 pub trait Host {
     const RULES: Rules;
 }

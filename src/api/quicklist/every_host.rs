@@ -1,4 +1,5 @@
-//! Runs each host's rules in one build, on the chain that checks how its nodes are used.
+//! Runs each host's rules in one build. It uses the Rust chain, which panics if the rules of
+//! `Chain` are broken.
 
 use std::collections::VecDeque;
 

@@ -8,8 +8,8 @@ use crate::api::{Format, OwnedValue};
 use crate::quicklist::{Chain, Cursor, Deque, Side};
 use crate::value::Value;
 
-/// The values of a quicklist, from [`Quicklist::iter`](crate::Quicklist::iter). Each end holds at
-/// most one decompressed node.
+/// The values of a quicklist, from [`Quicklist::iter`](crate::Quicklist::iter). It holds at most
+/// one decompressed node for each end that it reads from.
 pub struct QuicklistIter<'a, F: Format> {
     deque: &'a Deque<Arena<F>>,
     cursors: [Cursor<Arena<F>>; 2],
@@ -28,7 +28,8 @@ impl<'a, F: Format> QuicklistIter<'a, F> {
     }
 }
 
-/// A step that leaves the chain as it is.
+/// Steps the cursor and reads the value. Unlike `Cursor::step`, it never compresses a node, so it
+/// needs only a shared borrow.
 pub(super) fn next<'a, C: Chain>(
     cursor: &'a mut Cursor<C>,
     deque: &'a Deque<C>,

@@ -18,10 +18,11 @@ use crate::value::{MAX_DECIMAL_LEN, Value};
 
 /// A compact deque: a chain of ziplists or listpacks, whose inner nodes may be compressed.
 ///
-/// Both ends take constant time. An index costs a step for each node from the nearer end, and
-/// then a walk in one node. Values come out as [`OwnedValue`]s.
+/// A push or a pop at either end takes constant time. Reaching an index takes a step for each node
+/// from the nearer end, and then a walk within one node. Values are returned as [`OwnedValue`]s.
 ///
-/// An edit that returns an error has changed no value. Any can fail with
+/// An edit that returns an error has changed no value, except for
+/// [`remove_range`](Self::remove_range). Any edit that returns a `Result` can fail with
 /// [`ErrorKind::TooLarge`] or [`ErrorKind::OutOfMemory`], and those that take an index with
 /// [`ErrorKind::IndexOutOfRange`]. The other methods panic if memory runs out.
 ///
@@ -40,7 +41,8 @@ use crate::value::{MAX_DECIMAL_LEN, Value};
 #[derive(Clone)]
 pub struct Quicklist<F: Format>(Deque<Arena<F>>);
 
-/// Its nodes are all its own work, so nothing else can go wrong with a read.
+/// Unwraps the result of a read or a removal. A `Quicklist` builds all its nodes itself, so they
+/// are valid, and only a lack of memory can cause an error.
 fn expect_memory<T>(result: Result<T>) -> T {
     result.unwrap_or_else(|error| panic!("{error}"))
 }
@@ -51,14 +53,15 @@ impl<F: Format> Quicklist<F> {
         Self(Deque(Arena::new(Settings { fill: DEFAULT_FILL, depth: 0, threshold: 0 })))
     }
 
-    /// Limits the nodes from now on, as Redis's `list-max-listpack-size` does: -1 to -5 mean 4, 8,
-    /// 16, 32 and 64 KiB, and any other is a count of values. A number out of range is clamped.
+    /// Limits the size of nodes in later edits, as Redis's `list-max-listpack-size` does. -1 to -5
+    /// mean 4, 8, 16, 32 and 64 KiB, and any other number is a count of values. A number out of
+    /// range is clamped.
     pub fn set_fill(&mut self, fill: i32) {
         self.0.0.settings.fill = fill.clamp(MIN_FILL, i16::MAX.into());
     }
 
-    /// From now on, compresses the nodes that come to have at least `depth` others on each side.
-    /// 0 turns that off.
+    /// Makes later edits compress nodes that have at least `depth` other nodes on each side. 0
+    /// turns compression off.
     pub fn set_compress_depth(&mut self, depth: u16) {
         self.0.0.settings.depth = depth.into();
     }
@@ -89,12 +92,12 @@ impl<F: Format> Quicklist<F> {
         self.get(self.len().checked_sub(1)?)
     }
 
-    /// The values, from either end.
+    /// Iterates over the values, from either end.
     pub fn iter(&self) -> QuicklistIter<'_, F> {
         QuicklistIter::new(&self.0)
     }
 
-    /// Whether a value reads as `value`.
+    /// Whether any value equals `value`. An integer equals its decimal digits.
     pub fn contains<'v>(&self, value: impl Into<Value<'v>>) -> bool {
         let (wanted, mut cursor) =
             (value.into().canonical(), Cursor::from_end(&self.0, Side::Head));
@@ -106,12 +109,12 @@ impl<F: Format> Quicklist<F> {
         false
     }
 
-    /// Adds a first value.
+    /// Adds `value` at the front.
     pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
         self.0.push(Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
     }
 
-    /// Adds a last value.
+    /// Adds `value` at the back.
     pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
         self.0.push(Side::Tail, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
     }
@@ -163,7 +166,7 @@ impl<F: Format> Quicklist<F> {
         self.0.remove_range(range.start as i64, range.len()).map(drop)
     }
 
-    /// Keeps the first `len` values, or all if there are no more.
+    /// Keeps the first `len` values and removes the rest. A shorter list is unchanged.
     pub fn truncate(&mut self, len: usize) {
         if len < self.len() {
             expect_memory(self.0.remove_range(len as i64, usize::MAX));
@@ -175,7 +178,8 @@ impl<F: Format> Quicklist<F> {
         self.0.0 = Arena::new(self.0.0.settings);
     }
 
-    /// Keeps the values that `keeps` accepts, which sees each once, in order. They are packed anew.
+    /// Keeps only the values for which `keeps` returns true. It is called once for each, in order.
+    /// The values that remain are packed into new nodes.
     pub fn retain(&mut self, mut keeps: impl FnMut(Value<'_>) -> bool) {
         let mut kept = Self(Deque(Arena::new(self.0.0.settings)));
         let mut cursor = Cursor::from_end(&self.0, Side::Head);
@@ -207,7 +211,7 @@ impl<'a, F: Format> IntoIterator for &'a Quicklist<F> {
     }
 }
 
-/// Only the values count, and not the settings or where the nodes end.
+/// Two quicklists are equal if their values are. Their settings and node boundaries do not matter.
 impl<F: Format> PartialEq for Quicklist<F> {
     fn eq(&self, other: &Self) -> bool {
         self.len() == other.len() && self.iter().eq(other)

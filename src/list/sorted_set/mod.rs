@@ -1,8 +1,12 @@
-//! Searching a sorted set by its order: pairs of member and score, by score and then by member.
+//! Searching a packed sorted set by its order. The list holds *pairs* of a member and its score,
+//! ordered by score and then by member.
 //!
-//! Each search may *decline*, by returning `None`, and the host's own walk then answers. It does so
-//! on a NaN, on damage, and wherever the header could send that walk another way. An answer is the
-//! offset of a whole entry. It is the one that the host's walk finds, if the set is in order.
+//! Any search may *decline*, and the host's own code then walks the list as usual. A search
+//! declines on a NaN, on a damaged entry, and wherever a wrong header could make the host's walk
+//! give another answer. Functions here that return an `Option` decline with `None`.
+//!
+//! An offset that a search returns is always that of a whole entry. If the set is in order, it is
+//! the entry that the host's walk would find.
 
 mod pair;
 mod rank;
@@ -17,7 +21,8 @@ use pair::{Pair, Pairs, Place};
 pub use score::ReadScore;
 use search::Search;
 
-/// With a lower count, `lpSeek` may not reach the first and last pairs from their own ends.
+/// If the header's count is lower than this, `lpSeek` may walk to the first or last pair from the
+/// opposite end, so the searches decline.
 const FEWEST_ENTRIES: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +38,7 @@ pub struct Bound<T> {
     pub is_exclusive: bool,
 }
 
-/// What a range by member can be bounded by.
+/// The limit of a range by member, as in ZRANGEBYLEX: `-`, a string, or `+`.
 #[derive(Clone, Copy, Debug)]
 pub enum Member<'a> {
     BelowAll,
@@ -43,17 +48,17 @@ pub enum Member<'a> {
 
 /// How a pair moves when its score changes.
 pub struct Move {
-    /// Its bytes now.
+    /// The bytes that the pair occupies before the move.
     pub from: Range<usize>,
-    /// The offset of the pair that it is to come before, or the list's end.
+    /// The offset of the pair that will follow it, or of the end marker.
     pub to: usize,
 }
 
-/// The last pair in a range, as a count from an earlier pair has found it.
+/// The last pair in a range, found by counting from an earlier pair.
 pub struct Counted {
     pub member_at: usize,
     pub score_at: usize,
-    /// How many pairs on it is.
+    /// How many pairs further on it is than the pair where the count started.
     pub steps: usize,
 }
 
@@ -83,7 +88,7 @@ impl<'a> Bound<Member<'a>> {
     }
 }
 
-/// Where the host inserts a pair.
+/// Returns the place at which the host would insert this pair.
 fn place_of(score: f64, member: &[u8]) -> Place<'_> {
     Place { score: Some(score), member: Some(Member::Text(member)), is_after_equal: true }
 }
@@ -100,16 +105,17 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         Some(Self { first: pairs.at(F::HEADER_LEN)?, last, pairs })
     }
 
-    /// The first pair above this one, if there is any.
+    /// Finds the first pair that sorts after this score and member. A new pair is inserted before
+    /// it.
     pub fn place_for(&self, score: f64, member: &[u8]) -> Option<Option<usize>> {
         let at = self.find(End::First, &place_of(score, member))?;
         if at == self.last.end { Some(None) } else { self.hand_out(at) }
     }
 
-    /// Where the pair at `at` goes if it is taken out, and this one is put in. The search starts at
-    /// that pair, to which the host has already walked.
+    /// Works out where the pair at `at` must move if its score becomes `score`. The search starts
+    /// from that pair, since the host has already walked to it.
     pub fn move_for(&self, at: usize, score: f64, member: &[u8]) -> Option<Move> {
-        // The host's own insert would put a saturated count right.
+        // The host's insert would recompute a saturated count and a move would not, so decline.
         self.pairs.list.known_count()?;
         let (own, place) = (self.pairs.at(at)?, place_of(score, member));
         let goes_up = self.pairs.is_before(&own, &place)?;
@@ -119,7 +125,8 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
             true => beyond,
             false => self.search(&place, &own, far, false)?.0,
         };
-        // With no pair after it, the host's insert would append, even past an early end marker.
+        // Decline unless a valid pair follows. If an early end marker follows, the host's insert
+        // would append after that marker.
         if to == own.at && own.end != self.last.end {
             self.pairs.at(own.end)?;
         }
@@ -128,7 +135,7 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
             .then_some(Move { from: own.at..own.end, to })
     }
 
-    /// The first or last pair in a range of scores, if there is any.
+    /// Finds the first or the last pair in a range of scores.
     pub fn range_by_score(&self, end: End, [min, max]: [Bound<f64>; 2]) -> Option<Option<usize>> {
         match min.value.partial_cmp(&max.value)?.is_gt() {
             true => Some(None),
@@ -136,7 +143,7 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         }
     }
 
-    /// The same for a range of members.
+    /// Finds the first or the last pair in a range of members.
     pub fn range_by_member(
         &self,
         end: End,
@@ -151,12 +158,12 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         self.count_to(at, &max.place(End::Last))
     }
 
-    /// The same for a range of members.
+    /// Counts from the pair at `at` to the last whose member is within `max`.
     pub fn count_by_member(&self, at: usize, max: Bound<Member>) -> Option<Counted> {
         self.has_one_score().then(|| self.count_to(at, &max.place(End::Last)))?
     }
 
-    /// Otherwise the members are not in order.
+    /// Whether all scores are equal. Only then are the members in order across the whole set.
     fn has_one_score(&self) -> bool {
         self.first.score == self.last.score
     }
@@ -166,7 +173,7 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         let (list, start) = (self.pairs.list, self.pairs.at(at)?);
         self.pairs.is_before(&start, place)?.then_some(())?;
         let (last, steps) = if self.pairs.is_before(&self.last, place)? {
-            // The host's loop would go all the way too.
+            // The range reaches the last pair, so the host's loop would walk all the way too.
             list.prefetch_between(at, self.last.at);
             let entries =
                 list.count_between::<ByTags>(at, self.last.at).filter(|it| it % 2 == 0)?;
@@ -191,7 +198,8 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
             End::First => self.pairs.at(at)?,
             End::Last => self.pairs.before(at)?,
         };
-        // Commands assert that the pair is in their range, so this is asked of that very pair.
+        // Redis's commands assert that the pair they get is in the range, so test this very pair
+        // against the range's other limit.
         let is_inside = match end {
             End::First => self.pairs.is_before(&pair, finish)?,
             End::Last => !self.pairs.is_before(&pair, start)?,
@@ -199,10 +207,12 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         if is_inside { self.hand_out(pair.at) } else { Some(None) }
     }
 
-    /// The offset of the first pair after a place, or else the list's end. The host's walk starts at `end`.
+    /// Returns the offset of the first pair after `place`, or of the end marker if there is none.
+    /// `end` is the end at which the host's walk would start.
     #[inline(always)]
     fn find(&self, end: End, place: &Place) -> Option<usize> {
-        // Feeds and rate limiters append, and most ranges are open at one end.
+        // Try the two ends first: feeds and rate limiters append, and most ranges are open at one
+        // end.
         if self.pairs.is_before(&self.last, place)? {
             return Some(self.last.end);
         } else if !self.pairs.is_before(&self.first, place)? {
@@ -213,7 +223,7 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         Some(self.search(place, near, far, false)?.0)
     }
 
-    /// See [`Search::run`].
+    /// Calls [`Search::run`] in the direction from `near` to `far`.
     #[inline(always)]
     fn search(
         &self,
@@ -228,6 +238,7 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         }
     }
 
+    /// Checks the entry at `at` before it is given to the host, and declines if it is damaged.
     #[inline(always)]
     fn hand_out(&self, at: usize) -> Option<Option<usize>> {
         self.pairs.list.entry(at).ok().map(|entry| Some(entry.at))

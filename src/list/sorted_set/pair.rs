@@ -8,23 +8,25 @@ use crate::list::{Blob, Codec};
 use crate::source::Source;
 use crate::value::{MAX_DECIMAL_LEN, Value};
 
-/// Both entries lie whole inside the list, and the second holds a number.
+/// A member and its score. Both entries lie whole inside the list, and the second holds a number.
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
     pub at: usize,
     pub member: Value<'a>,
     pub score_at: usize,
     pub score: Value<'a>,
+    /// The score's approximate value: see [`Scores::estimate`].
     pub estimate: f64,
     pub end: usize,
 }
 
-/// A place in a sorted set's order. A part that is `None` is not compared.
+/// A position in a sorted set's order, which every pair is either before or after. A field that is
+/// `None` is not compared.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
     pub score: Option<f64>,
     pub member: Option<Member<'a>>,
-    /// Whether a pair that is equal comes before the place.
+    /// Whether a pair that compares equal counts as coming before the place.
     pub is_after_equal: bool,
 }
 
@@ -54,7 +56,7 @@ impl<'a, F: Codec, R: ReadScore> Pairs<'a, F, R> {
         })
     }
 
-    /// The pair that ends at `end`, if its links and its tags agree.
+    /// Reads the pair that ends at `end`, if its links and its tags agree.
     #[inline(always)]
     pub fn before(&self, end: usize) -> Option<Pair<'a>> {
         self.with_score_at(F::step_back(self.list.body(), end).ok()?).filter(|pair| pair.end == end)
@@ -66,13 +68,13 @@ impl<'a, F: Codec, R: ReadScore> Pairs<'a, F, R> {
         self.at(at).filter(|pair| pair.score_at == score_at)
     }
 
-    /// Whether an entry's first byte allows it to be a score.
+    /// Whether a value could be a score, judging by its first byte and its length.
     #[inline(always)]
     pub fn could_be_score(&self, stored: Value) -> bool {
         !matches!(stored, Value::Bytes(text) if !super::score::may_be_decimal(text))
     }
 
-    /// `None` if the place's score is a NaN.
+    /// Whether `pair` comes before `place`. Returns `None` if the place's score is a NaN.
     #[inline(always)]
     pub fn is_before(&self, pair: &Pair<'a>, place: &Place) -> Option<bool> {
         let mut order = match place.score {
@@ -85,7 +87,7 @@ impl<'a, F: Codec, R: ReadScore> Pairs<'a, F, R> {
         Some(order.is_lt() | (order.is_eq() & place.is_after_equal))
     }
 
-    /// As `Entry::prefetch_past` does.
+    /// Prefetches for a walk that will go on past `pair`, if the pair is long but not very long.
     #[inline(always)]
     pub fn prefetch_past(&self, pair: &Pair, is_forwards: bool) {
         if (64..512).contains(&(pair.end - pair.at)) {
@@ -105,7 +107,8 @@ impl<'a, F: Codec, R: ReadScore> Pairs<'a, F, R> {
     }
 }
 
-/// By bytes, and then by length. An integer is compared as its digits.
+/// Compares members as Redis does: by bytes, and then by length. An integer is compared as its
+/// digits.
 #[inline(always)]
 fn compare_member(stored: Value, other: Member) -> Ordering {
     match other {

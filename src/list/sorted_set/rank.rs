@@ -1,4 +1,5 @@
-//! A member's rank. It is counted from the head, so that it owes nothing to the header's count.
+//! Finding a member's rank. It is always counted from the head, so a wrong count in the header
+//! cannot affect it.
 
 use crate::list::fast_path::FastPath;
 use crate::list::find_by_scan::{Candidate, Passed};
@@ -12,7 +13,8 @@ pub struct Ranked {
 }
 
 impl<F: Codec> Blob<'_, F> {
-    /// The inner `None` is a member that is absent. The scan has the bound that it has in `Find`.
+    /// Finds the rank of `member`, and the offset of its score. It scans as `find_by_scan` does,
+    /// within the same bound.
     pub fn rank_of(self, member: &[u8]) -> Option<Option<Ranked>> {
         self.prefetch_for_find(F::HEADER_LEN);
         let (needle, mut at, mut rank) = (Needle::new(member), F::HEADER_LEN, 0);

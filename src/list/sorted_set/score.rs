@@ -1,7 +1,8 @@
 //! Comparing a stored score with a double.
 //!
-//! A score that is no integer is stored as text, and each host has its own parser for that. Most
-//! comparisons are not close, so an estimate settles them. The host's parser settles the rest.
+//! A score that is not an integer is stored as text, and each host has its own parser for that.
+//! Most comparisons are not close, so a quick estimate of the score decides them. The host's parser
+//! decides the close ones, which keeps our answers exactly the host's.
 
 use core::cell::Cell;
 use core::cmp::Ordering;
@@ -9,20 +10,23 @@ use core::cmp::Ordering;
 use crate::text::{self, eight_digits, first_word};
 use crate::value::Value;
 
-/// The host's own reading of the score at an offset. It is given only whole entries that hold a
-/// short decimal, since Redis 6.0's copies any text into 128 bytes of stack.
+/// Calls the host's parser on the score at an offset. It is only ever given a whole entry that
+/// holds a short decimal, because Redis 6.0's parser copies text of any length into a 128-byte
+/// buffer on the stack.
 pub trait ReadScore: Fn(usize) -> f64 {}
 
 impl<T: Fn(usize) -> f64> ReadScore for T {}
 
-/// Hosts write at most 17 digits, and some zeros.
+/// The longest text that is accepted as a score. Hosts write at most 17 significant digits, plus
+/// some zeros.
 const MAX_LEN: usize = 40;
-/// An estimate takes under 64 roundings, each of at most one part in 2^53.
+/// The most by which an estimate can be wrong. It rounds fewer than 64 times, each time by at most
+/// one part in 2^53.
 const RELATIVE_ERROR: f64 = 1.0 / (1u64 << 46) as f64;
 
 const MAX_POWER: i32 = 22;
 
-/// From 10^-22 to 10^22. Those from 1 up are exact.
+/// The powers from 10^-22 to 10^22. Those from 1 upwards are exact as doubles.
 static POWERS_OF_TEN: [f64; 2 * MAX_POWER as usize + 1] = {
     const ONE: usize = MAX_POWER as usize;
     let (mut powers, mut exponent) = ([1.0; 2 * ONE + 1], 1);
@@ -43,14 +47,14 @@ fn power_of_ten(exponent: i32) -> f64 {
 pub struct Scores<'a, R> {
     read_score: R,
     /// The text that the host parsed last, and its value. In a run of equal scores every comparison
-    /// is close, and would otherwise cost an estimate as well as the parsing.
+    /// is close, so without this cache each would cost both an estimate and a call of the parser.
     parsed: Cell<(&'a [u8], f64)>,
 }
 
-/// What a score's text shows without the host's parser.
+/// What can be learned from a score's text without the host's parser.
 enum Decimal {
     About(f64),
-    /// An estimate could overflow or lose digits.
+    /// The exponent is so large or small that an estimate could overflow or lose digits.
     Extreme,
 }
 
@@ -60,8 +64,8 @@ impl<'a, R: ReadScore> Scores<'a, R> {
         Self { read_score, parsed: Cell::new((b"0", 0.0)) }
     }
 
-    /// The value of the score that is `stored` at `at`, to within [`RELATIVE_ERROR`]. `None` unless
-    /// it is an integer, a plain decimal with or without an exponent, or an infinity.
+    /// Estimates the score `stored`, whose entry is at `at`, to within [`RELATIVE_ERROR`]. Returns
+    /// `None` unless it is an integer, a plain decimal with or without an exponent, or an infinity.
     #[inline(always)]
     pub fn estimate(&self, stored: Value<'a>, at: usize) -> Option<f64> {
         match stored {
@@ -70,7 +74,8 @@ impl<'a, R: ReadScore> Scores<'a, R> {
         }
     }
 
-    /// Compares that score, which has that `estimate`. `None` if the other is a NaN.
+    /// Compares the score `stored` exactly with `other`. `at` is its offset, and `estimate` is what
+    /// [`Self::estimate`] returned for it. Returns `None` if `other` is a NaN.
     #[inline(always)]
     pub fn compare(
         &self,
@@ -140,11 +145,13 @@ fn read_decimal(text: &[u8]) -> Option<Decimal> {
     Some(Decimal::About(sign * number * power_of_ten(step) * power_of_ten(exponent - step)))
 }
 
-/// Takes the digits from `at`, eight at a time. Returns where they end.
+/// Appends the digits that start at `at` to `number`, eight at a time. Returns the new number, and
+/// the index at which the digits end.
 #[inline(always)]
 fn append_digits(mut number: f64, text: &[u8], mut at: usize) -> (f64, usize) {
     loop {
-        // Near the end, the last word is shifted, so that no branch depends on what is left.
+        // Near the end of the text, load its last eight bytes and shift them, so that no branch
+        // depends on how many are left.
         let from = at.min(text.len().saturating_sub(8));
         let word = first_word(&text[from..]).checked_shr(8 * (at - from) as u32).unwrap_or(0);
         let (digits, len) = eight_digits(word);
@@ -171,7 +178,7 @@ mod tests {
         scores.compare(text, 0, scores.estimate(text, 0)?, other)
     }
 
-    /// As `%.17g` and the shortest spelling have them.
+    /// Prints a score much as hosts do: with 17 digits, like `%.17g`, and in its shortest forms.
     fn spellings(score: f64) -> impl Iterator<Item = String> {
         let signed = |text: String| text.replace('e', "e+").replace("+-", "-");
         [signed(format!("{score:.16e}")), signed(format!("{score:e}")), score.to_string()]

@@ -1,15 +1,16 @@
 //! Finding a place among a sorted set's pairs.
 //!
-//! A search starts where the host's walk would, at its *near* end, and walks a few pairs. Then it
-//! probes by bytes, on boundaries that are guessed as the lanes guess them. That only suggests where
-//! to go on. A count from a known pair proves that a member starts there, and a walk goes the rest
-//! of the way. So a wrong guess costs time, and never the answer.
+//! A search starts at the end where the host's walk would, called the *near* end, and walks a few
+//! pairs. Then it *probes*: it jumps to a byte offset, guesses a boundary there as the lanes do,
+//! and reads a score. A probe only suggests where the place is, since the boundary may be false. So
+//! a count of entries from a known pair then *proves* that a pair starts there, and a walk goes the
+//! rest of the way. A wrong guess costs time but cannot change the answer.
 //!
 //! **The bound.** After the first few, probes go at growing distances and then bisect, so their
-//! number grows with the logarithm of the bytes before the place. No count goes over more than
-//! [`STEPS_PER_PAIR`] entries for each pair that is proved to lie before the place, so a long one is
-//! made in stages, with a comparison after each. Each further attempt comes after a walk four times
-//! as long.
+//! number grows with the logarithm of the bytes before the place. A count may cover
+//! [`STEPS_PER_PAIR`] entries for each pair that is proved to lie before the place. A long count is
+//! therefore made in stages, with a comparison after each. If an attempt fails, the walk before the
+//! next attempt is four times as long as the last.
 
 use super::pair::{Pair, Pairs, Place};
 use super::score::ReadScore;
@@ -22,18 +23,23 @@ use crate::list::strategy::{
 use crate::list::ways::{ByLinks, ByTags};
 use crate::list::{Codec, WINDOW};
 
-/// So many pairs are walked first. If their scores suggest that the place is near, up to so many more are.
+/// How many pairs are walked before any probe.
 const FIRST_PAIRS: usize = 2;
+/// How many more pairs are walked, if the first scores suggest that the place is that near.
 const NEAR_PAIRS: usize = 24;
-/// So many probes go where the place would be if the scores were evenly spread.
+/// How many probes use interpolation: they go where the place would be if scores were evenly
+/// spread.
 const INTERPOLATIONS: usize = 4;
-/// The next is at most this many bytes on, and each later one at most so many times as far.
+/// The furthest, in bytes, that the first probe without interpolation may jump.
 const FIRST_REACH: usize = 384;
+/// The factor by which that limit grows after each probe that falls short of the place.
 const GROWTH: usize = 8;
-/// A count may assume that this many pairs lie before the place, besides those that are proved to.
+/// When the limit of a count is worked out, this many pairs are added to those that are proved to
+/// lie before the place.
 const FREE_PAIRS: usize = 8;
 
-/// Two boundaries between pairs that the place lies between, and estimates of the scores there.
+/// The part of the list that contains the place: two boundaries between pairs, and estimates of the
+/// scores at each.
 #[derive(Clone, Copy)]
 struct Bracket {
     near: usize,
@@ -42,31 +48,36 @@ struct Bracket {
     far_score: f64,
 }
 
-/// What the probes of one attempt suggest.
+/// What the probes of one attempt suggest. None of it has been proved.
 struct Guesses {
     bracket: Bracket,
     probes: usize,
-    /// How many met no boundary. A search for one is costly, so after a miss they only glance.
+    /// How many probes found no boundary. The slower search for a boundary is costly, so it is not
+    /// used again after the first miss.
     misses: usize,
+    /// The furthest, in bytes, that the next probe without interpolation may jump.
     reach: usize,
-    /// An entry of the last pair that seemed to lie before the place.
+    /// The offset of an entry in the last pair that seemed to lie on the near side of the place.
     last_passed: Option<usize>,
 }
 
-/// A search that goes `FORWARDS`, or else backwards.
+/// The state of one search, which goes from the head if `FORWARDS` is set, and otherwise from the
+/// tail.
 pub struct Search<'s, 'a, F, R, const FORWARDS: bool> {
     pairs: &'s Pairs<'a, F, R>,
     place: &'s Place<'s>,
+    /// The part of the list that is proved to contain the place.
     known: Bracket,
-    /// The entries from where the search started to `known.near`. After a count from the far end,
-    /// there may be more.
+    /// The number of entries from the start of the search to `known.near`. After a count from the
+    /// far end, this may be too low.
     passed: usize,
-    /// The same to `known.far`, if a count has shown it.
+    /// The number of entries from the start of the search to `known.far`, if a count has shown it.
     to_far: Option<usize>,
     /// Whether `passed` must stay exact.
     must_count: bool,
-    /// No end marker lies before this offset. Once one `may_stop` the host's walk, no more is scanned.
+    /// The list has been scanned for an early end marker up to this offset, and has none.
     scanned: usize,
+    /// Whether that scan has found a possible early end marker. If so, it is not tried again.
     may_stop: bool,
 }
 
@@ -76,6 +87,7 @@ impl Bracket {
         self.near.abs_diff(self.far)
     }
 
+    /// Whether the score of `pair` lies between the scores at the two ends.
     #[inline(always)]
     fn has_score_of(self, pair: &Pair) -> bool {
         (pair.estimate >= self.near_score) == (pair.estimate <= self.far_score)
@@ -83,8 +95,8 @@ impl Bracket {
             || pair.estimate == self.far_score
     }
 
-    /// How many bytes from the near end a score would be, if scores were evenly spread. `None` if
-    /// the scores tell nothing, as when it equals one of these.
+    /// Estimates how many bytes from the near end `score` lies, assuming that scores are evenly
+    /// spread. Returns `None` unless it is strictly between the scores at the two ends.
     #[inline(always)]
     fn distance_of(self, score: f64) -> Option<usize> {
         let share = (score - self.near_score) / (self.far_score - self.near_score);
@@ -93,8 +105,8 @@ impl Bracket {
 }
 
 impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, FORWARDS> {
-    /// The place is known to lie between the pairs `near` and `far`. Returns its offset, and how many
-    /// pairs lie between the near one and it. That number is exact only if it `must_count`.
+    /// Finds `place`, which is known to lie between the pairs `near` and `far`. The number of pairs
+    /// in the result is exact only if `must_count` is set.
     #[inline(never)]
     pub fn run(
         pairs: &'s Pairs<'a, F, R>,
@@ -128,14 +140,16 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                 to_walk = NEAR_PAIRS;
                 continue;
             }
-            // However far it comes, what it knows is true.
+            // An attempt that fails midway has still recorded only proved facts, so the walk can go
+            // on from them.
             let _is_whole = this.attempt();
             to_walk = to_walk.saturating_mul(4);
         }
         Some((this.known.near, this.passed / 2))
     }
 
-    /// Compares up to `limit` pairs at the near end. Returns whether it has come to the place.
+    /// Walks over up to `limit` pairs from the near end of the known bracket. Returns whether it
+    /// reached the place.
     #[inline(always)]
     fn walk(&mut self, limit: usize) -> Option<bool> {
         let (mut known, mut left) = (self.known, limit);
@@ -152,7 +166,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         Some(left > 0)
     }
 
-    /// Probes, and proves what the probes suggest.
+    /// Makes one attempt to narrow the known bracket: it probes, and then proves what the probes
+    /// suggest.
     #[inline(never)]
     fn attempt(&mut self) -> Option<()> {
         let mut guesses = Guesses {
@@ -177,8 +192,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         self.prove(guesses.last_passed?).inspect(|()| FastPath::PlaceByBisection.has_answered())
     }
 
-    /// Narrows the guesses until the place seems to be a short walk on. It stops early, and returns
-    /// the offset of an entry, if only a count can tell on which side of the place that lies.
+    /// Probes until the place seems to be a short walk away, or until a probe needs a count to
+    /// interpret it.
     #[inline(always)]
     fn probe(&self, guesses: &mut Guesses) -> Option<Option<usize>> {
         while let Some(distance) = self.next_distance(guesses) {
@@ -186,7 +201,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             let start = Self::moved(bracket.near, distance) - if FORWARDS { 0 } else { WINDOW / 4 };
             guesses.probes += 1;
             if distance == bracket.len() / 2 {
-                // A bisection's next probe is one of these two.
+                // The next probe of a bisection will be at one of these two offsets, so prefetch
+                // both.
                 for next in [start.wrapping_sub(distance / 2), start + distance / 2] {
                     prefetch(self.pairs.list.body(), next, 2);
                 }
@@ -197,13 +213,15 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                 .guess_boundary(start, guesses.misses == 0)
                 .filter(|&at| at < bracket.near.max(bracket.far));
             let Some(at) = at else {
-                // The members are long here. The search goes on up to them, and walks through them.
+                // No boundary was found, so the members here are probably long. Limit the probes to
+                // the bytes before this point, and leave the long members to the walk.
                 guesses.misses += 1;
                 guesses.bracket.far = Self::moved(bracket.near, distance);
                 guesses.probes = guesses.probes.max(INTERPOLATIONS);
                 continue;
             };
-            // The entry there is a member or a score. Often only one of those gives a likely score.
+            // The entry here may be a member or a score, so read the pair both ways. Often only one
+            // reading gives a score that lies within the bracket.
             let is_likely = |pair: &Pair| bracket.has_score_of(pair);
             let as_member = self.pairs.at(at).filter(is_likely);
             let could_be_score =
@@ -217,13 +235,14 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                 if self.is_passed(&other)? != is_passed {
                     return Some(Some(at));
                 }
-                // Either may be the true score, so the one that narrows less is taken.
+                // Either reading may be the true one, so keep the score that narrows the bracket
+                // less.
                 if narrowed.has_score_of(&pair) && !narrowed.has_score_of(&other) {
                     let wider = Self::narrowed(bracket, &other, is_passed);
                     (narrowed.near_score, narrowed.far_score) = (wider.near_score, wider.far_score);
                 }
             }
-            // The bracket must shrink, whatever the bytes.
+            // Stop unless the bracket shrinks, so that the loop ends whatever the bytes are.
             if narrowed.len() >= bracket.len() {
                 break;
             }
@@ -236,7 +255,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         Some(None)
     }
 
-    /// How many bytes on the next probe goes. `None` if a walk would be quicker.
+    /// Returns how many bytes from the near end the next probe goes, or `None` if a walk would be
+    /// quicker.
     #[inline(always)]
     fn next_distance(&self, guesses: &Guesses) -> Option<usize> {
         let bracket = guesses.bracket;
@@ -249,7 +269,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         match interpolated {
             _ if !is_open => None,
             Some(distance) if distance <= BYTES_TO_WALK && guesses.last_passed.is_some() => None,
-            // It aims a little short, since only a pair before the place can be walked on from.
+            // Aim a little short, because the final walk has to start from a pair on the near side
+            // of the place.
             Some(distance) if distance > BYTES_TO_WALK => {
                 Some(distance - BYTES_TO_WALK / 2 - distance / 64)
             }
@@ -257,7 +278,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         }
     }
 
-    /// Counts and compares, until the pair with an entry at `target` is known to be on one side.
+    /// Counts and compares, in stages, until it is proved on which side of the place the entry at
+    /// `target` lies.
     #[inline(never)]
     fn prove(&mut self, target: usize) -> Option<()> {
         let list = self.pairs.list;
@@ -270,7 +292,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             // The mean size of an entry is only a guess, so each count aims a little below its limit.
             let mut stage = list.bytes_in(limit - limit / 4);
             if prefers_far && (far_bytes > stage || !self.may_scan_to(target)) {
-                // Just enough to be allowed to count from the far end.
+                // A count from the far end is not allowed yet. Count from the near end, but only
+                // far enough to earn that allowance.
                 stage = stage.min(2 * WINDOW + (4 * far_bytes).max(near_bytes) / STEPS_PER_PAIR);
             } else if let Some((at, count)) =
                 prefers_far.then(|| self.count_from_far(target, limit)).flatten()
@@ -297,8 +320,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         Some(())
     }
 
-    /// Counts from the far end to `at`, or to a boundary just past it, unless it gives up at `limit`.
-    /// Returns that boundary and the count.
+    /// Counts from the far end to `at`, or to the first boundary past it. Returns `None` if it
+    /// cannot get there within about `limit` entries.
     #[inline(always)]
     fn count_from_far(&mut self, at: usize, limit: usize) -> Option<(usize, usize)> {
         let (list, Bracket { near, far, .. }) = (self.pairs.list, self.known);
@@ -306,13 +329,15 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         if !FORWARDS {
             return list.count_towards::<ByTags>(far, at, true, limit).filter(|it| it.0 >= at);
         }
-        // The host's walk from the head would stop at an early end marker, so a scan looks for one.
+        // The host's walk from the head would stop at an early end marker, which a count from the
+        // tail would miss. So scan for one first.
         if self.must_scan_to(at) {
             (!self.may_stop).then_some(())?;
             self.may_stop = list.may_stop_between(near.max(self.scanned), at);
             (!self.may_stop).then(|| self.scanned = at)?;
         }
-        // Links can lead astray in an odd list, so they must come exactly to a likely boundary.
+        // In an odd list the links may disagree with the tags, so the count must land exactly on
+        // the guessed boundary.
         Some((at, list.count_at_most::<ByLinks>(at, far, limit)?))
     }
 
@@ -322,16 +347,19 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         FORWARDS && F::MAY_END_EARLY && self.to_far.is_none() && at > self.scanned
     }
 
-    /// Whether that scan, if there is one, is within the bound.
+    /// Whether the scan for an end marker up to `at` is either not needed, or within the bound.
     #[inline(always)]
     fn may_scan_to(&self, at: usize) -> bool {
         !self.must_scan_to(at)
             || at - self.known.near <= FREE_MARKER_BYTES + MARKER_BYTES_PER_ENTRY * self.passed
     }
 
-    /// Compares the pair that has an entry at `at`, which is `count` entries from a known pair's
-    /// start. `index` is the number of entries from where the search started, if that is known.
-    /// `None` unless that narrows what is known.
+    /// Narrows the known bracket by comparing the pair that has an entry at the proved boundary
+    /// `at`. Returns `None` if that does not narrow it.
+    ///
+    /// `count` is the number of entries between `at` and the start of a known pair, which tells a
+    /// member from a score. `index` is the number of entries between `at` and the start of the
+    /// search, if that is known.
     #[inline(always)]
     fn learn(&mut self, at: usize, count: usize, index: Option<usize>) -> Option<()> {
         let is_score = count % 2 == 1;
@@ -341,7 +369,7 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         if narrowed.len() >= self.known.len() || Self::is_before(narrowed.far, narrowed.near) {
             return None;
         }
-        // The entries to the far side of that pair.
+        // This is the number of entries from the start of the search to the far side of the pair.
         let beyond = index.map(|it| {
             if FORWARDS { it + 2 - usize::from(is_score) } else { it + usize::from(is_score) }
         });
@@ -353,7 +381,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         Some(())
     }
 
-    /// Whether the entry at `at` is in a pair that is not yet known to be on either side.
+    /// Whether the entry at `at` is inside the known bracket, so that its side of the place is
+    /// still unknown.
     #[inline(always)]
     fn holds(&self, at: usize) -> bool {
         let Bracket { near, far, .. } = self.known;
