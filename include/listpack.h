@@ -15,21 +15,22 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// For lpInsertString and lpInsertInteger: before the given entry.
+// The values of `where` in lpInsertString and lpInsertInteger. This one inserts before the given
+// entry.
 #define LP_BEFORE 0
 
-// After the given entry.
+// Inserts after the given entry.
 #define LP_AFTER 1
 
-// In place of the given entry.
+// Replaces the given entry.
 #define LP_REPLACE 2
 
 // The size of lpGet's `intbuf`: the longest integer and a NUL.
 #define LP_INTBUF_SIZE 21
 
-// One picked entry.
+// One value: the result of a random pick, or an item of a batch to insert.
 typedef struct {
-    // A string, borrowed from the list, or NULL for an integer.
+    // The string, or NULL for an integer. After a pick, it points into the list.
     unsigned char *sval;
     // The string's length.
     uint32_t slen;
@@ -37,16 +38,18 @@ typedef struct {
     long long lval;
 } listpackEntry;
 
-// Sees an entry `p` of `lp`: a string as `s` and `slen`, or an integer as NULL and `slen`.
-// Returns 0 if it is the one that is wanted. It must not change the list.
+// The comparison for lpFindCb. It is called with an entry `p` of `lp`. For a string, `s` and
+// `slen` are its bytes and length. For an integer, `s` is NULL and `slen` is its value. It returns
+// 0 for the wanted entry, and must not change the list.
 typedef int (*lpCmp)(const unsigned char *lp,
                      unsigned char *p,
                      void *user,
                      unsigned char *s,
                      long long slen);
 
-// Sees each entry once it has been checked, with the count that the header claims.
-// Returns 0 to fail the validation. It must not change the list.
+// The callback of lpValidateIntegrity. It is called with each entry once that has been checked,
+// and with the count that the header claims. It returns 0 to fail the validation, and must not
+// change the list.
 typedef int (*listpackValidateEntryCB)(unsigned char *p, unsigned int head_count, void *userdata);
 
 #ifdef __cplusplus
@@ -63,19 +66,19 @@ unsigned char *lpDup(unsigned char *lp);
 // Releases a list, or does nothing if `lp` is NULL.
 void lpFree(unsigned char *lp);
 
-// lpFree as a destructor for any pointer, under Redis's name.
+// Like lpFree, but takes a `void *`, for use as a destructor. This is Redis's name for it.
 void lpFreeGeneric(void *lp);
 
-// The same, under Valkey's name.
+// The same function as lpFreeGeneric, under Valkey's name.
 void lpFreeVoid(void *lp);
 
-// Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
+// Frees the list's spare capacity. Returns the list. `lp` and every pointer into it are invalid
 // afterwards. Returns NULL, with nothing changed, if the allocator refuses.
 unsigned char *lpShrinkToFit(unsigned char *lp);
 
-// Returns a list of the entries of `*first` followed by those of `*second`. The argument with
-// more bytes (`*first` on a tie) is set to the result; the other is freed and set to NULL.
-// Pointers into either are invalid afterwards.
+// Returns a list of the entries of `*first` followed by those of `*second`. Whichever of the two
+// has more bytes, or `*first` if they are equal, is set to the result. The other is freed and set
+// to NULL. Pointers into either are invalid afterwards.
 // Returns NULL, with nothing changed, if either is NULL or both are the same list.
 unsigned char *lpMerge(unsigned char **first, unsigned char **second);
 
@@ -88,12 +91,13 @@ size_t lpEntrySizeInteger(long long lval);
 // Returns the size of a list of `rep` copies of `lval`, or SIZE_MAX if that does not fit.
 size_t lpEstimateBytesRepeatedInteger(long long lval, unsigned long rep);
 
-// Returns 1 if `lp`, which may be NULL, stays within 1 GiB after `add` more bytes, else 0.
+// Returns 1 if the list would still be within 1 GiB with `add` more bytes, and otherwise 0. `lp`
+// may be NULL.
 int lpSafeToAdd(unsigned char *lp, size_t add);
 
-// Puts a copy of the `slen` bytes at `s` LP_BEFORE, LP_AFTER or in place of (LP_REPLACE) the
-// entry `p`, or last if `p` is the end marker. Sets `*newp`, unless `newp` is NULL, to the new
-// entry. A NULL `s` makes this lpDelete.
+// Inserts a copy of the `slen` bytes at `s` before the entry `p` (LP_BEFORE), after it (LP_AFTER)
+// or in its place (LP_REPLACE). If `p` is the end marker, appends. Unless `newp` is NULL, sets
+// `*newp` to the new entry. If `s` is NULL, this acts as lpDelete.
 // Returns the list. `lp` and other pointers into it are invalid afterwards.
 unsigned char *lpInsertString(unsigned char *lp,
                               unsigned char *s,
@@ -102,7 +106,7 @@ unsigned char *lpInsertString(unsigned char *lp,
                               int where,
                               unsigned char **newp);
 
-// lpInsertString for the integer `lval`.
+// Like lpInsertString, but inserts the integer `lval`.
 unsigned char *lpInsertInteger(unsigned char *lp,
                                long long lval,
                                unsigned char *p,
@@ -114,26 +118,27 @@ unsigned char *lpInsertInteger(unsigned char *lp,
 // Returns the list. `lp` and every pointer into it are invalid afterwards.
 unsigned char *lpPrepend(unsigned char *lp, unsigned char *s, uint32_t slen);
 
-// lpPrepend for the integer `lval`.
+// Like lpPrepend, but adds the integer `lval`.
 unsigned char *lpPrependInteger(unsigned char *lp, long long lval);
 
 // Adds a copy of the `slen` bytes at `s` as the last entry.
 // Returns the list. `lp` and every pointer into it are invalid afterwards.
 unsigned char *lpAppend(unsigned char *lp, unsigned char *s, uint32_t slen);
 
-// lpAppend for the integer `lval`.
+// Like lpAppend, but adds the integer `lval`.
 unsigned char *lpAppendInteger(unsigned char *lp, long long lval);
 
-// Puts a copy of the `slen` bytes at `s` in place of the entry `*p`, and points `*p` at it.
-// Returns the list. `lp` and other pointers into it are invalid afterwards, except in a sound
-// list when the new entry has the size of the old one. A NULL `s` makes this lpDelete.
+// Replaces the entry `*p` with a copy of the `slen` bytes at `s`, and sets `*p` to the new entry.
+// If `s` is NULL, this acts as lpDelete.
+// Returns the list. `lp` and other pointers into it are invalid afterwards, unless the list is
+// valid and the new entry has the same size as the old one.
 unsigned char *lpReplace(unsigned char *lp, unsigned char **p, unsigned char *s, uint32_t slen);
 
-// lpReplace for the integer `lval`.
+// Like lpReplace, but stores the integer `lval`.
 unsigned char *lpReplaceInteger(unsigned char *lp, unsigned char **p, long long lval);
 
-// Puts the `len` values in `entries`, of which there is at least one, LP_BEFORE or LP_AFTER the
-// entry `p`. Sets `*newp`, unless `newp` is NULL, to the last new entry.
+// Inserts the `len` values in `entries` before (LP_BEFORE) or after (LP_AFTER) the entry `p`.
+// `len` must be at least 1. Unless `newp` is NULL, sets `*newp` to the last new entry.
 // Returns the list. `lp` and other pointers into it are invalid afterwards.
 unsigned char *lpBatchInsert(unsigned char *lp,
                              unsigned char *p,
@@ -142,27 +147,29 @@ unsigned char *lpBatchInsert(unsigned char *lp,
                              unsigned int len,
                              unsigned char **newp);
 
-// lpBatchInsert at the end of the list.
+// Appends the `len` values in `entries` to the list. `len` must be at least 1.
+// Returns the list. `lp` and every pointer into it are invalid afterwards.
 unsigned char *lpBatchAppend(unsigned char *lp, listpackEntry *entries, unsigned long len);
 
-// Returns a list of the `len` values in `entries`, of which there is at least one, in a block of
-// exactly its size. The caller owns it, and releases it with lpFree.
+// Returns a new list of the `len` values in `entries`, allocated at exactly its size. `len` must
+// be at least 1. The caller owns the list, and releases it with lpFree.
 unsigned char *lpNewWithEntries(listpackEntry *entries, unsigned int len);
 
-// Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
-// to the entry that follows, or to NULL if none does.
+// Removes the entry `p`, or does nothing if `p` is the end marker. Unless `newp` is NULL, sets
+// `*newp` to the entry that followed `p`, or to NULL if there is none.
 // Returns the list. `lp` and other pointers into it are invalid afterwards.
 unsigned char *lpDelete(unsigned char *lp, unsigned char *p, unsigned char **newp);
 
-// Removes up to `num` entries from `*p` on, and points `*p` at the entry that follows them, or
-// sets it to NULL. Returns the list. `lp` and other pointers into it are invalid afterwards.
+// Removes up to `num` entries, starting with `*p`. Sets `*p` to the entry that followed them, or
+// to NULL if there is none.
+// Returns the list. `lp` and other pointers into it are invalid afterwards.
 unsigned char *lpDeleteRangeWithEntry(unsigned char *lp, unsigned char **p, unsigned long num);
 
 // Removes up to `num` entries, from the one at `index` (-1 is the last) towards the tail.
 // Returns the list. `lp` and every pointer into it are invalid afterwards.
 unsigned char *lpDeleteRange(unsigned char *lp, long index, unsigned long num);
 
-// Removes the `count` different entries in `ps`, which are in list order.
+// Removes the `count` entries that `ps` points to. They must all be different, and in list order.
 // Returns the list. `lp` and every pointer into it are invalid afterwards.
 unsigned char *lpBatchDelete(unsigned char *lp, unsigned char **ps, unsigned long count);
 
@@ -175,7 +182,7 @@ unsigned char *lpLast(unsigned char *lp);
 // Returns the entry after `p`, or NULL if `p` is the last entry or the end marker.
 unsigned char *lpNext(unsigned char *lp, unsigned char *p);
 
-// lpNext. `lpbytes` is what lpBytes returns, which this library has no need of.
+// The same as lpNext. Redis passes the list's size in `lpbytes`, which this library ignores.
 unsigned char *lpNextWithBytes(unsigned char *lp, unsigned char *p, size_t lpbytes);
 
 // Returns the entry before `p`, which may be the end marker, or NULL if there is none.
@@ -192,96 +199,105 @@ unsigned char *lpPrevN(unsigned char *lp, unsigned char *p, unsigned long n);
 // Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
 unsigned char *lpSeek(unsigned char *lp, long index);
 
-// Reads the entry `p`. For a string, returns it, borrowed from the list and with no terminating
-// NUL, and sets `*count` to its length. For an integer, returns NULL and sets `*count` to it;
-// or, given an `intbuf` of LP_INTBUF_SIZE bytes, prints it there and returns that as a string.
+// Reads the entry `p`. For a string, returns a pointer into the list, with no terminating NUL, and
+// sets `*count` to its length. For an integer, returns NULL and sets `*count` to its value. But if
+// `intbuf` is not NULL, an integer is printed into it and returned as a string would be. `intbuf`
+// must then have LP_INTBUF_SIZE bytes.
 unsigned char *lpGet(unsigned char *p, int64_t *count, unsigned char *intbuf);
 
-// Reads the entry `p`. For a string, returns it, borrowed from the list and with no terminating
-// NUL, and sets `*slen`. For an integer, returns NULL and sets `*lval`.
+// Reads the entry `p`. For a string, returns a pointer into the list, with no terminating NUL, and
+// sets `*slen` to its length. For an integer, returns NULL and sets `*lval`.
 unsigned char *lpGetValue(unsigned char *p, unsigned int *slen, long long *lval);
 
 // If the entry `p` is stored as an integer, sets `*lval` and returns 1. Otherwise returns 0.
 int lpGetIntegerValue(unsigned char *p, long long *lval);
 
-// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
-// Returns 0 if it does not, or if `p` is NULL or the end marker.
+// Returns 1 if the entry `p` equals the `slen` bytes at `s`. An integer equals its decimal digits.
+// Returns 0 if it differs, or if `p` is NULL or the end marker.
 unsigned int lpCompare(unsigned char *p, unsigned char *s, uint32_t slen);
 
-// Returns the first entry, from `p` on, that reads as the `slen` bytes at `s`, or NULL.
-// After each comparison `skip` entries are passed over, so 1 searches the keys of a hash.
+// Returns the first entry, from `p` on, that equals the `slen` bytes at `s`, or NULL if there is
+// none. It skips `skip` entries after each comparison, so a `skip` of 1 searches the keys of a
+// hash.
 unsigned char *lpFind(unsigned char *lp,
                       unsigned char *p,
                       unsigned char *s,
                       uint32_t slen,
                       unsigned int skip);
 
-// lpFind with `cmp` as the comparison. If `p` is NULL, it starts at the first entry.
+// Like lpFind, but calls `cmp`, with `user`, to compare each entry. If `p` is NULL, it starts at
+// the first entry.
 unsigned char *lpFindCb(unsigned char *lp,
                         unsigned char *p,
                         void *user,
                         lpCmp cmp,
                         unsigned int skip);
 
-// Returns the number of entries. A header that says 65535 means "count them": that takes a
-// walk, and a smaller result is written back to the header.
+// Returns the number of entries. If the header's count is 65535, which means "unknown", this walks
+// the list, and writes a smaller result back to the header.
 unsigned long lpLength(unsigned char *lp);
 
-// Prints the header and every entry to stdout, for debugging. Counts as lpLength does.
+// Prints the header and every entry to stdout, for debugging. Like lpLength, it may update the
+// header's count.
 void lpRepr(unsigned char *lp);
 
-// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
-// `val` may be NULL.
+// Uses rand() to pick one key and its value from a list of `total_count` such pairs, and stores
+// them in `*key` and `*val`. `total_count` must not be 0. `val` may be NULL.
 void lpRandomPair(unsigned char *lp,
                   unsigned long total_count,
                   listpackEntry *key,
                   listpackEntry *val);
 
-// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
-// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
+// Uses rand() to pick `count` pairs of a key and its value, with repeats allowed. The list must
+// have at least one pair. `keys` and `vals` must each have room for `count` items, but `vals` may
+// be NULL.
 void lpRandomPairs(unsigned char *lp, unsigned int count, listpackEntry *keys, listpackEntry *vals);
 
-// Picks up to `count` different pairs with rand(), in list order, and returns how many.
-// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
+// Uses rand() to pick up to `count` different pairs of a key and its value, in list order, and
+// returns how many it picked. `keys` and `vals` must each have room for that many items, but
+// `vals` may be NULL.
 unsigned int lpRandomPairsUnique(unsigned char *lp,
                                  unsigned int count,
                                  listpackEntry *keys,
                                  listpackEntry *vals);
 
-// Picks `count` single entries with rand(), repeats allowed, from a list that is not empty.
-// The caller's `entries` has room for `count`.
+// Uses rand() to pick `count` single entries, with repeats allowed. The list must not be empty.
+// `entries` must have room for `count` items.
 void lpRandomEntries(unsigned char *lp, unsigned int count, listpackEntry *entries);
 
-// One step of picking `remaining` different entries with rand(), from `p` on, where `*index` is
-// the position of `p`. With `even_only`, only keys are picked. Returns the pick and sets `*index`
-// to its position, or returns NULL. The next step starts one entry further on.
+// Uses rand() to pick the next of `remaining` different entries, from the entry `p` on. `*index`
+// must be the index of `p`. If `even_only` is not 0, only entries at even indices (keys) are
+// picked. Returns the picked entry and sets `*index` to its index, or returns NULL if there is
+// none. For the next pick, pass the entry and the index after those.
 unsigned char *lpNextRandom(unsigned char *lp,
                             unsigned char *p,
                             unsigned int *index,
                             unsigned int remaining,
                             int even_only);
 
-// Returns 1 if the `size` bytes at `lp` are a sound list, else 0. Any bytes may be passed.
-// With `deep` 0, only the header and the end marker are checked, which is all that the other
-// functions need. Otherwise every entry is, and is shown to `entry_cb` unless that is NULL.
+// Returns 1 if the `size` bytes at `lp` are a valid list, and otherwise 0. Any bytes may be
+// passed. If `deep` is 0, only the header and the end marker are checked, which is enough to keep
+// the other functions inside the list. Otherwise every entry is checked too, and passed to
+// `entry_cb` unless that is NULL.
 int lpValidateIntegrity(unsigned char *lp,
                         size_t size,
                         int deep,
                         listpackValidateEntryCB entry_cb,
                         void *cb_userdata);
 
-// Not in Redis. Validates the `size` bytes at `lp` deeply. Returns NULL if they are sound.
-// Otherwise returns a static string that names the first fault, and sets `*offset`, unless
-// `offset` is NULL, to where the faulty entry or header field starts.
+// Not in Redis. Validates the `size` bytes at `lp` deeply, and returns NULL if they are a valid
+// list. Otherwise returns a static string that describes the first fault. Unless `offset` is NULL,
+// it then sets `*offset` to where the faulty entry or header field starts.
 const char *lpDiagnose(const unsigned char *lp, size_t size, size_t *offset);
 
-// Starts a validation by steps: returns where the first entry should be, or NULL if the list
-// is empty. That entry is unchecked, and must not be read until lpValidateNext has passed it.
+// Starts validating a list one entry at a time. Returns where the first entry should be, or NULL
+// if the list is empty. That entry is unchecked, and must not be read until lpValidateNext has
+// accepted it.
 unsigned char *lpValidateFirst(unsigned char *lp);
 
-// Returns 1 if `*pp` is a sound entry within the `lpbytes` bytes at `lp`, and moves `*pp` to
-// the next, which is unchecked. On an end marker, returns 1 and sets `*pp` to NULL.
-// Otherwise returns 0.
+// Checks that `*pp` is a valid entry within the `lpbytes` bytes at `lp`. If so, returns 1 and
+// moves `*pp` to the next entry, which is unchecked. If `*pp` is an end marker, returns 1 and sets
+// `*pp` to NULL. Otherwise returns 0.
 int lpValidateNext(unsigned char *lp, unsigned char **pp, size_t lpbytes);
 
 #ifdef __cplusplus

@@ -80,16 +80,16 @@ typedef struct quicklistEntry {
     int offset;
 } quicklistEntry;
 
-// For quicklistPush and quicklistPop: the first value.
+// The values of `where` in quicklistPush and quicklistPop. This one is the front of the list.
 #define QUICKLIST_HEAD 0
 
-// The last value.
+// The back of the list.
 #define QUICKLIST_TAIL -1
 
 // An iterator's direction: from the head towards the tail.
 #define AL_START_HEAD 0
 
-// From the tail towards the head.
+// An iterator's direction: from the tail towards the head.
 #define AL_START_TAIL 1
 
 #ifdef __cplusplus
@@ -100,31 +100,32 @@ extern "C" {
 // releases it with quicklistRelease.
 quicklist *quicklistCreate(void);
 
-// quicklistCreate and quicklistSetOptions.
+// Like quicklistCreate, followed by quicklistSetOptions with `fill` and `compress`.
 quicklist *quicklistNew(int fill, int compress);
 
-// Limits the nodes from now on. -1 to -5 mean 4, 8, 16, 32 and 64 KiB. Any other is a count of
-// values, where 0 acts as 1, with a cap of 8 KiB. A number out of range is clamped.
+// Limits the size of nodes in later edits. -1 to -5 mean 4, 8, 16, 32 and 64 KiB. Any other number
+// is the most values in a node, where 0 acts as 1, and such a node is also limited to 8 KiB. A
+// number out of range is clamped.
 void quicklistSetFill(quicklist *ql, int fill);
 
-// From now on, compresses the nodes that have at least `compress` others on each side.
-// 0 turns compression off.
+// Makes later calls compress nodes that have at least `compress` other nodes on each side. 0 turns
+// compression off.
 void quicklistSetCompressDepth(quicklist *ql, int compress);
 
-// quicklistSetFill and quicklistSetCompressDepth.
+// Calls quicklistSetFill and quicklistSetCompressDepth.
 void quicklistSetOptions(quicklist *ql, int fill, int compress);
 
-// For every quicklist in the process: a value of `sz` bytes or more gets a plain node, and no
-// listpack. 0 restores the default of 1 GiB. Returns 0, and changes nothing, above 4 GiB less 1 MiB.
+// Makes every quicklist in the process store a value of `sz` bytes or more in a plain node, and
+// not in a listpack. 0 restores the default of 1 GiB. Returns 1, or returns 0 and changes nothing
+// if `sz` is above 4 GiB minus 1 MiB.
 int quicklistSetPackedThreshold(size_t sz);
 
-// The same, as Redis 7.0 and 7.2 spell it.
+// The same function as quicklistSetPackedThreshold, under the name that Redis 7.0 and 7.2 give it.
 int quicklistisSetPackedThreshold(size_t sz);
 
-// Sets `*size` or `*count` to the limit that `fill` stands for, and the other to its type's maximum.
-void quicklistNodeLimit(int fill,
-                        size_t *size,
-                        unsigned int *count);
+// Converts `fill` to the limit that it stands for. A negative fill sets `*size` to the limit and
+// `*count` to UINT_MAX. Any other sets `*count` to the limit and `*size` to SIZE_MAX.
+void quicklistNodeLimit(int fill, size_t *size, unsigned int *count);
 
 // Returns 1 if a node of `new_sz` bytes and `new_count` values is more than `fill` allows, else 0.
 int quicklistNodeExceedsLimit(int fill, size_t new_sz, unsigned int new_count);
@@ -141,29 +142,34 @@ void quicklistRelease(quicklist *ql);
 // Points `*data` at the LZF stream of a compressed node, and returns its length.
 size_t quicklistGetLzf(const quicklistNode *node, void **data);
 
-// Prints the quicklist `ql` and each node to stdout, for debugging, and with `full` each value.
+// Prints the fields of the quicklist `ql` and of each node to stdout, for debugging. If `full` is
+// not 0, also prints every value.
 void quicklistRepr(unsigned char *ql, int full);
 
-// Adds a copy of the `sz` bytes at `value` as the first value. Returns 1 if that took a new node.
+// Adds a copy of the `sz` bytes at `value` at the front of the list. Returns 1 if that needed a
+// new node, and otherwise 0.
 int quicklistPushHead(quicklist *ql, void *value, size_t sz);
 
-// The same, as the last value.
+// Adds a copy of the `sz` bytes at `value` at the back of the list. Returns 1 if that needed a new
+// node, and otherwise 0.
 int quicklistPushTail(quicklist *ql, void *value, size_t sz);
 
-// One of those two, `where` being QUICKLIST_HEAD or QUICKLIST_TAIL.
+// Calls quicklistPushHead if `where` is QUICKLIST_HEAD, or quicklistPushTail if it is
+// QUICKLIST_TAIL.
 void quicklistPush(quicklist *ql, void *value, size_t sz, int where);
 
-// Makes the listpack `zl` the last node, whatever its size, and takes it over even if the call
-// fails. Only a report of damage in `zl` itself leaves it with the caller.
+// Appends the listpack `zl` as a new last node, whatever its size. The quicklist takes ownership
+// of `zl` even if the call fails, unless the failure is that `zl` itself is damaged.
 void quicklistAppendListpack(quicklist *ql, unsigned char *zl);
 
-// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over
-// even if the call fails.
+// Appends `data` as one value in a new plain node. `data` must be a block of `sz` bytes from the
+// library's allocator. The quicklist takes ownership of it even if the call fails.
 void quicklistAppendPlainNode(quicklist *ql, unsigned char *data, size_t sz);
 
-// Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
-// `*data` to what `saver` makes of it, and `*sz`. An integer sets `*data` to NULL, and `*sval`.
-// Each of the three may be NULL if unwanted. `saver` must not use the quicklist, nor write to `data`.
+// Removes the value at one end and returns 1, or returns 0 if the list is empty. For a string, it
+// calls `saver` with the bytes, and sets `*data` to the result and `*sz` to the length. For an
+// integer, it sets `*data` to NULL and `*sval` to the value. `data`, `sz` and `sval` may each be
+// NULL. `saver` must not use the quicklist, nor change the bytes that it is given.
 int quicklistPopCustom(quicklist *ql,
                        int where,
                        unsigned char **data,
@@ -171,65 +177,73 @@ int quicklistPopCustom(quicklist *ql,
                        long long *sval,
                        void *(*saver)(unsigned char *data, size_t sz));
 
-// quicklistPopCustom, where a string is copied into a block that the caller releases with lpFree.
+// Like quicklistPopCustom, but copies a string into a new block, which the caller releases with
+// lpFree.
 int quicklistPop(quicklist *ql, int where, unsigned char **data, size_t *sz, long long *slong);
 
 // Moves the last value to the front.
 void quicklistRotate(quicklist *ql);
 
-// Returns an iterator that starts at one end: `direction` is AL_START_HEAD or AL_START_TAIL.
-// The caller releases it with quicklistReleaseIterator, and until then edits only through it.
+// Returns an iterator that starts at one end. `direction` is AL_START_HEAD or AL_START_TAIL. The
+// caller releases it with quicklistReleaseIterator, and until then may edit the list only through
+// it.
 quicklistIter *quicklistGetIterator(quicklist *ql, int direction);
 
 // Returns an iterator whose first value is the one at `idx`, where 0 is the first and -1 the
 // last, or NULL if there is none.
 quicklistIter *quicklistGetIteratorAtIdx(quicklist *ql, int direction, long long idx);
 
-// quicklistGetIteratorAtIdx with AL_START_TAIL, and then quicklistNext.
+// Calls quicklistGetIteratorAtIdx with AL_START_TAIL, and then quicklistNext, which stores the
+// value at `index` in `*entry`. Returns the iterator, or NULL if there is no such value.
 quicklistIter *quicklistGetIteratorEntryAtIdx(quicklist *ql,
                                               long long index,
                                               quicklistEntry *entry);
 
-// Sets `*entry` to the next value and returns 1, or returns 0 if there is none or `iter` is NULL.
+// Stores the next value in `*entry` and returns 1. Returns 0 if there are no more values, or if
+// `iter` is NULL.
 int quicklistNext(quicklistIter *iter, quicklistEntry *entry);
 
-// Turns the iterator, where it is, to AL_START_HEAD or AL_START_TAIL.
+// Sets the iterator's direction to AL_START_HEAD or AL_START_TAIL, without moving it.
 void quicklistSetDirection(quicklistIter *iter, int direction);
 
 // Releases an iterator, or does nothing if `iter` is NULL.
 void quicklistReleaseIterator(quicklistIter *iter);
 
-// Returns 1 if `entry` reads as the `p2_len` bytes at `p2`, an integer being read in decimal.
+// Returns 1 if the value in `entry` equals the `p2_len` bytes at `p2`, and otherwise 0. An integer
+// equals its decimal digits.
 int quicklistCompare(quicklistEntry *entry, unsigned char *p2, size_t p2_len);
 
-// Adds a copy of the `sz` bytes at `value` before `entry`, which `iter` has just given. If it has
-// given none, because the list is empty, the value is added at the tail. Afterwards the iterator
-// can only be released.
+// Inserts a copy of the `sz` bytes at `value` before `entry`, which must be the entry that `iter`
+// last returned. If `entry` holds no value, because the list is empty, the value is added at the
+// tail. Afterwards the iterator can only be released.
 void quicklistInsertBefore(quicklistIter *iter, quicklistEntry *entry, void *value, size_t sz);
 
-// The same, after `entry`.
+// Like quicklistInsertBefore, but inserts after `entry`.
 void quicklistInsertAfter(quicklistIter *iter, quicklistEntry *entry, void *value, size_t sz);
 
-// The same, in place of `entry`.
+// Replaces `entry`, which must be the entry that `iter` last returned, with a copy of the `sz`
+// bytes at `data`. Afterwards the iterator can only be released.
 void quicklistReplaceEntry(quicklistIter *iter, quicklistEntry *entry, void *data, size_t sz);
 
 // Puts a copy of the `sz` bytes at `data` in place of the value at `index`, where 0 is the first
 // and -1 the last, and returns 1. Returns 0 if there is no such value.
 int quicklistReplaceAtIndex(quicklist *ql, long index, void *data, size_t sz);
 
-// Removes `entry`, which `iter` has just given. The iterator goes on with the value beyond it.
+// Removes `entry`, which must be the entry that `iter` last returned. The iterator continues with
+// the value beyond it.
 void quicklistDelEntry(quicklistIter *iter, quicklistEntry *entry);
 
-// Removes up to `count` values, from the one at `start` (-1 is the last) towards the tail.
-// Returns 1, or 0 if that is none.
+// Removes up to `count` values, from the one at index `start` (-1 is the last) towards the tail.
+// Returns 1 if it removed any, and otherwise 0.
 int quicklistDelRange(quicklist *ql, long start, long count);
 
-// Gives `node` a name, or moves that name to it, and returns 1. Returns 0 if there are 15 already.
-// When a node is removed, its bookmark moves to the next, or goes if there is none.
-// The quicklist may move, so this sets `*ql_ref`, and no iterator may be open.
+// Points the bookmark `name` at `node`, creating it if need be, and returns 1. Returns 0 if the
+// list already has 15 bookmarks. When a node is removed, its bookmarks move to the next node, or
+// are deleted if there is none.
+// The quicklist may be reallocated, so this updates `*ql_ref`, and no iterator may be open.
 int quicklistBookmarkCreate(quicklist **ql_ref, const char *name, quicklistNode *node);
 
-// Returns the node with that name, or NULL.
+// Returns the node that the bookmark `name` points to, or NULL if there is no such bookmark.
 quicklistNode *quicklistBookmarkFind(quicklist *ql, const char *name);
 
 // Removes a bookmark and returns 1, or returns 0 if there is none of that name.

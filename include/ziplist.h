@@ -32,9 +32,9 @@
 // For ziplistPush: after the last entry.
 #define ZIPLIST_TAIL 1
 
-// One picked entry.
+// One value: the result of a random pick.
 typedef struct {
-    // A string, borrowed from the list, or NULL for an integer.
+    // The string, which points into the list, or NULL for an integer.
     unsigned char *sval;
     // The string's length.
     unsigned int slen;
@@ -43,13 +43,14 @@ typedef struct {
 } ziplistEntry;
 
 #if !defined(ZIPLIST_CALLBACK_WITHOUT_COUNT)
-// Sees each entry once it has been checked, with the count that the header claims.
-// Returns 0 to fail the validation. It must not change the list.
+// The callback of ziplistValidateIntegrity. It is called with each entry once that has been
+// checked, and with the count that the header claims. It returns 0 to fail the validation, and
+// must not change the list.
 typedef int (*ziplistValidateEntryCB)(unsigned char *p, unsigned int head_count, void *userdata);
 #endif
 
 #if defined(ZIPLIST_CALLBACK_WITHOUT_COUNT)
-// The callback as in Redis 6.2.
+// The callback of ziplistValidateIntegrity as Redis 6.2 declares it, without the count.
 typedef int (*ziplistValidateEntryCB)(unsigned char *p, void *userdata);
 #endif
 
@@ -64,37 +65,41 @@ unsigned char *ziplistNew(void);
 // Returns the list. `zl` and every pointer into it are invalid afterwards.
 unsigned char *ziplistPush(unsigned char *zl, unsigned char *s, unsigned int slen, int where);
 
-// Adds a copy of the `slen` bytes at `s` before the entry `p`, or last if `p` is the end marker.
+// Inserts a copy of the `slen` bytes at `s` before the entry `p`. If `p` is the end marker,
+// appends.
 // Returns the list. `zl` and every pointer into it are invalid afterwards.
 unsigned char *ziplistInsert(unsigned char *zl,
                              unsigned char *p,
                              unsigned char *s,
                              unsigned int slen);
 
-// Puts a copy of the `slen` bytes at `s` in place of the entry `p`, or last if `p` is the end
-// marker. Returns the list. `zl` and every pointer into it are invalid afterwards, except that
-// if the new entry has the size of the old one, `zl` and `p` stay valid. Other entries then do
-// too, but only in a sound list: in a damaged one, entries can overlap.
+// Replaces the entry `p` with a copy of the `slen` bytes at `s`. If `p` is the end marker,
+// appends.
+// Returns the list. `zl` and every pointer into it are invalid afterwards, unless the new entry
+// has the same size as the old one. `zl` and `p` then stay valid. So do pointers to other entries,
+// but only in a valid list, since the entries of a damaged one can overlap.
 unsigned char *ziplistReplace(unsigned char *zl,
                               unsigned char *p,
                               unsigned char *s,
                               unsigned int slen);
 
-// Removes the entry `*p` and points `*p` at what follows: an entry or the end marker. On the end
-// marker, does nothing. Returns the list. `zl` and other pointers into it are invalid afterwards.
+// Removes the entry `*p`, and sets `*p` to the entry or end marker that followed it. Does nothing
+// if `*p` is the end marker.
+// Returns the list. `zl` and other pointers into it are invalid afterwards.
 unsigned char *ziplistDelete(unsigned char *zl, unsigned char **p);
 
 // Removes up to `num` entries, from the one at `index` (-1 is the last) towards the tail.
 // Returns the list. `zl` and every pointer into it are invalid afterwards.
 unsigned char *ziplistDeleteRange(unsigned char *zl, int index, unsigned int num);
 
-// Returns a list of the entries of `*first` followed by those of `*second`. The argument with
-// more entries (`*first` on a tie) is set to the result; the other is freed and set to NULL.
-// Pointers into either are invalid afterwards.
+// Returns a list of the entries of `*first` followed by those of `*second`. Whichever of the two
+// has more entries, or `*first` if they are equal, is set to the result. The other is freed and
+// set to NULL. Pointers into either are invalid afterwards.
 // Returns NULL, with nothing changed, if either is NULL or both are the same list.
 unsigned char *ziplistMerge(unsigned char **first, unsigned char **second);
 
-// Returns 1 if `zl`, which may be NULL, stays within 1 GiB after `add` more bytes, else 0.
+// Returns 1 if the list would still be within 1 GiB with `add` more bytes, and otherwise 0. `zl`
+// may be NULL.
 int ziplistSafeToAdd(unsigned char *zl, size_t add);
 
 // Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
@@ -106,21 +111,23 @@ unsigned char *ziplistNext(unsigned char *zl, unsigned char *p);
 // Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 unsigned char *ziplistPrev(unsigned char *zl, unsigned char *p);
 
-// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker.
-// A string sets `*sval` and `*slen`: it is borrowed from the list, and has no terminating NUL.
-// An integer sets `*sval` to NULL, and `*lval`. Each of the three may be NULL if unwanted.
+// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker. For a string,
+// sets `*sval` to a pointer into the list, with no terminating NUL, and `*slen` to its length. For
+// an integer, sets `*sval` to NULL and `*lval` to its value. `sval`, `slen` and `lval` may each be
+// NULL.
 unsigned int ziplistGet(unsigned char *p,
                         unsigned char **sval,
                         unsigned int *slen,
                         long long *lval);
 
-// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
-// Returns 0 if it does not, or if `p` is NULL or the end marker.
+// Returns 1 if the entry `p` equals the `slen` bytes at `s`. An integer equals its decimal digits.
+// Returns 0 if it differs, or if `p` is NULL or the end marker.
 unsigned int ziplistCompare(unsigned char *p, unsigned char *s, unsigned int slen);
 
 #if !defined(ZIPLIST_FIND_WITHOUT_LIST)
-// Returns the first entry, from `p` on, that reads as the `vlen` bytes at `vstr`, or NULL.
-// After each comparison `skip` entries are passed over, so 1 searches the keys of a hash.
+// Returns the first entry, from `p` on, that equals the `vlen` bytes at `vstr`, or NULL if there
+// is none. It skips `skip` entries after each comparison, so a `skip` of 1 searches the keys of a
+// hash.
 unsigned char *ziplistFind(unsigned char *zl,
                            unsigned char *p,
                            unsigned char *vstr,
@@ -128,49 +135,53 @@ unsigned char *ziplistFind(unsigned char *zl,
                            unsigned int skip);
 #endif
 
-// Returns the number of entries. A header that says 65535 means "count them": that takes a
-// walk, and a smaller result is written back to the header.
+// Returns the number of entries. If the header's count is 65535, which means "unknown", this walks
+// the list, and writes a smaller result back to the header.
 unsigned int ziplistLen(unsigned char *zl);
 
-// Returns the size of the list in bytes. A copy of that many bytes is an equal list.
+// Returns the size of the list in bytes. Copying that many bytes copies the list.
 size_t ziplistBlobLen(unsigned char *zl);
 
 // Prints the header and every entry to stdout, for debugging.
 void ziplistRepr(unsigned char *zl);
 
 #if defined(ZIPLIST_FIND_WITHOUT_LIST)
-// ziplistFind as in Redis 6.0 and earlier. From the first entry it is as safe as any other call.
-// From a later one it cannot know where the list ends, so the list must be sound.
+// ziplistFind as Redis 6.0 and earlier declare it, without the list. If `p` is the first entry, it
+// is as safe as any other call. From a later entry it cannot know where the list ends, so the list
+// must be valid.
 unsigned char *ziplistFind(unsigned char *p,
                            unsigned char *vstr,
                            unsigned int vlen,
                            unsigned int skip);
 #endif
 
-// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
-// `val` may be NULL.
+// Uses rand() to pick one key and its value from a list of `total_count` such pairs, and stores
+// them in `*key` and `*val`. `total_count` must not be 0. `val` may be NULL.
 void ziplistRandomPair(unsigned char *zl,
                        unsigned long total_count,
                        ziplistEntry *key,
                        ziplistEntry *val);
 
-// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
-// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
+// Uses rand() to pick `count` pairs of a key and its value, with repeats allowed. The list must
+// have at least one pair. `keys` and `vals` must each have room for `count` items, but `vals` may
+// be NULL.
 void ziplistRandomPairs(unsigned char *zl,
                         unsigned int count,
                         ziplistEntry *keys,
                         ziplistEntry *vals);
 
-// Picks up to `count` different pairs with rand(), in list order, and returns how many.
-// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
+// Uses rand() to pick up to `count` different pairs of a key and its value, in list order, and
+// returns how many it picked. `keys` and `vals` must each have room for that many items, but
+// `vals` may be NULL.
 unsigned int ziplistRandomPairsUnique(unsigned char *zl,
                                       unsigned int count,
                                       ziplistEntry *keys,
                                       ziplistEntry *vals);
 
-// Returns 1 if the `size` bytes at `zl` are a sound list, else 0. Any bytes may be passed.
-// With `deep` 0, only the header and the end marker are checked, which keeps every function
-// that takes the list inside it. Otherwise every entry is, and is shown to `entry_cb`, if any.
+// Returns 1 if the `size` bytes at `zl` are a valid list, and otherwise 0. Any bytes may be
+// passed. If `deep` is 0, only the header and the end marker are checked, which is enough to keep
+// every function that takes the list inside it. Otherwise every entry is checked too, and passed
+// to `entry_cb` unless that is NULL.
 int ziplistValidateIntegrity(unsigned char *zl,
                              size_t size,
                              int deep,
@@ -181,19 +192,19 @@ int ziplistValidateIntegrity(unsigned char *zl,
 // free(zl) does the same.
 void ziplistFree(unsigned char *zl);
 
-// Not in Redis. Validates the `size` bytes at `zl` deeply. Returns NULL if they are sound.
-// Otherwise returns a static string that names the first fault, and sets `*offset`, unless
-// `offset` is NULL, to where the faulty entry or header field starts.
+// Not in Redis. Validates the `size` bytes at `zl` deeply, and returns NULL if they are a valid
+// list. Otherwise returns a static string that describes the first fault. Unless `offset` is NULL,
+// it then sets `*offset` to where the faulty entry or header field starts.
 const char *ziplistDiagnose(const unsigned char *zl, size_t size, size_t *offset);
 
 // Not in Redis. Returns this library's version, "MAJOR.MINOR.PATCH", as a static string.
 const char *ziplistVersion(void);
 
 #if !defined(ZIPLIST_REDIS_HOST)
-// Not in Redis. Makes every ziplist and listpack use these in place of libc's malloc, realloc
-// and free; NULL for all three brings libc's back. `usable_size` may be NULL: it only lets a
-// listpack grow into spare capacity. Call this while no list exists and no other thread is in
-// the library.
+// Not in Redis. Makes the library use these functions in place of libc's malloc, realloc and free.
+// Passing NULL for all three restores libc's. `usable_size` may be NULL: it only lets a listpack
+// grow into spare capacity. Call this only while no list exists and no other thread is in the
+// library.
 void ziplistSetAllocator(void *(*allocate)(size_t size),
                          void *(*reallocate)(void *block, size_t size),
                          void (*release)(void *block),
@@ -201,10 +212,11 @@ void ziplistSetAllocator(void *(*allocate)(size_t size),
 #endif
 
 #if !defined(ZIPLIST_REDIS_HOST)
-// Not in Redis. Sends every failure to `handler` first; NULL removes it. The message lasts only
-// for the call. The handler may exit or longjmp, and then a ziplist or listpack is as it was
-// before the failed call. If it returns, the message goes to stderr and the process aborts.
-// Call this while no other thread is in the library.
+// Not in Redis. Makes the library call `handler` on every failure. Passing NULL removes the
+// handler. The message is valid only during that call. The handler may exit or longjmp, and a
+// ziplist or listpack is then as it was before the failed call. If the handler returns, the
+// message goes to stderr and the process aborts. Call this only while no other thread is in the
+// library.
 void ziplistSetFailureHandler(void (*handler)(const char *message));
 #endif
 

@@ -1,4 +1,4 @@
-//! Merging, and the bound on growth, which both formats export under their own names.
+//! The merge and the size check (`SafeToAdd`), which both formats export under their own names.
 
 use core::ffi::c_int;
 use core::ptr;
@@ -7,19 +7,19 @@ use super::handle::Handle;
 use crate::host::OrReport;
 use crate::list::{Buffer, Codec, Edit, Merged};
 
-/// Redis's own bound on a list that it grows, well inside the format's.
+/// Redis does not let a list grow past this size, which is well below the format's own limit.
 const SAFE_SIZE: usize = 1 << 30;
 
 /// # Safety
-/// Condition 4, and condition 1 for both lists.
+/// The caller guarantees `valid-pointers`, and `valid-list` for both lists.
 pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut u8 {
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     let lists = unsafe { [first.as_ref().copied(), second.as_ref().copied()] };
     let [front, back] = lists.map(|list| list.unwrap_or(ptr::null_mut()));
     if front.is_null() || back.is_null() || front == back {
         return ptr::null_mut();
     }
-    // SAFETY: condition 1, for two different lists.
+    // SAFETY: the caller guarantees `valid-list` for both, and they are different lists.
     let (mut front, mut back) = unsafe { (Handle::<F>::new(front), Handle::<F>::new(back)) };
     let (kept, kept_slot, spent, spent_slot) =
         match F::merge(&mut front, &mut back, None).or_report::<F>() {
@@ -27,7 +27,7 @@ pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut 
             Merged::IntoSecond => (back, second, front, first),
         };
     spent.release();
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe {
         spent_slot.write(ptr::null_mut());
         kept_slot.write(kept.start());
@@ -36,9 +36,9 @@ pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut 
 }
 
 /// # Safety
-/// Condition 1.
+/// The caller guarantees `valid-list`.
 pub unsafe fn is_safe_to_add<F: Codec>(list: *mut u8, added: usize) -> c_int {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let size = if list.is_null() { 0 } else { unsafe { Handle::<F>::new(list) }.bytes().len() };
     (size.saturating_add(added) <= SAFE_SIZE).into()
 }

@@ -1,4 +1,4 @@
-//! A list that C owns, seen as bytes that safe code can read and resize.
+//! [`Handle`]: a list that C owns, presented as bytes that safe code can read and resize.
 
 use core::marker::PhantomData;
 use core::{ptr, slice};
@@ -8,7 +8,7 @@ use crate::host::{self, OrReport, Scratch, refuse};
 use crate::list::{Blob, Buffer, Codec, Entry};
 use crate::value::Value;
 
-/// All `size` bytes are initialised.
+/// A pointer to a list, and its size. All `size` bytes are initialised.
 pub struct Handle<F> {
     start: *mut u8,
     size: usize,
@@ -17,30 +17,32 @@ pub struct Handle<F> {
 
 impl<F: Codec> Handle<F> {
     /// # Safety
-    /// Condition 1, for as long as the handle lives. Writing through it, resizing it, releasing it
-    /// and asking its usable size all count as an edit.
+    /// The caller guarantees `valid-list` for as long as the handle lives. Resizing the list,
+    /// releasing it and asking for its usable size all count as edits. Before any write through the
+    /// handle, no other thread may be using the list.
     #[inline(always)]
     pub unsafe fn new(start: *mut u8) -> Self {
-        // SAFETY: the caller's condition.
+        // SAFETY: the caller guarantees `valid-list`.
         let list = unsafe { Self::try_new(start) };
         list.unwrap_or_else(|| refuse::<F>("the list is NULL, or claims more than memory can hold"))
     }
 
     /// # Safety
-    /// As for [`Self::new`].
+    /// The caller guarantees `valid-list`, as for [`Self::new`].
     pub unsafe fn try_new(start: *mut u8) -> Option<Self> {
-        // SAFETY: condition 1; every list opens with its size.
+        // SAFETY: by `valid-list`, `start` is NULL or a list, whose first four bytes are its size.
         let size = u32::from_le_bytes(*unsafe { start.cast::<[u8; 4]>().as_ref() }?) as usize;
         (size <= isize::MAX as usize).then_some(Self { start, size, format: PhantomData })
     }
 
     /// # Safety
-    /// As for [`Self::new`], with `size` in place of what the header says.
+    /// The caller guarantees `valid-list`, as for [`Self::new`], but for `size` bytes whatever the
+    /// header says.
     pub unsafe fn of_size(start: *mut u8, size: usize) -> Self {
         Self { start, size, format: PhantomData }
     }
 
-    /// A new list with these bytes, in a block of at least `capacity`.
+    /// Allocates a block of at least `capacity` bytes, and copies `bytes` into it.
     pub fn allocate(bytes: &[u8], capacity: usize) -> Result<*mut u8> {
         let block = host::allocate(capacity.max(bytes.len()));
         if block.is_null() {
@@ -51,9 +53,10 @@ impl<F: Codec> Handle<F> {
         Ok(block)
     }
 
-    /// Frees the list, which is a block from the host by condition 1.
+    /// Frees the list.
     pub fn release(self) {
-        // SAFETY: condition 1; the handle is gone afterwards.
+        // SAFETY: by `valid-list`, a list that is released is a block from the host. This consumes
+        // the handle.
         unsafe { host::release(self.start) };
     }
 
@@ -65,7 +68,8 @@ impl<F: Codec> Handle<F> {
         Blob::new(self.bytes()).or_report::<F>()
     }
 
-    /// Where `cursor` is, from the first entry up to the end marker.
+    /// Returns the offset of the entry pointer `cursor`. Reports a failure unless it lies between
+    /// the first entry and the end marker, inclusive.
     pub fn offset_of(&self, cursor: *const u8) -> usize {
         let at = cursor.addr().wrapping_sub(self.start.addr());
         if at.wrapping_sub(F::HEADER_LEN) > self.blob().end() - F::HEADER_LEN {
@@ -78,21 +82,24 @@ impl<F: Codec> Handle<F> {
         self.start.wrapping_add(at)
     }
 
-    /// A pointer to the entry that `look` finds, or NULL.
+    /// Returns a pointer to the entry that `look` finds, or NULL if it finds none. An error is
+    /// reported.
     pub fn locate(&self, look: impl FnOnce(Blob<F>) -> Result<Option<Entry>>) -> *mut u8 {
         look(self.blob()).or_report::<F>().map_or(ptr::null_mut(), |entry| self.cursor_at(entry.at))
     }
 
-    /// Runs `edit` on a value that stays put even if it points into this list.
+    /// Runs `edit` with the given text as its value. If the text points into this list, where the
+    /// edit could move it, it is copied first.
     ///
     /// # Safety
-    /// Condition 3.
+    /// The caller guarantees `readable-value`.
     pub unsafe fn edit_with_text(
         &mut self,
         (text, len): (*const u8, u32),
         edit: impl FnOnce(&mut Self, Value) -> Result<()>,
     ) -> Result<()> {
-        // SAFETY: condition 3. The slice outlasts an edit only if it is outside the list.
+        // SAFETY: the caller guarantees `readable-value`. The slice is used during the edit only if
+        // it lies outside the list.
         let text = unsafe { super::arguments::text::<F>(text, len) };
         let copy = if self.holds(text.as_ptr()) { Some(copy_out(text)?) } else { None };
         edit(self, Value::Bytes(copy.as_deref().unwrap_or(text)))
@@ -103,19 +110,21 @@ impl<F: Codec> Handle<F> {
     }
 
     pub fn usable_size(&self) -> usize {
-        // SAFETY: condition 1.
+        // SAFETY: by `valid-list`, a list that is being edited is a block from the host.
         unsafe { host::usable_size(self.start) }
     }
 
-    /// Gives back spare room. Returns whether the allocator agreed; if not, the old block stands.
+    /// Reallocates the block to the list's exact size. Returns false if the allocator refuses, and
+    /// the old block then stays valid.
     pub fn shrink_to_fit(&mut self) -> bool {
         self.reallocate(0)
     }
 
-    /// Makes the block `capacity` bytes, or as many as the list has.
+    /// Resizes the block to `capacity` bytes, or to the list's size if that is more. Returns
+    /// whether the allocator agreed.
     fn reallocate(&mut self, capacity: usize) -> bool {
-        // SAFETY: condition 1; `&mut self` shows that no slice of the old block survives. The size
-        // is never 0, which would free it.
+        // SAFETY: by `valid-list`, the list is a block from the host, and `&mut self` shows that no
+        // slice of it is alive. The size is never 0, which would free the block.
         let block = unsafe { host::reallocate(self.start, capacity.max(self.size).max(1)) };
         if !block.is_null() {
             self.start = block;
@@ -129,7 +138,8 @@ impl<F: Codec> Handle<F> {
     unsafe fn grow_within(&mut self, size: usize, capacity: usize) -> Option<()> {
         let added = size.checked_sub(self.size).filter(|_| size <= isize::MAX as usize)?;
         (size <= capacity || self.reallocate(size)).then(|| {
-            // SAFETY: the block has room. A slice may not cover bytes that were never written.
+            // SAFETY: the block has room for `size` bytes. The new ones are zeroed because a slice
+            // may not cover uninitialised bytes.
             unsafe { self.start.add(self.size).write_bytes(0, added) };
             self.size = size;
         })
@@ -143,22 +153,24 @@ pub fn copy_out(text: &[u8]) -> Result<Scratch<u8>> {
 
 impl<F: Codec> Buffer for Handle<F> {
     fn bytes(&self) -> &[u8] {
-        // SAFETY: condition 1, and `size` follows every resize.
+        // SAFETY: by `valid-list`, the list had `size` bytes when the handle was made, and every
+        // resize updates `size`.
         unsafe { slice::from_raw_parts(self.start, self.size) }
     }
 
     fn bytes_mut(&mut self) -> &mut [u8] {
-        // SAFETY: as in `bytes`.
+        // SAFETY: the list has `size` bytes, as in `bytes`, and by `valid-list` no other thread is
+        // using it.
         unsafe { slice::from_raw_parts_mut(self.start, self.size) }
     }
 
     fn grow(&mut self, size: usize) -> Option<()> {
-        // SAFETY: it has 0.
+        // SAFETY: every block has at least 0 bytes.
         unsafe { self.grow_within(size, 0) }
     }
 
     fn grow_into_spare(&mut self, size: usize) -> Option<()> {
-        // SAFETY: the allocator says so.
+        // SAFETY: the block has as many bytes as the allocator reports for it.
         unsafe { self.grow_within(size, self.usable_size()) }
     }
 
@@ -167,8 +179,8 @@ impl<F: Codec> Buffer for Handle<F> {
         let size =
             self.size.checked_add(added.len()).filter(|&size| size <= isize::MAX as usize)?;
         self.reallocate(size).then(|| {
-            // SAFETY: the block has room, and each new byte is written. `&mut self` shows that
-            // `added` is not in it.
+            // SAFETY: the block has room for `size` bytes, and every new byte is written. `added`
+            // cannot be a slice of the list, because `self` is borrowed mutably.
             unsafe {
                 let place = self.start.add(at);
                 place.copy_to(place.add(added.len()), moved);
@@ -178,7 +190,8 @@ impl<F: Codec> Buffer for Handle<F> {
         })
     }
 
-    /// A block that cannot shrink is still a sound home for the list.
+    /// If the allocator refuses to shrink the block, the list stays in the larger one, which is
+    /// harmless.
     fn shrink(&mut self, size: usize) {
         self.size = self.size.min(size);
         self.shrink_to_fit();

@@ -1,7 +1,8 @@
 //! Random picks, written into a caller's `ziplistEntry` or `listpackEntry`.
 //!
-//! A pick sets the fields that its type uses. In Redis the others keep whatever an earlier entry
-//! left in them, and they do here too, so that out-parameters compare equal field by field.
+//! A pick sets only the fields that its type of value uses. In Redis, the other fields keep
+//! whatever an earlier entry left in them. They do here too, so that the results are equal to
+//! Redis's field by field.
 
 use core::ffi::{c_longlong, c_uint, c_ulong};
 use core::ptr;
@@ -17,7 +18,7 @@ use crate::value::Value;
 /// The length of a tuple that is only a key and a value.
 pub const PAIR: usize = 2;
 
-/// The layout that both C structs have.
+/// The layout that `ziplistEntry` and `listpackEntry` share.
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Slot {
@@ -32,7 +33,7 @@ impl Slot {
     /// # Safety
     /// `slot` is writable. It may be uninitialised.
     unsafe fn store(slot: *mut Self, value: Value) {
-        // SAFETY: the caller's condition; no field is read.
+        // SAFETY: the caller guarantees that `slot` is writable, and no field is read.
         unsafe {
             match value {
                 Value::Bytes(text) => {
@@ -44,13 +45,13 @@ impl Slot {
     }
 
     fn with(mut self, value: Value) -> Self {
-        // SAFETY: a local is writable.
+        // SAFETY: `self` is a local variable, so it is writable.
         unsafe { Self::store(&raw mut self, value) };
         self
     }
 }
 
-/// An array that the caller may have left NULL.
+/// The caller's array for the results. If it is NULL, writes to it are ignored.
 #[derive(Clone, Copy)]
 struct Slots {
     start: *mut Slot,
@@ -59,7 +60,8 @@ struct Slots {
 
 impl Slots {
     /// # Safety
-    /// Condition 4, for `len` items of a type laid out as [`Slot`] is.
+    /// The caller guarantees `valid-pointers` for `len` items, and that `T` has the layout of
+    /// [`Slot`].
     #[inline(always)]
     unsafe fn new<T>(start: *mut T, len: c_uint) -> Self {
         const { assert!(size_of::<T>() == size_of::<Slot>()) };
@@ -72,24 +74,27 @@ impl Slots {
 
     fn set(self, index: usize, slot: Slot) {
         if let Some(out) = self.get(index) {
-            // SAFETY: the condition of `new`.
+            // SAFETY: `get` returns only items of the array, which the caller of `new` guarantees
+            // to be writable.
             unsafe { out.write(slot) };
         }
     }
 
     fn store_first(self, value: Value) {
         if let Some(out) = self.get(0) {
-            // SAFETY: the condition of `new`.
+            // SAFETY: `get` returns only items of the array, which the caller of `new` guarantees
+            // to be writable.
             unsafe { Slot::store(out, value) };
         }
     }
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 #[inline(always)]
 pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out: [*mut T; 2]) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     let (list, [key_out, value_out]) =
         unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, 1))) };
     if pairs == 0 {
@@ -105,7 +110,8 @@ pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: [*mut T; 2]) {
     struct Sink([(Slots, Slot); 2]);
 
@@ -121,7 +127,7 @@ pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: 
         }
     }
 
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     let (list, [keys, values]) =
         unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
     let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
@@ -134,9 +140,10 @@ pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: 
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     let (list, out) = unsafe { (Handle::<F>::new(list), Slots::new(out, len)) };
     let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
     with_count(list, |blob, count| {
@@ -147,14 +154,15 @@ pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 pub unsafe fn distinct_pairs<F: Codec, T>(
     list: *mut u8,
     tuple: usize,
     len: c_uint,
     out: [*mut T; 2],
 ) -> c_uint {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     let (list, [keys, values]) =
         unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
     let mut last = Slot::BLANK;

@@ -10,42 +10,45 @@ use crate::host::OrReport;
 use crate::list::{Blob, Buffer, Codec, UNKNOWN_COUNT, usual_next, usual_previous, write_count};
 use crate::value::Value;
 
-/// Runs `read` with the number of entries. Once that has succeeded, a saturated count is put
-/// right if the true one fits the header, as Redis does whenever it counts.
+/// Calls `read` with the list and its number of entries. Afterwards, if the header's count is
+/// saturated and the true count fits, it stores the true count, as Redis does whenever it counts.
 pub fn with_count<F: Codec, T>(list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
     let blob = list.blob();
     let count = blob.count().or_report::<F>();
     let needs_healing = blob.known_count().is_none() && count < UNKNOWN_COUNT;
     let answer = read(blob, count);
     if needs_healing {
-        // SAFETY: the list has a header. Only that is borrowed, as `read` may have lent out the rest.
+        // SAFETY: `blob` has shown that the list has a header, and by `valid-list` it may be
+        // written. Only the header is borrowed, because `read` may have given out pointers into the
+        // rest.
         let mut header = unsafe { Handle::<F>::of_size(list.start(), F::HEADER_LEN) };
         write_count::<F>(header.bytes_mut(), count);
     }
     answer
 }
 
-/// The entry after `cursor`, or before it.
+/// Returns the entry after `cursor` if `FORWARDS` is set, and otherwise the one before it. Returns
+/// NULL if there is none.
 ///
 /// # Safety
-/// Condition 1.
+/// The caller guarantees `valid-list`.
 #[inline(always)]
 pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u8) -> *mut u8 {
-    /// Takes the step again, to see what stopped it: an end, or damage. Out of line, so that
-    /// one that succeeds needs no stack frame.
+    /// The slow path, which takes the step again and handles an end of the list, an unusual entry
+    /// or damage. It is never inlined, so that the fast path needs no stack frame.
     #[inline(never)]
     unsafe extern "C" fn explained<F: Codec, const FORWARDS: bool>(
         list: *mut u8,
         cursor: *mut u8,
     ) -> *mut u8 {
-        // SAFETY: condition 1.
+        // SAFETY: the caller guarantees `valid-list`.
         let list = unsafe { Handle::<F>::new(list) };
         let at = list.offset_of(cursor);
         list.locate(|blob| if FORWARDS { blob.next(at) } else { blob.previous(at) })
     }
 
     let at = cursor.addr().wrapping_sub(list.addr());
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe {
         if let Some(handle) = Handle::<F>::try_new(list) {
             let step = if FORWARDS {
@@ -62,29 +65,29 @@ pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u
 }
 
 /// # Safety
-/// Conditions 2 and 3.
+/// The caller guarantees `checked-entry` and `readable-value`.
 #[inline(always)]
 pub unsafe fn compare<F: Codec>(entry: *const u8, start: *const u8, len: u32) -> c_uint {
-    // SAFETY: conditions 2 and 3.
+    // SAFETY: the caller guarantees `checked-entry` and `readable-value`.
     unsafe { test::<F>(entry, |value| value.reads_as(text::<F>(start, len))) }
 }
 
-/// 1 if there is a value at `entry`, and it `passes`.
+/// Returns 1 if `entry` holds a value for which `passes` is true, and otherwise 0.
 ///
 /// # Safety
-/// Condition 2.
+/// The caller guarantees `checked-entry`.
 #[inline(always)]
 pub unsafe fn test<F: Codec>(entry: *const u8, passes: impl FnOnce(Value) -> bool) -> c_uint {
     if entry.is_null() {
         return 0;
     }
-    // SAFETY: condition 2.
+    // SAFETY: the caller guarantees `checked-entry`.
     let source = unsafe { Unbounded::at(entry) };
     F::read_then(source, 0, |_, value| Some(value)).is_some_and(passes).into()
 }
 
 /// # Safety
-/// Conditions 1 and 3.
+/// The caller guarantees `valid-list` and `readable-value`.
 #[inline(always)]
 pub unsafe fn find<F: Codec>(
     list: *mut u8,
@@ -95,7 +98,7 @@ pub unsafe fn find<F: Codec>(
     if from.is_null() {
         return ptr::null_mut();
     }
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     let (list, text) = unsafe { (Handle::<F>::new(list), text::<F>(start, len)) };
     let from = list.offset_of(from);
     let found = list.blob().find(from, text, skip as usize).or_report::<F>();

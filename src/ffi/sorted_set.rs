@@ -1,7 +1,8 @@
-//! The searches that a tree's t_zset.c is given. redis-patch/tree/sorted-sets.h declares them, and
-//! only a build for a server exports them.
+//! The sorted-set searches that `apply` adds to a tree's t_zset.c. redis-patch/tree/sorted-sets.h
+//! declares them, and only a build for a server exports them.
 //!
-//! A search returns 0 if it declines. Otherwise it returns 1, and has written an entry, or NULL for none.
+//! A search returns 0 if it declines, and the tree's own code must then find the answer. Otherwise
+//! it returns 1, and sets `*found` to an entry, or to NULL if there is no such entry.
 
 use core::ffi::{c_int, c_long};
 use core::ptr;
@@ -27,12 +28,14 @@ pub struct ScoreBound {
 pub struct MemberBound {
     pub text: *const u8,
     pub len: usize,
-    /// -1 is below all members and 1 above all. The text is then ignored.
+    /// -1 means a limit below all members, and 1 a limit above all members. `text` is used only if
+    /// this is 0.
     pub infinity: c_int,
     pub is_exclusive: c_int,
 }
 
-/// A score as the tree's own code spells it: as text, or else as a whole number.
+/// A new score, and how the tree's own code would store it: as `text`, or as the integer `number`
+/// if `text` is NULL.
 #[repr(C)]
 pub struct NewScore {
     pub score: f64,
@@ -48,44 +51,47 @@ impl ScoreBound {
 }
 
 /// # Safety
-/// Conditions 1 and 5, for as long as the result lives.
+/// The caller guarantees `valid-list` and `score-reader`, for as long as the result lives.
 #[inline(always)]
 unsafe fn sorted_set<F: Codec>(
     list: &Handle<F>,
     reader: ScoreReader,
 ) -> Option<SortedSet<'_, F, impl ReadScore>> {
-    // SAFETY: condition 5. The search asks only for entries that it has decoded.
+    // SAFETY: the caller guarantees `score-reader`, and the search passes only whole entries that
+    // it has decoded.
     SortedSet::new(list.blob(), move |at| unsafe { reader(list.cursor_at(at)) })
 }
 
+/// Runs `search`, and gives C its answer in the way that the module's comment describes.
+///
 /// # Safety
-/// Conditions 1 and 4.
+/// The caller guarantees `valid-list` and `valid-pointers`.
 #[inline(always)]
 unsafe fn answer<F: Codec>(
     list: *mut u8,
     found: *mut *mut u8,
     search: impl FnOnce(&Handle<F>) -> Option<Option<usize>>,
 ) -> c_int {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let list = unsafe { Handle::<F>::new(list) };
     let Some(at) = search(&list) else { return 0 };
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { found.write(at.map_or(ptr::null_mut(), |at| list.cursor_at(at))) };
     1
 }
 
-/// Moves `cursors`, a member and its score, on to the pair that `count` finds from there. Returns by
-/// how many pairs, which is 0 if it declines.
+/// Moves the entry pointers `member` and `score` forwards to the pair that `count` finds. Returns
+/// how many pairs they moved, which is 0 if `count` declines.
 ///
 /// # Safety
-/// Condition 1.
+/// The caller guarantees `valid-list`.
 #[inline(always)]
 unsafe fn skip<F: Codec>(
     list: *mut u8,
     (member, score): (&mut *mut u8, &mut *mut u8),
     count: impl FnOnce(&Handle<F>, usize) -> Option<Counted>,
 ) -> usize {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let list = unsafe { Handle::<F>::new(list) };
     let Some(last) = count(&list, list.offset_of(*member)) else { return 0 };
     (*member, *score) = (list.cursor_at(last.member_at), list.cursor_at(last.score_at));
@@ -93,7 +99,7 @@ unsafe fn skip<F: Codec>(
 }
 
 /// # Safety
-/// Conditions 1, 3 and 5.
+/// The caller guarantees `valid-list`, `readable-value` and `score-reader`.
 #[inline(always)]
 unsafe fn move_member<F: Edit>(
     list: *mut u8,
@@ -102,17 +108,19 @@ unsafe fn move_member<F: Edit>(
     member: &[u8],
     new: &NewScore,
 ) -> Option<*mut u8> {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::<F>::new(list) };
     if list.holds(member.as_ptr()) || list.holds(new.text) {
         return None;
     }
     let score = match new.text.is_null() {
         true => Value::Int(new.number),
-        // SAFETY: condition 3. It lies outside the list, so it outlasts the edit.
+        // SAFETY: the caller guarantees `readable-value`. The text lies outside the list, so the
+        // edit does not move it.
         false => Value::Bytes(unsafe { text_of_any_size::<F>(new.text, new.len) }),
     };
-    // SAFETY: conditions 1 and 5. The set is gone before the list changes.
+    // SAFETY: the caller guarantees `valid-list` and `score-reader`. The `SortedSet` is dropped
+    // before the list changes.
     let Move { from, to } =
         unsafe { sorted_set(&list, reader) }?.move_for(list.offset_of(entry), new.score, member)?;
     F::move_pair(&mut list, from, to, [Value::Bytes(member), score]).map(|()| list.start())
@@ -123,11 +131,11 @@ fn end(is_last: c_int) -> End {
 }
 
 /// # Safety
-/// Condition 3.
+/// The caller guarantees `readable-value`.
 unsafe fn member_bound<F: Codec>(bound: &MemberBound) -> Bound<Member<'_>> {
     let value = match bound.infinity {
         ..0 => Member::BelowAll,
-        // SAFETY: condition 3.
+        // SAFETY: the caller guarantees `readable-value`.
         0 => Member::Text(unsafe { text_of_any_size::<F>(bound.text, bound.len) }),
         1.. => Member::AboveAll,
     };
@@ -147,7 +155,7 @@ macro_rules! export {
             len: usize,
             score: &NewScore,
         ) -> *mut u8 {
-            // SAFETY: conditions 1, 3 and 5.
+            // SAFETY: the caller guarantees `valid-list`, `readable-value` and `score-reader`.
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
                 move_member::<$format>(list, reader, entry, member, score)
@@ -155,7 +163,8 @@ macro_rules! export {
             }
         }
 
-        /// Moves on from a pair to the last whose score is within `max`, and returns by how many pairs.
+        /// Moves `*member` and `*score` forwards to the last pair whose score is within `max`.
+        /// Returns how many pairs they moved, which is 0 if it declines.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $count_by_score(
             list: *mut u8,
@@ -164,7 +173,7 @@ macro_rules! export {
             member: &mut *mut u8,
             score: &mut *mut u8,
         ) -> usize {
-            // SAFETY: conditions 1 and 5.
+            // SAFETY: the caller guarantees `valid-list` and `score-reader`.
             unsafe {
                 skip::<$format>(list, (member, score), |it, at| {
                     sorted_set(it, reader)?.count_by_score(at, max.bound())
@@ -172,7 +181,8 @@ macro_rules! export {
             }
         }
 
-        /// The same, to the last pair whose member is within `max`.
+        /// Moves `*member` and `*score` forwards to the last pair whose member is within `max`.
+        /// Returns how many pairs they moved, which is 0 if it declines.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $count_by_member(
             list: *mut u8,
@@ -181,7 +191,7 @@ macro_rules! export {
             member: &mut *mut u8,
             score: &mut *mut u8,
         ) -> usize {
-            // SAFETY: conditions 1, 3 and 5.
+            // SAFETY: the caller guarantees `valid-list`, `readable-value` and `score-reader`.
             unsafe {
                 skip::<$format>(list, (member, score), |it, at| {
                     sorted_set(it, reader)?.count_by_member(at, member_bound::<$format>(max))
@@ -189,7 +199,7 @@ macro_rules! export {
             }
         }
 
-        /// The first pair above this score and member.
+        /// Finds the first pair that sorts after this score and member.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $place(
             list: *mut u8,
@@ -199,7 +209,8 @@ macro_rules! export {
             len: usize,
             found: *mut *mut u8,
         ) -> c_int {
-            // SAFETY: conditions 1, 3, 4 and 5.
+            // SAFETY: the caller guarantees `valid-list`, `readable-value`, `valid-pointers` and
+            // `score-reader`.
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
                 answer::<$format>(list, found, |it| {
@@ -208,7 +219,7 @@ macro_rules! export {
             }
         }
 
-        /// The first or the last pair from one score to another.
+        /// Finds the first pair in a range of scores, or the last if `is_last` is not 0.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $by_score(
             list: *mut u8,
@@ -218,7 +229,7 @@ macro_rules! export {
             found: *mut *mut u8,
         ) -> c_int {
             let range = [range[0].bound(), range[1].bound()];
-            // SAFETY: conditions 1, 4 and 5.
+            // SAFETY: the caller guarantees `valid-list`, `valid-pointers` and `score-reader`.
             unsafe {
                 answer::<$format>(list, found, |it| {
                     sorted_set(it, reader)?.range_by_score(end(is_last), range)
@@ -226,7 +237,7 @@ macro_rules! export {
             }
         }
 
-        /// The first or the last pair from one member to another.
+        /// Finds the first pair in a range of members, or the last if `is_last` is not 0.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $by_member(
             list: *mut u8,
@@ -235,7 +246,8 @@ macro_rules! export {
             is_last: c_int,
             found: *mut *mut u8,
         ) -> c_int {
-            // SAFETY: conditions 1, 3, 4 and 5.
+            // SAFETY: the caller guarantees `valid-list`, `readable-value`, `valid-pointers` and
+            // `score-reader`.
             unsafe {
                 let range =
                     [member_bound::<$format>(&range[0]), member_bound::<$format>(&range[1])];
@@ -245,7 +257,8 @@ macro_rules! export {
             }
         }
 
-        /// A member's score, and how many pairs come before it.
+        /// Finds a member's score entry, and sets `*rank` to the number of pairs before that
+        /// member.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $rank(
             list: *mut u8,
@@ -254,7 +267,7 @@ macro_rules! export {
             rank: &mut c_long,
             found: *mut *mut u8,
         ) -> c_int {
-            // SAFETY: conditions 1, 3 and 4.
+            // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
                 answer::<$format>(list, found, |it| {
@@ -273,7 +286,7 @@ macro_rules! export {
             score: &mut *mut u8,
             found: *mut *mut u8,
         ) -> c_int {
-            // SAFETY: conditions 1, 3 and 4.
+            // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
                 answer::<$format>(list, found, |it| {

@@ -1,5 +1,5 @@
-//! The reader for calls that carry no list pointer. It has no bound to check, which is why
-//! every entry pointer is checked before it is handed out.
+//! The [`Source`] for calls that get an entry without its list, such as `ziplistGet`. It has no
+//! bounds to check against, which is why every entry pointer is checked before it is given to C.
 
 use core::marker::PhantomData;
 
@@ -14,24 +14,26 @@ pub struct Unbounded<'a> {
 }
 
 impl Unbounded<'_> {
-    /// A source that has `entry` at offset 0.
+    /// Makes a source in which `entry` is at offset 0.
     ///
     /// # Safety
-    /// Condition 2, and `entry` is not NULL. The source may be used to decode that entry, and
-    /// later ones only if the list is sound.
+    /// The caller guarantees `checked-entry`, and that `entry` is not NULL. The source may be used
+    /// to decode that entry, and later ones only if the list is sound.
     #[inline(always)]
     pub unsafe fn at(entry: *const u8) -> Self {
         Self { base: entry, bytes: PhantomData }
     }
 }
 
-/// Gives `then` what `entry` holds, unless that is the end marker.
+/// Calls `then` with the value of `entry`. Returns `None` if no value is there, as at the end
+/// marker.
 ///
 /// # Safety
-/// Condition 2, and `entry` is not NULL.
+/// The caller guarantees `checked-entry`, and that `entry` is not NULL.
 #[inline(always)]
 pub unsafe fn with_value<F: Codec, T>(entry: *const u8, then: impl Fn(Value) -> T) -> Option<T> {
-    // SAFETY: the caller's conditions; only that entry is decoded.
+    // SAFETY: the caller guarantees `checked-entry` and that `entry` is not NULL. Only that entry
+    // is decoded.
     let source = unsafe { Unbounded::at(entry) };
     F::read_then(
         source,
@@ -46,15 +48,16 @@ impl<'a> Source<'a> for Unbounded<'a> {
 
     #[inline(always)]
     fn range(self, start: usize, end: usize) -> Option<&'a [u8]> {
-        // SAFETY: a decoder reads its entry and at most a header's length before it, all of which
-        // is in the list by the terms of `at`.
+        // SAFETY: a decoder reads only its entry, and before that at most as many bytes as a header
+        // has. The caller of `Unbounded::at` guarantees that all of those are in the list.
         Some(unsafe {
             core::slice::from_raw_parts(self.base.wrapping_add(start), end.wrapping_sub(start))
         })
     }
 
     fn byte(self, at: usize) -> Option<u8> {
-        // SAFETY: as in `range`.
+        // SAFETY: a decoder asks only for bytes of its entry, which the caller of `Unbounded::at`
+        // guarantees to be in the list.
         Some(unsafe { self.base.add(at).read() })
     }
 

@@ -7,7 +7,7 @@ use super::arguments::write_if_wanted;
 use crate::error::{ErrorKind, Result};
 use crate::list::{Blob, Codec};
 
-/// How much is checked, and what may be found.
+/// How much of a list is validated, and whether it may have metadata entries.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
     Header,
@@ -33,21 +33,22 @@ unsafe fn open<'a, F: Codec>(start: *const u8, size: usize) -> Result<Blob<'a, F
     if size > (u32::MAX as usize).min(isize::MAX as usize) {
         return Err(ErrorKind::WrongSize.at(0));
     }
-    // SAFETY: the caller's condition.
+    // SAFETY: `start` is not NULL, so the caller guarantees that `size` bytes are readable.
     Blob::with_sound_header(unsafe { slice::from_raw_parts(start, size) })
 }
 
-/// `accept` gets each entry and the header's count.
+/// Validates a list, and returns 1 if it is sound. In a deep validation, `accept` is called with
+/// each entry and the header's count, and can fail the validation by returning 0.
 ///
 /// # Safety
-/// As for [`open`].
+/// `start` is NULL, or is readable for `size` bytes.
 pub unsafe fn validate<F: Codec>(
     start: *mut u8,
     size: usize,
     depth: Depth,
     accept: Option<impl Fn(*mut u8, c_uint) -> c_int>,
 ) -> c_int {
-    // SAFETY: the caller's condition.
+    // SAFETY: the caller guarantees that `start` is NULL or readable for `size` bytes.
     let Ok(blob) = (unsafe { open::<F>(start, size) }) else { return 0 };
     let count = blob.stored_count() as c_uint;
     let allows_tagged = depth == Depth::EntriesOrTagged;
@@ -66,19 +67,20 @@ pub unsafe fn validate<F: Codec>(
     is_sound.into()
 }
 
-/// The description of the first fault, or NULL.
+/// Validates a list deeply. Returns the description of the first fault, or NULL if there is none.
 ///
 /// # Safety
-/// As for [`open`]; condition 4, and `offset` may be NULL.
+/// `start` is NULL, or is readable for `size` bytes. The caller guarantees `valid-pointers` for
+/// `offset`, which may be NULL.
 pub unsafe fn diagnose<F: Codec>(
     start: *const u8,
     size: usize,
     offset: *mut usize,
 ) -> *const c_char {
-    // SAFETY: the caller's condition.
+    // SAFETY: the caller guarantees that `start` is NULL or readable for `size` bytes.
     let opened = unsafe { open::<F>(start, size) };
     let Err(error) = opened.and_then(|blob| blob.validate()) else { return ptr::null() };
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { write_if_wanted(offset, error.offset()) };
     error.kind().description().as_ptr()
 }

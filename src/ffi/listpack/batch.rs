@@ -14,8 +14,8 @@ use crate::list::{Buffer, Codec};
 use crate::listpack::{insert_each, size_of_list};
 use crate::value::Value;
 
-/// Puts the `len` values in `entries`, of which there is at least one, LP_BEFORE or LP_AFTER the
-/// entry `p`. Sets `*newp`, unless `newp` is NULL, to the last new entry.
+/// Inserts the `len` values in `entries` before (LP_BEFORE) or after (LP_AFTER) the entry `p`.
+/// `len` must be at least 1. Unless `newp` is NULL, sets `*newp` to the last new entry.
 /// Returns the list. `lp` and other pointers into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpBatchInsert(
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn lpBatchInsert(
     if r#where != LP_BEFORE && r#where != LP_AFTER {
         refuse::<Format>("a batch goes LP_BEFORE or LP_AFTER an entry");
     }
-    // SAFETY: conditions 1, 3 and 4.
+    // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
     unsafe {
         let mut list = Handle::new(lp);
         let at = destination(&list, p, r#where);
@@ -38,14 +38,15 @@ pub unsafe extern "C" fn lpBatchInsert(
     }
 }
 
-/// lpBatchInsert at the end of the list.
+/// Appends the `len` values in `entries` to the list. `len` must be at least 1.
+/// Returns the list. `lp` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpBatchAppend(
     lp: *mut c_uchar,
     entries: *mut listpackEntry,
     len: c_ulong,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1, 3 and 4.
+    // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
     unsafe {
         let mut list = Handle::new(lp);
         let end = list.blob().end();
@@ -54,16 +55,16 @@ pub unsafe extern "C" fn lpBatchAppend(
     }
 }
 
-/// Returns a list of the `len` values in `entries`, of which there is at least one, in a block of
-/// exactly its size. The caller owns it, and releases it with lpFree.
+/// Returns a new list of the `len` values in `entries`, allocated at exactly its size. `len` must
+/// be at least 1. The caller owns the list, and releases it with lpFree.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNewWithEntries(
     entries: *mut listpackEntry,
     len: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     let entries = unsafe { batch(entries, len as usize) };
-    // SAFETY: condition 3.
+    // SAFETY: the caller guarantees `readable-value`.
     let values = entries.iter().map(|entry| unsafe { value_of(entry) });
     let filled = size_of_list(values.clone()).and_then(|size| {
         // SAFETY: the list is new, and from the host's allocator.
@@ -79,25 +80,28 @@ pub unsafe extern "C" fn lpNewWithEntries(
     filled.or_decline::<Format>().unwrap_or(ptr::null_mut())
 }
 
-/// A caller sets only the fields that an entry's type uses.
+/// One item of a batch. It is partly uninitialised, because a caller sets only the fields that its
+/// type of value uses.
 /// cbindgen:ignore
 type Entry = MaybeUninit<listpackEntry>;
 
 /// # Safety
-/// Condition 4.
+/// The caller guarantees `valid-pointers`.
 unsafe fn batch<'a>(entries: *const listpackEntry, len: usize) -> &'a [Entry] {
     if entries.is_null() || len == 0 {
         refuse::<Format>("a batch needs at least one entry");
     }
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { slice::from_raw_parts(entries.cast(), len) }
 }
 
 /// # Safety
-/// The entry's `sval` is set. So is `lval` if that is NULL, and otherwise `slen`, under condition 3.
+/// The entry's `sval` is initialised. If that is NULL, so is `lval`. Otherwise so is `slen`, and
+/// the caller guarantees `readable-value` for the string.
 unsafe fn value_of(entry: &Entry) -> Value<'_> {
     let entry = entry.as_ptr();
-    // SAFETY: the caller's conditions.
+    // SAFETY: only the fields that the caller has initialised are read, and it guarantees
+    // `readable-value`.
     unsafe {
         match (*entry).sval {
             start if start.is_null() => Value::Int((*entry).lval),
@@ -106,26 +110,29 @@ unsafe fn value_of(entry: &Entry) -> Value<'_> {
     }
 }
 
-/// Returns where the last new entry starts.
+/// Inserts a batch at offset `at`, and returns the offset of the last new entry.
 ///
 /// # Safety
-/// Condition 4 for the array, and 3 for each string in it.
+/// The caller guarantees `valid-pointers` for the array, and `readable-value` for each string in
+/// it.
 unsafe fn insert(
     list: &mut Handle,
     at: usize,
     entries: *const listpackEntry,
     len: usize,
 ) -> Result<usize> {
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     let entries = unsafe { batch(entries, len) };
-    // SAFETY: the same condition; `sval` is always set.
+    // SAFETY: by `valid-pointers` the item is readable, and a caller always sets `sval`.
     let start_of = |entry: &Entry| unsafe { (*entry.as_ptr()).sval };
-    // Strings in the list itself are read from a copy of it.
+    // A string that points into the list is read from a copy of the list, since the edit may move
+    // it.
     let is_aliased = entries.iter().any(|entry| list.holds(start_of(entry)));
     let copy = if is_aliased { Some(copy_out(list.bytes())?) } else { None };
     let (base, copy) = (list.start().addr(), copy.as_deref().unwrap_or_default());
     let values = entries.iter().map(|entry| {
-        // SAFETY: condition 3. No slice is made of a string in the list, which the edit may move.
+        // SAFETY: the caller guarantees `readable-value`. No slice is made of a string in the list,
+        // which the edit may move.
         unsafe {
             match copy.get(start_of(entry).addr().wrapping_sub(base)..) {
                 Some(copied @ [_, ..]) => Value::Bytes(&copied[..(*entry.as_ptr()).slen as usize]),

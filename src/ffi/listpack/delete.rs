@@ -10,8 +10,8 @@ use crate::host::{OrReport, refuse};
 use crate::list::Edit;
 use crate::listpack::{delete_each, delete_one};
 
-/// Removes the entry `p`; on the end marker, does nothing. Sets `*newp`, unless `newp` is NULL,
-/// to the entry that follows, or to NULL if none does.
+/// Removes the entry `p`, or does nothing if `p` is the end marker. Unless `newp` is NULL, sets
+/// `*newp` to the entry that followed `p`, or to NULL if there is none.
 /// Returns the list. `lp` and other pointers into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpDelete(
@@ -19,12 +19,13 @@ pub unsafe extern "C" fn lpDelete(
     p: *mut c_uchar,
     newp: *mut *mut c_uchar,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { delete(Handle::new(lp), p, newp, delete_one) }
 }
 
-/// Removes up to `num` entries from `*p` on, and points `*p` at the entry that follows them, or
-/// sets it to NULL. Returns the list. `lp` and other pointers into it are invalid afterwards.
+/// Removes up to `num` entries, starting with `*p`. Sets `*p` to the entry that followed them, or
+/// to NULL if there is none.
+/// Returns the list. `lp` and other pointers into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpDeleteRangeWithEntry(
     lp: *mut c_uchar,
@@ -32,7 +33,7 @@ pub unsafe extern "C" fn lpDeleteRangeWithEntry(
     num: c_ulong,
 ) -> *mut c_uchar {
     let edit = |list: &mut Handle, at| Format::delete(list, at, num as usize);
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     if num == 0 { lp } else { unsafe { delete(Handle::new(lp), p.read(), p, edit) } }
 }
 
@@ -44,13 +45,13 @@ pub unsafe extern "C" fn lpDeleteRange(
     index: c_long,
     num: c_ulong,
 ) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(lp) };
     Format::delete_range(&mut list, index as isize, num as usize).or_report::<Format>();
     list.start()
 }
 
-/// Removes the `count` different entries in `ps`, which are in list order.
+/// Removes the `count` entries that `ps` points to. They must all be different, and in list order.
 /// Returns the list. `lp` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpBatchDelete(
@@ -61,7 +62,7 @@ pub unsafe extern "C" fn lpBatchDelete(
     if count == 0 {
         return lp;
     }
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     let (mut list, cursors) = unsafe { (Handle::new(lp), slice::from_raw_parts(ps, count as _)) };
     cursors.iter().for_each(|&cursor| _ = list.offset_of(cursor));
     let offsets = cursors.iter().map(|cursor| cursor.addr() - lp.addr());
@@ -72,7 +73,7 @@ pub unsafe extern "C" fn lpBatchDelete(
 }
 
 /// # Safety
-/// Condition 4; `next` may be NULL.
+/// The caller guarantees `valid-pointers` for `next`, which may be NULL.
 #[inline(always)]
 unsafe fn delete(
     mut list: Handle,
@@ -83,7 +84,7 @@ unsafe fn delete(
     let at = list.offset_of(first);
     edit(&mut list, at).or_report::<Format>();
     let follower = if list.blob().ends_at(at) { ptr::null_mut() } else { list.cursor_at(at) };
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { write_if_wanted(next, follower) };
     list.start()
 }

@@ -18,7 +18,8 @@ mod always_deep {
         entry_cb: listpackValidateEntryCB,
         cb_userdata: *mut c_void,
     ) -> c_int {
-        // SAFETY: the same conditions.
+        // SAFETY: the caller guarantees that `size` bytes are readable, and that its callback is
+        // safe to call.
         unsafe { validate(lp, size, Depth::Entries, entry_cb, cb_userdata) }
     }
 }
@@ -35,7 +36,8 @@ unsafe extern "C" fn lpValidateIntegrity(
     use crate::ffi::validating::Depth;
 
     let depth = if allows_tagged == 0 { Depth::Entries } else { Depth::EntriesOrTagged };
-    // SAFETY: the caller vouches for `size` bytes, and for its callback.
+    // SAFETY: the caller guarantees that `size` bytes are readable, and that its callback is safe
+    // to call.
     unsafe { super::validate::validate(list, size, depth, callback, context) }
 }
 
@@ -64,25 +66,25 @@ mod for_streams {
         placement: c_int,
         cursor: *mut *mut u8,
     ) -> *mut u8 {
-        // SAFETY: the same conditions.
+        // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
         unsafe { lpInsertString(list, text, len, entry, placement, cursor) }
     }
 
     #[unsafe(no_mangle)]
     unsafe extern "C" fn lpLength(list: *mut u8) -> u32 {
-        // SAFETY: condition 1.
+        // SAFETY: the caller guarantees `valid-list`.
         with_count(unsafe { Handle::new(list) }, |_, count| count as u32)
     }
 
     #[unsafe(no_mangle)]
     unsafe extern "C" fn lpBytes(list: *mut u8) -> u32 {
-        // SAFETY: condition 1.
+        // SAFETY: the caller guarantees `valid-list`.
         unsafe { Handle::new(list) }.bytes().len() as u32
     }
 
     #[unsafe(no_mangle)]
     unsafe extern "C" fn lpValidateIntegrity(list: *mut u8, size: usize, deep: c_int) -> c_int {
-        // SAFETY: the caller vouches for `size` bytes.
+        // SAFETY: the caller guarantees that `size` bytes are readable.
         unsafe { validate(list, size, Depth::given(deep), None, core::ptr::null_mut()) }
     }
 }
@@ -100,7 +102,7 @@ unsafe extern "C" fn lpCompare(
     use crate::ffi::{arguments, reading};
     use crate::value::Value;
 
-    // SAFETY: conditions 2, 3 and 4.
+    // SAFETY: the caller guarantees `checked-entry`, `readable-value` and `valid-pointers`.
     unsafe {
         reading::test::<Format>(entry, |value| match value {
             Value::Int(own) if !state.is_null() => {
@@ -111,8 +113,9 @@ unsafe extern "C" fn lpCompare(
     }
 }
 
-/// A tuple is a key, a value, and whatever else the host keeps with them. These are in every
-/// build, so that one process can test both signatures, and exported only where they are wanted.
+/// The random picks of hosts that pass a tuple length. A tuple is a key, its value, and any further
+/// entries that the host keeps with them. These functions are in every build, so that one process
+/// can test both signatures, but are exported only for those hosts.
 pub mod tuples {
     use core::ffi::{c_int, c_uchar, c_uint, c_ulong};
 
@@ -129,7 +132,7 @@ pub mod tuples {
         tuple_len: c_int,
     ) {
         let tuple = tuple_length(tuple_len, PAIR);
-        // SAFETY: conditions 1 and 4.
+        // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
         unsafe { picks::pair::<Format, _>(lp, tuple, total_count, [key, val]) }
     }
 
@@ -142,7 +145,7 @@ pub mod tuples {
         tuple_len: c_int,
     ) {
         let tuple = tuple_length(tuple_len, PAIR);
-        // SAFETY: conditions 1 and 4.
+        // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
         unsafe { picks::pairs::<Format, _>(lp, tuple, count, [keys, vals]) }
     }
 
@@ -155,7 +158,7 @@ pub mod tuples {
         tuple_len: c_int,
     ) -> c_uint {
         let tuple = tuple_length(tuple_len, PAIR);
-        // SAFETY: conditions 1 and 4.
+        // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
         unsafe { picks::distinct_pairs::<Format, _>(lp, tuple, count, [keys, vals]) }
     }
 
@@ -167,7 +170,7 @@ pub mod tuples {
         remaining: c_uint,
         tuple_len: c_int,
     ) -> *mut c_uchar {
-        // SAFETY: conditions 1 and 4.
+        // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
         unsafe { next_random(lp, p, index, remaining, tuple_length(tuple_len, 1)) }
     }
 }

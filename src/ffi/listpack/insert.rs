@@ -11,16 +11,17 @@ use crate::list::Edit;
 use crate::list::tagged::decode_stored;
 use crate::value::Value;
 
-/// For lpInsertString and lpInsertInteger: before the given entry.
+/// The values of `where` in lpInsertString and lpInsertInteger. This one inserts before the given
+/// entry.
 pub const LP_BEFORE: c_int = 0;
-/// After the given entry.
+/// Inserts after the given entry.
 pub const LP_AFTER: c_int = 1;
-/// In place of the given entry.
+/// Replaces the given entry.
 pub const LP_REPLACE: c_int = 2;
 
-/// Puts a copy of the `slen` bytes at `s` LP_BEFORE, LP_AFTER or in place of (LP_REPLACE) the
-/// entry `p`, or last if `p` is the end marker. Sets `*newp`, unless `newp` is NULL, to the new
-/// entry. A NULL `s` makes this lpDelete.
+/// Inserts a copy of the `slen` bytes at `s` before the entry `p` (LP_BEFORE), after it (LP_AFTER)
+/// or in its place (LP_REPLACE). If `p` is the end marker, appends. Unless `newp` is NULL, sets
+/// `*newp` to the new entry. If `s` is NULL, this acts as lpDelete.
 /// Returns the list. `lp` and other pointers into it are invalid afterwards.
 #[unsafe(no_mangle)]
 #[inline(never)]
@@ -32,7 +33,7 @@ pub unsafe extern "C" fn lpInsertString(
     r#where: c_int,
     newp: *mut *mut c_uchar,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1, 3 and 4.
+    // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
     unsafe {
         if s.is_null() {
             return super::lpDelete(lp, p, newp);
@@ -44,7 +45,7 @@ pub unsafe extern "C" fn lpInsertString(
     }
 }
 
-/// lpInsertString for the integer `lval`.
+/// Like lpInsertString, but inserts the integer `lval`.
 #[unsafe(no_mangle)]
 #[inline(never)]
 pub unsafe extern "C" fn lpInsertInteger(
@@ -54,11 +55,11 @@ pub unsafe extern "C" fn lpInsertInteger(
     r#where: c_int,
     newp: *mut *mut c_uchar,
 ) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(lp) };
     let at = destination(&list, p, r#where);
     let result = put(&mut list, at, r#where, Value::Int(lval));
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { conclude(list, result.map(|()| at), newp) }
 }
 
@@ -67,14 +68,14 @@ pub unsafe extern "C" fn lpInsertInteger(
 /// Returns the list. `lp` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrepend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe { lpInsertString(lp, s, slen, front(Handle::new(lp)), LP_BEFORE, ptr::null_mut()) }
 }
 
-/// lpPrepend for the integer `lval`.
+/// Like lpPrepend, but adds the integer `lval`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrependInteger(lp: *mut c_uchar, lval: c_longlong) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { lpInsertInteger(lp, lval, front(Handle::new(lp)), LP_BEFORE, ptr::null_mut()) }
 }
 
@@ -82,7 +83,7 @@ pub unsafe extern "C" fn lpPrependInteger(lp: *mut c_uchar, lval: c_longlong) ->
 /// Returns the list. `lp` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpAppend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe {
         let mut list = Handle::new(lp);
         let end = list.blob().end();
@@ -91,20 +92,21 @@ pub unsafe extern "C" fn lpAppend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) 
     }
 }
 
-/// lpAppend for the integer `lval`.
+/// Like lpAppend, but adds the integer `lval`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpAppendInteger(lp: *mut c_uchar, lval: c_longlong) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(lp) };
     let end = list.blob().end();
     let result = Format::insert(&mut list, end, Value::Int(lval));
-    // SAFETY: no cursor is wanted.
+    // SAFETY: the out-parameter is NULL, which is allowed.
     unsafe { conclude(list, result.map(|()| end), ptr::null_mut()) }
 }
 
-/// Puts a copy of the `slen` bytes at `s` in place of the entry `*p`, and points `*p` at it.
-/// Returns the list. `lp` and other pointers into it are invalid afterwards, except in a sound
-/// list when the new entry has the size of the old one. A NULL `s` makes this lpDelete.
+/// Replaces the entry `*p` with a copy of the `slen` bytes at `s`, and sets `*p` to the new entry.
+/// If `s` is NULL, this acts as lpDelete.
+/// Returns the list. `lp` and other pointers into it are invalid afterwards, unless the list is
+/// valid and the new entry has the same size as the old one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpReplace(
     lp: *mut c_uchar,
@@ -112,32 +114,33 @@ pub unsafe extern "C" fn lpReplace(
     s: *mut c_uchar,
     slen: u32,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1, 3 and 4.
+    // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
     unsafe { lpInsertString(lp, s, slen, p.read(), LP_REPLACE, p) }
 }
 
-/// lpReplace for the integer `lval`.
+/// Like lpReplace, but stores the integer `lval`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpReplaceInteger(
     lp: *mut c_uchar,
     p: *mut *mut c_uchar,
     lval: c_longlong,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { lpInsertInteger(lp, lval, p.read(), LP_REPLACE, p) }
 }
 
-/// The list, with `*cursor` on the entry that was `written`; or NULL, if there was no room.
+/// Gives C the result of an insert. Returns the list, and points `*cursor` at the new entry, whose
+/// offset is in `written`. Returns NULL if the list would be too large or there was no memory.
 ///
 /// # Safety
-/// Condition 4; `cursor` may be NULL.
+/// The caller guarantees `valid-pointers` for `cursor`, which may be NULL.
 pub(super) unsafe fn conclude(
     list: Handle,
     written: Result<usize>,
     cursor: *mut *mut u8,
 ) -> *mut u8 {
     let Some(at) = written.or_decline::<Format>() else { return ptr::null_mut() };
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { write_if_wanted(cursor, list.cursor_at(at)) };
     list.start()
 }
@@ -146,7 +149,7 @@ fn front(list: Handle) -> *mut u8 {
     list.cursor_at(list.blob().front())
 }
 
-/// Where the new entry will start.
+/// Returns the offset at which the new entry will start.
 #[inline(always)]
 pub(super) fn destination(list: &Handle, cursor: *const u8, placement: c_int) -> usize {
     let at = list.offset_of(cursor);

@@ -18,7 +18,7 @@ pub extern "C" fn lpNew(capacity: usize) -> *mut c_uchar {
     empty_list(capacity)
 }
 
-/// What every generation's `lpNew` does.
+/// Implements `lpNew`, for both of its signatures.
 pub fn empty_list(capacity: usize) -> *mut u8 {
     Handle::allocate(Format::EMPTY, capacity).or_decline::<Format>().unwrap_or(ptr::null_mut())
 }
@@ -26,7 +26,7 @@ pub fn empty_list(capacity: usize) -> *mut u8 {
 /// Returns a copy of the list, which the caller owns.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpDup(lp: *mut c_uchar) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     Handle::allocate(unsafe { Handle::new(lp) }.bytes(), 0).or_report::<Format>()
 }
 
@@ -34,47 +34,47 @@ pub unsafe extern "C" fn lpDup(lp: *mut c_uchar) -> *mut c_uchar {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpFree(lp: *mut c_uchar) {
     if !lp.is_null() {
-        // SAFETY: condition 1.
+        // SAFETY: the caller guarantees `valid-list`.
         unsafe { host::release(lp) };
     }
 }
 
-/// lpFree as a destructor for any pointer, under Redis's name.
+/// Like lpFree, but takes a `void *`, for use as a destructor. This is Redis's name for it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpFreeGeneric(lp: *mut c_void) {
-    // SAFETY: the same condition.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { lpFree(lp.cast()) }
 }
 
-/// The same, under Valkey's name.
+/// The same function as lpFreeGeneric, under Valkey's name.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpFreeVoid(lp: *mut c_void) {
-    // SAFETY: the same condition.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { lpFree(lp.cast()) }
 }
 
-/// Gives back spare capacity. Returns the list. `lp` and every pointer into it are invalid
+/// Frees the list's spare capacity. Returns the list. `lp` and every pointer into it are invalid
 /// afterwards. Returns NULL, with nothing changed, if the allocator refuses.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpShrinkToFit(lp: *mut c_uchar) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(lp) };
     let size = list.blob().size();
     let fits = size == list.usable_size() || list.shrink_to_fit();
-    // A program with a handler is never given NULL for a list.
+    // A program that has set a failure handler does not expect NULL, so it gets the unshrunk list.
     if fits || host::has_failure_handler() { list.start() } else { ptr::null_mut() }
 }
 
-/// Returns a list of the entries of `*first` followed by those of `*second`. The argument with
-/// more bytes (`*first` on a tie) is set to the result; the other is freed and set to NULL.
-/// Pointers into either are invalid afterwards.
+/// Returns a list of the entries of `*first` followed by those of `*second`. Whichever of the two
+/// has more bytes, or `*first` if they are equal, is set to the result. The other is freed and set
+/// to NULL. Pointers into either are invalid afterwards.
 /// Returns NULL, with nothing changed, if either is NULL or both are the same list.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpMerge(
     first: *mut *mut c_uchar,
     second: *mut *mut c_uchar,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { growing::merge::<Format>(first, second) }
 }
 
@@ -82,7 +82,7 @@ pub unsafe extern "C" fn lpMerge(
 #[cfg(not(fact = "listpack-for-streams"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpBytes(lp: *mut c_uchar) -> usize {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { Handle::new(lp) }.bytes().len()
 }
 
@@ -98,9 +98,10 @@ pub extern "C" fn lpEstimateBytesRepeatedInteger(lval: c_longlong, rep: c_ulong)
     entry_size(Value::Int(lval)).saturating_mul(rep as usize).saturating_add(Format::EMPTY.len())
 }
 
-/// Returns 1 if `lp`, which may be NULL, stays within 1 GiB after `add` more bytes, else 0.
+/// Returns 1 if the list would still be within 1 GiB with `add` more bytes, and otherwise 0. `lp`
+/// may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpSafeToAdd(lp: *mut c_uchar, add: usize) -> c_int {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { growing::is_safe_to_add::<Format>(lp, add) }
 }

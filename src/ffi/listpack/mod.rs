@@ -1,6 +1,7 @@
 //! The functions of listpack.h.
 
-// In the order of the header.
+// The header declares the functions in the order of these modules. The blank lines stop rustfmt
+// from sorting them.
 mod memory;
 
 mod insert;

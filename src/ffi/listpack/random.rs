@@ -8,10 +8,10 @@ use crate::ffi::picks;
 use crate::ffi::reading::with_count;
 use crate::host::{HostRandom, OrReport, refuse};
 
-/// One picked entry.
+/// One value: the result of a random pick, or an item of a batch to insert.
 #[repr(C)]
 pub struct listpackEntry {
-    /// A string, borrowed from the list, or NULL for an integer.
+    /// The string, or NULL for an integer. After a pick, it points into the list.
     pub sval: *mut c_uchar,
     /// The string's length.
     pub slen: u32,
@@ -19,8 +19,8 @@ pub struct listpackEntry {
     pub lval: c_longlong,
 }
 
-/// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
-/// `val` may be NULL.
+/// Uses rand() to pick one key and its value from a list of `total_count` such pairs, and stores
+/// them in `*key` and `*val`. `total_count` must not be 0. `val` may be NULL.
 #[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPair(
@@ -29,12 +29,13 @@ pub unsafe extern "C" fn lpRandomPair(
     key: *mut listpackEntry,
     val: *mut listpackEntry,
 ) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::pair::<Format, _>(lp, picks::PAIR, total_count, [key, val]) }
 }
 
-/// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
-/// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
+/// Uses rand() to pick `count` pairs of a key and its value, with repeats allowed. The list must
+/// have at least one pair. `keys` and `vals` must each have room for `count` items, but `vals` may
+/// be NULL.
 #[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPairs(
@@ -43,12 +44,13 @@ pub unsafe extern "C" fn lpRandomPairs(
     keys: *mut listpackEntry,
     vals: *mut listpackEntry,
 ) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::pairs::<Format, _>(lp, picks::PAIR, count, [keys, vals]) }
 }
 
-/// Picks up to `count` different pairs with rand(), in list order, and returns how many.
-/// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
+/// Uses rand() to pick up to `count` different pairs of a key and its value, in list order, and
+/// returns how many it picked. `keys` and `vals` must each have room for that many items, but
+/// `vals` may be NULL.
 #[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomPairsUnique(
@@ -57,25 +59,26 @@ pub unsafe extern "C" fn lpRandomPairsUnique(
     keys: *mut listpackEntry,
     vals: *mut listpackEntry,
 ) -> c_uint {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::distinct_pairs::<Format, _>(lp, picks::PAIR, count, [keys, vals]) }
 }
 
-/// Picks `count` single entries with rand(), repeats allowed, from a list that is not empty.
-/// The caller's `entries` has room for `count`.
+/// Uses rand() to pick `count` single entries, with repeats allowed. The list must not be empty.
+/// `entries` must have room for `count` items.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpRandomEntries(
     lp: *mut c_uchar,
     count: c_uint,
     entries: *mut listpackEntry,
 ) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::entries::<Format, _>(lp, count, entries) }
 }
 
-/// One step of picking `remaining` different entries with rand(), from `p` on, where `*index` is
-/// the position of `p`. With `even_only`, only keys are picked. Returns the pick and sets `*index`
-/// to its position, or returns NULL. The next step starts one entry further on.
+/// Uses rand() to pick the next of `remaining` different entries, from the entry `p` on. `*index`
+/// must be the index of `p`. If `even_only` is not 0, only entries at even indices (keys) are
+/// picked. Returns the picked entry and sets `*index` to its index, or returns NULL if there is
+/// none. For the next pick, pass the entry and the index after those.
 #[cfg(not(fact = "tuple-length"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNextRandom(
@@ -85,12 +88,12 @@ pub unsafe extern "C" fn lpNextRandom(
     remaining: c_uint,
     even_only: c_int,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { next_random(lp, p, index, remaining, if even_only == 0 { 1 } else { picks::PAIR }) }
 }
 
 /// # Safety
-/// Conditions 1 and 4.
+/// The caller guarantees `valid-list` and `valid-pointers`.
 pub(super) unsafe fn next_random(
     lp: *mut u8,
     p: *mut u8,
@@ -98,7 +101,7 @@ pub(super) unsafe fn next_random(
     remaining: c_uint,
     tuple: usize,
 ) -> *mut u8 {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     let (list, index) = unsafe { (Handle::new(lp), &mut *index) };
     let from = (!p.is_null()).then(|| (list.offset_of(p), *index as usize));
     let pick = with_count(list, |blob, count| {

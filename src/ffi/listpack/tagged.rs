@@ -1,4 +1,5 @@
-//! The functions of a host that has tagged entries. It calls them metadata.
+//! The functions for metadata entries, which only some hosts have. `list::tagged` describes those
+//! entries.
 
 use core::ffi::{c_int, c_longlong};
 use core::{ptr, slice};
@@ -16,14 +17,14 @@ use crate::value::Value;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpIsMetadata(entry: *mut u8) -> c_int {
-    // SAFETY: condition 2; only its first byte is read.
+    // SAFETY: the caller guarantees `checked-entry`. Only its first byte is read.
     (!entry.is_null() && is_tagged::<Format>(unsafe { Unbounded::at(entry) }, 0)).into()
 }
 
-/// The tagged entry directly after `entry`, or NULL.
+/// Returns the metadata entry directly after `entry`, or NULL if there is none.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpGetMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let list = unsafe { Handle::new(list) };
     let at = list.offset_of(entry);
     list.locate(|blob| {
@@ -32,11 +33,12 @@ unsafe extern "C" fn lpGetMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
     })
 }
 
-/// 0 if it holds a string.
+/// Returns the integer in a metadata entry, or 0 if it holds a string.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpGetMetadataValue(entry: *mut u8) -> c_longlong {
     let mut number = 0;
-    // SAFETY: condition 2. Inside a tagged entry is another's tag and payload, and a backlen follows.
+    // SAFETY: the caller guarantees `checked-entry`. After a metadata entry's first byte come a
+    // tag, a payload and a backlen, so those bytes can be read as an entry.
     unsafe {
         if lpIsMetadata(entry) == 0 {
             refuse::<Format>("lpGetMetadataValue needs a tagged entry");
@@ -46,10 +48,10 @@ unsafe extern "C" fn lpGetMetadataValue(entry: *mut u8) -> c_longlong {
     number
 }
 
-/// The first entry, tagged or not, or the end marker.
+/// Returns the very first entry, even if it is a metadata entry, or else the end marker.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpStart(list: *mut u8) -> *mut u8 {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let list = unsafe { Handle::new(list) };
     list.blob().stored_or_end(Format::HEADER_LEN).or_report::<Format>();
     list.cursor_at(Format::HEADER_LEN)
@@ -57,16 +59,16 @@ unsafe extern "C" fn lpStart(list: *mut u8) -> *mut u8 {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpRemoveMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let handle = unsafe { Handle::new(list) };
     if !handle.blob().is_tagged(handle.offset_of(entry)) {
         refuse::<Format>("lpRemoveMetadata needs a tagged entry");
     }
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { lpDelete(list, entry, ptr::null_mut()) }
 }
 
-/// `encoded` is what `lpEncodeIntegerGetType` wrote.
+/// Inserts a metadata entry. `encoded` is its value, as `lpEncodeIntegerGetType` wrote it.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpInsertMetadata(
     list: *mut u8,
@@ -76,7 +78,8 @@ unsafe extern "C" fn lpInsertMetadata(
     placement: c_int,
     cursor: *mut *mut u8,
 ) -> *mut u8 {
-    // SAFETY: conditions 1, 3 and 4. The bytes are used during the edit only if outside the list.
+    // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`. The bytes
+    // are used during the edit only if outside the list.
     unsafe {
         let (mut list, encoded) = (Handle::new(list), text::<Format>(encoded, len));
         let copy = list.holds(encoded.as_ptr()).then(|| copy_out(encoded).or_report::<Format>());
@@ -88,11 +91,12 @@ unsafe extern "C" fn lpInsertMetadata(
     }
 }
 
-/// Writes an integer's entry without its backlen, which takes up to nine bytes.
+/// Writes an integer's tag and payload to `out`, which takes up to nine bytes, and sets `*len` to
+/// their number.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpEncodeIntegerGetType(number: i64, out: *mut u8, len: *mut u64) {
     let encoded = encode(Value::Int(number));
-    // SAFETY: condition 4. Zeroing the bytes initialises them.
+    // SAFETY: the caller guarantees `valid-pointers`. Zeroing the bytes initialises them.
     unsafe {
         out.write_bytes(0, encoded.size());
         encoded.write(slice::from_raw_parts_mut(out, encoded.size()));

@@ -1,4 +1,5 @@
-//! A node's bytes: a block from the host, with a size as wide as the host's `sz`.
+//! A node's bytes: a block from the host, and a size that has the same type as the host's `sz`
+//! field.
 
 use core::mem::ManuallyDrop;
 use core::{ptr, slice};
@@ -9,8 +10,9 @@ use crate::host;
 use crate::list::Buffer;
 use crate::quicklist::Block;
 
-/// It is released when this is dropped. In a node, this is the fields `entry` and `sz`, and the
-/// bit fields follow a 32-bit `sz` with no padding.
+/// An owned block, which is freed when this is dropped. Inside a node, these are the fields `entry`
+/// and `sz`. With a 32-bit `sz` the struct is packed, because the node's bit fields follow it with
+/// no padding.
 #[cfg_attr(fact = "ziplist-nodes", repr(C, packed(4)))]
 #[cfg_attr(not(fact = "ziplist-nodes"), repr(C))]
 pub struct Owned {
@@ -30,14 +32,16 @@ impl Owned {
         ManuallyDrop::new(self).start
     }
 
-    /// Runs `resize` if the block could have `size` bytes.
+    /// Runs `resize` on the block. Returns `None` without running it if `size` does not fit a
+    /// [`Size`].
     #[inline(always)]
     fn resize(
         &mut self,
         size: usize,
         resize: impl FnOnce(&mut Handle<Format>) -> Option<()>,
     ) -> Option<()> {
-        // SAFETY: the condition of `adopt`, and `&mut self` shows that this is the only handle.
+        // SAFETY: the caller of `adopt` guaranteed a block from the host with this many bytes, and
+        // `&mut self` shows that this is the only handle to it.
         let mut handle = unsafe { Handle::of_size(self.start, checked(size).map(|_| self.len())?) };
         let result = resize(&mut handle);
         (self.start, self.size) = (handle.start(), handle.bytes().len() as Size);
@@ -50,7 +54,7 @@ impl Owned {
     }
 }
 
-/// `None` if a [`Size`] cannot hold it.
+/// Returns `size`, or `None` if it does not fit a [`Size`].
 #[inline(always)]
 pub fn checked(size: usize) -> Option<usize> {
     (size as Size as u64 == size as u64).then_some(size)
@@ -58,19 +62,21 @@ pub fn checked(size: usize) -> Option<usize> {
 
 impl Drop for Owned {
     fn drop(&mut self) {
-        // SAFETY: the condition of `adopt`.
+        // SAFETY: the caller of `adopt` guaranteed a block from the host that nothing else
+        // releases.
         unsafe { host::release(self.start) };
     }
 }
 
 impl Buffer for Owned {
     fn bytes(&self) -> &[u8] {
-        // SAFETY: the condition of `adopt`, and `size` follows every resize.
+        // SAFETY: the caller of `adopt` guaranteed `size` initialised bytes, and every resize
+        // updates `size`.
         unsafe { slice::from_raw_parts(self.start, self.len()) }
     }
 
     fn bytes_mut(&mut self) -> &mut [u8] {
-        // SAFETY: as in `bytes`.
+        // SAFETY: the block has `size` initialised bytes, as in `bytes`, and this value owns it.
         unsafe { slice::from_raw_parts_mut(self.start, self.len()) }
     }
 
@@ -112,7 +118,9 @@ impl Block for Owned {
         Some(unsafe { Self::adopt(start, len) })
     }
 
-    /// A program that cannot outlive a failure loses nothing by freeing first, as the C does.
+    /// Frees the old bytes first, as the C does, which lowers the peak of memory. That loses the
+    /// value if the allocation fails, so it is done only if no failure handler could keep the
+    /// program running.
     fn overwrite(&mut self, bytes: &[u8]) -> Option<()> {
         if !host::has_failure_handler() {
             *self = Self::zeroed(0)?;

@@ -1,4 +1,5 @@
-//! Names for nodes, which outlast the nodes' removal. Redis's defragmentation keeps its place so.
+//! Bookmarks: named pointers to nodes, which stay valid when nodes are removed. Redis's
+//! defragmentation uses one to keep its place in a long list.
 
 use core::ffi::{CStr, c_char, c_int};
 use core::ptr::{self, NonNull};
@@ -11,16 +12,18 @@ use crate::host::{OrReport, refuse};
 use crate::list::Buffer;
 use crate::quicklist::Block;
 
-/// Gives `node` a name, or moves that name to it, and returns 1. Returns 0 if there are 15 already.
-/// When a node is removed, its bookmark moves to the next, or goes if there is none.
-/// The quicklist may move, so this sets `*ql_ref`, and no iterator may be open.
+/// Points the bookmark `name` at `node`, creating it if need be, and returns 1. Returns 0 if the
+/// list already has 15 bookmarks. When a node is removed, its bookmarks move to the next node, or
+/// are deleted if there is none.
+/// The quicklist may be reallocated, so this updates `*ql_ref`, and no iterator may be open.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistBookmarkCreate(
     ql_ref: *mut *mut quicklist,
     name: *const c_char,
     node: *mut quicklistNode,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5, and the name is a C string.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`, and that the name is a C
+    // string.
     let (mut list, name) = unsafe { (open(*ql_ref).0, string(name)) };
     let node = NonNull::new(node);
     if list.bookmarks().len() == MAX_BOOKMARKS {
@@ -32,23 +35,23 @@ pub unsafe extern "C" fn quicklistBookmarkCreate(
     }
     let added = Owned::copy_of(name.to_bytes_with_nul()).and_then(|mut copy| {
         let name = copy.bytes_mut().as_mut_ptr().cast();
-        // SAFETY: the copy is such a block.
+        // SAFETY: the name is a copy of a C string, in a new block from the host.
         unsafe { list.add_bookmark(quicklistBookmark { node, name }) }?;
         Some(copy.into_raw())
     });
     added.ok_or_else(|| ErrorKind::OutOfMemory.at(0)).or_report::<Deque>();
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { ql_ref.write(list.as_ptr()) };
     1
 }
 
-/// Returns the node with that name, or NULL.
+/// Returns the node that the bookmark `name` points to, or NULL if there is no such bookmark.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistBookmarkFind(
     ql: *mut quicklist,
     name: *const c_char,
 ) -> *mut quicklistNode {
-    // SAFETY: condition 5, and the name is a C string.
+    // SAFETY: the caller guarantees `live-quicklist`, and that the name is a C string.
     let (mut list, name) = unsafe { (open(ql).0, string(name)) };
     let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
     found.and_then(|bookmark| bookmark.node).map_or(ptr::null_mut(), NonNull::as_ptr)
@@ -57,9 +60,9 @@ pub unsafe extern "C" fn quicklistBookmarkFind(
 /// Removes a bookmark and returns 1, or returns 0 if there is none of that name.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistBookmarkDelete(ql: *mut quicklist, name: *const c_char) -> c_int {
-    // SAFETY: condition 5, and the name is a C string.
+    // SAFETY: the caller guarantees `live-quicklist`, and that the name is a C string.
     let (mut list, name) = unsafe { (open(ql).0, string(name)) };
-    // The name may be the bookmark's own, so it is not read once that has gone.
+    // `name` may point to the bookmark's own name, so it must not be read once that is freed.
     let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
     let Some(doomed) = found.map(|bookmark| bookmark.name) else { return 0 };
     list.keep_bookmarks(|bookmark| bookmark.name != doomed);
@@ -69,7 +72,7 @@ pub unsafe extern "C" fn quicklistBookmarkDelete(ql: *mut quicklist, name: *cons
 /// Removes every bookmark.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistBookmarksClear(ql: *mut quicklist) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { open(ql) }.0.keep_bookmarks(|_| false);
 }
 
@@ -79,7 +82,7 @@ unsafe fn string<'a>(name: *const c_char) -> &'a CStr {
     if name.is_null() {
         refuse::<Deque>("a bookmark's name is NULL");
     }
-    // SAFETY: the caller's condition.
+    // SAFETY: `name` is not NULL, so the caller guarantees that it is a C string.
     unsafe { CStr::from_ptr(name) }
 }
 

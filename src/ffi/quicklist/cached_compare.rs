@@ -1,4 +1,5 @@
-//! For a host whose comparison keeps the parsed text from one entry to the next.
+//! `quicklistCompare` for hosts that pass a cache, so that the text is parsed as an integer only
+//! once for many entries.
 
 use core::ffi::{c_int, c_longlong};
 
@@ -14,7 +15,7 @@ unsafe extern "C" fn quicklistCompare(
     number: *mut c_longlong,
     state: *mut c_int,
 ) -> c_int {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         if (*entry).value.is_null() && !state.is_null() {
             return (cached_number::<Deque>((text, len), number, state) == Some((*entry).longval))

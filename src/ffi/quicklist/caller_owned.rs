@@ -1,4 +1,4 @@
-//! Iterators in the caller's memory.
+//! The iterator functions of hosts in which the caller provides the iterator's memory.
 
 use core::ffi::{c_int, c_longlong};
 
@@ -16,11 +16,13 @@ unsafe extern "C" fn quicklistInitIterator(
     list: *mut quicklist,
     direction: c_int,
 ) {
-    // SAFETY: conditions 4 and 5. What `iter` held is not read.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`. What `iter` held is not
+    // read.
     unsafe { iter.write(quicklistIter::at_end(&open(list), direction)) }
 }
 
-/// If there is no such value, the iterator has ended.
+/// Returns 0 if there is no value at `index`, and then initialises the iterator as one that has
+/// ended.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistInitIteratorAtIdx(
     iter: *mut quicklistIter,
@@ -28,12 +30,12 @@ unsafe extern "C" fn quicklistInitIteratorAtIdx(
     direction: c_int,
     index: c_longlong,
 ) -> c_int {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(list) };
     let found = quicklistIter::at_index(&mut list, direction, index);
     let is_found = found.is_some();
     let ended = || quicklistIter::new(&list, Cursor::new(None, 0, heading(direction)));
-    // SAFETY: condition 4. What `iter` held is not read.
+    // SAFETY: the caller guarantees `valid-pointers`. What `iter` held is not read.
     unsafe { iter.write(found.unwrap_or_else(ended)) };
     is_found.into()
 }
@@ -45,7 +47,7 @@ unsafe extern "C" fn quicklistInitIteratorEntryAtIdx(
     index: c_longlong,
     entry: *mut quicklistEntry,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe {
         let is_found = quicklistInitIteratorAtIdx(iter, list, AL_START_TAIL, index);
         if is_found == 1 {
@@ -57,7 +59,7 @@ unsafe extern "C" fn quicklistInitIteratorEntryAtIdx(
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistResetIterator(iter: *mut quicklistIter) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let (settled, iter) = unsafe { (iterator(iter).settle(), &mut *iter) };
     iter.state.close();
     settled.or_report::<Deque>();

@@ -19,7 +19,7 @@ const HAS_BOOKMARKS: bool = !facts::LACKS_BOOKMARKS;
 const SETTING_BITS: u32 = if usize::BITS == 32 && HAS_BOOKMARKS { 14 } else { 16 };
 const FILL: Field = Field::first(SETTING_BITS);
 const DEPTH: Field = FILL.then(SETTING_BITS);
-/// In the last word, which with 32 bits is also the first.
+/// This field is in the last word of `bits`. On a 32-bit processor there is only one word.
 const BOOKMARK_COUNT: Field = DEPTH.then(4);
 const WORDS: usize = usize::BITS as usize / 32;
 
@@ -39,7 +39,7 @@ pub struct quicklistBookmark {
     pub(super) name: *mut c_char,
 }
 
-/// Its bookmarks follow it in the same block.
+/// Redis's `quicklist` struct. Its bookmarks follow it in the same block.
 #[derive(Default)]
 #[repr(C)]
 pub struct quicklist {
@@ -47,8 +47,9 @@ pub struct quicklist {
     ends: [Option<Id>; 2],
     count: c_ulong,
     len: c_ulong,
-    /// The allocator's sizes of this block, the nodes and the bookmarks' names, and the exact
-    /// sizes of the nodes' bytes. The server adjusts it when it takes a node's listpack.
+    /// The list's memory use. It adds up the allocator's usable sizes for this block, the nodes and
+    /// the bookmarks' names, and the exact sizes of the nodes' bytes. The server adjusts it when it
+    /// takes a node's listpack for itself.
     #[cfg(fact = "alloc-size")]
     pub(super) alloc_size: usize,
     bits: [u32; WORDS],
@@ -59,18 +60,20 @@ pub struct Linked(NonNull<quicklist>);
 
 impl Linked {
     /// # Safety
-    /// Condition 5, for the list and for every `Id` from C that is passed in. The methods of
-    /// [`Chain`] are safe only for a caller that keeps its two rules, so this may be given to no
-    /// code but `crate::quicklist` and the functions of quicklist.h, which do.
+    /// The caller guarantees `live-quicklist`, for the list and for every `Id` from C that it
+    /// passes to a method. The methods of [`Chain`] are safe only for code that keeps that trait's
+    /// two rules. So the result may be given only to `crate::quicklist` and the functions of
+    /// quicklist.h, which keep them.
     #[inline(always)]
     pub unsafe fn new(list: NonNull<quicklist>) -> Self {
         Self(list)
     }
 
-    /// An empty one, whose fill and depth are 0.
+    /// Allocates an empty quicklist, whose fill and depth are 0. Returns `None` if there is no
+    /// memory.
     pub fn allocate() -> Option<Self> {
         let mut list = Self(Boxed::new(quicklist::default())?.into_raw());
-        // SAFETY: it is a new block from the host.
+        // SAFETY: the list is a new block from the host.
         list.note_resize(unsafe { counted_size(list.0.as_ptr()) });
         Some(list)
     }
@@ -80,10 +83,11 @@ impl Linked {
         let mut next = self.end(Side::Head);
         while let Some(id) = next {
             next = self.neighbour(id, Side::Tail);
-            // SAFETY: each node is passed once, and the list is gone afterwards.
+            // SAFETY: the list owns its nodes, the loop visits each once, and the list is not used
+            // afterwards.
             drop(unsafe { Boxed::from_raw(id) });
         }
-        // SAFETY: as above.
+        // SAFETY: the list is a block that `allocate` made, and this call consumes it.
         drop(unsafe { Boxed::from_raw(self.0) });
     }
 
@@ -95,7 +99,8 @@ impl Linked {
         self.0
     }
 
-    /// Both are clamped to what their fields can hold or, in some hosts, to one more.
+    /// Sets the fill and the depth, where given. Each is clamped to what its bit field can hold.
+    /// Hosts with `wrapping-settings` clamp to one more than that, which overflows the field.
     pub fn configure(&mut self, fill: Option<i32>, depth: Option<i32>) {
         let (bits, excess) = (&mut self.list_mut().bits[0], i32::from(Self::RULES.settings_wrap));
         if let Some(fill) = fill {
@@ -108,11 +113,13 @@ impl Linked {
 
     pub fn bookmarks(&mut self) -> &mut [quicklistBookmark] {
         let count = if HAS_BOOKMARKS { BOOKMARK_COUNT.get(self.list().bits[WORDS - 1]) } else { 0 };
-        // SAFETY: `add_bookmark` made room for as many as are counted.
+        // SAFETY: `add_bookmark` has allocated and written as many bookmarks as the count says,
+        // just after the struct.
         unsafe { slice::from_raw_parts_mut(self.0.add(1).cast().as_ptr(), count as usize) }
     }
 
-    /// Moves the list. Takes over the bookmark's name unless there is no memory.
+    /// Adds a bookmark, which reallocates the list. On success, the list owns the bookmark's name.
+    /// Returns `None` if there is no memory.
     ///
     /// # Safety
     /// The name is a C string, in a block from the host.
@@ -120,7 +127,8 @@ impl Linked {
     pub unsafe fn add_bookmark(&mut self, bookmark: quicklistBookmark) -> Option<()> {
         let count = self.bookmarks().len();
         let size = size_of::<quicklist>() + (count + 1) * size_of::<quicklistBookmark>();
-        // SAFETY: the list is a block from the host, and the new one has room for one more.
+        // SAFETY: the list and the name are blocks from the host, and the list's new block has room
+        // for one more bookmark.
         unsafe {
             let old_size = counted_size(self.0.as_ptr());
             self.0 = NonNull::new(host::reallocate(self.0.as_ptr().cast(), size))?.cast();
@@ -132,7 +140,7 @@ impl Linked {
         Some(())
     }
 
-    /// Drops the bookmarks that `keeps` refuses.
+    /// Deletes each bookmark for which `keeps` returns false.
     pub fn keep_bookmarks(&mut self, mut keeps: impl FnMut(&mut quicklistBookmark) -> bool) {
         let (bookmarks, mut kept, mut freed) = (self.bookmarks(), 0, 0);
         if bookmarks.is_empty() {
@@ -143,7 +151,8 @@ impl Linked {
                 bookmarks.swap(kept, index);
                 kept += 1;
             } else {
-                // SAFETY: a name is a block from the host, and this one will not be counted.
+                // SAFETY: the name is a block from the host. Its bookmark ends up beyond the new
+                // count, so it is not used again.
                 unsafe {
                     freed += counted_size(bookmarks[index].name);
                     host::release(bookmarks[index].name.cast());
@@ -154,39 +163,41 @@ impl Linked {
         self.note_resize(freed.wrapping_neg());
     }
 
-    /// What a node adds to `alloc_size`.
+    /// Returns the number of bytes that a node adds to `alloc_size`.
     fn footprint(&self, id: Id) -> usize {
-        // SAFETY: the rules of `Chain`, and a node is a block from the host.
+        // SAFETY: by the rules of `Chain`, `id` is a live node, and each node is a block from the
+        // host.
         unsafe { counted_size(id.as_ptr()) }.wrapping_add(self.node(id).stored_size())
     }
 
     fn list(&self) -> &quicklist {
-        // SAFETY: the condition of `new`.
+        // SAFETY: the caller of `new` guaranteed `live-quicklist`.
         unsafe { self.0.as_ref() }
     }
 
     fn list_mut(&mut self) -> &mut quicklist {
-        // SAFETY: the condition of `new`.
+        // SAFETY: the caller of `new` guaranteed `live-quicklist`.
         unsafe { self.0.as_mut() }
     }
 }
 
-/// The allocator's size of a block, if the list keeps their sum.
+/// Returns the usable size of a block if this host keeps `alloc_size`, and otherwise 0.
 ///
 /// # Safety
-/// It is a live block from the host.
+/// `block` is a live block from the host.
 #[inline(always)]
 unsafe fn counted_size<T>(block: *mut T) -> usize {
-    // SAFETY: the caller's condition.
+    // SAFETY: the caller guarantees a live block from the host.
     if facts::KEEPS_ALLOC_SIZE { unsafe { host::usable_size(block.cast()) } } else { 0 }
 }
 
-/// What a node holds, for the call that gets no list.
+/// Returns the contents of a node. `quicklistGetLzf` needs this, since it gets a node without its
+/// list.
 ///
 /// # Safety
-/// Condition 5.
+/// The caller guarantees `live-quicklist`.
 pub unsafe fn contents_of<'a>(id: Id) -> &'a Contents {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { &id.as_ref().contents }
 }
 
@@ -232,23 +243,25 @@ impl Chain for Linked {
     }
 
     fn neighbour(&self, id: Id, side: Side) -> Option<Id> {
-        // SAFETY: the rules of `Chain`.
+        // SAFETY: by the rules of `Chain`, `id` is a live node of this list.
         unsafe { id.as_ref() }.neighbours[side as usize]
     }
 
     fn node(&self, id: Id) -> &Contents {
-        // SAFETY: as in `neighbour`.
+        // SAFETY: by the rules of `Chain`, `id` is a live node of this list.
         unsafe { contents_of(id) }
     }
 
     fn node_mut(&mut self, mut id: Id) -> &mut Contents {
-        // SAFETY: as in `neighbour`; `&mut self` shows that no other node is borrowed.
+        // SAFETY: by the rules of `Chain`, `id` is a live node of this list, and `&mut self` shows
+        // that no node is borrowed.
         unsafe { &mut id.as_mut().contents }
     }
 
     fn pair_mut(&mut self, ids: [Id; 2]) -> [&mut Contents; 2] {
         assert!(ids[0] != ids[1]);
-        // SAFETY: as in `node_mut`, for two different nodes.
+        // SAFETY: by the rules of `Chain`, both are live nodes of this list. They are different,
+        // and `&mut self` shows that no node is borrowed.
         ids.map(|mut id| unsafe { &mut id.as_mut().contents })
     }
 
@@ -269,13 +282,14 @@ impl Chain for Linked {
 
     fn point(&mut self, from: Option<Id>, side: Side, to: Option<Id>) {
         match from {
-            // SAFETY: as in `node_mut`.
+            // SAFETY: by the rules of `Chain`, `id` is a live node of this list, and `&mut self`
+            // shows that no node is borrowed.
             Some(mut id) => unsafe { id.as_mut() }.neighbours[side as usize] = to,
             None => self.list_mut().ends[side.opposite() as usize] = to,
         }
     }
 
-    /// A bookmark on the node moves to the next, or is dropped.
+    /// A bookmark on the node moves to the next node, or is deleted if there is none.
     fn discard(&mut self, id: Id) {
         let next = self.neighbour(id, Side::Tail);
         self.keep_bookmarks(|bookmark| {
@@ -286,7 +300,8 @@ impl Chain for Linked {
         });
         self.list_mut().len -= 1;
         self.note_resize(self.footprint(id).wrapping_neg());
-        // SAFETY: the node came from `prepare`, and by the rules nothing leads to it any more.
+        // SAFETY: the node came from `prepare`. By the rules of `Chain` it has been detached, so
+        // nothing points to it any more.
         drop(unsafe { Boxed::from_raw(id) });
     }
 }

@@ -1,4 +1,4 @@
-//! A quicklist that C owns, with the decisions of `crate::quicklist` on it.
+//! Opens a quicklist that C owns, so that the operations of `crate::quicklist` can be used on it.
 
 use core::ptr::NonNull;
 
@@ -13,12 +13,12 @@ impl crate::error::Part for Deque {
 }
 
 /// # Safety
-/// Condition 5, for as long as the result is used.
+/// The caller guarantees `live-quicklist`, for as long as the result is used.
 #[inline(always)]
 pub unsafe fn open(list: *const quicklist) -> Deque {
     let Some(list) = NonNull::new(list.cast_mut()) else {
         refuse::<Deque>("the quicklist is NULL")
     };
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     crate::quicklist::Deque(unsafe { Linked::new(list) })
 }

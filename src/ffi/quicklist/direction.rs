@@ -8,7 +8,7 @@ use crate::quicklist::Side;
 
 /// An iterator's direction: from the head towards the tail.
 pub const AL_START_HEAD: c_int = 0;
-/// From the tail towards the head.
+/// An iterator's direction: from the tail towards the head.
 pub const AL_START_TAIL: c_int = 1;
 
 pub(super) fn heading(direction: c_int) -> Side {

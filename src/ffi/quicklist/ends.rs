@@ -18,12 +18,13 @@ use crate::host::{OrReport, refuse};
 use crate::quicklist::{Block, Chain, Side, no_memory};
 use crate::value::Value;
 
-/// For quicklistPush and quicklistPop: the first value.
+/// The values of `where` in quicklistPush and quicklistPop. This one is the front of the list.
 pub const QUICKLIST_HEAD: c_int = 0;
-/// The last value.
+/// The back of the list.
 pub const QUICKLIST_TAIL: c_int = -1;
 
-/// Adds a copy of the `sz` bytes at `value` as the first value. Returns 1 if that took a new node.
+/// Adds a copy of the `sz` bytes at `value` at the front of the list. Returns 1 if that needed a
+/// new node, and otherwise 0.
 #[unsafe(no_mangle)]
 #[inline(never)]
 pub unsafe extern "C" fn quicklistPushHead(
@@ -31,11 +32,12 @@ pub unsafe extern "C" fn quicklistPushHead(
     value: *mut c_void,
     sz: usize,
 ) -> c_int {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe { push(ql, Side::Head, value, sz) }
 }
 
-/// The same, as the last value.
+/// Adds a copy of the `sz` bytes at `value` at the back of the list. Returns 1 if that needed a new
+/// node, and otherwise 0.
 #[unsafe(no_mangle)]
 #[inline(never)]
 pub unsafe extern "C" fn quicklistPushTail(
@@ -43,11 +45,12 @@ pub unsafe extern "C" fn quicklistPushTail(
     value: *mut c_void,
     sz: usize,
 ) -> c_int {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe { push(ql, Side::Tail, value, sz) }
 }
 
-/// One of those two, `where` being QUICKLIST_HEAD or QUICKLIST_TAIL.
+/// Calls quicklistPushHead if `where` is QUICKLIST_HEAD, or quicklistPushTail if it is
+/// QUICKLIST_TAIL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistPush(
     ql: *mut quicklist,
@@ -55,7 +58,7 @@ pub unsafe extern "C" fn quicklistPush(
     sz: usize,
     r#where: c_int,
 ) {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         match side_of(r#where) {
             Some(Side::Head) => quicklistPushHead(ql, value, sz),
@@ -65,17 +68,17 @@ pub unsafe extern "C" fn quicklistPush(
     };
 }
 
-/// Makes the listpack `zl` the last node, whatever its size, and takes it over even if the call
-/// fails. Only a report of damage in `zl` itself leaves it with the caller.
+/// Appends the listpack `zl` as a new last node, whatever its size. The quicklist takes ownership
+/// of `zl` even if the call fails, unless the failure is that `zl` itself is damaged.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistAppendListpack(ql: *mut quicklist, zl: *mut c_uchar) {
-    // SAFETY: conditions 1 and 5.
+    // SAFETY: the caller guarantees `valid-list` and `live-quicklist`.
     unsafe { append(ql, zl) }
 }
 
-/// Makes `data`, a block of `sz` bytes from the allocator, the last value, and takes it over
-/// even if the call fails.
+/// Appends `data` as one value in a new plain node. `data` must be a block of `sz` bytes from the
+/// library's allocator. The quicklist takes ownership of it even if the call fails.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistAppendPlainNode(
@@ -86,13 +89,15 @@ pub unsafe extern "C" fn quicklistAppendPlainNode(
     if data.is_null() {
         refuse::<Deque>("a plain node cannot be NULL");
     }
-    // SAFETY: condition 5, and the caller vouches for the block.
+    // SAFETY: the caller guarantees `live-quicklist`, and gives up `data`, a block of `sz` bytes
+    // from the host.
     unsafe { open(ql).append_plain(Owned::adopt(data, sz)) }.or_report::<Deque>();
 }
 
-/// Removes the value at one end and returns 1, or returns 0 if there is none. A string sets
-/// `*data` to what `saver` makes of it, and `*sz`. An integer sets `*data` to NULL, and `*sval`.
-/// Each of the three may be NULL if unwanted. `saver` must not use the quicklist, nor write to `data`.
+/// Removes the value at one end and returns 1, or returns 0 if the list is empty. For a string, it
+/// calls `saver` with the bytes, and sets `*data` to the result and `*sz` to the length. For an
+/// integer, it sets `*data` to NULL and `*sval` to the value. `data`, `sz` and `sval` may each be
+/// NULL. `saver` must not use the quicklist, nor change the bytes that it is given.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistPopCustom(
@@ -103,11 +108,13 @@ pub unsafe extern "C" fn quicklistPopCustom(
     sval: *mut c_longlong,
     saver: Option<unsafe extern "C" fn(data: *mut c_uchar, sz: usize) -> *mut c_void>,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5, and the caller vouches for its callback.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`, and that its callback is
+    // safe to call.
     unsafe { pop(ql, r#where, (data, sz, sval), |text| save_by(saver, text)) }
 }
 
-/// quicklistPopCustom, where a string is copied into a block that the caller releases with lpFree.
+/// Like quicklistPopCustom, but copies a string into a new block, which the caller releases with
+/// lpFree.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistPop(
@@ -117,14 +124,14 @@ pub unsafe extern "C" fn quicklistPop(
     sz: *mut usize,
     slong: *mut c_longlong,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe { pop(ql, r#where, (data, sz, slong), save_copy) }
 }
 
 /// Moves the last value to the front.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistRotate(ql: *mut quicklist) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { open(ql) }.rotate().or_report::<Deque>();
 }
 
@@ -137,10 +144,10 @@ fn side_of(end: c_int) -> Option<Side> {
 }
 
 /// # Safety
-/// Conditions 3 and 5.
+/// The caller guarantees `readable-value` and `live-quicklist`.
 #[inline(always)]
 unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize) -> c_int {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let is_near = list.0.end(side).is_some_and(|id| list.holds(id, value.addr()));
@@ -149,9 +156,9 @@ unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize)
 }
 
 /// # Safety
-/// Conditions 1 and 5.
+/// The caller guarantees `valid-list` and `live-quicklist`.
 pub(super) unsafe fn append(list: *mut quicklist, node: *mut u8) {
-    // SAFETY: conditions 1 and 5.
+    // SAFETY: the caller guarantees `valid-list` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let (size, count) =
@@ -161,14 +168,13 @@ pub(super) unsafe fn append(list: *mut quicklist, node: *mut u8) {
 }
 
 /// cbindgen:ignore
-/// cbindgen:ignore
 type Saver = Option<unsafe extern "C" fn(*mut u8, Size) -> *mut c_void>;
 
 /// # Safety
 /// `saver` only reads what it is given.
 pub(super) unsafe fn save_by(saver: Saver, text: &[u8]) -> Result<*mut u8> {
     let Some(saver) = saver else { refuse::<Deque>("quicklistPopCustom needs a saver") };
-    // SAFETY: the caller's condition.
+    // SAFETY: the caller guarantees that `saver` only reads the bytes that it is given.
     Ok(unsafe { saver(text.as_ptr().cast_mut(), text.len() as Size) }.cast())
 }
 
@@ -177,7 +183,7 @@ pub(super) fn save_copy(text: &[u8]) -> Result<*mut u8> {
 }
 
 /// # Safety
-/// Conditions 4 and 5.
+/// The caller guarantees `valid-pointers` and `live-quicklist`.
 pub(super) unsafe fn pop(
     list: *mut quicklist,
     end: c_int,
@@ -185,7 +191,7 @@ pub(super) unsafe fn pop(
     save: impl FnOnce(&[u8]) -> Result<*mut u8>,
 ) -> c_int {
     let answer = |saved, size: usize, integer| {
-        // SAFETY: condition 4.
+        // SAFETY: the caller guarantees `valid-pointers`.
         unsafe {
             write_if_wanted(data, saved);
             write_if_wanted(len, size as Size);
@@ -200,7 +206,7 @@ pub(super) unsafe fn pop(
         }
         Ok(())
     };
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(list) };
     let popped = side_of(end).and_then(|side| list.pop(side, take).or_report::<Deque>());
     if popped.is_none() && list.0.values() > 0 {

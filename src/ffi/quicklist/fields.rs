@@ -1,4 +1,5 @@
-//! C's bit fields, which fill a word from its low end, or from its high end on a big-endian machine.
+//! Access to C's bit fields. They fill a word from its low end, or from its high end on a
+//! big-endian processor.
 
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -12,7 +13,8 @@ impl Field {
         Self { start: 0, width }
     }
 
-    /// The field that is declared next. If it does not fit, it opens the next word.
+    /// Returns the field that is declared after this one. If this one ends its word, that starts
+    /// the next word. No field here straddles two words.
     pub const fn then(self, width: u32) -> Self {
         Self { start: (self.start + self.width) % u32::BITS, width }
     }

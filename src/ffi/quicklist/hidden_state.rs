@@ -1,5 +1,6 @@
-//! What an iterator in the caller's memory holds after its list. It has the size of Redis's struct,
-//! of which a server reads only `quicklist`, so the rest is ours.
+//! The state of an iterator whose memory the caller provides. It follows the iterator's `quicklist`
+//! field, and must fit in the rest of Redis's struct. Such servers read no other field, so the
+//! layout is ours to choose.
 
 use super::deque::Cursor;
 use crate::quicklist::Side;
@@ -22,7 +23,8 @@ impl State {
     pub fn close(&mut self) {}
 }
 
-/// With 32 bits the cursor does not fit, and has a block of its own until the reset.
+/// On a 32-bit processor the cursor does not fit, so it has a block of its own until the iterator
+/// is reset.
 #[cfg(target_pointer_width = "32")]
 pub struct State(Option<crate::host::Boxed<Cursor>>);
 

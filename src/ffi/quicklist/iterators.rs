@@ -16,15 +16,16 @@ use super::walk::{iterator, quicklistEntry, quicklistIter};
 use crate::host::{Boxed, OrReport};
 use crate::quicklist::no_memory;
 
-/// Returns an iterator that starts at one end: `direction` is AL_START_HEAD or AL_START_TAIL.
-/// The caller releases it with quicklistReleaseIterator, and until then edits only through it.
+/// Returns an iterator that starts at one end. `direction` is AL_START_HEAD or AL_START_TAIL. The
+/// caller releases it with quicklistReleaseIterator, and until then may edit the list only through
+/// it.
 #[cfg(not(fact = "caller-owned-iterator"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistGetIterator(
     ql: *mut quicklist,
     direction: c_int,
 ) -> *mut quicklistIter {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     into_raw(quicklistIter::at_end(&unsafe { open(ql) }, direction))
 }
 
@@ -37,12 +38,13 @@ pub unsafe extern "C" fn quicklistGetIteratorAtIdx(
     direction: c_int,
     idx: c_longlong,
 ) -> *mut quicklistIter {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(ql) };
     quicklistIter::at_index(&mut list, direction, idx).map_or(ptr::null_mut(), into_raw)
 }
 
-/// quicklistGetIteratorAtIdx with AL_START_TAIL, and then quicklistNext.
+/// Calls quicklistGetIteratorAtIdx with AL_START_TAIL, and then quicklistNext, which stores the
+/// value at `index` in `*entry`. Returns the iterator, or NULL if there is no such value.
 #[cfg(not(fact = "caller-owned-iterator"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistGetIteratorEntryAtIdx(
@@ -50,7 +52,7 @@ pub unsafe extern "C" fn quicklistGetIteratorEntryAtIdx(
     index: c_longlong,
     entry: *mut quicklistEntry,
 ) -> *mut quicklistIter {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe {
         let iter = quicklistGetIteratorAtIdx(ql, AL_START_TAIL, index);
         let Some(mut own) = NonNull::new(iter) else { return iter };
@@ -60,13 +62,14 @@ pub unsafe extern "C" fn quicklistGetIteratorEntryAtIdx(
     }
 }
 
-/// Sets `*entry` to the next value and returns 1, or returns 0 if there is none or `iter` is NULL.
+/// Stores the next value in `*entry` and returns 1. Returns 0 if there are no more values, or if
+/// `iter` is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistNext(
     iter: *mut quicklistIter,
     entry: *mut quicklistEntry,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe {
         if iter.as_mut().is_some_and(|iter| iter.usual_step(entry)) {
             return 1;
@@ -75,16 +78,17 @@ pub unsafe extern "C" fn quicklistNext(
     }
 }
 
-/// Out of line, so that a step within a node saves few registers.
+/// The slow path of `quicklistNext`. It is never inlined, so that the fast path has few registers
+/// to save.
 ///
 /// # Safety
-/// Conditions 4 and 5.
+/// The caller guarantees `valid-pointers` and `live-quicklist`.
 #[inline(never)]
 unsafe extern "C" fn next_in_general(
     iter: *mut quicklistIter,
     entry: *mut quicklistEntry,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe {
         let Some(iter) = iter.as_mut() else {
             entry.write(quicklistEntry::none(ptr::null()));
@@ -94,10 +98,10 @@ unsafe extern "C" fn next_in_general(
     }
 }
 
-/// Turns the iterator, where it is, to AL_START_HEAD or AL_START_TAIL.
+/// Sets the iterator's direction to AL_START_HEAD or AL_START_TAIL, without moving it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetDirection(iter: *mut quicklistIter, direction: c_int) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { iterator(iter) }.state.turn(heading(direction));
 }
 
@@ -106,7 +110,7 @@ pub unsafe extern "C" fn quicklistSetDirection(iter: *mut quicklistIter, directi
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistReleaseIterator(iter: *mut quicklistIter) {
     let Some(mut iter) = NonNull::new(iter) else { return };
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe {
         let settled = iter.as_mut().settle();
         drop(Boxed::from_raw(iter));
@@ -114,7 +118,8 @@ pub unsafe extern "C" fn quicklistReleaseIterator(iter: *mut quicklistIter) {
     }
 }
 
-/// Returns 1 if `entry` reads as the `p2_len` bytes at `p2`, an integer being read in decimal.
+/// Returns 1 if the value in `entry` equals the `p2_len` bytes at `p2`, and otherwise 0. An integer
+/// equals its decimal digits.
 #[cfg(not(any(fact = "cached-compare", fact = "ziplist-nodes")))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistCompare(
@@ -122,7 +127,7 @@ pub unsafe extern "C" fn quicklistCompare(
     p2: *mut c_uchar,
     p2_len: usize,
 ) -> c_int {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe { (*entry).reads_as(p2, p2_len) }
 }
 

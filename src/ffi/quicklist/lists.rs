@@ -18,7 +18,7 @@ pub extern "C" fn quicklistCreate() -> *mut quicklist {
     quicklistNew(DEFAULT_FILL, 0)
 }
 
-/// quicklistCreate and quicklistSetOptions.
+/// Like quicklistCreate, followed by quicklistSetOptions with `fill` and `compress`.
 #[unsafe(no_mangle)]
 pub extern "C" fn quicklistNew(fill: c_int, compress: c_int) -> *mut quicklist {
     let mut list =
@@ -27,31 +27,33 @@ pub extern "C" fn quicklistNew(fill: c_int, compress: c_int) -> *mut quicklist {
     list.as_ptr()
 }
 
-/// Limits the nodes from now on. -1 to -5 mean 4, 8, 16, 32 and 64 KiB. Any other is a count of
-/// values, where 0 acts as 1, with a cap of 8 KiB. A number out of range is clamped.
+/// Limits the size of nodes in later edits. -1 to -5 mean 4, 8, 16, 32 and 64 KiB. Any other number
+/// is the most values in a node, where 0 acts as 1, and such a node is also limited to 8 KiB. A
+/// number out of range is clamped.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetFill(ql: *mut quicklist, fill: c_int) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { open(ql) }.0.configure(Some(fill), None);
 }
 
-/// From now on, compresses the nodes that have at least `compress` others on each side.
-/// 0 turns compression off.
+/// Makes later calls compress nodes that have at least `compress` other nodes on each side. 0 turns
+/// compression off.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetCompressDepth(ql: *mut quicklist, compress: c_int) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { open(ql) }.0.configure(None, Some(compress));
 }
 
-/// quicklistSetFill and quicklistSetCompressDepth.
+/// Calls quicklistSetFill and quicklistSetCompressDepth.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetOptions(ql: *mut quicklist, fill: c_int, compress: c_int) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { open(ql) }.0.configure(Some(fill), Some(compress));
 }
 
-/// For every quicklist in the process: a value of `sz` bytes or more gets a plain node, and no
-/// listpack. 0 restores the default of 1 GiB. Returns 0, and changes nothing, above 4 GiB less 1 MiB.
+/// Makes every quicklist in the process store a value of `sz` bytes or more in a plain node, and
+/// not in a listpack. 0 restores the default of 1 GiB. Returns 1, or returns 0 and changes nothing
+/// if `sz` is above 4 GiB minus 1 MiB.
 #[unsafe(no_mangle)]
 pub extern "C" fn quicklistSetPackedThreshold(sz: usize) -> c_int {
     let is_allowed = sz as u64 <= (1 << 32) - (1 << 20);
@@ -61,16 +63,17 @@ pub extern "C" fn quicklistSetPackedThreshold(sz: usize) -> c_int {
     is_allowed.into()
 }
 
-/// The same, as Redis 7.0 and 7.2 spell it.
+/// The same function as quicklistSetPackedThreshold, under the name that Redis 7.0 and 7.2 give it.
 #[unsafe(no_mangle)]
 pub extern "C" fn quicklistisSetPackedThreshold(sz: usize) -> c_int {
     quicklistSetPackedThreshold(sz)
 }
 
-/// Sets `*size` or `*count` to the limit that `fill` stands for, and the other to its type's maximum.
+/// Converts `fill` to the limit that it stands for. A negative fill sets `*size` to the limit and
+/// `*count` to UINT_MAX. Any other sets `*count` to the limit and `*size` to SIZE_MAX.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistNodeLimit(fill: c_int, size: *mut usize, count: *mut c_uint) {
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe {
         size.write(size_limit(fill).unwrap_or(usize::MAX));
         count.write(count_limit(fill).map_or(c_uint::MAX, |limit| limit as c_uint));
@@ -90,17 +93,17 @@ pub extern "C" fn quicklistNodeExceedsLimit(
 /// Returns the number of values.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistCount(ql: *const quicklist) -> c_ulong {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { open(ql) }.0.values() as c_ulong
 }
 
 /// Returns a copy, without the bookmarks, which the caller owns.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistDup(orig: *mut quicklist) -> *mut quicklist {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let original = unsafe { open(orig) };
     let settings = original.0.settings();
-    // SAFETY: it has just been made.
+    // SAFETY: the new quicklist has just been made, so it meets `live-quicklist`.
     let mut copy = unsafe { open(quicklistNew(settings.fill, settings.depth as c_int)) };
     match copy.copy_from(&original) {
         Ok(()) => copy.0.as_ptr(),
@@ -115,7 +118,7 @@ pub unsafe extern "C" fn quicklistDup(orig: *mut quicklist) -> *mut quicklist {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistRelease(ql: *mut quicklist) {
     if !ql.is_null() {
-        // SAFETY: condition 5.
+        // SAFETY: the caller guarantees `live-quicklist`.
         unsafe { open(ql) }.0.release();
     }
 }
@@ -126,21 +129,22 @@ pub unsafe extern "C" fn quicklistGetLzf(
     node: *const quicklistNode,
     data: *mut *mut c_void,
 ) -> usize {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let stored = NonNull::new(node.cast_mut()).map(|id| unsafe { contents_of(id) }.stored());
     let Some(Stored::Compressed(stream)) = stored else {
         refuse::<Deque>("quicklistGetLzf needs a compressed node")
     };
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { data.write(ptr::from_ref(stream).cast_mut().cast()) };
     stream.len()
 }
 
-/// Prints the quicklist `ql` and each node to stdout, for debugging, and with `full` each value.
+/// Prints the fields of the quicklist `ql` and of each node to stdout, for debugging. If `full` is
+/// not 0, also prints every value.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistRepr(ql: *mut core::ffi::c_uchar, full: c_int) {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(ql.cast()) };
     let bookmarks = list.0.bookmarks().len();
     let mut printer = crate::list::repr::Printer(crate::host::print);

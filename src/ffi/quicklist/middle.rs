@@ -13,9 +13,9 @@ use crate::host::{OrReport, refuse};
 use crate::list::Codec;
 use crate::quicklist::{Chain, Node, Place, Side, Stored};
 
-/// Adds a copy of the `sz` bytes at `value` before `entry`, which `iter` has just given. If it has
-/// given none, because the list is empty, the value is added at the tail. Afterwards the iterator
-/// can only be released.
+/// Inserts a copy of the `sz` bytes at `value` before `entry`, which must be the entry that `iter`
+/// last returned. If `entry` holds no value, because the list is empty, the value is added at the
+/// tail. Afterwards the iterator can only be released.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistInsertBefore(
@@ -24,13 +24,13 @@ pub unsafe extern "C" fn quicklistInsertBefore(
     value: *mut c_void,
     sz: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Head, text))
     }
 }
 
-/// The same, after `entry`.
+/// Like quicklistInsertBefore, but inserts after `entry`.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistInsertAfter(
@@ -39,13 +39,14 @@ pub unsafe extern "C" fn quicklistInsertAfter(
     value: *mut c_void,
     sz: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Tail, text))
     }
 }
 
-/// The same, in place of `entry`.
+/// Replaces `entry`, which must be the entry that `iter` last returned, with a copy of the `sz`
+/// bytes at `data`. Afterwards the iterator can only be released.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistReplaceEntry(
@@ -54,7 +55,7 @@ pub unsafe extern "C" fn quicklistReplaceEntry(
     data: *mut c_void,
     sz: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         if (*entry).node.is_null() {
             refuse::<Deque>(NO_VALUE);
@@ -75,18 +76,19 @@ pub unsafe extern "C" fn quicklistReplaceAtIndex(
     data: *mut c_void,
     sz: usize,
 ) -> c_int {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe { replace_at(ql, index, (data, sz)) }
 }
 
-/// Removes `entry`, which `iter` has just given. The iterator goes on with the value beyond it.
+/// Removes `entry`, which must be the entry that `iter` last returned. The iterator continues with
+/// the value beyond it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut quicklistEntry) {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let (mut list, cursor) = (unsafe { iter.list() }, iter.state.cursor());
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let place = unsafe { place_in(&list, entry, Some(cursor)) };
     let place = place.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
     let removal = cursor.remove(&mut list, place);
@@ -98,15 +100,15 @@ pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut
         rest.filter(|rest| rest.len() > 1).map_or(ptr::null_mut(), |rest| rest.as_ptr().cast_mut());
 }
 
-/// Removes up to `count` values, from the one at `start` (-1 is the last) towards the tail.
-/// Returns 1, or 0 if that is none.
+/// Removes up to `count` values, from the one at index `start` (-1 is the last) towards the tail.
+/// Returns 1 if it removed any, and otherwise 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistDelRange(
     ql: *mut quicklist,
     start: c_long,
     count: c_long,
 ) -> c_int {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(ql) };
     (count > 0 && list.remove_range(start as _, count as usize).or_report::<Deque>()).into()
 }
@@ -127,14 +129,14 @@ pub(super) fn insert(
 }
 
 /// # Safety
-/// Conditions 3 and 5.
+/// The caller guarantees `readable-value` and `live-quicklist`.
 #[inline(always)]
 pub(super) unsafe fn replace_at(
     list: *mut quicklist,
     index: c_long,
     value: (*mut c_void, usize),
 ) -> c_int {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let Some((node, index)) = list.locate(index as _) else { return 0 };
@@ -145,7 +147,7 @@ pub(super) unsafe fn replace_at(
 }
 
 /// # Safety
-/// Conditions 3, 4 and 5.
+/// The caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
 #[cfg(not(fact = "ziplist-nodes"))]
 unsafe fn edit_at(
     iter: *mut quicklistIter,
@@ -153,7 +155,7 @@ unsafe fn edit_at(
     value: (*mut c_void, usize),
     edit: impl FnOnce(&mut Deque, Option<Place<Id>>, &[u8]) -> Result<()>,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         let iter = iterator(iter);
         let (mut list, cursor) = (iter.list(), iter.state.cursor());
@@ -172,10 +174,11 @@ unsafe fn edit_at(
     }
 }
 
-/// Where `entry` is, if it holds a value. It may point into the copy of the `cursor` that gave it.
+/// Returns the place of `entry`, or `None` if it holds no value. If `entry` came from `cursor`, it
+/// may point into that cursor's copy of a compressed node.
 ///
 /// # Safety
-/// Condition 5: the entry's node is followed.
+/// The caller guarantees `live-quicklist` for `entry`, whose node pointer is followed.
 pub(super) unsafe fn place_in(
     list: &Deque,
     entry: &quicklistEntry,
@@ -197,7 +200,8 @@ pub(super) unsafe fn place_in(
     Some(Place { node, index, at })
 }
 
-/// Whether `address` is in a node that an edit of `node` could move before it has copied a value.
+/// Whether `address` points into `node` or one of its neighbours. An edit of `node` could move
+/// those bytes before it has copied a value from them.
 pub(super) fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
     let neighbours = Side::BOTH.map(|side| list.0.neighbour(node, side));
     neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))

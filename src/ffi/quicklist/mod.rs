@@ -1,24 +1,20 @@
-//! The functions of quicklist.h. Besides the four conditions, they ask:
+//! The functions of quicklist.h. `hosts` has the variants that only some hosts need.
 //!
-//! 5. A *quicklist*, a *node* or an *iterator* came from this library, has not been released, and
-//!    is not in use by another thread. No iterator outlives the node that it is on. One that has
-//!    ended, or has made an insert or a replace, is on none, and may be released after its list.
-//!    An *entry* is used only until its list is edited, or any of the list's iterators is moved
-//!    or released. What it points at is only read.
-//!
-//! Other parts of a server read and move the structs, and may rely on these:
+//! Other parts of a server read the structs and move them in memory, and may rely on the following:
 //!
 //! - The list, each node and each node's bytes are separate blocks, with no spare capacity. Nothing
 //!   else points at them between calls, so defragmentation can move them.
-//! - Every field is up to date when a call returns. A raw node's `entry` is a bare listpack, which
-//!   the server may take away before it releases the list.
-//! - The only global is the threshold, so a list can be released on another thread.
-//! - Several iterators may be open on a list, and may stay open across commands, as a module's does.
-//! - `alloc_size` does not count an iterator's copy of a compressed node.
-//! - An iterator that the caller owns holds our fields in its 40 bytes. On a 32-bit processor they
-//!   do not fit, and are in a block that `quicklistResetIterator` frees.
+//! - Every field is up to date when a call returns. The `entry` of a raw, packed node is an
+//!   ordinary listpack, which the server may take for itself before it releases the list.
+//! - The only global state is the packed threshold, so a list can be released on another thread.
+//! - Several iterators may be open on a list, and may stay open across commands, as a module's
+//!   does.
+//! - `alloc_size` does not include an iterator's copy of a compressed node.
+//! - If the caller provides an iterator's memory, our fields fit in its 40 bytes. On a 32-bit
+//!   processor they do not fit, so they are in a block that `quicklistResetIterator` frees.
 
-// In the order of the header.
+// The header declares the functions in the order of these modules. The blank lines stop rustfmt
+// from sorting them.
 mod lists;
 
 mod ends;

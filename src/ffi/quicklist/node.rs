@@ -21,7 +21,7 @@ const CONTAINER: Field = ENCODING.then(2);
 const RECOMPRESS: Field = CONTAINER.then(1);
 const ATTEMPTED_COMPRESS: Field = RECOMPRESS.then(1);
 const DONT_COMPRESS: Field = ATTEMPTED_COMPRESS.then(1);
-/// One of the bits that Redis calls `extra`.
+/// Our own flag, in one of the spare bits that Redis calls `extra`.
 const RESISTS: Field = DONT_COMPRESS.then(1);
 
 const RAW: u32 = 1;
@@ -32,11 +32,12 @@ const PACKED: u32 = 2;
 #[repr(C)]
 pub struct Contents {
     block: Fields,
-    /// Its encoding says which field of `block` holds.
+    /// The node's bit fields. Their `ENCODING` says which field of the union `block` is in use.
     bits: u32,
 }
 
-/// `entry` and `sz`.
+/// The node's `entry` and `sz` fields, which mean different things when it is raw and when it is
+/// compressed.
 #[repr(C)]
 union Fields {
     raw: ManuallyDrop<Owned>,
@@ -60,7 +61,8 @@ impl Contents {
     }
 
     fn fields(&self) -> Compressed {
-        // SAFETY: both forms are a pointer and a size.
+        // SAFETY: both fields of the union are a pointer followed by a `Size`, so either can be
+        // read as this one.
         unsafe { self.block.compressed }
     }
 
@@ -73,22 +75,25 @@ impl Contents {
 
 impl Drop for Contents {
     fn drop(&mut self) {
-        // Redis takes a lone node's listpack for itself, leaves NULL, and releases the list.
+        // When Redis converts a one-node list to a listpack, it takes the node's bytes, leaves NULL
+        // here, and releases the list.
         if !self.fields().start.is_null() {
-            // SAFETY: in either form, the block is the host's and this node's alone.
+            // SAFETY: whether raw or compressed, the bytes are a block from the host that only this
+            // node owns.
             unsafe { host::release(self.fields().start) };
         }
     }
 }
 
-/// A block for [`Compressed`], which is still to be given to a node.
+/// A block in the layout of [`Compressed`] that no node owns yet.
 pub struct Stream(Owned);
 
 impl Stream {
-    /// `write` gets room for `room` bytes, and says how many it has filled.
+    /// Allocates a stream, and calls `write` with `room` bytes to fill. `write` returns how many it
+    /// has filled, or `None` to give up.
     ///
     /// # Safety
-    /// It has initialised that many, from the first.
+    /// If `write` returns a length, it has initialised that many bytes from the start of its slice.
     unsafe fn written_by(
         room: usize,
         write: impl FnOnce(&mut [MaybeUninit<u8>]) -> Option<usize>,
@@ -101,8 +106,9 @@ impl Stream {
             .and_then(|size| ptr::NonNull::new(host::allocate(size)))
             .ok_or_else(no_memory)?
             .as_ptr();
-        // SAFETY: the block is new, and has room for the length and the stream. It is adopted only
-        // as far as it has been written. The rest is left untouched, and so takes no memory.
+        // SAFETY: the block is new, and has room for the length and the stream. `adopt` is given
+        // only the bytes that have been written. The rest is never touched, so its pages need not
+        // be mapped.
         unsafe {
             let Some(len) = write(slice::from_raw_parts_mut(start.add(STREAM_AT).cast(), room))
             else {
@@ -122,7 +128,7 @@ impl Stream {
 #[cfg(not(feature = "redis-host"))]
 fn compress(input: &[u8], output: &mut [MaybeUninit<u8>]) -> Option<usize> {
     output.fill(MaybeUninit::new(0));
-    // SAFETY: it has just been filled.
+    // SAFETY: every byte of `output` has just been initialised.
     let output = unsafe { slice::from_raw_parts_mut(output.as_mut_ptr().cast(), output.len()) };
     let mut table: Owned = crate::quicklist::Block::zeroed(crate::lzf::TABLE_SIZE)?;
     crate::lzf::encode(input, output, table.bytes_mut())
@@ -166,12 +172,13 @@ impl Node for Contents {
     #[inline(always)]
     fn stored(&self) -> Stored<'_> {
         if !self.is_compressed() {
-            // SAFETY: the encoding says so.
+            // SAFETY: the node is not compressed, so `raw` is the union's field in use.
             return Stored::Raw(unsafe { &self.block.raw }.bytes());
         }
         keep_branch();
         let start = self.fields().start;
-        // SAFETY: that is how a `Stream` is laid out, and the host aligns for a length.
+        // SAFETY: a compressed node's block holds a length and then that many bytes, and the host's
+        // blocks are aligned for the length.
         Stored::Compressed(unsafe {
             slice::from_raw_parts(start.add(STREAM_AT), start.cast::<Size>().read() as _)
         })
@@ -186,7 +193,7 @@ impl Node for Contents {
     }
 
     fn raw_mut(&mut self) -> Option<&mut Owned> {
-        // SAFETY: the encoding says so.
+        // SAFETY: the node is not compressed, so `raw` is the union's field in use.
         if self.is_compressed() { None } else { Some(unsafe { &mut self.block.raw }) }
     }
 
@@ -195,7 +202,7 @@ impl Node for Contents {
     }
 
     fn compress(raw: &[u8], most: usize) -> Result<Option<Stream>> {
-        // SAFETY: an encoder returns the length that it has written.
+        // SAFETY: both encoders return the number of bytes that they have written.
         unsafe {
             Stream::written_by(raw.len(), |room| compress(raw, room).filter(|&len| len <= most))
         }

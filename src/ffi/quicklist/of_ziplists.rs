@@ -1,4 +1,5 @@
-//! The functions that a quicklist of ziplists has in place of those of include/quicklist.h.
+//! The functions of hosts whose nodes are ziplists (Redis 6.2 and earlier), where those differ from
+//! the ones in include/quicklist.h.
 
 use core::ffi::{c_int, c_long, c_longlong, c_uint, c_void};
 
@@ -19,17 +20,17 @@ use crate::value::MAX_DECIMAL_LEN;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistAppendZiplist(list: *mut quicklist, ziplist: *mut u8) {
-    // SAFETY: conditions 1 and 5.
+    // SAFETY: the caller guarantees `valid-list` and `live-quicklist`.
     unsafe { append(list, ziplist) }
 }
 
-/// Pushes each value, and frees the ziplist.
+/// Pushes each of the ziplist's values at the tail, and frees the ziplist.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistAppendValuesFromZiplist(
     list: *mut quicklist,
     ziplist: *mut u8,
 ) -> *mut quicklist {
-    // SAFETY: conditions 1 and 5.
+    // SAFETY: the caller guarantees `valid-list` and `live-quicklist`.
     let (mut deque, source) = unsafe { (open(list), Handle::<Format>::new(ziplist)) };
     let (values, digits) = (source.blob(), &mut [0; MAX_DECIMAL_LEN]);
     let mut next = values.first().or_report::<Format>();
@@ -47,18 +48,20 @@ unsafe extern "C" fn quicklistCreateFromZiplist(
     depth: c_int,
     ziplist: *mut u8,
 ) -> *mut quicklist {
-    // SAFETY: condition 1, and the quicklist has just been made.
+    // SAFETY: the caller guarantees `valid-list`. The new quicklist has just been made, so it meets
+    // `live-quicklist`.
     unsafe { quicklistAppendValuesFromZiplist(quicklistNew(fill, depth), ziplist) }
 }
 
-/// Fills an entry that no iterator holds, so its node is left raw and marked to recompress.
+/// Stores the value at `index` in `*entry`. No iterator exists to own a decoded copy, so the node
+/// is left raw, and marked to be recompressed.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistIndex(
     list: *const quicklist,
     index: c_longlong,
     entry: *mut quicklistEntry,
 ) -> c_int {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut deque = unsafe { open(list) };
     let found = deque.locate(index).map(|(node, index)| {
         let read = match deque.place(node, index) {
@@ -74,7 +77,7 @@ unsafe extern "C" fn quicklistIndex(
         quicklistEntry { node: node.as_ptr(), offset: index as c_int, ..read }
     });
     let is_found = found.is_some();
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { entry.write(found.unwrap_or_else(|| quicklistEntry::none(list))) };
     is_found.into()
 }
@@ -86,7 +89,7 @@ unsafe extern "C" fn quicklistInsertBefore(
     value: *mut c_void,
     len: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe { insert_beside(list, &*entry, Side::Head, (value, len)) }
 }
 
@@ -97,19 +100,19 @@ unsafe extern "C" fn quicklistInsertAfter(
     value: *mut c_void,
     len: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe { insert_beside(list, &*entry, Side::Tail, (value, len)) }
 }
 
 /// # Safety
-/// Conditions 3 and 5.
+/// The caller guarantees `readable-value` and `live-quicklist`.
 unsafe fn insert_beside(
     list: *mut quicklist,
     entry: &quicklistEntry,
     side: Side,
     value: (*mut c_void, usize),
 ) {
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let place = place_in(&list, entry, None);
@@ -127,7 +130,7 @@ unsafe extern "C" fn quicklistReplaceAtIndex(
     len: c_int,
 ) -> c_int {
     let len = usize::try_from(len).unwrap_or_else(|_| refuse::<Deque>("the length is negative"));
-    // SAFETY: conditions 3 and 5.
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe { replace_at(list, index, (value, len)) }
 }
 
@@ -140,7 +143,8 @@ unsafe extern "C" fn quicklistPopCustom(
     number: *mut c_longlong,
     saver: Option<unsafe extern "C" fn(*mut u8, c_uint) -> *mut c_void>,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5, and the caller vouches for its callback.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`, and that its callback is
+    // safe to call.
     unsafe { pop(list, end, (text, len, number), |text| save_by(saver, text)) }
 }
 
@@ -152,13 +156,13 @@ unsafe extern "C" fn quicklistPop(
     len: *mut c_uint,
     number: *mut c_longlong,
 ) -> c_int {
-    // SAFETY: conditions 4 and 5.
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe { pop(list, end, (text, len, number), save_copy) }
 }
 
-/// `entry` is an entry's `zi`.
+/// In these hosts, `entry` is a pointer to a ziplist entry: the `zi` field of a `quicklistEntry`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistCompare(entry: *mut u8, text: *mut u8, len: c_int) -> c_int {
-    // SAFETY: conditions 2 and 3.
+    // SAFETY: the caller guarantees `checked-entry` and `readable-value`.
     unsafe { reading::compare::<Format>(entry, text, len as c_uint) as c_int }
 }

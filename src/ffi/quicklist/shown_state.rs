@@ -1,4 +1,5 @@
-//! What an iterator of ours holds after its list.
+//! The state of an iterator that the library allocates. It follows the iterator's `quicklist`
+//! field.
 
 use core::ffi::{c_int, c_long, c_uchar};
 use core::ptr;
@@ -8,7 +9,8 @@ use super::deque::Cursor;
 use super::direction::{AL_START_HEAD, AL_START_TAIL};
 use crate::quicklist::Side;
 
-/// Redis's fields, which are kept up to date for C to read, and then the cursor that they show.
+/// The fields of Redis's iterator, followed by our cursor. The cursor is the real state, and the
+/// other fields mirror it so that C can read them.
 #[repr(C)]
 pub struct State {
     current: Option<Id>,
@@ -36,6 +38,7 @@ impl State {
         self.direction = if heading == Side::Tail { AL_START_HEAD } else { AL_START_TAIL };
     }
 
+    /// Updates Redis's fields from the cursor, and sets `zi` to `entry`.
     #[inline(always)]
     pub fn show(&mut self, entry: *mut u8) {
         (self.current, self.zi, self.offset) = (self.cursor.node, entry, self.cursor.index() as _);

@@ -1,4 +1,5 @@
-//! The packed threshold, which is one for the whole process.
+//! The *packed threshold*: the length from which a value gets a plain node. One setting serves the
+//! whole process.
 
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicPtr, AtomicUsize};
@@ -6,13 +7,14 @@ use core::sync::atomic::{AtomicPtr, AtomicUsize};
 static OWN: AtomicUsize = AtomicUsize::new(0);
 static PLACE: AtomicPtr<AtomicUsize> = AtomicPtr::new((&raw const OWN).cast_mut());
 
-/// 0 if none is set.
+/// Returns the variable that holds the threshold. It holds 0 if none has been set.
 pub fn threshold() -> &'static AtomicUsize {
-    // SAFETY: it points at a static, ours or the host's.
+    // SAFETY: `PLACE` always points to a static, either `OWN` or the host's.
     unsafe { &*PLACE.load(Relaxed) }
 }
 
-/// The self-test of Redis 7.0 and 7.2 assigns to its C's own variable, which then serves as ours.
+/// Makes the library use the host's `variable` as its threshold. The self-test of Redis 7.0 and 7.2
+/// assigns to that variable directly.
 ///
 /// # Safety
 /// `variable` is a static.

@@ -1,4 +1,4 @@
-//! Values on their way in and out.
+//! Helpers for the values that C passes to a quicklist and gets back from it.
 
 use core::ffi::{c_longlong, c_void};
 
@@ -7,20 +7,21 @@ use crate::error::Result;
 use crate::ffi::arguments::text_of_any_size;
 use crate::ffi::handle::copy_out;
 
-/// What Redis leaves in an integer that is not part of the answer.
+/// The value that Redis stores in an integer out-parameter when the result is not an integer.
 pub const NO_NUMBER: c_longlong = -123_456_789;
 
-/// Runs `edit` on a value or, if that `is_near` enough to be moved by it, on a copy.
+/// Runs `edit` with the bytes of a value. If `is_near` is set, because the edit could move or free
+/// those bytes, it gets a copy.
 ///
 /// # Safety
-/// Condition 3.
+/// The caller guarantees `readable-value`.
 #[inline(always)]
 pub unsafe fn with_text<T>(
     (start, len): (*mut c_void, usize),
     is_near: bool,
     edit: impl FnOnce(&[u8]) -> Result<T>,
 ) -> Result<T> {
-    // SAFETY: condition 3.
+    // SAFETY: the caller guarantees `readable-value`.
     let text = unsafe { text_of_any_size::<Deque>(start.cast(), len) };
     let copy = if is_near { Some(copy_out(text)?) } else { None };
     edit(copy.as_deref().unwrap_or(text))

@@ -1,4 +1,5 @@
-//! An iterator and an entry as C holds them, and the steps that every generation's functions share.
+//! The iterator and entry structs that C holds, and the iteration code that all hosts' functions
+//! share.
 
 use core::ffi::{c_int, c_longlong, c_uchar};
 use core::ptr::{self, NonNull};
@@ -45,19 +46,20 @@ impl quicklistIter {
     }
 
     /// # Safety
-    /// Condition 5.
+    /// The caller guarantees `live-quicklist`.
     pub(super) unsafe fn list(&self) -> Deque {
-        // SAFETY: condition 5.
+        // SAFETY: the caller guarantees `live-quicklist`.
         crate::quicklist::Deque(unsafe { Linked::new(self.list) })
     }
 
-    /// Takes a step, if it is the usual one from an entry to the next. Returns whether it was.
+    /// The fast path of [`Self::step`], from one entry to the next in the same node. Returns false,
+    /// with nothing changed, in any other case.
     ///
     /// # Safety
-    /// Conditions 4 and 5.
+    /// The caller guarantees `valid-pointers` and `live-quicklist`.
     #[inline(always)]
     pub(super) unsafe fn usual_step(&mut self, entry: *mut quicklistEntry) -> bool {
-        // SAFETY: conditions 4 and 5.
+        // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
         unsafe {
             let list = self.list();
             let Some(reading) = self.state.cursor().usual_step(&list) else { return false };
@@ -67,12 +69,12 @@ impl quicklistIter {
         true
     }
 
-    /// Returns whether there was another value.
+    /// Moves to the next value and stores it in `*entry`. Returns whether there was one.
     ///
     /// # Safety
-    /// Conditions 4 and 5.
+    /// The caller guarantees `valid-pointers` and `live-quicklist`.
     pub(super) unsafe fn step(&mut self, entry: *mut quicklistEntry) -> Result<bool> {
-        // SAFETY: conditions 4 and 5.
+        // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
         unsafe {
             let (mut list, cursor) = (self.list(), self.state.cursor());
             cursor.step(&mut list)?;
@@ -87,37 +89,39 @@ impl quicklistIter {
         Ok(false)
     }
 
-    /// [`Self::step`] to a value that the counts have promised.
+    /// Like [`Self::step`], for a value that must exist according to the counts. If it is missing,
+    /// that is an error.
     ///
     /// # Safety
-    /// Conditions 4 and 5.
+    /// The caller guarantees `valid-pointers` and `live-quicklist`.
     pub(super) unsafe fn first_step(&mut self, entry: *mut quicklistEntry) -> Result<()> {
-        // SAFETY: conditions 4 and 5.
+        // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
         unsafe { self.step(entry) }?.then_some(()).ok_or_else(miscounted::<Linked>)
     }
 
-    /// Leaves its node. The list of one that is on none may be gone, and is not opened.
+    /// Settles the iterator's node before the iterator is released. If it is on no node, its list
+    /// may already be freed, so the list is not touched.
     ///
     /// # Safety
-    /// Condition 5.
+    /// The caller guarantees `live-quicklist`.
     #[inline(always)]
     pub(super) unsafe fn settle(&mut self) -> Result<()> {
         if self.state.cursor().node.is_none() {
             return Ok(());
         }
-        // SAFETY: condition 5.
+        // SAFETY: the caller guarantees `live-quicklist`.
         let mut list = unsafe { self.list() };
         self.state.cursor().settle(&mut list)
     }
 
     /// # Safety
-    /// Condition 4.
+    /// The caller guarantees `valid-pointers`.
     #[inline(always)]
     unsafe fn hand_out(&mut self, found: quicklistEntry, out: *mut quicklistEntry) {
         self.state.show(found.zi);
         let cursor = self.state.cursor();
         let node = cursor.node.map_or(ptr::null_mut(), NonNull::as_ptr);
-        // SAFETY: condition 4.
+        // SAFETY: the caller guarantees `valid-pointers`.
         unsafe { out.write(quicklistEntry { node, offset: cursor.index() as c_int, ..found }) };
     }
 }
@@ -140,7 +144,8 @@ impl quicklistEntry {
         Self { quicklist: list, node, zi, value: zi, longval: NO_NUMBER, sz: 0, offset }
     }
 
-    /// Its `node` and `offset` are still to be set.
+    /// Makes the entry for a value that has been read. The caller must still set `node` and
+    /// `offset`.
     #[inline(always)]
     pub(super) fn of(list: *const quicklist, reading: Reading) -> Self {
         let zi = reading.bytes.as_ptr().wrapping_add(reading.at).cast_mut();
@@ -153,18 +158,19 @@ impl quicklistEntry {
         }
     }
 
-    /// Whether it reads as the `len` bytes at `text`.
+    /// Returns 1 if the entry's value equals the `len` bytes at `text`, and otherwise 0.
     ///
     /// # Safety
-    /// Condition 3, and the entry's pointers still last.
+    /// The caller guarantees `readable-value`, and `live-quicklist` for this entry.
     #[cfg(not(fact = "ziplist-nodes"))]
     #[inline(always)]
     pub(super) unsafe fn reads_as(&self, text: *const u8, len: usize) -> c_int {
-        /// Out of line, so that strings of different lengths are told apart with no stack frame.
+        /// Does the full comparison. It is never inlined, so that the caller can reject strings of
+        /// different lengths without a stack frame.
         #[inline(never)]
         unsafe extern "C" fn in_full(entry: &quicklistEntry, text: *const u8, len: usize) -> c_int {
             use crate::ffi::arguments::text_of_any_size;
-            // SAFETY: the same conditions.
+            // SAFETY: the caller guarantees `readable-value`, and `live-quicklist` for the entry.
             unsafe {
                 let value = match entry.value.is_null() {
                     true => Value::Int(entry.longval),
@@ -177,14 +183,14 @@ impl quicklistEntry {
         if !self.value.is_null() && self.sz != len {
             return 0;
         }
-        // SAFETY: the same conditions.
+        // SAFETY: the caller guarantees `readable-value`, and `live-quicklist` for this entry.
         unsafe { in_full(self, text, len) }
     }
 }
 
 /// # Safety
-/// Condition 5.
+/// The caller guarantees `live-quicklist`.
 pub unsafe fn iterator<'a>(iter: *mut quicklistIter) -> &'a mut quicklistIter {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     unsafe { iter.as_mut() }.unwrap_or_else(|| refuse::<Deque>("the iterator is NULL"))
 }

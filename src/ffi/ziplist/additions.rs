@@ -11,21 +11,21 @@ use crate::host;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistFree(zl: *mut c_uchar) {
     if !zl.is_null() {
-        // SAFETY: condition 1.
+        // SAFETY: the caller guarantees `valid-list`.
         unsafe { host::release(zl) };
     }
 }
 
-/// Not in Redis. Validates the `size` bytes at `zl` deeply. Returns NULL if they are sound.
-/// Otherwise returns a static string that names the first fault, and sets `*offset`, unless
-/// `offset` is NULL, to where the faulty entry or header field starts.
+/// Not in Redis. Validates the `size` bytes at `zl` deeply, and returns NULL if they are a valid
+/// list. Otherwise returns a static string that describes the first fault. Unless `offset` is NULL,
+/// it then sets `*offset` to where the faulty entry or header field starts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistDiagnose(
     zl: *const c_uchar,
     size: usize,
     offset: *mut usize,
 ) -> *const c_char {
-    // SAFETY: the caller vouches for `size` bytes; condition 4.
+    // SAFETY: the caller guarantees that `size` bytes are readable, and `valid-pointers`.
     unsafe { validating::diagnose::<Format>(zl, size, offset) }
 }
 

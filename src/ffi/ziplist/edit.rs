@@ -27,7 +27,7 @@ pub unsafe extern "C" fn ziplistPush(
     slen: c_uint,
     r#where: c_int,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe {
         let mut list = Handle::new(zl);
         if r#where == ZIPLIST_HEAD {
@@ -40,7 +40,8 @@ pub unsafe extern "C" fn ziplistPush(
     }
 }
 
-/// Adds a copy of the `slen` bytes at `s` before the entry `p`, or last if `p` is the end marker.
+/// Inserts a copy of the `slen` bytes at `s` before the entry `p`. If `p` is the end marker,
+/// appends.
 /// Returns the list. `zl` and every pointer into it are invalid afterwards.
 #[unsafe(no_mangle)]
 #[inline(never)]
@@ -50,7 +51,7 @@ pub unsafe extern "C" fn ziplistInsert(
     s: *mut c_uchar,
     slen: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe {
         let mut list = Handle::new(zl);
         let at = list.offset_of(p);
@@ -60,10 +61,11 @@ pub unsafe extern "C" fn ziplistInsert(
     }
 }
 
-/// Puts a copy of the `slen` bytes at `s` in place of the entry `p`, or last if `p` is the end
-/// marker. Returns the list. `zl` and every pointer into it are invalid afterwards, except that
-/// if the new entry has the size of the old one, `zl` and `p` stay valid. Other entries then do
-/// too, but only in a sound list: in a damaged one, entries can overlap.
+/// Replaces the entry `p` with a copy of the `slen` bytes at `s`. If `p` is the end marker,
+/// appends.
+/// Returns the list. `zl` and every pointer into it are invalid afterwards, unless the new entry
+/// has the same size as the old one. `zl` and `p` then stay valid. So do pointers to other entries,
+/// but only in a valid list, since the entries of a damaged one can overlap.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistReplace(
     zl: *mut c_uchar,
@@ -71,7 +73,7 @@ pub unsafe extern "C" fn ziplistReplace(
     s: *mut c_uchar,
     slen: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe {
         let mut list = Handle::new(zl);
         let at = list.offset_of(p);
@@ -81,11 +83,12 @@ pub unsafe extern "C" fn ziplistReplace(
     }
 }
 
-/// Removes the entry `*p` and points `*p` at what follows: an entry or the end marker. On the end
-/// marker, does nothing. Returns the list. `zl` and other pointers into it are invalid afterwards.
+/// Removes the entry `*p`, and sets `*p` to the entry or end marker that followed it. Does nothing
+/// if `*p` is the end marker.
+/// Returns the list. `zl` and other pointers into it are invalid afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistDelete(zl: *mut c_uchar, p: *mut *mut c_uchar) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe {
         let at = p.read().addr().wrapping_sub(zl.addr());
         let zl = super::__ziplistDelete(zl, p.read(), 1);
@@ -102,28 +105,29 @@ pub unsafe extern "C" fn ziplistDeleteRange(
     index: c_int,
     num: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(zl) };
     Format::delete_range(&mut list, index as isize, num as usize).or_report::<Format>();
     list.start()
 }
 
-/// Returns a list of the entries of `*first` followed by those of `*second`. The argument with
-/// more entries (`*first` on a tie) is set to the result; the other is freed and set to NULL.
-/// Pointers into either are invalid afterwards.
+/// Returns a list of the entries of `*first` followed by those of `*second`. Whichever of the two
+/// has more entries, or `*first` if they are equal, is set to the result. The other is freed and
+/// set to NULL. Pointers into either are invalid afterwards.
 /// Returns NULL, with nothing changed, if either is NULL or both are the same list.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistMerge(
     first: *mut *mut c_uchar,
     second: *mut *mut c_uchar,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { growing::merge::<Format>(first, second) }
 }
 
-/// Returns 1 if `zl`, which may be NULL, stays within 1 GiB after `add` more bytes, else 0.
+/// Returns 1 if the list would still be within 1 GiB with `add` more bytes, and otherwise 0. `zl`
+/// may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistSafeToAdd(zl: *mut c_uchar, add: usize) -> c_int {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { growing::is_safe_to_add::<Format>(zl, add) }
 }

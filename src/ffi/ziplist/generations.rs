@@ -1,5 +1,6 @@
-//! The second names of the functions whose signatures differ between generations. include/ziplist.h
-//! calls these, so it does not link with a library of another generation.
+//! Second names for the two functions whose signatures differ between Redis 6.0, 6.2 and 7.0. Each
+//! name says which signature it has. include/ziplist.h links to these names, so a program fails to
+//! link with a library that was built for another signature.
 
 use core::ffi::{c_int, c_uchar, c_uint, c_void};
 
@@ -14,7 +15,7 @@ unsafe extern "C" fn ziplistFind_with_list(
     vlen: c_uint,
     skip: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: the same conditions.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe { ziplistFind(zl, p, vstr, vlen, skip) }
 }
 
@@ -26,7 +27,8 @@ unsafe extern "C" fn ziplistFind_without_list(
     vlen: c_uint,
     skip: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: the same conditions.
+    // SAFETY: the caller guarantees `checked-entry` and `readable-value`, and that `p` is the first
+    // entry or its list is sound.
     unsafe { ziplistFind(p, vstr, vlen, skip) }
 }
 
@@ -45,6 +47,7 @@ unsafe extern "C" fn validate(
     entry_cb: ziplistValidateEntryCB,
     cb_userdata: *mut c_void,
 ) -> c_int {
-    // SAFETY: the same conditions.
+    // SAFETY: the caller guarantees that `size` bytes are readable, and that its callback is safe
+    // to call.
     unsafe { ziplistValidateIntegrity(zl, size, deep, entry_cb, cb_userdata) }
 }

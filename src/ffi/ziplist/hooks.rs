@@ -1,4 +1,5 @@
-//! The functions of ziplist.h that choose the host. Inside Redis there is no choice.
+//! The functions of ziplist.h that set the allocator and the failure handler. A build for a server
+//! leaves them out, and always uses the server's.
 
 use core::ffi::{c_char, c_void};
 
@@ -6,10 +7,10 @@ use super::Format;
 use crate::host::refuse;
 use crate::host::standalone::{self, Allocator};
 
-/// Not in Redis. Makes every ziplist and listpack use these in place of libc's malloc, realloc
-/// and free; NULL for all three brings libc's back. `usable_size` may be NULL: it only lets a
-/// listpack grow into spare capacity. Call this while no list exists and no other thread is in
-/// the library.
+/// Not in Redis. Makes the library use these functions in place of libc's malloc, realloc and free.
+/// Passing NULL for all three restores libc's. `usable_size` may be NULL: it only lets a listpack
+/// grow into spare capacity. Call this only while no list exists and no other thread is in the
+/// library.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistSetAllocator(
     allocate: Option<unsafe extern "C" fn(size: usize) -> *mut c_void>,
@@ -24,18 +25,21 @@ pub unsafe extern "C" fn ziplistSetAllocator(
         (None, None, None) => standalone::LIBC,
         _ => refuse::<Format>("ziplistSetAllocator needs all of malloc, realloc and free, or none"),
     };
-    // SAFETY: the conditions above are the caller's.
+    // SAFETY: the caller guarantees that no other thread is in the library, and that the functions
+    // behave as libc's do.
     unsafe { standalone::set_allocator(allocator) };
 }
 
-/// Not in Redis. Sends every failure to `handler` first; NULL removes it. The message lasts only
-/// for the call. The handler may exit or longjmp, and then a ziplist or listpack is as it was
-/// before the failed call. If it returns, the message goes to stderr and the process aborts.
-/// Call this while no other thread is in the library.
+/// Not in Redis. Makes the library call `handler` on every failure. Passing NULL removes the
+/// handler. The message is valid only during that call. The handler may exit or longjmp, and a
+/// ziplist or listpack is then as it was before the failed call. If the handler returns, the
+/// message goes to stderr and the process aborts. Call this only while no other thread is in the
+/// library.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistSetFailureHandler(
     handler: Option<unsafe extern "C" fn(message: *const c_char)>,
 ) {
-    // SAFETY: the conditions above are the caller's.
+    // SAFETY: the caller guarantees that no other thread is in the library, and that the handler
+    // accepts any C string.
     unsafe { standalone::set_failure_handler(handler) };
 }

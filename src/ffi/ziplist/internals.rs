@@ -1,5 +1,5 @@
-//! Symbols that ziplist.c has and its header does not. A program that had its own copy of
-//! ziplist.c may call them.
+//! Functions that ziplist.c exports but ziplist.h does not declare. A program that had its own copy
+//! of ziplist.c may call them.
 
 use core::ffi::{c_uchar, c_uint};
 use core::slice;
@@ -17,7 +17,7 @@ pub unsafe extern "C" fn __ziplistInsert(
     s: *mut c_uchar,
     slen: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: the same conditions.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe { super::ziplistInsert(zl, p, s, slen) }
 }
 
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn __ziplistDelete(
     p: *mut c_uchar,
     num: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(zl) };
     let at = list.offset_of(p);
     Format::delete(&mut list, at, num as usize).or_report::<Format>();
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn __ziplistDelete(
 /// Repairs the prevlens that follow the entry `p`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn __ziplistCascadeUpdate(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let mut list = unsafe { Handle::new(zl) };
     let at = list.offset_of(p);
     repair_prevlens_after(&mut list, at).or_report::<Format>();
@@ -57,10 +57,10 @@ pub struct zlentry {
     pub p: *mut c_uchar,
 }
 
-/// Describes the entry `p`, which is neither NULL nor the end marker.
+/// Decodes the entry `p` into `*out`. `p` must be neither NULL nor the end marker.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn zipEntry(p: *mut c_uchar, out: *mut zlentry) {
-    // SAFETY: condition 2; only that entry is decoded.
+    // SAFETY: the caller guarantees `checked-entry`. Only that entry is decoded.
     let source = unsafe { Unbounded::at(p) };
     let entry = Format::decode(source, 0).or_report::<Format>();
     let prevlen = Prevlen::read(source, entry.at).or_report::<Format>();
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn zipEntry(p: *mut c_uchar, out: *mut zlentry) {
         encoding: encoding_of(entry.tag),
         p,
     };
-    // SAFETY: condition 4.
+    // SAFETY: the caller guarantees `valid-pointers`.
     unsafe { out.write(described) };
 }
 
@@ -83,7 +83,7 @@ pub unsafe extern "C" fn zipEntry(p: *mut c_uchar, out: *mut zlentry) {
 pub unsafe extern "C" fn zipStorePrevEntryLength(p: *mut c_uchar, len: c_uint) -> c_uint {
     let prevlen = Prevlen::shortest(len as usize);
     if !p.is_null() {
-        // SAFETY: condition 4, for the width that is returned.
+        // SAFETY: the caller guarantees `valid-pointers`, for as many bytes as this call returns.
         prevlen.write(unsafe { blank(p, prevlen.width) });
     }
     prevlen.width as c_uint
@@ -98,16 +98,19 @@ pub unsafe extern "C" fn zipStoreEntryEncoding(
 ) -> c_uint {
     let header = header_for(encoding, rawlen as usize);
     if !p.is_null() {
-        // SAFETY: condition 4, for the width that is returned.
+        // SAFETY: the caller guarantees `valid-pointers`, for as many bytes as this call returns.
         header.write(unsafe { blank(p, header.size()) });
     }
     header.size() as c_uint
 }
 
+/// Zeroes `len` bytes and returns them as a slice, since a slice may not cover uninitialised bytes.
+///
 /// # Safety
-/// `len` bytes at `start` are writable. They may be uninitialised, which a slice's may not.
+/// The `len` bytes at `start` are writable.
 unsafe fn blank<'a>(start: *mut u8, len: usize) -> &'a mut [u8] {
-    // SAFETY: the caller's condition.
+    // SAFETY: the caller guarantees that the bytes are writable, and they are initialised before
+    // the slice is made.
     unsafe {
         start.write_bytes(0, len);
         slice::from_raw_parts_mut(start, len)

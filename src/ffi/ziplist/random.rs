@@ -5,10 +5,10 @@ use core::ffi::{c_longlong, c_uchar, c_uint, c_ulong};
 use super::Format;
 use crate::ffi::picks::{self, PAIR};
 
-/// One picked entry.
+/// One value: the result of a random pick.
 #[repr(C)]
 pub struct ziplistEntry {
-    /// A string, borrowed from the list, or NULL for an integer.
+    /// The string, which points into the list, or NULL for an integer.
     pub sval: *mut c_uchar,
     /// The string's length.
     pub slen: c_uint,
@@ -16,8 +16,8 @@ pub struct ziplistEntry {
     pub lval: c_longlong,
 }
 
-/// Picks one pair with rand(), from a list of `total_count` pairs, which must not be 0.
-/// `val` may be NULL.
+/// Uses rand() to pick one key and its value from a list of `total_count` such pairs, and stores
+/// them in `*key` and `*val`. `total_count` must not be 0. `val` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistRandomPair(
     zl: *mut c_uchar,
@@ -25,12 +25,13 @@ pub unsafe extern "C" fn ziplistRandomPair(
     key: *mut ziplistEntry,
     val: *mut ziplistEntry,
 ) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::pair::<Format, _>(zl, PAIR, total_count, [key, val]) }
 }
 
-/// Picks `count` pairs with rand(), repeats allowed, from a list that has at least one.
-/// The caller's `keys` and `vals` have room for `count` each. `vals` may be NULL.
+/// Uses rand() to pick `count` pairs of a key and its value, with repeats allowed. The list must
+/// have at least one pair. `keys` and `vals` must each have room for `count` items, but `vals` may
+/// be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistRandomPairs(
     zl: *mut c_uchar,
@@ -38,12 +39,13 @@ pub unsafe extern "C" fn ziplistRandomPairs(
     keys: *mut ziplistEntry,
     vals: *mut ziplistEntry,
 ) {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::pairs::<Format, _>(zl, PAIR, count, [keys, vals]) }
 }
 
-/// Picks up to `count` different pairs with rand(), in list order, and returns how many.
-/// The caller's `keys` and `vals` have room for that many each. `vals` may be NULL.
+/// Uses rand() to pick up to `count` different pairs of a key and its value, in list order, and
+/// returns how many it picked. `keys` and `vals` must each have room for that many items, but
+/// `vals` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistRandomPairsUnique(
     zl: *mut c_uchar,
@@ -51,6 +53,6 @@ pub unsafe extern "C" fn ziplistRandomPairsUnique(
     keys: *mut ziplistEntry,
     vals: *mut ziplistEntry,
 ) -> c_uint {
-    // SAFETY: conditions 1 and 4.
+    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
     unsafe { picks::distinct_pairs::<Format, _>(zl, PAIR, count, [keys, vals]) }
 }

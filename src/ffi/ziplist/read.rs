@@ -16,27 +16,28 @@ use crate::value::Value;
 #[unsafe(no_mangle)]
 #[inline(never)]
 pub unsafe extern "C" fn ziplistIndex(zl: *mut c_uchar, index: c_int) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { Handle::new(zl) }.locate(|blob| blob.index(index as isize))
 }
 
 /// Returns the entry after `p`, or NULL if `p` is the last entry or the end marker.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistNext(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { reading::step::<Format, true>(zl, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistPrev(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { reading::step::<Format, false>(zl, p) }
 }
 
-/// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker.
-/// A string sets `*sval` and `*slen`: it is borrowed from the list, and has no terminating NUL.
-/// An integer sets `*sval` to NULL, and `*lval`. Each of the three may be NULL if unwanted.
+/// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker. For a string,
+/// sets `*sval` to a pointer into the list, with no terminating NUL, and `*slen` to its length. For
+/// an integer, sets `*sval` to NULL and `*lval` to its value. `sval`, `slen` and `lval` may each be
+/// NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistGet(
     p: *mut c_uchar,
@@ -47,7 +48,7 @@ pub unsafe extern "C" fn ziplistGet(
     if p.is_null() {
         return 0;
     }
-    // SAFETY: conditions 2 and 4.
+    // SAFETY: the caller guarantees `checked-entry` and `valid-pointers`.
     unsafe {
         let written = with_value::<Format, _>(
             p,
@@ -68,16 +69,17 @@ pub unsafe extern "C" fn ziplistGet(
     }
 }
 
-/// Returns 1 if the entry `p` reads as the `slen` bytes at `s`, an integer being read in decimal.
-/// Returns 0 if it does not, or if `p` is NULL or the end marker.
+/// Returns 1 if the entry `p` equals the `slen` bytes at `s`. An integer equals its decimal digits.
+/// Returns 0 if it differs, or if `p` is NULL or the end marker.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistCompare(p: *mut c_uchar, s: *mut c_uchar, slen: c_uint) -> c_uint {
-    // SAFETY: conditions 2 and 3.
+    // SAFETY: the caller guarantees `checked-entry` and `readable-value`.
     unsafe { reading::compare::<Format>(p, s, slen) }
 }
 
-/// Returns the first entry, from `p` on, that reads as the `vlen` bytes at `vstr`, or NULL.
-/// After each comparison `skip` entries are passed over, so 1 searches the keys of a hash.
+/// Returns the first entry, from `p` on, that equals the `vlen` bytes at `vstr`, or NULL if there
+/// is none. It skips `skip` entries after each comparison, so a `skip` of 1 searches the keys of a
+/// hash.
 #[cfg(not(fact = "find-without-list"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistFind(
@@ -87,29 +89,29 @@ pub unsafe extern "C" fn ziplistFind(
     vlen: c_uint,
     skip: c_uint,
 ) -> *mut c_uchar {
-    // SAFETY: conditions 1 and 3.
+    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
     unsafe { reading::find::<Format>(zl, p, (vstr, vlen), skip) }
 }
 
-/// Returns the number of entries. A header that says 65535 means "count them": that takes a
-/// walk, and a smaller result is written back to the header.
+/// Returns the number of entries. If the header's count is 65535, which means "unknown", this walks
+/// the list, and writes a smaller result back to the header.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistLen(zl: *mut c_uchar) -> c_uint {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     reading::with_count(unsafe { Handle::new(zl) }, |_, count| count as c_uint)
 }
 
-/// Returns the size of the list in bytes. A copy of that many bytes is an equal list.
+/// Returns the size of the list in bytes. Copying that many bytes copies the list.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistBlobLen(zl: *mut c_uchar) -> usize {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     unsafe { Handle::new(zl) }.bytes().len()
 }
 
 /// Prints the header and every entry to stdout, for debugging.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistRepr(zl: *mut c_uchar) {
-    // SAFETY: condition 1.
+    // SAFETY: the caller guarantees `valid-list`.
     let list = unsafe { Handle::new(zl) };
     crate::ziplist::dump(list.blob(), &mut Printer(host::print)).or_report::<Format>();
 }
