@@ -1,5 +1,6 @@
-/* Prints how the quicklist's structs are laid out. `apply` compiles this on its own, with the
- * tree's quicklist.h and with ours for the same facts, and the two must print the same. */
+/* Prints the layout of the quicklist's structs. `apply` compiles this file twice: with the tree's
+ * quicklist.h, and with our declarations for the same facts. The two programs must print the
+ * same. */
 
 #include <stddef.h>
 #include <stdint.h>
@@ -14,7 +15,8 @@ static void show_bytes(const char *name, const void *start, size_t size) {
     puts("");
 }
 
-/* A field's place and width show when only it has bits set. */
+/* Prints a struct's bytes with all the bits of one field set and no others, which shows that
+ * field's offset and width. Unlike offsetof, this works for bit fields. */
 #define SHOW(type, field, ones) \
     do { \
         type object; \
@@ -25,7 +27,8 @@ static void show_bytes(const char *name, const void *start, size_t size) {
 #define NUMBER(type, field) SHOW(type, field, object.field - 1)
 #define POINTER(type, field) SHOW(type, field, (void *)UINTPTR_MAX)
 
-/* The library keeps a note in the third bit after `recompress`, which must be a spare one. */
+/* The library keeps a flag of its own in the third bit after `recompress`. Returns whether that bit
+ * is one of the spare bits in `extra`. */
 static int has_spare_bit(void) {
     unsigned words[2];
     quicklistNode nodes[2];
@@ -68,7 +71,8 @@ int main(void) {
     NUMBER(quicklistNode, attempted_compress);
     printf("quicklistNode.extra %d\n", has_spare_bit());
 
-    /* These two open with the list, which KeyDB has renamed. */
+    /* The first field of the next two structs points to the list. It is not shown, because KeyDB
+     * has renamed it. */
     POINTER(quicklistIter, current);
     POINTER(quicklistIter, zi);
     NUMBER(quicklistIter, offset);

@@ -5,7 +5,8 @@
 void probe_merge(Call *call, Byte *(*merge)(Byte **, Byte **)) {
     Byte *none = NULL;
     note(!merge(NULL, &call->list) && !merge(&call->list, &none) && !merge(&call->list, &call->list));
-    /* The C spoils a ziplist's tail if the second list is empty. */
+    /* The C leaves a wrong tail offset in a ziplist if the second list is empty, so that case is
+     * skipped. */
     for (size_t other = call->sample->format == ZIPLIST ? ONE : EMPTY; other < SAMPLES; other++) {
         Byte *first = copy_of(call->sample), *second = copy_of(&call->samples[other]);
         Byte *merged = merge(&first, &second);
@@ -16,7 +17,8 @@ void probe_merge(Call *call, Byte *(*merge)(Byte **, Byte **)) {
 }
 
 void probe_giant_merge(Call *call, Byte *(*merge)(Byte **, Byte **)) {
-    /* Near 4 GiB some releases assert and others wrap. */
+    /* Sizes within a few bytes of 4 GiB are skipped, since some releases assert there and others
+     * overflow. */
     if (call->value.len < 1 << 29 || call->value.len > UINT_MAX - call->sample->size - 20) return;
     Byte *giant = spell_giant(call->sample->format, call->value.len);
     if (giant) note(!merge(&call->list, &giant));
@@ -28,7 +30,7 @@ void probe_compare(Call *call, unsigned (*compare)(Byte *, Byte *, unsigned)) {
     for (size_t s = 0; s < COUNT(samples); s++)
         for (size_t i = 0; i <= samples[s]->count; i++)
             note(compare(samples[s]->bytes + samples[s]->offsets[i], call->value.text, call->value.len));
-    /* The same value but for its last byte. */
+    /* Also compare with a value that differs only in its last byte. */
     if (call->value.len) {
         Byte *other = memcpy(probe_allocate(call->value.len), call->value.text, call->value.len);
         other[call->value.len - 1] ^= 0x20;
@@ -39,7 +41,7 @@ void probe_compare(Call *call, unsigned (*compare)(Byte *, Byte *, unsigned)) {
 }
 
 void probe_safe_to_add(Call *call, int (*is_safe)(Byte *, size_t)) {
-    /* The C wraps on the largest sizes. */
+    /* The C's sum overflows for the largest sizes, so those are skipped. */
     if (call->number < 0 || (unsigned long long)call->number > SIZE_MAX / 2) return;
     size_t added = (size_t)call->number;
     note(is_safe(NULL, added));
@@ -56,7 +58,7 @@ void probe_repr(Call *call, void (*repr)(Byte *)) {
 
 static Byte *validated;
 
-/* Accepts as many entries as `accepted` says. */
+/* A validation callback. It accepts as many entries as `*accepted` says, and refuses the next. */
 int accept_entry(Byte *entry, unsigned count, void *accepted) {
     note_place(validated, entry);
     note(count);
@@ -75,7 +77,8 @@ static void validate_each_way(Byte *list, size_t size, int (*validate)(Byte *, s
 void probe_validation(Call *call, int (*validate)(Byte *, size_t, int, void *)) {
     static const Byte spoilers[] = {0, 1, 0x3f, 0x40, 0x7f, 0x81, 0xc0, 0xe0, 0xf0, 0xf4, 0xf5, 0xfe, 0xff};
     size_t size = call->sample->size;
-    /* Some releases read a little past a damaged list. */
+    /* Some releases read a little past the end of a damaged list, so the copy has zeros after
+     * it. */
     Byte *list = memcpy(memset(probe_allocate(size + 16), 0, size + 16), call->list, size);
     size_t sizes[] = {size, size - 1, size + 1, 0, 6};
     for (size_t i = 0; i < COUNT(sizes); i++) validate_each_way(list, sizes[i], validate);
@@ -87,12 +90,14 @@ void probe_validation(Call *call, int (*validate)(Byte *, size_t, int, void *)) 
     }
 }
 
-/* There is room to spare, in case a tree's struct is larger. */
+/* The arrays for the keys and values that are picked. They are larger than needed, in case a tree's
+ * struct is larger than ours. */
 enum { MOST_PICKS = 5000 };
 static listpackEntry picks[2][4 * MOST_PICKS];
 
 static unsigned wanted_picks(const Call *call) {
-    /* Where the count is not stored, some releases count again for each pick. */
+    /* If the header's count is saturated, some releases count the list again for each pick, so ask
+     * for few. */
     unsigned most = call->sample->count >= 0xffff ? 5 : MOST_PICKS;
     return call->amount < most ? call->amount : most;
 }

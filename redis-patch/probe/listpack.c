@@ -1,4 +1,4 @@
-/* A probe for each function of listpack.h, and the facts that tell hosts apart. */
+/* A probe for each function of listpack.h, and the tests for the listpack's facts. */
 
 #include "probe.h"
 
@@ -43,13 +43,14 @@ static void prepend(Call *call) { note_list(lpPrepend(call->list, VALUE)); }
 static void append_integer(Call *call) { note_list(lpAppendInteger(call->list, call->number)); }
 static void prepend_integer(Call *call) { note_list(lpPrependInteger(call->list, call->number)); }
 
-/* Notes an edit's result, and what it made of the call's entry pointer. */
+/* Notes the list that an edit returned, and where the edit left the call's entry pointer. */
 static void note_edit(Call *call, Byte *list) {
     note_list(list);
     note_place(list ? list : call->list, call->entry);
 }
 
-/* Makes the call anew on a fresh list. At the end marker, only the first placement is defined. */
+/* Prepares the call for the placement `where`, with a fresh copy of the list. Returns false if
+ * there are no more placements to try. At the end marker, only LP_BEFORE is defined. */
 static bool renew(Call *call, int where) {
     if (where == LP_BEFORE) return true;
     if (where > LP_REPLACE || call->position == call->sample->count) return false;
@@ -83,7 +84,8 @@ static void delete_batch(Call *call) {
     note_list(lpBatchDelete(call->list, entries, count));
 }
 
-/* The call's value, and then integers and short strings in turn. */
+/* Makes a batch that starts with the call's value, and goes on with integers and short strings in
+ * turn. Returns its length. */
 static unsigned make_batch(Call *call, listpackEntry **batch) {
     static listpackEntry entries[5000];
     unsigned count = call->amount < COUNT(entries) ? call->amount : COUNT(entries);
@@ -126,7 +128,8 @@ static void next_by_amount(Call *call) {
     note_place(call->list, lpNextN(call->list, NULL, call->amount));
 }
 static void prev_by_amount(Call *call) {
-    /* The sweep's largest amounts come with the first entry, from which no step goes back. */
+    /* The sweep passes its largest amounts only with the first entry, from which no step goes back.
+     * So also step back from the end marker. */
     note_place(call->list, lpPrevN(call->list, call->list + call->sample->offsets[call->sample->count], call->amount));
     note_place(call->list, lpPrevN(call->list, call->entry, call->amount));
     note_place(call->list, lpPrevN(call->list, NULL, call->amount));
@@ -187,7 +190,8 @@ static void find_any_value(Call *call) {
         note_place(every->bytes, lpFind(every->bytes, every->bytes + every->offsets[0], VALUE, skip));
 }
 
-/* Matches when `left` runs out. */
+/* A comparison for lpFindCb. It notes its arguments, and reports a match once `*left` has counted
+ * down to 0. */
 static int count_down(const Byte *list, Byte *entry, void *left, Byte *text, long long len) {
     note_place(list, entry);
     note_place(list, text);
@@ -258,7 +262,7 @@ static void pick_pair(Call *call) {
 }
 
 static void pick_pairs(Call *call) {
-    /* With a count of 0 the C reads past its array. */
+    /* With a count of 0 the C reads past its array, so that case is skipped. */
     for (int tuple = 2; tuple <= LONGEST_TUPLE && call->amount; tuple++) {
         void *keys, *values;
         unsigned count = start_picks(call, &keys, &values);
@@ -285,7 +289,8 @@ static void pick_entries(Call *call) {
 
 static void pick_next(Call *call) {
     srand(call->amount);
-    /* The last argument is a flag, which may be 0, or a tuple length, which may not. */
+    /* Depending on the host, the last argument is a flag, which may be 0, or a tuple length, which
+     * may not. */
     for (int last = LONGEST_TUPLE - 2; last <= 3; last++) {
         unsigned index = (unsigned)call->position;
         note_place(call->list, lpNextRandom(call->list, call->entry, &index, call->amount, last));
@@ -398,7 +403,8 @@ bool fact_lenient_end(const void *unused) {
     return (void)unused, is_sound(list, sizeof list, 1, NULL);
 }
 
-/* The backlen reads on into the integer before it, and still comes to 1. */
+/* The entry's backlen has its top bit set, so a backward read goes on into the integer 0 before it.
+ * The value read is still the right one, 1, and only its width is wrong. */
 bool fact_exact_backlen(const void *unused) {
     Byte list[] = {9, 0, 0, 0, 1, 0, 0, 0x81, 0xff};
     return (void)unused, !lpValidateNext(list, &(Byte *){list + 6}, sizeof list);
@@ -406,7 +412,8 @@ bool fact_exact_backlen(const void *unused) {
 
 static bool has_drawn_from_thread;
 
-/* Stands in for threadRandom. It follows srand, and gives other numbers than rand. */
+/* Stands in for threadRandom. srand seeds it, but it returns other numbers than rand does, so a
+ * pick that uses the wrong one shows. */
 uint64_t probe_thread_random(void) {
     has_drawn_from_thread = true;
     return (uint64_t)(RAND_MAX - rand());

@@ -1,4 +1,5 @@
-/* Spells sample lists. docs/ziplist-format.md and docs/listpack-format.md describe the bytes. */
+/* Builds the sample lists, byte by byte. docs/ziplist-format.md and docs/listpack-format.md
+ * describe the formats. */
 
 #include <stdio.h>
 
@@ -60,7 +61,8 @@ size_t size_of_list(const Byte *list) {
     return list[0] | (size_t)list[1] << 8 | (size_t)list[2] << 16 | (size_t)list[3] << 24;
 }
 
-/* Bit `i % 32` of `tags` makes a listpack's entry a tagged one, and from `untagged_from` none is. */
+/* Like `spell`, but can make metadata entries in a listpack. Entry `i` is one if `i` is below
+ * `metadata_end`, and bit `i % 32` of `metadata_mask` is set. */
 static Sample spell_with_tags(Format format, const char *name, const Value *values, size_t count, bool is_wide,
                               uint32_t tags, size_t untagged_from) {
     size_t room = 11, tail = header_len(format), previous = 0, counted = count;
@@ -100,7 +102,7 @@ Sample spell_tagged(long long number) {
 Byte *spell_giant(Format format, size_t size) {
     Byte *list = allocate_giant(size);
     if (!list) return NULL;
-    /* In both formats, a header and a string's own bytes take 17. */
+    /* In both formats, everything but the string's text takes 17 bytes. */
     put_length(format, list + header_len(format) + (format == ZIPLIST), size - 17, true);
     if (format == LISTPACK) put_backlen(list + size - 6, size - 12, 0);
     close_list(format, list, size, header_len(format), 1);

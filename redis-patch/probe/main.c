@@ -1,9 +1,11 @@
 /* Usage: probe CONSTANTS facts | CONSTANTS [--walking | --asking] FUNCTION...
  *
- * Prints a host's facts, or a transcript of those functions. A function that is not linked in
- * must not be named. The current folder gets a scratch file.
+ * Prints the host's facts, or a transcript of calls to the named functions. Each of those must be
+ * linked in. CONSTANTS is a file of numbers and strings from the tree's source, which are tried as
+ * arguments too. The probe writes a scratch file in the current folder.
  *
- * After an option, the functions are searches of t_zset.c, which only walk, or ask the library. */
+ * With an option, the functions are those of t_zset.c. With --walking they run only the tree's own
+ * code, and with --asking they ask the library first. */
 
 #include "probe.h"
 

@@ -1,4 +1,5 @@
-/* An allocator with no history: sizes round up to 16, and a resized block always moves. */
+/* The probe's allocator. Its results never depend on earlier calls, so they are the same for both
+ * implementations: sizes round up to 16, and a block that is resized always moves. */
 
 #define _DEFAULT_SOURCE
 #include <sys/mman.h>

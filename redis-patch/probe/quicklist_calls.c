@@ -1,4 +1,5 @@
-/* One way to call each generation of the quicklist, and to see its structs. */
+/* Wrappers that hide the differences between hosts' quicklist functions and structs from the rest
+ * of the probe. */
 
 #include "probe.h"
 
@@ -41,7 +42,8 @@ Byte *pack(const Value *values, size_t count, bool is_wide) {
 }
 
 #ifdef ZIPLIST_CALLER_OWNED_ITERATOR
-/* A block of the size that the tree declares, with nothing after it. */
+/* Allocates an iterator of exactly the size that the tree declares, so that a write past it
+ * crashes. */
 static quicklistIter *blank_iterator(void) { return memset(allocate_guarded(sizeof(quicklistIter)), 0xcd, sizeof(quicklistIter)); }
 
 quicklistIter *start_at_end(quicklist *list, int direction) {
@@ -85,13 +87,14 @@ int set_threshold(size_t size) { return size == 0; }
 void append_node(quicklist *list, Byte *packed) { quicklistAppendZiplist(list, packed); }
 int reads_as(quicklistEntry *entry, Value value) { return quicklistCompare(entry->zi, value.text, (int)value.len); }
 
-/* An insert can free the iterator's node, so a server frees the iterator without a release. */
+/* An insert can free the iterator's node, so these servers free the iterator directly, without
+ * quicklistReleaseIterator. */
 void insert_and_end(quicklistIter *iter, quicklistEntry *entry, bool is_after, Value value) {
     (is_after ? quicklistInsertAfter : quicklistInsertBefore)(iter->quicklist, entry, value.text, value.len);
     probe_release(iter);
 }
 #else
-/* Redis 7.0 and 7.2 have only the second spelling. */
+/* Redis 7.0 and 7.2 have the function only under the name quicklistisSetPackedThreshold. */
 int set_threshold(size_t size) {
     int (*volatile set)(size_t) = quicklistSetPackedThreshold;
     return (set ? set : quicklistisSetPackedThreshold)(size);

@@ -1,5 +1,5 @@
-/* The quicklist's settings and limits, each tried on both sides of its edge, and the facts that
- * tell hosts apart. */
+/* Probes of the quicklist's settings and limits, each tried just below and just above the limit,
+ * and the tests for the quicklist's facts. */
 
 #include <stdio.h>
 
@@ -56,7 +56,8 @@ static void exceeds(long long n) {
     }
 }
 
-/* Stock leaves `attempted_compress` unset, and prints a plain value as if it ended in a NUL. */
+/* The C leaves `attempted_compress` uninitialised, and prints a plain value as if it ended in a
+ * NUL. So this clears the flag, and ends the value with zeros. */
 static void repr(long long is_full) {
     quicklist *list = start(2, 0, 50);
     for (unsigned len = 1; len < 6; len++) push(list, filled(len));
@@ -106,7 +107,8 @@ static void least_compression(long long run) {
     inner_value((Value){text, sizeof text});
 }
 
-/* The insert splits the second node, and leaves a part of 10 bytes beside the first. */
+/* Makes a list whose first node holds a value of `len` bytes, and inserts into the second. That
+ * splits the second node, and leaves a part of 10 bytes that may be merged with the first. */
 static quicklist *split_beside(unsigned len) {
     quicklistEntry entry;
     quicklist *list = start(-1, 0, 0);
@@ -131,7 +133,7 @@ static void many_bookmarks(long long count) {
 }
 #endif
 
-/* `count` of 0 stands for every number at an edge, and any other for the numbers below it. */
+/* Each trial is run with every number below `count`, or with every edge number if `count` is 0. */
 static const struct {
     const char *function, *number;
     void (*try)(long long);
@@ -182,7 +184,8 @@ void probe_quicklist_edges(char **names, Edges edges) {
 bool fact_wrapping_settings(const void *unused) { return (void)unused, quicklistNew(INT_MAX, 0)->fill < 0; }
 
 #ifdef ZIPLIST_ZIPLIST_NODES
-/* The pass that links the fourth node leaves the second raw. */
+/* With this fact, the depth pass that runs when the fourth node is linked leaves the second node
+ * uncompressed. */
 bool fact_early_depth_pass(const void *unused) {
     quicklist *list = start(1, 0, 0);
     for (int count = 0; count < 3; count++) push(list, (Value){(Byte[100]){0}, 100});
@@ -191,7 +194,8 @@ bool fact_early_depth_pass(const void *unused) {
     return (void)unused, !is_compressed(list->head->next);
 }
 
-/* Only a delete and an insert narrow a prevlen that is wider than it need be. */
+/* The second entry's prevlen is wider than it needs to be. A delete and an insert narrow it, and a
+ * replace in place does not. */
 bool fact_replace_by_delete(const void *unused) {
     static const Byte wide[] = {21, 0, 0, 0, 13, 0, 0, 0, 2, 0, 0, 1, 'a', 0xfe, 3, 0, 0, 0, 1, 'b', 0xff};
     quicklist *list = start(-2, 0, 0);

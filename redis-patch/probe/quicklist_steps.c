@@ -1,5 +1,6 @@
-/* Runs of random steps on a quicklist, with the whole chain noted after each. A function's runs
- * use only the functions listed before it, so the first to differ is the one at fault. */
+/* Runs of random operations on a quicklist, with every node noted after each operation. The runs
+ * for one function use only that function and those before it in the table `steps`. So the first
+ * function whose runs differ is the one at fault. */
 
 #include <stdio.h>
 
@@ -13,7 +14,8 @@ static unsigned draw(unsigned below) {
     return (unsigned)(state >> 33) % below;
 }
 
-/* Compressible, incompressible or a number. It lasts until the next is drawn. */
+/* Returns a random value: compressible text, incompressible bytes or a number. It is valid until
+ * the next call. */
 static Value draw_value(void) {
     static Byte text[1600];
     unsigned kind = draw(4), len = draw(list->fill < 0 ? sizeof text : 250);
@@ -22,7 +24,7 @@ static Value draw_value(void) {
     return (Value){text, len};
 }
 
-/* From just before the head to just past the tail, counted either way. */
+/* Returns a random index, positive or negative, which may be just out of range at either end. */
 static long draw_index(void) { return (long)draw(2 * (unsigned)list->count + 3) - (long)list->count - 1; }
 
 static void note_entry(const quicklistEntry *entry) {
@@ -39,7 +41,8 @@ static bool step_on(quicklistIter *iter, quicklistEntry *entry) {
     return is_found;
 }
 
-/* Stock up to 6.2 can leave an end compressed, and then takes its stream for a ziplist. */
+/* Redis 6.2 and earlier can leave an end node compressed, and then edit its LZF stream as if it
+ * were a ziplist. So pushes and pops are skipped unless this is true. */
 static bool are_ends_raw(void) { return !is_compressed(list->head) && !is_compressed(list->tail); }
 
 static void push_at(int (*push)(quicklist *, void *, size_t)) {
@@ -130,7 +133,8 @@ static void compare(void) {
 
 static void insert(bool is_after) {
     quicklistEntry entry;
-    /* Stock up to 6.2 splits a node wrongly at a negative index. */
+    /* Redis 6.2 and earlier split a node wrongly at a negative index, so they get only positive
+     * ones. */
     quicklistIter *iter = HAS_ZIPLIST_NODES ? start_at_index(list, AL_START_HEAD, labs(draw_index())) : iterator_anywhere();
     if (step_on(iter, &entry)) insert_and_end(iter, &entry, is_after, draw_value());
     else end_iterator(iter);
@@ -154,7 +158,8 @@ static void delete(void) {
 
 static void delete_range(void) {
     long start = draw_index(), count = (long)draw(8) - 1;
-    /* Stock before 6.2 miscounts a range that starts inside one node and ends in the next. */
+    /* Redis before 6.2 miscounts a range that starts inside one node and ends in the next, so such
+     * ranges are avoided. */
     note(quicklistDelRange(list, start, HAS_ZIPLIST_NODES && start > 0 && count > 1 ? 1 : count));
 }
 
@@ -175,7 +180,8 @@ static void look_up(void) {
     note_entry(&entry);
 }
 
-/* With one node, stock before 6.2 pushes a value that it has just freed. */
+/* In a list of one node, Redis before 6.2 pushes a value that it has just freed, so that case is
+ * skipped. */
 static bool can_rotate(void) { return are_ends_raw() && list->len > 1; }
 #else
 static void append_plain(void) {
@@ -200,7 +206,8 @@ static void replace(void) {
     end_iterator(iter);
 }
 
-/* Stock can leave the tail compressed by rotating a plain one. */
+/* The C can leave the new tail compressed after it rotates a plain node, so that case is
+ * skipped. */
 static bool can_rotate(void) { return !list->tail || list->tail->container != QUICKLIST_NODE_CONTAINER_PLAIN; }
 #endif
 

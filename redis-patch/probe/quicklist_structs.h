@@ -44,7 +44,8 @@ typedef struct quicklist {
 #endif
 } quicklist;
 
-/* In one that the caller owns, only the first field and the size are as declared here. */
+/* If the caller provides an iterator's memory, the library uses only the first field and the total
+ * size as they are declared here. */
 typedef struct quicklistIter {
     quicklist *quicklist;
     quicklistNode *current;

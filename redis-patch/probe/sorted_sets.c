@@ -1,5 +1,6 @@
-/* Cases for the searches, the move and the counts of t_zset.c. The tree's own zzlInsert builds each set. So where a fork has
- * another order, every search that relies on ours answers differently. */
+/* Probes of the searches, the move and the counts in t_zset.c. The tree's own zzlInsert builds each
+ * set. So if a fork sorts its sets in another order than ours, every search that relies on the
+ * order gives a different answer, and the probe shows it. */
 
 #include <math.h>
 #include <stdio.h>
@@ -9,7 +10,8 @@
 
 int probe_asks_library;
 
-/* Redis 8.0 to 8.6 have this in C++, which `apply` does not compile. It means strtod. */
+/* Redis 8.0 to 8.6 define this in C++, which `apply` does not compile. It does the same as
+ * strtod. */
 __attribute__((weak)) double fast_float_strtod(const char *text, char **end) { return strtod(text, end); }
 
 typedef enum { WHOLE, FRACTIONS, EDGES, FEW_SCORES, ONE_SCORE, KINDS } Scores;
@@ -24,7 +26,8 @@ typedef struct {
 typedef struct {
     const Set *set;
     const char *function;
-    /* Even ones name a pair of the set, and odd ones one that it lacks. */
+    /* Selects a member and a score. An even number gives a pair that the set has, and an odd one a
+     * pair that it lacks. */
     unsigned number;
 } Query;
 
@@ -43,8 +46,9 @@ static double score_of(const Set *set, unsigned number) {
     }
 }
 
-/* Their order changes if case, signs, the value of digits or a NUL counts. No two are equal, but
- * for neighbours' case. */
+/* Returns the member for `number`. The members are chosen to sort differently if a comparison
+ * ignores case, treats bytes as signed, compares digits by value or stops at a NUL. All are
+ * different, but an odd number's member may differ from the one before only in case. */
 static Value member_of(unsigned number) {
     static const char *const stems[] = {"", "-", "a", "B", "ab", "\xc3\xa9", "\xff", "1.", "a-", "0", "z", "minstring"};
     static char text[200];
@@ -111,8 +115,9 @@ static void ask_by_member(const Query *query, Byte *list, int is_last) {
     }
 }
 
-/* A member gets the next score up, another member's, and then one of each kind. The two sides ask
- * the allocator for different sizes on the way, and must end with blocks of one usable size. */
+/* Gives one member several new scores in turn: its own plus 1, another member's, and then one of
+ * each kind. The library and the C ask the allocator for different sizes on the way, so only the
+ * usable size of the final block is noted. */
 static void move(const Query *query, Byte *list) {
     Value member = member_of(query->number & ~1u);
     double own = score_of(query->set, query->number & ~1u);
@@ -146,7 +151,7 @@ static void ask(void *context) {
         note_place(list, tree_find(list, member.text, member.len, NULL));
         note_place(list, tree_find(list, member.text, member.len, &score));
     } else {
-        /* A new member, with a new score or with one that the set has. */
+        /* Insert a new member, with a new score or with one that the set already has. */
         member = member_of(query->number | 1);
         list = tree_insert(list, member.text, member.len, score_of(query->set, query->number));
     }

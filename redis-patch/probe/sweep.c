@@ -1,5 +1,6 @@
-/* Calls a probe with many choices of arguments: a few of each in every combination on every
- * sample, and then all the edges of each argument in turn. */
+/* Calls a probe with many choices of arguments. First it tries a few values of each argument, in
+ * every combination and on every sample list. Then it tries all the edges of one argument at a
+ * time. */
 
 #include <ctype.h>
 #include <stdio.h>
@@ -25,7 +26,8 @@ static void enter(void *context) {
     const Probe *probe = ((Case *)context)->probe;
     Call call = ((Case *)context)->call;
     if (probe->varied & THE_END && call.position == call.sample->count) {
-        /* The C may read past the end marker. The guard makes that a crash, not a chance answer. */
+        /* The C may read past the end marker. A guard page turns that into a crash, so that the
+         * answer does not depend on whatever bytes follow. */
         call.list = memcpy(allocate_guarded(call.sample->size), call.sample->bytes, call.sample->size);
         tolerate_failure();
     } else {
@@ -57,7 +59,8 @@ static void try(const Probe *probe, Call call) {
     transcribe(probe->function, end == text ? "a plain call" : text + 2, enter, &(Case){probe, call});
 }
 
-/* Runs over an array if the probe varies that argument, and else takes only the first item. */
+/* Loops over the indices of `array` if the probe varies that argument, and otherwise takes only
+ * index 0. */
 #define EACH(i, array, argument) for (size_t i = 0; i < (probe->varied & (argument) ? COUNT(array) : 1); i++)
 
 static void combine(const Probe *probe, Call call) {
@@ -111,7 +114,8 @@ void sweep(const Probe *probe, const Sample samples[SAMPLES], Edges edges) {
     if (probe->varied & TAGS) {
         for (call.number = 0; call.number < 0xff; call.number++) try(probe, call);
     } else if (probe->varied & GIANTS) {
-        /* Any limit that has moved lies below one of these, and the last few straddle 4 GiB. */
+        /* Try powers of two, to catch a size limit that a fork has lowered, and then lengths that
+         * take the list to either side of 4 GiB. */
         for (unsigned bit = 25; bit < 32; bit++) {
             call.value.len = 1u << bit;
             try(probe, call);

@@ -1,4 +1,4 @@
-/* Probes of the functions that reach tagged entries. Some samples have those among their entries. */
+/* Probes of the functions for metadata entries. Some of the sample lists contain such entries. */
 
 #include "probe.h"
 
@@ -30,7 +30,7 @@ static void encode(Call *call) {
 
 static void insert(Call *call) {
     Sample spelled = spell_tagged(call->number);
-    /* Without the tag and the backlen. */
+    /* Take the encoded value from that entry, without its first byte and its backlen. */
     Byte *encoded = spelled.bytes + spelled.offsets[0] + 1;
     uint32_t len = (uint32_t)(spelled.offsets[1] - spelled.offsets[0] - 2);
     for (int where = LP_BEFORE; where <= (call->position < call->sample->count ? LP_REPLACE : LP_BEFORE); where++) {

@@ -1,5 +1,6 @@
-/* Runs one call at a time, survives its failure, and prints FUNCTION, DESCRIPTION and OUTCOME.
- * The outcome is a digest, "stops" for an assert, "crashes", or "excused" for a tolerated one. */
+/* Runs one call at a time, survives its failure, and prints a line with the function, a description
+ * and the outcome. The outcome is the digest of what the call noted, or "stops" for an assert,
+ * "crashes" for a signal, or "excused" for a failure that the probe tolerates. */
 
 #define _DEFAULT_SOURCE
 #include <setjmp.h>
@@ -65,7 +66,8 @@ void note_output(void) {
     if (ftruncate(fileno(stdout), 0)) exit(2);
 }
 
-/* That a huge block was asked for is answer enough: it shows that no limit stood in the way. */
+/* Ends a call that asks for a huge block, and notes the size. The request alone shows that no size
+ * limit stopped the call, so the block need not be allocated. */
 static void on_huge_block(size_t size) {
     note((long long)size);
     abandon_call();
@@ -86,7 +88,8 @@ static int attempt(void (*call)(void *), void *context) {
 void transcribe(const char *function, const char *description, void (*call)(void *), void *context) {
     static const char *previous;
     fprintf(transcript, "%s\t%s\t", function, description);
-    /* If this call never returns, the transcript's last line names the function. */
+    /* Flush at each new function, so that if a call hangs, the transcript's last line names its
+     * function. */
     if (function != previous) fflush(transcript);
     previous = function;
 
@@ -113,7 +116,8 @@ bool holds(bool (*call)(const void *), const void *context) {
 
 void print_fact(const char *fact) { fprintf(transcript, "%s\n", fact); }
 
-/* A probe of the tags is named after the function that it uses. */
+/* A probe of the encoding bytes is named "tags:FUNCTION", and is selected by the part after the
+ * colon. */
 bool is_named(const char *function, char **names) {
     const char *colon = strchr(function, ':');
     while (*names && strcmp(*names, colon ? colon + 1 : function)) names++;

@@ -29,7 +29,7 @@ static void add_value(Edges *edges, Value value) {
     if (edges->value_count < MOST) edges->values[edges->value_count++] = value;
 }
 
-/* As a number, as its digits, and as the length of a string. */
+/* Adds `number` in three forms: as a number, as its digits, and as the length of a string. */
 static void add_number(Edges *edges, long long number) {
     for (size_t i = 0; i < edges->number_count; i++)
         if (edges->numbers[i] == number) return;
@@ -53,7 +53,8 @@ Edges gather_edges(const char *constants) {
         "007", "-01", " 1", "1 ", "1\n", "1.0", "1.5", "1e3", "0x10", "1a", "true", "9223372036854775808",
         "-9223372036854775809", "18446744073709551615", "18446744073709551616", "000000000000000000001",
     };
-    /* Where a prevlen or a backlen widens. */
+    /* Strings of these lengths make entries on either side of a size at which a prevlen or a
+     * backlen widens. */
     static const unsigned lengths[] = {125, 126, 246, 247, 250, 251, 16377, 16378, 16379, 2097145, 2097146, 2097147};
 
     Edges edges = {malloc(MOST * sizeof(Value)), 0, malloc(MOST * sizeof(long long)), 0};

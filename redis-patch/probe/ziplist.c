@@ -10,7 +10,8 @@ static void push(Call *call) {
     for (int where = -1; where <= 2; where++) note_list(ziplistPush(copy_of(call->sample), VALUE, where));
 }
 
-/* Past 4 GiB some releases assert and others wrap. */
+/* Values that take the list to about 4 GiB or more are skipped, since some releases assert there
+ * and others overflow. */
 static bool is_under_the_limit(const Call *call) { return call->value.len <= UINT_MAX - call->sample->size - 20; }
 
 static void giant_push(Call *call) {
@@ -103,7 +104,7 @@ static void pick_pair(Call *call) {
 static void pick_pairs(Call *call) {
     void *keys, *values;
     unsigned count = start_picks(call, &keys, &values);
-    /* With a count of 0 the C reads past its array. */
+    /* With a count of 0 the C reads past its array, so that case is skipped. */
     if (count) ziplistRandomPairs(call->list, count, keys, values);
     note_picks(call);
 }
@@ -130,7 +131,8 @@ static void validate_tag(Call *call) {
 static void read_tag(Call *call) {
     static Byte list[1 << 15];
     spell_tag(ZIPLIST, (Byte)call->number, 70, list);
-    /* Releases differ on whether the spare bits of this tag count. */
+    /* Releases differ on whether they ignore the six spare bits of a 32-bit string's tag, so those
+     * tags are skipped. */
     if (call->number > 0x80 && call->number < 0xc0) return;
     tolerate_failure();
     get_at(list, list + 10);

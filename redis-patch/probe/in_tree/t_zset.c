@@ -1,6 +1,9 @@
-/* Compiled with the tree's flags, around the copy of its t_zset.c, so that static functions can be
- * called too. PROBES_<function> is defined for each that the copy has put a search into.
- * Where that stands inside a function that needs a server, <function>.fragment has just that code. */
+/* Wrappers through which the probe calls a tree's sorted-set code. This file is compiled with the
+ * tree's flags, and includes `apply`'s copy of t_zset.c (hooked.c), so that it can call static
+ * functions too.
+ *
+ * PROBES_<function> is defined for each function to which the copy adds a call of the library. If
+ * that function needs a running server, <function>.fragment holds only the code around the call. */
 
 #include "t_zset.h"
 
@@ -74,7 +77,7 @@ unsigned char *tree_find(unsigned char *list, const unsigned char *member, unsig
 }
 #endif
 
-/* The variables below have the names that the fragments use. */
+/* In the functions below, the variables have the names that the included fragments use. */
 
 #ifdef PROBES_zsetAdd
 unsigned char *tree_move(unsigned char *list, const unsigned char *member, unsigned len, double score) {

@@ -1,12 +1,12 @@
-/* The tree's sorted-set functions, with types that need none of its headers. They are linked in
- * only when they are probed. */
+/* The wrappers in t_zset.c, declared with types that need none of the tree's headers. They are weak
+ * symbols, because they are linked in only when sorted sets are probed. */
 
 #define IN_TREE __attribute__((weak))
 
 typedef struct {
     const unsigned char *text;
     unsigned len;
-    /* -1 is below all members, and 1 above all. */
+    /* -1 means a limit below all members, and 1 a limit above all members. */
     int infinity, is_exclusive;
 } MemberEnd;
 
@@ -15,13 +15,13 @@ typedef struct {
     int is_exclusive;
 } ScoreEnd;
 
-/* What a counting loop leaves: the count, and where it has stopped. */
+/* The result of the loop of ZCOUNT or ZLEXCOUNT: the count, and the entries at which it stopped. */
 typedef struct {
     unsigned long count;
     unsigned char *member, *score;
 } Counted;
 
-/* Whether the functions ask this library before they walk. */
+/* Whether the tree's functions ask this library first. If not, they only run their own code. */
 extern int probe_asks_library;
 
 IN_TREE unsigned char *tree_insert(unsigned char *list, const unsigned char *member, unsigned len, double score);
