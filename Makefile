@@ -78,7 +78,7 @@ test:
 	@tests/run rust,c redis-7,apply
 
 test-more:
-	@tests/run redis-8.6,probe,tagged valkey-8,redis-6,operator,abi,install,linking
+	@tests/run redis-8.6,probe,metadata valkey-8,redis-6,operator,abi,install,linking
 
 test-slow:
 	@tests/run cross,cmake,older-hosts,toolchains packages,redis-8,layouts

@@ -78,10 +78,10 @@ facts! {
     HAS_LISTPACK_FOR_STREAMS = "listpack-for-streams" by Signature, not ["always-deep"];
     /// A listpack may have metadata entries, and the host has `lpIsMetadata` and the other
     /// functions for them.
-    HAS_TAGGED_ENTRIES = "tagged-entries" by Signature;
+    HAS_METADATA_ENTRIES = "metadata-entries" by Signature;
     /// Validation is always deep, as with `always-deep`, and the last argument of
     /// `lpValidateIntegrity` says whether metadata entries are allowed.
-    VALIDATION_ASKS_ABOUT_TAGS = "allow-metadata" by Signature, not ["always-deep", "listpack-for-streams"];
+    VALIDATION_ASKS_ABOUT_METADATA = "allow-metadata" by Signature, not ["always-deep", "listpack-for-streams"];
     /// `lpNew` has no capacity argument.
     IS_NEW_WITHOUT_CAPACITY = "new-without-capacity" by Signature;
     /// `lpCompare` takes two more arguments, in which it caches the integer that it parses.

@@ -82,7 +82,7 @@ unsigned long lpLength(unsigned char *lp);
 #endif
 void lpRepr(unsigned char *lp);
 #if defined(ZIPLIST_ALLOW_METADATA)
-int lpValidateIntegrity(uint8_t *list, size_t size, listpackValidateEntryCB callback, void *context, int allows_tagged);
+int lpValidateIntegrity(uint8_t *list, size_t size, listpackValidateEntryCB callback, void *context, int allows_metadata);
 #endif
 #if defined(ZIPLIST_NEW_WITHOUT_CAPACITY)
 uint8_t *lpNew(void);
@@ -106,6 +106,15 @@ unsigned int lpRandomPairsUnique(unsigned char *lp, unsigned int count, listpack
 unsigned char *lpNextRandom(unsigned char *lp, unsigned char *p, unsigned int *index, unsigned int remaining, int tuple_len);
 #endif
 unsigned char *lpSkip(unsigned char *p);
+#if defined(ZIPLIST_METADATA_ENTRIES)
+int lpIsMetadata(uint8_t *entry);
+uint8_t *lpGetMetadata(uint8_t *list, uint8_t *entry);
+long long lpGetMetadataValue(uint8_t *entry);
+uint8_t *lpStart(uint8_t *list);
+uint8_t *lpRemoveMetadata(uint8_t *list, uint8_t *entry);
+uint8_t *lpInsertMetadata(uint8_t *list, uint8_t *encoded, uint32_t len, uint8_t *entry, int placement, uint8_t **cursor);
+void lpEncodeIntegerGetType(int64_t number, uint8_t *out, uint64_t *len);
+#endif
 #if !defined(ZIPLIST_TUPLE_LENGTH)
 void lpRandomPair(unsigned char *lp, unsigned long total_count, listpackEntry *key, listpackEntry *val);
 void lpRandomPairs(unsigned char *lp, unsigned int count, listpackEntry *keys, listpackEntry *vals);
@@ -114,15 +123,6 @@ unsigned int lpRandomPairsUnique(unsigned char *lp, unsigned int count, listpack
 void lpRandomEntries(unsigned char *lp, unsigned int count, listpackEntry *entries);
 #if !defined(ZIPLIST_TUPLE_LENGTH)
 unsigned char *lpNextRandom(unsigned char *lp, unsigned char *p, unsigned int *index, unsigned int remaining, int even_only);
-#endif
-#if defined(ZIPLIST_TAGGED_ENTRIES)
-int lpIsMetadata(uint8_t *entry);
-uint8_t *lpGetMetadata(uint8_t *list, uint8_t *entry);
-long long lpGetMetadataValue(uint8_t *entry);
-uint8_t *lpStart(uint8_t *list);
-uint8_t *lpRemoveMetadata(uint8_t *list, uint8_t *entry);
-uint8_t *lpInsertMetadata(uint8_t *list, uint8_t *encoded, uint32_t len, uint8_t *entry, int placement, uint8_t **cursor);
-void lpEncodeIntegerGetType(int64_t number, uint8_t *out, uint64_t *len);
 #endif
 #if !(defined(ZIPLIST_ALWAYS_DEEP) || defined(ZIPLIST_ALLOW_METADATA) || defined(ZIPLIST_LISTPACK_FOR_STREAMS))
 int lpValidateIntegrity(unsigned char *lp, size_t size, int deep, listpackValidateEntryCB entry_cb, void *cb_userdata);

@@ -17,7 +17,7 @@ static Byte *put_big(Byte *out, uint64_t number, size_t width) {
     return out;
 }
 
-static Byte *put_tagged(Byte *out, Byte tag, uint64_t number, size_t width) {
+static Byte *put_tag_and_number(Byte *out, Byte tag, uint64_t number, size_t width) {
     *out = tag;
     return put_little(out + 1, number, width);
 }
@@ -27,18 +27,18 @@ static bool fits(long long number, unsigned bits) { return number >> (bits - 1) 
 static Byte *put_integer(Format format, Byte *out, long long number, bool is_wide) {
     static const Byte tags[][5] = {[ZIPLIST] = {0xfe, 0xc0, 0xf0, 0xd0, 0xe0}, [LISTPACK] = {0, 0xf1, 0xf2, 0xf3, 0xf4}};
     uint64_t bits = (uint64_t)number;
-    if (is_wide) return put_tagged(out, tags[format][4], bits, 8);
-    if (format == ZIPLIST && bits <= 12) return put_tagged(out, (Byte)(0xf1 + bits), 0, 0);
-    if (format == LISTPACK && bits <= 127) return put_tagged(out, (Byte)bits, 0, 0);
+    if (is_wide) return put_tag_and_number(out, tags[format][4], bits, 8);
+    if (format == ZIPLIST && bits <= 12) return put_tag_and_number(out, (Byte)(0xf1 + bits), 0, 0);
+    if (format == LISTPACK && bits <= 127) return put_tag_and_number(out, (Byte)bits, 0, 0);
     if (format == LISTPACK && fits(number, 13)) return put_big(out, 0xc000 | (bits & 0x1fff), 2);
     unsigned width = 1;
     while (width < 5 && !fits(number, 8 * width)) width++;
-    return put_tagged(out, tags[format][width - 1], bits, width == 5 ? 8 : width);
+    return put_tag_and_number(out, tags[format][width - 1], bits, width == 5 ? 8 : width);
 }
 
 static Byte *put_length(Format format, Byte *out, uint64_t len, bool is_wide) {
     if (!is_wide && len < 64) return put_big(out, format == ZIPLIST ? len : 0x80 | len, 1);
-    if (format == LISTPACK) return is_wide || len >= 4096 ? put_tagged(out, 0xf0, len, 4) : put_big(out, 0xe000 | len, 2);
+    if (format == LISTPACK) return is_wide || len >= 4096 ? put_tag_and_number(out, 0xf0, len, 4) : put_big(out, 0xe000 | len, 2);
     return is_wide || len >= 16384 ? put_big(out, 0x80ull << 32 | len, 5) : put_big(out, 0x4000 | len, 2);
 }
 
@@ -63,8 +63,8 @@ size_t size_of_list(const Byte *list) {
 
 /* Like `spell`, but can make metadata entries in a listpack. Entry `i` is one if `i` is below
  * `metadata_end`, and bit `i % 32` of `metadata_mask` is set. */
-static Sample spell_with_tags(Format format, const char *name, const Value *values, size_t count, bool is_wide,
-                              uint32_t tags, size_t untagged_from) {
+static Sample spell_with_metadata(Format format, const char *name, const Value *values, size_t count, bool is_wide,
+                                  uint32_t metadata_mask, size_t metadata_end) {
     size_t room = 11, tail = header_len(format), previous = 0, counted = count;
     for (size_t i = 0; i < count; i++) room += values[i].len + 20;
     Sample sample = {format, name, malloc(room), 0, count, malloc((count + 1) * sizeof(size_t))};
@@ -73,9 +73,9 @@ static Sample spell_with_tags(Format format, const char *name, const Value *valu
         Byte *start = out;
         long long number;
         sample.offsets[i] = tail = (size_t)(out - sample.bytes);
-        if (format == ZIPLIST) out = is_wide || previous >= 254 ? put_tagged(out, 0xfe, previous, 4) : put_big(out, previous, 1);
-        if (format == LISTPACK && i < untagged_from && tags >> i % 32 & 1) {
-            *out++ = TAGGED;
+        if (format == ZIPLIST) out = is_wide || previous >= 254 ? put_tag_and_number(out, 0xfe, previous, 4) : put_big(out, previous, 1);
+        if (format == LISTPACK && i < metadata_end && metadata_mask >> i % 32 & 1) {
+            *out++ = METADATA;
             counted--;
         }
         if (as_integer(values[i], &number) && !(is_wide && i % 2)) out = put_integer(format, out, number, is_wide);
@@ -90,13 +90,13 @@ static Sample spell_with_tags(Format format, const char *name, const Value *valu
 }
 
 Sample spell(Format format, const char *name, const Value *values, size_t count, bool is_wide) {
-    return spell_with_tags(format, name, values, count, is_wide, 0, 0);
+    return spell_with_metadata(format, name, values, count, is_wide, 0, 0);
 }
 
-Sample spell_tagged(long long number) {
+Sample spell_metadata(long long number) {
     char digits[24];
     Value value = {(Byte *)digits, (unsigned)sprintf(digits, "%lld", number)};
-    return spell_with_tags(LISTPACK, "", &value, 1, false, 1, 1);
+    return spell_with_metadata(LISTPACK, "", &value, 1, false, 1, 1);
 }
 
 Byte *spell_giant(Format format, size_t size) {
@@ -143,13 +143,13 @@ void spell_samples(Format format, Edges edges, Sample samples[SAMPLES]) {
         values[i] = i == 151 || i == 290 ? mixed[2] : text_of(text);
     }
     samples[PAIRS] = spell(format, "a list of 300", values, 300, false);
-#ifdef ZIPLIST_TAGGED_ENTRIES
-    samples[ONLY_TAGGED] = spell_with_tags(format, "a list of one tagged entry", values, 1, false, 1, 1);
-    samples[SOME_TAGGED] = spell_with_tags(format, "a short list with tagged entries", mixed, COUNT(mixed), false, 0x869, 12);
-    samples[TAGGED_PAIRS] = spell_with_tags(format, "a list of 300 with tagged entries", values, 300, false, 0x09249249, 300);
-    samples[ONE_TAGGED_OF_MANY] = spell_with_tags(format, "a list of 900 with one tagged", values, 901, false, 1u << 30, 32);
-    samples[UNCOUNTED_TAGGED] = spell_with_tags(format, "an uncounted list with tagged entries", mixed, COUNT(mixed), false, 0x82a, 12);
-    memset(samples[UNCOUNTED_TAGGED].bytes + header_len(format) - 2, 0xff, 2);
+#ifdef ZIPLIST_METADATA_ENTRIES
+    samples[ONLY_METADATA] = spell_with_metadata(format, "a list of one metadata entry", values, 1, false, 1, 1);
+    samples[SOME_METADATA] = spell_with_metadata(format, "a short list with metadata entries", mixed, COUNT(mixed), false, 0x869, 12);
+    samples[METADATA_PAIRS] = spell_with_metadata(format, "a list of 300 with metadata entries", values, 300, false, 0x09249249, 300);
+    samples[ONE_METADATA_OF_MANY] = spell_with_metadata(format, "a list of 900 with one metadata entry", values, 901, false, 1u << 30, 32);
+    samples[UNCOUNTED_METADATA] = spell_with_metadata(format, "an uncounted list with metadata entries", mixed, COUNT(mixed), false, 0x82a, 12);
+    memset(samples[UNCOUNTED_METADATA].bytes + header_len(format) - 2, 0xff, 2);
 #endif
     samples[LONG] = spell(format, "a list of 6000", values, 6000, false);
     for (size_t i = 0; i < MANY; i++) values[i] = seven;

@@ -25,7 +25,7 @@ int main(int argc, char **argv) {
         for (const Probe *probe = tables[format]; probe->function; probe++)
             if (is_named(probe->function, argv + 2)) sweep(probe, samples[format], edges);
     }
-    for (const Probe *probe = tagged_probes; probe->function; probe++)
+    for (const Probe *probe = metadata_probes; probe->function; probe++)
         if (is_named(probe->function, argv + 2)) sweep(probe, samples[LISTPACK], edges);
     probe_quicklist_edges(argv + 2, edges);
     probe_quicklist_steps(argv + 2);

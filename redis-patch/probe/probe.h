@@ -93,20 +93,20 @@ typedef struct {
 
 enum {
     EMPTY, ONE, MIXED, WIDE, CASCADE, UNCOUNTED, PAIRS, EVERY_VALUE, LONG, FULL, OVERFULL,
-#ifdef ZIPLIST_TAGGED_ENTRIES
+#ifdef ZIPLIST_METADATA_ENTRIES
     /* In a listpack, the `count` and `offsets` of these samples include their metadata entries. */
-    ONLY_TAGGED, SOME_TAGGED, TAGGED_PAIRS, ONE_TAGGED_OF_MANY, UNCOUNTED_TAGGED,
+    ONLY_METADATA, SOME_METADATA, METADATA_PAIRS, ONE_METADATA_OF_MANY, UNCOUNTED_METADATA,
 #endif
     SAMPLES
 };
-enum { TAGGED = 0xf5 };
+enum { METADATA = 0xf5 };
 
 void spell_samples(Format format, Edges edges, Sample samples[SAMPLES]);
 /* Builds a list of `values`. With `is_wide`, it uses the widest encodings, and leaves every other
  * number as text. */
 Sample spell(Format format, const char *name, const Value *values, size_t count, bool is_wide);
 /* Builds a listpack of one metadata entry. */
-Sample spell_tagged(long long number);
+Sample spell_metadata(long long number);
 /* Builds a list of one string, with `size` bytes in all. Returns NULL if there is no address space
  * for it. */
 Byte *spell_giant(Format format, size_t size);
@@ -161,7 +161,7 @@ unsigned start_picks(Call *call, void **keys, void **values);
 void note_picks(Call *call);
 
 /* Each table ends with a row whose `function` is NULL. */
-extern const Probe ziplist_probes[], listpack_probes[], tagged_probes[];
+extern const Probe ziplist_probes[], listpack_probes[], metadata_probes[];
 
 /* Each fact that src/facts.rs learns by behaviour has a function `fact_<name>`, unless other facts
  * rule it out. The function gets a sample listpack of one entry, and returns whether the fact

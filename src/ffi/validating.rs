@@ -12,7 +12,7 @@ use crate::list::{Blob, Codec};
 pub enum Depth {
     Header,
     Entries,
-    EntriesOrTagged,
+    EntriesOrMetadata,
 }
 
 impl Depth {
@@ -51,15 +51,16 @@ pub unsafe fn validate<F: Codec>(
     // SAFETY: the caller guarantees that `start` is NULL or readable for `size` bytes.
     let Ok(blob) = (unsafe { open::<F>(start, size) }) else { return 0 };
     let count = blob.stored_count() as c_uint;
-    let allows_tagged = depth == Depth::EntriesOrTagged;
+    let allows_metadata = depth == Depth::EntriesOrMetadata;
     let is_sound = match accept {
         _ if depth == Depth::Header => true,
         None => {
-            blob.validate().is_ok() || allows_tagged && blob.validate_each(true, |_| true).is_ok()
+            blob.validate().is_ok() || allows_metadata && blob.validate_each(true, |_| true).is_ok()
         }
         Some(accept) => {
             matches!(
-                blob.validate_each(allows_tagged, |at| accept(start.wrapping_add(at), count) != 0),
+                blob.validate_each(allows_metadata, |at| accept(start.wrapping_add(at), count)
+                    != 0),
                 Ok(Some(_))
             )
         }

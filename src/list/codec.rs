@@ -64,7 +64,7 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
     /// Maps a [`Self::link_byte`] to the size of the entry that it describes.
     const SIZES_BY_LINK: &'static Sizes;
     /// The first byte of a metadata entry, if this format has those in this host.
-    const TAGGED: Option<u8> = None;
+    const METADATA: Option<u8> = None;
 
     /// Decodes the entry at `at` by its tag, and passes it to `then`. If `READS` is set and the
     /// entry is an integer, `then` also gets its value. Links are not checked. Returns `None` at an
@@ -110,7 +110,7 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
 
     /// Decodes the metadata entry at `at`, if a whole one starts there.
     #[inline(always)]
-    fn decode_tagged<'a>(_source: impl Source<'a>, _at: usize) -> Option<Entry> {
+    fn decode_metadata<'a>(_source: impl Source<'a>, _at: usize) -> Option<Entry> {
         None
     }
 

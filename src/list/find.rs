@@ -5,8 +5,8 @@
 
 use super::codec::pass;
 use super::find_by_scan::Passed;
+use super::metadata::past_metadata;
 use super::strategy::NEAR;
-use super::tagged::past_tagged;
 use super::{Blob, Codec, Entry, ends_at};
 use crate::error::Result;
 use crate::source::Source;
@@ -145,14 +145,14 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         mut is_wanted: impl FnMut(usize, Value) -> bool,
     ) -> Result<Option<Entry>> {
-        at = self.past_tagged(at);
+        at = self.past_metadata(at);
         while let Some((end, value)) =
             F::read_then(self.body(), at, |it, value| Some((it.end, value)))
         {
             if is_wanted(at, value) {
                 break;
             }
-            at = self.advance(self.past_tagged(end), skip)?.0;
+            at = self.advance(self.past_metadata(end), skip)?.0;
         }
         self.entry_or_end(at)
     }
@@ -170,7 +170,7 @@ pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
     let over =
         |at| if ends_at::<F>(source, at) { Ok(Outcome::Absent) } else { Err(F::fault(source, at)) };
     for _ in 0..limit {
-        at = past_tagged::<F>(source, at);
+        at = past_metadata::<F>(source, at);
         let step = F::open::<_, true, BRANCHES>(
             source,
             at,
@@ -186,7 +186,7 @@ pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
             None => return over(at),
         }
         for _ in 0..skip {
-            at = past_tagged::<F>(source, at);
+            at = past_metadata::<F>(source, at);
             let Some(end) = pass::<F, BRANCHES>(source, at) else { return over(at) };
             at = end;
         }

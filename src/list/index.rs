@@ -193,7 +193,7 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     fn go_forwards(self, from: usize, steps: usize) -> Result<Option<usize>> {
         let (at, steps) = self.shortcut::<ByTags>(from, steps);
-        let at = self.past_tagged(at);
+        let at = self.past_metadata(at);
         let (at, _) = match self.walks_by_branches() {
             true => self.advance_by::<true>(at, steps)?,
             false => self.advance_by::<false>(at, steps)?,
@@ -226,7 +226,7 @@ impl<F: Codec> Blob<'_, F> {
                     if (128..512).contains(&(at - previous)) {
                         self.body().prefetch_past(previous, false);
                     }
-                    let Some(previous) = self.before_tagged(previous)? else { return Ok(None) };
+                    let Some(previous) = self.before_metadata(previous)? else { return Ok(None) };
                     previous
                 }
                 Err(_) if F::opens_list(self.body(), at) => return Ok(None),

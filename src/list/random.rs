@@ -164,12 +164,12 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     #[inline(always)]
     pub fn value_after(self, key: &Entry) -> Result<Entry> {
-        Self::promised(self.entry_or_end(self.past_tagged(key.end))?)
+        Self::promised(self.entry_or_end(self.past_metadata(key.end))?)
     }
 
     #[inline(always)]
     fn past_tuple(self, value: &Entry, tuple: usize) -> Result<usize> {
-        Ok(self.advance(self.past_tagged(value.end), tuple - 2)?.0)
+        Ok(self.advance(self.past_metadata(value.end), tuple - 2)?.0)
     }
 }
 

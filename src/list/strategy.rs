@@ -164,7 +164,7 @@ impl<F: Codec> Blob<'_, F> {
         // A list that starts with a metadata entry has more of them, and each would make a proof
         // fail.
         scan::IS_VECTORISED
-            && !self.is_tagged(F::HEADER_LEN)
+            && !self.is_metadata(F::HEADER_LEN)
             && self.stored_count() >= MIN_SCAN_ENTRIES * needle.scans()
     }
 

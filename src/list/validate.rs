@@ -19,7 +19,7 @@ impl<F: Codec> Blob<'_, F> {
     /// entries, or `None` as soon as `accept` returns false.
     pub fn validate_each(
         self,
-        allows_tagged: bool,
+        allows_metadata: bool,
         mut accept: impl FnMut(usize) -> bool,
     ) -> Result<Option<usize>> {
         let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
@@ -29,14 +29,14 @@ impl<F: Codec> Blob<'_, F> {
             }
             // One metadata entry may be the very first entry. Any other must come after an ordinary
             // entry.
-            let is_tagged = self.is_tagged(at);
-            if is_tagged && !(allows_tagged && (count > 0 || at == F::HEADER_LEN)) {
+            let is_metadata = self.is_metadata(at);
+            if is_metadata && !(allows_metadata && (count > 0 || at == F::HEADER_LEN)) {
                 return Err(ErrorKind::UnknownEncoding.at(at));
             }
             if !accept(at) {
                 return Ok(None);
             }
-            (at, previous, count) = (end, Some(at), count + usize::from(!is_tagged));
+            (at, previous, count) = (end, Some(at), count + usize::from(!is_metadata));
         }
         let ends_early = at != self.end();
         if ends_early && !F::IS_EARLY_END_SOUND {

@@ -1,7 +1,7 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
 use super::codec::pass;
-use super::tagged::decode_stored;
+use super::metadata::decode_stored;
 use super::{Blob, Codec, Entry};
 use crate::error::Result;
 use crate::hint::{cold_path, keep_branch};
@@ -22,7 +22,7 @@ impl<F: Codec> Blob<'_, F> {
         if self.is_empty() {
             return Ok(None);
         }
-        F::last_offset(self.body())?.map_or(Ok(None), |at| self.before_tagged(at))
+        F::last_offset(self.body())?.map_or(Ok(None), |at| self.before_metadata(at))
     }
 
     /// Returns the last entry, if it is valid and ends at the end marker.
@@ -38,7 +38,7 @@ impl<F: Codec> Blob<'_, F> {
         if self.ends_at(at) {
             return Ok(None);
         }
-        self.entry_or_end(self.past_tagged(decode_stored::<F>(self.body(), at)?.end))
+        self.entry_or_end(self.past_metadata(decode_stored::<F>(self.body(), at)?.end))
     }
 
     /// Returns the entry before the entry or end marker at `at`, or `None` if there is none.
@@ -50,7 +50,7 @@ impl<F: Codec> Blob<'_, F> {
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        let before = self.before_tagged(F::step_back(self.body(), at)?)?;
+        let before = self.before_metadata(F::step_back(self.body(), at)?)?;
         before.map(|at| self.linked_entry(at)).transpose()
     }
 
@@ -83,8 +83,8 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub(super) fn step<const BRANCHES: bool>(self, at: usize) -> Option<usize> {
         let end = pass::<F, BRANCHES>(self.bounded_body(), at);
-        let end = end.or_else(|| F::decode_tagged(self.body(), at).map(|entry| entry.end))?;
-        Some(self.past_tagged(end))
+        let end = end.or_else(|| F::decode_metadata(self.body(), at).map(|entry| entry.end))?;
+        Some(self.past_metadata(end))
     }
 
     /// Returns the number of entries. It takes the header's count, unless that is saturated.

@@ -1,7 +1,7 @@
 //! The three ways to step through a list: by the tags, by the links, or by both.
 
 use super::codec::pass;
-use super::tagged::is_tagged;
+use super::metadata::is_metadata;
 use super::{Codec, Sizes};
 use crate::work::Work;
 
@@ -67,14 +67,14 @@ impl Way for ByLinks {
 
     #[inline(always)]
     fn step_by<F: Codec, const BRANCHES: bool>(body: &[u8], at: usize) -> Option<usize> {
-        F::step_back(body, at).ok().filter(|&start| !is_tagged::<F>(body, start))
+        F::step_back(body, at).ok().filter(|&start| !is_metadata::<F>(body, start))
     }
 
     #[inline(always)]
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize> {
         Work::Lookup.add(1);
         let size = sizes[usize::from(F::link_byte(body, at)?)];
-        (!is_tagged::<F>(body, at.wrapping_sub(size))).then_some(size)
+        (!is_metadata::<F>(body, at.wrapping_sub(size))).then_some(size)
     }
 
     fn sizes<F: Codec>() -> &'static Sizes {

@@ -1,12 +1,12 @@
 //! Reading listpack entries.
 
-use super::tag::{INT_13, INT_64, TAGGED, TEXT_6, TEXT_12, TEXT_32};
+use super::tag::{INT_13, INT_64, METADATA, TEXT_6, TEXT_12, TEXT_32};
 use super::tag::{SIZES, WIDE_INTS, int_13, text_12_len};
 use super::{HEADER_LEN, ListpackFormat, backlen};
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::{cold_path, keep_branch};
-use crate::list::tagged::decode_stored;
+use crate::list::metadata::decode_stored;
 use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
 use crate::work::Work;
@@ -21,7 +21,7 @@ impl Codec for ListpackFormat {
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];
     const SIZES: &'static Sizes = &SIZES;
     const SIZES_BY_LINK: &'static Sizes = &sizes_by_link(1);
-    const TAGGED: Option<u8> = if facts::HAS_TAGGED_ENTRIES { Some(TAGGED) } else { None };
+    const METADATA: Option<u8> = if facts::HAS_METADATA_ENTRIES { Some(METADATA) } else { None };
 
     #[inline(always)]
     fn open<'a, T, const READS: bool, const BRANCHES: bool>(
@@ -87,8 +87,8 @@ impl Codec for ListpackFormat {
     }
 
     #[inline(always)]
-    fn decode_tagged<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
-        if !facts::HAS_TAGGED_ENTRIES || source.byte(at)? != TAGGED {
+    fn decode_metadata<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
+        if !facts::HAS_METADATA_ENTRIES || source.byte(at)? != METADATA {
             return None;
         }
         let payload_end = match source.byte(at + 1)? {
@@ -98,7 +98,7 @@ impl Codec for ListpackFormat {
             _ => Self::decode_then(source, at + 1, |inner| Some(inner.payload_end))?,
         };
         let end = payload_end + backlen::width_at(source, payload_end, payload_end - at);
-        let entry = Entry { at, tag: TAGGED, payload: at + 1, payload_end, end, is_long: false };
+        let entry = Entry { at, tag: METADATA, payload: at + 1, payload_end, end, is_long: false };
         source.reaches(end).then_some(entry)
     }
 

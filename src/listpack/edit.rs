@@ -3,10 +3,10 @@
 
 use core::ops::Range;
 
-use super::tag::{TAGGED, encode};
+use super::tag::{METADATA, encode};
 use super::{Blob, HEADER_LEN, ListpackFormat, MAX_SIZE, backlen};
 use crate::error::{ErrorKind, Result};
-use crate::list::tagged::decode_stored;
+use crate::list::metadata::decode_stored;
 use crate::list::{
     Buffer, Codec, Edit, Encoded, Merged, checked_size, concatenate, move_gap, write_count,
     write_size,
@@ -153,8 +153,13 @@ fn size_of_entries<'a>(values: impl Iterator<Item = Value<'a>>) -> u64 {
 
 /// Inserts a metadata entry before the entry at `at`, or in place of it if `replaces` is set.
 /// `inner` is the tag and payload of its value. As in the C, the header's count does not change.
-#[cfg_attr(not(fact = "tagged-entries"), allow(dead_code))]
-pub fn put_tagged(buffer: &mut impl Buffer, at: usize, replaces: bool, inner: &[u8]) -> Result<()> {
+#[cfg_attr(not(fact = "metadata-entries"), allow(dead_code))]
+pub fn put_metadata(
+    buffer: &mut impl Buffer,
+    at: usize,
+    replaces: bool,
+    inner: &[u8],
+) -> Result<()> {
     let list = Blob::new(buffer.bytes())?;
     let (old, count) = (list.stored_or_end(at)?.filter(|_| replaces), list.stored_count());
     // Check that `inner` is exactly one encoded value, since the new entry is given to the caller
@@ -164,7 +169,7 @@ pub fn put_tagged(buffer: &mut impl Buffer, at: usize, replaces: bool, inner: &[
     if ListpackFormat::decode(&trial[..], 0)?.payload_end != inner.len() {
         return Err(ErrorKind::UnknownEncoding.at(at));
     }
-    let new = Encoded::new(TAGGED, 0, 0).with_text(inner);
+    let new = Encoded::new(METADATA, 0, 0).with_text(inner);
     splice(buffer, at..old.map_or(at, |old| old.end), Some(new), count)
 }
 
@@ -172,13 +177,13 @@ pub fn put_tagged(buffer: &mut impl Buffer, at: usize, replaces: bool, inner: &[
 /// stay.
 #[inline(always)]
 pub fn delete_one(buffer: &mut impl Buffer, at: usize) -> Result<()> {
-    if ListpackFormat::TAGGED.is_none() {
+    if ListpackFormat::METADATA.is_none() {
         return ListpackFormat::delete(buffer, at, 1);
     }
     let list = Blob::new(buffer.bytes())?;
     let Some(old) = list.stored_or_end(at)? else { return Ok(()) };
     list.stored_or_end(old.end)?;
-    let count = list.count_after(usize::from(!list.is_tagged(at)), 0);
+    let count = list.count_after(usize::from(!list.is_metadata(at)), 0);
     splice(buffer, at..old.end, None, count)
 }
 

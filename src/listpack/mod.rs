@@ -12,8 +12,8 @@ mod tag;
 
 pub use edit::{delete_each, delete_one, entry_size, insert_each, size_of_list};
 pub use repr::dump;
-#[cfg(fact = "tagged-entries")]
-pub use {edit::put_tagged, tag::encode};
+#[cfg(fact = "metadata-entries")]
+pub use {edit::put_metadata, tag::encode};
 
 /// Selects the listpack format in [`List`](crate::List) and [`ListRef`](crate::ListRef).
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,7 @@ impl Quirks for ListpackFormat {
     const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
     const IS_EARLY_END_SOUND: bool = facts::VALIDATES_TO_FIRST_END;
     const CHECKS_STEPS: bool =
-        !facts::ALWAYS_VALIDATES_DEEPLY && !facts::VALIDATION_ASKS_ABOUT_TAGS;
+        !facts::ALWAYS_VALIDATES_DEEPLY && !facts::VALIDATION_ASKS_ABOUT_METADATA;
     const CHECKS_LINK_WIDTH: bool = facts::CHECKS_BACKLEN_WIDTH;
     const DRAWS_FROM_THREAD: bool = facts::DRAWS_FROM_THREAD;
 

@@ -22,7 +22,7 @@ pub fn dump(list: Blob, out: &mut Printer<impl FnMut(&[u8])>) -> Result<()> {
             Value::Int(number) => out.preview(format_decimal(number, &mut [0; MAX_DECIMAL_LEN])),
         }
         writeln!(out, "\n}}");
-        (at, index) = (list.past_tagged(entry.end), index + 1);
+        (at, index) = (list.past_metadata(entry.end), index + 1);
     }
     writeln!(out, "{{end}}\n");
     Ok(())

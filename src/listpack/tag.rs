@@ -16,7 +16,7 @@ pub const INT_32: u8 = 0xf3;
 pub const INT_64: u8 = 0xf4;
 /// Starts a metadata entry, in the hosts that have them. The tag and payload of a value follow, and
 /// one backlen covers all of it.
-pub const TAGGED: u8 = 0xf5;
+pub const METADATA: u8 = 0xf5;
 
 /// The tag and the payload's width of each integer encoding from 16 bits up, narrowest first.
 pub const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), (INT_64, 8)];

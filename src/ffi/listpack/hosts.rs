@@ -31,11 +31,11 @@ unsafe extern "C" fn lpValidateIntegrity(
     size: usize,
     callback: super::listpackValidateEntryCB,
     context: *mut core::ffi::c_void,
-    allows_tagged: core::ffi::c_int,
+    allows_metadata: core::ffi::c_int,
 ) -> core::ffi::c_int {
     use crate::ffi::validating::Depth;
 
-    let depth = if allows_tagged == 0 { Depth::Entries } else { Depth::EntriesOrTagged };
+    let depth = if allows_metadata == 0 { Depth::Entries } else { Depth::EntriesOrMetadata };
     // SAFETY: the caller guarantees that `size` bytes are readable, and that its callback is safe
     // to call.
     unsafe { super::validate::validate(list, size, depth, callback, context) }

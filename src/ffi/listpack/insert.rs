@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::host::OrReport;
 use crate::list::Edit;
-use crate::list::tagged::decode_stored;
+use crate::list::metadata::decode_stored;
 use crate::value::Value;
 
 /// The values of `where` in lpInsertString and lpInsertInteger. This one inserts before the given

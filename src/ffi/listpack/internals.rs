@@ -6,7 +6,7 @@ use core::ffi::c_uchar;
 use super::Format;
 use crate::ffi::unbounded::Unbounded;
 use crate::host::OrReport;
-use crate::list::tagged::decode_stored;
+use crate::list::metadata::decode_stored;
 
 /// Returns a pointer to whatever follows the entry `p`, without checking it. `p` must be neither
 /// NULL nor the end marker.

@@ -15,10 +15,10 @@ mod read;
 mod hosts;
 /// cbindgen:ignore
 mod internals;
-mod random;
 /// cbindgen:ignore
-#[cfg(fact = "tagged-entries")]
-mod tagged;
+#[cfg(fact = "metadata-entries")]
+mod metadata;
+mod random;
 mod validate;
 
 pub use batch::*;

@@ -16,8 +16,8 @@ pub fn check(scenario: &Scenario) {
         for op in &scenario.ops {
             step(&mut ours, &mut c, op);
         }
-        // A delete can leave two tagged entries at the head, which validation refuses.
-        assert!(ours.is_sound() || spell::HAS_TAGGED_ENTRIES && !c.is_sound());
+        // A delete can leave two metadata entries at the head, which validation refuses.
+        assert!(ours.is_sound() || spell::HAS_METADATA_ENTRIES && !c.is_sound());
     }
     assert_eq!(memory::live_blocks(), live, "a block leaked");
 }

@@ -4,8 +4,8 @@
 //! answer is noted for it. Each such place is marked "Fault". tests/faults_in_c.rs shows them.
 
 mod later;
-#[cfg(fact = "tagged-entries")]
-mod tagged;
+#[cfg(fact = "metadata-entries")]
+mod metadata;
 
 use std::cell::Cell;
 use std::ffi::{CString, c_int, c_uint, c_void};
@@ -113,11 +113,11 @@ impl Observer<'_> {
                 Own::Listpack(lp) => unsafe { self.edit_listpack(lp, cursor, text) },
             },
             Kind::LaterEdit | Kind::LaterRead | Kind::LaterPick if !is_listpack => {}
-            #[cfg(fact = "tagged-entries")]
-            Kind::LaterEdit if spell::HAS_TAGGED_ENTRIES => unsafe { self.edit_tagged(cursor) },
-            #[cfg(fact = "tagged-entries")]
-            Kind::LaterRead | Kind::LaterPick if spell::HAS_TAGGED_ENTRIES => unsafe {
-                self.read_tagged(cursor, text)
+            #[cfg(fact = "metadata-entries")]
+            Kind::LaterEdit if spell::HAS_METADATA_ENTRIES => unsafe { self.edit_metadata(cursor) },
+            #[cfg(fact = "metadata-entries")]
+            Kind::LaterRead | Kind::LaterPick if spell::HAS_METADATA_ENTRIES => unsafe {
+                self.read_metadata(cursor, text)
             },
             Kind::LaterEdit => unsafe { self.edit_in_batches(cursor, text) },
             Kind::LaterRead => unsafe { self.read_as_later(cursor, text) },

@@ -113,7 +113,7 @@ impl Whole {
             None => bytes[format.header_len()] == 0xff,
         };
         let mut entries: Vec<_> = seen.iter().flat_map(|&entry| list.offset(entry)).collect();
-        entries.retain(|&at| format == Format::Ziplist || bytes[at] != spell::TAGGED);
+        entries.retain(|&at| format == Format::Ziplist || bytes[at] != spell::METADATA);
 
         let mut mended = bytes.to_vec();
         spell::set_count(format, &mut mended, u16::MAX);

@@ -148,10 +148,12 @@ impl Scenario {
                     (a, quirks) = (entries[at % 2][0], 0);
                 }
                 // A few, many, every third, or none. The second is never one, as it might follow another.
-                let is_tagged = at != 1
+                let is_metadata = at != 1
                     && [b < 4, b < 80, at % 3 == 0].get(usize::from(style / 2 % 6)) == Some(&true);
                 Spelling {
-                    is_tagged: is_tagged && spell::HAS_TAGGED_ENTRIES && format == Format::Listpack,
+                    is_metadata: is_metadata
+                        && spell::HAS_METADATA_ENTRIES
+                        && format == Format::Listpack,
                     text: value(format, pool, [a, b]),
                     widening: usize::from(quirks % 8).saturating_sub(2),
                     keeps_digits: quirks >> 3 & 3 == 3,

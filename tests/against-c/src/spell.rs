@@ -3,8 +3,8 @@
 
 use crate::Format;
 
-pub const HAS_TAGGED_ENTRIES: bool = cfg!(fact = "tagged-entries");
-pub const TAGGED: u8 = 0xf5;
+pub const HAS_METADATA_ENTRIES: bool = cfg!(fact = "metadata-entries");
+pub const METADATA: u8 = 0xf5;
 
 #[derive(Clone, Debug)]
 pub struct Spelling {
@@ -14,12 +14,12 @@ pub struct Spelling {
     pub keeps_digits: bool,
     pub has_wide_prevlen: bool,
     /// Only in a listpack.
-    pub is_tagged: bool,
+    pub is_metadata: bool,
 }
 
 impl Spelling {
     pub fn shortest(text: Vec<u8>) -> Self {
-        Self { text, widening: 0, keeps_digits: false, has_wide_prevlen: false, is_tagged: false }
+        Self { text, widening: 0, keeps_digits: false, has_wide_prevlen: false, is_metadata: false }
     }
 
     /// Every form that can hold the value, narrowest first.
@@ -44,26 +44,26 @@ impl Spelling {
             let fitting = headers.into_iter().filter(|(bound, _)| len < *bound);
             return fitting.map(|(_, header)| [header, self.text.clone()].concat()).collect();
         };
-        let tagged = |tag: u8, width: usize| {
+        let with_tag = |tag: u8, width: usize| {
             let unused = 64 - 8 * width;
             (n << unused >> unused == n).then(|| [&[tag], &n.to_le_bytes()[..width]].concat())
         };
         let forms = match format {
             Format::Ziplist => [
                 (0..=12).contains(&n).then(|| vec![0xf1 + n as u8]),
-                tagged(0xfe, 1),
-                tagged(0xc0, 2),
-                tagged(0xf0, 3),
-                tagged(0xd0, 4),
-                tagged(0xe0, 8),
+                with_tag(0xfe, 1),
+                with_tag(0xc0, 2),
+                with_tag(0xf0, 3),
+                with_tag(0xd0, 4),
+                with_tag(0xe0, 8),
             ],
             Format::Listpack => [
                 (0..128).contains(&n).then(|| vec![n as u8]),
                 (-4096..4096).contains(&n).then(|| vec![0xc0 | (n >> 8) as u8 & 0x1f, n as u8]),
-                tagged(0xf1, 2),
-                tagged(0xf2, 3),
-                tagged(0xf3, 4),
-                tagged(0xf4, 8),
+                with_tag(0xf1, 2),
+                with_tag(0xf2, 3),
+                with_tag(0xf3, 4),
+                with_tag(0xf4, 8),
             ],
         };
         forms.into_iter().flatten().collect()
@@ -80,7 +80,7 @@ pub fn list(format: Format, entries: &[Spelling]) -> (Vec<u8>, Vec<usize>) {
         let forms = entry.forms(format);
         let form = &forms[entry.widening.min(forms.len() - 1)];
         if format == Format::Listpack {
-            let form = [&[TAGGED][..entry.is_tagged.into()], form].concat();
+            let form = [&[METADATA][..entry.is_metadata.into()], form].concat();
             let width = [128, 16383].iter().filter(|&&bound| form.len() >= bound).count();
             bytes.extend(&form);
             bytes.push((form.len() >> (7 * width)) as u8);
@@ -104,7 +104,7 @@ pub fn list(format: Format, entries: &[Spelling]) -> (Vec<u8>, Vec<usize>) {
     set_count(
         format,
         &mut bytes,
-        entries.iter().filter(|it| !it.is_tagged).count().min(0xffff) as u16,
+        entries.iter().filter(|it| !it.is_metadata).count().min(0xffff) as u16,
     );
     (bytes, starts)
 }

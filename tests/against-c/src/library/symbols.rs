@@ -142,7 +142,7 @@ pub static OUR_ZIPLIST: Library = ziplist!(
     Some(symbol!("ziplistReplace")),
     Some(ziplist::ffi::ziplist::find_without_list)
 );
-#[cfg(not(fact = "tagged-entries"))]
+#[cfg(not(fact = "metadata-entries"))]
 pub static OUR_LISTPACK: Library = listpack!("ours", symbol);
 pub static C_ZIPLIST: Library = ziplist!(
     "7.0.15",
@@ -151,12 +151,12 @@ pub static C_ZIPLIST: Library = ziplist!(
     Some(c7!("ziplistReplace")),
     Some(symbol!("c6_ziplistFind"))
 );
-#[cfg(not(fact = "tagged-entries"))]
+#[cfg(not(fact = "metadata-entries"))]
 pub static C_LISTPACK: Library = listpack!("7.0.15", c7);
 
 /// Such a host is its own oracle. Its validation has no `deep`, so the header is checked here.
-#[cfg(fact = "tagged-entries")]
-macro_rules! with_tagged_entries {
+#[cfg(fact = "metadata-entries")]
+macro_rules! with_metadata_entries {
     ($table:ident, $name:literal, $prefix:literal) => {
         pub static $table: Library = {
             use std::ffi::c_int;
@@ -204,10 +204,10 @@ macro_rules! with_tagged_entries {
     };
 }
 
-#[cfg(fact = "tagged-entries")]
-with_tagged_entries!(OUR_LISTPACK, "ours", "");
-#[cfg(fact = "tagged-entries")]
-with_tagged_entries!(C_LISTPACK, "the host's", "host_");
+#[cfg(fact = "metadata-entries")]
+with_metadata_entries!(OUR_LISTPACK, "ours", "");
+#[cfg(fact = "metadata-entries")]
+with_metadata_entries!(C_LISTPACK, "the host's", "host_");
 
 /// The functions of a shared library that benches/build-peer made, if it has this format.
 pub fn load(name: &'static str, path: &str, format: Format) -> Option<Library> {

@@ -77,7 +77,7 @@ impl Shape {
                 widening: random.below(3),
                 keeps_digits: random.below(2) == 0,
                 has_wide_prevlen: random.below(2) == 0,
-                is_tagged: false,
+                is_metadata: false,
             },
             false => Spelling::shortest(text),
         };

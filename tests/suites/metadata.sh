@@ -8,16 +8,16 @@ alter_valkey() {
     local source=$tree/src/listpack.c
     fresh_tree valkey-8.1.1
     sed -i -E '
-        s/^unsigned char \*lpInsert\(/unsigned char *lpInsert(unsigned char *, unsigned char *, unsigned char *, uint32_t, unsigned char *, int, unsigned char **);\nstatic unsigned char *untagged_lpInsert(/
-        s/^(unsigned char \*|int )(lp(First|Next|Prev|Find|DeleteRangeWithEntry|ValidateNext|ValidateIntegrity)\()/__attribute__((unused)) static \1untagged_\2/
+        s/^unsigned char \*lpInsert\(/unsigned char *lpInsert(unsigned char *, unsigned char *, unsigned char *, uint32_t, unsigned char *, int, unsigned char **);\nstatic unsigned char *original_lpInsert(/
+        s/^(unsigned char \*|int )(lp(First|Next|Prev|Find|DeleteRangeWithEntry|ValidateNext|ValidateIntegrity)\()/__attribute__((unused)) static \1original_\2/
         s/^static inline (void lpEncodeIntegerGetType)/\1/
         s/\brand\(\)/threadRandom()/
         /^static inline uint32_t lpCurrentEncodedSizeUnsafe/a\    if (*p == 0xf5) return 1 + lpCurrentEncodedSizeUnsafe(p + 1);
         /^static inline uint32_t lpCurrentEncodedSizeBytes/a\    if (*p == 0xf5) return 1;' "$source"
-    cat "$ROOT/tests/fixtures/tagged_entries.c" >>"$source"
+    cat "$ROOT/tests/fixtures/metadata_entries.c" >>"$source"
     sed -i '/^int lpValidateIntegrity/,/;/d; $d' "$tree/src/listpack.h"
     {
-        sed -nE 's/^([a-z].*[ *]lp(ValidateIntegrity|Start|[A-Za-z]*Metadata[a-z]*[A-Za-z]*)\([^{]*\)) \{.*/\1;/p' "$ROOT/tests/fixtures/tagged_entries.c"
+        sed -nE 's/^([a-z].*[ *]lp(ValidateIntegrity|Start|[A-Za-z]*Metadata[a-z]*[A-Za-z]*)\([^{]*\)) \{.*/\1;/p' "$ROOT/tests/fixtures/metadata_entries.c"
         printf '%s\n' 'void lpEncodeIntegerGetType(int64_t, unsigned char *, uint64_t *);' '#endif'
     } >>"$tree/src/listpack.h"
     echo 'int threadRandom(void);' >>"$tree/src/util.h"
@@ -33,7 +33,7 @@ every_function_is_ours() {
 }
 
 # The header counts one, as it would any other entry.
-another_way_with_tags_stays_in_c() {
+another_way_with_metadata_stays_in_c() {
     alter_valkey
     sed -i 's/keeps_count = !text/keeps_count = !text \&\& !bytes/' "$tree/src/listpack.c"
     says "lpInsertMetadata stays in C: it answers differently" "$apply" --all "$tree"
@@ -44,6 +44,6 @@ against_its_c() {
     ZIPLIST_HOST=$host ZIPLIST_ORACLE=$tree cargo test -p against-c --test differential --test damage -- listpack
 }
 
-check "Tagged entries: apply proves each fact, and replaces every function" every_function_is_ours
-check "Tagged entries: a function that treats them otherwise stays in C" another_way_with_tags_stays_in_c
-check "Tagged entries: against that C, on sound, damaged and odd lists" against_its_c
+check "Metadata entries: apply proves each fact, and replaces every function" every_function_is_ours
+check "Metadata entries: a function that treats them otherwise stays in C" another_way_with_metadata_stays_in_c
+check "Metadata entries: against that C, on sound, damaged and odd lists" against_its_c

@@ -1,4 +1,4 @@
-//! The calls that reach tagged entries. In a host that has those, they take the turn of the later calls.
+//! The calls that reach metadata entries. In a host that has those, they take the turn of the later calls.
 
 use std::ffi::c_int;
 
@@ -24,7 +24,7 @@ macro_rules! functions {
 }
 
 functions! {
-    is_tagged = "lpIsMetadata"(Cursor) -> c_int;
+    is_metadata = "lpIsMetadata"(Cursor) -> c_int;
     after = "lpGetMetadata"(Cursor, Cursor) -> Cursor;
     value = "lpGetMetadataValue"(Cursor) -> i64;
     start = "lpStart"(Cursor) -> Cursor;
@@ -39,23 +39,23 @@ impl Observer<'_> {
     }
 
     /// The one after `cursor` or, for the end marker, the one that opens the list.
-    unsafe fn tagged_near(&self, cursor: Cursor) -> Option<Cursor> {
+    unsafe fn metadata_near(&self, cursor: Cursor) -> Option<Cursor> {
         let (functions, list) = (self.functions(), self.list.start);
         let found = match cursor == self.list.end() {
             true => (functions.start)(list),
             false => (functions.after)(list, cursor),
         };
-        (!found.is_null() && (functions.is_tagged)(found) != 0).then_some(found)
+        (!found.is_null() && (functions.is_metadata)(found) != 0).then_some(found)
     }
 
-    pub(super) unsafe fn read_tagged(&mut self, cursor: Cursor, text: &[u8]) {
-        let Some(tagged) = self.tagged_near(cursor) else { return self.notes.push(-1) };
-        self.notes.push((self.functions().value)(tagged));
-        self.step(tagged);
-        self.note_cursor(self.list.find(tagged, text, self.op.skip()));
+    pub(super) unsafe fn read_metadata(&mut self, cursor: Cursor, text: &[u8]) {
+        let Some(metadata) = self.metadata_near(cursor) else { return self.notes.push(-1) };
+        self.notes.push((self.functions().value)(metadata));
+        self.step(metadata);
+        self.note_cursor(self.list.find(metadata, text, self.op.skip()));
     }
 
-    pub(super) unsafe fn edit_tagged(&mut self, cursor: Cursor) {
+    pub(super) unsafe fn edit_metadata(&mut self, cursor: Cursor) {
         const REPLACE: c_int = 2;
         let (functions, list, amount) = (self.functions(), self.list.start, self.op.amount);
         let (mut encoded, mut len) = ([0; 9], 0);
@@ -64,9 +64,9 @@ impl Observer<'_> {
             encoded.as_mut_ptr(),
             &mut len,
         );
-        let (mut entry, placement) = match (self.tagged_near(cursor), amount % 4) {
-            (Some(tagged), 0) => return self.list.start = (functions.remove)(list, tagged),
-            (Some(tagged), 1 | 2) => (tagged, REPLACE),
+        let (mut entry, placement) = match (self.metadata_near(cursor), amount % 4) {
+            (Some(metadata), 0) => return self.list.start = (functions.remove)(list, metadata),
+            (Some(metadata), 1 | 2) => (metadata, REPLACE),
             _ => (cursor, c_int::from(cursor != self.list.end() && amount < 240)),
         };
         self.list.start =

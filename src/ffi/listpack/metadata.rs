@@ -1,4 +1,4 @@
-//! The functions for metadata entries, which only some hosts have. `list::tagged` describes those
+//! The functions for metadata entries, which only some hosts have. `list::metadata` describes those
 //! entries.
 
 use core::ffi::{c_int, c_longlong};
@@ -11,14 +11,14 @@ use crate::ffi::handle::copy_out;
 use crate::ffi::unbounded::Unbounded;
 use crate::host::{OrReport, refuse};
 use crate::list::Codec;
-use crate::list::tagged::is_tagged;
-use crate::listpack::{encode, put_tagged};
+use crate::list::metadata::is_metadata;
+use crate::listpack::{encode, put_metadata};
 use crate::value::Value;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lpIsMetadata(entry: *mut u8) -> c_int {
     // SAFETY: the caller guarantees `checked-entry`. Only its first byte is read.
-    (!entry.is_null() && is_tagged::<Format>(unsafe { Unbounded::at(entry) }, 0)).into()
+    (!entry.is_null() && is_metadata::<Format>(unsafe { Unbounded::at(entry) }, 0)).into()
 }
 
 /// Returns the metadata entry directly after `entry`, or NULL if there is none.
@@ -29,7 +29,7 @@ unsafe extern "C" fn lpGetMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
     let at = list.offset_of(entry);
     list.locate(|blob| {
         let Some(entry) = blob.stored_or_end(at)? else { return Ok(None) };
-        Ok(blob.stored_or_end(entry.end)?.filter(|next| blob.is_tagged(next.at)))
+        Ok(blob.stored_or_end(entry.end)?.filter(|next| blob.is_metadata(next.at)))
     })
 }
 
@@ -41,7 +41,7 @@ unsafe extern "C" fn lpGetMetadataValue(entry: *mut u8) -> c_longlong {
     // tag, a payload and a backlen, so those bytes can be read as an entry.
     unsafe {
         if lpIsMetadata(entry) == 0 {
-            refuse::<Format>("lpGetMetadataValue needs a tagged entry");
+            refuse::<Format>("lpGetMetadataValue needs a metadata entry");
         }
         lpGetIntegerValue(entry.add(1), &raw mut number);
     }
@@ -61,8 +61,8 @@ unsafe extern "C" fn lpStart(list: *mut u8) -> *mut u8 {
 unsafe extern "C" fn lpRemoveMetadata(list: *mut u8, entry: *mut u8) -> *mut u8 {
     // SAFETY: the caller guarantees `valid-list`.
     let handle = unsafe { Handle::new(list) };
-    if !handle.blob().is_tagged(handle.offset_of(entry)) {
-        refuse::<Format>("lpRemoveMetadata needs a tagged entry");
+    if !handle.blob().is_metadata(handle.offset_of(entry)) {
+        refuse::<Format>("lpRemoveMetadata needs a metadata entry");
     }
     // SAFETY: the caller guarantees `valid-list`.
     unsafe { lpDelete(list, entry, ptr::null_mut()) }
@@ -84,8 +84,12 @@ unsafe extern "C" fn lpInsertMetadata(
         let (mut list, encoded) = (Handle::new(list), text::<Format>(encoded, len));
         let copy = list.holds(encoded.as_ptr()).then(|| copy_out(encoded).or_report::<Format>());
         let at = destination(&list, entry, placement);
-        let put =
-            put_tagged(&mut list, at, placement == LP_REPLACE, copy.as_deref().unwrap_or(encoded));
+        let put = put_metadata(
+            &mut list,
+            at,
+            placement == LP_REPLACE,
+            copy.as_deref().unwrap_or(encoded),
+        );
         drop(copy);
         conclude(list, put.map(|()| at), cursor)
     }

@@ -2,19 +2,19 @@
 
 #include "probe.h"
 
-#ifdef ZIPLIST_TAGGED_ENTRIES
-static bool is_tagged(const Call *call) { return *call->entry == TAGGED; }
+#ifdef ZIPLIST_METADATA_ENTRIES
+static bool is_metadata(const Call *call) { return *call->entry == METADATA; }
 
 static void tell(Call *call) { note(lpIsMetadata(call->entry)); }
 static void follow(Call *call) { note_place(call->list, lpGetMetadata(call->list, call->entry)); }
 static void start(Call *call) { note_place(call->list, lpStart(call->list)); }
 
 static void read_value(Call *call) {
-    if (is_tagged(call)) note(lpGetMetadataValue(call->entry));
+    if (is_metadata(call)) note(lpGetMetadataValue(call->entry));
 }
 
 static void read_any_value(Call *call) {
-    Sample sample = spell_tagged(call->number);
+    Sample sample = spell_metadata(call->number);
     note(lpGetMetadataValue(sample.bytes + sample.offsets[0]));
 }
 
@@ -29,7 +29,7 @@ static void encode(Call *call) {
 }
 
 static void insert(Call *call) {
-    Sample spelled = spell_tagged(call->number);
+    Sample spelled = spell_metadata(call->number);
     /* Take the encoded value from that entry, without its first byte and its backlen. */
     Byte *encoded = spelled.bytes + spelled.offsets[0] + 1;
     uint32_t len = (uint32_t)(spelled.offsets[1] - spelled.offsets[0] - 2);
@@ -42,8 +42,8 @@ static void insert(Call *call) {
 }
 #endif
 
-const Probe tagged_probes[] = {
-#ifdef ZIPLIST_TAGGED_ENTRIES
+const Probe metadata_probes[] = {
+#ifdef ZIPLIST_METADATA_ENTRIES
     {"lpIsMetadata", tell, LISTS | ENTRIES | THE_END},
     {"lpGetMetadata", follow, LISTS | ENTRIES},
     {"lpGetMetadataValue", read_value, LISTS | ENTRIES},
