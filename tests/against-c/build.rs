@@ -33,7 +33,7 @@ fn main() {
     compile("c6_", &old, &["ziplist.c"]);
     let files = ["ziplist.c", "listpack.c", "quicklist.c", "lzf_c.c", "lzf_d.c"];
     compile("c7_", &new, &files);
-    compile("c8_", &redis_source::redis_source("8.0.2"), &files[1..]);
+    compile("c8_", &redis_source::redis_source("8.0.2"), &["listpack.c"]);
     compile_host(&files);
     cc::Build::new().file("src/catch.c").warnings_into_errors(true).compile("catch");
 }

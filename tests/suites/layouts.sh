@@ -8,6 +8,11 @@ against_c() {
         --test quicklist --test quicklist_cases --test quicklist_of_ziplists --test peak_memory
 }
 
+against_c_with_later_facts() {
+    ZIPLIST_HOST=$ROOT/tests/fixtures/hosts/redis-8.0-and-valkey-9 ZIPLIST_ORACLE=8.0.2 cargo test -p against-c \
+        --test hosts --test quicklist --test quicklist_cases --test peak_memory
+}
+
 # is_served FACTS: all of $tree is replaced, and of the three later facts it has only those.
 is_served() {
     local said
@@ -84,7 +89,7 @@ an_unknown_layout_is_named() {
     is_refused "it has no field quicklistNode.attempted_compress" "$apply" --quicklist "$tree"
 }
 
-check "Layouts: against the C of Redis 8.0.2" cargo test -p against-c --features later-host --test hosts --test quicklist --test quicklist_cases --test peak_memory
+check "Layouts: against the C of Redis 8.0.2" against_c_with_later_facts
 check "Layouts: against the C of Redis 6.0.16" against_c 6.0.16
 check "Layouts: a cached compare alone" only_the_cached_compare
 check "Layouts: the caller's iterators alone" only_the_callers_iterators

@@ -1,4 +1,5 @@
-//! Known ways in which hosts differ. Run it with each host's features: see tests/suites/rust.sh.
+//! Known ways in which hosts differ. These run as Redis 7.0, and again with the facts of later
+//! hosts: see tests/suites/layouts.sh.
 
 use std::ptr;
 
@@ -24,7 +25,7 @@ fn the_last_argument_of_next_random_is_a_flag_or_a_tuple_length() {
 fn find_from_null_starts_at_the_first_entry_where_the_host_does() {
     let list = ours(&["a"]);
     let found = list.offset(list.find(ptr::null_mut(), b"a", 0));
-    assert_eq!(found, cfg!(feature = "later-host").then_some(6));
+    assert_eq!(found, cfg!(fact = "find-from-null").then_some(6));
 }
 
 #[test]
@@ -45,11 +46,11 @@ fn an_early_end_marker_passes_a_step_unless_the_host_is_strict() {
     let mut bytes = [10, 0, 0, 0, 1, 0, 1, 1, 0xff, 0xff];
     let start = bytes.as_mut_ptr();
     let verdict = unsafe { lpValidateNext(start, &mut start.add(8), 10) };
-    assert_eq!(verdict == 0, cfg!(feature = "later-host"));
+    assert_eq!(verdict == 0, cfg!(fact = "strict-end"));
 }
 
 #[test]
-#[cfg(feature = "later-host")]
+#[cfg(fact = "always-deep")]
 fn validation_without_a_deep_argument_is_deep() {
     for (backlen, expected) in [(1, 1), (2, 0)] {
         let mut bytes = [9, 0, 0, 0, 1, 0, 1, backlen, 0xff];

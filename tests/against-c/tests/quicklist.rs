@@ -28,11 +28,11 @@ fn random_sequences_leave_the_same_chain() {
     ignore = "the C is not safe to run on them under emulation"
 )]
 fn odd_chains_get_the_answers_of_the_c() {
-    // The later host refuses an early end marker as Valkey 9 does, and its C here is Redis 8's.
+    // With `strict-end` we refuse an early end marker as Valkey 9 does, but the C here is Redis 8's.
     // A ziplist's false tail and its early marker are among the exceptions of docs/differences.md.
     let counts = 0..if HAS_ZIPLIST_NODES { 3 } else { 4u8 };
     let oddities = [("miscounted", counts), ("with an early end marker", 4..8)];
-    let has_one = cfg!(feature = "later-host") || HAS_ZIPLIST_NODES;
+    let has_one = cfg!(fact = "strict-end") || HAS_ZIPLIST_NODES;
     for (name, how) in oddities.into_iter().take(if has_one { 1 } else { 2 }) {
         let oddity = (how, any::<u8>());
         let node = (any::<u8>(), prop::option::of(oddity.prop_map(<[u8; 2]>::from)));

@@ -103,7 +103,7 @@ fn q9_a_replace_may_overfill_a_node() {
         let mut list = chain(api, -1, 0, "a3000 b c d3000");
         list.replace(1, &text("x4096"));
         list.replace(2, &text("y4097"));
-        let expected = match cfg!(any(feature = "later-host", fact = "large-by-fill")) {
+        let expected = match cfg!(fact = "large-by-fill") {
             true => "[a3000 x4096] <y4097> [d3000]",
             false => "[a3000 x4096 y4097] [d3000]",
         };

@@ -34,10 +34,8 @@ macro_rules! api {
             $($(#[$only])* pub $field: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
         }
         api!(@side OURS "" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
-        #[cfg(not(any(has_host, feature = "later-host")))]
+        #[cfg(not(has_host))]
         api!(@side ORACLE "c7_" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
-        #[cfg(all(not(has_host), feature = "later-host"))]
-        api!(@side ORACLE "c8_" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
         #[cfg(has_host)]
         api!(@side ORACLE "host_" $($(#[$only])* $field $name ($($argument),*) $($result)?;)*);
     };
@@ -79,9 +77,9 @@ api! {
     #[cfg(not(fact = "ziplist-nodes"))] turn = quicklistSetDirection(Iter, c_int);
     #[cfg(not(fact = "ziplist-nodes"))] replace = quicklistReplaceEntry(Iter, *mut Entry, *const u8, usize);
     #[cfg(not(fact = "ziplist-nodes"))] repr = quicklistRepr(List, c_int);
-    #[cfg(not(any(fact = "ziplist-nodes", fact = "large-by-fill", feature = "later-host")))]
+    #[cfg(not(any(fact = "ziplist-nodes", fact = "large-by-fill")))]
     set_threshold = quicklistisSetPackedThreshold(usize) -> c_int;
-    #[cfg(any(fact = "large-by-fill", feature = "later-host"))]
+    #[cfg(fact = "large-by-fill")]
     set_threshold = quicklistSetPackedThreshold(usize) -> c_int;
     #[cfg(not(any(fact = "ziplist-nodes", fact = "cached-compare")))]
     compare = quicklistCompare(*mut Entry, *const u8, usize) -> c_int;

@@ -1,5 +1,5 @@
-//! Our quicklist beside that of Redis 7.0.15 or, with the `later-host` feature, of 8.0.2.
-//! `ZIPLIST_HOST` and `ZIPLIST_ORACLE` choose any other: see build.rs.
+//! Our quicklist beside that of Redis 7.0.15. `ZIPLIST_HOST` and `ZIPLIST_ORACLE` choose another
+//! host to compare with: see build.rs.
 
 mod api;
 mod chain;
