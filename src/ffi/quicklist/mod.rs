@@ -28,19 +28,8 @@ mod middle;
 #[cfg(not(fact = "no-bookmarks"))]
 mod bookmarks;
 
-// What some hosts have in place of a part of that header.
 /// cbindgen:ignore
-#[cfg(fact = "alloc-size")]
-mod alloc_size;
-/// cbindgen:ignore
-#[cfg(fact = "cached-compare")]
-mod cached_compare;
-/// cbindgen:ignore
-#[cfg(fact = "caller-owned-iterator")]
-mod caller_owned;
-/// cbindgen:ignore
-#[cfg(fact = "ziplist-nodes")]
-mod of_ziplists;
+mod hosts;
 
 /// cbindgen:ignore
 mod block;
@@ -53,13 +42,10 @@ mod fields;
 /// cbindgen:ignore
 mod format;
 /// cbindgen:ignore
-#[cfg(fact = "caller-owned-iterator")]
-mod hidden_state;
+#[cfg(not(fact = "caller-owned-iterator"))]
+mod iterator_state;
 /// cbindgen:ignore
 mod node;
-/// cbindgen:ignore
-#[cfg(not(fact = "caller-owned-iterator"))]
-mod shown_state;
 /// cbindgen:ignore
 mod threshold;
 /// cbindgen:ignore

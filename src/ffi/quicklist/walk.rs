@@ -9,9 +9,9 @@ use super::deque::{Cursor, Deque};
 use super::direction::heading;
 use super::format::Size;
 #[cfg(fact = "caller-owned-iterator")]
-use super::hidden_state::State;
+use super::hosts::caller_owned_state::State;
 #[cfg(not(fact = "caller-owned-iterator"))]
-use super::shown_state::State;
+use super::iterator_state::State;
 use super::values::NO_NUMBER;
 use crate::error::Result;
 use crate::facts;

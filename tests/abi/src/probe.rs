@@ -63,11 +63,14 @@ fn declarations(format: &str) -> String {
 /// The public headers leave out what only some hosts have. cbindgen does not read `cfg_attr`.
 fn copy_with_nothing_hidden(from: &Path, to: &Path) {
     for file in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        if file.path().is_dir() {
+            let copy = to.join(file.file_name());
+            fs::create_dir(&copy).unwrap();
+            copy_with_nothing_hidden(&file.path(), &copy);
+            continue;
+        }
         let text = fs::read_to_string(file.path()).unwrap();
-        let exports = |name: &str| {
-            fs::read_to_string(from.join(name).with_extension("rs"))
-                .is_ok_and(|it| it.contains("no_mangle"))
-        };
+        let exports = |module: &str| has_exports(&from.join(module));
         let lines = Vec::from_iter(text.lines());
         let shown = lines.iter().enumerate().filter_map(|(at, &line)| {
             let module = lines[at..]
@@ -85,5 +88,16 @@ fn copy_with_nothing_hidden(from: &Path, to: &Path) {
             }
         });
         fs::write(to.join(file.file_name()), String::from_iter(shown)).unwrap();
+    }
+}
+
+/// Whether a module exports a function. `module` is the path of its folder, or of its file with or
+/// without the extension.
+fn has_exports(module: &Path) -> bool {
+    match fs::read_dir(module) {
+        Ok(mut files) => files.any(|file| has_exports(&file.unwrap().path())),
+        Err(_) => {
+            fs::read_to_string(module.with_extension("rs")).is_ok_and(|it| it.contains("no_mangle"))
+        }
     }
 }

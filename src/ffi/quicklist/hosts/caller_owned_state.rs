@@ -2,7 +2,7 @@
 //! field, and must fit in the rest of Redis's struct. Such servers read no other field, so the
 //! layout is ours to choose.
 
-use super::deque::Cursor;
+use crate::ffi::quicklist::deque::Cursor;
 use crate::quicklist::Side;
 
 #[cfg(target_pointer_width = "64")]
@@ -45,7 +45,7 @@ impl State {
     fn boxed(cursor: Cursor) -> crate::host::Boxed<Cursor> {
         use crate::host::OrReport;
         let boxed = crate::host::Boxed::new(cursor).ok_or_else(crate::quicklist::no_memory);
-        boxed.or_report::<super::deque::Deque>()
+        boxed.or_report::<crate::ffi::quicklist::deque::Deque>()
     }
 }
 

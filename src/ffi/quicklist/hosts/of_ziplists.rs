@@ -3,16 +3,16 @@
 
 use core::ffi::{c_int, c_long, c_longlong, c_uint, c_void};
 
-use super::chain::{Linked, quicklist};
-use super::deque::{Deque, open};
-use super::ends::{append, pop, save_by, save_copy};
-use super::format::Format;
-use super::lists::quicklistNew;
-use super::middle::{insert, is_around, place_in, replace_at};
-use super::values::with_text;
-use super::walk::quicklistEntry;
 use crate::facts;
 use crate::ffi::handle::Handle;
+use crate::ffi::quicklist::chain::{Linked, quicklist};
+use crate::ffi::quicklist::deque::{Deque, open};
+use crate::ffi::quicklist::ends::{append, pop, save_by, save_copy};
+use crate::ffi::quicklist::format::Format;
+use crate::ffi::quicklist::lists::quicklistNew;
+use crate::ffi::quicklist::middle::{insert, is_around, place_in, replace_at};
+use crate::ffi::quicklist::values::with_text;
+use crate::ffi::quicklist::walk::quicklistEntry;
 use crate::ffi::reading;
 use crate::host::{OrReport, refuse};
 use crate::quicklist::{Chain, Reading, Side, miscounted};

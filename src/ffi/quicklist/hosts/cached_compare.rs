@@ -3,9 +3,9 @@
 
 use core::ffi::{c_int, c_longlong};
 
-use super::deque::Deque;
-use super::walk::quicklistEntry;
 use crate::ffi::arguments::cached_number;
+use crate::ffi::quicklist::deque::Deque;
+use crate::ffi::quicklist::walk::quicklistEntry;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistCompare(

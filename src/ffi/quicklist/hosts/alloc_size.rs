@@ -1,7 +1,7 @@
 //! `quicklistAllocSize`, for hosts whose quicklist keeps the total size of its allocations.
 
-use super::chain::quicklist;
-use super::deque::open;
+use crate::ffi::quicklist::chain::quicklist;
+use crate::ffi::quicklist::deque::open;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistAllocSize(list: *const quicklist) -> usize {

@@ -2,10 +2,10 @@
 
 use core::ffi::{c_int, c_longlong};
 
-use super::chain::quicklist;
-use super::deque::{Cursor, Deque, open};
-use super::direction::{AL_START_TAIL, heading};
-use super::walk::{iterator, quicklistEntry, quicklistIter};
+use crate::ffi::quicklist::chain::quicklist;
+use crate::ffi::quicklist::deque::{Cursor, Deque, open};
+use crate::ffi::quicklist::direction::{AL_START_TAIL, heading};
+use crate::ffi::quicklist::walk::{iterator, quicklistEntry, quicklistIter};
 use crate::host::OrReport;
 
 const _: () = assert!(size_of::<quicklistIter>() <= 5 * size_of::<usize>());
