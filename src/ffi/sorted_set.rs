@@ -9,7 +9,7 @@ use core::ptr;
 
 use super::arguments::text_of_any_size;
 use super::handle::Handle;
-use crate::list::sorted_set::{Bound, Counted, End, Member, Move, ReadScore, SortedSet};
+use crate::list::sorted_set::{Answer, Bound, Counted, End, Member, Move, ReadScore, SortedSet};
 use crate::list::{Codec, Edit};
 use crate::listpack::ListpackFormat;
 use crate::value::Value;
@@ -70,13 +70,17 @@ unsafe fn sorted_set<F: Codec>(
 unsafe fn answer<F: Codec>(
     list: *mut u8,
     found: *mut *mut u8,
-    search: impl FnOnce(&Handle<F>) -> Option<Option<usize>>,
+    search: impl FnOnce(&Handle<F>) -> Answer<usize>,
 ) -> c_int {
     // SAFETY: the caller guarantees `valid-list`.
     let list = unsafe { Handle::<F>::new(list) };
-    let Some(at) = search(&list) else { return 0 };
+    let entry = match search(&list) {
+        Answer::Declined => return 0,
+        Answer::Absent => ptr::null_mut(),
+        Answer::Found(at) => list.cursor_at(at),
+    };
     // SAFETY: the caller guarantees `valid-pointers`.
-    unsafe { found.write(at.map_or(ptr::null_mut(), |at| list.cursor_at(at))) };
+    unsafe { found.write(entry) };
     1
 }
 
@@ -214,7 +218,8 @@ macro_rules! export {
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
                 answer::<$format>(list, found, |it| {
-                    sorted_set(it, reader)?.place_for(score, member)
+                    let Some(set) = sorted_set(it, reader) else { return Answer::Declined };
+                    set.place_for(score, member)
                 })
             }
         }
@@ -232,7 +237,8 @@ macro_rules! export {
             // SAFETY: the caller guarantees `valid-list`, `valid-pointers` and `score-reader`.
             unsafe {
                 answer::<$format>(list, found, |it| {
-                    sorted_set(it, reader)?.range_by_score(end(is_last), range)
+                    let Some(set) = sorted_set(it, reader) else { return Answer::Declined };
+                    set.range_by_score(end(is_last), range)
                 })
             }
         }
@@ -252,7 +258,8 @@ macro_rules! export {
                 let range =
                     [member_bound::<$format>(&range[0]), member_bound::<$format>(&range[1])];
                 answer::<$format>(list, found, |it| {
-                    sorted_set(it, reader)?.range_by_member(end(is_last), range)
+                    let Some(set) = sorted_set(it, reader) else { return Answer::Declined };
+                    set.range_by_member(end(is_last), range)
                 })
             }
         }
@@ -270,9 +277,13 @@ macro_rules! export {
             // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`.
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
-                answer::<$format>(list, found, |it| {
-                    let ranked = it.blob().rank_of(member)?;
-                    Some(ranked.inspect(|it| *rank = it.rank as c_long).map(|it| it.score_at))
+                answer::<$format>(list, found, |it| match it.blob().rank_of(member) {
+                    Answer::Declined => Answer::Declined,
+                    Answer::Absent => Answer::Absent,
+                    Answer::Found(ranked) => {
+                        *rank = ranked.rank as c_long;
+                        Answer::Found(ranked.score_at)
+                    }
                 })
             }
         }
@@ -290,11 +301,14 @@ macro_rules! export {
             unsafe {
                 let member = text_of_any_size::<$format>(member, len);
                 answer::<$format>(list, found, |it| {
-                    let Some(at) = it.blob().find(<$format>::HEADER_LEN, member, 1).ok()? else {
-                        return Some(None);
+                    let at = match it.blob().find(<$format>::HEADER_LEN, member, 1) {
+                        Err(_) => return Answer::Declined,
+                        Ok(None) => return Answer::Absent,
+                        Ok(Some(at)) => at,
                     };
-                    *score = it.cursor_at(it.blob().next(at).ok()??.at);
-                    Some(Some(at))
+                    let Ok(Some(next)) = it.blob().next(at) else { return Answer::Declined };
+                    *score = it.cursor_at(next.at);
+                    Answer::Found(at)
                 })
             }
         }

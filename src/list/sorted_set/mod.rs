@@ -13,6 +13,7 @@ mod rank;
 mod score;
 mod search;
 
+use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::ways::ByTags;
@@ -24,6 +25,15 @@ use search::Search;
 /// If the header's count is lower than this, `lpSeek` may walk to the first or last pair from the
 /// opposite end, so the searches decline.
 const FEWEST_ENTRIES: usize = 6;
+
+/// The result of a search for something that may not be in the set.
+#[derive(Clone, Copy)]
+pub enum Answer<T> {
+    /// The search cannot be sure, so the host's own code must answer.
+    Declined,
+    Absent,
+    Found(T),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -107,9 +117,12 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
 
     /// Finds the first pair that sorts after this score and member. A new pair is inserted before
     /// it.
-    pub fn place_for(&self, score: f64, member: &[u8]) -> Option<Option<usize>> {
-        let at = self.find(End::First, &place_of(score, member))?;
-        if at == self.last.end { Some(None) } else { self.hand_out(at) }
+    pub fn place_for(&self, score: f64, member: &[u8]) -> Answer<usize> {
+        match self.find(End::First, &place_of(score, member)) {
+            None => Answer::Declined,
+            Some(at) if at == self.last.end => Answer::Absent,
+            Some(at) => self.hand_out(at),
+        }
     }
 
     /// Works out where the pair at `at` must move if its score becomes `score`. The search starts
@@ -136,21 +149,20 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
     }
 
     /// Finds the first or the last pair in a range of scores.
-    pub fn range_by_score(&self, end: End, [min, max]: [Bound<f64>; 2]) -> Option<Option<usize>> {
-        match min.value.partial_cmp(&max.value)?.is_gt() {
-            true => Some(None),
-            false => self.end_of_range(end, &min.place(End::First), &max.place(End::Last)),
+    pub fn range_by_score(&self, end: End, [min, max]: [Bound<f64>; 2]) -> Answer<usize> {
+        match min.value.partial_cmp(&max.value) {
+            None => Answer::Declined,
+            Some(Ordering::Greater) => Answer::Absent,
+            Some(_) => self.end_of_range(end, &min.place(End::First), &max.place(End::Last)),
         }
     }
 
     /// Finds the first or the last pair in a range of members.
-    pub fn range_by_member(
-        &self,
-        end: End,
-        [min, max]: [Bound<Member>; 2],
-    ) -> Option<Option<usize>> {
-        self.has_one_score()
-            .then(|| self.end_of_range(end, &min.place(End::First), &max.place(End::Last)))?
+    pub fn range_by_member(&self, end: End, [min, max]: [Bound<Member>; 2]) -> Answer<usize> {
+        if !self.has_one_score() {
+            return Answer::Declined;
+        }
+        self.end_of_range(end, &min.place(End::First), &max.place(End::Last))
     }
 
     /// Counts from the pair at `at` to the last whose score is within `max`.
@@ -188,23 +200,30 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
     }
 
     #[inline(never)]
-    fn end_of_range(&self, end: End, start: &Place, finish: &Place) -> Option<Option<usize>> {
-        let at = self.find(end, if end == End::First { start } else { finish })?;
-        let pair = match end {
-            End::First if at == self.last.end => return Some(None),
-            End::Last if at == self.first.at => return Some(None),
-            End::First if at == self.first.at => self.first,
-            End::Last if at == self.last.end => self.last,
-            End::First => self.pairs.at(at)?,
-            End::Last => self.pairs.before(at)?,
+    fn end_of_range(&self, end: End, start: &Place, finish: &Place) -> Answer<usize> {
+        let Some(at) = self.find(end, if end == End::First { start } else { finish }) else {
+            return Answer::Declined;
         };
+        let pair = match end {
+            End::First if at == self.last.end => return Answer::Absent,
+            End::Last if at == self.first.at => return Answer::Absent,
+            End::First if at == self.first.at => Some(self.first),
+            End::Last if at == self.last.end => Some(self.last),
+            End::First => self.pairs.at(at),
+            End::Last => self.pairs.before(at),
+        };
+        let Some(pair) = pair else { return Answer::Declined };
         // Redis's commands assert that the pair they get is in the range, so test this very pair
         // against the range's other limit.
         let is_inside = match end {
-            End::First => self.pairs.is_before(&pair, finish)?,
-            End::Last => !self.pairs.is_before(&pair, start)?,
+            End::First => self.pairs.is_before(&pair, finish),
+            End::Last => self.pairs.is_before(&pair, start).map(|is_before| !is_before),
         };
-        if is_inside { self.hand_out(pair.at) } else { Some(None) }
+        match is_inside {
+            None => Answer::Declined,
+            Some(false) => Answer::Absent,
+            Some(true) => self.hand_out(pair.at),
+        }
     }
 
     /// Returns the offset of the first pair after `place`, or of the end marker if there is none.
@@ -240,7 +259,7 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
 
     /// Checks the entry at `at` before it is given to the host, and declines if it is damaged.
     #[inline(always)]
-    fn hand_out(&self, at: usize) -> Option<Option<usize>> {
-        self.pairs.list.entry(at).ok().map(|entry| Some(entry.at))
+    fn hand_out(&self, at: usize) -> Answer<usize> {
+        self.pairs.list.entry(at).map_or(Answer::Declined, |entry| Answer::Found(entry.at))
     }
 }

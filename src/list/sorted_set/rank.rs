@@ -1,6 +1,7 @@
 //! Finding a member's rank. It is always counted from the head, so a wrong count in the header
 //! cannot affect it.
 
+use super::Answer;
 use crate::list::fast_path::FastPath;
 use crate::list::find_by_scan::{Candidate, Passed};
 use crate::list::strategy::NEAR;
@@ -15,7 +16,7 @@ pub struct Ranked {
 impl<F: Codec> Blob<'_, F> {
     /// Finds the rank of `member`, and the offset of its score. It scans as `find_by_scan` does,
     /// within the same bound.
-    pub fn rank_of(self, member: &[u8]) -> Option<Option<Ranked>> {
+    pub fn rank_of(self, member: &[u8]) -> Answer<Ranked> {
         self.prefetch_for_find(F::HEADER_LEN);
         let (needle, mut at, mut rank) = (Needle::new(member), F::HEADER_LEN, 0);
         loop {
@@ -23,7 +24,7 @@ impl<F: Codec> Blob<'_, F> {
             if rank == NEAR && self.is_worth_scanning(&needle) && !passed.has_long_entries(&needle)
             {
                 match self.next_candidate(&mut passed, &needle) {
-                    Candidate::None => return Some(None),
+                    Candidate::None => return Answer::Absent,
                     // The one count both proves the match and gives its rank.
                     Candidate::At { start, .. } => {
                         match self.count_between::<ByTags>(passed.end, start) {
@@ -36,21 +37,26 @@ impl<F: Codec> Blob<'_, F> {
                     }
                     Candidate::AmongLongEntries | Candidate::GaveUp => {}
                 }
-                (at, rank) = (
-                    self.advance(passed.end, passed.entries % 2).ok()?.0,
-                    passed.entries.div_ceil(2),
-                );
+                let Ok((next_pair, _)) = self.advance(passed.end, passed.entries % 2) else {
+                    return Answer::Declined;
+                };
+                at = next_pair;
+                rank = passed.entries.div_ceil(2);
             }
-            match find_by_walk::<F, true>(self.bounded_body(), at, &needle, 1, 1).ok()? {
-                Outcome::Found(found) => return self.ranked(found, rank),
-                Outcome::Absent => return Some(None),
-                Outcome::WalkFrom(next) => (at, rank) = (next, rank + 1),
+            match find_by_walk::<F, true>(self.bounded_body(), at, &needle, 1, 1) {
+                Ok(Outcome::Found(found)) => return self.ranked(found, rank),
+                Ok(Outcome::Absent) => return Answer::Absent,
+                Ok(Outcome::WalkFrom(next)) => (at, rank) = (next, rank + 1),
+                Err(_) => return Answer::Declined,
             }
         }
     }
 
     #[inline(always)]
-    fn ranked(self, member_at: usize, rank: usize) -> Option<Option<Ranked>> {
-        Some(Some(Ranked { rank, score_at: self.next(member_at).ok()??.at }))
+    fn ranked(self, member_at: usize, rank: usize) -> Answer<Ranked> {
+        match self.next(member_at) {
+            Ok(Some(score)) => Answer::Found(Ranked { rank, score_at: score.at }),
+            _ => Answer::Declined,
+        }
     }
 }

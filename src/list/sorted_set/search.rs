@@ -61,6 +61,14 @@ struct Guesses {
     last_passed: Option<usize>,
 }
 
+/// Why the probes stopped.
+enum Probed {
+    /// They have narrowed the bracket as far as they can.
+    Finished,
+    /// The entry at this offset could be a member or a score, and only a count can tell.
+    NeedsCount(usize),
+}
+
 /// The state of one search, which goes from the head if `FORWARDS` is set, and otherwise from the
 /// tail.
 pub struct Search<'s, 'a, F, R, const FORWARDS: bool> {
@@ -177,7 +185,7 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             reach: FIRST_REACH,
             last_passed: None,
         };
-        while let Some(undecided) = self.probe(&mut guesses)? {
+        while let Probed::NeedsCount(undecided) = self.probe(&mut guesses)? {
             self.prove(undecided)?;
             // What has been proved overrules what was guessed.
             let (guessed, known) = (&mut guesses.bracket, self.known);
@@ -195,7 +203,7 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
     /// Probes until the place seems to be a short walk away, or until a probe needs a count to
     /// interpret it.
     #[inline(always)]
-    fn probe(&self, guesses: &mut Guesses) -> Option<Option<usize>> {
+    fn probe(&self, guesses: &mut Guesses) -> Option<Probed> {
         while let Some(distance) = self.next_distance(guesses) {
             let bracket = guesses.bracket;
             let start = Self::moved(bracket.near, distance) - if FORWARDS { 0 } else { WINDOW / 4 };
@@ -228,12 +236,12 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                 as_member.is_none_or(|pair| self.pairs.could_be_score(pair.member));
             let as_score =
                 could_be_score.then(|| self.pairs.with_score_at(at).filter(is_likely)).flatten();
-            let Some(pair) = as_member.or(as_score) else { return Some(Some(at)) };
+            let Some(pair) = as_member.or(as_score) else { return Some(Probed::NeedsCount(at)) };
             let is_passed = self.is_passed(&pair)?;
             let mut narrowed = Self::narrowed(bracket, &pair, is_passed);
             if let (Some(_), Some(other)) = (as_member, as_score) {
                 if self.is_passed(&other)? != is_passed {
-                    return Some(Some(at));
+                    return Some(Probed::NeedsCount(at));
                 }
                 // Either reading may be the true one, so keep the score that narrows the bracket
                 // less.
@@ -252,7 +260,7 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                     (Some(at), guesses.reach.saturating_mul(GROWTH));
             }
         }
-        Some(None)
+        Some(Probed::Finished)
     }
 
     /// Returns how many bytes from the near end the next probe goes, or `None` if a walk would be
