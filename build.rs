@@ -36,7 +36,8 @@ fn true_facts(description: &str) -> Result<Vec<String>, String> {
             continue;
         }
         let (fact, value) = line.split_once('=').unwrap_or((line, ""));
-        let (fact, fault) = (fact.trim(), |why: &str| format!("line {number}: `{line}` {why}"));
+        let fact = fact.trim();
+        let fault = |why: &str| format!("line {number}: `{line}` {why}");
         if !Fact::is_in_table(fact) {
             return Err(fault(&format!("is none of {}", names().join(", "))));
         }

@@ -2,6 +2,10 @@
 
 use crate::hint::prefetch;
 
+/// The two directions of a walk, for the parameters that take one as a `bool`.
+pub const FORWARDS: bool = true;
+pub const BACKWARDS: bool = false;
+
 /// Bytes that a decoder can read. There are two kinds. A slice, which stops before the end marker,
 /// checks every read. `Unbounded` checks nothing, and serves the C calls that get an entry without
 /// its list. This trait lets each format have one decoder for both.

@@ -119,7 +119,8 @@ pub fn parse_decimal(text: &[u8]) -> Option<i64> {
 }
 
 static DIGIT_PAIRS: [[u8; 2]; 100] = {
-    let (mut pairs, mut number) = ([[0; 2]; 100], 0);
+    let mut pairs = [[0; 2]; 100];
+    let mut number = 0;
     while number < 100 {
         pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
         number += 1;

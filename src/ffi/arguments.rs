@@ -44,7 +44,8 @@ pub unsafe fn write_if_wanted<T>(out: *mut T, value: T) {
 #[cfg(any(fact = "cached-compare", fact = "cached-listpack-compare"))]
 #[inline(always)]
 pub unsafe fn cached_number<P: Part>(
-    (start, len): (*mut u8, usize),
+    start: *mut u8,
+    len: usize,
     number: *mut i64,
     state: *mut core::ffi::c_int,
 ) -> Option<i64> {

@@ -19,8 +19,10 @@ pub unsafe fn merge<F: Edit>(first: *mut *mut u8, second: *mut *mut u8) -> *mut 
     if front.is_null() || back.is_null() || front == back {
         return ptr::null_mut();
     }
-    // SAFETY: the caller guarantees `valid-list` for both, and they are different lists.
-    let (mut front, mut back) = unsafe { (Handle::<F>::new(front), Handle::<F>::new(back)) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let mut front = unsafe { Handle::<F>::new(front) };
+    // SAFETY: the caller guarantees `valid-list`, and this is not the same list as `front`.
+    let mut back = unsafe { Handle::<F>::new(back) };
     let (kept, kept_slot, spent, spent_slot) =
         match F::merge(&mut front, &mut back, None).or_report::<F>() {
             Merged::IntoFirst => (front, first, back, second),

@@ -95,7 +95,8 @@ impl<F: Codec> Handle<F> {
     /// The caller guarantees `readable-value`.
     pub unsafe fn edit_with_text(
         &mut self,
-        (text, len): (*const u8, u32),
+        text: *const u8,
+        len: u32,
         edit: impl FnOnce(&mut Self, Value) -> Result<()>,
     ) -> Result<()> {
         // SAFETY: the caller guarantees `readable-value`. The slice is used during the edit only if

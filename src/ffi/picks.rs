@@ -93,10 +93,19 @@ impl Slots {
 /// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
 /// `listpackEntry`.
 #[inline(always)]
-pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out: [*mut T; 2]) {
-    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    let (list, [key_out, value_out]) =
-        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, 1))) };
+pub unsafe fn pair<F: Codec, T>(
+    list: *mut u8,
+    tuple: usize,
+    pairs: c_ulong,
+    key: *mut T,
+    value: *mut T,
+) {
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let key_out = unsafe { Slots::new(key, 1) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let value_out = unsafe { Slots::new(value, 1) };
     if pairs == 0 {
         refuse::<F>(NOTHING_TO_PICK);
     }
@@ -112,29 +121,44 @@ pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out
 /// # Safety
 /// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
 /// `listpackEntry`.
-pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: [*mut T; 2]) {
-    struct Sink([(Slots, Slot); 2]);
+pub unsafe fn pairs<F: Codec, T>(
+    list: *mut u8,
+    tuple: usize,
+    len: c_uint,
+    keys: *mut T,
+    values: *mut T,
+) {
+    struct Sink {
+        keys: Slots,
+        values: Slots,
+        last_key: Slot,
+        last_value: Slot,
+    }
 
     impl<'a> PairSink<'a> for Sink {
         #[inline(always)]
         fn read(&mut self, key: Value<'a>, value: Value<'a>) {
-            let [(_, last_key), (_, last_value)] = &mut self.0;
-            (*last_key, *last_value) = (last_key.with(key), last_value.with(value));
+            self.last_key = self.last_key.with(key);
+            self.last_value = self.last_value.with(value);
         }
 
         fn keep(&mut self, index: usize) {
-            self.0.iter().for_each(|&(out, last)| out.set(index, last));
+            self.keys.set(index, self.last_key);
+            self.values.set(index, self.last_value);
         }
     }
 
-    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    let (list, [keys, values]) =
-        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
-    let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let keys = unsafe { Slots::new(keys, len) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let values = unsafe { Slots::new(values, len) };
+    let mut sink = Sink { keys, values, last_key: Slot::BLANK, last_value: Slot::BLANK };
     with_count(list, |blob, count| {
         let pairs = count / tuple;
         with_picks::<F>(keys.len, pairs, |picks| {
-            blob.random_pairs((pairs, tuple), picks, &mut HostRandom::of::<F>(), &mut sink)
+            blob.random_pairs(pairs, tuple, picks, &mut HostRandom::of::<F>(), &mut sink)
         });
     });
 }
@@ -143,8 +167,10 @@ pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: 
 /// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
 /// `listpackEntry`.
 pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
-    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    let (list, out) = unsafe { (Handle::<F>::new(list), Slots::new(out, len)) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let out = unsafe { Slots::new(out, len) };
     let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
     with_count(list, |blob, count| {
         with_picks::<F>(out.len, count, |picks| {
@@ -160,11 +186,15 @@ pub unsafe fn distinct_pairs<F: Codec, T>(
     list: *mut u8,
     tuple: usize,
     len: c_uint,
-    out: [*mut T; 2],
+    keys: *mut T,
+    values: *mut T,
 ) -> c_uint {
-    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    let (list, [keys, values]) =
-        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let keys = unsafe { Slots::new(keys, len) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let values = unsafe { Slots::new(values, len) };
     let mut last = Slot::BLANK;
     let keep = |index, key: Value, value: Value| {
         last = last.with(key);
@@ -175,7 +205,7 @@ pub unsafe fn distinct_pairs<F: Codec, T>(
         }
     };
     with_count(list, |blob, count| {
-        blob.distinct_pairs((count, tuple), keys.len, &mut HostRandom::of::<F>(), keep)
+        blob.distinct_pairs(count, tuple, keys.len, &mut HostRandom::of::<F>(), keep)
             .or_report::<F>() as c_uint
     })
 }

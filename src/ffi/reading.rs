@@ -92,14 +92,17 @@ pub unsafe fn test<F: Codec>(entry: *const u8, passes: impl FnOnce(Value) -> boo
 pub unsafe fn find<F: Codec>(
     list: *mut u8,
     from: *const u8,
-    (start, len): (*const u8, u32),
+    start: *const u8,
+    len: u32,
     skip: c_uint,
 ) -> *mut u8 {
     if from.is_null() {
         return ptr::null_mut();
     }
-    // SAFETY: the caller guarantees `valid-list` and `readable-value`.
-    let (list, text) = unsafe { (Handle::<F>::new(list), text::<F>(start, len)) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `readable-value`.
+    let text = unsafe { text::<F>(start, len) };
     let from = list.offset_of(from);
     let found = list.blob().find(from, text, skip as usize).or_report::<F>();
     found.map_or(ptr::null_mut(), |at| list.cursor_at(at))

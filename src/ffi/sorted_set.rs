@@ -92,7 +92,8 @@ unsafe fn answer<F: Codec>(
 #[inline(always)]
 unsafe fn skip<F: Codec>(
     list: *mut u8,
-    (member, score): (&mut *mut u8, &mut *mut u8),
+    member: &mut *mut u8,
+    score: &mut *mut u8,
     count: impl FnOnce(&Handle<F>, usize) -> Option<Counted>,
 ) -> usize {
     // SAFETY: the caller guarantees `valid-list`.
@@ -179,7 +180,7 @@ macro_rules! export {
         ) -> usize {
             // SAFETY: the caller guarantees `valid-list` and `score-reader`.
             unsafe {
-                skip::<$format>(list, (member, score), |it, at| {
+                skip::<$format>(list, member, score, |it, at| {
                     sorted_set(it, reader)?.count_by_score(at, max.bound())
                 })
             }
@@ -197,7 +198,7 @@ macro_rules! export {
         ) -> usize {
             // SAFETY: the caller guarantees `valid-list`, `readable-value` and `score-reader`.
             unsafe {
-                skip::<$format>(list, (member, score), |it, at| {
+                skip::<$format>(list, member, score, |it, at| {
                     sorted_set(it, reader)?.count_by_member(at, member_bound::<$format>(max))
                 })
             }

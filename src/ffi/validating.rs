@@ -55,7 +55,8 @@ pub unsafe fn validate<F: Codec>(
     let is_sound = match accept {
         _ if depth == Depth::Header => true,
         None => {
-            blob.validate().is_ok() || allows_metadata && blob.validate_each(true, |_| true).is_ok()
+            blob.validate().is_ok()
+                || allows_metadata && blob.validate_each(allows_metadata, |_| true).is_ok()
         }
         Some(accept) => {
             matches!(

@@ -24,7 +24,8 @@ unsafe extern "C" {
 /// Compresses with the tree's own LZF encoder, so that a node has the same bytes as in the stock
 /// server.
 pub fn compress(input: &[u8], output: &mut [MaybeUninit<u8>]) -> Option<usize> {
-    let (room, output) = (output.len(), output.as_mut_ptr().cast());
+    let room = output.len();
+    let output = output.as_mut_ptr().cast();
     // SAFETY: each pointer is passed with the length of its slice.
     let len = unsafe { __zipHostCompress(input.as_ptr(), input.len(), output, room) };
     (len > 0).then_some(len)

@@ -140,7 +140,8 @@ impl<'a, F: Codec> Blob<'a, F> {
     pub fn linked_entry(self, at: usize) -> Result<Entry> {
         match self.entry(at) {
             Err(_) if F::takes_marker_for_entry(self.body, at) => {
-                let (tag, end) = (END_MARKER, at + 1);
+                let tag = END_MARKER;
+                let end = at + 1;
                 Ok(Entry { at, tag, payload: end, payload_end: end, end, is_long: false })
             }
             entry => entry,

@@ -4,11 +4,19 @@ use super::clues::Clues;
 use super::entry::Entry;
 use super::quirks::Quirks;
 use crate::error::{Error, ErrorKind, Part, Result};
-use crate::source::Source;
+use crate::source::{FORWARDS, Source};
 use crate::value::Value;
 use crate::work::Work;
 
 pub const END_MARKER: u8 = 0xff;
+
+/// The values of the parameter `READS` of [`Codec::open`].
+pub const WITH_NUMBER: bool = true;
+pub const WITHOUT_NUMBER: bool = false;
+/// The values of the parameter `BRANCHES` of [`Codec::open`].
+pub const BY_BRANCHES: bool = true;
+pub const BY_TABLE: bool = false;
+
 /// A table that maps one byte of an entry, its tag or its link, to the entry's size. The lanes use
 /// it in place of branches: they have other loads to overlap with a lookup, but a mispredicted
 /// branch would stop all of them.
@@ -20,7 +28,8 @@ pub const STALL: usize = 1 << (usize::BITS - 1);
 /// Builds the table from a link's byte to its entry's size, for a format whose links leave out
 /// `uncounted` bytes of that size. In both formats, a link below 128 takes one byte.
 pub const fn sizes_by_link(uncounted: usize) -> Sizes {
-    let (mut sizes, mut link) = ([STALL; 256], 1);
+    let mut sizes = [STALL; 256];
+    let mut link = 1;
     while link < 128 {
         sizes[link] = link + uncounted;
         link += 1;
@@ -42,12 +51,12 @@ pub(super) fn pass<'a, F: Codec, const BRANCHES: bool>(
     source: impl Source<'a>,
     at: usize,
 ) -> Option<usize> {
-    F::open::<_, false, BRANCHES>(
+    F::open::<_, WITHOUT_NUMBER, BRANCHES>(
         source,
         at,
         #[inline(always)]
         |entry, _| {
-            entry.prefetch_past(source, true);
+            entry.prefetch_past(source, FORWARDS);
             Some(entry.end)
         },
     )
@@ -86,7 +95,7 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
         at: usize,
         then: impl Fn(Entry) -> Option<T>,
     ) -> Option<T> {
-        Self::open::<T, false, false>(
+        Self::open::<T, WITHOUT_NUMBER, BY_TABLE>(
             source,
             at,
             #[inline(always)]
@@ -100,7 +109,7 @@ pub trait Codec: Part + Quirks + Clues + Copy + 'static {
         at: usize,
         then: impl Fn(Entry, Value<'a>) -> Option<T>,
     ) -> Option<T> {
-        Self::open::<T, true, false>(
+        Self::open::<T, WITH_NUMBER, BY_TABLE>(
             source,
             at,
             #[inline(always)]

@@ -141,7 +141,8 @@ pub fn concatenate<F: Codec, B: Buffer>(
     second: &mut B,
     kept: Merged,
 ) -> Result<usize> {
-    let (seam, back_end) = (first.bytes().len() - 1, second.bytes().len() - 1);
+    let seam = first.bytes().len() - 1;
+    let back_end = second.bytes().len() - 1;
     // In both formats, Redis keeps a merge below `UINT32_MAX`.
     let size =
         checked_size(seam as u64 + (back_end + 1 - F::HEADER_LEN) as u64, u32::MAX - 1, seam)?;

@@ -82,7 +82,8 @@ impl<'a, S: Source<'a>, T, Then: Fn(Entry, Option<i64>) -> Option<T>> Opened<S, 
     #[inline(always)]
     pub fn close(self, header: usize, len: usize, link: usize, number: Option<i64>) -> Option<T> {
         let Self { source, at, tag_at, tag, then } = self;
-        let (payload, payload_end) = (tag_at + 1 + header, tag_at + 1 + header + len);
+        let payload = tag_at + 1 + header;
+        let payload_end = tag_at + 1 + header + len;
         let entry =
             Entry { at, tag, payload, payload_end, end: payload_end + link, is_long: header > 0 };
         if source.reaches(entry.end) { then(entry, number) } else { None }

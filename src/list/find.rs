@@ -3,13 +3,13 @@
 //! A search compares one entry, skips `skip` entries, and repeats. An entry that is compared and
 //! those that are skipped after it make a *group*, such as a hash's field and value.
 
-use super::codec::pass;
+use super::codec::{BY_BRANCHES, BY_TABLE, WITH_NUMBER, pass};
 use super::find_by_scan::Passed;
 use super::metadata::past_metadata;
 use super::strategy::NEAR;
 use super::{Blob, Codec, Entry, ends_at};
 use crate::error::Result;
-use crate::source::Source;
+use crate::source::{FORWARDS, Source};
 use crate::text;
 use crate::value::{Value, parse_decimal};
 
@@ -57,7 +57,7 @@ impl<F: Codec> Blob<'_, F> {
         self.prefetch_for_find(from);
         let needle = Needle::new(text);
         let groups = if self.walks_by_branches() { NEAR } else { usize::MAX };
-        match self.walk_to::<false>(from, &needle, skip, groups)? {
+        match self.walk_to::<BY_TABLE>(from, &needle, skip, groups)? {
             Outcome::Found(at) => Ok(Some(at)),
             Outcome::Absent => Ok(None),
             Outcome::WalkFrom(at) => self.find_further(from, at, &needle, skip),
@@ -111,7 +111,7 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         limit: usize,
     ) -> Result<Outcome> {
-        self.walk_to::<true>(from, needle, skip, limit)
+        self.walk_to::<BY_BRANCHES>(from, needle, skip, limit)
     }
 
     #[inline(always)]
@@ -152,7 +152,7 @@ impl<F: Codec> Blob<'_, F> {
             if is_wanted(at, value) {
                 break;
             }
-            at = self.advance(self.past_metadata(end), skip)?.0;
+            at = self.advance(self.past_metadata(end), skip)?.at;
         }
         self.entry_or_end(at)
     }
@@ -171,16 +171,16 @@ pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
         |at| if ends_at::<F>(source, at) { Ok(Outcome::Absent) } else { Err(F::fault(source, at)) };
     for _ in 0..limit {
         at = past_metadata::<F>(source, at);
-        let step = F::open::<_, true, BRANCHES>(
+        let is_match_and_end = F::open::<_, WITH_NUMBER, BRANCHES>(
             source,
             at,
             #[inline(always)]
             |entry, number| {
-                entry.prefetch_past(source, true);
+                entry.prefetch_past(source, FORWARDS);
                 Some((needle.matches(entry.value(source, number)?), entry.end))
             },
         );
-        match step {
+        match is_match_and_end {
             Some((true, _)) => return Ok(Outcome::Found(at)),
             Some((false, end)) => at = end,
             None => return over(at),

@@ -14,10 +14,11 @@
 use core::ops::Range;
 
 use super::fast_path::FastPath;
+use super::lanes::QUICK_GUESS_ONLY;
 use super::strategy::{BYTES_PER_ENTRY, BYTES_PER_MARKER, FREE_BYTES, FREE_STEPS, LONG_TO_SCAN};
 use super::strategy::{MAX_PROOFS, MIN_LANE_ENTRIES, STEPS_PER_ENTRY, is_nearer_to_the_far_end};
 use super::ways::ByTags;
-use super::{Blob, Codec, END_MARKER, Needle, Outcome, WINDOW};
+use super::{Blob, Codec, END_MARKER, Needle, Outcome, WINDOW, Walked};
 use crate::error::Result;
 use crate::scan::{self, Pattern, Probe, Scan};
 
@@ -93,7 +94,7 @@ impl<F: Codec> Blob<'_, F> {
                 return Ok(Outcome::Found(at));
             }
             // The match is an entry that is skipped, such as a value that equals the wanted field.
-            let end = self.advance(at, to_next_group)?.0;
+            let end = self.advance(at, to_next_group)?.at;
             passed = Passed { start: end, end, entries: 0 };
         }
         self.walk_by_branches(self.next_group(passed, skip)?, needle, skip, usize::MAX)
@@ -102,14 +103,15 @@ impl<F: Codec> Blob<'_, F> {
     /// Returns the offset of the first group that starts at or after the end of `passed`.
     #[inline(always)]
     fn next_group(self, passed: Passed, skip: usize) -> Result<usize> {
-        Ok(self.advance(passed.end, steps_to_next_group(passed.entries, skip))?.0)
+        Ok(self.advance(passed.end, steps_to_next_group(passed.entries, skip))?.at)
     }
 
     /// Counts the entries from `at` to the end of the list. Returns `None` if a count from the head
     /// would be quicker, or if this one would exceed the bound.
     #[inline(always)]
     fn count_from_tail(self, passed: Passed, at: usize, met_marker: bool) -> Option<usize> {
-        let (before, after) = (at - passed.end, self.end() - at);
+        let before = at - passed.end;
+        let after = self.end() - at;
         let limit = FREE_STEPS + STEPS_PER_ENTRY * passed.entries;
         let is_quicker = is_nearer_to_the_far_end(before, after)
             && self.entries_in(after) <= limit
@@ -149,7 +151,8 @@ impl<F: Codec> Blob<'_, F> {
             Some(None) => return Candidate::GaveUp,
         };
         let per_entry = BYTES_PER_ENTRY / needle.scans();
-        let (mut scanned, mut allowed) = (passed.end, FREE_BYTES);
+        let mut scanned = passed.end;
+        let mut allowed = FREE_BYTES;
         let mut met_marker = false;
         loop {
             let leads = scanned..self.end().min(scanned.saturating_add(allowed));
@@ -201,8 +204,8 @@ impl<F: Codec> Blob<'_, F> {
         // that comes a little after its start.
         let goal =
             (start + self.bytes_in(wanted + wanted / 8)).min(scanned.saturating_sub(2 * WINDOW));
-        let cut = self.guess_boundary(goal, false).filter(|&cut| cut > start);
-        let (end, entries) =
+        let cut = self.guess_boundary(goal, QUICK_GUESS_ONLY).filter(|&cut| cut > start);
+        let Walked { at: end, entries } =
             self.count_towards::<ByTags>(start, cut.unwrap_or(goal), cut.is_some(), usize::MAX)?;
         Some(Passed { start, end, entries })
     }

@@ -1,11 +1,13 @@
 //! Reaching an entry by its position, where 0 is the first and -1 the last.
 
+use super::codec::{BY_BRANCHES, BY_TABLE};
 use super::fast_path::FastPath;
 use super::strategy::{LONG_ENTRY, MIN_LANE_ENTRIES, NEAR_LINKS, NEAR_STEPS};
+use super::walk::Progress;
 use super::ways::{ByLinks, ByTags, Way};
 use super::{Blob, Codec, Entry, WINDOW};
 use crate::error::Result;
-use crate::source::Source;
+use crate::source::{BACKWARDS, Source};
 
 /// In a ziplist of up to this many entries, `index` starts from the same end as the C. It then
 /// meets damage where the C does, which Redis's corrupt-dump tests expect.
@@ -16,14 +18,16 @@ impl<F: Codec> Blob<'_, F> {
     /// choose that end.
     #[inline(always)]
     pub fn index(self, index: isize) -> Result<Option<Entry>> {
-        self.checked(self.offset_of_index(index, true)?)
+        let may_turn = true;
+        self.checked(self.offset_of_index(index, may_turn)?)
     }
 
     /// Returns the entry at `index`, by a walk from the end that the C starts at. For a ziplist,
     /// the sign of the index gives that end. For a listpack this is the same as [`Self::index`].
     #[inline(always)]
     pub fn index_as_in_c(self, index: isize) -> Result<Option<Entry>> {
-        self.checked(self.offset_of_index(index, false)?)
+        let may_turn = false;
+        self.checked(self.offset_of_index(index, may_turn)?)
     }
 
     /// Returns the entry that `steps + 1` calls of [`Self::next`] would reach from `at`.
@@ -35,7 +39,7 @@ impl<F: Codec> Blob<'_, F> {
     /// Returns the entry that `steps + 1` calls of [`Self::previous`] would reach from `at`.
     pub fn earlier_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
         let Some(previous) = self.previous(at)? else { return Ok(None) };
-        let (at, steps) = self.shortcut::<ByLinks>(previous.at, steps);
+        let Progress { at, left: steps } = self.shortcut::<ByLinks>(previous.at, steps);
         self.checked(self.retreat(at, steps)?)
     }
 
@@ -58,7 +62,7 @@ impl<F: Codec> Blob<'_, F> {
             (-1, 3..) => return self.offset_of_last(),
             // The index is small and in the first half, so the C also starts from the head.
             _ if (index as usize) < NEAR_STEPS && index as usize <= count / 2 && count > 2 => {
-                return Ok(self.unless_end(self.advance(self.head(), index as usize)?.0));
+                return Ok(self.unless_end(self.advance(self.head(), index as usize)?.at));
             }
             _ if !F::SEEKS_BY_COUNT && (!index as usize) < NEAR_LINKS => {
                 let Some(last) = self.last_to_step_from(!index as usize)? else { return Ok(None) };
@@ -113,8 +117,9 @@ impl<F: Codec> Blob<'_, F> {
     /// the second count that gives up ends the attempt. So it counts fewer than four entries for
     /// each one that the C passes.
     #[inline(never)]
-    fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
-        let (mut span, mut may_try_again) = (self.bytes_in(left), true);
+    fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> Progress {
+        let mut span = self.bytes_in(left);
+        let mut may_try_again = true;
         while left >= MIN_LANE_ENTRIES && (2 * left..=LONG_ENTRY * left).contains(&span) {
             // A guess at a boundary needs a window of bytes, so the lanes stop short of either end.
             let room = if W::IS_FORWARDS { self.end() } else { F::HEADER_LEN }.abs_diff(at);
@@ -133,7 +138,7 @@ impl<F: Codec> Blob<'_, F> {
                     let found = self.take_back::<W>(cut, count - left);
                     return found
                         .inspect(|_| FastPath::IndexByLanes.has_answered())
-                        .map_or((at, left), |at| (at, 0));
+                        .map_or(Progress { at, left }, |at| Progress { at, left: 0 });
                 }
                 Some(count @ 1..) => {
                     left -= count;
@@ -145,7 +150,7 @@ impl<F: Codec> Blob<'_, F> {
                 _ => break,
             }
         }
-        (at, left)
+        Progress { at, left }
     }
 
     /// Goes back from `at` by `steps` entries, against the direction of `W`. Returns `None` unless
@@ -163,11 +168,11 @@ impl<F: Codec> Blob<'_, F> {
     /// Passes as many as it can of the `left` entries from `at`, by the stride and then in lanes.
     /// The caller walks the rest.
     #[inline(always)]
-    fn shortcut<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
+    fn shortcut<W: Way>(self, mut at: usize, mut left: usize) -> Progress {
         if let Some(sizes) =
             self.may_step_by_stride(left).then(|| self.stride_at::<W, 2>(at)).flatten()
         {
-            (at, left) = self.pass_by_stride::<W>(at, left, sizes);
+            Progress { at, left } = self.pass_by_stride::<W>(at, left, sizes);
             if left < 2 {
                 FastPath::IndexByStride.has_answered();
             }
@@ -176,7 +181,7 @@ impl<F: Codec> Blob<'_, F> {
             Some(count) if (Self::MIN_INDEX_FOR_LANES..count).contains(&left) => {
                 self.pass_by_lanes::<W>(at, left)
             }
-            _ => (at, left),
+            _ => Progress { at, left },
         }
     }
 
@@ -192,19 +197,19 @@ impl<F: Codec> Blob<'_, F> {
 
     #[inline(always)]
     fn go_forwards(self, from: usize, steps: usize) -> Result<Option<usize>> {
-        let (at, steps) = self.shortcut::<ByTags>(from, steps);
+        let Progress { at, left: steps } = self.shortcut::<ByTags>(from, steps);
         let at = self.past_metadata(at);
-        let (at, _) = match self.walks_by_branches() {
-            true => self.advance_by::<true>(at, steps)?,
-            false => self.advance_by::<false>(at, steps)?,
+        let walked = match self.walks_by_branches() {
+            true => self.advance_by::<BY_BRANCHES>(at, steps)?,
+            false => self.advance_by::<BY_TABLE>(at, steps)?,
         };
-        Ok(self.unless_end(at))
+        Ok(self.unless_end(walked.at))
     }
 
     #[inline(never)]
     fn before_last(self, steps: usize) -> Result<Option<usize>> {
         let Some(last) = self.last_to_step_from(steps)? else { return Ok(None) };
-        let (at, steps) = self.shortcut::<ByLinks>(last, steps);
+        let Progress { at, left: steps } = self.shortcut::<ByLinks>(last, steps);
         self.retreat(at, steps)
     }
 
@@ -224,7 +229,7 @@ impl<F: Codec> Blob<'_, F> {
             at = match F::step_back(self.body(), at) {
                 Ok(previous) => {
                     if (128..512).contains(&(at - previous)) {
-                        self.body().prefetch_past(previous, false);
+                        self.body().prefetch_past(previous, BACKWARDS);
                     }
                     let Some(previous) = self.before_metadata(previous)? else { return Ok(None) };
                     previous

@@ -11,10 +11,11 @@
 
 use core::array;
 
+use super::codec::{BY_BRANCHES, BY_TABLE};
 use super::fast_path::FastPath;
 use super::strategy::{GUESSES, HEAVY_LANES, LANES, LANES_GAIN, MAX_TRIES};
 use super::ways::{BothWays, Way};
-use super::{Blob, Codec, STALL, Sizes, WINDOW};
+use super::{Blob, Codec, STALL, Sizes, WINDOW, Walked};
 use crate::hint::{cold_path, opaque, prefetch};
 use crate::scan;
 use crate::work::Work;
@@ -22,6 +23,11 @@ use crate::work::Work;
 /// Once the first lane has reached its goal, all lanes go on stepping together for as many rounds
 /// as that took, plus this many.
 const STRAGGLING: usize = 16;
+
+/// For the argument `seems_a_boundary` of [`Blob::count_towards`].
+pub const GOAL_IS_BOUNDARY: bool = true;
+/// For the argument `may_search` of [`Blob::guess_boundary`].
+pub const QUICK_GUESS_ONLY: bool = false;
 
 impl<F: Codec> Blob<'_, F> {
     /// Counts the entries in `low..high`. Returns `None` unless a walk from one of the two offsets
@@ -41,9 +47,9 @@ impl<F: Codec> Blob<'_, F> {
         limit: usize,
     ) -> Option<usize> {
         let (from, goal) = if W::IS_FORWARDS { (low, high) } else { (high, low) };
-        let (at, count) =
-            (low <= high).then(|| self.count_towards::<W>(from, goal, true, limit))??;
-        (at == goal).then_some(count)
+        let walked = (low <= high)
+            .then(|| self.count_towards::<W>(from, goal, GOAL_IS_BOUNDARY, limit))??;
+        (walked.at == goal).then_some(walked.entries)
     }
 
     /// Counts entries from the boundary `from` to the first boundary at or beyond `goal`, and stops
@@ -58,15 +64,15 @@ impl<F: Codec> Blob<'_, F> {
         goal: usize,
         seems_a_boundary: bool,
         limit: usize,
-    ) -> Option<(usize, usize)> {
+    ) -> Option<Walked> {
         let len = if W::is_before(from, goal) { from.abs_diff(goal) } else { 0 };
         let is_long = seems_a_boundary && self.suits_lanes(len);
         match is_long.then(|| self.count_in_lanes::<W>(from.min(goal), from.max(goal), limit)) {
-            Some(Some(count)) => Some((goal, count)),
+            Some(Some(count)) => Some(Walked { at: goal, entries: count }),
             None if !self.counts_by_branches(len) => {
-                self.count_alone::<W, false>(from, goal, limit / LANES_GAIN)
+                self.count_alone::<W, BY_TABLE>(from, goal, limit / LANES_GAIN)
             }
-            _ => self.count_alone::<W, true>(from, goal, limit / LANES_GAIN),
+            _ => self.count_alone::<W, BY_BRANCHES>(from, goal, limit / LANES_GAIN),
         }
     }
 
@@ -86,7 +92,7 @@ impl<F: Codec> Blob<'_, F> {
         mut at: usize,
         goal: usize,
         limit: usize,
-    ) -> Option<(usize, usize)> {
+    ) -> Option<Walked> {
         let mut count = 0;
         while W::is_before(at, goal) && count < limit {
             at = match (!BRANCHES).then(|| W::size::<F>(self.body(), W::sizes::<F>(), at)) {
@@ -95,7 +101,7 @@ impl<F: Codec> Blob<'_, F> {
             };
             count += 1;
         }
-        Some((at, count))
+        Some(Walked { at, entries: count })
     }
 
     /// Counts the entries in `low..high` in lanes. Returns `None` if a cut was not a real boundary,
@@ -119,7 +125,8 @@ impl<F: Codec> Blob<'_, F> {
     fn cut<W: Way, const N: usize>(self, low: usize, high: usize, limit: usize) -> Option<usize> {
         let (mut lanes, mut goals) =
             if W::IS_FORWARDS { ([low; N], [high; N]) } else { ([high; N], [low; N]) };
-        let (mut cut, may_search) = (high, self.is_worth_searching_for_cuts(high - low));
+        let mut cut = high;
+        let may_search = self.is_worth_searching_for_cuts(high - low);
         for above in (1..N).rev() {
             let near = low + (high - low) / N * above;
             // Near the end of the list there is no room to guess a boundary, so that lane stays
@@ -279,7 +286,7 @@ fn finish<F: Codec, W: Way>(
     }
     for (at, &goal) in lanes.iter_mut().zip(goals) {
         while W::is_before(*at, goal) && count <= limit {
-            (*at, count) = (W::step_by::<F, true>(body, *at)?, count + 1);
+            (*at, count) = (W::step_by::<F, BY_BRANCHES>(body, *at)?, count + 1);
         }
     }
     lanes.iter().eq(goals).then_some(count)

@@ -46,11 +46,11 @@ mod ways;
 
 pub use blob::{Blob, UNKNOWN_COUNT, number_of_no_entry, write_count, write_size};
 pub use clues::{Clues, WINDOW, Word};
-pub use codec::{Codec, END_MARKER, STALL, Sizes, ends_at, sizes_by_link};
+pub use codec::{BY_BRANCHES, Codec, END_MARKER, STALL, Sizes, ends_at, sizes_by_link};
 pub use edit::{Buffer, Edit, Encoded, Merged, checked_size, concatenate, move_gap};
 pub use entry::{Entry, Opened};
 pub use find::{Needle, Outcome, find_by_walk};
 pub use quirks::Quirks;
-pub use walk::{usual_next, usual_previous};
+pub use walk::{Walked, usual_next, usual_previous};
 #[cfg(not(feature = "freestanding"))]
 pub use ways::ByTags;

@@ -4,6 +4,7 @@
 //! entries in each. A *pair* is the first two entries of a tuple: a key and its value. A *slot* is
 //! a position in the caller's array of results.
 
+use super::codec::BY_BRANCHES;
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
@@ -32,6 +33,13 @@ pub trait Random {
 /// the low half is the slot that it is for.
 pub type Pick = u64;
 
+/// The two halves of a [`Pick`].
+#[derive(Clone, Copy)]
+struct Draw {
+    index: usize,
+    slot: usize,
+}
+
 /// Receives picked pairs.
 pub trait PairSink<'a> {
     /// Is called for each pair that the walk reads, whether or not it is picked.
@@ -59,17 +67,18 @@ impl<'a, F: Codec> Blob<'a, F> {
     /// if the list ends before its pair.
     pub fn random_pairs(
         self,
-        (pairs, tuple): (usize, usize),
+        pairs: usize,
+        tuple: usize,
         picks: &mut [Pick],
         random: &mut impl Random,
         sink: &mut impl PairSink<'a>,
     ) -> Result<()> {
         let mut picks = draw_sorted(pairs, picks, random).peekable();
-        let Some(&(mut unread, _)) = picks.peek() else { return Ok(()) };
+        let Some(&Draw { index: mut unread, .. }) = picks.peek() else { return Ok(()) };
         let Some(Entry { mut at, .. }) = self.index_as_in_c((tuple * unread) as isize)? else {
             return Ok(());
         };
-        for (pair, slot) in picks {
+        for Draw { index: pair, slot } in picks {
             while unread <= pair {
                 if self.ends_at(at) {
                     return Ok(());
@@ -92,9 +101,10 @@ impl<'a, F: Codec> Blob<'a, F> {
         random: &mut impl Random,
         mut keep: impl FnMut(usize, Value<'a>),
     ) -> Result<()> {
-        let (mut at, mut position) = (self.head(), 0);
-        for (index, slot) in draw_sorted(count, picks, random) {
-            (at, position) = (self.advance_by::<true>(at, index - position)?.0, index);
+        let mut at = self.head();
+        let mut position = 0;
+        for Draw { index, slot } in draw_sorted(count, picks, random) {
+            (at, position) = (self.advance_by::<BY_BRANCHES>(at, index - position)?.at, index);
             keep(slot, self.value(&Self::promised(self.entry_or_end(at)?)?));
         }
         Ok(())
@@ -104,14 +114,17 @@ impl<'a, F: Codec> Blob<'a, F> {
     /// how many it picked.
     pub fn distinct_pairs(
         self,
-        (count, tuple): (usize, usize),
+        count: usize,
+        tuple: usize,
         wanted: usize,
         random: &mut impl Random,
         mut keep: impl FnMut(usize, Value<'a>, Value<'a>),
     ) -> Result<usize> {
         let pairs = count / tuple;
         let wanted = wanted.min(pairs);
-        let (mut at, mut available, mut picked) = (self.head(), pairs, 0);
+        let mut at = self.head();
+        let mut available = pairs;
+        let mut picked = 0;
         // The last `wanted - picked` pairs are certain to be selected, so `available` stays > 0.
         while picked < wanted && !self.ends_at(at) {
             if random.selects(wanted - picked, available) {
@@ -119,7 +132,7 @@ impl<'a, F: Codec> Blob<'a, F> {
                 keep(picked, self.value(&key), self.value(&value));
                 (at, picked) = (self.past_tuple(&value, tuple)?, picked + 1);
             } else {
-                at = self.advance_by::<true>(at, tuple)?.0;
+                at = self.advance_by::<BY_BRANCHES>(at, tuple)?.at;
             }
             available -= 1;
         }
@@ -131,7 +144,8 @@ impl<'a, F: Codec> Blob<'a, F> {
     /// the entry and its index.
     pub fn next_random(
         self,
-        (mut at, index): (usize, usize),
+        mut at: usize,
+        index: usize,
         count: usize,
         wanted: usize,
         tuple: usize,
@@ -142,7 +156,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         let mut to_next = (tuple - index % tuple) % tuple;
         let mut available = count.saturating_sub(index + to_next) / tuple;
         for index in index..count {
-            let Some(end) = self.step::<true>(at) else {
+            let Some(end) = self.step::<BY_BRANCHES>(at) else {
                 return self.entry_or_end(at).map(|_| None);
             };
             if to_next == 0 {
@@ -169,7 +183,7 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     #[inline(always)]
     fn past_tuple(self, value: &Entry, tuple: usize) -> Result<usize> {
-        Ok(self.advance(self.past_metadata(value.end), tuple - 2)?.0)
+        Ok(self.advance(self.past_metadata(value.end), tuple - 2)?.at)
     }
 }
 
@@ -178,10 +192,10 @@ fn draw_sorted<'p, R: Random>(
     bound: usize,
     picks: &'p mut [Pick],
     random: &mut R,
-) -> impl Iterator<Item = (usize, usize)> + use<'p, R> {
+) -> impl Iterator<Item = Draw> + use<'p, R> {
     for (slot, pick) in picks.iter_mut().enumerate() {
         *pick = Pick::from(random.draw() % bound as u32) << 32 | slot as Pick;
     }
     picks.sort_unstable();
-    picks.iter().map(|&pick| ((pick >> 32) as usize, pick as u32 as usize))
+    picks.iter().map(|&pick| Draw { index: (pick >> 32) as usize, slot: pick as u32 as usize })
 }

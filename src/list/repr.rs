@@ -14,6 +14,10 @@ impl<W: FnMut(&[u8])> Printer<W> {
         let _always_ok = fmt::write(self, text);
     }
 
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        self.0(bytes);
+    }
+
     pub fn hex_line(&mut self, bytes: &[u8]) {
         write!(self, "\tbytes: ");
         for byte in bytes {
@@ -24,7 +28,7 @@ impl<W: FnMut(&[u8])> Printer<W> {
 
     pub fn preview(&mut self, text: &[u8]) {
         write!(self, "\t[str]");
-        self.0(&text[..text.len().min(PREVIEW_LEN)]);
+        self.write_bytes(&text[..text.len().min(PREVIEW_LEN)]);
         if text.len() > PREVIEW_LEN {
             write!(self, "...");
         }
@@ -33,7 +37,7 @@ impl<W: FnMut(&[u8])> Printer<W> {
 
 impl<W: FnMut(&[u8])> fmt::Write for Printer<W> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0(text.as_bytes());
+        self.write_bytes(text.as_bytes());
         Ok(())
     }
 }

@@ -11,6 +11,7 @@
 
 use super::fast_path::FastPath;
 use super::strategy::gives_up_stride;
+use super::walk::Progress;
 use super::ways::{ByTags, Way};
 use super::{Blob, Codec, Needle, Outcome, STALL, Word};
 use crate::error::Result;
@@ -27,7 +28,9 @@ impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
     pub(super) fn stride_at<W: Way, const N: usize>(self, mut at: usize) -> Option<[usize; N]> {
         let size_at = |at| W::size::<F>(self.body(), W::sizes::<F>(), at);
-        let (mut sizes, mut bytes, mut misfits) = ([0; N], 0, 0);
+        let mut sizes = [0; N];
+        let mut bytes = 0;
+        let mut misfits = 0;
         for size in &mut sizes {
             *size = size_at(at).filter(|&size| size != STALL)?;
             (at, bytes) = (W::moved(at, *size), bytes + *size);
@@ -49,10 +52,11 @@ impl<F: Codec> Blob<'_, F> {
         mut at: usize,
         mut limit: usize,
         [first, second]: [usize; 2],
-    ) -> (usize, usize) {
+    ) -> Progress {
         let has_size = |at, size| W::size::<F>(self.body(), W::sizes::<F>(), at) == Some(size);
         while limit >= 2 {
-            let (middle, end) = (W::moved(at, first), W::moved(at, opaque(first + second)));
+            let middle = W::moved(at, first);
+            let end = W::moved(at, opaque(first + second));
             let is_inside = if W::IS_FORWARDS {
                 end <= self.end()
             } else {
@@ -63,7 +67,7 @@ impl<F: Codec> Blob<'_, F> {
             }
             (at, limit) = (end, limit - 2);
         }
-        (at, limit)
+        Progress { at, left: limit }
     }
 
     /// Searches for `needle` from `from`, for as long as the list is regular.
@@ -81,7 +85,8 @@ impl<F: Codec> Blob<'_, F> {
             _ => None,
         };
         let Some(sizes) = sizes else { return Ok(Outcome::WalkFrom(from)) };
-        let (word, mut at) = (self.word_of(from, sizes[0], needle), from);
+        let word = self.word_of(from, sizes[0], needle);
+        let mut at = from;
         for breaks in 1.. {
             at = match skip {
                 0 => first_to_look_at::<F, 1>(self.body(), at, &sizes, &word),
@@ -106,7 +111,8 @@ impl<F: Codec> Blob<'_, F> {
     /// The entry at `first` is a sample of what the other entries look like.
     #[inline(always)]
     fn word_of(self, first: usize, size: usize, needle: &Needle) -> Word {
-        let (width, text) = (size - 2, needle.text);
+        let width = size - 2;
+        let text = needle.text;
         match needle.number.and_then(|number| F::number_word(number, width)) {
             word if text.len() != width => word.unwrap_or(Word::NEVER),
             None if width > 8 => {
@@ -133,7 +139,8 @@ fn first_to_look_at<F: Codec, const N: usize>(
     sizes: &[usize; LARGEST_GROUP],
     word: &Word,
 ) -> usize {
-    let (starts, bytes) = ([0, sizes[0], sizes[0] + sizes[1]], sizes[..N].iter().sum::<usize>());
+    let starts = [0, sizes[0], sizes[0] + sizes[1]];
+    let bytes = sizes[..N].iter().sum::<usize>();
     // Each load in the loop has its own slice of the list, shifted by that load's offset in a
     // group. All the slices allow the same range of `at`, so one bounds check serves them all.
     let last = body.len().checked_sub(bytes.max(word.offset + 8));
@@ -150,7 +157,8 @@ fn first_to_look_at<F: Codec, const N: usize>(
     ) else {
         return at;
     };
-    let (tags, table) = ([&body[..last + 2], second, third], core::hint::black_box(F::SIZES));
+    let tags = [&body[..last + 2], second, third];
+    let table = core::hint::black_box(F::SIZES);
     while at <= last {
         let is_regular =
             (0..N).all(|entry| ByTags::size::<F>(tags[entry], table, at) == Some(sizes[entry]));

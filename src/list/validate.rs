@@ -1,9 +1,11 @@
 //! Deep validation.
 
+use super::codec::{BY_BRANCHES, WITHOUT_NUMBER};
 use super::ways::{BothWays, Way};
 use super::{Blob, Codec};
 use crate::error::{ErrorKind, Result};
 use crate::hint::cold_path;
+use crate::source::FORWARDS;
 
 impl<F: Codec> Blob<'_, F> {
     /// Checks every entry, and returns how many there are. A metadata entry is an error.
@@ -11,7 +13,10 @@ impl<F: Codec> Blob<'_, F> {
         match self.count_if_linked().filter(|&count| self.count_agrees(count)) {
             Some(count) => Ok(count),
             // Only a walk from the head can name the first fault.
-            None => self.validate_each(false, |_| true).map(Option::unwrap_or_default),
+            None => {
+                let allows_metadata = false;
+                self.validate_each(allows_metadata, |_| true).map(Option::unwrap_or_default)
+            }
         }
     }
 
@@ -22,7 +27,9 @@ impl<F: Codec> Blob<'_, F> {
         allows_metadata: bool,
         mut accept: impl FnMut(usize) -> bool,
     ) -> Result<Option<usize>> {
-        let (mut at, mut previous, mut count) = (F::HEADER_LEN, None, 0);
+        let mut at = F::HEADER_LEN;
+        let mut previous = None;
+        let mut count = 0;
         while let Some(end) = self.end_by_branches(at)? {
             if !F::are_linked(self.body(), previous.unwrap_or(at), at) {
                 return Err(ErrorKind::WrongLink.at(at));
@@ -56,12 +63,12 @@ impl<F: Codec> Blob<'_, F> {
     /// this one.
     #[inline(always)]
     fn end_by_branches(self, at: usize) -> Result<Option<usize>> {
-        let usual = F::open::<_, false, true>(
+        let usual = F::open::<_, WITHOUT_NUMBER, BY_BRANCHES>(
             self.bounded_body(),
             at,
             #[inline(always)]
             |entry, _| {
-                entry.prefetch_past(self.body(), true);
+                entry.prefetch_past(self.body(), FORWARDS);
                 F::has_usual_link(self.body(), &entry).then_some(entry.end)
             },
         );

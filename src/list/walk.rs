@@ -1,10 +1,24 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
-use super::codec::pass;
+use super::codec::{BY_TABLE, pass};
 use super::metadata::decode_stored;
 use super::{Blob, Codec, Entry};
 use crate::error::Result;
 use crate::hint::{cold_path, keep_branch};
+
+/// Where a walk stopped, and how many entries it passed on the way.
+#[derive(Clone, Copy)]
+pub struct Walked {
+    pub at: usize,
+    pub entries: usize,
+}
+
+/// Where a fast path stopped on its way to an index, and how many entries are left to pass.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    pub at: usize,
+    pub left: usize,
+}
 
 impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
@@ -56,8 +70,8 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Passes `limit` entries from `at`, or stops at the end of the list.
     #[inline(always)]
-    pub fn advance(self, at: usize, limit: usize) -> Result<(usize, usize)> {
-        self.advance_by::<false>(at, limit)
+    pub fn advance(self, at: usize, limit: usize) -> Result<Walked> {
+        self.advance_by::<BY_TABLE>(at, limit)
     }
 
     /// Like [`Self::advance`], but the caller chooses how entries are decoded: see [`Codec::open`].
@@ -66,7 +80,7 @@ impl<F: Codec> Blob<'_, F> {
         self,
         mut at: usize,
         limit: usize,
-    ) -> Result<(usize, usize)> {
+    ) -> Result<Walked> {
         let mut left = limit;
         while left > 0 {
             match self.step::<BRANCHES>(at) {
@@ -75,7 +89,7 @@ impl<F: Codec> Blob<'_, F> {
                 None => return Err(F::fault(self.body(), at)),
             }
         }
-        Ok((at, limit - left))
+        Ok(Walked { at, entries: limit - left })
     }
 
     /// Returns the offset after the entry at `at` and any metadata entries that follow it. As in
@@ -94,7 +108,8 @@ impl<F: Codec> Blob<'_, F> {
 
     #[cold]
     fn count_by_walk(self) -> Result<usize> {
-        self.count_if_linked().map_or_else(|| Ok(self.advance(self.head(), usize::MAX)?.1), Ok)
+        self.count_if_linked()
+            .map_or_else(|| Ok(self.advance(self.head(), usize::MAX)?.entries), Ok)
     }
 }
 
@@ -110,7 +125,7 @@ pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
         return None;
     }
     keep_branch();
-    let body = list.split_last()?.1;
+    let (_end_marker, body) = list.split_last()?;
     let next = F::decode_then(body, at, |entry| Some(entry.end))?;
     F::decode_then(
         body,

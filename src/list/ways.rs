@@ -1,6 +1,6 @@
 //! The three ways to step through a list: by the tags, by the links, or by both.
 
-use super::codec::pass;
+use super::codec::{BY_TABLE, pass};
 use super::metadata::is_metadata;
 use super::{Codec, Sizes};
 use crate::work::Work;
@@ -15,7 +15,7 @@ pub trait Way {
 
     #[inline(always)]
     fn step<F: Codec>(body: &[u8], at: usize) -> Option<usize> {
-        Self::step_by::<F, false>(body, at)
+        Self::step_by::<F, BY_TABLE>(body, at)
     }
 
     /// Looks up the distance to the next boundary in the table `sizes`. Returns `None` or `STALL`

@@ -45,7 +45,8 @@ impl Clues for ListpackFormat {
 
     #[inline(always)]
     fn number_pattern(bytes: &[u8; 8]) -> Option<Pattern<'_>> {
-        let (number, [low, high, ..]) = (i64::from_le_bytes(*bytes), *bytes);
+        let number = i64::from_le_bytes(*bytes);
+        let [low, high, ..] = *bytes;
         // If the byte before a backlen is zero, the backlen may have its top bit set and still be
         // valid, because a backward read then takes that zero as its high group.
         let more = if low == 0 { 0x80 } else { 0 };
@@ -53,7 +54,8 @@ impl Clues for ListpackFormat {
             // The number's byte is either the tag itself, which a backlen of 1 follows, or the low
             // byte of a wider integer, which a backlen of 2 or a zero byte follows.
             (Some(_), _) => {
-                let (itself, next) = (Probe::exactly(0, low), Probe::any_of(1, [0, 3 | more]));
+                let itself = Probe::exactly(0, low);
+                let next = Probe::any_of(1, [0, 3 | more]);
                 Pattern::of([itself, itself, next])
             }
             (_, Some([tag, _])) => Pattern::of([

@@ -31,8 +31,8 @@ impl Codec for ListpackFormat {
     ) -> Option<T> {
         Work::Step.add(1);
         let tag = source.byte(at)?;
-        let (opened, size) =
-            (Opened { source, at, tag_at: at, tag, then }, SIZES[usize::from(tag)]);
+        let opened = Opened { source, at, tag_at: at, tag, then };
+        let size = SIZES[usize::from(tag)];
         if (READS || BRANCHES) && (TEXT_6..INT_13).contains(&tag) {
             return opened.close(0, usize::from(tag) - usize::from(TEXT_6), 1, None);
         }

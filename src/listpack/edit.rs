@@ -8,7 +8,7 @@ use super::{Blob, HEADER_LEN, ListpackFormat, MAX_SIZE, backlen};
 use crate::error::{ErrorKind, Result};
 use crate::list::metadata::decode_stored;
 use crate::list::{
-    Buffer, Codec, Edit, Encoded, Merged, checked_size, concatenate, move_gap, write_count,
+    Buffer, Codec, Edit, Encoded, Merged, Walked, checked_size, concatenate, move_gap, write_count,
     write_size,
 };
 use crate::value::Value;
@@ -46,7 +46,7 @@ impl Edit for ListpackFormat {
     #[inline(always)]
     fn delete(buffer: &mut impl Buffer, at: usize, count: usize) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (end, removed) = list.advance(at, count)?;
+        let Walked { at: end, entries: removed } = list.advance(at, count)?;
         list.stored_or_end(end)?;
         let count = list.count_after(removed, 0);
         splice(buffer, at..end, None, count)
@@ -101,7 +101,8 @@ impl Edit for ListpackFormat {
 
     /// The result goes into the list with more bytes, or into the first if they are equal.
     fn merge<B: Buffer>(first: &mut B, second: &mut B, count: Option<usize>) -> Result<Merged> {
-        let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
+        let front = Blob::new(first.bytes())?;
+        let back = Blob::new(second.bytes())?;
         let count = match count {
             Some(count) => count,
             None => front.count()? + back.count()?,
@@ -131,7 +132,8 @@ pub fn insert_each<'a>(
     list.stored_or_end(at)?;
     let count = list.count_after(0, values.len());
     let gap = size_of_entries(values.clone());
-    let (mut last, mut next) = (at, 0);
+    let mut last = at;
+    let mut next = 0;
     make_gap(buffer, at..at, gap, count, |gap| {
         for encoded in values.map(encode) {
             last = at + next;
@@ -161,7 +163,8 @@ pub fn put_metadata(
     inner: &[u8],
 ) -> Result<()> {
     let list = Blob::new(buffer.bytes())?;
-    let (old, count) = (list.stored_or_end(at)?.filter(|_| replaces), list.stored_count());
+    let old = list.stored_or_end(at)?.filter(|_| replaces);
+    let count = list.stored_count();
     // Check that `inner` is exactly one encoded value, since the new entry is given to the caller
     // as valid. The trial buffer has room for the longest integer and a backlen.
     let mut trial = [0; 10];
@@ -201,7 +204,8 @@ pub fn delete_each(
 ) -> Result<bool> {
     let list = Blob::new(buffer.bytes())?;
     let end = list.end();
-    let (mut floor, mut removed) = (HEADER_LEN, 0);
+    let mut floor = HEADER_LEN;
+    let mut removed = 0;
     for at in offsets.clone() {
         if at < floor {
             return Ok(false);
@@ -271,7 +275,8 @@ fn make_gap(
 /// Writes an entry with its backlen to the start of `out`, and returns its size.
 #[inline(always)]
 fn write_entry(encoded: Encoded, out: &mut [u8]) -> usize {
-    let (len, width) = (encoded.size(), backlen::width(encoded.size()));
+    let len = encoded.size();
+    let width = backlen::width(encoded.size());
     encoded.write(out);
     backlen::write(len, &mut out[len..][..width]);
     len + width

@@ -8,7 +8,8 @@ use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
 pub fn dump(list: Blob, out: &mut Printer<impl FnMut(&[u8])>) -> Result<()> {
     let body = list.body();
     writeln!(out, "{{total bytes {}}} {{num entries {}}}", list.size(), list.count()?);
-    let (mut at, mut index) = (list.head(), 0);
+    let mut at = list.head();
+    let mut index = 0;
     while let Some(entry) = list.entry_or_end(at)? {
         writeln!(out, "{{\n\taddr: 0x{:08x},", body.as_ptr().addr() + at);
         writeln!(out, "\tindex: {index:2},\n\toffset: {at},");

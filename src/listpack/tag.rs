@@ -35,7 +35,8 @@ pub static SIZES: [usize; 256] = {
     }
     let mut i = 0;
     while i < WIDE_INTS.len() {
-        sizes[WIDE_INTS[i].0 as usize] = 2 + WIDE_INTS[i].1;
+        let (tag, width) = WIDE_INTS[i];
+        sizes[tag as usize] = 2 + width;
         i += 1;
     }
     sizes

@@ -16,7 +16,8 @@ const MAX_DISTANCE: usize = 1 << 13;
 pub fn encode(input: &[u8], output: &mut [u8], table: &mut [u8]) -> Option<usize> {
     let mut sightings = Sightings { input, table: table.first_chunk_mut()? };
     let mut stream = Stream { output, len: 0 };
-    let (mut unwritten, mut at) = (0, 0);
+    let mut unwritten = 0;
+    let mut at = 0;
     while at + MIN_REPEAT <= input.len() {
         let Some(distance) = sightings.record(at) else {
             at += 1;

@@ -11,7 +11,7 @@ impl<C: Chain> Deque<C> {
     /// Adds a value at one end. Returns whether that took a new node.
     #[inline(always)]
     pub fn push(&mut self, side: Side, text: &[u8]) -> Result<bool> {
-        match self.0.end(side) {
+        match self.chain.end(side) {
             Some(id) if self.has_room(id, text) => {
                 self.push_into_end(id, side, text).map(|()| false)
             }
@@ -27,12 +27,13 @@ impl<C: Chain> Deque<C> {
         if self.has_room(id, text) {
             self.edit(id, 1, |list| {
                 let steps = usize::from(side == Side::Tail);
-                let (at, _) = Blob::<C::Format>::new(list.bytes())?.advance(place.at, steps)?;
+                let at = Blob::<C::Format>::new(list.bytes())?.advance(place.at, steps)?.at;
                 C::Format::insert(list, at, Value::Bytes(text))
             })?;
         } else if !self.is_at_edge(place, side) {
             return self.insert_by_split(place, side, text);
-        } else if let Some(next) = self.0.neighbour(id, side).filter(|&id| self.has_room(id, text))
+        } else if let Some(next) =
+            self.chain.neighbour(id, side).filter(|&id| self.has_room(id, text))
         {
             self.push_into(next, side.opposite(), text)?;
             if C::RULES.settles_sparingly {
@@ -48,20 +49,21 @@ impl<C: Chain> Deque<C> {
     /// Splits the node at `place`, and adds the value where the two parts meet. The new part is
     /// linked even if adding the value fails, so that no value is lost.
     fn insert_by_split(&mut self, place: Place<C::Id>, side: Side, text: &[u8]) -> Result<()> {
-        let (mut beyond, here) = (self.split(place, side)?, (Some(place.node), side));
+        let mut beyond = self.split(place, side)?;
+        let beside = Some(place.node);
         if self.is_large(text) {
             let own = match self.node_for(text) {
                 Ok(own) => own,
-                Err(error) => return self.link(beyond, here, 0).and(Err(error)),
+                Err(error) => return self.link(beyond, beside, side, 0).and(Err(error)),
             };
-            return self.link_both(own, Some(beyond), here).map(drop);
+            return self.link_both(own, Some(beyond), beside, side).map(drop);
         }
         let node = C::loose_mut(&mut beyond);
         let added =
             node.raw_mut().map_or(Ok(()), |list| add_at_end::<C>(list, side.opposite(), text));
         let marks = node.marks();
         node.set_marks(Marks { count: marks.count.wrapping_add(added.is_ok().into()), ..marks });
-        self.link(beyond, here, added.is_ok().into())?;
+        self.link(beyond, beside, side, added.is_ok().into())?;
         added.and_then(|()| self.merge_around(place.node).map(drop))
     }
 
@@ -114,7 +116,7 @@ impl<C: Chain> Deque<C> {
     /// values before `place` and those after it.
     #[cold]
     fn replace_by_split(&mut self, place: Place<C::Id>, text: &[u8]) -> Result<()> {
-        let (id, here) = (place.node, (Some(place.node), Side::Tail));
+        let id = place.node;
         let after = match self.is_at_edge(place, Side::Tail) {
             true => None,
             false => Some(self.split(place, Side::Tail)?),
@@ -128,8 +130,10 @@ impl<C: Chain> Deque<C> {
             Ok(own)
         });
         let mut own = match (own, after) {
-            (Ok(own), after) => self.link_both(own, after, here)?,
-            (Err(error), Some(after)) => return self.link(after, here, 0).and(Err(error)),
+            (Ok(own), after) => self.link_both(own, after, Some(id), Side::Tail)?,
+            (Err(error), Some(after)) => {
+                return self.link(after, Some(id), Side::Tail, 0).and(Err(error));
+            }
             (Err(error), None) => return Err(error),
         };
         if is_alone {
@@ -138,7 +142,7 @@ impl<C: Chain> Deque<C> {
         let mut touched = [Some(id), Some(own), None];
         if C::RULES.merges_after_replace {
             own = self.merge_around(own)?;
-            let [previous, next] = Side::BOTH.map(|side| self.0.neighbour(own, side));
+            let [previous, next] = Side::BOTH.map(|side| self.chain.neighbour(own, side));
             touched = [Some(own), previous, next];
         }
         touched.into_iter().flatten().try_for_each(|id| self.settle(id))
@@ -150,33 +154,35 @@ impl<C: Chain> Deque<C> {
         &mut self,
         own: C::Loose,
         beyond: Option<C::Loose>,
-        (beside, side): (Option<C::Id>, Side),
+        beside: Option<C::Id>,
+        side: Side,
     ) -> Result<C::Id> {
-        let linked = self.link(own, (beside, side), 1);
+        let linked = self.link(own, beside, side, 1);
         if let Some(beyond) = beyond {
-            self.link(beyond, (beside.and_then(|id| self.0.neighbour(id, side)), side), 0)?;
+            self.link(beyond, beside.and_then(|id| self.chain.neighbour(id, side)), side, 0)?;
         }
         linked
     }
 
     /// Moves the last value to the front.
     pub fn rotate(&mut self) -> Result<()> {
-        let Some(tail) = self.0.end(Side::Tail).filter(|_| self.0.values() > 1) else {
+        let Some(tail) = self.chain.end(Side::Tail).filter(|_| self.chain.values() > 1) else {
             return Ok(());
         };
         if self.marks(tail).is_plain {
-            self.0.detach(tail);
-            self.0.attach(tail, self.0.end(Side::Head), Side::Head);
-            return self.0.end(Side::Tail).map_or(Ok(()), |tail| self.keep_raw(tail));
+            self.chain.detach(tail);
+            self.chain.attach(tail, self.chain.end(Side::Head), Side::Head);
+            return self.chain.end(Side::Tail).map_or(Ok(()), |tail| self.keep_raw(tail));
         }
         self.open_end(tail)?;
         let place = self.place(tail, -1)?;
-        let (head, digits) = (self.0.end(Side::Head).unwrap_or(tail), &mut [0; MAX_DECIMAL_LEN]);
+        let head = self.chain.end(Side::Head).unwrap_or(tail);
+        let digits = &mut [0; MAX_DECIMAL_LEN];
         let text = self.value(place)?.text(digits);
         if !self.has_room(head, text) {
             let node = self.raw_node_for(text)?;
             let loose = self.loose(node)?;
-            self.link(loose, (Some(head), Side::Head), 1)?;
+            self.link(loose, Some(head), Side::Head, 1)?;
         } else {
             // The head node has room for this value, so it is small and cheap to copy.
             let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
@@ -191,7 +197,7 @@ impl<C: Chain> Deque<C> {
     pub fn append_plain(&mut self, raw: BlockOf<C>) -> Result<()> {
         let loose =
             self.loose(C::Node::new(raw, Marks { count: 1, is_plain: true, ..Marks::default() }))?;
-        self.link(loose, (self.0.end(Side::Tail), Side::Tail), 1).map(drop)
+        self.link(loose, self.chain.end(Side::Tail), Side::Tail, 1).map(drop)
     }
 
     /// Appends `list`, which has `count` entries, as one node, whatever its size. It is split into
@@ -200,9 +206,10 @@ impl<C: Chain> Deque<C> {
         const MOST: usize = u16::MAX as usize - 1;
         if count <= u16::MAX.into() {
             let loose = self.packed_node(list, count)?;
-            return self.link(loose, (self.0.end(Side::Tail), Side::Tail), count).map(drop);
+            return self.link(loose, self.chain.end(Side::Tail), Side::Tail, count).map(drop);
         }
-        let (whole, mut at) = (Blob::<C::Format>::new(list.bytes())?, C::Format::HEADER_LEN);
+        let whole = Blob::<C::Format>::new(list.bytes())?;
+        let mut at = C::Format::HEADER_LEN;
         for first in (0..count).step_by(MOST) {
             let mut part = BlockOf::<C>::copy_of(C::Format::EMPTY).ok_or_else(no_memory)?;
             let len = MOST.min(count - first);
@@ -236,7 +243,7 @@ impl<C: Chain> Deque<C> {
     #[inline(never)]
     fn add_node_beside(&mut self, id: Option<C::Id>, side: Side, text: &[u8]) -> Result<()> {
         let loose = self.node_for(text)?;
-        self.link(loose, (id, side), 1).map(drop)
+        self.link(loose, id, side, 1).map(drop)
     }
 
     /// Makes an unlinked node that holds only this value.
@@ -259,7 +266,7 @@ impl<C: Chain> Deque<C> {
     }
 
     fn loose(&mut self, node: C::Node) -> Result<C::Loose> {
-        self.0.prepare(node).ok_or_else(no_memory)
+        self.chain.prepare(node).ok_or_else(no_memory)
     }
 }
 

@@ -11,10 +11,14 @@ const MIN_SIZE: usize = 48;
 /// A node stays raw unless compression saves at least this many bytes.
 const MIN_SAVING: usize = 9;
 
+/// The values of the argument `recompress` of `decompress`.
+const RECOMPRESS_LATER: bool = true;
+pub(super) const STAY_RAW: bool = false;
+
 impl<C: Chain> Deque<C> {
     /// Returns a copy of a node's uncompressed bytes, and leaves the node as it is.
     pub(super) fn raw_copy(&self, id: C::Id) -> Result<BlockOf<C>> {
-        let node = self.0.node(id);
+        let node = self.chain.node(id);
         let stream = match node.stored() {
             Stored::Raw(bytes) => return Block::copy_of(bytes).ok_or_else(no_memory),
             Stored::Compressed(stream) => stream,
@@ -30,7 +34,7 @@ impl<C: Chain> Deque<C> {
     /// Makes a node raw. If it was compressed, it is marked to be compressed again afterwards.
     #[inline(always)]
     pub fn decompress_for_use(&mut self, id: C::Id) -> Result<()> {
-        if self.is_compressed(id) { self.decompress(id, true) } else { Ok(()) }
+        if self.is_compressed(id) { self.decompress(id, RECOMPRESS_LATER) } else { Ok(()) }
     }
 
     /// Compresses a node if [`Self::decompress_for_use`] has marked it.
@@ -45,7 +49,7 @@ impl<C: Chain> Deque<C> {
     /// marked, and otherwise runs the depth pass.
     #[inline]
     pub fn settle(&mut self, id: C::Id) -> Result<()> {
-        self.settle_after_change(id, self.0.len())
+        self.settle_after_change(id, self.chain.len())
     }
 
     #[inline]
@@ -61,8 +65,8 @@ impl<C: Chain> Deque<C> {
     /// many nodes there were before one was linked or deleted.
     #[inline]
     pub(super) fn restore_depth(&mut self, suspect: Option<C::Id>, old_len: usize) -> Result<()> {
-        let depth = self.0.settings().depth;
-        let len = if C::RULES.has_early_depth_pass { old_len } else { self.0.len() };
+        let depth = self.chain.settings().depth;
+        let len = if C::RULES.has_early_depth_pass { old_len } else { self.chain.len() };
         if depth == 0 || len < 2 * depth { Ok(()) } else { self.pass(depth, suspect) }
     }
 
@@ -73,12 +77,12 @@ impl<C: Chain> Deque<C> {
     fn pass(&mut self, depth: usize, mut suspect: Option<C::Id>) -> Result<()> {
         let mut outermost = [None; 2];
         for (side, next) in Side::BOTH.into_iter().zip(&mut outermost) {
-            *next = self.0.end(side);
+            *next = self.chain.end(side);
             for _ in 0..depth {
                 let Some(id) = *next else { break };
                 self.keep_raw(id)?;
                 suspect = suspect.filter(|&suspect| suspect != id);
-                *next = self.0.neighbour(id, side.opposite());
+                *next = self.chain.neighbour(id, side.opposite());
             }
         }
         let mut least_len = 2 * depth + 1;
@@ -86,7 +90,7 @@ impl<C: Chain> Deque<C> {
             least_len -= 1;
             outermost = outermost.map(|id| id.filter(|_| depth > 1));
         }
-        if self.0.len() >= least_len {
+        if self.chain.len() >= least_len {
             outermost.into_iter().chain([suspect]).flatten().for_each(|id| self.compress(id));
         }
         Ok(())
@@ -100,18 +104,22 @@ impl<C: Chain> Deque<C> {
     }
 
     pub(super) fn keep_raw(&mut self, id: C::Id) -> Result<()> {
-        if self.is_compressed(id) { unless_no_memory(self.decompress(id, false)) } else { Ok(()) }
+        if self.is_compressed(id) {
+            unless_no_memory(self.decompress(id, STAY_RAW))
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn is_compressed(&self, id: C::Id) -> bool {
-        matches!(self.0.node(id).stored(), Stored::Compressed(_))
+        matches!(self.chain.node(id).stored(), Stored::Compressed(_))
     }
 
     #[inline(never)]
     pub(super) fn decompress(&mut self, id: C::Id, recompress: bool) -> Result<()> {
         let raw = self.raw_copy(id)?;
         self.resize([id], |chain| chain.node_mut(id).set_raw(raw));
-        let node = self.0.node_mut(id);
+        let node = self.chain.node_mut(id);
         node.set_marks(Marks {
             recompress,
             attempted_compress: false,
@@ -125,9 +133,10 @@ impl<C: Chain> Deque<C> {
     /// or, in hosts with listpack nodes, if it is at an end.
     #[inline(never)]
     pub(super) fn compress(&mut self, id: C::Id) {
-        let is_inner = Side::BOTH.iter().all(|&side| self.0.neighbour(id, side).is_some());
-        let Stored::Raw(raw) = self.0.node(id).stored() else { return };
-        let (size, mut marks) = (raw.len(), self.marks(id));
+        let is_inner = Side::BOTH.iter().all(|&side| self.chain.neighbour(id, side).is_some());
+        let Stored::Raw(raw) = self.chain.node(id).stored() else { return };
+        let size = raw.len();
+        let mut marks = self.marks(id);
         if (is_inner || C::RULES.recompress_lingers) && !marks.resists && size >= MIN_SIZE {
             match C::Node::compress(raw, size - MIN_SAVING) {
                 Ok(Some(stream)) => {
@@ -138,7 +147,7 @@ impl<C: Chain> Deque<C> {
             }
         }
         marks.recompress &= C::RULES.recompress_lingers && !self.is_compressed(id);
-        self.0.node_mut(id).set_marks(Marks { attempted_compress: true, ..marks });
+        self.chain.node_mut(id).set_marks(Marks { attempted_compress: true, ..marks });
     }
 
     /// Fills this empty quicklist with copies of the nodes of `original`. Compressed nodes are
@@ -146,7 +155,7 @@ impl<C: Chain> Deque<C> {
     /// in turn.
     pub fn copy_from(&mut self, original: &Self) -> Result<()> {
         for id in original.nodes(Side::Head) {
-            let node = original.0.node(id);
+            let node = original.chain.node(id);
             let marks = Marks { recompress: false, ..node.marks() };
             let copy = match node.stored() {
                 Stored::Raw(bytes) => Block::copy_of(bytes).map(|raw| C::Node::new(raw, marks)),
@@ -156,15 +165,16 @@ impl<C: Chain> Deque<C> {
                     Some(copy)
                 }),
             };
-            let loose = copy.and_then(|copy| self.0.prepare(copy)).ok_or_else(no_memory)?;
-            let copy = self.0.admit(loose);
-            self.0.attach(copy, self.0.end(Side::Tail), Side::Tail);
+            let loose = copy.and_then(|copy| self.chain.prepare(copy)).ok_or_else(no_memory)?;
+            let copy = self.chain.admit(loose);
+            self.chain.attach(copy, self.chain.end(Side::Tail), Side::Tail);
             self.tally(marks.count as isize);
         }
 
-        let (depth, len) = (self.0.settings().depth, self.0.len());
+        let depth = self.chain.settings().depth;
+        let len = self.chain.len();
         let last_seen = len.saturating_sub(C::RULES.has_early_depth_pass.into());
-        let mut next = self.0.end(Side::Head).filter(|_| depth > 0 && last_seen >= 2 * depth);
+        let mut next = self.chain.end(Side::Head).filter(|_| depth > 0 && last_seen >= 2 * depth);
         for position in 0..len {
             let Some(id) = next else { break };
             if (depth..len - depth).contains(&position) {
@@ -172,7 +182,7 @@ impl<C: Chain> Deque<C> {
             } else {
                 self.keep_raw(id)?;
             }
-            next = self.0.neighbour(id, Side::Tail);
+            next = self.chain.neighbour(id, Side::Tail);
         }
         Ok(())
     }

@@ -3,11 +3,13 @@
 
 use core::borrow::Borrow;
 use core::num::NonZeroU32;
+use core::ops::Range;
 
 use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored, no_memory};
 use crate::error::Result;
 use crate::hint::prefetch;
 use crate::list::{Blob, Buffer, Codec};
+use crate::source::{BACKWARDS, FORWARDS};
 use crate::value::Value;
 
 /// A position in a quicklist. It must stay small, because it may have to fit in an iterator struct
@@ -40,8 +42,8 @@ impl Span {
     }
 
     #[inline(always)]
-    fn offsets(self) -> (usize, usize) {
-        (self.at as usize, self.end.get() as usize)
+    fn offsets(self) -> Range<usize> {
+        self.at as usize..self.end.get() as usize
     }
 }
 
@@ -49,7 +51,13 @@ impl Span {
 pub struct Copied<C: Chain> {
     raw: BlockOf<C>,
     /// Identifies the stream that the copy was decoded from.
-    source: (usize, usize),
+    source: StreamId,
+}
+
+#[derive(PartialEq, Eq)]
+struct StreamId {
+    address: usize,
+    len: usize,
 }
 
 impl<C: Chain> Copied<C> {
@@ -81,7 +89,7 @@ impl<C: Chain> Cursor<C> {
     }
 
     pub fn from_end(deque: &Deque<C>, side: Side) -> Self {
-        Self::new(deque.0.end(side), side.index(), side.opposite())
+        Self::new(deque.chain.end(side), side.index(), side.opposite())
     }
 
     /// Returns the raw bytes of the current node, or `None` if it is compressed and has not been
@@ -94,8 +102,8 @@ impl<C: Chain> Cursor<C> {
     /// other case it returns `None`, and the cursor has not moved.
     #[inline(always)]
     pub fn usual_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
-        let (from, end) = self.span?.offsets();
-        let bytes = match (copy_in::<C>(&self.copy), deque.0.node(self.node?).stored()) {
+        let Range { start: from, end } = self.span?.offsets();
+        let bytes = match (copy_in::<C>(&self.copy), deque.chain.node(self.node?).stored()) {
             (Some(copy), stored) if copy.is_current(&stored) => copy.raw.bytes(),
             (None, Stored::Raw(bytes)) => bytes,
             _ => return None,
@@ -108,7 +116,7 @@ impl<C: Chain> Cursor<C> {
                 end,
                 #[inline(always)]
                 |entry, value| {
-                    entry.prefetch_past(body, true);
+                    entry.prefetch_past(body, FORWARDS);
                     C::Format::has_usual_link(body, &entry).then_some((entry, value, 1))
                 },
             ),
@@ -117,7 +125,7 @@ impl<C: Chain> Cursor<C> {
                 C::Format::usual_step_back(body, from)?,
                 #[inline(always)]
                 |entry, value| {
-                    entry.prefetch_past(body, false);
+                    entry.prefetch_past(body, BACKWARDS);
                     C::Format::is_linked_from(body, from, &entry).then_some((entry, value, -1))
                 },
             ),
@@ -132,7 +140,7 @@ impl<C: Chain> Cursor<C> {
     #[inline(always)]
     pub fn step_within_node(&mut self, deque: &Deque<C>) -> Result<bool> {
         let Some(id) = self.node else { return Ok(false) };
-        let node = deque.0.node(id);
+        let node = deque.chain.node(id);
         if self.copy.is_some() || deque.is_compressed(id) {
             self.renew_copy(deque, id)?;
         }
@@ -142,11 +150,13 @@ impl<C: Chain> Cursor<C> {
             let list = Blob::<C::Format>::new(self.bytes(deque).unwrap_or_default())?;
             match (self.span.map(Span::offsets), self.heading) {
                 (None, _) => list.offset_of_index(self.index(), !C::RULES.seeks_by_sign)?,
-                (Some((at, end)), Side::Tail) => {
+                (Some(Range { start: at, end }), Side::Tail) => {
                     Some(end).filter(|_| !list.ends_at(at) && !list.ends_at(end))
                 }
-                (Some((at, _)), Side::Head) if at == C::Format::HEADER_LEN => None,
-                (Some((at, _)), Side::Head) => list.previous(at)?.map(|entry| entry.at),
+                (Some(Range { start: at, .. }), Side::Head) if at == C::Format::HEADER_LEN => None,
+                (Some(Range { start: at, .. }), Side::Head) => {
+                    list.previous(at)?.map(|entry| entry.at)
+                }
             }
         };
         if self.span.is_some() {
@@ -160,7 +170,7 @@ impl<C: Chain> Cursor<C> {
     /// has no copy.
     #[inline(never)]
     fn renew_copy(&mut self, deque: &Deque<C>, id: C::Id) -> Result<()> {
-        let stored = deque.0.node(id).stored();
+        let stored = deque.chain.node(id).stored();
         self.copy.take_if(|copy| !Borrow::<Copied<C>>::borrow(copy).is_current(&stored));
         if let (None, Stored::Compressed(stream)) = (&self.copy, stored) {
             let copy = Copied { raw: deque.raw_copy(id)?, source: identify(stream) };
@@ -176,10 +186,12 @@ impl<C: Chain> Cursor<C> {
         else {
             return Ok(None);
         };
-        let (at, mut value) = (span.at as usize, Value::Bytes(bytes));
+        let at = span.at as usize;
+        let mut value = Value::Bytes(bytes);
         if at > 0 {
-            let read = Blob::<C::Format>::new(bytes)?.read(at)?;
-            (*span, value) = (Span::new(at, read.0.end), read.1);
+            let (entry, stored) = Blob::<C::Format>::new(bytes)?.read(at)?;
+            *span = Span::new(at, entry.end);
+            value = stored;
         }
         Ok(Some(Reading { value, bytes, at }))
     }
@@ -187,12 +199,12 @@ impl<C: Chain> Cursor<C> {
     /// Moves to the next node, just before the first value that the cursor will read there.
     #[inline(always)]
     pub fn cross(&mut self, deque: &Deque<C>) {
-        self.node = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
+        self.node = self.node.and_then(|id| deque.chain.neighbour(id, self.heading));
         (self.index, self.span, self.copy) = (self.heading.opposite().index() as i32, None, None);
         // Prefetch the node after that. If each node holds only a few large values, a walk would
         // otherwise wait for memory at every node.
-        let beyond = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
-        if let Some(Stored::Raw(bytes)) = beyond.map(|id| deque.0.node(id).stored()) {
+        let beyond = self.node.and_then(|id| deque.chain.neighbour(id, self.heading));
+        if let Some(Stored::Raw(bytes)) = beyond.map(|id| deque.chain.node(id).stored()) {
             prefetch(bytes, 0, 1);
             prefetch(bytes, bytes.len().wrapping_sub(1), 1);
         }
@@ -251,8 +263,8 @@ impl<C: Chain> Cursor<C> {
     /// value beyond it. Returns whether the node was removed too.
     pub fn remove(&mut self, deque: &mut Deque<C>, place: Place<C::Id>) -> Result<bool> {
         self.leave_copy(deque)?;
-        let (count, beyond) =
-            (deque.count(place.node), deque.0.neighbour(place.node, self.heading));
+        let count = deque.count(place.node);
+        let beyond = deque.chain.neighbour(place.node, self.heading);
         // Count the index from the end that the cursor has come from. The removal then leaves it
         // naming the next value.
         let index = match self.heading {
@@ -260,9 +272,9 @@ impl<C: Chain> Cursor<C> {
             Side::Head if self.index >= 0 => self.index - count as i32,
             _ => self.index,
         };
-        let nodes = deque.0.len();
+        let nodes = deque.chain.len();
         let result = deque.remove(place);
-        if deque.0.len() < nodes {
+        if deque.chain.len() < nodes {
             *self = Self::new(beyond, self.heading.opposite().index(), self.heading);
         } else if result.is_ok() {
             (self.index, self.span) = (index, None);
@@ -282,13 +294,13 @@ fn raw_bytes<'a, C: Chain>(
     node: Option<C::Id>,
     deque: &'a Deque<C>,
 ) -> Option<&'a [u8]> {
-    match (copy_in::<C>(copy), deque.0.node(node?).stored()) {
+    match (copy_in::<C>(copy), deque.chain.node(node?).stored()) {
         (Some(copy), _) => Some(copy.raw.bytes()),
         (None, Stored::Raw(bytes)) => Some(bytes),
         (None, Stored::Compressed(_)) => None,
     }
 }
 
-fn identify(stream: &[u8]) -> (usize, usize) {
-    (stream.as_ptr().addr(), stream.len())
+fn identify(stream: &[u8]) -> StreamId {
+    StreamId { address: stream.as_ptr().addr(), len: stream.len() }
 }

@@ -64,7 +64,7 @@ impl<C: Chain> Deque<C> {
     /// Whether a value is *large*, which means that it gets a plain node.
     #[inline]
     pub(super) fn is_large(&self, text: &[u8]) -> bool {
-        let settings = self.0.settings();
+        let settings = self.chain.settings();
         C::Format::HAS_PLAIN_NODES
             && match settings.threshold {
                 0 if C::RULES.is_large_by_fill => exceeds(settings.fill, text.len(), 1),
@@ -76,12 +76,12 @@ impl<C: Chain> Deque<C> {
     #[inline]
     pub(super) fn has_room(&self, id: C::Id, text: &[u8]) -> bool {
         let size =
-            self.0.node(id).size().saturating_add(text.len() + C::Format::overhead(text.len()));
+            self.chain.node(id).size().saturating_add(text.len() + C::Format::overhead(text.len()));
         !self.marks(id).is_plain && !self.is_large(text) && self.allows(size, self.count(id) + 1)
     }
 
     pub(super) fn fit_together(&self, ids: [C::Id; 2]) -> bool {
-        let [a, b] = ids.map(|id| self.0.node(id));
+        let [a, b] = ids.map(|id| self.chain.node(id));
         let saving =
             if C::RULES.has_exact_limits { C::Format::EMPTY } else { ZiplistFormat::EMPTY };
         let size = a.size().saturating_add(b.size()).saturating_sub(saving.len());
@@ -92,7 +92,7 @@ impl<C: Chain> Deque<C> {
 
     #[inline(always)]
     fn allows(&self, size: usize, count: usize) -> bool {
-        let fill = self.0.settings().fill;
+        let fill = self.chain.settings().fill;
         !exceeds(fill, size, count)
             && (C::RULES.has_exact_limits || fill != 0 || count == 0)
             && (!C::RULES.settings_wrap || fill >= MIN_FILL)

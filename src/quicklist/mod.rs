@@ -42,7 +42,9 @@ use crate::list::{Blob, Codec};
 
 /// A quicklist: a chain of nodes, with the operations that keep the quicklist's rules.
 #[derive(Clone)]
-pub struct Deque<C>(pub C);
+pub struct Deque<C> {
+    pub chain: C,
+}
 
 type BlockOf<C> = <<C as Chain>::Node as Node>::Block;
 
@@ -62,7 +64,7 @@ impl<C: Chain> Deque<C> {
     #[inline]
     pub fn locate(&self, index: i64) -> Option<(C::Id, isize)> {
         let (given, steps) = if index < 0 { (Side::Tail, !index) } else { (Side::Head, index) };
-        let last = self.0.values().checked_sub(1)?;
+        let last = self.chain.values().checked_sub(1)?;
         let steps = usize::try_from(steps).ok().filter(|&steps| steps <= last)?;
         let (node, steps) = if steps <= last / 2 || C::RULES.seeks_by_sign {
             self.pass_nodes(given, steps)?
@@ -76,16 +78,18 @@ impl<C: Chain> Deque<C> {
     /// Returns the node that holds the value `steps` places in from one end, and how many of those
     /// steps lie within that node.
     fn pass_nodes(&self, from: Side, mut steps: usize) -> Option<(C::Id, usize)> {
-        let mut node = self.0.end(from)?;
+        let mut node = self.chain.end(from)?;
         while let Some(left) = steps.checked_sub(self.count(node)) {
-            (node, steps) = (self.0.neighbour(node, from.opposite())?, left);
+            (node, steps) = (self.chain.neighbour(node, from.opposite())?, left);
         }
         Some((node, steps))
     }
 
     /// Iterates over the nodes, starting at the end `from`.
     pub fn nodes(&self, from: Side) -> impl Iterator<Item = C::Id> {
-        core::iter::successors(self.0.end(from), move |&id| self.0.neighbour(id, from.opposite()))
+        core::iter::successors(self.chain.end(from), move |&id| {
+            self.chain.neighbour(id, from.opposite())
+        })
     }
 
     /// Returns the place of the value at `index` in `node`, and decompresses that node for an edit.
@@ -104,19 +108,19 @@ impl<C: Chain> Deque<C> {
     /// Returns the bytes of a node, which must be raw.
     #[inline(always)]
     pub fn raw(&self, node: C::Id) -> &[u8] {
-        let Stored::Raw(bytes) = self.0.node(node).stored() else { unreachable!("it is raw") };
+        let Stored::Raw(bytes) = self.chain.node(node).stored() else { unreachable!("it is raw") };
         bytes
     }
 
     /// Whether `address` points into the bytes that `node` stores.
     pub fn holds(&self, node: C::Id, address: usize) -> bool {
-        let (Stored::Raw(bytes) | Stored::Compressed(bytes)) = self.0.node(node).stored();
+        let (Stored::Raw(bytes) | Stored::Compressed(bytes)) = self.chain.node(node).stored();
         address.wrapping_sub(bytes.as_ptr().addr()) < bytes.len()
     }
 
     #[inline(always)]
     fn marks(&self, node: C::Id) -> Marks {
-        self.0.node(node).marks()
+        self.chain.node(node).marks()
     }
 
     fn count(&self, node: C::Id) -> usize {
@@ -164,9 +168,9 @@ impl<C: Chain> Deque<C> {
         change: impl FnOnce(&mut C) -> T,
     ) -> T {
         let size = |chain: &C| ids.iter().map(|&id| chain.node(id).stored_size()).sum::<usize>();
-        let before = size(&self.0);
-        let result = change(&mut self.0);
-        self.0.note_resize(size(&self.0).wrapping_sub(before));
+        let before = size(&self.chain);
+        let result = change(&mut self.chain);
+        self.chain.note_resize(size(&self.chain).wrapping_sub(before));
         result
     }
 
@@ -174,11 +178,11 @@ impl<C: Chain> Deque<C> {
     /// not fit 16 bits wraps round, while the list's total does not.
     fn note_edit(&mut self, id: C::Id, count: usize) {
         let marks = self.marks(id);
-        self.0.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });
+        self.chain.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });
     }
 
     fn tally(&mut self, added: isize) {
-        self.0.set_values(self.0.values().wrapping_add_signed(added));
+        self.chain.set_values(self.chain.values().wrapping_add_signed(added));
     }
 
     /// Links a node on one side of the node `beside`, which is `None` only if the chain is empty.
@@ -187,11 +191,13 @@ impl<C: Chain> Deque<C> {
     fn link(
         &mut self,
         loose: C::Loose,
-        (beside, side): (Option<C::Id>, Side),
+        beside: Option<C::Id>,
+        side: Side,
         added: usize,
     ) -> Result<C::Id> {
-        let (old_len, id) = (self.0.len(), self.0.admit(loose));
-        self.0.attach(id, beside, side);
+        let old_len = self.chain.len();
+        let id = self.chain.admit(loose);
+        self.chain.attach(id, beside, side);
         self.tally(added as isize);
         let new = Some(id).filter(|_| !C::RULES.settles_sparingly);
         beside.into_iter().chain(new).try_for_each(|id| self.settle_after_change(id, old_len))?;
@@ -201,9 +207,9 @@ impl<C: Chain> Deque<C> {
     /// Unlinks and frees a node, and takes its count off the list's total.
     fn unlink(&mut self, id: C::Id) -> Result<()> {
         self.tally(-(self.count(id) as isize));
-        self.0.detach(id);
-        self.0.discard(id);
-        self.restore_depth(None, self.0.len() + 1)
+        self.chain.detach(id);
+        self.chain.discard(id);
+        self.restore_depth(None, self.chain.len() + 1)
     }
 }
 

@@ -14,7 +14,8 @@ impl<C: Chain> Deque<C> {
             return Ok(Value::Bytes(bytes));
         }
         let list = Blob::<C::Format>::new(bytes)?;
-        Ok(list.read(place.at)?.1)
+        let (_entry, value) = list.read(place.at)?;
+        Ok(value)
     }
 
     /// Removes the value at `place`, and returns whether its node was removed too. If not, the
@@ -36,11 +37,11 @@ impl<C: Chain> Deque<C> {
         // A node's count may have wrapped round to 0, so only its size can show that it is empty.
         let has_value = |&id: &C::Id| {
             let is_counted = self.count(id) > 0 && !C::RULES.pops_from_empty_end;
-            is_counted || self.0.node(id).size() > C::Format::EMPTY.len()
+            is_counted || self.chain.node(id).size() > C::Format::EMPTY.len()
         };
         let tried = if C::RULES.pops_from_empty_end { 1 } else { usize::MAX };
         let found = self.nodes(side).take(tried).find(has_value);
-        let Some(id) = found.filter(|_| self.0.values() > 0) else { return Ok(None) };
+        let Some(id) = found.filter(|_| self.chain.values() > 0) else { return Ok(None) };
         self.open_end(id)?;
         let place = self.place(id, side.index())?;
         let taken = take(self.value(place)?)?;
@@ -57,14 +58,14 @@ impl<C: Chain> Deque<C> {
         count = count.min(if index < 0 {
             index.unsigned_abs() as usize
         } else {
-            self.0.values() - index as usize
+            self.chain.values() - index as usize
         });
         if !C::RULES.settles_sparingly {
             self.settle(node)?;
         }
         let mut next = Some(node);
         while let Some(id) = next.filter(|_| count > 0) {
-            next = self.0.neighbour(id, Side::Tail);
+            next = self.chain.neighbour(id, Side::Tail);
             let removed = count.min(
                 self.count(id) - self.position(Place { node: id, index: first, at: 0 }) as usize,
             );

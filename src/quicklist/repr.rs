@@ -13,8 +13,8 @@ impl<C: Chain<Format = ListpackFormat>> Deque<C> {
         has_values: bool,
         out: &mut Printer<impl FnMut(&[u8])>,
     ) -> Result<()> {
-        let settings = self.0.settings();
-        writeln!(out, "{{count : {}}}\n{{len : {}}}", self.0.values(), self.0.len());
+        let settings = self.chain.settings();
+        writeln!(out, "{{count : {}}}\n{{len : {}}}", self.chain.values(), self.chain.len());
         writeln!(out, "{{fill : {}}}\n{{compress : {}}}", settings.fill, settings.depth);
         writeln!(out, "{{bookmark_count : {bookmarks}}}");
         for (number, id) in self.nodes(Side::Head).enumerate() {
@@ -25,7 +25,7 @@ impl<C: Chain<Format = ListpackFormat>> Deque<C> {
                 "{{container : {}, encoding: {}, size: {}, count: {}, recompress: {}, attempted_compress: {}}}",
                 if marks.is_plain { "PLAIN" } else { "PACKED" },
                 if self.is_compressed(id) { "LZF" } else { "RAW" },
-                self.0.node(id).size(),
+                self.chain.node(id).size(),
                 marks.count,
                 u8::from(marks.recompress),
                 u8::from(marks.attempted_compress),
@@ -36,7 +36,7 @@ impl<C: Chain<Format = ListpackFormat>> Deque<C> {
             let raw = self.raw_copy(id)?;
             if marks.is_plain {
                 write!(out, "{{ entry : ");
-                out.0(raw.bytes().split(|&byte| byte == 0).next().unwrap_or_default());
+                out.write_bytes(raw.bytes().split(|&byte| byte == 0).next().unwrap_or_default());
                 writeln!(out, " }}");
             } else {
                 writeln!(out, "{{ listpack:");

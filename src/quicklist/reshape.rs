@@ -1,5 +1,6 @@
 //! Splitting a node in two, and merging the parts with their neighbours.
 
+use super::compression::STAY_RAW;
 use super::{BlockOf, Chain, Deque, Marks, Node, Place, Side, unless_no_memory};
 use crate::error::Result;
 use crate::list::{Blob, Buffer, Edit, Merged, write_count};
@@ -12,7 +13,7 @@ impl<C: Chain> Deque<C> {
         if C::RULES.splits_at_edges {
             // Only a miscounted node has a value at `count`.
             return place.index == if side == Side::Head { 0 } else { count }
-                && self.0.neighbour(place.node, side).is_some();
+                && self.chain.neighbour(place.node, side).is_some();
         }
         place.index == side.index()
             || place.index == if side == Side::Head { -count } else { count - 1 }
@@ -34,7 +35,7 @@ impl<C: Chain> Deque<C> {
     /// the values of `centre`.
     pub(super) fn merge_around(&mut self, mut centre: C::Id) -> Result<C::Id> {
         for side in Side::BOTH {
-            if let Some(mut neighbour) = self.0.neighbour(centre, side) {
+            if let Some(mut neighbour) = self.chain.neighbour(centre, side) {
                 unless_no_memory(self.merge_if_they_fit(&mut neighbour, side))?;
             }
         }
@@ -47,14 +48,14 @@ impl<C: Chain> Deque<C> {
     /// Merges the node `id` with its neighbour on `side`, if the two fit in one node, and sets `id`
     /// to the result.
     fn merge_if_they_fit(&mut self, id: &mut C::Id, side: Side) -> Result<()> {
-        let Some(other) = self.0.neighbour(*id, side) else { return Ok(()) };
+        let Some(other) = self.chain.neighbour(*id, side) else { return Ok(()) };
         let pair = if side == Side::Head { [other, *id] } else { [*id, other] };
         if !self.fit_together(pair) {
             return Ok(());
         }
         for id in pair {
             if self.is_compressed(id) {
-                self.decompress(id, false)?;
+                self.decompress(id, STAY_RAW)?;
             }
         }
         let merged = self.resize(pair, |chain| match chain.pair_mut(pair).map(Node::raw_mut) {
@@ -62,7 +63,8 @@ impl<C: Chain> Deque<C> {
             _ => unreachable!("both have been decompressed"),
         });
         let is_first_kept = merged? == Merged::IntoFirst;
-        let [kept, spent] = if is_first_kept { pair } else { [pair[1], pair[0]] };
+        let [first, second] = pair;
+        let (kept, spent) = if is_first_kept { (first, second) } else { (second, first) };
         *id = kept;
         let count = self.edit_bytes(kept, recount::<C>)?;
         self.note_edit(kept, count);
@@ -70,7 +72,7 @@ impl<C: Chain> Deque<C> {
         if !C::RULES.recompress_lingers {
             // The merge may have brought the node near an end, so let the depth pass decide whether
             // to compress it.
-            let node = self.0.node_mut(kept);
+            let node = self.chain.node_mut(kept);
             node.set_marks(Marks { recompress: false, ..node.marks() });
         }
         self.unlink(spent)?;

@@ -139,7 +139,8 @@ unsafe fn sweep<V: Vector, const N: usize, const FREES_BITS: bool>(
     // `last`, and at `last` the vector of the furthest probe still ends within the haystack.
     unsafe {
         let columns = probes.map(|probe| haystack.as_ptr().add(probe.offset));
-        let (mut free_bits, mut wanted) = ([V::splat(0); N], [V::splat(0); N]);
+        let mut free_bits = [V::splat(0); N];
+        let mut wanted = [V::splat(0); N];
         for (index, probe) in probes.iter().enumerate() {
             free_bits[index] = V::splat(if FREES_BITS { probe.free_bits } else { 0 });
             wanted[index] = V::splat(probe.wanted);
@@ -413,8 +414,8 @@ mod tests {
             for at in 0..hit {
                 let mut haystack = [0xfe; 400];
                 (haystack[at], haystack[hit + offset]) = (0xff, 1);
-                let (probes, expected) =
-                    ([Probe::exactly(offset, 1)], Sweep { hit: Some(hit), met_ff: true });
+                let probes = [Probe::exactly(offset, 1)];
+                let expected = Sweep { hit: Some(hit), met_ff: true };
                 assert_eq!(first_hit(&haystack, 0..hit + 1, &probes), expected);
                 #[cfg(target_feature = "sse2")]
                 assert_eq!(x86::sse2(&haystack, 0..400, &probes), expected);

@@ -111,7 +111,8 @@ impl<'a> Pattern<'a> {
         mut confirm: impl FnMut(usize) -> Option<T>,
     ) -> Scan<T> {
         let len = self.text.len();
-        let (mut at, end) = (leads.start, leads.end.min(haystack.len().saturating_sub(len)));
+        let mut at = leads.start;
+        let end = leads.end.min(haystack.len().saturating_sub(len));
         loop {
             let sweep = kernel::first_hit(haystack, at..end, &self.probes);
             *met_ff |= sweep.met_ff;

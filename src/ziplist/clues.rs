@@ -43,8 +43,8 @@ impl Clues for ZiplistFormat {
 
     #[inline(always)]
     fn number_pattern(bytes: &[u8; 8]) -> Option<Pattern<'_>> {
-        let (number, tag) =
-            (i64::from_le_bytes(*bytes), Probe::any_of(0, INTS.map(|(tag, _)| tag)));
+        let number = i64::from_le_bytes(*bytes);
+        let tag = Probe::any_of(0, INTS.map(|(tag, _)| tag));
         // Every integer encoding that can hold the number starts its payload with the same bytes.
         // The integers 0 to 12 can be stored with no payload, so they have no pattern.
         (!(0..=MAX_IMMEDIATE).contains(&number))

@@ -29,8 +29,10 @@ impl Codec for ZiplistFormat {
     ) -> Option<T> {
         Work::Step.add(1);
         let tag_at = at + Prevlen::width_at(source, at)?;
-        let (tag, rest) = (source.byte(tag_at)?, tag_at + 1);
-        let (opened, size) = (Opened { source, at, tag_at, tag, then }, SIZES[usize::from(tag)]);
+        let tag = source.byte(tag_at)?;
+        let rest = tag_at + 1;
+        let opened = Opened { source, at, tag_at, tag, then };
+        let size = SIZES[usize::from(tag)];
         if (READS || BRANCHES) && tag < TEXT_14 {
             return opened.close(0, tag.into(), 0, None);
         }
@@ -51,7 +53,8 @@ impl Codec for ZiplistFormat {
                 }
             }
         } else if opened.fits(size, 0) {
-            let (width, immediate) = (size.wrapping_sub(2), i64::from(tag) - i64::from(IMMEDIATE));
+            let width = size.wrapping_sub(2);
+            let immediate = i64::from(tag) - i64::from(IMMEDIATE);
             let stored = if READS { source.signed(rest, width) } else { 0 };
             return opened.close(0, width, 0, Some(if width == 0 { immediate } else { stored }));
         }
@@ -138,7 +141,8 @@ impl Codec for ZiplistFormat {
 
     #[inline(always)]
     fn plain_tag(body: &[u8], at: usize) -> Option<u8> {
-        let (prevlens, tags) = (body.split_last()?.1, body.split_first()?.1);
+        let (_, prevlens) = body.split_last()?;
+        let (_, tags) = body.split_first()?;
         if prevlens.byte(at)? < WIDE_MARKER { tags.byte(at) } else { None }
     }
 

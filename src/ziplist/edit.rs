@@ -11,14 +11,15 @@ use super::tag::encode;
 use super::{Blob, HEADER_LEN, MAX_SIZE, ZiplistFormat, stored_tail, write_header};
 use crate::error::{ErrorKind, Result};
 use crate::hint::cold_path;
-use crate::list::{Buffer, Codec, Edit, Encoded, Entry, Merged, checked_size, concatenate};
+use crate::list::{Buffer, Codec, Edit, Encoded, Entry, Merged, Walked, checked_size, concatenate};
 use crate::value::Value;
 
 impl Edit for ZiplistFormat {
     #[inline(always)]
     fn insert(buffer: &mut impl Buffer, at: usize, value: Value) -> Result<()> {
         let list = Blob::new(buffer.bytes())?;
-        let (encoded, count) = (encode(value), list.count_after(0, 1));
+        let encoded = encode(value);
+        let count = list.count_after(0, 1);
         let Some(follower) = list.entry_or_end(at)? else {
             let new = NewEntry::after(at_tail(list)?.map_or(0, |last| last.size()), encoded);
             return new.write_as_last(buffer, at..at, count);
@@ -40,7 +41,8 @@ impl Edit for ZiplistFormat {
             encoded.write(&mut buffer.bytes_mut()[at + old.width..]);
             return Ok(());
         }
-        let (new, count) = (NewEntry::after(old.size, encoded), list.count_after(1, 1));
+        let new = NewEntry::after(old.size, encoded);
+        let count = list.count_after(1, 1);
         new.write_instead(buffer, entry, count)
     }
 
@@ -70,7 +72,7 @@ impl Edit for ZiplistFormat {
             return Ok(());
         }
         let prevlen = Prevlen::shortest(Prevlen::read(list.body(), at)?.size);
-        let (end, removed) = list.advance(at, count)?;
+        let Walked { at: end, entries: removed } = list.advance(at, count)?;
         let count = list.count_after(removed, 0);
         let Some(follower) = list.entry_or_end(end)? else {
             let ending = end..list.size();
@@ -80,7 +82,8 @@ impl Edit for ZiplistFormat {
             buffer.shrink(size);
             return Ok(());
         };
-        let (follower, peak_width) = (Follower::new(list, follower)?, prevlen.width);
+        let follower = Follower::new(list, follower)?;
+        let peak_width = prevlen.width;
         splice(buffer, Request { start: at, gap: 0, follower, prevlen, peak_width, count })
     }
 
@@ -93,10 +96,12 @@ impl Edit for ZiplistFormat {
     /// The result goes into the list whose header counts more entries, or into the first if they
     /// are equal.
     fn merge<B: Buffer>(first: &mut B, second: &mut B, _: Option<usize>) -> Result<Merged> {
-        let (front, back) = (Blob::new(first.bytes())?, Blob::new(second.bytes())?);
+        let front = Blob::new(first.bytes())?;
+        let back = Blob::new(second.bytes())?;
         let count = front.stored_count() + back.stored_count();
         let into_first = front.stored_count() >= back.stored_count();
-        let (last, entries) = (at_tail(front)?, &front.body()[HEADER_LEN..]);
+        let last = at_tail(front)?;
+        let entries = &front.body()[HEADER_LEN..];
 
         let meets_back = last.is_some_and(|last| last.end == front.end());
         let Some(follower) = back.first()?.filter(|_| meets_back) else {
@@ -147,7 +152,8 @@ fn relink(
     gap: usize,
     count: usize,
 ) -> Result<Request> {
-    let (start, is_tail) = (follower.at, stored_tail(list.body()) == follower.at);
+    let start = follower.at;
+    let is_tail = stored_tail(list.body()) == follower.at;
     let follower = Follower::new(list, follower)?.as_tail(is_tail);
     let prevlen = Prevlen::shortest(previous_size).at_least(follower.width);
     Ok(Request { start, gap, follower, prevlen, peak_width: prevlen.width, count })
@@ -239,7 +245,8 @@ impl<'a> NewEntry<'a> {
         old: Range<usize>,
         count: usize,
     ) -> Result<()> {
-        let (at, old_size) = (old.start, buffer.bytes().len());
+        let at = old.start;
+        let old_size = buffer.bytes().len();
         let size = checked_size((old_size - old.len()) as u64 + self.size() as u64, MAX_SIZE, at)?;
         if size > old_size {
             buffer.grow(size).ok_or_else(|| ErrorKind::OutOfMemory.at(at))?;

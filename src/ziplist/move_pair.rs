@@ -21,25 +21,29 @@ pub fn move_pair(
     pair: [Value; 2],
 ) -> Option<()> {
     let list = Blob::new(buffer.bytes()).ok()?;
-    let (end, tail, count) = (list.end(), stored_tail(list.body()), list.stored_count());
+    let end = list.end();
+    let tail = stored_tail(list.body());
+    let count = list.stored_count();
     let narrow = |size: usize| u8::try_from(size).ok().filter(|&size| size < WIDE_MARKER);
     let size_before =
         |at: usize| narrow(list.body().get(at).map_or(end.checked_sub(tail)?, |&it| it.into()));
     // A move to just after the pair itself leaves it where it is.
     let to = if to == from.end { from.start } else { to };
-    let (before_old, before_new) = (size_before(from.start)?, size_before(to)?);
+    let before_old = size_before(from.start)?;
+    let before_new = size_before(to)?;
     size_before(from.end)?;
     // The new tail offset is worked out from these values, so check them. Only a damaged list
     // fails.
     (usize::from(before_old) <= from.start && (from.end == end || from.end <= tail))
         .then_some(())?;
     let [member, score] = pair.map(encode);
-    let (member_size, score_size) =
-        (narrow(NARROW + member.size())?, narrow(NARROW + score.size())?);
+    let member_size = narrow(NARROW + member.size())?;
+    let score_size = narrow(NARROW + score.size())?;
     let len = usize::from(member_size) + usize::from(score_size);
 
     move_gap(buffer, from.clone(), to, len, |bytes, at| {
-        let (score_at, new_end) = (at + usize::from(member_size), bytes.len() - 1);
+        let score_at = at + usize::from(member_size);
+        let new_end = bytes.len() - 1;
         // Set the prevlen of the entry that followed the pair's old place. This must be written
         // first: if the pair stays in place, it is the same entry that follows the new pair, and
         // the last write below must win.

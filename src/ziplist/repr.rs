@@ -9,7 +9,8 @@ pub fn dump(list: Blob, out: &mut Printer<impl FnMut(&[u8])>) -> Result<()> {
     let body = list.body();
     writeln!(out, "{{total bytes {}}} {{num entries {}}}", list.size(), list.stored_count());
     writeln!(out, "{{tail offset {}}}", stored_tail(body));
-    let (mut at, mut index) = (HEADER_LEN, 0);
+    let mut at = HEADER_LEN;
+    let mut index = 0;
     while let Some(entry) = list.entry_or_end(at)? {
         let prevlen = Prevlen::read(body, at)?;
         writeln!(out, "{{\n\taddr 0x{:08x},", body.as_ptr().addr() + at);

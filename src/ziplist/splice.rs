@@ -172,7 +172,8 @@ impl Splice {
     #[inline(always)]
     pub fn apply_onto(&self, buffer: &mut impl Buffer, planned: Blob) -> Result<()> {
         let no_memory = || ErrorKind::OutOfMemory.at(self.kept_to);
-        let (seam, kept) = (buffer.bytes().len() - 1, &planned.body()[self.kept_from..]);
+        let seam = buffer.bytes().len() - 1;
+        let kept = &planned.body()[self.kept_from..];
         if self.cascade.widened == 0 {
             // Copy a few extra bytes from before the kept ones, to make room for the follower's
             // prevlen. `finish` overwrites them.
@@ -203,7 +204,8 @@ impl Splice {
 impl Cascade {
     fn plan(list: Blob, request: &Request, kept_from: usize) -> Result<Self> {
         let body = list.body();
-        let (mut previous, mut at) = (request.follower.at, request.follower.end);
+        let mut previous = request.follower.at;
+        let mut at = request.follower.end;
         let follower_size = at - kept_from + request.prevlen.width;
         let mut cascade = Self { follower_size, ..Self::default() };
         let mut size = follower_size;
@@ -234,7 +236,8 @@ impl Cascade {
     /// Moves the kept bytes up from `from` to `to`, starting with the last entry, and widens the
     /// prevlens on the way.
     fn widen(&self, bytes: &mut [u8], from: usize, to: usize, kept_len: usize) {
-        let (mut at, mut unmoved_end) = (self.last_widened, kept_len);
+        let mut at = self.last_widened;
+        let mut unmoved_end = kept_len;
         for earlier in (0..self.widened).rev() {
             prefetch(bytes, (from + at).wrapping_sub(AHEAD), 4);
             let old_prevlen = usize::from(bytes[from + at]);

@@ -27,7 +27,8 @@ pub static SIZES: [usize; 256] = {
             sizes[IMMEDIATE as usize + i] = 2;
         }
         if i < INTS.len() {
-            sizes[INTS[i].0 as usize] = 2 + INTS[i].1;
+            let (tag, width) = INTS[i];
+            sizes[tag as usize] = 2 + width;
         }
         i += 1;
     }

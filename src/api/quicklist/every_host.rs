@@ -39,7 +39,8 @@ hosts! {
 }
 
 fn holds_what_a_deque_holds<F: Packing, H: Host>(settings: Settings) {
-    let (mut list, mut model) = (Deque(Arena::<F, H>::new(settings)), VecDeque::new());
+    let mut list = Deque { chain: Arena::<F, H>::new(settings) };
+    let mut model = VecDeque::new();
     let mut state = 1u64;
     let mut below = |bound: usize| {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -48,7 +49,8 @@ fn holds_what_a_deque_holds<F: Packing, H: Host>(settings: Settings) {
     let as_text = |value: Value| Ok(value.to_string().into_bytes());
     for step in 0..2000 {
         let text = format!("{step:x<len$}", len = [1, 60, 300, 5000][below(4)]).into_bytes();
-        let (side, index) = (Side::BOTH[below(2)], below(model.len().max(1)));
+        let side = Side::BOTH[below(2)];
+        let index = below(model.len().max(1));
         let place = |list: &mut Deque<_>| {
             let (node, index) = list.locate(index as i64).unwrap();
             list.place(node, index).unwrap()
@@ -79,8 +81,8 @@ fn holds_what_a_deque_holds<F: Packing, H: Host>(settings: Settings) {
                 model.drain(index..model.len().min(index + count));
             }
         }
-        let counted = list.nodes(side).map(|id| usize::from(list.0.node(id).marks().count));
-        assert_eq!([counted.sum(), list.0.values()], [model.len(); 2]);
+        let counted = list.nodes(side).map(|id| usize::from(list.chain.node(id).marks().count));
+        assert_eq!([counted.sum(), list.chain.values()], [model.len(); 2]);
     }
     let mut cursor = Cursor::from_end(&list, Side::Head);
     for expected in model {

@@ -19,7 +19,7 @@ pub struct QuicklistIter<'a, F: Format> {
 impl<'a, F: Format> QuicklistIter<'a, F> {
     pub(super) fn new(deque: &'a Deque<Arena<F>>) -> Self {
         let cursors = Side::BOTH.map(|side| Cursor::from_end(deque, side));
-        Self { deque, cursors, left: deque.0.values() }
+        Self { deque, cursors, left: deque.chain.values() }
     }
 
     fn take_from(&mut self, side: Side) -> Option<OwnedValue> {

@@ -39,7 +39,9 @@ use crate::value::{MAX_DECIMAL_LEN, Value};
 /// # Ok::<(), ziplist::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Quicklist<F: Format>(Deque<Arena<F>>);
+pub struct Quicklist<F: Format> {
+    deque: Deque<Arena<F>>,
+}
 
 /// Unwraps the result of a read or a removal. A `Quicklist` builds all its nodes itself, so they
 /// are valid, and only a lack of memory can cause an error.
@@ -50,25 +52,29 @@ fn expect_memory<T>(result: Result<T>) -> T {
 impl<F: Format> Quicklist<F> {
     /// An empty quicklist, with nodes of 8 KiB and no compression.
     pub const fn new() -> Self {
-        Self(Deque(Arena::new(Settings { fill: DEFAULT_FILL, depth: 0, threshold: 0 })))
+        Self {
+            deque: Deque {
+                chain: Arena::new(Settings { fill: DEFAULT_FILL, depth: 0, threshold: 0 }),
+            },
+        }
     }
 
     /// Limits the size of nodes in later edits, as Redis's `list-max-listpack-size` does. -1 to -5
     /// mean 4, 8, 16, 32 and 64 KiB, and any other number is a count of values. A number out of
     /// range is clamped.
     pub fn set_fill(&mut self, fill: i32) {
-        self.0.0.settings.fill = fill.clamp(MIN_FILL, i16::MAX.into());
+        self.deque.chain.settings.fill = fill.clamp(MIN_FILL, i16::MAX.into());
     }
 
     /// Makes later edits compress nodes that have at least `depth` other nodes on each side. 0
     /// turns compression off.
     pub fn set_compress_depth(&mut self, depth: u16) {
-        self.0.0.settings.depth = depth.into();
+        self.deque.chain.settings.depth = depth.into();
     }
 
     /// The number of values.
     pub fn len(&self) -> usize {
-        self.0.0.values()
+        self.deque.chain.values()
     }
 
     /// Whether there are no values.
@@ -78,8 +84,9 @@ impl<F: Format> Quicklist<F> {
 
     /// The value at `index`.
     pub fn get(&self, index: usize) -> Option<OwnedValue> {
-        let (node, index) = self.0.locate(index.try_into().ok()?)?;
-        iter::next(&mut Cursor::new(Some(node), index, Side::Tail), &self.0).map(OwnedValue::from)
+        let (node, index) = self.deque.locate(index.try_into().ok()?)?;
+        iter::next(&mut Cursor::new(Some(node), index, Side::Tail), &self.deque)
+            .map(OwnedValue::from)
     }
 
     /// The first value.
@@ -94,14 +101,14 @@ impl<F: Format> Quicklist<F> {
 
     /// Iterates over the values, from either end.
     pub fn iter(&self) -> QuicklistIter<'_, F> {
-        QuicklistIter::new(&self.0)
+        QuicklistIter::new(&self.deque)
     }
 
     /// Whether any value equals `value`. An integer equals its decimal digits.
     pub fn contains<'v>(&self, value: impl Into<Value<'v>>) -> bool {
-        let (wanted, mut cursor) =
-            (value.into().canonical(), Cursor::from_end(&self.0, Side::Head));
-        while let Some(value) = iter::next(&mut cursor, &self.0) {
+        let wanted = value.into().canonical();
+        let mut cursor = Cursor::from_end(&self.deque, Side::Head);
+        while let Some(value) = iter::next(&mut cursor, &self.deque) {
             if value == wanted {
                 return true;
             }
@@ -111,22 +118,22 @@ impl<F: Format> Quicklist<F> {
 
     /// Adds `value` at the front.
     pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
-        self.0.push(Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
+        self.deque.push(Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
     }
 
     /// Adds `value` at the back.
     pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
-        self.0.push(Side::Tail, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
+        self.deque.push(Side::Tail, value.into().text(&mut [0; MAX_DECIMAL_LEN])).map(drop)
     }
 
     /// Removes the first value and returns it.
     pub fn pop_front(&mut self) -> Option<OwnedValue> {
-        expect_memory(self.0.pop(Side::Head, |value| Ok(value.into())))
+        expect_memory(self.deque.pop(Side::Head, |value| Ok(value.into())))
     }
 
     /// Removes the last value and returns it.
     pub fn pop_back(&mut self) -> Option<OwnedValue> {
-        expect_memory(self.0.pop(Side::Tail, |value| Ok(value.into())))
+        expect_memory(self.deque.pop(Side::Tail, |value| Ok(value.into())))
     }
 
     /// Adds a value at `index`, which may be the length.
@@ -135,19 +142,19 @@ impl<F: Format> Quicklist<F> {
             return self.push_back(value);
         }
         let place = self.place(index)?;
-        self.0.insert(place, Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
+        self.deque.insert(place, Side::Head, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
     }
 
     /// Puts `value` in place of the one at `index`.
     pub fn replace<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<()> {
         let place = self.place(index)?;
-        self.0.replace(place, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
+        self.deque.replace(place, value.into().text(&mut [0; MAX_DECIMAL_LEN]))
     }
 
     /// Removes the value at `index`. [`take`](Self::take) also returns it.
     pub fn remove(&mut self, index: usize) -> Result<()> {
         let place = self.place(index)?;
-        if self.0.remove(place)? { Ok(()) } else { self.0.settle(place.node) }
+        if self.deque.remove(place)? { Ok(()) } else { self.deque.settle(place.node) }
     }
 
     /// Removes the value at `index`, and returns it.
@@ -163,36 +170,36 @@ impl<F: Format> Quicklist<F> {
         if range.is_empty() {
             return Ok(());
         }
-        self.0.remove_range(range.start as i64, range.len()).map(drop)
+        self.deque.remove_range(range.start as i64, range.len()).map(drop)
     }
 
     /// Keeps the first `len` values and removes the rest. A shorter list is unchanged.
     pub fn truncate(&mut self, len: usize) {
         if len < self.len() {
-            expect_memory(self.0.remove_range(len as i64, usize::MAX));
+            expect_memory(self.deque.remove_range(len as i64, usize::MAX));
         }
     }
 
     /// Removes every value, and keeps the settings.
     pub fn clear(&mut self) {
-        self.0.0 = Arena::new(self.0.0.settings);
+        self.deque.chain = Arena::new(self.deque.chain.settings);
     }
 
     /// Keeps only the values for which `keeps` returns true. It is called once for each, in order.
     /// The values that remain are packed into new nodes.
     pub fn retain(&mut self, mut keeps: impl FnMut(Value<'_>) -> bool) {
-        let mut kept = Self(Deque(Arena::new(self.0.0.settings)));
-        let mut cursor = Cursor::from_end(&self.0, Side::Head);
-        while let Some(value) = iter::next(&mut cursor, &self.0) {
+        let mut kept = Self { deque: Deque { chain: Arena::new(self.deque.chain.settings) } };
+        let mut cursor = Cursor::from_end(&self.deque, Side::Head);
+        while let Some(value) = iter::next(&mut cursor, &self.deque) {
             kept.extend(keeps(value).then_some(value));
         }
         *self = kept;
     }
 
     fn place(&mut self, index: usize) -> Result<Place<u32>> {
-        let found = i64::try_from(index).ok().and_then(|index| self.0.locate(index));
+        let found = i64::try_from(index).ok().and_then(|index| self.deque.locate(index));
         let (node, index) = found.ok_or_else(|| ErrorKind::IndexOutOfRange.at(0))?;
-        self.0.place(node, index)
+        self.deque.place(node, index)
     }
 }
 
@@ -248,7 +255,7 @@ mod tests {
         list.replace(4, &[b'b'; 100]).unwrap();
         list.remove(7).unwrap();
         assert_eq!(list.iter().count(), 11);
-        let nodes = list.0.nodes(Side::Head).map(|id| list.0.0.node(id));
+        let nodes = list.deque.nodes(Side::Head).map(|id| list.deque.chain.node(id));
         let shape =
             nodes.map(|node| (node.marks().count, matches!(node.stored(), Stored::Compressed(_))));
         assert!(shape.eq([(3, false), (3, true), (2, true), (3, false)]));

@@ -129,7 +129,8 @@ unsafe fn insert(
     // it.
     let is_aliased = entries.iter().any(|entry| list.holds(start_of(entry)));
     let copy = if is_aliased { Some(copy_out(list.bytes())?) } else { None };
-    let (base, copy) = (list.start().addr(), copy.as_deref().unwrap_or_default());
+    let base = list.start().addr();
+    let copy = copy.as_deref().unwrap_or_default();
     let values = entries.iter().map(|entry| {
         // SAFETY: the caller guarantees `readable-value`. No slice is made of a string in the list,
         // which the edit may move.

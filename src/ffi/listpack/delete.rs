@@ -62,8 +62,10 @@ pub unsafe extern "C" fn lpBatchDelete(
     if count == 0 {
         return lp;
     }
-    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    let (mut list, cursors) = unsafe { (Handle::new(lp), slice::from_raw_parts(ps, count as _)) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let mut list = unsafe { Handle::new(lp) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let cursors = unsafe { slice::from_raw_parts(ps, count as _) };
     cursors.iter().for_each(|&cursor| _ = list.offset_of(cursor));
     let offsets = cursors.iter().map(|cursor| cursor.addr() - lp.addr());
     if !delete_each(&mut list, offsets).or_report::<Format>() {

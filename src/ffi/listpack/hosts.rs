@@ -106,7 +106,7 @@ unsafe extern "C" fn lpCompare(
     unsafe {
         reading::test::<Format>(entry, |value| match value {
             Value::Int(own) if !state.is_null() => {
-                arguments::cached_number::<Format>((text, len as usize), number, state) == Some(own)
+                arguments::cached_number::<Format>(text, len as usize, number, state) == Some(own)
             }
             _ => value.reads_as(arguments::text::<Format>(text, len)),
         })
@@ -133,7 +133,7 @@ pub mod tuples {
     ) {
         let tuple = tuple_length(tuple_len, PAIR);
         // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-        unsafe { picks::pair::<Format, _>(lp, tuple, total_count, [key, val]) }
+        unsafe { picks::pair::<Format, _>(lp, tuple, total_count, key, val) }
     }
 
     #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]
@@ -146,7 +146,7 @@ pub mod tuples {
     ) {
         let tuple = tuple_length(tuple_len, PAIR);
         // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-        unsafe { picks::pairs::<Format, _>(lp, tuple, count, [keys, vals]) }
+        unsafe { picks::pairs::<Format, _>(lp, tuple, count, keys, vals) }
     }
 
     #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]
@@ -159,7 +159,7 @@ pub mod tuples {
     ) -> c_uint {
         let tuple = tuple_length(tuple_len, PAIR);
         // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-        unsafe { picks::distinct_pairs::<Format, _>(lp, tuple, count, [keys, vals]) }
+        unsafe { picks::distinct_pairs::<Format, _>(lp, tuple, count, keys, vals) }
     }
 
     #[cfg_attr(fact = "tuple-length", unsafe(no_mangle))]

@@ -40,7 +40,7 @@ pub unsafe extern "C" fn lpInsertString(
         }
         let mut list = Handle::new(lp);
         let at = destination(&list, p, r#where);
-        let result = list.edit_with_text((s, slen), |list, value| put(list, at, r#where, value));
+        let result = list.edit_with_text(s, slen, |list, value| put(list, at, r#where, value));
         conclude(list, result.map(|()| at), newp)
     }
 }
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn lpAppend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) 
     unsafe {
         let mut list = Handle::new(lp);
         let end = list.blob().end();
-        let result = list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value));
+        let result = list.edit_with_text(s, slen, |list, value| Format::insert(list, end, value));
         conclude(list, result.map(|()| end), ptr::null_mut())
     }
 }

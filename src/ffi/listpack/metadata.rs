@@ -81,7 +81,8 @@ unsafe extern "C" fn lpInsertMetadata(
     // SAFETY: the caller guarantees `valid-list`, `readable-value` and `valid-pointers`. The bytes
     // are used during the edit only if outside the list.
     unsafe {
-        let (mut list, encoded) = (Handle::new(list), text::<Format>(encoded, len));
+        let mut list = Handle::new(list);
+        let encoded = text::<Format>(encoded, len);
         let copy = list.holds(encoded.as_ptr()).then(|| copy_out(encoded).or_report::<Format>());
         let at = destination(&list, entry, placement);
         let put = put_metadata(

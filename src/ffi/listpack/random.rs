@@ -30,7 +30,7 @@ pub unsafe extern "C" fn lpRandomPair(
     val: *mut listpackEntry,
 ) {
     // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    unsafe { picks::pair::<Format, _>(lp, picks::PAIR, total_count, [key, val]) }
+    unsafe { picks::pair::<Format, _>(lp, picks::PAIR, total_count, key, val) }
 }
 
 /// Uses rand() to pick `count` pairs of a key and its value, with repeats allowed. The list must
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn lpRandomPairs(
     vals: *mut listpackEntry,
 ) {
     // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    unsafe { picks::pairs::<Format, _>(lp, picks::PAIR, count, [keys, vals]) }
+    unsafe { picks::pairs::<Format, _>(lp, picks::PAIR, count, keys, vals) }
 }
 
 /// Uses rand() to pick up to `count` different pairs of a key and its value, in list order, and
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn lpRandomPairsUnique(
     vals: *mut listpackEntry,
 ) -> c_uint {
     // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    unsafe { picks::distinct_pairs::<Format, _>(lp, picks::PAIR, count, [keys, vals]) }
+    unsafe { picks::distinct_pairs::<Format, _>(lp, picks::PAIR, count, keys, vals) }
 }
 
 /// Uses rand() to pick `count` single entries, with repeats allowed. The list must not be empty.
@@ -101,12 +101,22 @@ pub(super) unsafe fn next_random(
     remaining: c_uint,
     tuple: usize,
 ) -> *mut u8 {
-    // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    let (list, index) = unsafe { (Handle::new(lp), &mut *index) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::new(lp) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let index = unsafe { &mut *index };
     let from = (!p.is_null()).then(|| (list.offset_of(p), *index as usize));
     let pick = with_count(list, |blob, count| {
-        blob.next_random(from?, count, remaining as usize, tuple, &mut HostRandom::of::<Format>())
-            .or_report::<Format>()
+        let (at, index) = from?;
+        blob.next_random(
+            at,
+            index,
+            count,
+            remaining as usize,
+            tuple,
+            &mut HostRandom::of::<Format>(),
+        )
+        .or_report::<Format>()
     });
     let Some((entry, position)) = pick else { return ptr::null_mut() };
     *index = position as c_uint;

@@ -10,6 +10,7 @@ use crate::ffi::unbounded::with_value;
 use crate::host::{self, OrReport, refuse};
 use crate::list::repr::Printer;
 use crate::list::{Codec, number_of_no_entry};
+use crate::source::{BACKWARDS, FORWARDS};
 use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
 
 /// The size of lpGet's `intbuf`: the longest integer and a NUL.
@@ -33,7 +34,7 @@ pub unsafe extern "C" fn lpLast(lp: *mut c_uchar) -> *mut c_uchar {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpNext(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: the caller guarantees `valid-list`.
-    unsafe { reading::step::<Format, true>(lp, p) }
+    unsafe { reading::step::<Format, FORWARDS>(lp, p) }
 }
 
 /// The same as lpNext. Redis passes the list's size in `lpbytes`, which this library ignores.
@@ -45,14 +46,14 @@ pub unsafe extern "C" fn lpNextWithBytes(
 ) -> *mut c_uchar {
     let _ = lpbytes;
     // SAFETY: the caller guarantees `valid-list`.
-    unsafe { reading::step::<Format, true>(lp, p) }
+    unsafe { reading::step::<Format, FORWARDS>(lp, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpPrev(lp: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: the caller guarantees `valid-list`.
-    unsafe { reading::step::<Format, false>(lp, p) }
+    unsafe { reading::step::<Format, BACKWARDS>(lp, p) }
 }
 
 /// Returns the entry `n` places after `p`, or NULL if there is none. With an `n` of 0, or if `p` is
@@ -180,7 +181,7 @@ pub unsafe extern "C" fn lpFind(
 ) -> *mut c_uchar {
     let from = if facts::FINDS_FROM_NULL { or_first(lp, p) } else { p };
     // SAFETY: the caller guarantees `valid-list` and `readable-value`.
-    unsafe { reading::find::<Format>(lp, from, (s, slen), skip) }
+    unsafe { reading::find::<Format>(lp, from, s, slen, skip) }
 }
 
 /// The comparison for lpFindCb. It is called with an entry `p` of `lp`. For a string, `s` and

@@ -22,9 +22,10 @@ pub unsafe extern "C" fn quicklistBookmarkCreate(
     name: *const c_char,
     node: *mut quicklistNode,
 ) -> c_int {
-    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`, and that the name is a C
-    // string.
-    let (mut list, name) = unsafe { (open(*ql_ref).0, string(name)) };
+    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
+    let mut list = unsafe { open(*ql_ref).chain };
+    // SAFETY: the caller guarantees that the name is NULL or a C string.
+    let name = unsafe { string(name) };
     let node = NonNull::new(node);
     if list.bookmarks().len() == MAX_BOOKMARKS {
         return 0;
@@ -51,8 +52,10 @@ pub unsafe extern "C" fn quicklistBookmarkFind(
     ql: *mut quicklist,
     name: *const c_char,
 ) -> *mut quicklistNode {
-    // SAFETY: the caller guarantees `live-quicklist`, and that the name is a C string.
-    let (mut list, name) = unsafe { (open(ql).0, string(name)) };
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let mut list = unsafe { open(ql).chain };
+    // SAFETY: the caller guarantees that the name is NULL or a C string.
+    let name = unsafe { string(name) };
     let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
     found.and_then(|bookmark| bookmark.node).map_or(ptr::null_mut(), NonNull::as_ptr)
 }
@@ -60,8 +63,10 @@ pub unsafe extern "C" fn quicklistBookmarkFind(
 /// Removes a bookmark and returns 1, or returns 0 if there is none of that name.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistBookmarkDelete(ql: *mut quicklist, name: *const c_char) -> c_int {
-    // SAFETY: the caller guarantees `live-quicklist`, and that the name is a C string.
-    let (mut list, name) = unsafe { (open(ql).0, string(name)) };
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let mut list = unsafe { open(ql).chain };
+    // SAFETY: the caller guarantees that the name is NULL or a C string.
+    let name = unsafe { string(name) };
     // `name` may point to the bookmark's own name, so it must not be read once that is freed.
     let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
     let Some(doomed) = found.map(|bookmark| bookmark.name) else { return 0 };
@@ -73,7 +78,7 @@ pub unsafe extern "C" fn quicklistBookmarkDelete(ql: *mut quicklist, name: *cons
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistBookmarksClear(ql: *mut quicklist) {
     // SAFETY: the caller guarantees `live-quicklist`.
-    unsafe { open(ql) }.0.keep_bookmarks(|_| false);
+    unsafe { open(ql) }.chain.keep_bookmarks(|_| false);
 }
 
 /// # Safety

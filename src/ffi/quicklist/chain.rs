@@ -102,7 +102,8 @@ impl Linked {
     /// Sets the fill and the depth, where given. Each is clamped to what its bit field can hold.
     /// Hosts with `wrapping-settings` clamp to one more than that, which overflows the field.
     pub fn configure(&mut self, fill: Option<i32>, depth: Option<i32>) {
-        let (bits, excess) = (&mut self.list_mut().bits[0], i32::from(Self::RULES.settings_wrap));
+        let bits = &mut self.list_mut().bits[0];
+        let excess = i32::from(Self::RULES.settings_wrap);
         if let Some(fill) = fill {
             FILL.set(bits, fill.clamp(MIN_FILL, FILL.max() as i32 / 2 + excess) as u32);
         }
@@ -142,7 +143,9 @@ impl Linked {
 
     /// Deletes each bookmark for which `keeps` returns false.
     pub fn keep_bookmarks(&mut self, mut keeps: impl FnMut(&mut quicklistBookmark) -> bool) {
-        let (bookmarks, mut kept, mut freed) = (self.bookmarks(), 0, 0);
+        let bookmarks = self.bookmarks();
+        let mut kept = 0;
+        let mut freed = 0;
         if bookmarks.is_empty() {
             return;
         }

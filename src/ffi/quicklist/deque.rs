@@ -20,5 +20,5 @@ pub unsafe fn open(list: *const quicklist) -> Deque {
         refuse::<Deque>("the quicklist is NULL")
     };
     // SAFETY: the caller guarantees `live-quicklist`.
-    crate::quicklist::Deque(unsafe { Linked::new(list) })
+    crate::quicklist::Deque { chain: unsafe { Linked::new(list) } }
 }

@@ -9,7 +9,7 @@ use super::block::Owned;
 use super::chain::quicklist;
 use super::deque::{Deque, open};
 use super::format::{Format, Size};
-use super::values::{NO_NUMBER, with_text};
+use super::values::{NO_NUMBER, RawValue, with_text};
 use crate::error::Result;
 use crate::ffi::arguments::write_if_wanted;
 use crate::ffi::handle::Handle;
@@ -110,7 +110,7 @@ pub unsafe extern "C" fn quicklistPopCustom(
 ) -> c_int {
     // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`, and that its callback is
     // safe to call.
-    unsafe { pop(ql, r#where, (data, sz, sval), |text| save_by(saver, text)) }
+    unsafe { pop(ql, r#where, data, sz, sval, |text| save_by(saver, text)) }
 }
 
 /// Like quicklistPopCustom, but copies a string into a new block, which the caller releases with
@@ -125,7 +125,7 @@ pub unsafe extern "C" fn quicklistPop(
     slong: *mut c_longlong,
 ) -> c_int {
     // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
-    unsafe { pop(ql, r#where, (data, sz, slong), save_copy) }
+    unsafe { pop(ql, r#where, data, sz, slong, save_copy) }
 }
 
 /// Moves the last value to the front.
@@ -150,8 +150,10 @@ unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize)
     // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
-        let is_near = list.0.end(side).is_some_and(|id| list.holds(id, value.addr()));
-        with_text((value, len), is_near, |text| list.push(side, text)).or_report::<Deque>().into()
+        let is_near = list.chain.end(side).is_some_and(|id| list.holds(id, value.addr()));
+        with_text(RawValue { start: value, len }, is_near, |text| list.push(side, text))
+            .or_report::<Deque>()
+            .into()
     }
 }
 
@@ -187,7 +189,9 @@ pub(super) fn save_copy(text: &[u8]) -> Result<*mut u8> {
 pub(super) unsafe fn pop(
     list: *mut quicklist,
     end: c_int,
-    (data, len, number): (*mut *mut u8, *mut Size, *mut c_longlong),
+    data: *mut *mut u8,
+    len: *mut Size,
+    number: *mut c_longlong,
     save: impl FnOnce(&[u8]) -> Result<*mut u8>,
 ) -> c_int {
     let answer = |saved, size: usize, integer| {
@@ -209,7 +213,7 @@ pub(super) unsafe fn pop(
     // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(list) };
     let popped = side_of(end).and_then(|side| list.pop(side, take).or_report::<Deque>());
-    if popped.is_none() && list.0.values() > 0 {
+    if popped.is_none() && list.chain.values() > 0 {
         answer(ptr::null_mut(), 0, NO_NUMBER);
     }
     popped.is_some().into()

@@ -22,7 +22,8 @@ pub struct State {
 
 impl State {
     pub fn new(cursor: Cursor) -> Self {
-        let (current, offset) = (cursor.node, cursor.index() as _);
+        let current = cursor.node;
+        let offset = cursor.index() as _;
         let mut state = Self { current, zi: ptr::null_mut(), offset, direction: 0, cursor };
         state.turn(state.cursor.heading);
         state

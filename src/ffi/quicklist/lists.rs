@@ -33,7 +33,7 @@ pub extern "C" fn quicklistNew(fill: c_int, compress: c_int) -> *mut quicklist {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetFill(ql: *mut quicklist, fill: c_int) {
     // SAFETY: the caller guarantees `live-quicklist`.
-    unsafe { open(ql) }.0.configure(Some(fill), None);
+    unsafe { open(ql) }.chain.configure(Some(fill), None);
 }
 
 /// Makes later calls compress nodes that have at least `compress` other nodes on each side. 0 turns
@@ -41,14 +41,14 @@ pub unsafe extern "C" fn quicklistSetFill(ql: *mut quicklist, fill: c_int) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetCompressDepth(ql: *mut quicklist, compress: c_int) {
     // SAFETY: the caller guarantees `live-quicklist`.
-    unsafe { open(ql) }.0.configure(None, Some(compress));
+    unsafe { open(ql) }.chain.configure(None, Some(compress));
 }
 
 /// Calls quicklistSetFill and quicklistSetCompressDepth.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistSetOptions(ql: *mut quicklist, fill: c_int, compress: c_int) {
     // SAFETY: the caller guarantees `live-quicklist`.
-    unsafe { open(ql) }.0.configure(Some(fill), Some(compress));
+    unsafe { open(ql) }.chain.configure(Some(fill), Some(compress));
 }
 
 /// Makes every quicklist in the process store a value of `sz` bytes or more in a plain node, and
@@ -94,7 +94,7 @@ pub extern "C" fn quicklistNodeExceedsLimit(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistCount(ql: *const quicklist) -> c_ulong {
     // SAFETY: the caller guarantees `live-quicklist`.
-    unsafe { open(ql) }.0.values() as c_ulong
+    unsafe { open(ql) }.chain.values() as c_ulong
 }
 
 /// Returns a copy, without the bookmarks, which the caller owns.
@@ -102,13 +102,13 @@ pub unsafe extern "C" fn quicklistCount(ql: *const quicklist) -> c_ulong {
 pub unsafe extern "C" fn quicklistDup(orig: *mut quicklist) -> *mut quicklist {
     // SAFETY: the caller guarantees `live-quicklist`.
     let original = unsafe { open(orig) };
-    let settings = original.0.settings();
+    let settings = original.chain.settings();
     // SAFETY: the new quicklist has just been made, so it meets `live-quicklist`.
     let mut copy = unsafe { open(quicklistNew(settings.fill, settings.depth as c_int)) };
     match copy.copy_from(&original) {
-        Ok(()) => copy.0.as_ptr(),
+        Ok(()) => copy.chain.as_ptr(),
         Err(error) => {
-            copy.0.release();
+            copy.chain.release();
             Err(error).or_report::<Deque>()
         }
     }
@@ -119,7 +119,7 @@ pub unsafe extern "C" fn quicklistDup(orig: *mut quicklist) -> *mut quicklist {
 pub unsafe extern "C" fn quicklistRelease(ql: *mut quicklist) {
     if !ql.is_null() {
         // SAFETY: the caller guarantees `live-quicklist`.
-        unsafe { open(ql) }.0.release();
+        unsafe { open(ql) }.chain.release();
     }
 }
 
@@ -146,7 +146,7 @@ pub unsafe extern "C" fn quicklistGetLzf(
 pub unsafe extern "C" fn quicklistRepr(ql: *mut core::ffi::c_uchar, full: c_int) {
     // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(ql.cast()) };
-    let bookmarks = list.0.bookmarks().len();
+    let bookmarks = list.chain.bookmarks().len();
     let mut printer = crate::list::repr::Printer(crate::host::print);
     list.dump(bookmarks, full != 0, &mut printer).or_report::<Deque>();
 }

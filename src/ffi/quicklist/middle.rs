@@ -6,7 +6,7 @@ use core::ptr::{self, NonNull};
 use super::chain::{Id, quicklist};
 use super::deque::{Cursor, Deque, open};
 use super::format::Format;
-use super::values::with_text;
+use super::values::{RawValue, with_text};
 use super::walk::{iterator, quicklistEntry, quicklistIter};
 use crate::error::Result;
 use crate::host::{OrReport, refuse};
@@ -26,7 +26,9 @@ pub unsafe extern "C" fn quicklistInsertBefore(
 ) {
     // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
-        edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Head, text))
+        edit_at(iter, entry, RawValue { start: value, len: sz }, |list, place, text| {
+            insert(list, place, Side::Head, text)
+        })
     }
 }
 
@@ -41,7 +43,9 @@ pub unsafe extern "C" fn quicklistInsertAfter(
 ) {
     // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
-        edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Tail, text))
+        edit_at(iter, entry, RawValue { start: value, len: sz }, |list, place, text| {
+            insert(list, place, Side::Tail, text)
+        })
     }
 }
 
@@ -60,7 +64,7 @@ pub unsafe extern "C" fn quicklistReplaceEntry(
         if (*entry).node.is_null() {
             refuse::<Deque>(NO_VALUE);
         }
-        edit_at(iter, entry, (data, sz), |list, place, text| {
+        edit_at(iter, entry, RawValue { start: data, len: sz }, |list, place, text| {
             place.map_or(Ok(()), |place| list.replace(place, text))
         });
     }
@@ -77,17 +81,20 @@ pub unsafe extern "C" fn quicklistReplaceAtIndex(
     sz: usize,
 ) -> c_int {
     // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
-    unsafe { replace_at(ql, index, (data, sz)) }
+    unsafe { replace_at(ql, index, RawValue { start: data, len: sz }) }
 }
 
 /// Removes `entry`, which must be the entry that `iter` last returned. The iterator continues with
 /// the value beyond it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut quicklistEntry) {
-    // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
-    let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
     // SAFETY: the caller guarantees `live-quicklist`.
-    let (mut list, cursor) = (unsafe { iter.list() }, iter.state.cursor());
+    let iter = unsafe { iterator(iter) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let entry = unsafe { &mut *entry };
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let mut list = unsafe { iter.list() };
+    let cursor = iter.state.cursor();
     // SAFETY: the caller guarantees `live-quicklist`.
     let place = unsafe { place_in(&list, entry, Some(cursor)) };
     let place = place.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
@@ -131,16 +138,12 @@ pub(super) fn insert(
 /// # Safety
 /// The caller guarantees `readable-value` and `live-quicklist`.
 #[inline(always)]
-pub(super) unsafe fn replace_at(
-    list: *mut quicklist,
-    index: c_long,
-    value: (*mut c_void, usize),
-) -> c_int {
+pub(super) unsafe fn replace_at(list: *mut quicklist, index: c_long, value: RawValue) -> c_int {
     // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let Some((node, index)) = list.locate(index as _) else { return 0 };
-        let is_near = is_around(&list, node, value.0);
+        let is_near = is_around(&list, node, value.start);
         with_text(value, is_near, |text| list.replace_at(node, index, text)).or_report::<Deque>();
     }
     1
@@ -152,20 +155,22 @@ pub(super) unsafe fn replace_at(
 unsafe fn edit_at(
     iter: *mut quicklistIter,
     entry: *const quicklistEntry,
-    value: (*mut c_void, usize),
+    value: RawValue,
     edit: impl FnOnce(&mut Deque, Option<Place<Id>>, &[u8]) -> Result<()>,
 ) {
     // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         let iter = iterator(iter);
-        let (mut list, cursor) = (iter.list(), iter.state.cursor());
+        let mut list = iter.list();
+        let cursor = iter.state.cursor();
         let place = place_in(&list, &*entry, Some(cursor));
-        let is_read = |bytes: &[u8]| bytes.as_ptr_range().contains(&value.0.cast_const().cast());
+        let is_read =
+            |bytes: &[u8]| bytes.as_ptr_range().contains(&value.start.cast_const().cast());
         let is_near = cursor.bytes(&list).is_some_and(is_read)
             || place
                 .map(|place| place.node)
-                .or(list.0.end(Side::Tail))
-                .is_some_and(|node| is_around(&list, node, value.0));
+                .or(list.chain.end(Side::Tail))
+                .is_some_and(|node| is_around(&list, node, value.start));
         let result = with_text(value, is_near, |text| {
             cursor.spend(&mut list, |list| edit(list, place, text))
         });
@@ -184,14 +189,15 @@ pub(super) unsafe fn place_in(
     entry: &quicklistEntry,
     cursor: Option<&Cursor>,
 ) -> Option<Place<Id>> {
-    let (node, index) = (NonNull::new(entry.node)?, entry.offset as isize);
-    let bytes = match (cursor.filter(|it| it.node == Some(node)), list.0.node(node).stored()) {
+    let node = NonNull::new(entry.node)?;
+    let index = entry.offset as isize;
+    let bytes = match (cursor.filter(|it| it.node == Some(node)), list.chain.node(node).stored()) {
         (Some(cursor), _) => cursor.bytes(list).unwrap_or_default(),
         (None, Stored::Raw(bytes)) => bytes,
         (None, Stored::Compressed(_)) => &[],
     };
     let at = entry.zi.addr().wrapping_sub(bytes.as_ptr().addr());
-    if list.0.node(node).marks().is_plain {
+    if list.chain.node(node).marks().is_plain {
         return Some(Place { node, index, at: 0 });
     }
     if !(Format::HEADER_LEN..bytes.len().saturating_sub(1)).contains(&at) {
@@ -203,6 +209,6 @@ pub(super) unsafe fn place_in(
 /// Whether `address` points into `node` or one of its neighbours. An edit of `node` could move
 /// those bytes before it has copied a value from them.
 pub(super) fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
-    let neighbours = Side::BOTH.map(|side| list.0.neighbour(node, side));
+    let neighbours = Side::BOTH.map(|side| list.chain.neighbour(node, side));
     neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))
 }

@@ -10,6 +10,13 @@ use crate::ffi::handle::copy_out;
 /// The value that Redis stores in an integer out-parameter when the result is not an integer.
 pub const NO_NUMBER: c_longlong = -123_456_789;
 
+/// A value as C passes it.
+#[derive(Clone, Copy)]
+pub struct RawValue {
+    pub start: *mut c_void,
+    pub len: usize,
+}
+
 /// Runs `edit` with the bytes of a value. If `is_near` is set, because the edit could move or free
 /// those bytes, it gets a copy.
 ///
@@ -17,7 +24,7 @@ pub const NO_NUMBER: c_longlong = -123_456_789;
 /// The caller guarantees `readable-value`.
 #[inline(always)]
 pub unsafe fn with_text<T>(
-    (start, len): (*mut c_void, usize),
+    RawValue { start, len }: RawValue,
     is_near: bool,
     edit: impl FnOnce(&[u8]) -> Result<T>,
 ) -> Result<T> {

@@ -27,7 +27,7 @@ pub struct quicklistIter {
 
 impl quicklistIter {
     pub(super) fn new(list: &Deque, cursor: Cursor) -> Self {
-        Self { list: list.0.as_non_null(), state: State::new(cursor) }
+        Self { list: list.chain.as_non_null(), state: State::new(cursor) }
     }
 
     pub(super) fn at_end(list: &Deque, direction: c_int) -> Self {
@@ -49,7 +49,7 @@ impl quicklistIter {
     /// The caller guarantees `live-quicklist`.
     pub(super) unsafe fn list(&self) -> Deque {
         // SAFETY: the caller guarantees `live-quicklist`.
-        crate::quicklist::Deque(unsafe { Linked::new(self.list) })
+        crate::quicklist::Deque { chain: unsafe { Linked::new(self.list) } }
     }
 
     /// The fast path of [`Self::step`], from one entry to the next in the same node. Returns false,
@@ -63,7 +63,7 @@ impl quicklistIter {
         unsafe {
             let list = self.list();
             let Some(reading) = self.state.cursor().usual_step(&list) else { return false };
-            let found = quicklistEntry::of(list.0.as_ptr(), reading);
+            let found = quicklistEntry::of(list.chain.as_ptr(), reading);
             self.hand_out(found, entry);
         }
         true
@@ -76,15 +76,16 @@ impl quicklistIter {
     pub(super) unsafe fn step(&mut self, entry: *mut quicklistEntry) -> Result<bool> {
         // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
         unsafe {
-            let (mut list, cursor) = (self.list(), self.state.cursor());
+            let mut list = self.list();
+            let cursor = self.state.cursor();
             cursor.step(&mut list)?;
             if let Some(reading) = cursor.read(&list)? {
-                let found = quicklistEntry::of(list.0.as_ptr(), reading);
+                let found = quicklistEntry::of(list.chain.as_ptr(), reading);
                 self.hand_out(found, entry);
                 return Ok(true);
             }
             self.state.show(ptr::null_mut());
-            entry.write(quicklistEntry::none(list.0.as_ptr()));
+            entry.write(quicklistEntry::none(list.chain.as_ptr()));
         }
         Ok(false)
     }
@@ -139,7 +140,8 @@ pub struct quicklistEntry {
 
 impl quicklistEntry {
     pub(super) fn none(list: *const quicklist) -> Self {
-        let (node, zi) = (ptr::null_mut(), ptr::null_mut());
+        let node = ptr::null_mut();
+        let zi = ptr::null_mut();
         let offset = -NO_NUMBER as c_int;
         Self { quicklist: list, node, zi, value: zi, longval: NO_NUMBER, sz: 0, offset }
     }

@@ -34,7 +34,7 @@ pub unsafe extern "C" fn ziplistPush(
             return ziplistInsert(zl, list.cursor_at(Format::HEADER_LEN), s, slen);
         }
         let end = list.blob().end();
-        list.edit_with_text((s, slen), |list, value| Format::insert(list, end, value))
+        list.edit_with_text(s, slen, |list, value| Format::insert(list, end, value))
             .or_report::<Format>();
         list.start()
     }
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn ziplistInsert(
     unsafe {
         let mut list = Handle::new(zl);
         let at = list.offset_of(p);
-        list.edit_with_text((s, slen), |list, value| Format::insert(list, at, value))
+        list.edit_with_text(s, slen, |list, value| Format::insert(list, at, value))
             .or_report::<Format>();
         list.start()
     }
@@ -77,7 +77,7 @@ pub unsafe extern "C" fn ziplistReplace(
     unsafe {
         let mut list = Handle::new(zl);
         let at = list.offset_of(p);
-        list.edit_with_text((s, slen), |list, value| Format::replace(list, at, value))
+        list.edit_with_text(s, slen, |list, value| Format::replace(list, at, value))
             .or_report::<Format>();
         list.start()
     }

@@ -7,7 +7,7 @@ use super::Format;
 use crate::ffi::unbounded::Unbounded;
 use crate::ffi::{arguments, reading};
 use crate::host::OrReport;
-use crate::list::{Codec, Needle, Outcome, ends_at, find_by_walk};
+use crate::list::{BY_BRANCHES, Codec, Needle, Outcome, ends_at, find_by_walk};
 use crate::ziplist::Prevlen;
 
 /// ziplistFind as Redis 6.0 and earlier declare it, without the list. If `p` is the first entry, it
@@ -51,12 +51,12 @@ pub unsafe extern "C" fn find_without_list(
         // list, only the first entry has a prevlen of 0. In a damaged one, the build that exports
         // this function never returns a later entry with a prevlen of 0: see `has_sound_link`.
         return unsafe {
-            reading::find::<Format>(p.wrapping_sub(Format::HEADER_LEN), p, (vstr, vlen), skip)
+            reading::find::<Format>(p.wrapping_sub(Format::HEADER_LEN), p, vstr, vlen, skip)
         };
     }
     // SAFETY: the caller guarantees `readable-value`.
     let needle = Needle::new(unsafe { arguments::text::<Format>(vstr, vlen) });
-    match find_by_walk::<Format, true>(source, 0, &needle, skip as usize, usize::MAX)
+    match find_by_walk::<Format, BY_BRANCHES>(source, 0, &needle, skip as usize, usize::MAX)
         .or_report::<Format>()
     {
         Outcome::Found(at) => p.wrapping_add(at),

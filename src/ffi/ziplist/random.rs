@@ -26,7 +26,7 @@ pub unsafe extern "C" fn ziplistRandomPair(
     val: *mut ziplistEntry,
 ) {
     // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    unsafe { picks::pair::<Format, _>(zl, PAIR, total_count, [key, val]) }
+    unsafe { picks::pair::<Format, _>(zl, PAIR, total_count, key, val) }
 }
 
 /// Uses rand() to pick `count` pairs of a key and its value, with repeats allowed. The list must
@@ -40,7 +40,7 @@ pub unsafe extern "C" fn ziplistRandomPairs(
     vals: *mut ziplistEntry,
 ) {
     // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    unsafe { picks::pairs::<Format, _>(zl, PAIR, count, [keys, vals]) }
+    unsafe { picks::pairs::<Format, _>(zl, PAIR, count, keys, vals) }
 }
 
 /// Uses rand() to pick up to `count` different pairs of a key and its value, in list order, and
@@ -54,5 +54,5 @@ pub unsafe extern "C" fn ziplistRandomPairsUnique(
     vals: *mut ziplistEntry,
 ) -> c_uint {
     // SAFETY: the caller guarantees `valid-list` and `valid-pointers`.
-    unsafe { picks::distinct_pairs::<Format, _>(zl, PAIR, count, [keys, vals]) }
+    unsafe { picks::distinct_pairs::<Format, _>(zl, PAIR, count, keys, vals) }
 }

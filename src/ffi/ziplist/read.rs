@@ -10,6 +10,7 @@ use crate::ffi::unbounded::with_value;
 use crate::host::{self, OrReport};
 use crate::list::Buffer;
 use crate::list::repr::Printer;
+use crate::source::{BACKWARDS, FORWARDS};
 use crate::value::Value;
 
 /// Returns the entry at `index`, where 0 is the first and -1 the last, or NULL if there is none.
@@ -24,14 +25,14 @@ pub unsafe extern "C" fn ziplistIndex(zl: *mut c_uchar, index: c_int) -> *mut c_
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistNext(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: the caller guarantees `valid-list`.
-    unsafe { reading::step::<Format, true>(zl, p) }
+    unsafe { reading::step::<Format, FORWARDS>(zl, p) }
 }
 
 /// Returns the entry before `p`, which may be the end marker, or NULL if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ziplistPrev(zl: *mut c_uchar, p: *mut c_uchar) -> *mut c_uchar {
     // SAFETY: the caller guarantees `valid-list`.
-    unsafe { reading::step::<Format, false>(zl, p) }
+    unsafe { reading::step::<Format, BACKWARDS>(zl, p) }
 }
 
 /// Reads the entry `p` and returns 1, or returns 0 if `p` is NULL or the end marker. For a string,
@@ -90,7 +91,7 @@ pub unsafe extern "C" fn ziplistFind(
     skip: c_uint,
 ) -> *mut c_uchar {
     // SAFETY: the caller guarantees `valid-list` and `readable-value`.
-    unsafe { reading::find::<Format>(zl, p, (vstr, vlen), skip) }
+    unsafe { reading::find::<Format>(zl, p, vstr, vlen, skip) }
 }
 
 /// Returns the number of entries. If the header's count is 65535, which means "unknown", this walks

@@ -18,13 +18,18 @@ use core::ops::Range;
 
 use super::ways::ByTags;
 use super::{Blob, Codec};
+use crate::source::{BACKWARDS, FORWARDS};
 use pair::{Pair, Pairs, Place};
 pub use score::ReadScore;
-use search::Search;
+use search::{Located, Search};
 
 /// If the header's count is lower than this, `lpSeek` may walk to the first or last pair from the
 /// opposite end, so the searches decline.
 const FEWEST_ENTRIES: usize = 6;
+
+/// The values of the argument `must_count` of [`Search::run`].
+const WITH_COUNT: bool = true;
+const OFFSET_ONLY: bool = false;
 
 /// The result of a search for something that may not be in the set.
 #[derive(Clone, Copy)]
@@ -130,13 +135,14 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
     pub fn move_for(&self, at: usize, score: f64, member: &[u8]) -> Option<Move> {
         // The host's insert would recompute a saturated count and a move would not, so decline.
         self.pairs.list.known_count()?;
-        let (own, place) = (self.pairs.at(at)?, place_of(score, member));
+        let own = self.pairs.at(at)?;
+        let place = place_of(score, member);
         let goes_up = self.pairs.is_before(&own, &place)?;
         let (far, beyond) =
             if goes_up { (&self.last, self.last.end) } else { (&self.first, self.first.at) };
         let to = match self.pairs.is_before(far, &place)? == goes_up {
             true => beyond,
-            false => self.search(&place, &own, far, false)?.0,
+            false => self.search(&place, &own, far, OFFSET_ONLY)?.at,
         };
         // Decline unless a valid pair follows. If an early end marker follows, the host's insert
         // would append after that marker.
@@ -182,7 +188,8 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
 
     #[inline(never)]
     fn count_to(&self, at: usize, place: &Place) -> Option<Counted> {
-        let (list, start) = (self.pairs.list, self.pairs.at(at)?);
+        let list = self.pairs.list;
+        let start = self.pairs.at(at)?;
         self.pairs.is_before(&start, place)?.then_some(())?;
         let (last, steps) = if self.pairs.is_before(&self.last, place)? {
             // The range reaches the last pair, so the host's loop would walk all the way too.
@@ -191,8 +198,8 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
                 list.count_between::<ByTags>(at, self.last.at).filter(|it| it % 2 == 0)?;
             (self.last, entries / 2)
         } else {
-            let (end, steps) =
-                (at < self.last.at).then(|| self.search(place, &start, &self.last, true))??;
+            let Located { at: end, pairs_between: steps } = (at < self.last.at)
+                .then(|| self.search(place, &start, &self.last, WITH_COUNT))??;
             (self.pairs.before(end)?, steps)
         };
         list.entry(last.at).and(list.entry(last.score_at)).ok()?;
@@ -239,21 +246,15 @@ impl<'a, F: Codec, R: ReadScore> SortedSet<'a, F, R> {
         }
         let (near, far) =
             if end == End::First { (&self.first, &self.last) } else { (&self.last, &self.first) };
-        Some(self.search(place, near, far, false)?.0)
+        Some(self.search(place, near, far, OFFSET_ONLY)?.at)
     }
 
     /// Calls [`Search::run`] in the direction from `near` to `far`.
     #[inline(always)]
-    fn search(
-        &self,
-        place: &Place,
-        near: &Pair,
-        far: &Pair,
-        must_count: bool,
-    ) -> Option<(usize, usize)> {
+    fn search(&self, place: &Place, near: &Pair, far: &Pair, must_count: bool) -> Option<Located> {
         match near.at < far.at {
-            true => Search::<F, R, true>::run(&self.pairs, place, near, far, must_count),
-            false => Search::<F, R, false>::run(&self.pairs, place, near, far, must_count),
+            true => Search::<F, R, FORWARDS>::run(&self.pairs, place, near, far, must_count),
+            false => Search::<F, R, BACKWARDS>::run(&self.pairs, place, near, far, must_count),
         }
     }
 

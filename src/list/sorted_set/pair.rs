@@ -4,6 +4,7 @@ use core::cmp::Ordering;
 
 use super::Member;
 use super::score::{ReadScore, Scores};
+use crate::list::codec::{BY_BRANCHES, WITH_NUMBER};
 use crate::list::{Blob, Codec};
 use crate::source::Source;
 use crate::value::{MAX_DECIMAL_LEN, Value};
@@ -98,7 +99,7 @@ impl<'a, F: Codec, R: ReadScore> Pairs<'a, F, R> {
     #[inline(always)]
     fn end_and_value(&self, at: usize) -> Option<(usize, Value<'a>)> {
         let body = self.list.bounded_body();
-        F::open::<_, true, true>(
+        F::open::<_, WITH_NUMBER, BY_BRANCHES>(
             body,
             at,
             #[inline(always)]

@@ -2,6 +2,7 @@
 //! cannot affect it.
 
 use super::Answer;
+use crate::list::codec::BY_BRANCHES;
 use crate::list::fast_path::FastPath;
 use crate::list::find_by_scan::{Candidate, Passed};
 use crate::list::strategy::NEAR;
@@ -18,7 +19,9 @@ impl<F: Codec> Blob<'_, F> {
     /// within the same bound.
     pub fn rank_of(self, member: &[u8]) -> Answer<Ranked> {
         self.prefetch_for_find(F::HEADER_LEN);
-        let (needle, mut at, mut rank) = (Needle::new(member), F::HEADER_LEN, 0);
+        let needle = Needle::new(member);
+        let mut at = F::HEADER_LEN;
+        let mut rank = 0;
         loop {
             let mut passed = Passed { start: F::HEADER_LEN, end: at, entries: 2 * rank };
             if rank == NEAR && self.is_worth_scanning(&needle) && !passed.has_long_entries(&needle)
@@ -37,13 +40,13 @@ impl<F: Codec> Blob<'_, F> {
                     }
                     Candidate::AmongLongEntries | Candidate::GaveUp => {}
                 }
-                let Ok((next_pair, _)) = self.advance(passed.end, passed.entries % 2) else {
+                let Ok(next_pair) = self.advance(passed.end, passed.entries % 2) else {
                     return Answer::Declined;
                 };
-                at = next_pair;
+                at = next_pair.at;
                 rank = passed.entries.div_ceil(2);
             }
-            match find_by_walk::<F, true>(self.bounded_body(), at, &needle, 1, 1) {
+            match find_by_walk::<F, BY_BRANCHES>(self.bounded_body(), at, &needle, 1, 1) {
                 Ok(Outcome::Found(found)) => return self.ranked(found, rank),
                 Ok(Outcome::Absent) => return Answer::Absent,
                 Ok(Outcome::WalkFrom(next)) => (at, rank) = (next, rank + 1),

@@ -16,12 +16,13 @@ use super::pair::{Pair, Pairs, Place};
 use super::score::ReadScore;
 use crate::hint::prefetch;
 use crate::list::fast_path::FastPath;
+use crate::list::lanes::{GOAL_IS_BOUNDARY, QUICK_GUESS_ONLY};
 use crate::list::strategy::{
     BYTES_TO_WALK, FREE_MARKER_BYTES, MARKER_BYTES_PER_ENTRY, STEPS_PER_PAIR,
     is_nearer_to_the_far_end,
 };
 use crate::list::ways::{ByLinks, ByTags};
-use crate::list::{Codec, WINDOW};
+use crate::list::{Codec, WINDOW, Walked};
 
 /// How many pairs are walked before any probe.
 const FIRST_PAIRS: usize = 2;
@@ -59,6 +60,14 @@ struct Guesses {
     reach: usize,
     /// The offset of an entry in the last pair that seemed to lie on the near side of the place.
     last_passed: Option<usize>,
+}
+
+/// Where a search found its place.
+pub struct Located {
+    /// The offset of the first pair after the place.
+    pub at: usize,
+    /// How many pairs lie between the place and the pair at which the search started.
+    pub pairs_between: usize,
 }
 
 /// Why the probes stopped.
@@ -122,8 +131,9 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         near: &Pair,
         far: &Pair,
         must_count: bool,
-    ) -> Option<(usize, usize)> {
-        let (near_score, far_score) = (near.estimate, far.estimate);
+    ) -> Option<Located> {
+        let near_score = near.estimate;
+        let far_score = far.estimate;
         let (near, far) = if FORWARDS { (near.end, far.at) } else { (near.at, far.end) };
         let known = Bracket { near, far, near_score, far_score };
         let mut this = Self {
@@ -138,10 +148,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         };
         let mut to_walk = if pairs.list.is_worth_bisecting() { FIRST_PAIRS } else { usize::MAX };
         while !this.walk(to_walk)? {
-            let (covered, left) = (
-                this.known.near_score - near_score,
-                place.score.unwrap_or(near_score) - this.known.near_score,
-            );
+            let covered = this.known.near_score - near_score;
+            let left = place.score.unwrap_or(near_score) - this.known.near_score;
             if to_walk == FIRST_PAIRS
                 && left.abs() * (FIRST_PAIRS as f64) < covered.abs() * NEAR_PAIRS as f64
             {
@@ -153,22 +161,24 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             let _is_whole = this.attempt();
             to_walk = to_walk.saturating_mul(4);
         }
-        Some((this.known.near, this.passed / 2))
+        Some(Located { at: this.known.near, pairs_between: this.passed / 2 })
     }
 
     /// Walks over up to `limit` pairs from the near end of the known bracket. Returns whether it
     /// reached the place.
     #[inline(always)]
     fn walk(&mut self, limit: usize) -> Option<bool> {
-        let (mut known, mut left) = (self.known, limit);
+        let mut known = self.known;
+        let mut left = limit;
         while left > 0 && Self::is_before(known.near, known.far) {
             let pair =
                 if FORWARDS { self.pairs.at(known.near) } else { self.pairs.before(known.near) }?;
             self.pairs.prefetch_past(&pair, FORWARDS);
-            if !self.is_passed(&pair)? {
+            let is_passed = self.is_passed(&pair)?;
+            if !is_passed {
                 break;
             }
-            (known, left) = (Self::narrowed(known, &pair, true), left - 1);
+            (known, left) = (Self::narrowed(known, &pair, is_passed), left - 1);
         }
         (self.known, self.passed) = (known, self.passed + 2 * (limit - left));
         Some(left > 0)
@@ -188,7 +198,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         while let Probed::NeedsCount(undecided) = self.probe(&mut guesses)? {
             self.prove(undecided)?;
             // What has been proved overrules what was guessed.
-            let (guessed, known) = (&mut guesses.bracket, self.known);
+            let guessed = &mut guesses.bracket;
+            let known = self.known;
             if !Self::is_before(known.near, guessed.near) {
                 (guessed.near, guessed.near_score) = (known.near, known.near_score);
                 guesses.reach = guesses.reach.saturating_mul(GROWTH);
@@ -294,7 +305,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         while self.holds(target) {
             let Bracket { near, far, .. } = self.known;
             let limit = STEPS_PER_PAIR * (self.passed / 2 + FREE_PAIRS);
-            let (near_bytes, far_bytes) = (near.abs_diff(target), far.abs_diff(target));
+            let near_bytes = near.abs_diff(target);
+            let far_bytes = far.abs_diff(target);
             let prefers_far = is_nearer_to_the_far_end(near_bytes, far_bytes)
                 && (self.to_far.is_some() || !self.must_count);
             // The mean size of an entry is only a guess, so each count aims a little below its limit.
@@ -303,19 +315,19 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
                 // A count from the far end is not allowed yet. Count from the near end, but only
                 // far enough to earn that allowance.
                 stage = stage.min(2 * WINDOW + (4 * far_bytes).max(near_bytes) / STEPS_PER_PAIR);
-            } else if let Some((at, count)) =
+            } else if let Some(Walked { at, entries: count }) =
                 prefers_far.then(|| self.count_from_far(target, limit)).flatten()
             {
                 return self.learn(at, count, self.to_far.and_then(|it| it.checked_sub(count)));
             }
             let goal = Self::moved(near, stage.min(near_bytes));
             let cut = if stage + 2 * WINDOW < near_bytes {
-                list.guess_boundary(goal, false)
+                list.guess_boundary(goal, QUICK_GUESS_ONLY)
             } else {
                 Some(target)
             };
             list.prefetch_between(near.min(goal), near.max(goal));
-            let (at, count) = match FORWARDS {
+            let Walked { at, entries: count } = match FORWARDS {
                 true => {
                     list.count_towards::<ByTags>(near, cut.unwrap_or(goal), cut.is_some(), limit)
                 }
@@ -331,11 +343,14 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
     /// Counts from the far end to `at`, or to the first boundary past it. Returns `None` if it
     /// cannot get there within about `limit` entries.
     #[inline(always)]
-    fn count_from_far(&mut self, at: usize, limit: usize) -> Option<(usize, usize)> {
-        let (list, Bracket { near, far, .. }) = (self.pairs.list, self.known);
+    fn count_from_far(&mut self, at: usize, limit: usize) -> Option<Walked> {
+        let list = self.pairs.list;
+        let Bracket { near, far, .. } = self.known;
         list.prefetch_between(at.min(far), at.max(far));
         if !FORWARDS {
-            return list.count_towards::<ByTags>(far, at, true, limit).filter(|it| it.0 >= at);
+            return list
+                .count_towards::<ByTags>(far, at, GOAL_IS_BOUNDARY, limit)
+                .filter(|walked| walked.at >= at);
         }
         // The host's walk from the head would stop at an early end marker, which a count from the
         // tail would miss. So scan for one first.
@@ -346,7 +361,7 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
         }
         // In an odd list the links may disagree with the tags, so the count must land exactly on
         // the guessed boundary.
-        Some((at, list.count_at_most::<ByLinks>(at, far, limit)?))
+        Some(Walked { at, entries: list.count_at_most::<ByLinks>(at, far, limit)? })
     }
 
     /// Whether a count from the far end to `at` needs a scan for an end marker first.

@@ -6,5 +6,5 @@ use crate::ffi::quicklist::deque::open;
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistAllocSize(list: *const quicklist) -> usize {
     // SAFETY: the caller guarantees `live-quicklist`.
-    unsafe { open(list).0.as_non_null().as_ref() }.alloc_size
+    unsafe { open(list).chain.as_non_null().as_ref() }.alloc_size
 }

@@ -18,7 +18,7 @@ unsafe extern "C" fn quicklistCompare(
     // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         if (*entry).value.is_null() && !state.is_null() {
-            return (cached_number::<Deque>((text, len), number, state) == Some((*entry).longval))
+            return (cached_number::<Deque>(text, len, number, state) == Some((*entry).longval))
                 .into();
         }
         (*entry).reads_as(text, len)

@@ -60,7 +60,9 @@ unsafe extern "C" fn quicklistInitIteratorEntryAtIdx(
 #[unsafe(no_mangle)]
 unsafe extern "C" fn quicklistResetIterator(iter: *mut quicklistIter) {
     // SAFETY: the caller guarantees `live-quicklist`.
-    let (settled, iter) = unsafe { (iterator(iter).settle(), &mut *iter) };
+    let settled = unsafe { iterator(iter).settle() };
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let iter = unsafe { &mut *iter };
     iter.state.close();
     settled.or_report::<Deque>();
 }

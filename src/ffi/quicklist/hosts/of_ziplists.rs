@@ -11,7 +11,7 @@ use crate::ffi::quicklist::ends::{append, pop, save_by, save_copy};
 use crate::ffi::quicklist::format::Format;
 use crate::ffi::quicklist::lists::quicklistNew;
 use crate::ffi::quicklist::middle::{insert, is_around, place_in, replace_at};
-use crate::ffi::quicklist::values::with_text;
+use crate::ffi::quicklist::values::{RawValue, with_text};
 use crate::ffi::quicklist::walk::quicklistEntry;
 use crate::ffi::reading;
 use crate::host::{OrReport, refuse};
@@ -30,9 +30,12 @@ unsafe extern "C" fn quicklistAppendValuesFromZiplist(
     list: *mut quicklist,
     ziplist: *mut u8,
 ) -> *mut quicklist {
-    // SAFETY: the caller guarantees `valid-list` and `live-quicklist`.
-    let (mut deque, source) = unsafe { (open(list), Handle::<Format>::new(ziplist)) };
-    let (values, digits) = (source.blob(), &mut [0; MAX_DECIMAL_LEN]);
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let mut deque = unsafe { open(list) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let source = unsafe { Handle::<Format>::new(ziplist) };
+    let values = source.blob();
+    let digits = &mut [0; MAX_DECIMAL_LEN];
     let mut next = values.first().or_report::<Format>();
     while let Some(entry) = next {
         deque.push(Side::Tail, values.value(&entry).text(digits)).or_report::<Deque>();
@@ -90,7 +93,7 @@ unsafe extern "C" fn quicklistInsertBefore(
     len: usize,
 ) {
     // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
-    unsafe { insert_beside(list, &*entry, Side::Head, (value, len)) }
+    unsafe { insert_beside(list, &*entry, Side::Head, RawValue { start: value, len }) }
 }
 
 #[unsafe(no_mangle)]
@@ -101,23 +104,18 @@ unsafe extern "C" fn quicklistInsertAfter(
     len: usize,
 ) {
     // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
-    unsafe { insert_beside(list, &*entry, Side::Tail, (value, len)) }
+    unsafe { insert_beside(list, &*entry, Side::Tail, RawValue { start: value, len }) }
 }
 
 /// # Safety
 /// The caller guarantees `readable-value` and `live-quicklist`.
-unsafe fn insert_beside(
-    list: *mut quicklist,
-    entry: &quicklistEntry,
-    side: Side,
-    value: (*mut c_void, usize),
-) {
+unsafe fn insert_beside(list: *mut quicklist, entry: &quicklistEntry, side: Side, value: RawValue) {
     // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let place = place_in(&list, entry, None);
-        let node = place.map(|place| place.node).or(list.0.end(Side::Tail));
-        let is_near = node.is_some_and(|node| is_around(&list, node, value.0));
+        let node = place.map(|place| place.node).or(list.chain.end(Side::Tail));
+        let is_near = node.is_some_and(|node| is_around(&list, node, value.start));
         with_text(value, is_near, |text| insert(&mut list, place, side, text)).or_report::<Deque>();
     }
 }
@@ -131,7 +129,7 @@ unsafe extern "C" fn quicklistReplaceAtIndex(
 ) -> c_int {
     let len = usize::try_from(len).unwrap_or_else(|_| refuse::<Deque>("the length is negative"));
     // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
-    unsafe { replace_at(list, index, (value, len)) }
+    unsafe { replace_at(list, index, RawValue { start: value, len }) }
 }
 
 #[unsafe(no_mangle)]
@@ -145,7 +143,7 @@ unsafe extern "C" fn quicklistPopCustom(
 ) -> c_int {
     // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`, and that its callback is
     // safe to call.
-    unsafe { pop(list, end, (text, len, number), |text| save_by(saver, text)) }
+    unsafe { pop(list, end, text, len, number, |text| save_by(saver, text)) }
 }
 
 #[unsafe(no_mangle)]
@@ -157,7 +155,7 @@ unsafe extern "C" fn quicklistPop(
     number: *mut c_longlong,
 ) -> c_int {
     // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
-    unsafe { pop(list, end, (text, len, number), save_copy) }
+    unsafe { pop(list, end, text, len, number, save_copy) }
 }
 
 /// In these hosts, `entry` is a pointer to a ziplist entry: the `zi` field of a `quicklistEntry`.
