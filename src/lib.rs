@@ -27,8 +27,8 @@
 //! ```
 //!
 //! [`Ziplist`] and [`Listpack`] own their bytes and can be edited. [`ZiplistRef`] and
-//! [`ListpackRef`] borrow theirs. A [`Quicklist`] chains lists of either format into a compact deque.
-//! Each entry is a [`Value`].
+//! [`ListpackRef`] borrow theirs. A [`Quicklist`] chains lists of either format into a compact
+//! deque. Each entry is a [`Value`].
 //!
 //! The same crate builds the C library that replaces `ziplist.c`, `listpack.c` and `quicklist.c`.
 //! As a dependency it exports no C symbol unless the `c-api` feature is on.

@@ -86,7 +86,8 @@ mod tests {
     #[test]
     fn copy_copies_every_length() {
         for len in 0..40 {
-            let (from, mut to) = (Vec::from_iter(1..=len), vec![0; len.into()]);
+            let from = Vec::from_iter(1..=len);
+            let mut to = vec![0; len.into()];
             copy(&mut to, &from);
             assert_eq!(to, from);
         }

@@ -23,11 +23,11 @@ use crate::{ListpackFormat, ZiplistFormat};
 
 /// A ziplist that owns its bytes.
 pub type Ziplist = List<ZiplistFormat>;
-/// Borrowed bytes that are known to be a sound ziplist.
+/// Borrowed bytes that are known to be a valid ziplist.
 pub type ZiplistRef<'a> = ListRef<'a, ZiplistFormat>;
 /// A listpack that owns its bytes.
 pub type Listpack = List<ListpackFormat>;
-/// Borrowed bytes that are known to be a sound listpack.
+/// Borrowed bytes that are known to be a valid listpack.
 pub type ListpackRef<'a> = ListRef<'a, ListpackFormat>;
 
 /// [`ZiplistFormat`] or [`ListpackFormat`], for code that is generic over the two. No other type

@@ -15,9 +15,9 @@ use crate::value::Value;
 pub fn with_count<F: Codec, T>(list: Handle<F>, read: impl FnOnce(Blob<F>, usize) -> T) -> T {
     let blob = list.blob();
     let count = blob.count().or_report::<F>();
-    let needs_healing = blob.known_count().is_none() && count < UNKNOWN_COUNT;
+    let must_store_count = blob.known_count().is_none() && count < UNKNOWN_COUNT;
     let answer = read(blob, count);
-    if needs_healing {
+    if must_store_count {
         // SAFETY: `blob` has shown that the list has a header, and by `valid-list` it may be
         // written. Only the header is borrowed, because `read` may have given out pointers into the
         // rest.
@@ -37,7 +37,7 @@ pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u
     /// The slow path, which takes the step again and handles an end of the list, an unusual entry
     /// or damage. It is never inlined, so that the fast path needs no stack frame.
     #[inline(never)]
-    unsafe extern "C" fn explained<F: Codec, const FORWARDS: bool>(
+    unsafe extern "C" fn slow_step<F: Codec, const FORWARDS: bool>(
         list: *mut u8,
         cursor: *mut u8,
     ) -> *mut u8 {
@@ -60,7 +60,7 @@ pub unsafe fn step<F: Codec, const FORWARDS: bool>(list: *mut u8, cursor: *mut u
                 return list.wrapping_add(at);
             }
         }
-        explained::<F, FORWARDS>(list, cursor)
+        slow_step::<F, FORWARDS>(list, cursor)
     }
 }
 

@@ -149,8 +149,8 @@ unsafe fn member_bound<F: Codec>(bound: &MemberBound) -> Bound<Member<'_>> {
 
 macro_rules! export {
     ($format:ty, $place:ident, $by_score:ident, $by_member:ident, $rank:ident, $find:ident, $move:ident, $count_by_score:ident, $count_by_member:ident) => {
-        /// Gives the member at `entry` a new score, and moves it to its new place. Returns the list,
-        /// or NULL if it declines.
+        /// Gives the member at `entry` a new score, and moves it to its new place. Returns the
+        /// list, or NULL if it declines.
         #[cfg_attr(feature = "redis-host", unsafe(no_mangle))]
         pub unsafe extern "C" fn $move(
             list: *mut u8,

@@ -23,13 +23,13 @@ pub use scratch::Scratch;
 
 /// The source of random numbers that a format's C uses: `rand`, or the host's `threadRandom`.
 pub struct HostRandom {
-    is_of_thread: bool,
+    uses_thread_random: bool,
 }
 
 impl HostRandom {
     #[inline(always)]
     pub fn of<F: crate::list::Quirks>() -> Self {
-        Self { is_of_thread: F::DRAWS_FROM_THREAD }
+        Self { uses_thread_random: F::DRAWS_FROM_THREAD }
     }
 }
 
@@ -39,14 +39,14 @@ impl crate::list::random::Random for HostRandom {
     #[inline(always)]
     fn draw(&mut self) -> u32 {
         #[cfg(fact = "thread-random")]
-        if self.is_of_thread {
+        if self.uses_thread_random {
             unsafe extern "C" {
                 /// redis-patch/tree/host.c defines this.
                 safe fn __zipHostRandom() -> u32;
             }
             return __zipHostRandom();
         }
-        debug_assert!(!self.is_of_thread);
+        debug_assert!(!self.uses_thread_random);
         // SAFETY: `rand` takes no pointer. It is called where the C would call it, and glibc locks
         // its state.
         unsafe { libc::rand() as u32 }

@@ -135,7 +135,7 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     /// Like [`Self::entry`], for an offset that was reached by following a link backwards. If a
     /// listpack has an early end marker there, the C treats it as an entry, and so does this. That
-    /// entry has no payload, and its value is [`number_of_no_entry`].
+    /// entry has no payload, and its value is [`number_for_invalid_tag`].
     #[inline(always)]
     pub fn linked_entry(self, at: usize) -> Result<Entry> {
         match self.entry(at) {
@@ -171,13 +171,13 @@ impl<'a, F: Codec> Blob<'a, F> {
     #[inline(always)]
     pub fn value(self, entry: &Entry) -> Value<'a> {
         F::read_then(self.body, entry.at, |_, value| Some(value))
-            .unwrap_or(Value::Int(number_of_no_entry(entry.tag)))
+            .unwrap_or(Value::Int(number_for_invalid_tag(entry.tag)))
     }
 }
 
 /// Returns the integer that Redis's `lpGet` gives for a tag that is no valid encoding. Redis's
 /// validation of streams relies on getting such a number for the end marker.
-pub fn number_of_no_entry(tag: u8) -> i64 {
+pub fn number_for_invalid_tag(tag: u8) -> i64 {
     12_345_678_900_000_000 + i64::from(tag)
 }
 

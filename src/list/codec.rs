@@ -23,12 +23,12 @@ pub const BY_TABLE: bool = false;
 pub type Sizes = [usize; 256];
 /// The value in [`Sizes`] for a byte that does not determine the size. A step of this length lands
 /// outside any list, so the next bounds check catches it, and it needs no test of its own.
-pub const STALL: usize = 1 << (usize::BITS - 1);
+pub const NOT_IN_TABLE: usize = 1 << (usize::BITS - 1);
 
 /// Builds the table from a link's byte to its entry's size, for a format whose links leave out
 /// `uncounted` bytes of that size. In both formats, a link below 128 takes one byte.
 pub const fn sizes_by_link(uncounted: usize) -> Sizes {
-    let mut sizes = [STALL; 256];
+    let mut sizes = [NOT_IN_TABLE; 256];
     let mut link = 1;
     while link < 128 {
         sizes[link] = link + uncounted;

@@ -1,6 +1,6 @@
 //! One decoded entry.
 
-use super::STALL;
+use super::NOT_IN_TABLE;
 use crate::hint::keep_branch;
 use crate::source::Source;
 use crate::value::Value;
@@ -62,7 +62,7 @@ impl<'a, S: Source<'a>, T, Then: Fn(Entry, Option<i64>) -> Option<T>> Opened<S, 
         if S::IS_BOUNDED {
             self.source.reaches(self.tag_at + size + link - 1)
         } else {
-            size != STALL
+            size != NOT_IN_TABLE
         }
     }
 

@@ -6,7 +6,7 @@
 use super::codec::{BY_BRANCHES, BY_TABLE, WITH_NUMBER, pass};
 use super::find_by_scan::Passed;
 use super::metadata::past_metadata;
-use super::strategy::NEAR;
+use super::strategy::NEAR_GROUPS;
 use super::{Blob, Codec, Entry, ends_at};
 use crate::error::Result;
 use crate::source::{FORWARDS, Source};
@@ -56,7 +56,7 @@ impl<F: Codec> Blob<'_, F> {
     pub fn find(self, from: usize, text: &[u8], skip: usize) -> Result<Option<usize>> {
         self.prefetch_for_find(from);
         let needle = Needle::new(text);
-        let groups = if self.walks_by_branches() { NEAR } else { usize::MAX };
+        let groups = if self.walks_by_branches() { NEAR_GROUPS } else { usize::MAX };
         match self.walk_to::<BY_TABLE>(from, &needle, skip, groups)? {
             Outcome::Found(at) => Ok(Some(at)),
             Outcome::Absent => Ok(None),
@@ -64,8 +64,8 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Continues a search from `at`, after the first [`NEAR`] groups, which began at `from`, had no
-    /// match.
+    /// Continues a search from `at`, after the first [`NEAR_GROUPS`] groups, which began at `from`,
+    /// had no match.
     #[inline(never)]
     fn find_further(
         self,
@@ -75,7 +75,7 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
     ) -> Result<Option<usize>> {
         let entries_in = |groups: usize| groups.saturating_mul(skip.saturating_add(1));
-        let mut passed = Passed { start: from, end: at, entries: entries_in(NEAR) };
+        let mut passed = Passed { start: from, end: at, entries: entries_in(NEAR_GROUPS) };
         let mut outcome = Outcome::WalkFrom(at);
         if self.seems_regular(passed.entries, at - from) {
             outcome = self.find_by_stride(at, needle, skip)?;
@@ -83,7 +83,7 @@ impl<F: Codec> Blob<'_, F> {
         // A scan is slow among long entries, so those are walked. Each walk goes four times as far
         // as the one before, and the size of the entries that it passed decides whether to scan
         // again.
-        let mut groups = if self.is_worth_scanning(needle) { NEAR } else { usize::MAX };
+        let mut groups = if self.is_worth_scanning(needle) { NEAR_GROUPS } else { usize::MAX };
         while let Outcome::WalkFrom(at) = outcome {
             if groups < usize::MAX && !passed.has_long_entries(needle) {
                 outcome = self.find_by_scan(

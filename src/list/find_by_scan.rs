@@ -15,7 +15,9 @@ use core::ops::Range;
 
 use super::fast_path::FastPath;
 use super::lanes::QUICK_GUESS_ONLY;
-use super::strategy::{BYTES_PER_ENTRY, BYTES_PER_MARKER, FREE_BYTES, FREE_STEPS, LONG_TO_SCAN};
+use super::strategy::{
+    BYTES_PER_ENTRY, BYTES_PER_MARKER, FREE_BYTES, FREE_STEPS, TOO_LONG_TO_SCAN,
+};
 use super::strategy::{MAX_PROOFS, MIN_LANE_ENTRIES, STEPS_PER_ENTRY, is_nearer_to_the_far_end};
 use super::ways::ByTags;
 use super::{Blob, Codec, END_MARKER, Needle, Outcome, WINDOW, Walked};
@@ -35,7 +37,7 @@ impl Passed {
     /// Whether these entries are so long, on average, that a scan would be slower than a walk.
     #[inline(always)]
     pub fn has_long_entries(self, needle: &Needle) -> bool {
-        (self.end - self.start) / LONG_TO_SCAN * needle.scans() > self.entries
+        (self.end - self.start) / TOO_LONG_TO_SCAN * needle.scans() > self.entries
     }
 }
 

@@ -18,16 +18,16 @@ impl<F: Codec> Blob<'_, F> {
     /// choose that end.
     #[inline(always)]
     pub fn index(self, index: isize) -> Result<Option<Entry>> {
-        let may_turn = true;
-        self.checked(self.offset_of_index(index, may_turn)?)
+        let prefers_nearer_end = true;
+        self.checked(self.offset_of_index(index, prefers_nearer_end)?)
     }
 
     /// Returns the entry at `index`, by a walk from the end that the C starts at. For a ziplist,
     /// the sign of the index gives that end. For a listpack this is the same as [`Self::index`].
     #[inline(always)]
     pub fn index_as_in_c(self, index: isize) -> Result<Option<Entry>> {
-        let may_turn = false;
-        self.checked(self.offset_of_index(index, may_turn)?)
+        let prefers_nearer_end = false;
+        self.checked(self.offset_of_index(index, prefers_nearer_end)?)
     }
 
     /// Returns the entry that `steps + 1` calls of [`Self::next`] would reach from `at`.
@@ -50,10 +50,10 @@ impl<F: Codec> Blob<'_, F> {
     }
 
     /// Returns the offset of the entry at `index`, without checking that entry. The walk starts at
-    /// the same end as the C's, unless `may_turn` is set. Queues ask for the first and last entries
-    /// all the time, so those cases are inlined.
+    /// the same end as the C's, unless `prefers_nearer_end` is set. Queues ask for the first and
+    /// last entries all the time, so those cases are inlined.
     #[inline(always)]
-    pub fn offset_of_index(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
+    pub fn offset_of_index(self, index: isize, prefers_nearer_end: bool) -> Result<Option<usize>> {
         // `lpSeek` finds nothing if the count is 0, and starts from the head if the count is 1 or
         // 2.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
@@ -70,14 +70,14 @@ impl<F: Codec> Blob<'_, F> {
             }
             _ => {}
         }
-        self.seek_inside(index, may_turn && !F::SEEKS_BY_COUNT)
+        self.seek_by_walk(index, prefers_nearer_end && !F::SEEKS_BY_COUNT)
     }
 
     #[inline(never)]
-    fn seek_inside(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
+    fn seek_by_walk(self, index: isize, prefers_nearer_end: bool) -> Result<Option<usize>> {
         match self.known_count() {
             Some(count) if F::SEEKS_BY_COUNT => return self.by_count(index, count),
-            Some(count) if may_turn && count > FEW_ENTRIES => {
+            Some(count) if prefers_nearer_end && count > FEW_ENTRIES => {
                 // The C may start from the other end, where a damaged list can give another answer.
                 // So only a valid entry is accepted here, and anything else is left to the C's
                 // route below.
@@ -135,7 +135,7 @@ impl<F: Codec> Blob<'_, F> {
             };
             match self.count_in_lanes::<W>(at.min(cut), at.max(cut), left + left / 4) {
                 Some(count) if count >= left => {
-                    let found = self.take_back::<W>(cut, count - left);
+                    let found = self.step_against::<W>(cut, count - left);
                     return found
                         .inspect(|_| FastPath::IndexByLanes.has_answered())
                         .map_or(Progress { at, left }, |at| Progress { at, left: 0 });
@@ -156,7 +156,7 @@ impl<F: Codec> Blob<'_, F> {
     /// Goes back from `at` by `steps` entries, against the direction of `W`. Returns `None` unless
     /// each step is the exact reverse of one of `W`'s.
     #[inline(always)]
-    fn take_back<W: Way>(self, mut at: usize, steps: usize) -> Option<usize> {
+    fn step_against<W: Way>(self, mut at: usize, steps: usize) -> Option<usize> {
         let back = if W::IS_FORWARDS { ByLinks::step::<F> } else { ByTags::step::<F> };
         for _ in 0..steps {
             at = back(self.body(), at)

@@ -15,14 +15,14 @@ use super::codec::{BY_BRANCHES, BY_TABLE};
 use super::fast_path::FastPath;
 use super::strategy::{GUESSES, HEAVY_LANES, LANES, LANES_GAIN, MAX_TRIES};
 use super::ways::{BothWays, Way};
-use super::{Blob, Codec, STALL, Sizes, WINDOW, Walked};
+use super::{Blob, Codec, NOT_IN_TABLE, Sizes, WINDOW, Walked};
 use crate::hint::{cold_path, opaque, prefetch};
 use crate::scan;
 use crate::work::Work;
 
 /// Once the first lane has reached its goal, all lanes go on stepping together for as many rounds
 /// as that took, plus this many.
-const STRAGGLING: usize = 16;
+const EXTRA_ROUNDS: usize = 16;
 
 /// For the argument `seems_a_boundary` of [`Blob::count_towards`].
 pub const GOAL_IS_BOUNDARY: bool = true;
@@ -70,9 +70,9 @@ impl<F: Codec> Blob<'_, F> {
         match is_long.then(|| self.count_in_lanes::<W>(from.min(goal), from.max(goal), limit)) {
             Some(Some(count)) => Some(Walked { at: goal, entries: count }),
             None if !self.counts_by_branches(len) => {
-                self.count_alone::<W, BY_TABLE>(from, goal, limit / LANES_GAIN)
+                self.count_by_one_walk::<W, BY_TABLE>(from, goal, limit / LANES_GAIN)
             }
-            _ => self.count_alone::<W, BY_BRANCHES>(from, goal, limit / LANES_GAIN),
+            _ => self.count_by_one_walk::<W, BY_BRANCHES>(from, goal, limit / LANES_GAIN),
         }
     }
 
@@ -87,7 +87,7 @@ impl<F: Codec> Blob<'_, F> {
 
     /// Counts with a single walk.
     #[inline(never)]
-    fn count_alone<W: Way, const BRANCHES: bool>(
+    fn count_by_one_walk<W: Way, const BRANCHES: bool>(
         self,
         mut at: usize,
         goal: usize,
@@ -96,7 +96,7 @@ impl<F: Codec> Blob<'_, F> {
         let mut count = 0;
         while W::is_before(at, goal) && count < limit {
             at = match (!BRANCHES).then(|| W::size::<F>(self.body(), W::sizes::<F>(), at)) {
-                Some(Some(size @ ..STALL)) => W::moved(at, size),
+                Some(Some(size @ ..NOT_IN_TABLE)) => W::moved(at, size),
                 _ => W::step_by::<F, BRANCHES>(self.bounded_body(), at)?,
             };
             count += 1;
@@ -114,15 +114,20 @@ impl<F: Codec> Blob<'_, F> {
         limit: usize,
     ) -> Option<usize> {
         let count = if W::IS_HEAVY {
-            self.cut::<W, HEAVY_LANES>(low, high, limit)
+            self.cut_and_count::<W, HEAVY_LANES>(low, high, limit)
         } else {
-            self.cut::<W, LANES>(low, high, limit)
+            self.cut_and_count::<W, LANES>(low, high, limit)
         };
         count.inspect(|_| FastPath::CountInLanes.has_answered())
     }
 
     #[inline(never)]
-    fn cut<W: Way, const N: usize>(self, low: usize, high: usize, limit: usize) -> Option<usize> {
+    fn cut_and_count<W: Way, const N: usize>(
+        self,
+        low: usize,
+        high: usize,
+        limit: usize,
+    ) -> Option<usize> {
         let (mut lanes, mut goals) =
             if W::IS_FORWARDS { ([low; N], [high; N]) } else { ([high; N], [low; N]) };
         let mut cut = high;
@@ -139,7 +144,7 @@ impl<F: Codec> Blob<'_, F> {
             (lanes[starts_here], goals[ends_here]) = (cut, cut);
         }
         // The table is passed as an opaque argument so that its address stays in a register.
-        race::<F, W, N>(
+        walk_lanes::<F, W, N>(
             self.body(),
             core::hint::black_box(W::sizes::<F>()),
             &mut lanes,
@@ -198,12 +203,12 @@ impl<F: Codec> Blob<'_, F> {
 
 /// Steps each lane in turn. Returns the total number of steps, if every lane lands on its goal.
 ///
-/// No step tests for [`STALL`]. A lane that gets it from the table moves by that amount, which
-/// counts as a step and puts the lane far outside the list. Its next read then fails, which ends
-/// each of the two loops. So at any time, each lane has taken only real steps, followed by at most
-/// one false step. [`finish`] undoes the false one.
+/// No step tests for [`NOT_IN_TABLE`]. A lane that gets it from the table moves by that amount,
+/// which counts as a step and puts the lane far outside the list. Its next read then fails, which
+/// ends each of the two loops. So at any time, each lane has taken only real steps, followed by at
+/// most one false step. [`finish_lanes`] undoes the false one.
 #[inline(never)]
-fn race<F: Codec, W: Way, const N: usize>(
+fn walk_lanes<F: Codec, W: Way, const N: usize>(
     body: &[u8],
     sizes: &Sizes,
     lanes: &mut [usize; N],
@@ -236,7 +241,7 @@ fn race<F: Codec, W: Way, const N: usize>(
     // A lane that has reached its goal goes on taking steps of zero bytes, because a branch to skip
     // it would be mispredicted. That is cheap only while the lanes are about equally long, so the
     // number of rounds is limited.
-    'stragglers: for _ in 0..STRAGGLING + count / N {
+    'stragglers: for _ in 0..EXTRA_ROUNDS + count / N {
         let before = count;
         for lane in 0..N {
             let Some(size) = W::size::<F>(body, sizes, at[lane]) else { break 'stragglers };
@@ -251,14 +256,14 @@ fn race<F: Codec, W: Way, const N: usize>(
         return Some(count);
     }
     *lanes = at;
-    finish::<F, W>(body, lanes, goals, count, limit)
+    finish_lanes::<F, W>(body, lanes, goals, count, limit)
 }
 
 /// Takes each lane the rest of the way with the full decoder, which also handles the entries whose
 /// sizes are not in the table.
 #[cold]
 #[inline(never)]
-fn finish<F: Codec, W: Way>(
+fn finish_lanes<F: Codec, W: Way>(
     body: &[u8],
     lanes: &mut [usize],
     goals: &[usize],
@@ -267,8 +272,8 @@ fn finish<F: Codec, W: Way>(
 ) -> Option<usize> {
     // Undo the false steps. A lane that has walked backwards past the start of the list does not
     // match this test, and fails below.
-    for at in lanes.iter_mut().filter(|at| at.wrapping_sub(STALL) < body.len()) {
-        (*at, count) = (*at - STALL, count - 1);
+    for at in lanes.iter_mut().filter(|at| at.wrapping_sub(NOT_IN_TABLE) < body.len()) {
+        (*at, count) = (*at - NOT_IN_TABLE, count - 1);
     }
     // While several lanes are unfinished, step them in turn so that their loads overlap.
     let mut under_way = lanes.len();

@@ -15,9 +15,9 @@
 //! - An entry is *short* if its link takes one byte and its tag alone gives its size.
 //! - A *spelling* is one of the valid encodings of a value or a link. The *usual* spellings are
 //!   those that nearly all lists have, and that the inlined code handles.
-//! - A *sound* list passes deep validation. An *odd* list has whole entries, but a wrong header
-//!   field or an *early end marker*, which is one with more bytes after it. We must give the C's
-//!   answers on both. Any other list is *damaged*.
+//! - A *sound* list passes deep validation, and the public docs call it valid. An *odd* list has
+//!   whole entries, but a wrong header field or an *early end marker*, which is one with more bytes
+//!   after it. We must give the C's answers on both. Any other list is *damaged*.
 //! - The *plain walk* decodes one entry after another, as the C does. The *fast paths* get the same
 //!   answer sooner: see `lanes`, `stride`, `find_by_scan` and `sorted_set`.
 //! - The *bound* of a fast path is the most work that it may do, relative to the C's walk.
@@ -44,9 +44,9 @@ mod validate;
 mod walk;
 mod ways;
 
-pub use blob::{Blob, UNKNOWN_COUNT, number_of_no_entry, write_count, write_size};
+pub use blob::{Blob, UNKNOWN_COUNT, number_for_invalid_tag, write_count, write_size};
 pub use clues::{Clues, WINDOW, Word};
-pub use codec::{BY_BRANCHES, Codec, END_MARKER, STALL, Sizes, ends_at, sizes_by_link};
+pub use codec::{BY_BRANCHES, Codec, END_MARKER, NOT_IN_TABLE, Sizes, ends_at, sizes_by_link};
 pub use edit::{Buffer, Edit, Encoded, Merged, checked_size, concatenate, move_gap};
 pub use entry::{Entry, Opened};
 pub use find::{Needle, Outcome, find_by_walk};

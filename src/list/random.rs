@@ -52,14 +52,14 @@ pub trait PairSink<'a> {
 impl<'a, F: Codec> Blob<'a, F> {
     /// Unwraps an entry that must exist according to the header's count or the caller's. If it is
     /// missing, that count is wrong.
-    pub fn promised(entry: Option<Entry>) -> Result<Entry> {
+    pub fn expect_entry(entry: Option<Entry>) -> Result<Entry> {
         entry.ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT))
     }
 
     /// Picks one of the first `pairs` pairs, and returns its key.
     pub fn random_key(self, pairs: usize, tuple: usize, random: &mut impl Random) -> Result<Entry> {
         let index = (random.draw() as usize % pairs).saturating_mul(tuple);
-        Self::promised(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
+        Self::expect_entry(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
     }
 
     /// Picks one of the list's `pairs` pairs for each slot, with repeats allowed, in one walk.
@@ -105,7 +105,7 @@ impl<'a, F: Codec> Blob<'a, F> {
         let mut position = 0;
         for Draw { index, slot } in draw_sorted(count, picks, random) {
             (at, position) = (self.advance_by::<BY_BRANCHES>(at, index - position)?.at, index);
-            keep(slot, self.value(&Self::promised(self.entry_or_end(at)?)?));
+            keep(slot, self.value(&Self::expect_entry(self.entry_or_end(at)?)?));
         }
         Ok(())
     }
@@ -172,13 +172,13 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     #[inline(always)]
     fn pair(self, at: usize) -> Result<(Entry, Entry)> {
-        let key = Self::promised(self.entry_or_end(at)?)?;
+        let key = Self::expect_entry(self.entry_or_end(at)?)?;
         Ok((key, self.value_after(&key)?))
     }
 
     #[inline(always)]
     pub fn value_after(self, key: &Entry) -> Result<Entry> {
-        Self::promised(self.entry_or_end(self.past_metadata(key.end))?)
+        Self::expect_entry(self.entry_or_end(self.past_metadata(key.end))?)
     }
 
     #[inline(always)]

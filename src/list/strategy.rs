@@ -41,7 +41,7 @@ const MIN_ENTRIES_TO_BRANCH: usize = 32;
 const MIN_BYTES_TO_BRANCH: usize = 640;
 
 /// Find compares this many groups by the plain walk before it sets up any fast path.
-pub const NEAR: usize = 4;
+pub const NEAR_GROUPS: usize = 4;
 /// An index below this is reached by the plain walk, without setting up any fast path.
 pub const NEAR_STEPS: usize = 8;
 /// An index this near to a ziplist's tail is also reached by the plain walk. It is higher than
@@ -63,7 +63,7 @@ const BYTES_PER_BREAK: usize = 512;
 const MIN_SCAN_ENTRIES: usize = 112;
 /// Entries of this mean size or more are walked as quickly as they are scanned. A scan pays for
 /// every byte, and its proof is quick only for entries whose sizes are in the table.
-pub const LONG_TO_SCAN: usize = 32;
+pub const TOO_LONG_TO_SCAN: usize = 32;
 /// With entries of this mean size or more, finding the cuts costs as much as the lanes save.
 pub const LONG_ENTRY: usize = 56;
 /// Checking whether one byte of 0xff is an end marker takes as long as the lanes take to count this

@@ -13,7 +13,7 @@ use super::fast_path::FastPath;
 use super::strategy::gives_up_stride;
 use super::walk::Progress;
 use super::ways::{ByTags, Way};
-use super::{Blob, Codec, Needle, Outcome, STALL, Word};
+use super::{Blob, Codec, NOT_IN_TABLE, Needle, Outcome, Word};
 use crate::error::Result;
 use crate::hint::opaque;
 use crate::source::Source;
@@ -32,7 +32,7 @@ impl<F: Codec> Blob<'_, F> {
         let mut bytes = 0;
         let mut misfits = 0;
         for size in &mut sizes {
-            *size = size_at(at).filter(|&size| size != STALL)?;
+            *size = size_at(at).filter(|&size| size != NOT_IN_TABLE)?;
             (at, bytes) = (W::moved(at, *size), bytes + *size);
         }
         for size in sizes {
@@ -89,9 +89,9 @@ impl<F: Codec> Blob<'_, F> {
         let mut at = from;
         for breaks in 1.. {
             at = match skip {
-                0 => first_to_look_at::<F, 1>(self.body(), at, &sizes, &word),
-                1 => first_to_look_at::<F, 2>(self.body(), at, &sizes, &word),
-                _ => first_to_look_at::<F, LARGEST_GROUP>(self.body(), at, &sizes, &word),
+                0 => skip_regular_groups::<F, 1>(self.body(), at, &sizes, &word),
+                1 => skip_regular_groups::<F, 2>(self.body(), at, &sizes, &word),
+                _ => skip_regular_groups::<F, LARGEST_GROUP>(self.body(), at, &sizes, &word),
             };
             match self.walk_by_branches(at, needle, skip, 1)? {
                 Outcome::WalkFrom(next) => at = next,
@@ -133,7 +133,7 @@ impl<F: Codec> Blob<'_, F> {
 /// Skips the regular groups that cannot match. Returns the offset of the first group from `at` that
 /// has other sizes, passes the test `word`, or is too close to the end of the list.
 #[inline(never)]
-fn first_to_look_at<F: Codec, const N: usize>(
+fn skip_regular_groups<F: Codec, const N: usize>(
     body: &[u8],
     mut at: usize,
     sizes: &[usize; LARGEST_GROUP],

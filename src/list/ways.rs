@@ -18,8 +18,8 @@ pub trait Way {
         Self::step_by::<F, BY_TABLE>(body, at)
     }
 
-    /// Looks up the distance to the next boundary in the table `sizes`. Returns `None` or `STALL`
-    /// if the entry has to be decoded in full.
+    /// Looks up the distance to the next boundary in the table `sizes`. Returns `None` or
+    /// `NOT_IN_TABLE` if the entry has to be decoded in full.
     fn size<F: Codec>(body: &[u8], sizes: &Sizes, at: usize) -> Option<usize>;
 
     /// The table for [`Self::size`].

@@ -1,7 +1,7 @@
 //! The *tag*: the first byte of every entry, which gives its encoding and all or part of its
 //! length.
 
-use crate::list::{Encoded, STALL};
+use crate::list::{Encoded, NOT_IN_TABLE};
 use crate::value::{Value, signed_width};
 
 /// A tag below this is itself the value, an integer from 0 to 127. The number in each name below is
@@ -23,7 +23,7 @@ pub const WIDE_INTS: [(u8, usize); 4] = [(INT_16, 2), (INT_24, 3), (INT_32, 4), 
 
 /// Maps a tag to the size of its whole entry, including a one-byte backlen.
 pub static SIZES: [usize; 256] = {
-    let mut sizes = [STALL; 256];
+    let mut sizes = [NOT_IN_TABLE; 256];
     let mut tag = 0;
     while tag < TEXT_12 {
         sizes[tag as usize] = match tag {

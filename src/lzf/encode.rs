@@ -14,12 +14,12 @@ const MAX_DISTANCE: usize = 1 << 13;
 /// Compresses `input` into `output`. Returns the length of the stream, or `None` if `output` is too
 /// short for it.
 pub fn encode(input: &[u8], output: &mut [u8], table: &mut [u8]) -> Option<usize> {
-    let mut sightings = Sightings { input, table: table.first_chunk_mut()? };
+    let mut hashes = HashTable { input, table: table.first_chunk_mut()? };
     let mut stream = Stream { output, len: 0 };
     let mut unwritten = 0;
     let mut at = 0;
     while at + MIN_REPEAT <= input.len() {
-        let Some(distance) = sightings.record(at) else {
+        let Some(distance) = hashes.record(at) else {
             at += 1;
             continue;
         };
@@ -30,8 +30,8 @@ pub fn encode(input: &[u8], output: &mut [u8], table: &mut [u8]) -> Option<usize
         unwritten = at;
         // Of the positions inside a repeat, only the last two are remembered.
         if at + MIN_REPEAT <= input.len() {
-            sightings.record(at - 2);
-            sightings.record(at - 1);
+            hashes.record(at - 2);
+            hashes.record(at - 1);
         }
     }
     stream.put_literals(&input[unwritten..])?;
@@ -39,12 +39,12 @@ pub fn encode(input: &[u8], output: &mut [u8], table: &mut [u8]) -> Option<usize
 }
 
 /// The hash table, which holds the position at which each hash of three bytes was last seen.
-struct Sightings<'a> {
+struct HashTable<'a> {
     input: &'a [u8],
     table: &'a mut [u8; TABLE_SIZE],
 }
 
-impl Sightings<'_> {
+impl HashTable<'_> {
     /// Records the three bytes at `at`. Returns the distance back to where the same bytes were last
     /// recorded, if a repeat can reach that far.
     #[inline]

@@ -58,7 +58,7 @@ impl<C: Chain> Deque<C> {
             };
             return self.link_both(own, Some(beyond), beside, side).map(drop);
         }
-        let node = C::loose_mut(&mut beyond);
+        let node = C::unlinked_mut(&mut beyond);
         let added =
             node.raw_mut().map_or(Ok(()), |list| add_at_end::<C>(list, side.opposite(), text));
         let marks = node.marks();
@@ -87,7 +87,7 @@ impl<C: Chain> Deque<C> {
         let at = cursor.read(self)?.map(|reading| reading.at);
         let (node, at) = cursor.node.zip(at).ok_or_else(miscounted::<C>)?;
         let place = Place { node, index: cursor.index(), at };
-        cursor.spend(self, |deque| deque.replace(place, text.bytes()))
+        cursor.edit_and_end(self, |deque| deque.replace(place, text.bytes()))
     }
 
     /// Replaces the value at `place`. A packed node may grow past its fill this way, as in the C.
@@ -152,8 +152,8 @@ impl<C: Chain> Deque<C> {
     /// on its far side. `beyond` is linked even if the first step fails, so that no value is lost.
     fn link_both(
         &mut self,
-        own: C::Loose,
-        beyond: Option<C::Loose>,
+        own: C::Unlinked,
+        beyond: Option<C::Unlinked>,
         beside: Option<C::Id>,
         side: Side,
     ) -> Result<C::Id> {
@@ -181,8 +181,8 @@ impl<C: Chain> Deque<C> {
         let text = self.value(place)?.text(digits);
         if !self.has_room(head, text) {
             let node = self.raw_node_for(text)?;
-            let loose = self.loose(node)?;
-            self.link(loose, Some(head), Side::Head, 1)?;
+            let unlinked = self.prepare(node)?;
+            self.link(unlinked, Some(head), Side::Head, 1)?;
         } else {
             // The head node has room for this value, so it is small and cheap to copy.
             let text = BlockOf::<C>::copy_of(text).ok_or_else(no_memory)?;
@@ -195,9 +195,9 @@ impl<C: Chain> Deque<C> {
     /// Appends `raw` as a plain node, whatever its size.
     #[cfg(not(fact = "ziplist-nodes"))]
     pub fn append_plain(&mut self, raw: BlockOf<C>) -> Result<()> {
-        let loose =
-            self.loose(C::Node::new(raw, Marks { count: 1, is_plain: true, ..Marks::default() }))?;
-        self.link(loose, self.chain.end(Side::Tail), Side::Tail, 1).map(drop)
+        let unlinked = self
+            .prepare(C::Node::new(raw, Marks { count: 1, is_plain: true, ..Marks::default() }))?;
+        self.link(unlinked, self.chain.end(Side::Tail), Side::Tail, 1).map(drop)
     }
 
     /// Appends `list`, which has `count` entries, as one node, whatever its size. It is split into
@@ -205,8 +205,8 @@ impl<C: Chain> Deque<C> {
     pub fn append_list(&mut self, list: BlockOf<C>, count: usize) -> Result<()> {
         const MOST: usize = u16::MAX as usize - 1;
         if count <= u16::MAX.into() {
-            let loose = self.packed_node(list, count)?;
-            return self.link(loose, self.chain.end(Side::Tail), Side::Tail, count).map(drop);
+            let unlinked = self.packed_node(list, count)?;
+            return self.link(unlinked, self.chain.end(Side::Tail), Side::Tail, count).map(drop);
         }
         let whole = Blob::<C::Format>::new(list.bytes())?;
         let mut at = C::Format::HEADER_LEN;
@@ -242,13 +242,13 @@ impl<C: Chain> Deque<C> {
 
     #[inline(never)]
     fn add_node_beside(&mut self, id: Option<C::Id>, side: Side, text: &[u8]) -> Result<()> {
-        let loose = self.node_for(text)?;
-        self.link(loose, id, side, 1).map(drop)
+        let unlinked = self.node_for(text)?;
+        self.link(unlinked, id, side, 1).map(drop)
     }
 
     /// Makes an unlinked node that holds only this value.
-    fn node_for(&mut self, text: &[u8]) -> Result<C::Loose> {
-        self.loose(self.raw_node_for(text)?)
+    fn node_for(&mut self, text: &[u8]) -> Result<C::Unlinked> {
+        self.prepare(self.raw_node_for(text)?)
     }
 
     fn raw_node_for(&self, text: &[u8]) -> Result<C::Node> {
@@ -261,11 +261,11 @@ impl<C: Chain> Deque<C> {
         Ok(C::Node::new(raw, Marks { count: 1, is_plain, ..Marks::default() }))
     }
 
-    pub(super) fn packed_node(&mut self, list: BlockOf<C>, count: usize) -> Result<C::Loose> {
-        self.loose(C::Node::new(list, Marks { count: count as u16, ..Marks::default() }))
+    pub(super) fn packed_node(&mut self, list: BlockOf<C>, count: usize) -> Result<C::Unlinked> {
+        self.prepare(C::Node::new(list, Marks { count: count as u16, ..Marks::default() }))
     }
 
-    fn loose(&mut self, node: C::Node) -> Result<C::Loose> {
+    fn prepare(&mut self, node: C::Node) -> Result<C::Unlinked> {
         self.chain.prepare(node).ok_or_else(no_memory)
     }
 }

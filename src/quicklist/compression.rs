@@ -67,14 +67,14 @@ impl<C: Chain> Deque<C> {
     pub(super) fn restore_depth(&mut self, suspect: Option<C::Id>, old_len: usize) -> Result<()> {
         let depth = self.chain.settings().depth;
         let len = if C::RULES.has_early_depth_pass { old_len } else { self.chain.len() };
-        if depth == 0 || len < 2 * depth { Ok(()) } else { self.pass(depth, suspect) }
+        if depth == 0 || len < 2 * depth { Ok(()) } else { self.depth_pass(depth, suspect) }
     }
 
     /// The depth pass. It makes the `depth` nodes at each end raw. Of the nodes between those, it
     /// compresses only the two outermost and `suspect`, the node that was just used, since a single
     /// edit cannot have left any other raw.
     #[inline(never)]
-    fn pass(&mut self, depth: usize, mut suspect: Option<C::Id>) -> Result<()> {
+    fn depth_pass(&mut self, depth: usize, mut suspect: Option<C::Id>) -> Result<()> {
         let mut outermost = [None; 2];
         for (side, next) in Side::BOTH.into_iter().zip(&mut outermost) {
             *next = self.chain.end(side);
@@ -123,7 +123,7 @@ impl<C: Chain> Deque<C> {
         node.set_marks(Marks {
             recompress,
             attempted_compress: false,
-            resists: false,
+            is_incompressible: false,
             ..node.marks()
         });
         Ok(())
@@ -137,12 +137,13 @@ impl<C: Chain> Deque<C> {
         let Stored::Raw(raw) = self.chain.node(id).stored() else { return };
         let size = raw.len();
         let mut marks = self.marks(id);
-        if (is_inner || C::RULES.recompress_lingers) && !marks.resists && size >= MIN_SIZE {
+        if (is_inner || C::RULES.recompress_lingers) && !marks.is_incompressible && size >= MIN_SIZE
+        {
             match C::Node::compress(raw, size - MIN_SAVING) {
                 Ok(Some(stream)) => {
                     self.resize([id], |chain| chain.node_mut(id).set_compressed(stream, size));
                 }
-                Ok(None) => marks.resists = true,
+                Ok(None) => marks.is_incompressible = true,
                 Err(_no_memory) => {}
             }
         }
@@ -165,10 +166,10 @@ impl<C: Chain> Deque<C> {
                     Some(copy)
                 }),
             };
-            let loose = copy.and_then(|copy| self.chain.prepare(copy)).ok_or_else(no_memory)?;
-            let copy = self.chain.admit(loose);
+            let unlinked = copy.and_then(|copy| self.chain.prepare(copy)).ok_or_else(no_memory)?;
+            let copy = self.chain.admit(unlinked);
             self.chain.attach(copy, self.chain.end(Side::Tail), Side::Tail);
-            self.tally(marks.count as isize);
+            self.add_to_total(marks.count as isize);
         }
 
         let depth = self.chain.settings().depth;

@@ -19,7 +19,7 @@ pub struct Cursor<C: Chain> {
     /// The current node, or `None` once the cursor has run off the end.
     pub node: Option<C::Id>,
     /// The decoded copy of the current node, if that is compressed.
-    copy: Option<C::Kept>,
+    copy: Option<C::HeldCopy>,
     /// The current entry, if there is one. A plain node's value has offset 0, where no entry can
     /// start.
     span: Option<Span>,
@@ -174,7 +174,7 @@ impl<C: Chain> Cursor<C> {
         self.copy.take_if(|copy| !Borrow::<Copied<C>>::borrow(copy).is_current(&stored));
         if let (None, Stored::Compressed(stream)) = (&self.copy, stored) {
             let copy = Copied { raw: deque.raw_copy(id)?, source: identify(stream) };
-            self.copy = Some(C::keep(copy).ok_or_else(no_memory)?);
+            self.copy = Some(C::hold(copy).ok_or_else(no_memory)?);
         }
         Ok(())
     }
@@ -249,7 +249,7 @@ impl<C: Chain> Cursor<C> {
     }
 
     /// Runs an edit that may move any value, and so ends the cursor's iteration.
-    pub fn spend(
+    pub fn edit_and_end(
         &mut self,
         deque: &mut Deque<C>,
         edit: impl FnOnce(&mut Deque<C>) -> Result<()>,
@@ -284,13 +284,13 @@ impl<C: Chain> Cursor<C> {
 }
 
 #[inline(always)]
-fn copy_in<C: Chain>(kept: &Option<C::Kept>) -> Option<&Copied<C>> {
+fn copy_in<C: Chain>(kept: &Option<C::HeldCopy>) -> Option<&Copied<C>> {
     kept.as_ref().map(Borrow::borrow)
 }
 
 #[inline(always)]
 fn raw_bytes<'a, C: Chain>(
-    copy: &'a Option<C::Kept>,
+    copy: &'a Option<C::HeldCopy>,
     node: Option<C::Id>,
     deque: &'a Deque<C>,
 ) -> Option<&'a [u8]> {

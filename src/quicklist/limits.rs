@@ -8,8 +8,8 @@ pub const DEFAULT_FILL: i32 = -2;
 pub const MIN_FILL: i32 = -5;
 
 /// When the fill limits a node's count of values, its size is also limited to this.
-const SIZE_BESIDE_COUNT: usize = 8 << 10;
-const LARGE_WHATEVER_THE_FILL: usize = 1 << 30;
+const SIZE_LIMIT_WITH_COUNT: usize = 8 << 10;
+const DEFAULT_THRESHOLD: usize = 1 << 30;
 
 /// What the quicklist needs to know about the format of its nodes. The sizes are the C's estimates.
 /// They decide where nodes end, so making them exact would change the bytes that are saved.
@@ -56,7 +56,7 @@ pub fn count_limit(fill: i32) -> Option<usize> {
 
 #[inline]
 pub fn exceeds(fill: i32, size: usize, count: usize) -> bool {
-    size > size_limit(fill).unwrap_or(SIZE_BESIDE_COUNT)
+    size > size_limit(fill).unwrap_or(SIZE_LIMIT_WITH_COUNT)
         || count_limit(fill).is_some_and(|limit| count > limit)
 }
 
@@ -68,7 +68,7 @@ impl<C: Chain> Deque<C> {
         C::Format::HAS_PLAIN_NODES
             && match settings.threshold {
                 0 if C::RULES.is_large_by_fill => exceeds(settings.fill, text.len(), 1),
-                0 => text.len() >= LARGE_WHATEVER_THE_FILL,
+                0 => text.len() >= DEFAULT_THRESHOLD,
                 threshold => text.len() >= threshold,
             }
     }

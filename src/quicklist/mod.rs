@@ -144,7 +144,7 @@ impl<C: Chain> Deque<C> {
     ) -> Result<()> {
         self.edit_bytes(id, edit)?;
         self.note_edit(id, self.count(id).wrapping_add_signed(added));
-        self.tally(added);
+        self.add_to_total(added);
         Ok(())
     }
 
@@ -178,10 +178,14 @@ impl<C: Chain> Deque<C> {
     /// not fit 16 bits wraps round, while the list's total does not.
     fn note_edit(&mut self, id: C::Id, count: usize) {
         let marks = self.marks(id);
-        self.chain.node_mut(id).set_marks(Marks { count: count as u16, resists: false, ..marks });
+        self.chain.node_mut(id).set_marks(Marks {
+            count: count as u16,
+            is_incompressible: false,
+            ..marks
+        });
     }
 
-    fn tally(&mut self, added: isize) {
+    fn add_to_total(&mut self, added: isize) {
         self.chain.set_values(self.chain.values().wrapping_add_signed(added));
     }
 
@@ -190,15 +194,15 @@ impl<C: Chain> Deque<C> {
     /// the node.
     fn link(
         &mut self,
-        loose: C::Loose,
+        unlinked: C::Unlinked,
         beside: Option<C::Id>,
         side: Side,
         added: usize,
     ) -> Result<C::Id> {
         let old_len = self.chain.len();
-        let id = self.chain.admit(loose);
+        let id = self.chain.admit(unlinked);
         self.chain.attach(id, beside, side);
-        self.tally(added as isize);
+        self.add_to_total(added as isize);
         let new = Some(id).filter(|_| !C::RULES.settles_sparingly);
         beside.into_iter().chain(new).try_for_each(|id| self.settle_after_change(id, old_len))?;
         Ok(id)
@@ -206,7 +210,7 @@ impl<C: Chain> Deque<C> {
 
     /// Unlinks and frees a node, and takes its count off the list's total.
     fn unlink(&mut self, id: C::Id) -> Result<()> {
-        self.tally(-(self.count(id) as isize));
+        self.add_to_total(-(self.count(id) as isize));
         self.chain.detach(id);
         self.chain.discard(id);
         self.restore_depth(None, self.chain.len() + 1)

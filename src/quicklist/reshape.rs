@@ -20,7 +20,7 @@ impl<C: Chain> Deque<C> {
     }
 
     /// Moves the values on one side of `place` into a new node, which the caller must link.
-    pub(super) fn split(&mut self, place: Place<C::Id>, side: Side) -> Result<C::Loose> {
+    pub(super) fn split(&mut self, place: Place<C::Id>, side: Side) -> Result<C::Unlinked> {
         let cut = self.position(place) + isize::from(side == Side::Tail);
         let mut list = self.raw_copy(place.node)?;
         let count = drop_side::<C>(&mut list, cut, side.opposite())?;

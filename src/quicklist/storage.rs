@@ -63,7 +63,7 @@ pub struct Marks {
     /// this.
     pub attempted_compress: bool,
     /// Compression has failed on these same bytes, so it need not be tried again until they change.
-    pub resists: bool,
+    pub is_incompressible: bool,
 }
 
 pub enum Stored<'a> {
@@ -131,11 +131,11 @@ pub trait Chain: Sized {
     type Id: Copy + Eq;
     /// A node that is not in the chain yet, but has all the memory that it needs, so that linking
     /// it cannot fail. At most two exist at a time.
-    type Loose;
+    type Unlinked;
     /// The type in which a cursor holds its decoded copy of a node.
-    type Kept: Borrow<Copied<Self>>;
+    type HeldCopy: Borrow<Copied<Self>>;
 
-    fn keep(copy: Copied<Self>) -> Option<Self::Kept>;
+    fn hold(copy: Copied<Self>) -> Option<Self::HeldCopy>;
 
     fn settings(&self) -> Settings;
 
@@ -165,12 +165,12 @@ pub trait Chain: Sized {
     fn pair_mut(&mut self, ids: [Self::Id; 2]) -> [&mut Self::Node; 2];
 
     /// Allocates what is needed to add `node` to the chain. Returns `None` if there is no memory.
-    fn prepare(&mut self, node: Self::Node) -> Option<Self::Loose>;
+    fn prepare(&mut self, node: Self::Node) -> Option<Self::Unlinked>;
 
-    fn loose_mut(loose: &mut Self::Loose) -> &mut Self::Node;
+    fn unlinked_mut(unlinked: &mut Self::Unlinked) -> &mut Self::Node;
 
     /// Makes a prepared node part of this chain, and counts it. The caller must then attach it.
-    fn admit(&mut self, loose: Self::Loose) -> Self::Id;
+    fn admit(&mut self, unlinked: Self::Unlinked) -> Self::Id;
 
     /// Frees a node that has been detached.
     fn discard(&mut self, id: Self::Id);

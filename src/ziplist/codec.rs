@@ -6,7 +6,7 @@ use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::{cold_path, keep_branch};
-use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes, sizes_by_link};
+use crate::list::{Codec, END_MARKER, Entry, NOT_IN_TABLE, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
 use crate::work::Work;
 
@@ -77,7 +77,7 @@ impl Codec for ZiplistFormat {
     fn fault<'a>(source: impl Source<'a>, at: usize) -> Error {
         match Prevlen::read(source, at).map(|prevlen| source.byte(at + prevlen.width)) {
             Err(error) => error,
-            Ok(Some(tag @ FIRST_INT..)) if SIZES[usize::from(tag)] == STALL => {
+            Ok(Some(tag @ FIRST_INT..)) if SIZES[usize::from(tag)] == NOT_IN_TABLE => {
                 ErrorKind::UnknownEncoding.at(at)
             }
             Ok(_) => ErrorKind::EntryOverrun.at(at),

@@ -1,7 +1,7 @@
 //! The *tag*: the byte after the prevlen, which gives an entry's encoding and all or part of its
 //! length.
 
-use crate::list::{Encoded, STALL};
+use crate::list::{Encoded, NOT_IN_TABLE};
 use crate::value::{Value, signed_width};
 
 /// A tag below this is itself the length of a string. From here the length has 14 bits, and from
@@ -19,7 +19,7 @@ pub const INTS: [(u8, usize); 5] = [(0xfe, 1), (0xc0, 2), (0xf0, 3), (0xd0, 4), 
 
 /// Maps a tag to the size of its whole entry, assuming a one-byte prevlen.
 pub static SIZES: [usize; 256] = {
-    let mut sizes = [STALL; 256];
+    let mut sizes = [NOT_IN_TABLE; 256];
     let mut i = 0;
     while i < TEXT_14 as usize {
         sizes[i] = 2 + i;

@@ -161,10 +161,10 @@ impl<F: Packing, H: Host> Chain for Arena<F, H> {
     type Format = F;
     type Node = Slot;
     type Id = u32;
-    type Loose = Slot;
-    type Kept = Copied<Self>;
+    type Unlinked = Slot;
+    type HeldCopy = Copied<Self>;
 
-    fn keep(copy: Copied<Self>) -> Option<Self::Kept> {
+    fn hold(copy: Copied<Self>) -> Option<Self::HeldCopy> {
         Some(copy)
     }
 
@@ -220,8 +220,8 @@ impl<F: Packing, H: Host> Chain for Arena<F, H> {
         self.slots.try_reserve(2).ok().map(|()| node)
     }
 
-    fn loose_mut(loose: &mut Slot) -> &mut Slot {
-        loose
+    fn unlinked_mut(unlinked: &mut Slot) -> &mut Slot {
+        unlinked
     }
 
     fn admit(&mut self, node: Slot) -> u32 {

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::iter::FusedIterator;
 
-use super::{Arena, expect_memory};
+use super::{Arena, expect_enough_memory};
 use crate::api::{Format, OwnedValue};
 use crate::quicklist::{Chain, Cursor, Deque, Side};
 use crate::value::Value;
@@ -34,10 +34,10 @@ pub(super) fn next<'a, C: Chain>(
     cursor: &'a mut Cursor<C>,
     deque: &'a Deque<C>,
 ) -> Option<Value<'a>> {
-    while cursor.node.is_some() && !expect_memory(cursor.step_within_node(deque)) {
+    while cursor.node.is_some() && !expect_enough_memory(cursor.step_within_node(deque)) {
         cursor.cross(deque);
     }
-    expect_memory(cursor.read(deque)).map(|reading| reading.value)
+    expect_enough_memory(cursor.read(deque)).map(|reading| reading.value)
 }
 
 impl<F: Format> Iterator for QuicklistIter<'_, F> {

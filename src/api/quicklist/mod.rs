@@ -45,7 +45,7 @@ pub struct Quicklist<F: Format> {
 
 /// Unwraps the result of a read or a removal. A `Quicklist` builds all its nodes itself, so they
 /// are valid, and only a lack of memory can cause an error.
-fn expect_memory<T>(result: Result<T>) -> T {
+fn expect_enough_memory<T>(result: Result<T>) -> T {
     result.unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -128,12 +128,12 @@ impl<F: Format> Quicklist<F> {
 
     /// Removes the first value and returns it.
     pub fn pop_front(&mut self) -> Option<OwnedValue> {
-        expect_memory(self.deque.pop(Side::Head, |value| Ok(value.into())))
+        expect_enough_memory(self.deque.pop(Side::Head, |value| Ok(value.into())))
     }
 
     /// Removes the last value and returns it.
     pub fn pop_back(&mut self) -> Option<OwnedValue> {
-        expect_memory(self.deque.pop(Side::Tail, |value| Ok(value.into())))
+        expect_enough_memory(self.deque.pop(Side::Tail, |value| Ok(value.into())))
     }
 
     /// Adds a value at `index`, which may be the length.
@@ -176,7 +176,7 @@ impl<F: Format> Quicklist<F> {
     /// Keeps the first `len` values and removes the rest. A shorter list is unchanged.
     pub fn truncate(&mut self, len: usize) {
         if len < self.len() {
-            expect_memory(self.deque.remove_range(len as i64, usize::MAX));
+            expect_enough_memory(self.deque.remove_range(len as i64, usize::MAX));
         }
     }
 

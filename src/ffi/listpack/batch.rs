@@ -4,7 +4,7 @@ use core::ffi::{c_int, c_uchar, c_uint, c_ulong};
 use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
-use super::insert::{conclude, destination};
+use super::insert::{destination, finish_insert};
 use super::{Format, Handle, LP_AFTER, LP_BEFORE, listpackEntry};
 use crate::error::Result;
 use crate::ffi::arguments::text;
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn lpBatchInsert(
         let mut list = Handle::new(lp);
         let at = destination(&list, p, r#where);
         let last = insert(&mut list, at, entries, len as usize);
-        conclude(list, last, newp)
+        finish_insert(list, last, newp)
     }
 }
 
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn lpBatchAppend(
         let mut list = Handle::new(lp);
         let end = list.blob().end();
         let last = insert(&mut list, end, entries, len as usize);
-        conclude(list, last, ptr::null_mut())
+        finish_insert(list, last, ptr::null_mut())
     }
 }
 

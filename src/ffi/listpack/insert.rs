@@ -41,7 +41,7 @@ pub unsafe extern "C" fn lpInsertString(
         let mut list = Handle::new(lp);
         let at = destination(&list, p, r#where);
         let result = list.edit_with_text(s, slen, |list, value| put(list, at, r#where, value));
-        conclude(list, result.map(|()| at), newp)
+        finish_insert(list, result.map(|()| at), newp)
     }
 }
 
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn lpInsertInteger(
     let at = destination(&list, p, r#where);
     let result = put(&mut list, at, r#where, Value::Int(lval));
     // SAFETY: the caller guarantees `valid-pointers`.
-    unsafe { conclude(list, result.map(|()| at), newp) }
+    unsafe { finish_insert(list, result.map(|()| at), newp) }
 }
 
 /// Adds a copy of the `slen` bytes at `s` as the first entry. As in Redis, a NULL `s` removes
@@ -88,7 +88,7 @@ pub unsafe extern "C" fn lpAppend(lp: *mut c_uchar, s: *mut c_uchar, slen: u32) 
         let mut list = Handle::new(lp);
         let end = list.blob().end();
         let result = list.edit_with_text(s, slen, |list, value| Format::insert(list, end, value));
-        conclude(list, result.map(|()| end), ptr::null_mut())
+        finish_insert(list, result.map(|()| end), ptr::null_mut())
     }
 }
 
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn lpAppendInteger(lp: *mut c_uchar, lval: c_longlong) -> 
     let end = list.blob().end();
     let result = Format::insert(&mut list, end, Value::Int(lval));
     // SAFETY: the out-parameter is NULL, which is allowed.
-    unsafe { conclude(list, result.map(|()| end), ptr::null_mut()) }
+    unsafe { finish_insert(list, result.map(|()| end), ptr::null_mut()) }
 }
 
 /// Replaces the entry `*p` with a copy of the `slen` bytes at `s`, and sets `*p` to the new entry.
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn lpReplaceInteger(
 ///
 /// # Safety
 /// The caller guarantees `valid-pointers` for `cursor`, which may be NULL.
-pub(super) unsafe fn conclude(
+pub(super) unsafe fn finish_insert(
     list: Handle,
     written: Result<usize>,
     cursor: *mut *mut u8,

@@ -4,7 +4,7 @@
 use core::ffi::{c_int, c_longlong};
 use core::{ptr, slice};
 
-use super::insert::{LP_REPLACE, conclude, destination};
+use super::insert::{LP_REPLACE, destination, finish_insert};
 use super::{Format, Handle, lpDelete, lpGetIntegerValue};
 use crate::ffi::arguments::text;
 use crate::ffi::handle::copy_out;
@@ -92,7 +92,7 @@ unsafe extern "C" fn lpInsertMetadata(
             copy.as_deref().unwrap_or(encoded),
         );
         drop(copy);
-        conclude(list, put.map(|()| at), cursor)
+        finish_insert(list, put.map(|()| at), cursor)
     }
 }
 

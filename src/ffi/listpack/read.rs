@@ -9,7 +9,7 @@ use crate::ffi::reading;
 use crate::ffi::unbounded::with_value;
 use crate::host::{self, OrReport, refuse};
 use crate::list::repr::Printer;
-use crate::list::{Codec, number_of_no_entry};
+use crate::list::{Codec, number_for_invalid_tag};
 use crate::source::{BACKWARDS, FORWARDS};
 use crate::value::{MAX_DECIMAL_LEN, Value, format_decimal};
 
@@ -255,7 +255,7 @@ unsafe fn read<T>(entry: *const u8, then: impl Fn(Value) -> T + Copy) -> T {
     // SAFETY: the caller guarantees `checked-entry`.
     unsafe {
         with_value::<Format, T>(entry, then)
-            .unwrap_or_else(|| then(Value::Int(number_of_no_entry(*entry))))
+            .unwrap_or_else(|| then(Value::Int(number_for_invalid_tag(*entry))))
     }
 }
 

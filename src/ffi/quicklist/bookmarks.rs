@@ -69,8 +69,8 @@ pub unsafe extern "C" fn quicklistBookmarkDelete(ql: *mut quicklist, name: *cons
     let name = unsafe { string(name) };
     // `name` may point to the bookmark's own name, so it must not be read once that is freed.
     let found = list.bookmarks().iter().find(|bookmark| is_named(bookmark, name));
-    let Some(doomed) = found.map(|bookmark| bookmark.name) else { return 0 };
-    list.keep_bookmarks(|bookmark| bookmark.name != doomed);
+    let Some(found_name) = found.map(|bookmark| bookmark.name) else { return 0 };
+    list.keep_bookmarks(|bookmark| bookmark.name != found_name);
     1
 }
 

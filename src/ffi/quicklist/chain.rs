@@ -210,10 +210,10 @@ impl Chain for Linked {
     type Format = Format;
     type Node = Contents;
     type Id = Id;
-    type Loose = Boxed<quicklistNode>;
-    type Kept = Boxed<Copied<Self>>;
+    type Unlinked = Boxed<quicklistNode>;
+    type HeldCopy = Boxed<Copied<Self>>;
 
-    fn keep(copy: Copied<Self>) -> Option<Self::Kept> {
+    fn hold(copy: Copied<Self>) -> Option<Self::HeldCopy> {
         Boxed::new(copy)
     }
 
@@ -268,17 +268,17 @@ impl Chain for Linked {
         ids.map(|mut id| unsafe { &mut id.as_mut().contents })
     }
 
-    fn prepare(&mut self, contents: Contents) -> Option<Self::Loose> {
+    fn prepare(&mut self, contents: Contents) -> Option<Self::Unlinked> {
         Boxed::new(quicklistNode { neighbours: [None; 2], contents })
     }
 
-    fn loose_mut(loose: &mut Self::Loose) -> &mut Contents {
-        &mut loose.get_mut().contents
+    fn unlinked_mut(unlinked: &mut Self::Unlinked) -> &mut Contents {
+        &mut unlinked.get_mut().contents
     }
 
-    fn admit(&mut self, loose: Self::Loose) -> Id {
+    fn admit(&mut self, unlinked: Self::Unlinked) -> Id {
         self.list_mut().len += 1;
-        let id = loose.into_raw();
+        let id = unlinked.into_raw();
         self.note_resize(self.footprint(id));
         id
     }

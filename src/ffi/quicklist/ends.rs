@@ -150,8 +150,8 @@ unsafe fn push(list: *mut quicklist, side: Side, value: *mut c_void, len: usize)
     // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
-        let is_near = list.chain.end(side).is_some_and(|id| list.holds(id, value.addr()));
-        with_text(RawValue { start: value, len }, is_near, |text| list.push(side, text))
+        let may_be_moved = list.chain.end(side).is_some_and(|id| list.holds(id, value.addr()));
+        with_text(RawValue { start: value, len }, may_be_moved, |text| list.push(side, text))
             .or_report::<Deque>()
             .into()
     }

@@ -74,7 +74,7 @@ pub unsafe extern "C" fn quicklistNext(
         if iter.as_mut().is_some_and(|iter| iter.usual_step(entry)) {
             return 1;
         }
-        next_in_general(iter, entry)
+        slow_next(iter, entry)
     }
 }
 
@@ -84,10 +84,7 @@ pub unsafe extern "C" fn quicklistNext(
 /// # Safety
 /// The caller guarantees `valid-pointers` and `live-quicklist`.
 #[inline(never)]
-unsafe extern "C" fn next_in_general(
-    iter: *mut quicklistIter,
-    entry: *mut quicklistEntry,
-) -> c_int {
+unsafe extern "C" fn slow_next(iter: *mut quicklistIter, entry: *mut quicklistEntry) -> c_int {
     // SAFETY: the caller guarantees `valid-pointers` and `live-quicklist`.
     unsafe {
         let Some(iter) = iter.as_mut() else {

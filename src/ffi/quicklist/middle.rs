@@ -143,8 +143,9 @@ pub(super) unsafe fn replace_at(list: *mut quicklist, index: c_long, value: RawV
     unsafe {
         let mut list = open(list);
         let Some((node, index)) = list.locate(index as _) else { return 0 };
-        let is_near = is_around(&list, node, value.start);
-        with_text(value, is_near, |text| list.replace_at(node, index, text)).or_report::<Deque>();
+        let may_be_moved = points_into_or_beside(&list, node, value.start);
+        with_text(value, may_be_moved, |text| list.replace_at(node, index, text))
+            .or_report::<Deque>();
     }
     1
 }
@@ -166,13 +167,13 @@ unsafe fn edit_at(
         let place = place_in(&list, &*entry, Some(cursor));
         let is_read =
             |bytes: &[u8]| bytes.as_ptr_range().contains(&value.start.cast_const().cast());
-        let is_near = cursor.bytes(&list).is_some_and(is_read)
+        let may_be_moved = cursor.bytes(&list).is_some_and(is_read)
             || place
                 .map(|place| place.node)
                 .or(list.chain.end(Side::Tail))
-                .is_some_and(|node| is_around(&list, node, value.start));
-        let result = with_text(value, is_near, |text| {
-            cursor.spend(&mut list, |list| edit(list, place, text))
+                .is_some_and(|node| points_into_or_beside(&list, node, value.start));
+        let result = with_text(value, may_be_moved, |text| {
+            cursor.edit_and_end(&mut list, |list| edit(list, place, text))
         });
         iter.state.show(ptr::null_mut());
         result.or_report::<Deque>();
@@ -208,7 +209,7 @@ pub(super) unsafe fn place_in(
 
 /// Whether `address` points into `node` or one of its neighbours. An edit of `node` could move
 /// those bytes before it has copied a value from them.
-pub(super) fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
+pub(super) fn points_into_or_beside(list: &Deque, node: Id, address: *const c_void) -> bool {
     let neighbours = Side::BOTH.map(|side| list.chain.neighbour(node, side));
     neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))
 }

@@ -22,7 +22,7 @@ const RECOMPRESS: Field = CONTAINER.then(1);
 const ATTEMPTED_COMPRESS: Field = RECOMPRESS.then(1);
 const DONT_COMPRESS: Field = ATTEMPTED_COMPRESS.then(1);
 /// Our own flag, in one of the spare bits that Redis calls `extra`.
-const RESISTS: Field = DONT_COMPRESS.then(1);
+const INCOMPRESSIBLE: Field = DONT_COMPRESS.then(1);
 
 const RAW: u32 = 1;
 const LZF: u32 = 2;
@@ -153,7 +153,7 @@ impl Node for Contents {
             is_plain: CONTAINER.get(self.bits) & PLAIN != 0,
             recompress: RECOMPRESS.get(self.bits) != 0,
             attempted_compress: ATTEMPTED_COMPRESS.get(self.bits) != 0,
-            resists: RESISTS.get(self.bits) != 0,
+            is_incompressible: INCOMPRESSIBLE.get(self.bits) != 0,
         }
     }
 
@@ -162,7 +162,7 @@ impl Node for Contents {
         CONTAINER.set(&mut self.bits, if marks.is_plain { PLAIN } else { PACKED });
         RECOMPRESS.set(&mut self.bits, marks.recompress.into());
         ATTEMPTED_COMPRESS.set(&mut self.bits, marks.attempted_compress.into());
-        RESISTS.set(&mut self.bits, marks.resists.into());
+        INCOMPRESSIBLE.set(&mut self.bits, marks.is_incompressible.into());
     }
 
     fn size(&self) -> usize {

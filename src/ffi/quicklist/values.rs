@@ -17,19 +17,19 @@ pub struct RawValue {
     pub len: usize,
 }
 
-/// Runs `edit` with the bytes of a value. If `is_near` is set, because the edit could move or free
-/// those bytes, it gets a copy.
+/// Runs `edit` with the bytes of a value. If `may_be_moved` is set, because the edit could move or
+/// free those bytes, it gets a copy.
 ///
 /// # Safety
 /// The caller guarantees `readable-value`.
 #[inline(always)]
 pub unsafe fn with_text<T>(
     RawValue { start, len }: RawValue,
-    is_near: bool,
+    may_be_moved: bool,
     edit: impl FnOnce(&[u8]) -> Result<T>,
 ) -> Result<T> {
     // SAFETY: the caller guarantees `readable-value`.
     let text = unsafe { text_of_any_size::<Deque>(start.cast(), len) };
-    let copy = if is_near { Some(copy_out(text)?) } else { None };
+    let copy = if may_be_moved { Some(copy_out(text)?) } else { None };
     edit(copy.as_deref().unwrap_or(text))
 }

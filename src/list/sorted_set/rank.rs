@@ -5,7 +5,7 @@ use super::Answer;
 use crate::list::codec::BY_BRANCHES;
 use crate::list::fast_path::FastPath;
 use crate::list::find_by_scan::{Candidate, Passed};
-use crate::list::strategy::NEAR;
+use crate::list::strategy::NEAR_GROUPS;
 use crate::list::ways::ByTags;
 use crate::list::{Blob, Codec, Needle, Outcome, find_by_walk};
 
@@ -24,7 +24,9 @@ impl<F: Codec> Blob<'_, F> {
         let mut rank = 0;
         loop {
             let mut passed = Passed { start: F::HEADER_LEN, end: at, entries: 2 * rank };
-            if rank == NEAR && self.is_worth_scanning(&needle) && !passed.has_long_entries(&needle)
+            if rank == NEAR_GROUPS
+                && self.is_worth_scanning(&needle)
+                && !passed.has_long_entries(&needle)
             {
                 match self.next_candidate(&mut passed, &needle) {
                     Candidate::None => return Answer::Absent,

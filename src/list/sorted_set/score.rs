@@ -29,7 +29,8 @@ const MAX_POWER: i32 = 22;
 /// The powers from 10^-22 to 10^22. Those from 1 upwards are exact as doubles.
 static POWERS_OF_TEN: [f64; 2 * MAX_POWER as usize + 1] = {
     const ONE: usize = MAX_POWER as usize;
-    let (mut powers, mut exponent) = ([1.0; 2 * ONE + 1], 1);
+    let mut powers = [1.0; 2 * ONE + 1];
+    let mut exponent = 1;
     while exponent <= ONE {
         powers[ONE + exponent] = powers[ONE + exponent - 1] * 10.0;
         powers[ONE - exponent] = 1.0 / powers[ONE + exponent];

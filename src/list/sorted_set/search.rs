@@ -309,7 +309,8 @@ impl<'s, 'a, F: Codec, R: ReadScore, const FORWARDS: bool> Search<'s, 'a, F, R, 
             let far_bytes = far.abs_diff(target);
             let prefers_far = is_nearer_to_the_far_end(near_bytes, far_bytes)
                 && (self.to_far.is_some() || !self.must_count);
-            // The mean size of an entry is only a guess, so each count aims a little below its limit.
+            // The mean size of an entry is only a guess, so each count aims a little below its
+            // limit.
             let mut stage = list.bytes_in(limit - limit / 4);
             if prefers_far && (far_bytes > stage || !self.may_scan_to(target)) {
                 // A count from the far end is not allowed yet. Count from the near end, but only

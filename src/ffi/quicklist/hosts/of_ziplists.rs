@@ -10,7 +10,7 @@ use crate::ffi::quicklist::deque::{Deque, open};
 use crate::ffi::quicklist::ends::{append, pop, save_by, save_copy};
 use crate::ffi::quicklist::format::Format;
 use crate::ffi::quicklist::lists::quicklistNew;
-use crate::ffi::quicklist::middle::{insert, is_around, place_in, replace_at};
+use crate::ffi::quicklist::middle::{insert, place_in, points_into_or_beside, replace_at};
 use crate::ffi::quicklist::values::{RawValue, with_text};
 use crate::ffi::quicklist::walk::quicklistEntry;
 use crate::ffi::reading;
@@ -115,8 +115,9 @@ unsafe fn insert_beside(list: *mut quicklist, entry: &quicklistEntry, side: Side
         let mut list = open(list);
         let place = place_in(&list, entry, None);
         let node = place.map(|place| place.node).or(list.chain.end(Side::Tail));
-        let is_near = node.is_some_and(|node| is_around(&list, node, value.start));
-        with_text(value, is_near, |text| insert(&mut list, place, side, text)).or_report::<Deque>();
+        let may_be_moved = node.is_some_and(|node| points_into_or_beside(&list, node, value.start));
+        with_text(value, may_be_moved, |text| insert(&mut list, place, side, text))
+            .or_report::<Deque>();
     }
 }
 
