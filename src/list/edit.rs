@@ -155,7 +155,8 @@ pub fn concatenate<F: Codec, B: Buffer>(
     grown.map(|()| size).ok_or_else(|| ErrorKind::OutOfMemory.at(seam))
 }
 
-/// A value ready to be written: a tag, 0 to 4 or 8 more bytes, then any text.
+/// An encoded value that is ready to be written. It has a tag, then up to four or exactly eight
+/// bytes of an integer or a length, and then a string's text.
 #[derive(Clone, Copy)]
 pub struct Encoded<'a> {
     tag: u8,

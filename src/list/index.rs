@@ -145,7 +145,8 @@ impl<F: Codec> Blob<'_, F> {
                     span = (at.abs_diff(cut) as u64 * left as u64 / count as u64) as usize;
                     at = cut;
                 }
-                // The entries here may be far shorter than the mean.
+                // The count gave up. The entries here may be far shorter than the mean, so try
+                // once more over fewer bytes.
                 _ if core::mem::take(&mut may_try_again) => span = (span / 4).max(2 * left),
                 _ => break,
             }

@@ -9,7 +9,7 @@ const PREVIEW_LEN: usize = 40;
 pub struct Printer<W>(pub W);
 
 impl<W: FnMut(&[u8])> Printer<W> {
-    /// Lets `write!` print here, with no result to check.
+    /// Lets `write!` print to this without returning a result, since printing cannot fail.
     pub fn write_fmt(&mut self, text: fmt::Arguments) {
         let _always_ok = fmt::write(self, text);
     }

@@ -12,7 +12,7 @@ impl<F: Codec> Blob<'_, F> {
     pub fn validate(self) -> Result<usize> {
         match self.count_if_linked().filter(|&count| self.count_agrees(count)) {
             Some(count) => Ok(count),
-            // Only a walk from the head can name the first fault.
+            // The fast path cannot say why it failed. A walk from the head finds the first fault.
             None => {
                 let allows_metadata = false;
                 self.validate_each(allows_metadata, |_| true).map(Option::unwrap_or_default)

@@ -35,7 +35,7 @@ struct Span {
 }
 
 impl Span {
-    /// Both formats keep their offsets within 32 bits.
+    /// The casts lose nothing, since both formats keep their offsets within 32 bits.
     #[inline(always)]
     fn new(at: usize, end: usize) -> Self {
         Self { at: at as u32, end: NonZeroU32::new(end as u32).unwrap_or(NonZeroU32::MIN) }

@@ -55,7 +55,7 @@ pub trait Block: Buffer + Sized {
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
     pub count: u16,
-    /// The bytes are one value, and not a list.
+    /// Whether the node's bytes are one large value, and not a listpack.
     pub is_plain: bool,
     /// The node was decompressed for use, and is to be compressed again afterwards.
     pub recompress: bool,

@@ -28,7 +28,7 @@ pub const MAX_BOOKMARKS: usize = BOOKMARK_COUNT.max() as usize;
 
 #[repr(C)]
 pub struct quicklistNode {
-    /// `prev` and `next`.
+    /// Redis's fields `prev` and `next`.
     neighbours: [Option<Id>; 2],
     contents: Contents,
 }
@@ -43,7 +43,7 @@ pub struct quicklistBookmark {
 #[derive(Default)]
 #[repr(C)]
 pub struct quicklist {
-    /// `head` and `tail`.
+    /// Redis's fields `head` and `tail`.
     ends: [Option<Id>; 2],
     count: c_ulong,
     len: c_ulong,

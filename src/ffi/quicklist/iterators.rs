@@ -1,6 +1,6 @@
 //! Reading a quicklist.
 
-// Some hosts have other functions in place of these.
+// Some hosts replace these functions with those in `hosts`, which leaves imports unused.
 #![cfg_attr(
     any(fact = "caller-owned-iterator", fact = "cached-compare", fact = "ziplist-nodes"),
     allow(unused_imports)
