@@ -1,7 +1,8 @@
 //! Random picks, written into a caller's `ziplistEntry` or `listpackEntry`.
 //!
-//! A pick sets the fields that its type uses. In Redis the others keep whatever an earlier entry
-//! left in them, and they do here too, so that out-parameters compare equal field by field.
+//! A pick sets only the fields that its type of value uses. In Redis, the other fields keep
+//! whatever an earlier entry left in them. They do here too, so that the results are equal to
+//! Redis's field by field.
 
 use core::ffi::{c_longlong, c_uint, c_ulong};
 use core::ptr;
@@ -17,7 +18,7 @@ use crate::value::Value;
 /// The length of a tuple that is only a key and a value.
 pub const PAIR: usize = 2;
 
-/// The layout that both C structs have.
+/// The layout that `ziplistEntry` and `listpackEntry` share.
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Slot {
@@ -32,7 +33,7 @@ impl Slot {
     /// # Safety
     /// `slot` is writable. It may be uninitialised.
     unsafe fn store(slot: *mut Self, value: Value) {
-        // SAFETY: the caller's condition; no field is read.
+        // SAFETY: the caller guarantees that `slot` is writable, and no field is read.
         unsafe {
             match value {
                 Value::Bytes(text) => {
@@ -44,13 +45,13 @@ impl Slot {
     }
 
     fn with(mut self, value: Value) -> Self {
-        // SAFETY: a local is writable.
+        // SAFETY: `self` is a local variable, so it is writable.
         unsafe { Self::store(&raw mut self, value) };
         self
     }
 }
 
-/// An array that the caller may have left NULL.
+/// The caller's array for the results. If it is NULL, writes to it are ignored.
 #[derive(Clone, Copy)]
 struct Slots {
     start: *mut Slot,
@@ -59,7 +60,8 @@ struct Slots {
 
 impl Slots {
     /// # Safety
-    /// Condition 4, for `len` items of a type laid out as [`Slot`] is.
+    /// The caller guarantees `valid-pointers` for `len` items, and that `T` has the layout of
+    /// [`Slot`].
     #[inline(always)]
     unsafe fn new<T>(start: *mut T, len: c_uint) -> Self {
         const { assert!(size_of::<T>() == size_of::<Slot>()) };
@@ -72,26 +74,38 @@ impl Slots {
 
     fn set(self, index: usize, slot: Slot) {
         if let Some(out) = self.get(index) {
-            // SAFETY: the condition of `new`.
+            // SAFETY: `get` returns only items of the array, which the caller of `new` guarantees
+            // to be writable.
             unsafe { out.write(slot) };
         }
     }
 
     fn store_first(self, value: Value) {
         if let Some(out) = self.get(0) {
-            // SAFETY: the condition of `new`.
+            // SAFETY: `get` returns only items of the array, which the caller of `new` guarantees
+            // to be writable.
             unsafe { Slot::store(out, value) };
         }
     }
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 #[inline(always)]
-pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out: [*mut T; 2]) {
-    // SAFETY: conditions 1 and 4.
-    let (list, [key_out, value_out]) =
-        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, 1))) };
+pub unsafe fn pair<F: Codec, T>(
+    list: *mut u8,
+    tuple: usize,
+    pairs: c_ulong,
+    key: *mut T,
+    value: *mut T,
+) {
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let key_out = unsafe { Slots::new(key, 1) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let value_out = unsafe { Slots::new(value, 1) };
     if pairs == 0 {
         refuse::<F>(NOTHING_TO_PICK);
     }
@@ -105,39 +119,58 @@ pub unsafe fn pair<F: Codec, T>(list: *mut u8, tuple: usize, pairs: c_ulong, out
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
-pub unsafe fn pairs<F: Codec, T>(list: *mut u8, tuple: usize, len: c_uint, out: [*mut T; 2]) {
-    struct Sink([(Slots, Slot); 2]);
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
+pub unsafe fn pairs<F: Codec, T>(
+    list: *mut u8,
+    tuple: usize,
+    len: c_uint,
+    keys: *mut T,
+    values: *mut T,
+) {
+    struct Sink {
+        keys: Slots,
+        values: Slots,
+        last_key: Slot,
+        last_value: Slot,
+    }
 
     impl<'a> PairSink<'a> for Sink {
         #[inline(always)]
         fn read(&mut self, key: Value<'a>, value: Value<'a>) {
-            let [(_, last_key), (_, last_value)] = &mut self.0;
-            (*last_key, *last_value) = (last_key.with(key), last_value.with(value));
+            self.last_key = self.last_key.with(key);
+            self.last_value = self.last_value.with(value);
         }
 
         fn keep(&mut self, index: usize) {
-            self.0.iter().for_each(|&(out, last)| out.set(index, last));
+            self.keys.set(index, self.last_key);
+            self.values.set(index, self.last_value);
         }
     }
 
-    // SAFETY: conditions 1 and 4.
-    let (list, [keys, values]) =
-        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
-    let mut sink = Sink([(keys, Slot::BLANK), (values, Slot::BLANK)]);
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let keys = unsafe { Slots::new(keys, len) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let values = unsafe { Slots::new(values, len) };
+    let mut sink = Sink { keys, values, last_key: Slot::BLANK, last_value: Slot::BLANK };
     with_count(list, |blob, count| {
         let pairs = count / tuple;
         with_picks::<F>(keys.len, pairs, |picks| {
-            blob.random_pairs((pairs, tuple), picks, &mut HostRandom::of::<F>(), &mut sink)
+            blob.random_pairs(pairs, tuple, picks, &mut HostRandom::of::<F>(), &mut sink)
         });
     });
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
-    // SAFETY: conditions 1 and 4.
-    let (list, out) = unsafe { (Handle::<F>::new(list), Slots::new(out, len)) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let out = unsafe { Slots::new(out, len) };
     let keep = |index, value: Value| out.set(index, Slot::BLANK.with(value));
     with_count(list, |blob, count| {
         with_picks::<F>(out.len, count, |picks| {
@@ -147,16 +180,21 @@ pub unsafe fn entries<F: Codec, T>(list: *mut u8, len: c_uint, out: *mut T) {
 }
 
 /// # Safety
-/// Conditions 1 and 4. `T` is `ziplistEntry` or `listpackEntry`.
+/// The caller guarantees `valid-list` and `valid-pointers`, and that `T` is `ziplistEntry` or
+/// `listpackEntry`.
 pub unsafe fn distinct_pairs<F: Codec, T>(
     list: *mut u8,
     tuple: usize,
     len: c_uint,
-    out: [*mut T; 2],
+    keys: *mut T,
+    values: *mut T,
 ) -> c_uint {
-    // SAFETY: conditions 1 and 4.
-    let (list, [keys, values]) =
-        unsafe { (Handle::<F>::new(list), out.map(|it| Slots::new(it, len))) };
+    // SAFETY: the caller guarantees `valid-list`.
+    let list = unsafe { Handle::<F>::new(list) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let keys = unsafe { Slots::new(keys, len) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let values = unsafe { Slots::new(values, len) };
     let mut last = Slot::BLANK;
     let keep = |index, key: Value, value: Value| {
         last = last.with(key);
@@ -167,7 +205,7 @@ pub unsafe fn distinct_pairs<F: Codec, T>(
         }
     };
     with_count(list, |blob, count| {
-        blob.distinct_pairs((count, tuple), keys.len, &mut HostRandom::of::<F>(), keep)
+        blob.distinct_pairs(count, tuple, keys.len, &mut HostRandom::of::<F>(), keep)
             .or_report::<F>() as c_uint
     })
 }

@@ -1,16 +1,19 @@
-//! Find: the plain walk, and the order in which the faster ways are tried before it.
+//! `ziplistFind` and `lpFind`: the plain walk, and the order in which the fast paths are tried.
+//!
+//! A search compares one entry, skips `skip` entries, and repeats. An entry that is compared and
+//! those that are skipped after it make a *group*, such as a hash's field and value.
 
-use super::codec::pass;
+use super::codec::{BY_BRANCHES, BY_TABLE, WITH_NUMBER, pass};
 use super::find_by_scan::Passed;
-use super::strategy::NEAR;
-use super::tagged::past_tagged;
+use super::metadata::past_metadata;
+use super::strategy::NEAR_GROUPS;
 use super::{Blob, Codec, Entry, ends_at};
 use crate::error::Result;
-use crate::source::Source;
+use crate::source::{FORWARDS, Source};
 use crate::text;
 use crate::value::{Value, parse_decimal};
 
-/// The text to look for, and the integer that it also stands for.
+/// The text to look for, and the integer that it spells, if any.
 pub struct Needle<'a> {
     pub text: &'a [u8],
     pub number: Option<i64>,
@@ -22,7 +25,8 @@ impl<'a> Needle<'a> {
         Self { text, number: parse_decimal(text) }
     }
 
-    /// How many times a scan goes over the bytes. A number may be stored as an integer or as digits.
+    /// Returns how many times a scan must go over the bytes. A number takes two, because it may be
+    /// stored as an integer or as text.
     #[inline(always)]
     pub fn scans(&self) -> usize {
         1 + usize::from(self.number.is_some())
@@ -37,29 +41,31 @@ impl<'a> Needle<'a> {
     }
 }
 
+/// The result of one stage of a search.
 pub enum Outcome {
     Found(usize),
     Absent,
-    /// Nothing before this offset matches, and the entry here is one to compare.
+    /// The search is not over. Nothing before this offset matches, and a group starts here.
     WalkFrom(usize),
 }
 
 impl<F: Codec> Blob<'_, F> {
-    /// The offset of the first entry that reads as `text`, among the one at `from` and every `skip + 1`th
-    /// after it.
+    /// Returns the offset of the first entry that equals `text`. It compares the entry at `from`,
+    /// and every `skip + 1`th entry after that.
     #[inline(always)]
     pub fn find(self, from: usize, text: &[u8], skip: usize) -> Result<Option<usize>> {
         self.prefetch_for_find(from);
         let needle = Needle::new(text);
-        let groups = if self.walks_by_branches() { NEAR } else { usize::MAX };
-        match self.walk_to::<false>(from, &needle, skip, groups)? {
+        let groups = if self.walks_by_branches() { NEAR_GROUPS } else { usize::MAX };
+        match self.walk_to::<BY_TABLE>(from, &needle, skip, groups)? {
             Outcome::Found(at) => Ok(Some(at)),
             Outcome::Absent => Ok(None),
             Outcome::WalkFrom(at) => self.find_further(from, at, &needle, skip),
         }
     }
 
-    /// Goes on from `at`, after the [`NEAR`] groups from `from`.
+    /// Continues a search from `at`, after the first [`NEAR_GROUPS`] groups, which began at `from`,
+    /// had no match.
     #[inline(never)]
     fn find_further(
         self,
@@ -69,13 +75,15 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
     ) -> Result<Option<usize>> {
         let entries_in = |groups: usize| groups.saturating_mul(skip.saturating_add(1));
-        let mut passed = Passed { start: from, end: at, entries: entries_in(NEAR) };
+        let mut passed = Passed { start: from, end: at, entries: entries_in(NEAR_GROUPS) };
         let mut outcome = Outcome::WalkFrom(at);
         if self.seems_regular(passed.entries, at - from) {
             outcome = self.find_by_stride(at, needle, skip)?;
         }
-        // Among long entries it walks, four times as far each time, and then looks at their size again.
-        let mut groups = if self.is_worth_scanning(needle) { NEAR } else { usize::MAX };
+        // A scan is slow among long entries, so those are walked. Each walk goes four times as far
+        // as the one before, and the size of the entries that it passed decides whether to scan
+        // again.
+        let mut groups = if self.is_worth_scanning(needle) { NEAR_GROUPS } else { usize::MAX };
         while let Outcome::WalkFrom(at) = outcome {
             if groups < usize::MAX && !passed.has_long_entries(needle) {
                 outcome = self.find_by_scan(
@@ -103,7 +111,7 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         limit: usize,
     ) -> Result<Outcome> {
-        self.walk_to::<true>(from, needle, skip, limit)
+        self.walk_to::<BY_BRANCHES>(from, needle, skip, limit)
     }
 
     #[inline(always)]
@@ -114,7 +122,8 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         limit: usize,
     ) -> Result<Outcome> {
-        // A hash and a set each get a loop of their own, with no inner one.
+        // A constant `skip` removes the inner loop, so hashes (1) and sets (0) get their own
+        // copies.
         let outcome = match skip {
             1 => find_by_walk::<F, BRANCHES>(self.bounded_body(), from, needle, 1, limit)?,
             0 if BRANCHES => {
@@ -128,7 +137,7 @@ impl<F: Codec> Blob<'_, F> {
         Ok(outcome)
     }
 
-    /// Like `find`, for the first entry whose offset and value are wanted.
+    /// Like `find`, but returns the first entry for whose offset and value `is_wanted` is true.
     #[inline(always)]
     pub fn find_with(
         self,
@@ -136,20 +145,20 @@ impl<F: Codec> Blob<'_, F> {
         skip: usize,
         mut is_wanted: impl FnMut(usize, Value) -> bool,
     ) -> Result<Option<Entry>> {
-        at = self.past_tagged(at);
+        at = self.past_metadata(at);
         while let Some((end, value)) =
             F::read_then(self.body(), at, |it, value| Some((it.end, value)))
         {
             if is_wanted(at, value) {
                 break;
             }
-            at = self.advance(self.past_tagged(end), skip)?.0;
+            at = self.advance(self.past_metadata(end), skip)?.at;
         }
         self.entry_or_end(at)
     }
 }
 
-/// Compares up to `limit` entries, from the one at `at`.
+/// The plain walk. Compares up to `limit` entries, starting with the one at `at`.
 #[inline(always)]
 pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
     source: impl Source<'a>,
@@ -161,23 +170,23 @@ pub fn find_by_walk<'a, F: Codec, const BRANCHES: bool>(
     let over =
         |at| if ends_at::<F>(source, at) { Ok(Outcome::Absent) } else { Err(F::fault(source, at)) };
     for _ in 0..limit {
-        at = past_tagged::<F>(source, at);
-        let step = F::open::<_, true, BRANCHES>(
+        at = past_metadata::<F>(source, at);
+        let is_match_and_end = F::open::<_, WITH_NUMBER, BRANCHES>(
             source,
             at,
             #[inline(always)]
             |entry, number| {
-                entry.prefetch_past(source, true);
+                entry.prefetch_past(source, FORWARDS);
                 Some((needle.matches(entry.value(source, number)?), entry.end))
             },
         );
-        match step {
+        match is_match_and_end {
             Some((true, _)) => return Ok(Outcome::Found(at)),
             Some((false, end)) => at = end,
             None => return over(at),
         }
         for _ in 0..skip {
-            at = past_tagged::<F>(source, at);
+            at = past_metadata::<F>(source, at);
             let Some(end) = pass::<F, BRANCHES>(source, at) else { return over(at) };
             at = end;
         }

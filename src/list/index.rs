@@ -1,39 +1,45 @@
 //! Reaching an entry by its position, where 0 is the first and -1 the last.
 
+use super::codec::{BY_BRANCHES, BY_TABLE};
 use super::fast_path::FastPath;
 use super::strategy::{LONG_ENTRY, MIN_LANE_ENTRIES, NEAR_LINKS, NEAR_STEPS};
+use super::walk::Progress;
 use super::ways::{ByLinks, ByTags, Way};
 use super::{Blob, Codec, Entry, WINDOW};
 use crate::error::Result;
-use crate::source::Source;
+use crate::source::{BACKWARDS, Source};
 
-/// Up to this many entries, `index` takes no shortcut. It then meets damage where the C does,
-/// which Redis's corrupt-dump suite expects.
+/// In a ziplist of up to this many entries, `index` starts from the same end as the C. It then
+/// meets damage where the C does, which Redis's corrupt-dump tests expect.
 const FEW_ENTRIES: usize = 10;
 
 impl<F: Codec> Blob<'_, F> {
-    /// The entry at `index`, from the nearer end. This trusts the header's count.
+    /// Returns the entry at `index`, by a walk from the nearer end. It trusts the header's count to
+    /// choose that end.
     #[inline(always)]
     pub fn index(self, index: isize) -> Result<Option<Entry>> {
-        self.checked(self.offset_of_index(index, true)?)
+        let prefers_nearer_end = true;
+        self.checked(self.offset_of_index(index, prefers_nearer_end)?)
     }
 
-    /// The entry at `index`, from the end that the C starts at, whatever the header says.
+    /// Returns the entry at `index`, by a walk from the end that the C starts at. For a ziplist,
+    /// the sign of the index gives that end. For a listpack this is the same as [`Self::index`].
     #[inline(always)]
     pub fn index_as_in_c(self, index: isize) -> Result<Option<Entry>> {
-        self.checked(self.offset_of_index(index, false)?)
+        let prefers_nearer_end = false;
+        self.checked(self.offset_of_index(index, prefers_nearer_end)?)
     }
 
-    /// The entry that `steps + 1` calls of [`Self::next`] would come to from `at`.
+    /// Returns the entry that `steps + 1` calls of [`Self::next`] would reach from `at`.
     pub fn later_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
         let Some(next) = self.next(at)? else { return Ok(None) };
         self.checked(self.go_forwards(next.at, steps)?)
     }
 
-    /// The entry that `steps + 1` calls of [`Self::previous`] would come to from `at`.
+    /// Returns the entry that `steps + 1` calls of [`Self::previous`] would reach from `at`.
     pub fn earlier_entry(self, at: usize, steps: usize) -> Result<Option<Entry>> {
         let Some(previous) = self.previous(at)? else { return Ok(None) };
-        let (at, steps) = self.shortcut::<ByLinks>(previous.at, steps);
+        let Progress { at, left: steps } = self.shortcut::<ByLinks>(previous.at, steps);
         self.checked(self.retreat(at, steps)?)
     }
 
@@ -43,18 +49,20 @@ impl<F: Codec> Blob<'_, F> {
         self.linked_entry(at).map(Some)
     }
 
-    /// Where the entry at `index` should be, unchecked. Unless it `may_turn`, the walk starts where
-    /// the C's does. The two ends, which queues ask for, take no call.
+    /// Returns the offset of the entry at `index`, without checking that entry. The walk starts at
+    /// the same end as the C's, unless `prefers_nearer_end` is set. Queues ask for the first and
+    /// last entries all the time, so those cases are inlined.
     #[inline(always)]
-    pub fn offset_of_index(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
-        // With a count of 0 the C finds nothing, and up to 2 it starts from the head.
+    pub fn offset_of_index(self, index: isize, prefers_nearer_end: bool) -> Result<Option<usize>> {
+        // `lpSeek` finds nothing if the count is 0, and starts from the head if the count is 1 or
+        // 2.
         let count = if F::SEEKS_BY_COUNT { self.stored_count() } else { usize::MAX };
         match (index, count) {
             (0, 1..) | (-1, 1) => return Ok(self.unless_end(self.head())),
             (-1, 3..) => return self.offset_of_last(),
-            // The C starts from the head too.
+            // The index is small and in the first half, so the C also starts from the head.
             _ if (index as usize) < NEAR_STEPS && index as usize <= count / 2 && count > 2 => {
-                return Ok(self.unless_end(self.advance(self.head(), index as usize)?.0));
+                return Ok(self.unless_end(self.advance(self.head(), index as usize)?.at));
             }
             _ if !F::SEEKS_BY_COUNT && (!index as usize) < NEAR_LINKS => {
                 let Some(last) = self.last_to_step_from(!index as usize)? else { return Ok(None) };
@@ -62,15 +70,17 @@ impl<F: Codec> Blob<'_, F> {
             }
             _ => {}
         }
-        self.seek_inside(index, may_turn && !F::SEEKS_BY_COUNT)
+        self.seek_by_walk(index, prefers_nearer_end && !F::SEEKS_BY_COUNT)
     }
 
     #[inline(never)]
-    fn seek_inside(self, index: isize, may_turn: bool) -> Result<Option<usize>> {
+    fn seek_by_walk(self, index: isize, prefers_nearer_end: bool) -> Result<Option<usize>> {
         match self.known_count() {
             Some(count) if F::SEEKS_BY_COUNT => return self.by_count(index, count),
-            Some(count) if may_turn && count > FEW_ENTRIES => {
-                // The C does not come this way, so only its own way can say that there is no entry.
+            Some(count) if prefers_nearer_end && count > FEW_ENTRIES => {
+                // The C may start from the other end, where a damaged list can give another answer.
+                // So only a valid entry is accepted here, and anything else is left to the C's
+                // route below.
                 let turned = self.by_count(index, count).ok().flatten();
                 if turned.is_some_and(|at| self.usual_entry(at).is_some()) {
                     return Ok(turned);
@@ -97,17 +107,19 @@ impl<F: Codec> Blob<'_, F> {
         }
     }
 
-    /// Passes as many of `left` entries from `at` as the lanes can. Returns where it stopped, and
-    /// how many are still to pass.
+    /// Passes as many as it can of the `left` entries from `at`, by counting in lanes.
     ///
-    /// It guesses how far they reach by the mean size of an entry, and counts up to there. If that
-    /// falls short, it goes on by the sizes that it has just seen.
+    /// It estimates from the mean size of an entry how many bytes those entries take, and counts up
+    /// to there. If that falls short, it estimates again from the entries that it has just counted.
+    /// If it overshoots, it steps back.
     ///
-    /// **The bound.** A count gives up at a quarter more entries than are left, and two that give up
-    /// end the attempt. So it counts under four entries for each that the C passes.
+    /// **The bound.** A count gives up once it has passed a quarter more entries than are left, and
+    /// the second count that gives up ends the attempt. So it counts fewer than four entries for
+    /// each one that the C passes.
     #[inline(never)]
-    fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
-        let (mut span, mut may_try_again) = (self.bytes_in(left), true);
+    fn pass_by_lanes<W: Way>(self, mut at: usize, mut left: usize) -> Progress {
+        let mut span = self.bytes_in(left);
+        let mut may_try_again = true;
         while left >= MIN_LANE_ENTRIES && (2 * left..=LONG_ENTRY * left).contains(&span) {
             // A guess at a boundary needs a window of bytes, so the lanes stop short of either end.
             let room = if W::IS_FORWARDS { self.end() } else { F::HEADER_LEN }.abs_diff(at);
@@ -123,27 +135,29 @@ impl<F: Codec> Blob<'_, F> {
             };
             match self.count_in_lanes::<W>(at.min(cut), at.max(cut), left + left / 4) {
                 Some(count) if count >= left => {
-                    let found = self.take_back::<W>(cut, count - left);
+                    let found = self.step_against::<W>(cut, count - left);
                     return found
                         .inspect(|_| FastPath::IndexByLanes.has_answered())
-                        .map_or((at, left), |at| (at, 0));
+                        .map_or(Progress { at, left }, |at| Progress { at, left: 0 });
                 }
                 Some(count @ 1..) => {
                     left -= count;
                     span = (at.abs_diff(cut) as u64 * left as u64 / count as u64) as usize;
                     at = cut;
                 }
-                // The entries here may be far shorter than the mean.
+                // The count gave up. The entries here may be far shorter than the mean, so try
+                // once more over fewer bytes.
                 _ if core::mem::take(&mut may_try_again) => span = (span / 4).max(2 * left),
                 _ => break,
             }
         }
-        (at, left)
+        Progress { at, left }
     }
 
-    /// Undoes so many of `W`'s steps, which led to `at`.
+    /// Goes back from `at` by `steps` entries, against the direction of `W`. Returns `None` unless
+    /// each step is the exact reverse of one of `W`'s.
     #[inline(always)]
-    fn take_back<W: Way>(self, mut at: usize, steps: usize) -> Option<usize> {
+    fn step_against<W: Way>(self, mut at: usize, steps: usize) -> Option<usize> {
         let back = if W::IS_FORWARDS { ByLinks::step::<F> } else { ByTags::step::<F> };
         for _ in 0..steps {
             at = back(self.body(), at)
@@ -152,13 +166,14 @@ impl<F: Codec> Blob<'_, F> {
         Some(at)
     }
 
-    /// As far as a fast way gets from `at`, and the steps that are then left.
+    /// Passes as many as it can of the `left` entries from `at`, by the stride and then in lanes.
+    /// The caller walks the rest.
     #[inline(always)]
-    fn shortcut<W: Way>(self, mut at: usize, mut left: usize) -> (usize, usize) {
+    fn shortcut<W: Way>(self, mut at: usize, mut left: usize) -> Progress {
         if let Some(sizes) =
             self.may_step_by_stride(left).then(|| self.stride_at::<W, 2>(at)).flatten()
         {
-            (at, left) = self.pass_by_stride::<W>(at, left, sizes);
+            Progress { at, left } = self.pass_by_stride::<W>(at, left, sizes);
             if left < 2 {
                 FastPath::IndexByStride.has_answered();
             }
@@ -167,7 +182,7 @@ impl<F: Codec> Blob<'_, F> {
             Some(count) if (Self::MIN_INDEX_FOR_LANES..count).contains(&left) => {
                 self.pass_by_lanes::<W>(at, left)
             }
-            _ => (at, left),
+            _ => Progress { at, left },
         }
     }
 
@@ -183,22 +198,24 @@ impl<F: Codec> Blob<'_, F> {
 
     #[inline(always)]
     fn go_forwards(self, from: usize, steps: usize) -> Result<Option<usize>> {
-        let (at, steps) = self.shortcut::<ByTags>(from, steps);
-        let at = self.past_tagged(at);
-        let (at, _) = match self.walks_by_branches() {
-            true => self.advance_by::<true>(at, steps)?,
-            false => self.advance_by::<false>(at, steps)?,
+        let Progress { at, left: steps } = self.shortcut::<ByTags>(from, steps);
+        let at = self.past_metadata(at);
+        let walked = match self.walks_by_branches() {
+            true => self.advance_by::<BY_BRANCHES>(at, steps)?,
+            false => self.advance_by::<BY_TABLE>(at, steps)?,
         };
-        Ok(self.unless_end(at))
+        Ok(self.unless_end(walked.at))
     }
 
     #[inline(never)]
     fn before_last(self, steps: usize) -> Result<Option<usize>> {
         let Some(last) = self.last_to_step_from(steps)? else { return Ok(None) };
-        let (at, steps) = self.shortcut::<ByLinks>(last, steps);
+        let Progress { at, left: steps } = self.shortcut::<ByLinks>(last, steps);
         self.retreat(at, steps)
     }
 
+    /// Returns the offset of the last entry, and checks that entry if a walk is to step back from
+    /// it.
     #[inline(always)]
     fn last_to_step_from(self, steps: usize) -> Result<Option<usize>> {
         let last = self.offset_of_last()?;
@@ -206,15 +223,16 @@ impl<F: Codec> Blob<'_, F> {
         Ok(last)
     }
 
+    /// Steps back from `at` by `steps` entries. Returns `None` if the list has too few.
     #[inline(always)]
     fn retreat(self, mut at: usize, steps: usize) -> Result<Option<usize>> {
         for _ in 0..steps {
             at = match F::step_back(self.body(), at) {
                 Ok(previous) => {
                     if (128..512).contains(&(at - previous)) {
-                        self.body().prefetch_past(previous, false);
+                        self.body().prefetch_past(previous, BACKWARDS);
                     }
-                    let Some(previous) = self.before_tagged(previous)? else { return Ok(None) };
+                    let Some(previous) = self.before_metadata(previous)? else { return Ok(None) };
                     previous
                 }
                 Err(_) if F::opens_list(self.body(), at) => return Ok(None),

@@ -1,21 +1,25 @@
-//! Random picks. Each draws from `rand` exactly as Redis does, so a seed gives the same picks.
+//! Random picks. Each calls `rand` exactly as Redis does, so the same seed gives the same picks.
 //!
-//! A *pair* is the first two entries of a tuple, and `tuple` is the length of one.
+//! A hash or a sorted set is a sequence of *tuples*, and the argument `tuple` is the number of
+//! entries in each. A *pair* is the first two entries of a tuple: a key and its value. A *slot* is
+//! a position in the caller's array of results.
 
+use super::codec::BY_BRANCHES;
 use super::{Blob, Codec, Entry};
 use crate::error::{ErrorKind, Result};
 use crate::value::Value;
 
-/// C's `rand`, or the host's own.
+/// A source of random numbers: C's `rand`, or the host's own.
 pub trait Random {
     const MAX: u32;
 
     fn draw(&mut self) -> u32;
 
-    /// True with probability `wanted / available`.
+    /// Draws one number, and returns true with probability `wanted / available`.
     fn selects(&mut self, wanted: usize, available: usize) -> bool {
-        // The C compares two quotients of doubles. Below this, any that differ stay so when they
-        // are rounded, so the products give the same answer.
+        // The C compares two quotients as doubles. While both counts are below this limit,
+        // quotients that differ still differ after rounding, so comparing integer products gives
+        // the same answer.
         const EXACT: usize = 1 << 20;
         let draw = self.draw();
         if (1..EXACT).contains(&available) && wanted < EXACT {
@@ -25,45 +29,56 @@ pub trait Random {
     }
 }
 
-/// One draw: an index in the high half, so that sorting orders by it, and a slot in the low.
+/// One random draw. The high half is the index that was drawn, so that sorting orders by it, and
+/// the low half is the slot that it is for.
 pub type Pick = u64;
+
+/// The two halves of a [`Pick`].
+#[derive(Clone, Copy)]
+struct Draw {
+    index: usize,
+    slot: usize,
+}
 
 /// Receives picked pairs.
 pub trait PairSink<'a> {
-    /// The walk has read this pair, picked or not.
+    /// Is called for each pair that the walk reads, whether or not it is picked.
     fn read(&mut self, key: Value<'a>, value: Value<'a>);
 
-    /// The pair last read belongs in `slot`.
+    /// Stores the pair that was read last in `slot`.
     fn keep(&mut self, slot: usize);
 }
 
 impl<'a, F: Codec> Blob<'a, F> {
-    /// An entry that the count, the header's or the caller's, says is there.
-    pub fn promised(entry: Option<Entry>) -> Result<Entry> {
+    /// Unwraps an entry that must exist according to the header's count or the caller's. If it is
+    /// missing, that count is wrong.
+    pub fn expect_entry(entry: Option<Entry>) -> Result<Entry> {
         entry.ok_or_else(|| ErrorKind::WrongCount.at(F::COUNT_AT))
     }
 
-    /// The key of one of the first `pairs` pairs.
+    /// Picks one of the first `pairs` pairs, and returns its key.
     pub fn random_key(self, pairs: usize, tuple: usize, random: &mut impl Random) -> Result<Entry> {
         let index = (random.draw() as usize % pairs).saturating_mul(tuple);
-        Self::promised(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
+        Self::expect_entry(self.index_as_in_c(index.try_into().unwrap_or(isize::MAX))?)
     }
 
-    /// Picks one of `pairs` pairs for each slot of `picks`, repeats allowed, in one walk. As in
-    /// the C, a slot stays as it was if the list ends before its pair.
+    /// Picks one of the list's `pairs` pairs for each slot, with repeats allowed, in one walk.
+    /// `picks` is scratch space with an item for each slot. As in the C, a slot is left unchanged
+    /// if the list ends before its pair.
     pub fn random_pairs(
         self,
-        (pairs, tuple): (usize, usize),
+        pairs: usize,
+        tuple: usize,
         picks: &mut [Pick],
         random: &mut impl Random,
         sink: &mut impl PairSink<'a>,
     ) -> Result<()> {
         let mut picks = draw_sorted(pairs, picks, random).peekable();
-        let Some(&(mut unread, _)) = picks.peek() else { return Ok(()) };
+        let Some(&Draw { index: mut unread, .. }) = picks.peek() else { return Ok(()) };
         let Some(Entry { mut at, .. }) = self.index_as_in_c((tuple * unread) as isize)? else {
             return Ok(());
         };
-        for (pair, slot) in picks {
+        for Draw { index: pair, slot } in picks {
             while unread <= pair {
                 if self.ends_at(at) {
                     return Ok(());
@@ -77,7 +92,8 @@ impl<'a, F: Codec> Blob<'a, F> {
         Ok(())
     }
 
-    /// Picks one of `count` entries for each slot of `picks`, repeats allowed, in one walk.
+    /// Picks one of the list's `count` entries for each slot, with repeats allowed, in one walk.
+    /// `picks` is scratch space with an item for each slot.
     pub fn random_entries(
         self,
         count: usize,
@@ -85,25 +101,30 @@ impl<'a, F: Codec> Blob<'a, F> {
         random: &mut impl Random,
         mut keep: impl FnMut(usize, Value<'a>),
     ) -> Result<()> {
-        let (mut at, mut position) = (self.head(), 0);
-        for (index, slot) in draw_sorted(count, picks, random) {
-            (at, position) = (self.advance_by::<true>(at, index - position)?.0, index);
-            keep(slot, self.value(&Self::promised(self.entry_or_end(at)?)?));
+        let mut at = self.head();
+        let mut position = 0;
+        for Draw { index, slot } in draw_sorted(count, picks, random) {
+            (at, position) = (self.advance_by::<BY_BRANCHES>(at, index - position)?.at, index);
+            keep(slot, self.value(&Self::expect_entry(self.entry_or_end(at)?)?));
         }
         Ok(())
     }
 
-    /// Picks `wanted` different pairs out of `count` entries, in list order. Returns how many it got.
+    /// Picks up to `wanted` different pairs, in list order, from a list of `count` entries. Returns
+    /// how many it picked.
     pub fn distinct_pairs(
         self,
-        (count, tuple): (usize, usize),
+        count: usize,
+        tuple: usize,
         wanted: usize,
         random: &mut impl Random,
         mut keep: impl FnMut(usize, Value<'a>, Value<'a>),
     ) -> Result<usize> {
         let pairs = count / tuple;
         let wanted = wanted.min(pairs);
-        let (mut at, mut available, mut picked) = (self.head(), pairs, 0);
+        let mut at = self.head();
+        let mut available = pairs;
+        let mut picked = 0;
         // The last `wanted - picked` pairs are certain to be selected, so `available` stays > 0.
         while picked < wanted && !self.ends_at(at) {
             if random.selects(wanted - picked, available) {
@@ -111,28 +132,31 @@ impl<'a, F: Codec> Blob<'a, F> {
                 keep(picked, self.value(&key), self.value(&value));
                 (at, picked) = (self.past_tuple(&value, tuple)?, picked + 1);
             } else {
-                at = self.advance_by::<true>(at, tuple)?.0;
+                at = self.advance_by::<BY_BRANCHES>(at, tuple)?.at;
             }
             available -= 1;
         }
         Ok(picked)
     }
 
-    /// One step of picking `wanted` different entries, from the one at `at`, whose position
-    /// among `count` is `index`. Returns the entry and its position.
+    /// Picks the next of `wanted` different entries, starting from the entry at `at`, which is
+    /// number `index` of the list's `count`. Only the first entry of a tuple can be picked. Returns
+    /// the entry and its index.
     pub fn next_random(
         self,
-        (mut at, index): (usize, usize),
+        mut at: usize,
+        index: usize,
         count: usize,
         wanted: usize,
         tuple: usize,
         random: &mut impl Random,
     ) -> Result<Option<(Entry, usize)>> {
-        // The tuples that are left, and the steps to the start of the next.
+        // `to_next` is the number of steps to the start of a tuple, and `available` the number of
+        // tuples from there on.
         let mut to_next = (tuple - index % tuple) % tuple;
         let mut available = count.saturating_sub(index + to_next) / tuple;
         for index in index..count {
-            let Some(end) = self.step::<true>(at) else {
+            let Some(end) = self.step::<BY_BRANCHES>(at) else {
                 return self.entry_or_end(at).map(|_| None);
             };
             if to_next == 0 {
@@ -148,30 +172,30 @@ impl<'a, F: Codec> Blob<'a, F> {
 
     #[inline(always)]
     fn pair(self, at: usize) -> Result<(Entry, Entry)> {
-        let key = Self::promised(self.entry_or_end(at)?)?;
+        let key = Self::expect_entry(self.entry_or_end(at)?)?;
         Ok((key, self.value_after(&key)?))
     }
 
     #[inline(always)]
     pub fn value_after(self, key: &Entry) -> Result<Entry> {
-        Self::promised(self.entry_or_end(self.past_tagged(key.end))?)
+        Self::expect_entry(self.entry_or_end(self.past_metadata(key.end))?)
     }
 
     #[inline(always)]
     fn past_tuple(self, value: &Entry, tuple: usize) -> Result<usize> {
-        Ok(self.advance(self.past_tagged(value.end), tuple - 2)?.0)
+        Ok(self.advance(self.past_metadata(value.end), tuple - 2)?.at)
     }
 }
 
-/// Draws an index below `bound` for each slot. Yields `(index, slot)` by rising index.
+/// Draws an index below `bound` for each slot, and yields the draws in order of index.
 fn draw_sorted<'p, R: Random>(
     bound: usize,
     picks: &'p mut [Pick],
     random: &mut R,
-) -> impl Iterator<Item = (usize, usize)> + use<'p, R> {
+) -> impl Iterator<Item = Draw> + use<'p, R> {
     for (slot, pick) in picks.iter_mut().enumerate() {
         *pick = Pick::from(random.draw() % bound as u32) << 32 | slot as Pick;
     }
     picks.sort_unstable();
-    picks.iter().map(|&pick| ((pick >> 32) as usize, pick as u32 as usize))
+    picks.iter().map(|&pick| Draw { index: (pick >> 32) as usize, slot: pick as u32 as usize })
 }

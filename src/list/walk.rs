@@ -1,10 +1,24 @@
 //! Moving through a list. Every step is in bounds and goes one way, so every walk ends.
 
-use super::codec::pass;
-use super::tagged::decode_stored;
+use super::codec::{BY_TABLE, pass};
+use super::metadata::decode_stored;
 use super::{Blob, Codec, Entry};
 use crate::error::Result;
 use crate::hint::{cold_path, keep_branch};
+
+/// Where a walk stopped, and how many entries it passed on the way.
+#[derive(Clone, Copy)]
+pub struct Walked {
+    pub at: usize,
+    pub entries: usize,
+}
+
+/// Where a fast path stopped on its way to an index, and how many entries are left to pass.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    pub at: usize,
+    pub left: usize,
+}
 
 impl<F: Codec> Blob<'_, F> {
     #[inline(always)]
@@ -22,25 +36,26 @@ impl<F: Codec> Blob<'_, F> {
         if self.is_empty() {
             return Ok(None);
         }
-        F::last_offset(self.body())?.map_or(Ok(None), |at| self.before_tagged(at))
+        F::last_offset(self.body())?.map_or(Ok(None), |at| self.before_metadata(at))
     }
 
-    /// The last entry, if it can be read and ends where the list does.
+    /// Returns the last entry, if it is valid and ends at the end marker.
     #[inline(always)]
     pub(super) fn last_if_sound(self) -> Option<Entry> {
         self.last().ok()?.filter(|last| last.end == self.end())
     }
 
-    /// The entry after the one at `at`. The end marker has none.
+    /// Returns the entry after the one at `at`, or `None` if `at` is the last entry or the end
+    /// marker.
     #[inline(always)]
     pub fn next(self, at: usize) -> Result<Option<Entry>> {
         if self.ends_at(at) {
             return Ok(None);
         }
-        self.entry_or_end(self.past_tagged(decode_stored::<F>(self.body(), at)?.end))
+        self.entry_or_end(self.past_metadata(decode_stored::<F>(self.body(), at)?.end))
     }
 
-    /// The entry before the one at `at`, or before the end marker.
+    /// Returns the entry before the entry or end marker at `at`, or `None` if there is none.
     #[inline(always)]
     pub fn previous(self, at: usize) -> Result<Option<Entry>> {
         if F::steps_back_to_last(self.body(), at) {
@@ -49,23 +64,23 @@ impl<F: Codec> Blob<'_, F> {
         if at == F::HEADER_LEN {
             return Ok(None);
         }
-        let before = self.before_tagged(F::step_back(self.body(), at)?)?;
+        let before = self.before_metadata(F::step_back(self.body(), at)?)?;
         before.map(|at| self.linked_entry(at)).transpose()
     }
 
-    /// Passes up to `limit` entries from `at`. Returns where it stopped and how many it passed.
+    /// Passes `limit` entries from `at`, or stops at the end of the list.
     #[inline(always)]
-    pub fn advance(self, at: usize, limit: usize) -> Result<(usize, usize)> {
-        self.advance_by::<false>(at, limit)
+    pub fn advance(self, at: usize, limit: usize) -> Result<Walked> {
+        self.advance_by::<BY_TABLE>(at, limit)
     }
 
-    /// The same, with a choice of [`Codec::open`]'s ways.
+    /// Like [`Self::advance`], but the caller chooses how entries are decoded: see [`Codec::open`].
     #[inline(always)]
     pub(super) fn advance_by<const BRANCHES: bool>(
         self,
         mut at: usize,
         limit: usize,
-    ) -> Result<(usize, usize)> {
+    ) -> Result<Walked> {
         let mut left = limit;
         while left > 0 {
             match self.step::<BRANCHES>(at) {
@@ -74,32 +89,35 @@ impl<F: Codec> Blob<'_, F> {
                 None => return Err(F::fault(self.body(), at)),
             }
         }
-        Ok((at, limit - left))
+        Ok(Walked { at, entries: limit - left })
     }
 
-    /// Where the next entry that counts would start. As in the C, the one at `at` may be tagged.
+    /// Returns the offset after the entry at `at` and any metadata entries that follow it. As in
+    /// the C, the entry at `at` may itself be a metadata entry.
     #[inline(always)]
     pub(super) fn step<const BRANCHES: bool>(self, at: usize) -> Option<usize> {
         let end = pass::<F, BRANCHES>(self.bounded_body(), at);
-        let end = end.or_else(|| F::decode_tagged(self.body(), at).map(|entry| entry.end))?;
-        Some(self.past_tagged(end))
+        let end = end.or_else(|| F::decode_metadata(self.body(), at).map(|entry| entry.end))?;
+        Some(self.past_metadata(end))
     }
 
-    /// The number of entries.
+    /// Returns the number of entries. It takes the header's count, unless that is saturated.
     pub fn count(self) -> Result<usize> {
         self.known_count().map_or_else(|| self.count_by_walk(), Ok)
     }
 
     #[cold]
     fn count_by_walk(self) -> Result<usize> {
-        self.count_if_linked().map_or_else(|| Ok(self.advance(self.head(), usize::MAX)?.1), Ok)
+        self.count_if_linked()
+            .map_or_else(|| Ok(self.advance(self.head(), usize::MAX)?.entries), Ok)
     }
 }
 
-/// What [`Blob::next`] gives, or `None`, as at the end. `list` and `at` may be anything.
+/// The fast path of [`Blob::next`]. Returns the next entry's offset, or `None` if anything is
+/// unusual, including the end of the list. It is safe for any `list` and `at`.
 ///
-/// A server steps millions of times a second, where it could have inlined its own C. So this and
-/// [`usual_previous`] name no cause, make no call, and test nothing twice.
+/// A server takes millions of steps a second, and its compiler could have inlined the C's. To keep
+/// up, this and [`usual_previous`] build no error, call no function, and test nothing twice.
 #[inline(always)]
 pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     if at < F::HEADER_LEN {
@@ -107,7 +125,7 @@ pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
         return None;
     }
     keep_branch();
-    let body = list.split_last()?.1;
+    let (_end_marker, body) = list.split_last()?;
     let next = F::decode_then(body, at, |entry| Some(entry.end))?;
     F::decode_then(
         body,
@@ -117,7 +135,7 @@ pub fn usual_next<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     )
 }
 
-/// The same for [`Blob::previous`].
+/// The fast path of [`Blob::previous`], on the same terms as [`usual_next`].
 #[inline(always)]
 pub fn usual_previous<F: Codec>(list: &[u8], at: usize) -> Option<usize> {
     if at <= F::HEADER_LEN {

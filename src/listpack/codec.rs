@@ -1,12 +1,12 @@
 //! Reading listpack entries.
 
-use super::tag::{INT_13, INT_64, TAGGED, TEXT_6, TEXT_12, TEXT_32};
+use super::tag::{INT_13, INT_64, METADATA, TEXT_6, TEXT_12, TEXT_32};
 use super::tag::{SIZES, WIDE_INTS, int_13, text_12_len};
 use super::{HEADER_LEN, ListpackFormat, backlen};
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::{cold_path, keep_branch};
-use crate::list::tagged::decode_stored;
+use crate::list::metadata::decode_stored;
 use crate::list::{Codec, END_MARKER, Entry, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
 use crate::work::Work;
@@ -21,7 +21,7 @@ impl Codec for ListpackFormat {
     const EMPTY: &'static [u8] = &[7, 0, 0, 0, 0, 0, END_MARKER];
     const SIZES: &'static Sizes = &SIZES;
     const SIZES_BY_LINK: &'static Sizes = &sizes_by_link(1);
-    const TAGGED: Option<u8> = if facts::HAS_TAGGED_ENTRIES { Some(TAGGED) } else { None };
+    const METADATA: Option<u8> = if facts::HAS_METADATA_ENTRIES { Some(METADATA) } else { None };
 
     #[inline(always)]
     fn open<'a, T, const READS: bool, const BRANCHES: bool>(
@@ -31,8 +31,8 @@ impl Codec for ListpackFormat {
     ) -> Option<T> {
         Work::Step.add(1);
         let tag = source.byte(at)?;
-        let (opened, size) =
-            (Opened { source, at, tag_at: at, tag, then }, SIZES[usize::from(tag)]);
+        let opened = Opened { source, at, tag_at: at, tag, then };
+        let size = SIZES[usize::from(tag)];
         if (READS || BRANCHES) && (TEXT_6..INT_13).contains(&tag) {
             return opened.close(0, usize::from(tag) - usize::from(TEXT_6), 1, None);
         }
@@ -55,7 +55,8 @@ impl Codec for ListpackFormat {
                 return opened.close(1, len, 2, None);
             }
             for (integer, width) in WIDE_INTS {
-                // Or these become one indirect jump, which is slower.
+                // Without this, the compiler makes these tests into one indirect jump, which is
+                // slower.
                 keep_branch();
                 if tag == integer {
                     return opened.close_integer::<READS>(width, 1);
@@ -69,7 +70,8 @@ impl Codec for ListpackFormat {
             };
             return opened.close(0, size.wrapping_sub(2), 1, Some(number));
         }
-        // Long entries are not rare, but short ones must not have to jump over them.
+        // Long entries are not rare. Marking them cold keeps their code out of the way of the short
+        // ones.
         cold_path();
         if (TEXT_12..TEXT_32).contains(&tag) {
             let len = text_12_len([tag, source.byte(at + 1)?]);
@@ -85,17 +87,18 @@ impl Codec for ListpackFormat {
     }
 
     #[inline(always)]
-    fn decode_tagged<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
-        if !facts::HAS_TAGGED_ENTRIES || source.byte(at)? != TAGGED {
+    fn decode_metadata<'a>(source: impl Source<'a>, at: usize) -> Option<Entry> {
+        if !facts::HAS_METADATA_ENTRIES || source.byte(at)? != METADATA {
             return None;
         }
         let payload_end = match source.byte(at + 1)? {
-            // The C's validation takes this for an entry of one byte.
+            // The C's validation treats an end marker inside a metadata entry as a value of one
+            // byte.
             END_MARKER => at + 2,
             _ => Self::decode_then(source, at + 1, |inner| Some(inner.payload_end))?,
         };
         let end = payload_end + backlen::width_at(source, payload_end, payload_end - at);
-        let entry = Entry { at, tag: TAGGED, payload: at + 1, payload_end, end, is_long: false };
+        let entry = Entry { at, tag: METADATA, payload: at + 1, payload_end, end, is_long: false };
         source.reaches(end).then_some(entry)
     }
 
@@ -119,12 +122,14 @@ impl Codec for ListpackFormat {
             && (!facts::CHECKS_BACKLEN_WIDTH || backlen::fills(&body[entry.payload_end..entry.end]))
     }
 
-    /// That link is the first entry's own backlen.
+    /// The link between two entries is the first one's backlen, which `has_sound_link` has already
+    /// checked.
     fn are_linked(_: &[u8], _: usize, _: usize) -> bool {
         true
     }
 
-    /// A backlen is the link that was just followed.
+    /// The step back has just followed this entry's backlen, so it is sound if the entry ends where
+    /// the step began.
     #[inline(always)]
     fn is_linked_from(_: &[u8], at: usize, entry: &Entry) -> bool {
         entry.end == at

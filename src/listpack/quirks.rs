@@ -1,4 +1,4 @@
-//! The habits of listpack.c.
+//! How listpack.c treats lists that are not sound, and where it gets random numbers.
 
 use super::{HEADER_LEN, ListpackFormat};
 use crate::facts;
@@ -9,7 +9,7 @@ impl Quirks for ListpackFormat {
     const MAY_END_EARLY: bool = !facts::REFUSES_EARLY_END;
     const IS_EARLY_END_SOUND: bool = facts::VALIDATES_TO_FIRST_END;
     const CHECKS_STEPS: bool =
-        !facts::ALWAYS_VALIDATES_DEEPLY && !facts::VALIDATION_ASKS_ABOUT_TAGS;
+        !facts::ALWAYS_VALIDATES_DEEPLY && !facts::VALIDATION_ASKS_ABOUT_METADATA;
     const CHECKS_LINK_WIDTH: bool = facts::CHECKS_BACKLEN_WIDTH;
     const DRAWS_FROM_THREAD: bool = facts::DRAWS_FROM_THREAD;
 
@@ -18,7 +18,7 @@ impl Quirks for ListpackFormat {
         Self::MAY_END_EARLY && body.get(at) == Some(&END_MARKER)
     }
 
-    /// From an early end marker, it follows the backlen before that.
+    /// Only the final end marker does. From an early one, `lpPrev` follows the backlen before it.
     #[inline(always)]
     fn steps_back_to_last(body: &[u8], at: usize) -> bool {
         at == body.len()

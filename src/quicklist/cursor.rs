@@ -1,24 +1,30 @@
-//! Reading along the chain. Where the host allows it, a compressed node is read from a copy, and
-//! so stays as it is.
+//! [`Cursor`], which iterates over a quicklist's values. Where the host allows it, a cursor reads a
+//! compressed node from a decoded copy, so the node need not be compressed again.
 
 use core::borrow::Borrow;
 use core::num::NonZeroU32;
+use core::ops::Range;
 
 use super::{BlockOf, Chain, Deque, Node, Place, Side, Stored, no_memory};
 use crate::error::Result;
 use crate::hint::prefetch;
 use crate::list::{Blob, Buffer, Codec};
+use crate::source::{BACKWARDS, FORWARDS};
 use crate::value::Value;
 
-/// It is small, since it may have to fit in an iterator that the host has declared.
+/// A position in a quicklist. It must stay small, because it may have to fit in an iterator struct
+/// whose size the host has fixed.
 #[repr(C)]
 pub struct Cursor<C: Chain> {
-    /// `None` once it has left the chain.
+    /// The current node, or `None` once the cursor has run off the end.
     pub node: Option<C::Id>,
-    copy: Option<C::Kept>,
-    /// The entry that it is on. A plain node's value is at 0, where no entry can be.
+    /// The decoded copy of the current node, if that is compressed.
+    copy: Option<C::HeldCopy>,
+    /// The current entry, if there is one. A plain node's value has offset 0, where no entry can
+    /// start.
     span: Option<Span>,
     index: i32,
+    /// The end that the cursor moves towards.
     pub heading: Side,
 }
 
@@ -29,27 +35,34 @@ struct Span {
 }
 
 impl Span {
-    /// Both formats keep their offsets within 32 bits.
+    /// The casts lose nothing, since both formats keep their offsets within 32 bits.
     #[inline(always)]
     fn new(at: usize, end: usize) -> Self {
         Self { at: at as u32, end: NonZeroU32::new(end as u32).unwrap_or(NonZeroU32::MIN) }
     }
 
     #[inline(always)]
-    fn offsets(self) -> (usize, usize) {
-        (self.at as usize, self.end.get() as usize)
+    fn offsets(self) -> Range<usize> {
+        self.at as usize..self.end.get() as usize
     }
 }
 
+/// A cursor's decoded copy of a compressed node.
 pub struct Copied<C: Chain> {
     raw: BlockOf<C>,
-    /// The address and length of the stream that it was decoded from.
-    source: (usize, usize),
+    /// Identifies the stream that the copy was decoded from.
+    source: StreamId,
+}
+
+#[derive(PartialEq, Eq)]
+struct StreamId {
+    address: usize,
+    len: usize,
 }
 
 impl<C: Chain> Copied<C> {
-    /// Whether its node looks as it did. A stream can be replaced by one of the same length at the
-    /// same address, so an edit never relies on this.
+    /// Whether the node still seems to hold the stream that this was decoded from. A stream can be
+    /// replaced by another of the same length at the same address, so an edit never relies on this.
     fn is_current(&self, stored: &Stored) -> bool {
         matches!(stored, Stored::Compressed(stream) if identify(stream) == self.source)
     }
@@ -63,32 +76,34 @@ pub struct Reading<'a> {
 }
 
 impl<C: Chain> Cursor<C> {
-    /// Its first step comes to the value at `index` in `node`.
+    /// Makes a cursor whose first step goes to the value at `index` in `node`.
     pub fn new(node: Option<C::Id>, index: isize, heading: Side) -> Self {
         Self { node, index: index as i32, heading, span: None, copy: None }
     }
 
-    /// Of the value that it is on or, if it is on none, of the next.
+    /// Returns the index, within its node, of the current value. If there is no current value, it
+    /// is the index of the next.
     #[inline(always)]
     pub fn index(&self) -> isize {
         self.index as isize
     }
 
     pub fn from_end(deque: &Deque<C>, side: Side) -> Self {
-        Self::new(deque.0.end(side), side.index(), side.opposite())
+        Self::new(deque.chain.end(side), side.index(), side.opposite())
     }
 
-    /// The raw bytes of its node, if it has them yet.
+    /// Returns the raw bytes of the current node, or `None` if it is compressed and has not been
+    /// decoded yet.
     pub fn bytes<'a>(&'a self, deque: &'a Deque<C>) -> Option<&'a [u8]> {
         raw_bytes(&self.copy, self.node, deque)
     }
 
-    /// What [`Self::step_within_node`] gives, when the step is from one entry to the next.
-    /// Otherwise `None`, and the cursor has not moved.
+    /// The fast path of a step and a read, from one entry to the next in the same node. In any
+    /// other case it returns `None`, and the cursor has not moved.
     #[inline(always)]
     pub fn usual_step<'a>(&'a mut self, deque: &'a Deque<C>) -> Option<Reading<'a>> {
-        let (from, end) = self.span?.offsets();
-        let bytes = match (copy_in::<C>(&self.copy), deque.0.node(self.node?).stored()) {
+        let Range { start: from, end } = self.span?.offsets();
+        let bytes = match (copy_in::<C>(&self.copy), deque.chain.node(self.node?).stored()) {
             (Some(copy), stored) if copy.is_current(&stored) => copy.raw.bytes(),
             (None, Stored::Raw(bytes)) => bytes,
             _ => return None,
@@ -101,7 +116,7 @@ impl<C: Chain> Cursor<C> {
                 end,
                 #[inline(always)]
                 |entry, value| {
-                    entry.prefetch_past(body, true);
+                    entry.prefetch_past(body, FORWARDS);
                     C::Format::has_usual_link(body, &entry).then_some((entry, value, 1))
                 },
             ),
@@ -110,7 +125,7 @@ impl<C: Chain> Cursor<C> {
                 C::Format::usual_step_back(body, from)?,
                 #[inline(always)]
                 |entry, value| {
-                    entry.prefetch_past(body, false);
+                    entry.prefetch_past(body, BACKWARDS);
                     C::Format::is_linked_from(body, from, &entry).then_some((entry, value, -1))
                 },
             ),
@@ -120,11 +135,12 @@ impl<C: Chain> Cursor<C> {
         Some(Reading { value, bytes, at: entry.at })
     }
 
-    /// Moves to the next value in its node, if there is one. It must be read before another step.
+    /// Moves to the next value in the current node, and returns whether there is one. The caller
+    /// must [`read`](Self::read) it before another step.
     #[inline(always)]
     pub fn step_within_node(&mut self, deque: &Deque<C>) -> Result<bool> {
         let Some(id) = self.node else { return Ok(false) };
-        let node = deque.0.node(id);
+        let node = deque.chain.node(id);
         if self.copy.is_some() || deque.is_compressed(id) {
             self.renew_copy(deque, id)?;
         }
@@ -134,11 +150,13 @@ impl<C: Chain> Cursor<C> {
             let list = Blob::<C::Format>::new(self.bytes(deque).unwrap_or_default())?;
             match (self.span.map(Span::offsets), self.heading) {
                 (None, _) => list.offset_of_index(self.index(), !C::RULES.seeks_by_sign)?,
-                (Some((at, end)), Side::Tail) => {
+                (Some(Range { start: at, end }), Side::Tail) => {
                     Some(end).filter(|_| !list.ends_at(at) && !list.ends_at(end))
                 }
-                (Some((at, _)), Side::Head) if at == C::Format::HEADER_LEN => None,
-                (Some((at, _)), Side::Head) => list.previous(at)?.map(|entry| entry.at),
+                (Some(Range { start: at, .. }), Side::Head) if at == C::Format::HEADER_LEN => None,
+                (Some(Range { start: at, .. }), Side::Head) => {
+                    list.previous(at)?.map(|entry| entry.at)
+                }
             }
         };
         if self.span.is_some() {
@@ -148,41 +166,45 @@ impl<C: Chain> Cursor<C> {
         Ok(at.is_some())
     }
 
-    /// For a node that is compressed, or was.
+    /// Brings the copy up to date: drops a stale one, and decodes the node if it is compressed and
+    /// has no copy.
     #[inline(never)]
     fn renew_copy(&mut self, deque: &Deque<C>, id: C::Id) -> Result<()> {
-        let stored = deque.0.node(id).stored();
+        let stored = deque.chain.node(id).stored();
         self.copy.take_if(|copy| !Borrow::<Copied<C>>::borrow(copy).is_current(&stored));
         if let (None, Stored::Compressed(stream)) = (&self.copy, stored) {
             let copy = Copied { raw: deque.raw_copy(id)?, source: identify(stream) };
-            self.copy = Some(C::keep(copy).ok_or_else(no_memory)?);
+            self.copy = Some(C::hold(copy).ok_or_else(no_memory)?);
         }
         Ok(())
     }
 
-    /// The value that the last step came to.
+    /// Reads the value that the last step moved to.
     #[inline(always)]
     pub fn read<'a>(&'a mut self, deque: &'a Deque<C>) -> Result<Option<Reading<'a>>> {
         let (Some(span), Some(bytes)) = (&mut self.span, raw_bytes(&self.copy, self.node, deque))
         else {
             return Ok(None);
         };
-        let (at, mut value) = (span.at as usize, Value::Bytes(bytes));
+        let at = span.at as usize;
+        let mut value = Value::Bytes(bytes);
         if at > 0 {
-            let read = Blob::<C::Format>::new(bytes)?.read(at)?;
-            (*span, value) = (Span::new(at, read.0.end), read.1);
+            let (entry, stored) = Blob::<C::Format>::new(bytes)?.read(at)?;
+            *span = Span::new(at, entry.end);
+            value = stored;
         }
         Ok(Some(Reading { value, bytes, at }))
     }
 
-    /// Moves to just before the next node.
+    /// Moves to the next node, just before the first value that the cursor will read there.
     #[inline(always)]
     pub fn cross(&mut self, deque: &Deque<C>) {
-        self.node = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
+        self.node = self.node.and_then(|id| deque.chain.neighbour(id, self.heading));
         (self.index, self.span, self.copy) = (self.heading.opposite().index() as i32, None, None);
-        // With a few large values in each node, a walk would wait for memory at every one.
-        let beyond = self.node.and_then(|id| deque.0.neighbour(id, self.heading));
-        if let Some(Stored::Raw(bytes)) = beyond.map(|id| deque.0.node(id).stored()) {
+        // Prefetch the node after that. If each node holds only a few large values, a walk would
+        // otherwise wait for memory at every node.
+        let beyond = self.node.and_then(|id| deque.chain.neighbour(id, self.heading));
+        if let Some(Stored::Raw(bytes)) = beyond.map(|id| deque.chain.node(id).stored()) {
             prefetch(bytes, 0, 1);
             prefetch(bytes, bytes.len().wrapping_sub(1), 1);
         }
@@ -204,7 +226,8 @@ impl<C: Chain> Cursor<C> {
         Ok(())
     }
 
-    /// For leaving its node. One that was read from a copy needs nothing.
+    /// Settles the current node as the cursor leaves it. A node that was read from a copy is still
+    /// compressed, so only the copy is dropped.
     #[inline]
     pub fn settle(&mut self, deque: &mut Deque<C>) -> Result<()> {
         if self.copy.is_some() {
@@ -214,10 +237,10 @@ impl<C: Chain> Cursor<C> {
         self.node.map_or(Ok(()), |id| deque.settle(id))
     }
 
-    /// For an edit, which needs the node's bytes as they are now: another iterator may have
-    /// changed them since the copy was made.
+    /// Drops the copy, and decompresses the node itself for an edit. The copy cannot be reused,
+    /// because another iterator may have changed the node since it was made.
     fn leave_copy(&mut self, deque: &mut Deque<C>) -> Result<()> {
-        // The copy goes first, so that the bytes are never held twice.
+        // Drop the copy first, so that the raw bytes are never in memory twice.
         let had_copy = self.copy.take().is_some();
         match (self.node, had_copy) {
             (Some(id), true) => deque.decompress_for_use(id),
@@ -225,8 +248,8 @@ impl<C: Chain> Cursor<C> {
         }
     }
 
-    /// Runs an edit that may move any value, after which the cursor is on none.
-    pub fn spend(
+    /// Runs an edit that may move any value, and so ends the cursor's iteration.
+    pub fn edit_and_end(
         &mut self,
         deque: &mut Deque<C>,
         edit: impl FnOnce(&mut Deque<C>) -> Result<()>,
@@ -236,21 +259,22 @@ impl<C: Chain> Cursor<C> {
         edit(deque)
     }
 
-    /// Removes the value at `place`, which it has just read. Its next step is to the one beyond.
-    /// Returns whether the node went too.
+    /// Removes the value at `place`, which the cursor has just read. The next step goes to the
+    /// value beyond it. Returns whether the node was removed too.
     pub fn remove(&mut self, deque: &mut Deque<C>, place: Place<C::Id>) -> Result<bool> {
         self.leave_copy(deque)?;
-        let (count, beyond) =
-            (deque.count(place.node), deque.0.neighbour(place.node, self.heading));
-        // An index that counts from behind the cursor now names the next value.
+        let count = deque.count(place.node);
+        let beyond = deque.chain.neighbour(place.node, self.heading);
+        // Count the index from the end that the cursor has come from. The removal then leaves it
+        // naming the next value.
         let index = match self.heading {
             Side::Tail if self.index < 0 => self.index + count as i32,
             Side::Head if self.index >= 0 => self.index - count as i32,
             _ => self.index,
         };
-        let nodes = deque.0.len();
+        let nodes = deque.chain.len();
         let result = deque.remove(place);
-        if deque.0.len() < nodes {
+        if deque.chain.len() < nodes {
             *self = Self::new(beyond, self.heading.opposite().index(), self.heading);
         } else if result.is_ok() {
             (self.index, self.span) = (index, None);
@@ -260,23 +284,23 @@ impl<C: Chain> Cursor<C> {
 }
 
 #[inline(always)]
-fn copy_in<C: Chain>(kept: &Option<C::Kept>) -> Option<&Copied<C>> {
+fn copy_in<C: Chain>(kept: &Option<C::HeldCopy>) -> Option<&Copied<C>> {
     kept.as_ref().map(Borrow::borrow)
 }
 
 #[inline(always)]
 fn raw_bytes<'a, C: Chain>(
-    copy: &'a Option<C::Kept>,
+    copy: &'a Option<C::HeldCopy>,
     node: Option<C::Id>,
     deque: &'a Deque<C>,
 ) -> Option<&'a [u8]> {
-    match (copy_in::<C>(copy), deque.0.node(node?).stored()) {
+    match (copy_in::<C>(copy), deque.chain.node(node?).stored()) {
         (Some(copy), _) => Some(copy.raw.bytes()),
         (None, Stored::Raw(bytes)) => Some(bytes),
         (None, Stored::Compressed(_)) => None,
     }
 }
 
-fn identify(stream: &[u8]) -> (usize, usize) {
-    (stream.as_ptr().addr(), stream.len())
+fn identify(stream: &[u8]) -> StreamId {
+    StreamId { address: stream.as_ptr().addr(), len: stream.len() }
 }

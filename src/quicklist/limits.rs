@@ -7,17 +7,17 @@ use crate::{ListpackFormat, ZiplistFormat};
 pub const DEFAULT_FILL: i32 = -2;
 pub const MIN_FILL: i32 = -5;
 
-/// A node that is limited by count has this limit on its size too.
-const SIZE_BESIDE_COUNT: usize = 8 << 10;
-const LARGE_WHATEVER_THE_FILL: usize = 1 << 30;
+/// When the fill limits a node's count of values, its size is also limited to this.
+const SIZE_LIMIT_WITH_COUNT: usize = 8 << 10;
+const DEFAULT_THRESHOLD: usize = 1 << 30;
 
-/// What the quicklist of each format supposes about its nodes. These are estimates, and they
-/// decide where nodes end, so they cannot be made exact.
+/// What the quicklist needs to know about the format of its nodes. The sizes are the C's estimates.
+/// They decide where nodes end, so making them exact would change the bytes that are saved.
 pub trait Packing: Edit {
     /// Whether a large value gets a plain node.
     const HAS_PLAIN_NODES: bool;
 
-    /// What an entry takes besides its `len` bytes.
+    /// Estimates how many bytes an entry takes in addition to a value of `len` bytes.
     fn overhead(len: usize) -> usize;
 }
 
@@ -42,7 +42,8 @@ impl Packing for ListpackFormat {
     }
 }
 
-/// For a negative fill: 4 KiB at -1, doubling down to [`MIN_FILL`].
+/// Returns the size limit that a negative fill stands for: 4 KiB at -1, and twice as much at each
+/// step down to [`MIN_FILL`].
 #[inline]
 pub fn size_limit(fill: i32) -> Option<usize> {
     (fill < 0).then(|| 2 << 10 << -fill.max(MIN_FILL))
@@ -55,19 +56,19 @@ pub fn count_limit(fill: i32) -> Option<usize> {
 
 #[inline]
 pub fn exceeds(fill: i32, size: usize, count: usize) -> bool {
-    size > size_limit(fill).unwrap_or(SIZE_BESIDE_COUNT)
+    size > size_limit(fill).unwrap_or(SIZE_LIMIT_WITH_COUNT)
         || count_limit(fill).is_some_and(|limit| count > limit)
 }
 
 impl<C: Chain> Deque<C> {
-    /// Whether a value is to have a plain node.
+    /// Whether a value is *large*, which means that it gets a plain node.
     #[inline]
     pub(super) fn is_large(&self, text: &[u8]) -> bool {
-        let settings = self.0.settings();
+        let settings = self.chain.settings();
         C::Format::HAS_PLAIN_NODES
             && match settings.threshold {
                 0 if C::RULES.is_large_by_fill => exceeds(settings.fill, text.len(), 1),
-                0 => text.len() >= LARGE_WHATEVER_THE_FILL,
+                0 => text.len() >= DEFAULT_THRESHOLD,
                 threshold => text.len() >= threshold,
             }
     }
@@ -75,12 +76,12 @@ impl<C: Chain> Deque<C> {
     #[inline]
     pub(super) fn has_room(&self, id: C::Id, text: &[u8]) -> bool {
         let size =
-            self.0.node(id).size().saturating_add(text.len() + C::Format::overhead(text.len()));
+            self.chain.node(id).size().saturating_add(text.len() + C::Format::overhead(text.len()));
         !self.marks(id).is_plain && !self.is_large(text) && self.allows(size, self.count(id) + 1)
     }
 
     pub(super) fn fit_together(&self, ids: [C::Id; 2]) -> bool {
-        let [a, b] = ids.map(|id| self.0.node(id));
+        let [a, b] = ids.map(|id| self.chain.node(id));
         let saving =
             if C::RULES.has_exact_limits { C::Format::EMPTY } else { ZiplistFormat::EMPTY };
         let size = a.size().saturating_add(b.size()).saturating_sub(saving.len());
@@ -91,7 +92,7 @@ impl<C: Chain> Deque<C> {
 
     #[inline(always)]
     fn allows(&self, size: usize, count: usize) -> bool {
-        let fill = self.0.settings().fill;
+        let fill = self.chain.settings().fill;
         !exceeds(fill, size, count)
             && (C::RULES.has_exact_limits || fill != 0 || count == 0)
             && (!C::RULES.settings_wrap || fill >= MIN_FILL)

@@ -1,4 +1,4 @@
-//! Taking values out. A node goes with its last value, and nothing is merged.
+//! Removing values. A node is freed when its last value is removed, and no nodes are merged.
 
 use super::{Chain, Deque, Node, Place, Side};
 use crate::error::Result;
@@ -6,7 +6,7 @@ use crate::list::{Blob, Codec, Edit};
 use crate::value::Value;
 
 impl<C: Chain> Deque<C> {
-    /// The value at a place that has just been found.
+    /// Reads the value at `place`, whose node must still be raw.
     #[inline(always)]
     pub fn value(&self, place: Place<C::Id>) -> Result<Value<'_>> {
         let bytes = self.raw(place.node);
@@ -14,10 +14,12 @@ impl<C: Chain> Deque<C> {
             return Ok(Value::Bytes(bytes));
         }
         let list = Blob::<C::Format>::new(bytes)?;
-        Ok(list.read(place.at)?.1)
+        let (_entry, value) = list.read(place.at)?;
+        Ok(value)
     }
 
-    /// Returns whether the node went too. If not, it is left to recompress.
+    /// Removes the value at `place`, and returns whether its node was removed too. If not, the
+    /// caller must see that the node is recompressed.
     #[inline(always)]
     pub fn remove(&mut self, place: Place<C::Id>) -> Result<bool> {
         if self.count(place.node) == 1 {
@@ -26,20 +28,20 @@ impl<C: Chain> Deque<C> {
         self.edit(place.node, -1, |list| C::Format::remove(list, place.at)).map(|()| false)
     }
 
-    /// Removes the value at one end, once `take` has seen it.
+    /// Passes the value at one end to `take`, and then removes it.
     pub fn pop<T>(
         &mut self,
         side: Side,
         take: impl FnOnce(Value) -> Result<T>,
     ) -> Result<Option<T>> {
-        // A count of 0 may have wrapped round, so only its size shows that a node is empty.
+        // A node's count may have wrapped round to 0, so only its size can show that it is empty.
         let has_value = |&id: &C::Id| {
             let is_counted = self.count(id) > 0 && !C::RULES.pops_from_empty_end;
-            is_counted || self.0.node(id).size() > C::Format::EMPTY.len()
+            is_counted || self.chain.node(id).size() > C::Format::EMPTY.len()
         };
         let tried = if C::RULES.pops_from_empty_end { 1 } else { usize::MAX };
         let found = self.nodes(side).take(tried).find(has_value);
-        let Some(id) = found.filter(|_| self.0.values() > 0) else { return Ok(None) };
+        let Some(id) = found.filter(|_| self.chain.values() > 0) else { return Ok(None) };
         self.open_end(id)?;
         let place = self.place(id, side.index())?;
         let taken = take(self.value(place)?)?;
@@ -56,14 +58,14 @@ impl<C: Chain> Deque<C> {
         count = count.min(if index < 0 {
             index.unsigned_abs() as usize
         } else {
-            self.0.values() - index as usize
+            self.chain.values() - index as usize
         });
         if !C::RULES.settles_sparingly {
             self.settle(node)?;
         }
         let mut next = Some(node);
         while let Some(id) = next.filter(|_| count > 0) {
-            next = self.0.neighbour(id, Side::Tail);
+            next = self.chain.neighbour(id, Side::Tail);
             let removed = count.min(
                 self.count(id) - self.position(Place { node: id, index: first, at: 0 }) as usize,
             );

@@ -6,7 +6,7 @@ use super::{HEADER_LEN, TAIL_AT, ZiplistFormat, stored_tail};
 use crate::error::{Error, ErrorKind, Part, Result};
 use crate::facts;
 use crate::hint::{cold_path, keep_branch};
-use crate::list::{Codec, END_MARKER, Entry, Opened, STALL, Sizes, sizes_by_link};
+use crate::list::{Codec, END_MARKER, Entry, NOT_IN_TABLE, Opened, Sizes, sizes_by_link};
 use crate::source::Source;
 use crate::work::Work;
 
@@ -29,8 +29,10 @@ impl Codec for ZiplistFormat {
     ) -> Option<T> {
         Work::Step.add(1);
         let tag_at = at + Prevlen::width_at(source, at)?;
-        let (tag, rest) = (source.byte(tag_at)?, tag_at + 1);
-        let (opened, size) = (Opened { source, at, tag_at, tag, then }, SIZES[usize::from(tag)]);
+        let tag = source.byte(tag_at)?;
+        let rest = tag_at + 1;
+        let opened = Opened { source, at, tag_at, tag, then };
+        let size = SIZES[usize::from(tag)];
         if (READS || BRANCHES) && tag < TEXT_14 {
             return opened.close(0, tag.into(), 0, None);
         }
@@ -43,18 +45,21 @@ impl Codec for ZiplistFormat {
                 return opened.close(0, 0, 0, Some((tag - IMMEDIATE).into()));
             }
             for (integer, width) in INTS {
-                // Or these become one indirect jump, which is slower.
+                // Without this, the compiler makes these tests into one indirect jump, which is
+                // slower.
                 keep_branch();
                 if tag == integer {
                     return opened.close_integer::<READS>(width, 0);
                 }
             }
         } else if opened.fits(size, 0) {
-            let (width, immediate) = (size.wrapping_sub(2), i64::from(tag) - i64::from(IMMEDIATE));
+            let width = size.wrapping_sub(2);
+            let immediate = i64::from(tag) - i64::from(IMMEDIATE);
             let stored = if READS { source.signed(rest, width) } else { 0 };
             return opened.close(0, width, 0, Some(if width == 0 { immediate } else { stored }));
         }
-        // Long entries are not rare, but short ones must not have to jump over them.
+        // Long entries are not rare. Marking them cold keeps their code out of the way of the short
+        // ones.
         cold_path();
         if (TEXT_14..TEXT_32).contains(&tag) {
             opened.close(1, text_14_len([tag, source.byte(rest)?]), 0, None)
@@ -72,15 +77,16 @@ impl Codec for ZiplistFormat {
     fn fault<'a>(source: impl Source<'a>, at: usize) -> Error {
         match Prevlen::read(source, at).map(|prevlen| source.byte(at + prevlen.width)) {
             Err(error) => error,
-            Ok(Some(tag @ FIRST_INT..)) if SIZES[usize::from(tag)] == STALL => {
+            Ok(Some(tag @ FIRST_INT..)) if SIZES[usize::from(tag)] == NOT_IN_TABLE => {
                 ErrorKind::UnknownEncoding.at(at)
             }
             Ok(_) => ErrorKind::EntryOverrun.at(at),
         }
     }
 
-    /// The `ziplistFind` that gets no list takes a prevlen of 0 to mean that the header comes
-    /// just before. In that build, no later entry passes with one.
+    /// The prevlen must not reach back into the header. Also, the `ziplistFind` that gets no list
+    /// takes a prevlen of 0 to mean that the header comes just before the entry. So in a build with
+    /// that function, only the first entry may have a prevlen of 0.
     #[inline(always)]
     fn has_sound_link(body: &[u8], entry: &Entry) -> bool {
         let room = entry.at - HEADER_LEN;
@@ -135,7 +141,8 @@ impl Codec for ZiplistFormat {
 
     #[inline(always)]
     fn plain_tag(body: &[u8], at: usize) -> Option<u8> {
-        let (prevlens, tags) = (body.split_last()?.1, body.split_first()?.1);
+        let (_, prevlens) = body.split_last()?;
+        let (_, tags) = body.split_first()?;
         if prevlens.byte(at)? < WIDE_MARKER { tags.byte(at) } else { None }
     }
 

@@ -10,7 +10,7 @@ use crate::quicklist::{
     Block, Chain, Copied, Marks, Node, Packing, Rules, Settings, Side, Stored, no_memory,
 };
 
-/// Bytes with no spare capacity, since a quicklist is there to be small.
+/// Bytes with no spare capacity, since the purpose of a quicklist is to save memory.
 #[derive(Clone, Default)]
 pub struct Exact(Vec<u8>);
 
@@ -49,10 +49,11 @@ impl Block for Exact {
 #[derive(Clone, Default)]
 pub struct Slot {
     block: Exact,
-    /// Set while `block` is compressed.
+    /// The size of the uncompressed bytes, which is set only while `block` is compressed.
     raw_size: Option<usize>,
     marks: Marks,
-    /// In a vacant slot, the first is the next vacant one.
+    /// The previous and the next node. In a vacant slot, the first item links to the next vacant
+    /// slot.
     neighbours: [Option<u32>; 2],
     is_vacant: bool,
 }
@@ -116,7 +117,8 @@ impl Node for Slot {
     }
 }
 
-/// Whose rules a chain follows.
+/// Selects the host whose rules a chain follows, so that tests can run every host's rules in one
+/// build.
 pub trait Host {
     const RULES: Rules;
 }
@@ -159,10 +161,10 @@ impl<F: Packing, H: Host> Chain for Arena<F, H> {
     type Format = F;
     type Node = Slot;
     type Id = u32;
-    type Loose = Slot;
-    type Kept = Copied<Self>;
+    type Unlinked = Slot;
+    type HeldCopy = Copied<Self>;
 
-    fn keep(copy: Copied<Self>) -> Option<Self::Kept> {
+    fn hold(copy: Copied<Self>) -> Option<Self::HeldCopy> {
         Some(copy)
     }
 
@@ -218,8 +220,8 @@ impl<F: Packing, H: Host> Chain for Arena<F, H> {
         self.slots.try_reserve(2).ok().map(|()| node)
     }
 
-    fn loose_mut(loose: &mut Slot) -> &mut Slot {
-        loose
+    fn unlinked_mut(unlinked: &mut Slot) -> &mut Slot {
+        unlinked
     }
 
     fn admit(&mut self, node: Slot) -> u32 {

@@ -3,13 +3,13 @@
 use core::fmt;
 use core::iter::FusedIterator;
 
-use super::{Arena, expect_memory};
+use super::{Arena, expect_enough_memory};
 use crate::api::{Format, OwnedValue};
 use crate::quicklist::{Chain, Cursor, Deque, Side};
 use crate::value::Value;
 
-/// The values of a quicklist, from [`Quicklist::iter`](crate::Quicklist::iter). Each end holds at
-/// most one decompressed node.
+/// The values of a quicklist, from [`Quicklist::iter`](crate::Quicklist::iter). It holds at most
+/// one decompressed node for each end that it reads from.
 pub struct QuicklistIter<'a, F: Format> {
     deque: &'a Deque<Arena<F>>,
     cursors: [Cursor<Arena<F>>; 2],
@@ -19,7 +19,7 @@ pub struct QuicklistIter<'a, F: Format> {
 impl<'a, F: Format> QuicklistIter<'a, F> {
     pub(super) fn new(deque: &'a Deque<Arena<F>>) -> Self {
         let cursors = Side::BOTH.map(|side| Cursor::from_end(deque, side));
-        Self { deque, cursors, left: deque.0.values() }
+        Self { deque, cursors, left: deque.chain.values() }
     }
 
     fn take_from(&mut self, side: Side) -> Option<OwnedValue> {
@@ -28,15 +28,16 @@ impl<'a, F: Format> QuicklistIter<'a, F> {
     }
 }
 
-/// A step that leaves the chain as it is.
+/// Steps the cursor and reads the value. Unlike `Cursor::step`, it never compresses a node, so it
+/// needs only a shared borrow.
 pub(super) fn next<'a, C: Chain>(
     cursor: &'a mut Cursor<C>,
     deque: &'a Deque<C>,
 ) -> Option<Value<'a>> {
-    while cursor.node.is_some() && !expect_memory(cursor.step_within_node(deque)) {
+    while cursor.node.is_some() && !expect_enough_memory(cursor.step_within_node(deque)) {
         cursor.cross(deque);
     }
-    expect_memory(cursor.read(deque)).map(|reading| reading.value)
+    expect_enough_memory(cursor.read(deque)).map(|reading| reading.value)
 }
 
 impl<F: Format> Iterator for QuicklistIter<'_, F> {

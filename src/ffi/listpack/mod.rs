@@ -1,6 +1,7 @@
 //! The functions of listpack.h.
 
-// In the order of the header.
+// The header declares the functions in the order of these modules. The blank lines stop rustfmt
+// from sorting them.
 mod memory;
 
 mod insert;
@@ -14,10 +15,10 @@ mod read;
 mod hosts;
 /// cbindgen:ignore
 mod internals;
-mod random;
 /// cbindgen:ignore
-#[cfg(fact = "tagged-entries")]
-mod tagged;
+#[cfg(fact = "metadata-entries")]
+mod metadata;
+mod random;
 mod validate;
 
 pub use batch::*;

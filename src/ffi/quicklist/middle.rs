@@ -6,16 +6,16 @@ use core::ptr::{self, NonNull};
 use super::chain::{Id, quicklist};
 use super::deque::{Cursor, Deque, open};
 use super::format::Format;
-use super::values::with_text;
+use super::values::{RawValue, with_text};
 use super::walk::{iterator, quicklistEntry, quicklistIter};
 use crate::error::Result;
 use crate::host::{OrReport, refuse};
 use crate::list::Codec;
 use crate::quicklist::{Chain, Node, Place, Side, Stored};
 
-/// Adds a copy of the `sz` bytes at `value` before `entry`, which `iter` has just given. If it has
-/// given none, because the list is empty, the value is added at the tail. Afterwards the iterator
-/// can only be released.
+/// Inserts a copy of the `sz` bytes at `value` before `entry`, which must be the entry that `iter`
+/// last returned. If `entry` holds no value, because the list is empty, the value is added at the
+/// tail. Afterwards the iterator can only be released.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistInsertBefore(
@@ -24,13 +24,15 @@ pub unsafe extern "C" fn quicklistInsertBefore(
     value: *mut c_void,
     sz: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
-        edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Head, text))
+        edit_at(iter, entry, RawValue { start: value, len: sz }, |list, place, text| {
+            insert(list, place, Side::Head, text)
+        })
     }
 }
 
-/// The same, after `entry`.
+/// Like quicklistInsertBefore, but inserts after `entry`.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistInsertAfter(
@@ -39,13 +41,16 @@ pub unsafe extern "C" fn quicklistInsertAfter(
     value: *mut c_void,
     sz: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
-        edit_at(iter, entry, (value, sz), |list, place, text| insert(list, place, Side::Tail, text))
+        edit_at(iter, entry, RawValue { start: value, len: sz }, |list, place, text| {
+            insert(list, place, Side::Tail, text)
+        })
     }
 }
 
-/// The same, in place of `entry`.
+/// Replaces `entry`, which must be the entry that `iter` last returned, with a copy of the `sz`
+/// bytes at `data`. Afterwards the iterator can only be released.
 #[cfg(not(fact = "ziplist-nodes"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistReplaceEntry(
@@ -54,12 +59,12 @@ pub unsafe extern "C" fn quicklistReplaceEntry(
     data: *mut c_void,
     sz: usize,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         if (*entry).node.is_null() {
             refuse::<Deque>(NO_VALUE);
         }
-        edit_at(iter, entry, (data, sz), |list, place, text| {
+        edit_at(iter, entry, RawValue { start: data, len: sz }, |list, place, text| {
             place.map_or(Ok(()), |place| list.replace(place, text))
         });
     }
@@ -75,18 +80,22 @@ pub unsafe extern "C" fn quicklistReplaceAtIndex(
     data: *mut c_void,
     sz: usize,
 ) -> c_int {
-    // SAFETY: conditions 3 and 5.
-    unsafe { replace_at(ql, index, (data, sz)) }
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
+    unsafe { replace_at(ql, index, RawValue { start: data, len: sz }) }
 }
 
-/// Removes `entry`, which `iter` has just given. The iterator goes on with the value beyond it.
+/// Removes `entry`, which must be the entry that `iter` last returned. The iterator continues with
+/// the value beyond it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut quicklistEntry) {
-    // SAFETY: conditions 4 and 5.
-    let (iter, entry) = unsafe { (iterator(iter), &mut *entry) };
-    // SAFETY: condition 5.
-    let (mut list, cursor) = (unsafe { iter.list() }, iter.state.cursor());
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let iter = unsafe { iterator(iter) };
+    // SAFETY: the caller guarantees `valid-pointers`.
+    let entry = unsafe { &mut *entry };
+    // SAFETY: the caller guarantees `live-quicklist`.
+    let mut list = unsafe { iter.list() };
+    let cursor = iter.state.cursor();
+    // SAFETY: the caller guarantees `live-quicklist`.
     let place = unsafe { place_in(&list, entry, Some(cursor)) };
     let place = place.unwrap_or_else(|| refuse::<Deque>(NO_VALUE));
     let removal = cursor.remove(&mut list, place);
@@ -98,15 +107,15 @@ pub unsafe extern "C" fn quicklistDelEntry(iter: *mut quicklistIter, entry: *mut
         rest.filter(|rest| rest.len() > 1).map_or(ptr::null_mut(), |rest| rest.as_ptr().cast_mut());
 }
 
-/// Removes up to `count` values, from the one at `start` (-1 is the last) towards the tail.
-/// Returns 1, or 0 if that is none.
+/// Removes up to `count` values, from the one at index `start` (-1 is the last) towards the tail.
+/// Returns 1 if it removed any, and otherwise 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn quicklistDelRange(
     ql: *mut quicklist,
     start: c_long,
     count: c_long,
 ) -> c_int {
-    // SAFETY: condition 5.
+    // SAFETY: the caller guarantees `live-quicklist`.
     let mut list = unsafe { open(ql) };
     (count > 0 && list.remove_range(start as _, count as usize).or_report::<Deque>()).into()
 }
@@ -127,68 +136,69 @@ pub(super) fn insert(
 }
 
 /// # Safety
-/// Conditions 3 and 5.
+/// The caller guarantees `readable-value` and `live-quicklist`.
 #[inline(always)]
-pub(super) unsafe fn replace_at(
-    list: *mut quicklist,
-    index: c_long,
-    value: (*mut c_void, usize),
-) -> c_int {
-    // SAFETY: conditions 3 and 5.
+pub(super) unsafe fn replace_at(list: *mut quicklist, index: c_long, value: RawValue) -> c_int {
+    // SAFETY: the caller guarantees `readable-value` and `live-quicklist`.
     unsafe {
         let mut list = open(list);
         let Some((node, index)) = list.locate(index as _) else { return 0 };
-        let is_near = is_around(&list, node, value.0);
-        with_text(value, is_near, |text| list.replace_at(node, index, text)).or_report::<Deque>();
+        let may_be_moved = points_into_or_beside(&list, node, value.start);
+        with_text(value, may_be_moved, |text| list.replace_at(node, index, text))
+            .or_report::<Deque>();
     }
     1
 }
 
 /// # Safety
-/// Conditions 3, 4 and 5.
+/// The caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
 #[cfg(not(fact = "ziplist-nodes"))]
 unsafe fn edit_at(
     iter: *mut quicklistIter,
     entry: *const quicklistEntry,
-    value: (*mut c_void, usize),
+    value: RawValue,
     edit: impl FnOnce(&mut Deque, Option<Place<Id>>, &[u8]) -> Result<()>,
 ) {
-    // SAFETY: conditions 3, 4 and 5.
+    // SAFETY: the caller guarantees `readable-value`, `valid-pointers` and `live-quicklist`.
     unsafe {
         let iter = iterator(iter);
-        let (mut list, cursor) = (iter.list(), iter.state.cursor());
+        let mut list = iter.list();
+        let cursor = iter.state.cursor();
         let place = place_in(&list, &*entry, Some(cursor));
-        let is_read = |bytes: &[u8]| bytes.as_ptr_range().contains(&value.0.cast_const().cast());
-        let is_near = cursor.bytes(&list).is_some_and(is_read)
+        let is_read =
+            |bytes: &[u8]| bytes.as_ptr_range().contains(&value.start.cast_const().cast());
+        let may_be_moved = cursor.bytes(&list).is_some_and(is_read)
             || place
                 .map(|place| place.node)
-                .or(list.0.end(Side::Tail))
-                .is_some_and(|node| is_around(&list, node, value.0));
-        let result = with_text(value, is_near, |text| {
-            cursor.spend(&mut list, |list| edit(list, place, text))
+                .or(list.chain.end(Side::Tail))
+                .is_some_and(|node| points_into_or_beside(&list, node, value.start));
+        let result = with_text(value, may_be_moved, |text| {
+            cursor.edit_and_end(&mut list, |list| edit(list, place, text))
         });
         iter.state.show(ptr::null_mut());
         result.or_report::<Deque>();
     }
 }
 
-/// Where `entry` is, if it holds a value. It may point into the copy of the `cursor` that gave it.
+/// Returns the place of `entry`, or `None` if it holds no value. If `entry` came from `cursor`, it
+/// may point into that cursor's copy of a compressed node.
 ///
 /// # Safety
-/// Condition 5: the entry's node is followed.
+/// The caller guarantees `live-quicklist` for `entry`, whose node pointer is followed.
 pub(super) unsafe fn place_in(
     list: &Deque,
     entry: &quicklistEntry,
     cursor: Option<&Cursor>,
 ) -> Option<Place<Id>> {
-    let (node, index) = (NonNull::new(entry.node)?, entry.offset as isize);
-    let bytes = match (cursor.filter(|it| it.node == Some(node)), list.0.node(node).stored()) {
+    let node = NonNull::new(entry.node)?;
+    let index = entry.offset as isize;
+    let bytes = match (cursor.filter(|it| it.node == Some(node)), list.chain.node(node).stored()) {
         (Some(cursor), _) => cursor.bytes(list).unwrap_or_default(),
         (None, Stored::Raw(bytes)) => bytes,
         (None, Stored::Compressed(_)) => &[],
     };
     let at = entry.zi.addr().wrapping_sub(bytes.as_ptr().addr());
-    if list.0.node(node).marks().is_plain {
+    if list.chain.node(node).marks().is_plain {
         return Some(Place { node, index, at: 0 });
     }
     if !(Format::HEADER_LEN..bytes.len().saturating_sub(1)).contains(&at) {
@@ -197,8 +207,9 @@ pub(super) unsafe fn place_in(
     Some(Place { node, index, at })
 }
 
-/// Whether `address` is in a node that an edit of `node` could move before it has copied a value.
-pub(super) fn is_around(list: &Deque, node: Id, address: *const c_void) -> bool {
-    let neighbours = Side::BOTH.map(|side| list.0.neighbour(node, side));
+/// Whether `address` points into `node` or one of its neighbours. An edit of `node` could move
+/// those bytes before it has copied a value from them.
+pub(super) fn points_into_or_beside(list: &Deque, node: Id, address: *const c_void) -> bool {
+    let neighbours = Side::BOTH.map(|side| list.chain.neighbour(node, side));
     neighbours.into_iter().flatten().chain([node]).any(|id| list.holds(id, address.addr()))
 }

@@ -1,7 +1,8 @@
-//! What an iterator in the caller's memory holds after its list. It has the size of Redis's struct,
-//! of which a server reads only `quicklist`, so the rest is ours.
+//! The state of an iterator whose memory the caller provides. It follows the iterator's `quicklist`
+//! field, and must fit in the rest of Redis's struct. Such servers read no other field, so the
+//! layout is ours to choose.
 
-use super::deque::Cursor;
+use crate::ffi::quicklist::deque::Cursor;
 use crate::quicklist::Side;
 
 #[cfg(target_pointer_width = "64")]
@@ -22,7 +23,8 @@ impl State {
     pub fn close(&mut self) {}
 }
 
-/// With 32 bits the cursor does not fit, and has a block of its own until the reset.
+/// On a 32-bit processor the cursor does not fit, so it has a block of its own until the iterator
+/// is reset.
 #[cfg(target_pointer_width = "32")]
 pub struct State(Option<crate::host::Boxed<Cursor>>);
 
@@ -43,7 +45,7 @@ impl State {
     fn boxed(cursor: Cursor) -> crate::host::Boxed<Cursor> {
         use crate::host::OrReport;
         let boxed = crate::host::Boxed::new(cursor).ok_or_else(crate::quicklist::no_memory);
-        boxed.or_report::<super::deque::Deque>()
+        boxed.or_report::<crate::ffi::quicklist::deque::Deque>()
     }
 }
 

@@ -1,4 +1,5 @@
-//! What an iterator of ours holds after its list.
+//! The state of an iterator that the library allocates. It follows the iterator's `quicklist`
+//! field.
 
 use core::ffi::{c_int, c_long, c_uchar};
 use core::ptr;
@@ -8,7 +9,8 @@ use super::deque::Cursor;
 use super::direction::{AL_START_HEAD, AL_START_TAIL};
 use crate::quicklist::Side;
 
-/// Redis's fields, which are kept up to date for C to read, and then the cursor that they show.
+/// The fields of Redis's iterator, followed by our cursor. The cursor is the real state, and the
+/// other fields mirror it so that C can read them.
 #[repr(C)]
 pub struct State {
     current: Option<Id>,
@@ -20,7 +22,8 @@ pub struct State {
 
 impl State {
     pub fn new(cursor: Cursor) -> Self {
-        let (current, offset) = (cursor.node, cursor.index() as _);
+        let current = cursor.node;
+        let offset = cursor.index() as _;
         let mut state = Self { current, zi: ptr::null_mut(), offset, direction: 0, cursor };
         state.turn(state.cursor.heading);
         state
@@ -36,6 +39,7 @@ impl State {
         self.direction = if heading == Side::Tail { AL_START_HEAD } else { AL_START_TAIL };
     }
 
+    /// Updates Redis's fields from the cursor, and sets `zi` to `entry`.
     #[inline(always)]
     pub fn show(&mut self, entry: *mut u8) {
         (self.current, self.zi, self.offset) = (self.cursor.node, entry, self.cursor.index() as _);
