@@ -11,7 +11,7 @@ use crate::shape::{Run, Shape};
 const MOST_MODELS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum KeyType {
     Hash,
     /// Every field has a time to live.
     ExpiringHash,
@@ -25,7 +25,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Keys {
-    pub kind: Kind,
+    pub kind: KeyType,
     /// Fields, members, values or entries in each.
     pub size: usize,
     /// Of fields, members and a list's values.
@@ -38,20 +38,20 @@ pub struct Keys {
 }
 
 impl Keys {
-    pub const fn new(kind: Kind, size: usize, member: Shape, value: Shape) -> Self {
+    pub const fn new(kind: KeyType, size: usize, member: Shape, value: Shape) -> Self {
         Self { kind, size, member, value, count: MOST_MODELS, is_packed_in_stock: true }
     }
 
     pub fn describe(&self) -> String {
         let (size, member, value) = (self.size, self.member.name(), self.value.name());
         match self.kind {
-            Kind::Hash => format!("hash of {size}, {member}: {value}"),
-            Kind::ExpiringHash => format!("expiring hash of {size}, {member}: {value}"),
-            Kind::Set => format!("set of {size}, {member}"),
-            Kind::SortedSet => format!("sorted set of {size}, {member}: {value}"),
-            Kind::List => format!("list of {size}, {member}"),
-            Kind::CompressedList => format!("compressed list of {size}, {member}"),
-            Kind::Stream => format!("stream of {size}, {value}"),
+            KeyType::Hash => format!("hash of {size}, {member}: {value}"),
+            KeyType::ExpiringHash => format!("expiring hash of {size}, {member}: {value}"),
+            KeyType::Set => format!("set of {size}, {member}"),
+            KeyType::SortedSet => format!("sorted set of {size}, {member}: {value}"),
+            KeyType::List => format!("list of {size}, {member}"),
+            KeyType::CompressedList => format!("compressed list of {size}, {member}"),
+            KeyType::Stream => format!("stream of {size}, {value}"),
         }
     }
 
@@ -87,7 +87,7 @@ impl Keys {
     /// Makes them the server's only keys. Returns `false` if it has no such kind, or does not pack it.
     pub fn create(&self, server: &mut Server, is_stock: bool) -> Result<bool> {
         server.order("FLUSHALL")?;
-        let depth = u8::from(self.kind == Kind::CompressedList);
+        let depth = u8::from(self.kind == KeyType::CompressedList);
         server.order(&format!("CONFIG SET list-compress-depth {depth}"))?;
         for kind in ["hash-max-ziplist", "zset-max-ziplist", "set-max-listpack"] {
             for (limit, default) in [("entries", 128), ("value", 64)] {
@@ -126,22 +126,22 @@ impl Keys {
         let mut next_position = positions.clone().cycle();
         let mut value = || self.value(key, next_position.next().unwrap_or(0), random);
         let mut requests = match self.kind {
-            Kind::Hash | Kind::ExpiringHash => {
+            KeyType::Hash | KeyType::ExpiringHash => {
                 vec![members.clone().fold(start("HSET"), |all, it| all.with(it).with(value()))]
             }
-            Kind::SortedSet => {
+            KeyType::SortedSet => {
                 vec![members.clone().fold(start("ZADD"), |all, it| all.with(value()).with(it))]
             }
-            Kind::Set => vec![members.clone().fold(start("SADD"), Request::with)],
-            Kind::List | Kind::CompressedList => {
+            KeyType::Set => vec![members.clone().fold(start("SADD"), Request::with)],
+            KeyType::List | KeyType::CompressedList => {
                 vec![members.clone().fold(start("RPUSH"), Request::with)]
             }
-            Kind::Stream => Vec::from_iter(positions.map(|position| {
+            KeyType::Stream => Vec::from_iter(positions.map(|position| {
                 let id = start("XADD").with((position + 1).to_string());
                 ["a", "b", "c", "d"].iter().fold(id, |all, field| all.with(field).with(value()))
             })),
         };
-        if self.kind == Kind::ExpiringHash {
+        if self.kind == KeyType::ExpiringHash {
             let expire = start("HEXPIRE").with("90000").with("FIELDS").with("1");
             requests.extend(members.map(|field| expire.clone().with(field)));
         }

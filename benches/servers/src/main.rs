@@ -1,10 +1,10 @@
 //! Prints server CPU time per request, stock beside patched. benches/server runs it.
 
-mod catalogue;
 mod keys;
 mod shape;
 mod sorted_sets;
 mod sweep;
+mod sweep_workloads;
 mod table;
 mod workload;
 

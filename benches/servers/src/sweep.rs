@@ -7,7 +7,7 @@ use ziplist_rs::servers::server::Server;
 use ziplist_rs::servers::timing::Laps;
 use ziplist_rs::{Result, failure};
 
-use crate::catalogue;
+use crate::sweep_workloads;
 use crate::workload::{self, Workload};
 
 /// Of server time, in one lap.
@@ -27,7 +27,7 @@ fn cost(workload: &Workload) -> f64 {
 }
 
 pub fn measure(binaries: &[PathBuf; 2], only: &str) -> Result<()> {
-    let mut workloads = catalogue::workloads();
+    let mut workloads = sweep_workloads::all();
     workloads.retain(|workload| workload.name.contains(only));
     let (offered, random) = (workloads.len(), &mut Rng::with_seed(1));
     let mut done = 0;

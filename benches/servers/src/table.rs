@@ -6,21 +6,21 @@ use ziplist_rs::Result;
 use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::timing::Times;
 
-use crate::keys::{Keys, Kind};
+use crate::keys::{KeyType, Keys};
 use crate::shape::Shape::{Field, Integer, Mixed, SmallJson};
 use crate::workload::{self, Workload};
 
 const ROUNDS_PER_START: usize = 9;
 
 const fn hash(fields: usize) -> Keys {
-    Keys::new(Kind::Hash, fields, Field, Mixed)
+    Keys::new(KeyType::Hash, fields, Field, Mixed)
 }
 /// They come to 256 MB.
 const COLD_HASH: Keys = Keys { count: 85_000, ..hash(128) };
-const SET: Keys = Keys::new(Kind::Set, 128, Field, Field);
-const SORTED_SET: Keys = Keys::new(Kind::SortedSet, 128, Field, Integer);
-const LIST: Keys = Keys::new(Kind::List, 3000, Mixed, Mixed);
-const COMPRESSED_LIST: Keys = Keys::new(Kind::CompressedList, 3000, SmallJson, SmallJson);
+const SET: Keys = Keys::new(KeyType::Set, 128, Field, Field);
+const SORTED_SET: Keys = Keys::new(KeyType::SortedSet, 128, Field, Integer);
+const LIST: Keys = Keys::new(KeyType::List, 3000, Mixed, Mixed);
+const COMPRESSED_LIST: Keys = Keys::new(KeyType::CompressedList, 3000, SmallJson, SmallJson);
 const LONG_LIST: Keys = Keys { size: 10_000_000, count: 1, ..LIST };
 
 /// A name, its keys, what share of the requests it gets, and its commands.
@@ -44,7 +44,7 @@ pub const ROWS: &[Row] = &[
     ("HGET, 128 fields, cold", COLD_HASH, 1, "HGET $key $member"),
     ("SISMEMBER", SET, 1, "SISMEMBER $key $member"),
     ("ZSCORE", SORTED_SET, 1, "ZSCORE $key $member"),
-    ("ZADD", SORTED_SET, 2, "ZADD $key $value $member"),
+    ("ZADD", SORTED_SET, 2, "ZADD $key $any-score $member"),
     ("ZRANK", SORTED_SET, 1, "ZRANK $key $member"),
     ("LINDEX", LIST, 1, "LINDEX $key $index"),
     ("LSET", LIST, 1, "LSET $key $index $value"),

@@ -16,10 +16,10 @@ use crate::keys::Keys;
 pub struct Workload {
     pub name: String,
     pub keys: Keys,
-    /// A template, whose blanks `fill` has. Its requests leave the keys as large as they were.
+    /// Requests with the catalogue's blanks in them. They leave the keys as large as they were.
     commands: &'static str,
-    /// The position that its requests are about. With none, each is drawn.
-    pub place: Option<usize>,
+    /// The position in the key that the requests are about. With `None`, it is drawn for each.
+    pub position: Option<usize>,
     pub laps: Laps,
 }
 
@@ -50,7 +50,7 @@ pub fn run_lap(laps: &mut Laps, servers: &mut [Server; 2], requests: &[Request])
     Ok(())
 }
 
-/// Runs `visit` on each workload that the stock server takes, with its keys in place.
+/// Runs `visit` on each workload that the stock server takes, with its keys in position.
 pub fn for_each<'w>(
     servers: &mut [Server; 2],
     workloads: impl IntoIterator<Item = &'w mut Workload>,
@@ -72,7 +72,7 @@ pub fn for_each<'w>(
 
 impl Workload {
     pub fn new(name: String, keys: Keys, commands: &'static str) -> Self {
-        Self { name, keys, commands, place: None, laps: Laps::default() }
+        Self { name, keys, commands, position: None, laps: Laps::default() }
     }
 
     pub fn run_lap(
@@ -98,28 +98,32 @@ impl Workload {
     fn fill(&self, random: &mut Rng) -> Vec<Request> {
         let keys = &self.keys;
         let (key, index) = (random.usize(..keys.count), random.usize(..keys.size));
-        let index = self.place.unwrap_or(index);
+        let index = self.position.unwrap_or(index);
         let (absent, mut from_head) = (keys.size + random.usize(..1000), 0..);
         // Above every snowflake id that a key is made with.
         static MILLISECONDS: AtomicU64 = AtomicU64::new(460_000_000_000);
         let rising = MILLISECONDS.fetch_add(1, Ordering::Relaxed) << 22;
         template::requests(self.commands, |blank| match blank {
             "key" => Keys::name(key).into(),
-            "member" => keys.member(key, index),
+            "other-key" => Keys::name(0).into(),
+            "member" | "counter" => keys.member(key, index),
             "from-member" => [b"[", &keys.member(key, index)[..]].concat(),
-            "rising" => rising.to_string().into(),
+            "step" => "1".into(),
             "another" => keys.member(key, random.usize(..keys.size)),
             "next" => keys.member(key, from_head.next().unwrap_or_default()),
             "absent" => keys.member(key, absent),
-            "value" => keys.value(key, random.usize(..keys.size), random),
-            "own-value" => keys.value(key, index, random),
-            "next-value" => keys.value(key, index + 2, random),
-            "low-value" => keys.value(key, index / 2, random),
-            "high-value" => keys.value(key, (index + keys.size) / 2, random),
-            "after-own-value" => [b"(", &keys.value(key, index, random)[..]].concat(),
+            "value" | "any-score" => keys.value(key, random.usize(..keys.size), random),
+            "score" => keys.value(key, index, random),
+            "higher-score" => keys.value(key, index + 2, random),
+            "open-score" => [b"(", &keys.value(key, index, random)[..]].concat(),
             "size" => keys.size.to_string().into(),
-            "size-1" => (keys.size - 1).to_string().into(),
+            "last" => (keys.size - 1).to_string().into(),
             "index" => index.to_string().into(),
+            // Only sorted_sets.rs has these three: two scores that are half the set apart, and a
+            // number above all earlier ones.
+            "low-score" => keys.value(key, index / 2, random),
+            "high-score" => keys.value(key, (index + keys.size) / 2, random),
+            "rising" => rising.to_string().into(),
             _ => {
                 let more = blank.strip_prefix("index+").and_then(|more| more.parse::<usize>().ok());
                 (index + more.expect("a known blank")).to_string().into()

@@ -2,18 +2,10 @@
 //!
 //! No reply depends on the clock. A command that a host lacks gets the same error from both twins.
 
+use ziplist_rs::servers::catalogue::{self, Kind, Need, TWICE, TWINS};
 use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::{Choose, Rng};
 use ziplist_rs::servers::template;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Type {
-    List,
-    Hash,
-    Set,
-    SortedSet,
-    Stream,
-}
 
 /// Keeps hashes and sorted sets packed, whatever they are given. Older hosts lack the later ones.
 pub const SETTINGS: [&str; 11] = [
@@ -30,52 +22,6 @@ pub const SETTINGS: [&str; 11] = [
     "CONFIG SET latency-tracking no",
 ];
 
-// Templates, whose blanks `Workload::fill` has.
-#[rustfmt::skip]
-const LIST: &[&str] = &[
-    "RPUSH $key ... $value", "RPUSH $key ... $field", "LPUSH $key ... $value", "LPUSH $key $field", "LPOP $key",
-    "RPOP $key", "LPOP $key $count", "LINDEX $key $index", "LINDEX $key $index", "LSET $key $index $value",
-    "LSET $key $index $value", "LINSERT $key BEFORE $field $value", "LINSERT $key AFTER $field $value",
-    "LREM $key $count $field", "LREM $key -2 $field", "LREM $key 0 $value", "LRANGE $key $index $index",
-    "LRANGE $key 0 -1", "LTRIM $key $count -3", "LPOS $key $field", "LPOS $key $field RANK -1",
-    "RPOPLPUSH $key $key", "RPOPLPUSH $key $other-key", "LLEN $key", "COPY $key $other-key REPLACE",
-];
-#[rustfmt::skip]
-const HASH: &[&str] = &[
-    "HSET $key ... $field $value", "HSET $key $field $value", "HSETNX $key $field $value", "HGET $key $field",
-    "HGET $key $value", "HMGET $key ... $field", "HDEL $key $field", "HDEL $key $field $field $field",
-    "HINCRBY $key $field $index", "HEXISTS $key $field", "HSTRLEN $key $field", "HGETALL $key", "HLEN $key",
-    "HSCAN $key 0", "HRANDFIELD $key 5000 WITHVALUES", "HRANDFIELD $key -7", "HRANDFIELD $key 3",
-    "COPY $key $other-key REPLACE",
-];
-#[rustfmt::skip]
-const FIELD_EXPIRY: &[&str] = &[
-    "HEXPIREAT $key $later FIELDS 2 $field $field", "HPERSIST $key FIELDS 1 $field",
-    "HEXPIRETIME $key FIELDS 1 $field",
-];
-#[rustfmt::skip]
-const SET: &[&str] = &[
-    "SADD $key ... $field", "SADD $key $value", "SREM $key $field $field", "SISMEMBER $key $field",
-    "SISMEMBER $key $value", "SMEMBERS $key", "SCARD $key", "SMOVE $key $other-key $field",
-    "SINTER $key $other-key", "SRANDMEMBER $key 5000", "SRANDMEMBER $key -7", "SRANDMEMBER $key 3",
-];
-#[rustfmt::skip]
-const SORTED_SET: &[&str] = &[
-    "ZADD $key ... $score $field", "ZADD $key $score $value", "ZINCRBY $key $score $field",
-    "ZREM $key $field $field", "ZSCORE $key $field", "ZSCORE $key $value", "ZRANK $key $field",
-    "ZREVRANK $key $field", "ZRANGE $key $index $index WITHSCORES", "ZREVRANGE $key $index $index",
-    "ZRANGEBYSCORE $key $score $score", "ZCOUNT $key $score $score",
-    "ZREVRANGEBYSCORE $key $score $score LIMIT $count $count", "ZREMRANGEBYRANK $key $count $count",
-    "ZPOPMIN $key", "ZPOPMAX $key $count", "ZCARD $key", "ZRANDMEMBER $key -7 WITHSCORES", "ZRANDMEMBER $key 3",
-    "COPY $key $other-key REPLACE",
-];
-#[rustfmt::skip]
-const STREAM: &[&str] = &[
-    "XADD $key $new-id name $value", "XADD $key $new-id name $value", "XADD $key $new-id name $field",
-    "XADD $key $new-id $field $value $field $value", "XADD $key MAXLEN 90 $new-id name $value",
-    "XDEL $key $old-id", "XTRIM $key MAXLEN 60", "XRANGE $key - +", "XRANGE $key $old-id + COUNT 5",
-    "XREVRANGE $key $old-id - COUNT 5", "XLEN $key",
-];
 #[rustfmt::skip]
 const LIST_SETTINGS: &[&str] = &[
     "CONFIG SET list-max-ziplist-size 2", "CONFIG SET list-max-ziplist-size 5", "CONFIG SET list-max-ziplist-size 128",
@@ -101,50 +47,58 @@ impl Workload {
         Self { random: Rng::with_seed(seed), last_id: 0 }
     }
 
-    pub fn key(&mut self) -> (Type, String) {
-        use Type::*;
+    pub fn key(&mut self) -> (Kind, String) {
+        use Kind::*;
         let kind = self.random.pick(&[List, List, Hash, Hash, Set, SortedSet, Stream]);
         (kind, self.key_of(kind))
     }
 
-    fn key_of(&mut self, kind: Type) -> String {
+    fn key_of(&mut self, kind: Kind) -> String {
         format!("{kind:?}:{}", self.random.usize(..KEYS_PER_TYPE))
     }
 
     /// A command on `key`, or now and then one that changes how later lists are made.
-    pub fn command(&mut self, kind: Type, key: &str) -> Request {
-        let templates = match kind {
-            Type::List if self.random.one_in(40) => LIST_SETTINGS,
-            Type::List if self.random.one_in(100) => &["DEL $key"],
-            _ if self.random.one_in(400) => &["DEL $key"],
-            Type::List => LIST,
-            Type::Hash if key.ends_with('0') && self.random.one_in(4) => FIELD_EXPIRY,
-            Type::Hash => HASH,
-            Type::Set => SET,
-            Type::SortedSet => SORTED_SET,
-            Type::Stream => STREAM,
+    pub fn command(&mut self, kind: Kind, key: &str) -> Request {
+        let template = match kind {
+            Kind::List if self.random.one_in(40) => self.random.pick(LIST_SETTINGS),
+            Kind::List if self.random.one_in(100) => "DEL $key",
+            _ if self.random.one_in(400) => "DEL $key",
+            _ => self.template(kind, key),
         };
-        let template = template::repeated(self.random.pick(templates), 1 + self.random.usize(..12));
+        let template = template::repeated(template, 1 + self.random.usize(..12));
         template::requests(&template, |blank| self.fill(blank, kind, key)).remove(0)
     }
 
-    fn fill(&mut self, blank: &str, kind: Type, key: &str) -> Vec<u8> {
+    /// Draws a row of the catalogue. Only one of the hashes gets expiring fields, because they
+    /// change its encoding.
+    fn template(&mut self, kind: Kind, key: &str) -> &'static str {
+        let is_on_expiry = kind == Kind::Hash && key.ends_with('0') && self.random.one_in(4);
+        let rows = catalogue::used_by(TWINS)
+            .chain(catalogue::used_by(TWICE))
+            .filter(|row| row.kind == kind && (row.need == Need::ExpiringFields) == is_on_expiry);
+        self.random.pick(&Vec::from_iter(rows)).requests
+    }
+
+    fn fill(&mut self, blank: &str, kind: Kind, key: &str) -> Vec<u8> {
         let random = &mut self.random;
         match blank {
             "key" => key.into(),
             "other-key" => self.key_of(kind),
-            "field" => self.field(),
+            "member" if kind == Kind::Stream => {
+                format!("{}-1", self.last_id.saturating_sub(random.usize(..200)))
+            }
+            "member" | "another" | "maybe" | "counter" | "field" => self.field(),
             "value" => return self.value(),
-            "index" => (random.usize(..300) as i64 - 150).to_string(),
+            "step" if kind == Kind::SortedSet => return self.fill("any-score", kind, key),
+            "index" | "other-index" | "step" => (random.usize(..300) as i64 - 150).to_string(),
             "count" => random.usize(..4).to_string(),
-            "score" => (random.usize(..400) as f64 / 4.0 - 20.0).to_string(),
-            "later" => (4_000_000_000 + random.usize(..50) as u64).to_string(),
-            "old-id" => format!("{}-1", self.last_id.saturating_sub(random.usize(..200))),
+            "score" | "any-score" => (random.usize(..400) as f64 / 4.0 - 20.0).to_string(),
+            "later-seconds" => (4_000_000_000 + random.usize(..50) as u64).to_string(),
             "new-id" => {
                 self.last_id += 1;
                 format!("{}-1", self.last_id)
             }
-            _ => unreachable!("no template has ${blank}"),
+            _ => unreachable!("the twin tests cannot fill ${blank}"),
         }
         .into()
     }

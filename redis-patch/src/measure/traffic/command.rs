@@ -4,41 +4,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
-    Hash,
-    SortedSet,
-    Set,
-    List,
-    Stream,
-}
-
-impl Kind {
-    pub const ALL: [Self; 5] = [Self::Hash, Self::SortedSet, Self::Set, Self::List, Self::Stream];
-
-    /// As TYPE gives it.
-    pub fn name(self) -> &'static str {
-        ["hash", "zset", "set", "list", "stream"][self as usize]
-    }
-
-    pub fn plural(self) -> &'static str {
-        ["hashes", "sorted sets", "sets", "lists", "streams"][self as usize]
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.name() == name)
-    }
-
-    /// As COMMAND INFO gives it.
-    pub fn category(self) -> &'static str {
-        ["@hash", "@sortedset", "@set", "@list", "@stream"][self as usize]
-    }
-
-    /// The command that counts its members.
-    pub fn length(self) -> &'static str {
-        ["HLEN", "ZCARD", "SCARD", "LLEN", "XLEN"][self as usize]
-    }
-}
+pub use crate::servers::catalogue::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scope {

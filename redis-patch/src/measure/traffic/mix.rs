@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::command::{Command, Kind, Scope};
 use super::known_commands::KnownCommands;
-use super::templates::{Role, TEMPLATES, Template};
+use super::templates::{Role, Template};
 use crate::measure::input::Calls;
 use crate::output::some_of;
+use crate::servers::catalogue;
 
 /// A command that is in use, and is not timed.
 #[derive(Clone)]
@@ -34,7 +35,7 @@ impl Mix {
             commands.has(if has_options { "ZRANGESTORE" } else { template.name() })
                 && !(commands.can_damage_lists && template.edits_a_list())
         };
-        let templates = Vec::from_iter(TEMPLATES.iter().filter(is_known));
+        let templates = Vec::from_iter(catalogue::used_by(catalogue::TOOLS).filter(is_known));
         let mut calls = given.map(|calls| calls.0.clone());
         calls.iter_mut().for_each(|calls| calls.retain(|_, calls| *calls > 0));
         let timed = BTreeSet::from_iter(templates.iter().flat_map(|it| it.stands_for()));

@@ -1,7 +1,8 @@
 //! RESTORE of a payload whose list was altered, and then commands on the result.
 
 use twin_servers::payload::Payload;
-use twin_servers::workload::{Type, Workload};
+use twin_servers::workload::Workload;
+use ziplist_rs::servers::catalogue::Kind;
 use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::{Choose, Rng};
 
@@ -30,7 +31,7 @@ pub fn restore(pair: &mut Pair, payload: &Payload, is_sanitized: bool) -> Outcom
 }
 
 /// Alters one list in `dump`. Returns whether the servers accepted that.
-pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]) -> Outcome<bool> {
+pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Kind, dump: &[u8]) -> Outcome<bool> {
     let random = &mut workload.random;
     let Some(mut payload) = Payload::each_list(dump).take(1 + random.usize(..3)).last() else {
         return Ok(false);
@@ -49,7 +50,7 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
         if Payload::each_list(&pair.dump(KEY)?).any(misleads) {
             break;
         }
-        if kind == Type::SortedSet && is_sanitized && !sorted_sets::is_in_order(pair, KEY)? {
+        if kind == Kind::SortedSet && is_sanitized && !sorted_sets::is_in_order(pair, KEY)? {
             break;
         }
         let request = workload.command(kind, KEY);
@@ -64,9 +65,9 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Type, dump: &[u8]
 
 /// Entries are damaged only where sanitizing will judge them: otherwise the C may read outside
 /// the list, and its answer means nothing.
-fn alter(payload: &mut Payload, kind: Type, is_sanitized: bool, random: &mut Rng) {
+fn alter(payload: &mut Payload, kind: Kind, is_sanitized: bool, random: &mut Rng) {
     // ziplistIndex trusts the count, which docs/differences.md explains.
-    let may_miscount = is_sanitized || !payload.is_ziplist() || kind == Type::Hash;
+    let may_miscount = is_sanitized || !payload.is_ziplist() || kind == Kind::Hash;
     match random.usize(..6) {
         0 | 1 if may_miscount => {
             payload.set_count(payload.count().wrapping_add_signed(random.pick(&[-2, -1, 1, 2])))
