@@ -1,4 +1,5 @@
-//! Saves from a running server all that `tune` and `compare` need. It only reads.
+//! Saves everything that `tune` and `compare` need from a running server. It changes no key or
+//! setting there.
 
 mod cli;
 mod traffic;
@@ -26,32 +27,40 @@ Usage: redis-patch/capture [--seconds N] FOLDER [-- REDIS-CLI AND ITS OPTIONS]
 
 Saves a running server's snapshot, some of its traffic, its settings and its INFO, for tune and
 compare. Run it at the server's busiest time of day. It changes no key or setting, and saves no
-password. The folder does hold your data, so only you can read it.
+password. The folder does hold your data, so it is made readable only by you.
 
   FOLDER        A new or empty folder.
-  --seconds N   How long to save traffic for (30). It stops sooner after two million calls.
-  -- ...        How you reach the server, as in: -- valkey-cli -h cache1 --tls --askpass
+  --seconds N   How many seconds of traffic to save. The default is 30. It stops sooner if it
+                reaches two million calls.
+  -- ...        How to reach the server, for example: -- valkey-cli -h cache1 --tls --askpass
                 The default is redis-cli, or else valkey-cli, with no options.
 
 The server forks for the snapshot, as it does for a replica, and may rewrite its own dump.rdb.
-While MONITOR runs, each call costs it up to three times as much CPU.
+While MONITOR runs, each call takes the server up to three times as much CPU time.
 
-Exits with 0 if all was saved, 1 if a part or all of it was not, and 2 for a wrong command line.
+Exits with 0 if everything was saved, 1 if anything was not, and 2 for a wrong command line.
 ",
 );
 
-/// The server's CPU time is read before and after a wait of this long, while nothing of ours loads it.
+/// The server's load is measured from two INFO replies that are this far apart. That comes before
+/// the snapshot and MONITOR, which would add to the load.
 const TIME_TO_MEASURE_LOAD: Duration = Duration::from_secs(3);
 
 pub fn main(mut words: impl Iterator<Item = OsString>) -> ExitCode {
-    let (folder, duration) = USAGE.unless_wrong(parse(words.by_ref().take_while(|it| it != "--")));
+    let Arguments { folder, duration } =
+        USAGE.unless_wrong(parse(words.by_ref().take_while(|it| it != "--")));
     // This comes before Ctrl-C is caught, so that Ctrl-C ends a prompt for a password.
     let cli = Cli::new(words.collect());
     crate::run("capture", || Capture { cli: cli?, folder, duration }.run())
 }
 
-/// Returns the folder, and how long to save traffic for.
-fn parse(words: impl Iterator<Item = OsString>) -> Result<(PathBuf, Duration), lexopt::Error> {
+struct Arguments {
+    folder: PathBuf,
+    /// How long to save traffic for.
+    duration: Duration,
+}
+
+fn parse(words: impl Iterator<Item = OsString>) -> Result<Arguments, lexopt::Error> {
     const ONE_FOLDER: &str = "name one folder. The options of redis-cli go after --";
     let mut parser = lexopt::Parser::from_args(words);
     let mut seconds = 30.0;
@@ -66,7 +75,10 @@ fn parse(words: impl Iterator<Item = OsString>) -> Result<(PathBuf, Duration), l
         }
     }
     let duration = Duration::try_from_secs_f64(seconds).ok().filter(|it| !it.is_zero());
-    Ok((folder.ok_or(ONE_FOLDER)?, duration.ok_or("--seconds must be above 0")?))
+    Ok(Arguments {
+        folder: folder.ok_or(ONE_FOLDER)?,
+        duration: duration.ok_or("--seconds must be above 0")?,
+    })
 }
 
 struct Capture {
@@ -78,9 +90,10 @@ struct Capture {
 /// One file of the folder.
 struct Part {
     name: &'static str,
-    /// Fills the file, and says what it holds. `None` if there was nothing to save.
+    /// Writes the file, and returns a few words on what it holds, or `None` if there was nothing to
+    /// save.
     save: fn(&Capture, &File) -> Result<Option<String>>,
-    /// What to do if the server refuses it.
+    /// What the operator can do if the server refuses to give this part.
     remedy: &'static str,
 }
 
@@ -89,7 +102,7 @@ const PARTS: [Part; 4] = [
     Part {
         name: saved::INFO,
         save: Capture::save_info,
-        remedy: "Save the output of INFO ALL under that name, if you can get it. Otherwise name the server's binary to tune.",
+        remedy: "Save the output of INFO ALL under that name, if you can get it. Otherwise give tune the path of the server's binary.",
     },
     Part {
         name: saved::SETTINGS,
@@ -99,7 +112,7 @@ const PARTS: [Part; 4] = [
     Part {
         name: saved::SNAPSHOT,
         save: Capture::save_snapshot,
-        remedy: "Copy a recent snapshot there under that name. A managed service can export a backup as an RDB file.",
+        remedy: "Copy a recent snapshot into the folder under that name. A managed service can export a backup as an RDB file.",
     },
     Part {
         name: saved::TRAFFIC,
@@ -110,25 +123,26 @@ const PARTS: [Part; 4] = [
 
 impl Capture {
     fn run(&self) -> Result<()> {
-        // A user that may not PING has still been let in.
+        // NOPERM means that the login worked, and that this ACL user merely may not run PING.
         let is_let_in = |reply: &str| reply.contains("PONG") || reply.contains("NOPERM");
         let reached = self.cli.ask(&["--raw", "ping"], b"", is_let_in);
         reached.map_err(|why| format!("cannot reach the server: {why}"))?;
         make_private_folder(&self.folder)?;
         let warning = format!(
-            "This changes no key or setting, but it is work for the server. It forks for the snapshot, which may rewrite its own \
-             dump.rdb. Then MONITOR runs for {:?}, and makes each call cost up to three times as much CPU. Ctrl-C stops it.",
+            "This changes no key or setting, but it adds load to the server. It forks for the snapshot, which may rewrite its own \
+             dump.rdb. Then MONITOR runs for {:?}, and makes each call take up to three times as much CPU time. Ctrl-C stops the capture.",
             self.duration
         );
         tell(paragraph("", &warning));
 
-        let (mut report, mut missing) = (String::new(), Vec::new());
+        let mut report = String::new();
+        let mut missing = Vec::new();
         for part in PARTS.iter().take_while(|_| !process::is_interrupted()) {
             let name = self.folder.join(part.name).display().to_string();
             report += &match self.save(part) {
                 Ok(Some(contents)) => format!("Saved {name}: {contents}\n"),
                 Ok(None) => format!(
-                    "No {name}: no client made a call meanwhile. Capture again at a busier time.\n"
+                    "No {name}: no client made a call while MONITOR ran. Capture again at a busier time.\n"
                 ),
                 Err(why) => {
                     missing.push(part.name);
@@ -146,7 +160,7 @@ impl Capture {
         }
     }
 
-    /// A file gets its name only once it is whole.
+    /// Saves one part. The file gets its final name only once it is complete.
     fn save(&self, part: &Part) -> Result<Option<String>> {
         let partial = self.folder.join(format!("{}.partial", part.name));
         let file =
@@ -168,7 +182,8 @@ impl Capture {
             let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
             write(file, &format!("{}\n{}:{now}\n", info.trim_end(), input::CLOCK_FIELD))
         };
-        let (_progress, started) = (Progress::new("Measuring the server's load"), Instant::now());
+        let _progress = Progress::new("Measuring the server's load");
+        let started = Instant::now();
         ask("default")?;
         while started.elapsed() < self.duration.min(TIME_TO_MEASURE_LOAD) {
             pause()?;
@@ -185,7 +200,7 @@ impl Capture {
             file,
             &String::from_iter(settings.iter().map(|[name, value]| format!("{name}\n{value}\n"))),
         )?;
-        Ok(Some(format!("the {} settings that may bear on memory and CPU", settings.len())))
+        Ok(Some(format!("the {} settings that may affect memory and CPU time", settings.len())))
     }
 
     fn save_snapshot(&self, file: &File) -> Result<Option<String>> {

@@ -7,10 +7,11 @@ use super::call::SentAs;
 use super::command::{Command, Scope};
 use super::round_trip::Socket;
 
-/// Calls of one pipeline follow each other more closely than this. With 1 and 40 clients, and
-/// pipelines of 1, 10 and 100, counting so came within 11% of the true number of round trips.
+/// A longer pause between two calls of a client starts a new round trip. With 1 and 40 clients, and
+/// pipelines of 1, 10 and 100 calls, this rule came within 11% of the true number of round trips.
 const PAUSE_SECONDS: f64 = 20e-6;
-/// A client that leaves in mid-transaction is never seen again, so the list of them is bounded.
+/// A client that disconnects inside a transaction never sends EXEC, so the set of clients with an
+/// open transaction needs a bound.
 const MOST_OPEN_TRANSACTIONS: usize = 10_000;
 
 /// How one call arrived.
@@ -19,24 +20,25 @@ pub struct Arrival {
     /// The kind of its client's socket, if the call is the first of a round trip.
     pub new_round_trip: Option<Socket>,
     pub sent_as: SentAs,
-    /// It is in the same script or transaction as the call before it.
+    /// Whether the call is in the same script or transaction as the call before it.
     pub continues: bool,
 }
 
 /// Follows the lines of one file, in order.
 #[derive(Default)]
 pub struct Arrivals {
-    /// Of the last line that did not come from a script.
+    /// The client of the last line that did not come from a script.
     last_client: Vec<u8>,
     last_time: f64,
     /// The script or transaction that the last line was part of.
     running: Option<SentAs>,
-    /// The clients that have sent MULTI. Their calls show together, once they send EXEC.
+    /// The clients that have sent MULTI. MONITOR shows their calls together, once they send EXEC.
     in_transaction: HashSet<Vec<u8>>,
 }
 
 impl Arrivals {
-    /// `time` is in seconds, and `name` in capitals.
+    /// Takes the next line of the capture. `time` is in seconds, and the command's `name` in
+    /// capitals.
     pub fn next(&mut self, time: f64, client: &[u8], name: &str) -> Arrival {
         let has_paused = time - std::mem::replace(&mut self.last_time, time) > PAUSE_SECONDS;
         if client == b"lua" {
@@ -73,7 +75,7 @@ impl Arrivals {
 mod tests {
     use super::*;
 
-    /// Each line is microseconds, a client and a command.
+    /// Each line is a time in microseconds, a client and a command.
     fn arrivals(lines: &[(u32, &str, &str)]) -> Vec<Arrival> {
         let mut arrivals = Arrivals::default();
         let next = |&(time, client, name): &(u32, &str, &str)| {
@@ -92,7 +94,8 @@ mod tests {
             (90, "lua", "GET"),
             (95, "unix:/s", "GET"),
         ]);
-        let (tcp, unix) = (Some(Socket::Tcp), Some(Socket::Unix));
+        let tcp = Some(Socket::Tcp);
+        let unix = Some(Socket::Unix);
         let found = Vec::from_iter(all.iter().map(|it| it.new_round_trip));
         assert_eq!(found, [tcp, None, unix, unix, None, None]);
     }

@@ -1,4 +1,4 @@
-//! Some keys of one type to invent requests on, which stand for a number of others.
+//! A sample of the keys of one type, on which requests are invented.
 
 use super::command::Kind;
 use super::reply_size::{self, KeySize};
@@ -11,29 +11,33 @@ use crate::servers::client::Request;
 use crate::servers::random::Rng;
 
 const KEYS_PER_PAGE: usize = 50;
-/// In a table, with all that holds it.
+/// The bytes that a typical member takes in a hash table, including the table's overhead.
 const BYTES_PER_MEMBER: u64 = 128;
 
-/// Its ids are short, so more of a stream is read than is kept.
+/// How many bytes of a stream may be read. That is more than for other types, because only the
+/// entries' IDs are kept.
 const STREAM_BYTES: u64 = 1 << 20;
 
 pub struct KeySample {
     pub kind: Kind,
     pub keys: Vec<SampledKey>,
+    /// How many of the operator's keys the sample stands for.
     pub population: u64,
 }
 
 impl KeySample {
-    /// Reads about `members` in all, from the first server, or fewer where they are long.
+    /// Reads some members of each key from the stock server. It reads about `members` in total, or
+    /// fewer if they are long.
     pub fn read(pair: &mut Pair, kind: Kind, mut sample: Sample, members: usize) -> Result<Self> {
-        let (each, random) =
-            ((members / sample.keys.len().max(1)).clamp(4, 512), &mut Rng::with_seed(3));
+        let each = (members / sample.keys.len().max(1)).clamp(4, 512);
+        let random = &mut Rng::with_seed(3);
         let wanted = |size: KeySize| {
             (each as u64 * BYTES_PER_MEMBER / size.per_member()).clamp(2, each as u64) as usize
         };
         sample.keys.sort_by_key(|key| key.database);
         let mut this = Self { kind, keys: Vec::new(), population: sample.population };
-        let (mut room, mut longest) = (2 * members as u64 * BYTES_PER_MEMBER, 0);
+        let mut room = 2 * members as u64 * BYTES_PER_MEMBER;
+        let mut longest = 0;
         let runs = sample.keys.chunk_by(|a, b| a.database == b.database);
         for keys in runs.flat_map(|run| run.chunks(KEYS_PER_PAGE)) {
             pair.select(keys[0].database)?;
@@ -41,7 +45,8 @@ impl KeySample {
             let sizes = pair.0[0].call_all(&Vec::from_iter(ask))?;
             for (key, size) in keys.iter().zip(sizes.chunks(2).map(KeySize::of)) {
                 let read = read_some(kind, key, size, wanted(size), random);
-                // Once there is no room, only the largest keys are still taken.
+                // Once the sample has used up its bytes, only a key larger than all before it is
+                // added.
                 if size.of_reply(&read.0) > reply_size::LARGEST || room == 0 && size.len <= longest
                 {
                     continue;
@@ -97,7 +102,8 @@ impl KeySample {
         Ok(())
     }
 
-    /// If any hash is mostly numbers, HINCRBY is for those, and not for a session with an id in it.
+    /// Decides which hashes HINCRBY is called on. If some hashes hold mostly numbers, only those
+    /// are used, and not, say, a session that happens to hold a numeric ID.
     pub fn choose_counters(samples: &mut [Self]) {
         let mut keys = Vec::from_iter(samples.iter_mut().flat_map(|sample| &mut sample.keys));
         if keys.iter().any(|it| it.is_mostly_numbers()) {
@@ -107,7 +113,8 @@ impl KeySample {
         }
     }
 
-    /// Like [`Self::stop_expiry`], and drops the keys that the servers no longer hold alike.
+    /// Like [`Self::stop_expiry`], but also drops the keys in which expiry has made the servers
+    /// differ.
     pub fn keep_unexpired(&mut self, pair: &mut Pair) -> Result<()> {
         let mut is_kept = self.stop_expiry(pair)?.into_iter();
         self.keys.retain(|_| is_kept.next() == Some(true));
@@ -115,7 +122,7 @@ impl KeySample {
     }
 
     /// Stops the keys and their fields from expiring. Returns, for each key, whether both servers
-    /// still hold it alike.
+    /// still have it, with the same number of fields.
     pub fn stop_expiry(&self, pair: &mut Pair) -> Result<Vec<bool>> {
         let mut is_kept = Vec::new();
         for run in self.keys.chunk_by(|a, b| a.key.database == b.key.database) {

@@ -1,4 +1,4 @@
-//! Which commands the operator uses and how much, and which of them no template can time.
+//! Which commands the operator uses and how often, and which of those no template can time.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,16 +14,16 @@ use crate::servers::catalogue;
 pub struct Untimed {
     pub name: String,
     pub calls: u64,
-    /// Those that it may touch. For a command that nobody knows, that is all.
+    /// The types that the command may touch. An unknown command may touch any type.
     pub kinds: Vec<Kind>,
 }
 
 pub struct Mix {
-    /// Those that the servers have.
+    /// The templates whose commands these servers support.
     templates: Vec<&'static Template>,
-    /// By command, if the operator gave them.
+    /// The number of calls of each command, if the operator gave statistics.
     calls: Option<BTreeMap<String, u64>>,
-    /// The most called is first.
+    /// Sorted with the most often called command first.
     pub untimed: Vec<Untimed>,
 }
 
@@ -50,6 +50,7 @@ impl Mix {
         Self { templates, calls, untimed }
     }
 
+    /// Whether the operator gave statistics.
     pub fn is_given(&self) -> bool {
         self.calls.is_some()
     }
@@ -58,7 +59,7 @@ impl Mix {
         self.templates.iter().copied()
     }
 
-    /// The calls of every command on hashes, sets, sorted sets, lists and streams.
+    /// The total number of calls on hashes, sets, sorted sets, lists and streams.
     pub fn calls_on_collections(&self) -> u64 {
         let is_on_one = |name: &str| Command::named(name).is_some_and(|it| !it.kinds.is_empty());
         self.calls().filter(|(name, _)| is_on_one(name)).map(|(_, calls)| calls).sum()
@@ -68,7 +69,7 @@ impl Mix {
         self.calls.iter().flatten().map(|(name, &calls)| (&**name, calls))
     }
 
-    /// The calls of each command that a template stands for, where the operator gave any.
+    /// Each command in the statistics that the template stands for, with its number of calls.
     pub fn callers(&self, template: &Template) -> impl Iterator<Item = (&'static str, u64)> {
         template.stands_for().filter_map(|name| Some((name, *self.calls.as_ref()?.get(name)?)))
     }
@@ -77,8 +78,8 @@ impl Mix {
         self.weight(template, 1.0) > 0.0
     }
 
-    /// How often its command is called, given how many `keys` it could be called on. Without the
-    /// operator's figures, each usual command is called as often as any other on each key.
+    /// How often the template's commands are called. Without statistics, each usual command is
+    /// assumed to be called once on each of the `keys` that suit it.
     pub fn weight(&self, template: &Template, keys: f64) -> f64 {
         match self.is_given() {
             true => self.callers(template).map(|(_, calls)| calls as f64).sum(),
@@ -88,25 +89,31 @@ impl Mix {
     }
 }
 
-/// Each pair is a command in use, and the one whose template times it.
+/// A note on the commands that were timed by way of another. Each pair is a command in use, and the
+/// command of the template that stands for it.
 pub fn note_on_stand_ins(
     pairs: impl Iterator<Item = (&'static str, &'static str)>,
 ) -> Option<String> {
     let pairs = BTreeSet::from_iter(pairs.filter(|(name, timed)| name != timed));
     let named = Vec::from_iter(pairs.iter().map(|(name, timed)| format!("{name} as {timed}")));
-    (!named.is_empty())
-        .then(|| format!("Timed as a command that does the same work: {}.", named.join(", ")))
+    (!named.is_empty()).then(|| {
+        format!(
+            "Some commands were timed as another that does the same work: {}.",
+            named.join(", ")
+        )
+    })
 }
 
 pub fn note_on_untimed(untimed: &[Untimed]) -> Option<String> {
     let is_script =
         |it: &Untimed| Command::named(&it.name).is_some_and(|it| it.scope == Scope::Script);
     let scripts = match untimed.iter().any(is_script) {
-        true => " What a script calls is counted under its own name.",
+        true => " The commands that a script calls are counted under their own names.",
         false => "",
     };
     let names = some_of(untimed.iter().map(|it| format!("{} ({})", it.name, it.calls)));
-    (!untimed.is_empty()).then(|| format!("Not timed, with their calls: {names}.{scripts}"))
+    (!untimed.is_empty())
+        .then(|| format!("These commands were not timed (calls in brackets): {names}.{scripts}"))
 }
 
 pub fn untimed_to_json(untimed: &[Untimed]) -> serde_json::Value {

@@ -1,9 +1,10 @@
-//! What a round trip costs a server: noticing a client's request, reading it, and writing the reply.
+//! Measures the CPU time that a server spends on a round trip: noticing a client's request, reading
+//! it, and writing the reply.
 //!
-//! It is timed on the server itself, over its private unix socket. What TCP costs besides is timed
-//! on this program's own sockets, so that a server with the operator's data never opens a port.
-//! Both take the cheapest case, where many clients call at once. That errs on the safe side: the
-//! more a round trip costs, the more packing a budget allows.
+//! A round trip is timed on the server itself, over its private unix socket. The extra time that
+//! TCP takes is measured on this program's own sockets, so that a server with the operator's data
+//! never opens a port. Both measure the cheapest case, in which many clients call at once. That is
+//! the safe choice, because a higher figure would let the budget allow more packing.
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
@@ -32,12 +33,13 @@ impl Socket {
             Ok(one_by_one.saturating_sub(time_pings(server, &mut clients[..1], CLIENTS)?))
         };
         let over_unix = median_per_client(&mut time);
-        let more = if self == Self::Tcp { more_for_tcp() } else { Ok(0.0) };
-        over_unix.and_then(|time| Ok(time + more?)).map_err(|error| failure!("{error}"))
+        let extra = if self == Self::Tcp { extra_time_for_tcp() } else { Ok(0.0) };
+        over_unix.and_then(|time| Ok(time + extra?)).map_err(|error| failure!("{error}"))
     }
 }
 
-/// The server's CPU time for so many PINGs from each client. It sleeps until all have been sent.
+/// Returns the server's CPU time for `pings` PINGs from each client. The server is made to sleep
+/// while they are sent, so that it finds them all waiting.
 fn time_pings(server: &mut Server, clients: &mut [Client], pings: usize) -> io::Result<Duration> {
     let started = cpu_time(server.id())?;
     server.client.send(b"DEBUG SLEEP 0.001\r\n")?;
@@ -57,7 +59,7 @@ struct Connection<S> {
 }
 
 /// The nanoseconds that a read and a write take over TCP, beyond those over a unix socket.
-fn more_for_tcp() -> io::Result<f64> {
+fn extra_time_for_tcp() -> io::Result<f64> {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
     let over_tcp = time_read_and_write(|| connect_to(&listener))?;
     let over_unix = time_read_and_write(|| {

@@ -1,4 +1,5 @@
-//! A key to make requests on, with some of its own members.
+//! One of the operator's keys, with a sample of its members. It fills the catalogue's blanks for
+//! `compare` and `tune`.
 
 use super::command::Kind;
 use super::reply_size::KeySize;
@@ -11,15 +12,17 @@ use crate::servers::random::{Choose, Rng};
 use crate::servers::template;
 
 const SCRATCH_KEY: &str = "ziplist-rs:scratch";
-/// A longer one is cut to this, and then no longer matches.
+/// A longer member or value is cut to this many bytes. Requests then miss such a member.
 const LARGEST_VALUE: usize = 64 << 10;
-/// The scores that GEOADD gives. Times in milliseconds are lower.
+/// The range of the scores that GEOADD writes. Timestamps in milliseconds lie below it.
 const PLACES: std::ops::Range<f64> = 1e13..(1u64 << 52) as f64;
 
-/// Small, since there may be a million.
+/// This is kept small, because there may be a million of them.
 #[derive(Clone, Copy)]
 struct Member {
-    name: (u32, u32),
+    /// Where the member's name starts and ends in its key's `names`.
+    start: u32,
+    end: u32,
     value: Value,
 }
 
@@ -36,12 +39,12 @@ pub struct SampledKey {
     pub size: KeySize,
     names: Vec<u8>,
     members: Vec<Member>,
-    /// How many of the members, which come first, hold an integer.
+    /// How many members hold an integer. Those come first in `members`.
     counters: usize,
     pub has_expiring_fields: bool,
 }
 
-/// What the words of one request, and of the one that undoes it, have in common.
+/// The random choices that all the requests of one template share.
 struct Blanks<'a> {
     other: &'a SampledKey,
     member: Member,
@@ -51,7 +54,8 @@ struct Blanks<'a> {
 }
 
 impl SampledKey {
-    /// `content` has some of its members. `None` if none of them will do.
+    /// Keeps up to `wanted` of the members in `content`, which is the reply to a scan or a range.
+    /// Returns `None` if there are none.
     pub fn new(
         kind: Kind,
         key: &Key,
@@ -74,7 +78,8 @@ impl SampledKey {
         if kind == Kind::Stream && all.is_empty() && size.bytes > 0 {
             all.push(&no_entry);
         }
-        let (mut names, mut members) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut members = Vec::new();
         while !all.is_empty() && members.len() < wanted {
             let parts = all.swap_remove(random.usize(..all.len()));
             let value = match parts.get(1).map(Reply::text) {
@@ -91,7 +96,7 @@ impl SampledKey {
             };
             let start = names.len() as u32;
             names.extend(parts[0].bytes().iter().take(LARGEST_VALUE));
-            members.push(Member { name: (start, names.len() as u32), value });
+            members.push(Member { start, end: names.len() as u32, value });
         }
         let is_counter = |member: &Member| matches!(member.value, Value::Integer(_));
         members.sort_by_key(|member| !is_counter(member));
@@ -125,8 +130,8 @@ impl SampledKey {
         self.members.iter().map(|&member| self.name(member))
     }
 
-    /// A template's preparation, and then its requests. `other` is for a command on two keys, and
-    /// is in the same database.
+    /// Fills in a template's preparation and then its requests. `other` is the second key of a
+    /// command that takes two, and must be in the same database.
     pub fn requests(&self, template: &Template, other: &Self, random: &mut Rng) -> Vec<Request> {
         let member = self.any(random);
         let index = random.usize(..self.len()) as i64
@@ -152,14 +157,14 @@ impl SampledKey {
             "another" => self.name(self.any(random)).into(),
             "counter" => self.name(self.members[random.usize(..self.counters)]).into(),
             "maybe" if random.one_in(2) => self.name(member).into(),
-            // It is never longer than the member, so that it breaks no limit.
+            // Changing the last byte keeps the length, so the result exceeds no limit on values.
             "maybe" | "absent" => {
-                self.name(member).split_last().map_or(vec![], |it| [it.1, b"~"].concat())
+                self.name(member).split_last().map_or(vec![], |(_, start)| [start, b"~"].concat())
             }
             "new" => like_member(self.name(member), random),
             "value" | "score" => member.value.like_it(random),
             "any-score" => neighbour.value.near(self.any(random).value, random).like_it(random),
-            // A range by member needs the scores to stay equal.
+            // Lexicographic ranges need the scores to stay equal.
             "step" => if self.meets(Need::EqualScores) { "0" } else { "1" }.into(),
             "longitude" => neighbour.value.degrees(1, 180.0, random),
             "latitude" => neighbour.value.degrees(0, 85.05, random),
@@ -170,7 +175,7 @@ impl SampledKey {
             "last" => (self.len() - 1).to_string().into(),
             "later" => LATER.into(),
             "new-id" => new_stream_id(),
-            _ => unreachable!("no template has ${blank}"),
+            _ => unreachable!("compare and tune cannot fill ${blank}"),
         }
     }
 
@@ -190,7 +195,7 @@ impl SampledKey {
     }
 
     fn name(&self, member: Member) -> &[u8] {
-        &self.names[member.name.0 as usize..member.name.1 as usize]
+        &self.names[member.start as usize..member.end as usize]
     }
 }
 
@@ -205,8 +210,8 @@ fn like_member(member: &[u8], random: &mut Rng) -> Vec<u8> {
 }
 
 impl Value {
-    /// A score a little way from this one, with as many decimals. Reusing scores would fill a set
-    /// with ties, which make ZINCRBY look dearer in a skip list than it is.
+    /// Returns a score close to this one, with the same number of decimals. Reusing existing scores
+    /// would fill a set with ties, which make ZINCRBY on a skip list slower than it really is.
     fn near(self, other: Self, random: &mut Rng) -> Self {
         let (Self::Score(own), Self::Score(other)) = (self, other) else { return self };
         let moved = own + (other - own) * (random.f64() - 0.5) / 5.0;
@@ -215,8 +220,9 @@ impl Value {
         rounded.map_or(self, Self::Score)
     }
 
-    /// A coordinate within about 100 m of the place that this score stands for. Those of its bits
-    /// that are odd, or even, give the share of the way from `-bound` to `bound`.
+    /// Returns a coordinate within about 100 m of the place that this geohash stands for. Its odd
+    /// bits hold the longitude and its even bits the latitude, as a fraction of the way from
+    /// `-bound` to `bound` degrees. `lowest_bit` selects which.
     fn degrees(self, lowest_bit: u32, bound: f64, random: &mut Rng) -> Vec<u8> {
         const BITS: u32 = 26;
         let Self::Score(score) = self else { return b"0".into() };
@@ -226,7 +232,7 @@ impl Value {
         format!("{:.6}", degrees.clamp(-bound, bound)).into()
     }
 
-    /// One of its kind and about its size, but no longer.
+    /// Returns a value of the same kind and about the same size, but never a longer one.
     fn like_it(self, random: &mut Rng) -> Vec<u8> {
         match self {
             Self::None => Vec::new(),
@@ -256,7 +262,7 @@ fn a_nearby_score_keeps_its_decimals_and_is_never_nan() {
     assert!(
         near(1000.0, 9000.0).parse::<i64>().is_ok_and(|it| it != 1000 && it.abs_diff(1000) <= 800)
     );
-    assert!(near(10.25, 90.0).split_once('.').is_none_or(|it| it.1.len() <= 2));
+    assert!(near(10.25, 90.0).split_once('.').is_none_or(|(_, decimals)| decimals.len() <= 2));
     assert_eq!([near(f64::INFINITY, 1.0), near(1.0, f64::INFINITY)], ["inf", "1"]);
 }
 

@@ -1,7 +1,7 @@
 //! The keys that a capture calls and that higher limits would pack, and whether they stay packed.
 //!
-//! A call can turn a packed key into a table, which it then stays until the next load. SORT does
-//! that to a sorted set, and so does writing a value that is above the limit.
+//! A call can turn a packed key into a table, and it then stays a table until the data is loaded
+//! again. SORT does that to a sorted set, and so does writing a value that is above the limit.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -16,15 +16,23 @@ use crate::measure::traffic::command::Kind;
 use crate::servers::client::Request;
 use crate::servers::timing::PIPELINE;
 
-/// The first keys that are called stand for the rest.
+/// Only the first keys of a capture are tracked, up to this many keys or bytes of their names.
 const MOST_KEYS: usize = 20_000;
 const MOST_BYTES: usize = 8 << 20;
-/// A capture is seconds long. If it unpacks this share of a group's keys, the rest will follow in time.
+/// A capture lasts only seconds. If it unpacks this share of the keys with one prefix, the server's
+/// real traffic is assumed to unpack the rest in time.
 const TOO_MANY_UNPACKED: f64 = 0.1;
 
-/// Each with its size class.
 #[derive(Default)]
-pub struct CalledKeys(Vec<(Key, usize)>);
+pub struct CalledKeys {
+    keys: Vec<CalledKey>,
+}
+
+struct CalledKey {
+    key: Key,
+    /// The index of the key's size class.
+    class: usize,
+}
 
 #[derive(Default)]
 struct Count {
@@ -34,12 +42,15 @@ struct Count {
 
 impl CalledKeys {
     pub fn find(capture: &Capture, survey: &Survey) -> Result<Self> {
-        let (mut keys, mut seen, mut bytes) = (Vec::new(), HashSet::new(), 0);
+        let mut keys = Vec::new();
+        let mut seen = HashSet::new();
+        let mut bytes = 0;
         for group in capture.groups()? {
             for call in &group?.calls {
                 for (name, class) in survey.classes_of(call) {
                     if seen.insert((call.database, name.to_vec())) {
-                        keys.push((Key { database: call.database, name: name.into() }, class));
+                        let key = Key { database: call.database, name: name.into() };
+                        keys.push(CalledKey { key, class });
                         bytes += name.len();
                     }
                 }
@@ -48,39 +59,41 @@ impl CalledKeys {
                 break;
             }
         }
-        Ok(Self(keys))
+        Ok(Self { keys })
     }
 
-    /// Reads each key whole, and keeps it from expiring. A short capture would otherwise find every
-    /// table cold, and so slower than it is in service.
+    /// Reads each key whole, to bring it into the processor's caches, and stops it from expiring. A
+    /// short capture would otherwise find every table uncached, and so slower than in production.
     pub fn warm(&self, pair: &mut Pair) -> Result<()> {
-        for page in self.0.chunks(PIPELINE) {
-            let requests = page.iter().flat_map(|(key, _)| about(key, ["DEBUG OBJECT", "PERSIST"]));
+        for page in self.keys.chunks(PIPELINE) {
+            let requests = page.iter().flat_map(|it| about(&it.key, ["DEBUG OBJECT", "PERSIST"]));
             pair.call_all(&Vec::from_iter(requests))?;
         }
         Ok(())
     }
 
-    /// After a replay under `choice`: the groups of keys, by type and prefix, that do not stay packed.
+    /// Finds the groups of keys that a replay under `choice` has turned back into tables. Each
+    /// group is a type and a prefix of key names.
     pub fn unpacked_groups(
         &self,
         pair: &mut Pair,
         survey: &Survey,
         choice: &Choice,
     ) -> Result<Vec<(Kind, Vec<u8>)>> {
-        let class_of = |at: usize| &survey.classes.0[at];
+        let class_of = |at: usize| &survey.classes.list[at];
         let packed =
-            Vec::from_iter(self.0.iter().filter(|&&(_, at)| class_of(at).is_changed_by(choice)));
+            Vec::from_iter(self.keys.iter().filter(|it| class_of(it.class).is_changed_by(choice)));
         let mut groups = BTreeMap::<_, Count>::new();
         for page in packed.chunks(PIPELINE) {
-            let ask = page
-                .iter()
-                .flat_map(|(key, at)| about(key, ["OBJECT ENCODING", class_of(*at).kind.length()]));
+            let ask = page.iter().flat_map(|it| {
+                about(&it.key, ["OBJECT ENCODING", class_of(it.class).kind.length()])
+            });
             let replies = pair.0[1].call_all(&Vec::from_iter(ask))?;
-            for ((key, at), replies) in page.iter().zip(replies.chunks(3)) {
-                let (kind, encoding, len) =
-                    (class_of(*at).kind, replies[1].text(), replies[2].int() as u64);
-                // A key that has outgrown the limit says nothing of the others.
+            for (CalledKey { key, class }, replies) in page.iter().zip(replies.chunks(3)) {
+                let kind = class_of(*class).kind;
+                let encoding = replies[1].text();
+                let len = replies[2].int() as u64;
+                // A key that simply outgrew the limit does not show that others will be unpacked.
                 let fits = choice
                     .limit(kind)
                     .is_some_and(|limit| (1..=limit.most_entries()).contains(&len));
@@ -94,7 +107,7 @@ impl CalledKeys {
     }
 }
 
-/// Selects a key's database, and makes two calls on the key.
+/// The requests that select a key's database and then call both commands on the key.
 fn about(key: &Key, commands: [&str; 2]) -> [Request; 3] {
     let [first, second] = commands.map(|command| Request::new(command).with(&key.name));
     [Request::new("SELECT").with(key.database.to_string()), first, second]

@@ -1,11 +1,11 @@
-//! Memory against CPU, for stock and for the patched server, as an SVG.
+//! Draws memory saved against cost, for stock and for the patched server, as an SVG.
 
 use super::findings::{Findings, Point};
 use crate::output::{SIGNATURE, percent, size};
 
 const WIDTH: f64 = 720.0;
 const HEIGHT: f64 = 400.0;
-/// The edges of the plot.
+/// The edges of the plot, in pixels.
 const LEFT: f64 = 70.0;
 const RIGHT: f64 = 640.0;
 const BOTTOM: f64 = 340.0;
@@ -24,7 +24,7 @@ const SERIES: [Series; 2] = [
 
 type Pixel = (f64, f64);
 
-/// Round numbers around some values, and where each value goes between two pixels.
+/// An axis whose ticks are round numbers. It maps a value to a pixel.
 struct Axis {
     ticks: Vec<f64>,
     first_pixel: f64,
@@ -82,10 +82,9 @@ pub fn draw(Findings { chart: curve, memory, server, is_for_stock, .. }: &Findin
          <!-- {SIGNATURE} -->\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
     );
     let title =
-        format!("What higher limits save and cost: {server}, {} today", size(memory.before));
+        format!("What higher limits save and cost: {server}, using {}", size(memory.before));
     svg += &label((LEFT, 26.0), "font-size=\"16\" font-weight=\"bold\"", &title);
-    svg +=
-        &label((LEFT, 50.0), "", "The server's CPU time, where stock with today's settings is 1");
+    svg += &label((LEFT, 50.0), "", "Cost: CPU time, where stock with the current settings is 1");
     for &tick in &y.ticks {
         svg += &rule(y.at(tick), "#e4e4e4");
         svg += &label((LEFT - 8.0, y.at(tick) + 4.0), "text-anchor=\"end\"", &format!("{tick:.2}"));
@@ -106,7 +105,8 @@ pub fn draw(Findings { chart: curve, memory, server, is_for_stock, .. }: &Findin
             "<polyline points=\"{line}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2\"/>\n"
         );
         for point in curve {
-            let ((x, y), radius) = (place(point), if point.is_advice { 6 } else { 3 });
+            let (x, y) = place(point);
+            let radius = if point.is_advice { 6 } else { 3 };
             let title = escaped(&point.lines.join(", "));
             svg += &format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{colour}\"><title>{title}</title></circle>\n"

@@ -1,7 +1,7 @@
-//! Puts a study's results together, and says why a saving is not advised.
+//! Gathers a study's results into findings, and explains why a saving is not advised.
 
 use super::budget::{Budget, Excess, LARGEST, Slowdown};
-use super::costs::{DoubtfulLoss, Margin};
+use super::costs::{Margin, UncertainLoss};
 use super::findings::{Basis, Findings, LargerSaving, Point, Verdict};
 use super::risks;
 use super::search::{Search, WORTHWHILE};
@@ -25,10 +25,12 @@ impl Study {
         let risks = risks::all(&self, advice, chosen);
         let larger_savings = self.larger_savings(trials, chosen);
         let mut notes = std::mem::take(&mut self.notes);
-        notes.extend(self.why_types_are_kept().filter(|_| !matches!(verdict, Verdict::Unknown(_))));
+        notes.extend(
+            self.why_types_are_untunable().filter(|_| !matches!(verdict, Verdict::Unknown(_))),
+        );
         notes.extend(self.commands.note());
         notes.extend(self.survey.other_types.note("Their settings are not tuned."));
-        notes.extend(self.on_expiring_fields().filter(|_| !self.survey.classes.0.is_empty()));
+        notes.extend(self.on_expiring_fields().filter(|_| !self.survey.classes.list.is_empty()));
         notes.append(&mut self.workload.notes);
         notes.extend(mix::note_on_untimed(&self.workload.untimed));
         let mut earlier_lines = self.inputs.earlier_advice().to_vec();
@@ -69,30 +71,32 @@ impl Study {
         self.survey.classes.saving(choice) as f64 >= WORTHWHILE * self.memory as f64
     }
 
-    /// `None` if the trials show what to advise, or that there is nothing to advise.
+    /// Explains why there is no verdict. Returns `None` if the trials show what to advise, or show
+    /// that nothing is worth advising.
     pub fn why_undecided(&self, trials: &Trials) -> Option<String> {
         let deciding =
-            trials.allowed.as_ref().map_or(trials.all.last(), |&(_, at)| trials.all.get(at))?;
+            trials.allowed.as_ref().map_or(trials.all.last(), |it| trials.all.get(it.trial))?;
         let searches = [
-            self.search(&trials.all[0], DoubtfulLoss::Ignored),
-            self.search(deciding, DoubtfulLoss::Counted),
+            self.search(&trials.all[0], UncertainLoss::Ignored),
+            self.search(deciding, UncertainLoss::Counted),
         ];
         if let Some((search, possible)) =
             searches.into_iter().find_map(|it| Some((it, it.undecided()?)))
         {
             let together = search.effect(&possible).together;
             let [low, high] =
-                [Margin::Subtracted, Margin::Added].map(|it| together.judged(it).cost());
+                [Margin::Subtracted, Margin::Added].map(|it| together.with_margin(it).cost());
             return Some(format!(
-                "Even after measuring again, it is not clear whether a saving of {} is within the budget. All calls together cost {low:.2} \
-                 to {high:.2} times today's. Run this again on a quieter machine, with a longer capture, or with a larger budget.",
+                "Even after measuring again, it is not clear whether a saving of {} is within the budget. \
+                 All calls together take {low:.2} to {high:.2} times the current CPU time. \
+                 Run this again on a quieter machine, with a longer capture, or with a larger budget.",
                 self.describe_saving(&possible)
             ));
         }
-        let if_all_were_timed = Search { kept: &[], ..searches[0] }.best();
-        let is_vetoed = trials.allowed.is_none()
-            && if_all_were_timed.iter().any(|(kind, _)| self.kept.contains(&kind));
-        let reason = self.why_types_are_kept().filter(|_| is_vetoed)?;
+        let if_all_were_timed = Search { untunable: &[], ..searches[0] }.best();
+        let is_blocked_by_untimed_calls = trials.allowed.is_none()
+            && if_all_were_timed.iter().any(|(kind, _)| self.untunable.contains(&kind));
+        let reason = self.why_types_are_untunable().filter(|_| is_blocked_by_untimed_calls)?;
         Some(format!(
             "Higher limits could save {}, but their cost is not known. {reason}",
             self.describe_saving(&if_all_were_timed)
@@ -101,10 +105,11 @@ impl Study {
 
     pub fn why_nothing_is_saved(&self) -> String {
         let all = self.survey.classes.all();
-        let (keys, saving) = (self.survey.classes.changed_keys(&all), self.describe_saving(&all));
+        let keys = self.survey.classes.changed_keys(&all);
+        let saving = self.describe_saving(&all);
         if self.is_worthwhile(&all) {
             return format!(
-                "Higher limits could save up to {saving}, but none that save as much as 1% are within the budget."
+                "Higher limits could save up to {saving}, but every choice that saves 1% or more exceeds the budget."
             );
         } else if !self.unpacked_types.is_empty() {
             return format!(
@@ -115,39 +120,39 @@ impl Study {
         }
         let too_large = self.survey.too_large;
         let too_large = (too_large > 0).then(|| {
-            format!(
-                "{too_large} keys above today's limits are too large for any limit that is safe."
-            )
+            format!("{too_large} keys above the current limits are too large to pack safely.")
         });
         match Vec::from_iter(self.on_expiring_fields().into_iter().chain(too_large)).join(" ") {
-            none if none.is_empty() => "No hash, set or sorted set is above today's limits, and no list would shrink by compression.".into(),
+            none if none.is_empty() => "No hash, set or sorted set is above the current limits, and no list would shrink by compression.".into(),
             reasons => reasons,
         }
     }
 
-    fn why_types_are_kept(&self) -> Option<String> {
-        let kept = Vec::from_iter(self.kept.iter().filter(|&&kind| self.survey.classes.has(kind)));
-        if kept.is_empty() {
+    fn why_types_are_untunable(&self) -> Option<String> {
+        let kinds =
+            Vec::from_iter(self.untunable.iter().filter(|&&kind| self.survey.classes.has(kind)));
+        if kinds.is_empty() {
             return None;
-        } else if self.workload.is_unknown {
-            return Some("Your figures name no command on a hash, set, sorted set or list. Take them while the server is in use.".into());
+        } else if self.workload.has_no_relevant_calls {
+            return Some("Your traffic and statistics name no command on a hash, set, sorted set or list. Capture them while the server is in use.".into());
         }
-        let vetoes = self
+        let untimed = self
             .workload
-            .vetoes
+            .significant_untimed
             .iter()
-            .filter(|it| kept.iter().any(|kind| it.kinds.contains(kind)));
+            .filter(|it| kinds.iter().any(|kind| it.kinds.contains(kind)));
         Some(format!(
-            "The limits of {} stay, since {} could not be timed, and may touch those keys. If you know better, delete its lines from the \
-             capture and the statistics. If it is a renamed command, give the --config that renames it.",
-            some_of(kept.iter().map(|&&kind| Kind::plural(kind).into())),
-            some_of(vetoes.map(|it| it.name.clone()))
+            "The limits of {} are left as they are, because {} could not be timed and may touch those keys. \
+             If you know that it does not, delete its lines from the traffic and the statistics. \
+             If it is a renamed command, pass the configuration that renames it with --config.",
+            some_of(kinds.iter().map(|&&kind| Kind::plural(kind).into())),
+            some_of(untimed.map(|it| it.name.clone()))
         ))
     }
 
     fn on_expiring_fields(&self) -> Option<String> {
         let keys = self.survey.with_expiring_fields;
-        (keys > 0).then(|| format!("{keys} hashes are tables because their fields expire, and on this server no limit packs those."))
+        (keys > 0).then(|| format!("{keys} hashes have fields that expire. This server stores such hashes as hash tables, whatever the limits."))
     }
 
     fn describe_saving(&self, choice: &Choice) -> String {
@@ -158,12 +163,12 @@ impl Study {
     fn larger_savings(&self, trials: &Trials, chosen: &Choice) -> Vec<LargerSaving> {
         let Some(highest) = trials.all.first() else { return Vec::new() };
         let larger_saving = |choice: Choice| {
-            // Another run would have to allow it in each of these trials.
-            let covering = trials.all.iter().filter(|costs| costs.ceiling.covers(&choice));
+            // The suggested budget must allow the choice in every trial that measured it.
+            let covering = trials.all.iter().filter(|costs| costs.tried.covers(&choice));
             let effects =
-                covering.map(|costs| self.search(costs, DoubtfulLoss::Counted).effect(&choice));
+                covering.map(|costs| self.search(costs, UncertainLoss::Counted).effect(&choice));
             let needed = effects.fold(self.budget, |budget, effect| budget.raised_for(&effect));
-            let search = self.search(trials.closest_to(&choice), DoubtfulLoss::Counted);
+            let search = self.search(trials.closest_to(&choice), UncertainLoss::Counted);
             Some(LargerSaving {
                 changes: self.survey.settings.changes(&choice),
                 saved: self.survey.classes.saving(&choice),
@@ -172,7 +177,7 @@ impl Study {
                 options: self.options_for(needed)?,
             })
         };
-        self.search(highest, DoubtfulLoss::Ignored)
+        self.search(highest, UncertainLoss::Ignored)
             .larger_than(chosen)
             .into_iter()
             .filter_map(larger_saving)
@@ -180,25 +185,27 @@ impl Study {
     }
 
     fn describe_excess(&self, Excess { total, slowdown, .. }: Excess) -> String {
-        // Rounded up, so that a figure which breaks the budget never reads as equal to it.
+        // This rounds up, so that a cost which exceeds the budget never reads as equal to it.
         let multiple = |cost: f64| format!("{:.2} times", (100.0 * cost).ceil() / 100.0);
         let total = total.map(|cost| {
-            format!("all calls together would cost up to {} today's CPU", multiple(cost))
+            format!("all calls together would take up to {} the current CPU time", multiple(cost))
         });
         let slowdown = slowdown.map(|Slowdown { operation, class, times, .. }| {
             let keys = class.map_or(String::new(), |at| {
-                format!(" on {}", self.survey.classes.0[at].describe())
+                format!(" on {}", self.survey.classes.list[at].describe())
             });
-            let (before, after) = (duration(times.before), duration(times.after));
+            let before = duration(times.before);
+            let after = duration(times.after);
             format!(
-                "{operation}{keys} would take up to {after}, which is {} today's {before}",
+                "{operation}{keys} would take up to {after}, which is {} the current {before}",
                 multiple(times.cost())
             )
         });
         Vec::from_iter(total.into_iter().chain(slowdown)).join(", and ")
     }
 
-    /// Those that differ from the defaults. `None` if one would be above what the options take.
+    /// The options that set the `needed` budget, leaving out any that are at their default. Returns
+    /// `None` if a value would be higher than the options accept.
     fn options_for(&self, needed: Budget) -> Option<String> {
         let default = Budget::new(None, None, self.inputs.info.load);
         let options = [

@@ -1,11 +1,11 @@
-//! The file to include in a configuration. It goes to every node, so it holds no key's name, and no
-//! other text of the operator's.
+//! Writes the file that the operator includes in redis.conf. It is copied to every node, so it must
+//! hold no key name and nothing else from the operator's data.
 
 use super::findings::Findings;
 use super::settings::lines_of;
 use crate::output::{SIGNATURE, paragraph, size};
 
-/// It can take the place of the file that an earlier run wrote.
+/// The file repeats the settings of earlier advice, so that it can replace the earlier file.
 pub fn text(findings: &Findings) -> String {
     let Findings { server, memory, is_for_stock, .. } = findings;
     let (build, on_stock) = match is_for_stock {
@@ -16,7 +16,9 @@ pub fn text(findings: &Findings) -> String {
         None => (".".into(), "Nothing more is worth changing.".into(), Vec::new()),
         Some(advice) => (
             format!("{build}: {} becomes {}.", size(memory.before), size(memory.after)),
-            format!("Include it last, on every node, and restart.{on_stock}"),
+            format!(
+                "Include this file at the end of every node's configuration, and restart the node.{on_stock}"
+            ),
             lines_of(&advice.changes),
         ),
     };
@@ -24,10 +26,10 @@ pub fn text(findings: &Findings) -> String {
         [summary].into_iter().chain(findings.risks.iter().map(|risk| format!("Risk: {risk}")));
     let comments = String::from_iter(comments.map(|comment| paragraph("", &comment)));
     let comments = String::from_iter(comments.lines().map(|line| format!("# {line}\n")));
-    let kept = findings.earlier_lines.iter().filter(|old| {
+    let earlier = findings.earlier_lines.iter().filter(|old| {
         let name = |line: &str| line.split(' ').next().map(|it| it.replace("ziplist", "listpack"));
         lines.iter().all(|new| name(new) != name(old))
     });
-    let lines = String::from_iter(kept.chain(&lines).map(|line| format!("{line}\n")));
+    let lines = String::from_iter(earlier.chain(&lines).map(|line| format!("{line}\n")));
     format!("# {SIGNATURE}, for {server}{head}\n{comments}{lines}")
 }

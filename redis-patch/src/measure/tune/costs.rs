@@ -1,4 +1,4 @@
-//! What a trial measured, and what that comes to under the trial's settings or lower ones.
+//! The times that a trial measured, and estimates from them for the same limits or for lower ones.
 //! Nothing here talks to a server.
 
 use std::fmt;
@@ -12,25 +12,27 @@ use crate::output::some_of;
 use crate::servers::timing::Times;
 
 pub const MOST_PASSES: usize = 4;
-/// Timing each call disturbs the caches, which slows a table more than a packed key. So in
-/// `make bench-services`, packed keys take up to this share longer than a replay shows.
-const HIDDEN_SHARE: f64 = 0.08;
+/// Timing each call disturbs the processor's caches, which slows a table more than a packed key and
+/// so flatters packing. In `make bench-services`, calls on packed keys take up to this share longer
+/// than a replay shows. The margin adds that back.
+const REPLAY_BIAS: f64 = 0.08;
 
-/// A time in each pass of a trial. A pass replays the same calls on freshly loaded servers.
+/// One time, as measured in each pass of a trial. A *pass* loads both servers afresh and replays
+/// the same calls on them.
 #[derive(Clone, Copy, Default)]
 pub struct Measured {
     times: [Times; MOST_PASSES],
     passes: usize,
-    /// How much of the mean time afterwards is spent on keys that the settings pack.
+    /// The nanoseconds of the mean `after` time that are spent on keys that the new settings pack.
     on_packed_keys: f64,
 }
 
-/// Which way the noise in a measurement counts.
+/// Whether a measurement's standard error is counted against the new settings, or for them.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Margin {
-    /// Against the new settings, as when advice is given.
+    /// Against them. Advice must be within the budget even so.
     Added,
-    /// In their favour, to see whether noise is all that refuses them.
+    /// For them, to find out whether they are refused only because of noise.
     Subtracted,
 }
 
@@ -45,19 +47,21 @@ impl Measured {
         self.times.into_iter().sum::<Times>() * (1.0 / self.passes.max(1) as f64)
     }
 
-    /// The standard error, between passes, of the time that the settings add. With two passes,
-    /// adding it gives the worse of them.
+    /// The standard error, between passes, of the nanoseconds that the settings add. With two
+    /// passes, the mean plus this error equals the slower pass.
     pub fn error(self) -> f64 {
-        let (mean, passes) = (self.mean().added(), self.passes.max(2) as f64);
+        let mean = self.mean().added();
+        let passes = self.passes.max(2) as f64;
         let squares = self.times[..self.passes].iter().map(|it| (it.added() - mean).powi(2));
         (squares.sum::<f64>() / (passes * (passes - 1.0))).sqrt()
     }
 
-    /// The figure that is held to the budget: the mean, with the one margin.
-    pub fn judged(self, margin: Margin) -> Times {
+    /// The times that are compared with the budget: the mean, adjusted by the margin. The *margin*
+    /// is the standard error, together with [`REPLAY_BIAS`].
+    pub fn with_margin(self, margin: Margin) -> Times {
         let Times { before, after } = self.mean();
         let error = if margin == Margin::Added { self.error() } else { -self.error() };
-        Times { before, after: after + HIDDEN_SHARE * self.on_packed_keys + error }
+        Times { before, after: after + REPLAY_BIAS * self.on_packed_keys + error }
     }
 
     fn map(self, change: impl Fn(Times) -> Times) -> Self {
@@ -90,17 +94,19 @@ impl Mul<f64> for Measured {
     }
 }
 
-/// What a client waits for, and so what `--max-slowdown` judges as a whole.
+/// A command, script or transaction. A client waits for all of it, so `--max-slowdown` applies to
+/// it as a whole.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Operation {
     Command(&'static str),
-    /// Scripts, or transactions, that make the same commands about as often.
+    /// All the scripts, or all the transactions, that use the same commands and make a similar
+    /// number of calls.
     Several {
         sent_as: SentAs,
         commands: Vec<&'static str>,
         most_calls: usize,
     },
-    /// One way to call a command: the requests of a template for that type.
+    /// One way to call a command, given by a template's requests and its type of key.
     Invented {
         requests: &'static str,
         kind: Kind,
@@ -128,32 +134,36 @@ impl fmt::Display for Operation {
     }
 }
 
-/// What the keys of a call are, as far as the settings go.
+/// The size classes of a call's keys, which decide whether given limits affect the call.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Keys {
-    /// Some are in size classes: the lowest of those, and the highest.
+    /// Some keys are in size classes. These are the indexes of the smallest class and the largest.
     InClasses { low: usize, high: usize },
-    /// None is. The limits of these types may still matter, as when a STORE command packs its result.
+    /// No key is in a size class. The limits of these types may still matter, as when a STORE
+    /// command packs its result.
     Others(&'static [Kind]),
 }
 
-/// One operation, where the largest of its keys is in one size class or in none.
+/// The calls of one operation whose largest key is in one size class, or whose keys are in none.
 pub struct Row {
     pub operation: Operation,
     pub class: Option<usize>,
-    /// How often it is called,
+    /// How often the operator's clients make such a call.
     pub count: f64,
-    /// and how many of those were timed in each pass.
+    /// How many such calls were timed in each pass.
     pub timed: usize,
-    /// Otherwise it is only held to `--max-slowdown`, since nothing shows it to be in use now.
+    /// Whether the row counts towards `--max-total`. If nothing shows that the operation is in use
+    /// at present, only `--max-slowdown` applies to it.
     pub is_in_total: bool,
     pub parts: Vec<Part>,
 }
 
-/// Those of an operation's calls that have the same [`Keys`]. Figures are means for one operation.
+/// The calls within a row that have the same [`Keys`]. A script may have several parts. The number
+/// of calls and the time are means for one run of the operation.
 pub struct Part {
     pub keys: Keys,
-    /// They ask for later pages of a scan. A packed key has none, so no client would make them.
+    /// Whether the calls ask for later pages of a scan. A packed key is returned in one page, so no
+    /// client would make these calls on it.
     pub is_later_page: bool,
     pub calls: f64,
     pub time: Measured,
@@ -161,54 +171,60 @@ pub struct Part {
 
 /// The result of a trial.
 pub struct Costs {
-    /// The settings of the second server. Nothing is known of higher ones.
-    pub ceiling: Choice,
-    /// Those of one operation follow each other.
+    /// The limits that the trial used. It says nothing about the cost of higher ones.
+    pub tried: Choice,
+    /// The rows of one operation are adjacent.
     pub rows: Vec<Row>,
-    /// The nanoseconds of round trips, and of calls that are not replayed, for each replayed call.
+    /// The nanoseconds spent on round trips and on calls that are not replayed, divided by the
+    /// number of replayed calls.
     pub overhead_per_call: f64,
     /// The CPU time of loading the snapshot.
     pub load: Times,
 }
 
-/// How to count a loss that a trial saw, and that lower settings may or may not share.
+/// Whether to count a slowdown that a trial measured, when estimating for lower limits that may or
+/// may not cause it too.
 #[derive(Clone, Copy, PartialEq)]
-pub enum DoubtfulLoss {
-    /// For choosing settings that will get a trial of their own.
+pub enum UncertainLoss {
+    /// Used to pick the limits for the next trial, which will then measure them.
     Ignored,
-    /// For advice.
+    /// Used for advice, which must be safe.
     Counted,
 }
 
-/// What some settings cost.
+/// The estimated times under one choice of limits.
 pub struct Effect<'a> {
-    /// Of the mean call, with its share of the overhead.
+    /// The time of the mean call, including its share of the round trips and other overhead.
     pub together: Measured,
-    /// The operations that those settings bear on.
+    /// The operations that the limits affect.
     pub operations: Vec<OperationCost<'a>>,
 }
 
 pub struct OperationCost<'a> {
     pub operation: &'a Operation,
-    /// Over all of `rows`.
+    /// The mean over `rows`, weighted by how often each is called.
     pub mean: Measured,
     pub rows: Vec<(&'a Row, Measured)>,
 }
 
 impl Costs {
+    /// Estimates the times under `choice`, whose limits are no higher than those that were tried.
     pub fn effect(
         &self,
         classes: &SizeClasses,
         choice: &Choice,
-        doubtful: DoubtfulLoss,
+        uncertain_loss: UncertainLoss,
     ) -> Effect<'_> {
-        let (mut total, mut calls, mut operations) = (Measured::default(), 0.0, Vec::new());
+        let mut total = Measured::default();
+        let mut calls = 0.0;
+        let mut operations = Vec::new();
         for rows in self.rows.chunk_by(|a, b| a.operation == b.operation) {
             let mut affected = Vec::new();
             for row in rows {
-                let (mut time, mut is_affected) = (Measured::default(), false);
+                let mut time = Measured::default();
+                let mut is_affected = false;
                 for part in &row.parts {
-                    let estimate = self.estimate(part, classes, choice, doubtful);
+                    let estimate = self.estimate(part, classes, choice, uncertain_loss);
                     time = time + estimate.time;
                     is_affected |= estimate.is_affected;
                     if row.is_in_total {
@@ -236,15 +252,16 @@ impl Costs {
         part: &Part,
         classes: &SizeClasses,
         choice: &Choice,
-        doubtful: DoubtfulLoss,
+        uncertain_loss: UncertainLoss,
     ) -> Estimate {
         let (is_as_measured, is_affected) = match part.keys {
             Keys::InClasses { low, high } => {
-                let packed_by = |choice| [low, high].map(|at| classes.0[at].is_changed_by(choice));
-                (packed_by(choice) == packed_by(&self.ceiling), packed_by(choice).contains(&true))
+                let packed_by =
+                    |choice| [low, high].map(|at| classes.list[at].is_changed_by(choice));
+                (packed_by(choice) == packed_by(&self.tried), packed_by(choice).contains(&true))
             }
             Keys::Others(kinds) => (
-                kinds.iter().all(|&kind| choice.limit(kind) == self.ceiling.limit(kind)),
+                kinds.iter().all(|&kind| choice.limit(kind) == self.tried.limit(kind)),
                 kinds.iter().any(|&kind| choice.limit(kind).is_some()),
             ),
         };
@@ -253,21 +270,23 @@ impl Costs {
             let time = part.time.map(|it| Times { after: 0.0, ..it });
             return Estimate { time, is_affected, is_still_sent: false };
         }
-        let holds = match part.time.mean().added() > 0.0 {
-            true => is_affected && doubtful == DoubtfulLoss::Counted,
-            // On keys that keep their encoding, a gain is the library's, and does not need the limits.
+        let still_applies = match part.time.mean().added() > 0.0 {
+            true => is_affected && uncertain_loss == UncertainLoss::Counted,
+            // A speed-up on keys that keep their encoding comes from the library, under any limits.
             false => !is_in_classes,
         };
-        let mut time = if is_as_measured || holds { part.time } else { part.time.unchanged() };
+        let mut time =
+            if is_as_measured || still_applies { part.time } else { part.time.unchanged() };
         time.on_packed_keys = if is_in_classes && is_affected { time.mean().after } else { 0.0 };
         Estimate { time, is_affected, is_still_sent: true }
     }
 }
 
-/// A [`Part`] under some settings.
+/// The estimate for one [`Part`] under a choice of limits.
 struct Estimate {
     time: Measured,
-    /// The settings bear on its calls.
+    /// Whether the limits affect the part's calls.
     is_affected: bool,
+    /// False for the later pages of a scan, once the key is packed.
     is_still_sent: bool,
 }

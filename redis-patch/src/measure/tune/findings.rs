@@ -1,7 +1,7 @@
 //! What a run has found, for the report, the JSON, the configuration and the chart.
 
 use super::budget::Budget;
-use super::costs::{Costs, DoubtfulLoss, Effect, Measured, Operation, OperationCost, Row};
+use super::costs::{Costs, Effect, Measured, Operation, OperationCost, Row, UncertainLoss};
 use super::prefixes::{Share, largest_groups};
 use super::settings::{Change, Choice};
 use super::study::Study;
@@ -14,16 +14,17 @@ use crate::output::plain;
 use crate::servers::server::Server;
 use crate::servers::timing::Times;
 
-/// A command's time is shown only if it rests on this many calls, each timed in every pass.
+/// A command's time is shown only if at least this many of its calls were timed in every pass.
 const FEWEST_SHOWN: usize = 5;
 
 pub struct Findings {
-    /// As in "Redis 8.6.3".
+    /// The release, as in "Redis 8.6.3".
     pub server: String,
+    /// Whether the advice is for the stock server, because no patched server was given.
     pub is_for_stock: bool,
     pub budget: Budget,
     pub verdict: Verdict,
-    /// Today's `used_memory`, and that with the advice if there is any.
+    /// The baseline's `used_memory`, and `used_memory` with the advice if there is any.
     pub memory: Memory,
     pub expired: Option<Expired>,
     pub load: Option<Load>,
@@ -31,17 +32,19 @@ pub struct Findings {
     pub larger_savings: Vec<LargerSaving>,
     pub chart: Vec<Point>,
     pub untimed: Vec<Untimed>,
-    /// The lines that a new configuration file must keep, unless the advice changes them.
+    /// The settings of earlier advice. The new file repeats those that this advice does not change.
     pub earlier_lines: Vec<String>,
-    /// These go into the written configuration too, so they hold none of the operator's text.
+    /// The risks are written to the configuration file too, so they hold none of the operator's
+    /// data.
     pub risks: Vec<String>,
     pub notes: Vec<String>,
 }
 
 pub enum Verdict {
     Change(Box<Advice>),
-    /// With the reason.
+    /// Nothing is worth changing, for this reason.
     NothingToSave(String),
+    /// The measurements do not show what to advise, for this reason.
     Unknown(String),
 }
 
@@ -49,13 +52,13 @@ pub enum Verdict {
 pub struct Advice {
     pub changes: Vec<Change>,
     pub memory: Memory,
-    /// The bytes that a fresh load saves besides, and that the operator's calls take back.
+    /// Further bytes that are saved just after a load, but that the operator's calls use up again.
     pub undone: u64,
     pub changed_keys: u64,
     pub key_groups: Vec<KeyGroup>,
-    /// Of the mean call, with its share of the round trips.
+    /// The time of the mean call, including its share of the round trips.
     pub together: Times,
-    /// The one that gets most time added is first.
+    /// Sorted by how much longer a call takes, with the largest increase first.
     pub commands: Vec<CommandCost>,
     /// The CPU time of loading the snapshot.
     pub first_load: Times,
@@ -65,43 +68,44 @@ pub struct Advice {
 }
 
 pub struct KeyGroup {
-    /// As in `board:*`.
+    /// What the keys' names start with, as in `board:*`.
     pub pattern: String,
     pub keys: u64,
     pub saved: u64,
 }
 
-/// An operation's time on the keys that the settings bear on, without round trips.
+/// An operation's time on the keys that the settings affect, without round trips.
 pub struct CommandCost {
     pub operation: Operation,
     pub times: Times,
-    /// On the size class with the most entries.
+    /// Its time on the size class with the most entries.
     pub on_largest: Option<Times>,
 }
 
-/// What the stock server can do.
+/// How the stock server would fare with higher limits.
 pub struct OnStock {
-    /// What the advised settings cost there.
+    /// The time of the mean call on stock, with the advised settings.
     pub together: Times,
     pub commands: Vec<(Operation, Times)>,
-    /// Its own best settings within the same budget, and an estimate of their saving.
+    /// The best settings for stock within the same budget.
     pub changes: Vec<Change>,
+    /// An estimate of the bytes that those settings save.
     pub saved: u64,
 }
 
-/// Settings that save more than the advice, and break the budget.
+/// Settings that save more than the advice, but exceed the budget.
 pub struct LargerSaving {
     pub changes: Vec<Change>,
-    /// An estimate, of all that they save.
+    /// An estimate of the bytes that they save, including those that the advice saves.
     pub saved: u64,
     pub cost: f64,
-    /// The figures that were judged, in words.
+    /// A clause for the report that says which costs exceed the budget.
     pub refusal: String,
-    /// The options under which `tune` allows them.
+    /// The command-line options that would make `tune` allow them.
     pub options: String,
 }
 
-/// Some settings in the chart. All of it is estimated.
+/// One choice of settings in the chart. Its saving and its costs are estimates.
 pub struct Point {
     pub lines: Vec<String>,
     pub saved: u64,
@@ -121,9 +125,9 @@ pub enum Basis {
 #[derive(Default)]
 pub struct RoundTrips {
     pub count: u64,
-    /// What all of them cost the main thread.
+    /// The main thread's CPU time for all of the round trips together.
     pub nanoseconds: f64,
-    /// Why that is taken to be nothing, if it is.
+    /// The reason, if that time is counted as zero.
     pub uncounted_because: Option<String>,
 }
 
@@ -133,7 +137,7 @@ pub struct Expired {
     pub keys: u64,
     /// The `used_memory` that the snapshot records.
     pub recorded: u64,
-    /// The share of that which the loaded server lacks.
+    /// How far the loaded server's `used_memory` falls short of that.
     pub missing_percent: f64,
 }
 
@@ -153,8 +157,8 @@ impl Advice {
         census: Census,
         on_stock: Option<OnStock>,
     ) -> Self {
-        let (classes, effect) =
-            (&study.survey.classes, study.search(costs, DoubtfulLoss::Counted).effect(choice));
+        let classes = &study.survey.classes;
+        let effect = study.search(costs, UncertainLoss::Counted).effect(choice);
         let groups = largest_groups(classes.changed_by(choice).map(|class| &class.keys));
         let estimate: f64 = groups.iter().map(|(_, share)| share.saving).sum();
         let key_group = |(prefix, Share { keys, saving }): (Vec<u8>, Share)| KeyGroup {
@@ -233,9 +237,11 @@ impl RoundTrips {
 }
 
 impl Expired {
-    /// `None` unless it is known that keys, and memory with them, are missing.
+    /// Returns `None` unless keys have expired and the loaded server uses no more than was
+    /// recorded.
     pub fn of(keys: Option<u64>, recorded: Option<u64>, loaded: u64) -> Option<Self> {
-        let (keys, recorded) = (keys.filter(|&keys| keys > 0)?, recorded?);
+        let keys = keys.filter(|&keys| keys > 0)?;
+        let recorded = recorded?;
         let missing_percent = crate::output::percent(recorded.checked_sub(loaded)?, recorded);
         Some(Self { keys, recorded, missing_percent })
     }

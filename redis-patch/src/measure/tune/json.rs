@@ -1,4 +1,4 @@
-//! The report, for a program. docs/memory.md describes every key.
+//! The report as JSON. docs/memory.md describes every key. "today" in a key means the baseline.
 
 use serde_json::{Value, json};
 
@@ -8,7 +8,8 @@ use crate::measure::traffic::mix::untimed_to_json;
 use crate::output::{percent, rounded};
 
 pub fn of(findings: &Findings) -> Value {
-    let (memory, advice) = (findings.memory, findings.advice());
+    let memory = findings.memory;
+    let advice = findings.advice();
     let share = |bytes| rounded(percent(bytes, memory.before));
     let (verdict, reason) = match &findings.verdict {
         Verdict::Change(advice) if advice.census.differing > 0 => ("data_differs", None),

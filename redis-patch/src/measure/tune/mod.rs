@@ -1,15 +1,22 @@
 //! Finds the settings that hold an operator's data in the least memory, within a budget of CPU.
 //!
-//! `study` runs the stages:
+//! Everything is measured against the *baseline*: the stock server with the operator's current
+//! settings. A *cost* is CPU time as a multiple of the baseline's, so lower is better and 1.00 is
+//! no change. A key is *packed* if it is a ziplist, a listpack or an intset, and a *table* if it is
+//! a hash table or a skip list. A *limit* is a setting such as `hash-max-listpack-entries`.
 //!
-//! 1. `survey` sorts the keys into size classes, by the limits that would pack each. `workload`
+//! `study` runs these stages:
+//!
+//! 1. `survey` sorts the keys into size classes, by the limits that would pack each key. `workload`
 //!    decides which calls to time.
-//! 2. A `trial` times those calls under some limits, against today's server, with the `stopwatch`.
-//!    Its `costs` give an estimate for any lower limits, and `search` picks the best that keep to
-//!    the `budget`. The first trial has the highest limits. The next has those that it picked.
-//! 3. The chosen limits are loaded, every key is compared, and the memory is measured after the
-//!    operator's calls have run. Stock gets a trial of them too.
-//! 4. `conclusions` gathers the `findings`, for the `report`, `json`, `config` and `chart`.
+//! 2. A `trial` uses the `stopwatch` to time those calls under some limits, and on the baseline.
+//!    From its `costs`, the cost of any lower limits can be estimated, and `search` picks the
+//!    limits that save most within the `budget`. The first trial uses the highest limits, and each
+//!    later trial uses the limits that the previous one picked.
+//! 3. The data is loaded under the chosen limits, and every key is compared with the baseline's.
+//!    Memory is measured after the operator's calls have run. The same limits are then timed on
+//!    stock, to show how much of the saving needs this library.
+//! 4. `conclusions` gathers the `findings`, which `report`, `json`, `config` and `chart` write out.
 
 mod budget;
 mod called_keys;
@@ -50,31 +57,34 @@ Usage: redis-patch/tune [OPTION]... [STOCK [PATCHED]] FOLDER
        redis-patch/tune [OPTION]... STOCK [PATCHED] FILE.rdb
 
 Finds the settings under which a server holds your data in the least memory, and measures what
-they save and what they cost in CPU. \"Today\" is the stock server with your settings.
-It runs on a copy, on unix sockets in a temporary folder (TMPDIR), and holds the data at most twice.
+they save and what they cost. A cost is CPU time as a multiple of what the stock server needs with
+your current settings, so lower is better and 1.00 is no change.
+It starts its own servers, on unix sockets in a temporary folder (TMPDIR). They hold at most two
+copies of your data at a time.
 
   STOCK, PATCHED       Two server binaries of one release, built without and with this library.
                        With STOCK alone, the advice is for stock: try that before you build. With
                        neither, STOCK is the server on the PATH, if it is of the captured release.
   FOLDER               What redis-patch/capture saved: a snapshot, settings, traffic and INFO.
-  --max-total X        The server may spend at most X times today's CPU in all, round trips
-                       included. The default is 1.1, or less if INFO shows that this would take
-                       the main thread above 80% of a core.
-  --max-slowdown X     A command, script or transaction that gets 10 µs or more slower may take at
-                       most X times as long as today (1.5).
-  --write-config FILE  Save the settings, as a file to include at the end of your redis.conf. It
-                       also has those of an earlier such file, so that it can replace that.
-  --chart FILE.svg     Draw memory against CPU, for stock and for the patched server.
+  --max-total X        The highest cost allowed for all of the server's work together, including
+                       network round trips. The default is 1.1, or less if INFO shows that this
+                       would take the main thread above 80% of a core.
+  --max-slowdown X     The highest cost allowed for any one command, script or transaction that
+                       gets slower by 10 µs or more. The default is 1.5.
+  --write-config FILE  Save the settings, as a file to include at the end of your redis.conf. The
+                       file repeats tune's earlier advice, so it can replace the earlier file.
+  --chart FILE.svg     Draw memory saved against cost, for stock and for the patched server.
   --json               Print the result as JSON.
 
-In place of a folder, or as well:
+You can also name the inputs one by one, in place of FOLDER or in addition to it:
 
-  FILE.rdb             A snapshot or an AOF, gzipped or not, or the folder of an AOF in parts.
+  FILE.rdb             A snapshot or an AOF, gzipped or not, or the folder of a multi-part AOF.
   --config FILE        Your redis.conf. This and --SETTING VALUE are as for compare: see its --help.
-  --traffic FILE       The saved output of redis-cli monitor, gzipped or not. Give it for each node.
-  --commandstats FILE  The saved output of INFO commandstats, or of INFO ALL. Calls are invented for
-                       the commands that no capture has, so their costs are estimates. With no
-                       traffic and no statistics, they are invented for the usual commands.
+  --traffic FILE       The saved output of redis-cli monitor, gzipped or not. Repeat this option
+                       for each node.
+  --commandstats FILE  The saved output of INFO commandstats, or of INFO ALL. tune invents calls
+                       for the commands that the traffic lacks, so their costs are estimates. With
+                       no traffic and no statistics, it invents each type's usual reads and writes.
 
 Exits with 0 if it has advice, or has found that nothing can be saved. If it cannot tell, or fails,
 it writes no file and exits with 1. A wrong command line gives 2.
@@ -99,8 +109,10 @@ impl Arguments {
         while let Some(argument) = parser.next()? {
             match argument {
                 Long("json") => this.is_json = true,
-                Long("max-total") => this.max_total = Some(multiple("max-total", parser)?),
-                Long("max-slowdown") => this.max_slowdown = Some(multiple("max-slowdown", parser)?),
+                Long("max-total") => this.max_total = Some(parse_cost("max-total", parser)?),
+                Long("max-slowdown") => {
+                    this.max_slowdown = Some(parse_cost("max-slowdown", parser)?)
+                }
                 Long("write-config") => {
                     this.config = Some(non_empty_value("write-config", parser)?.into())
                 }
@@ -115,9 +127,9 @@ impl Arguments {
     }
 }
 
-fn multiple(name: &str, parser: &mut lexopt::Parser) -> Result<f64, lexopt::Error> {
+fn parse_cost(name: &str, parser: &mut lexopt::Parser) -> Result<f64, lexopt::Error> {
     let value = parser.value()?.parse().ok().filter(|it| (1.0..=budget::LARGEST).contains(it));
-    let advice = "is a multiple of today's cost, from 1 to 1000, such as 1.5";
+    let advice = "is a multiple of the current CPU time, from 1 to 1000, such as 1.5";
     value.ok_or_else(|| format!("--{name} {advice}").into())
 }
 
@@ -128,7 +140,8 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
     crate::run("tune", || {
         let [config, chart] = [config, chart]
             .map(|path| path.map(|it| Destination::reserve(it, &named.files)).transpose());
-        let (config, chart) = (config?, chart?);
+        let config = config?;
+        let chart = chart?;
         if config.as_ref().zip(chart.as_ref()).is_some_and(|(a, b)| a.is_same_as(b)) {
             USAGE.refuse("--write-config and --chart name the same file");
         }
@@ -142,7 +155,10 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         };
         match &findings.verdict {
             Verdict::Unknown(_) => {
-                return Err("it cannot tell what to advise, and has written no file".into());
+                return Err(
+                    "there is no advice, for the reason that the report gives. No file was written"
+                        .into(),
+                );
             }
             Verdict::Change(advice) if advice.census.differing > 0 => {
                 return Err("the data is not the same with these settings: do not use them".into());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-/// Names are cut after at most so many parts, and so many bytes.
+/// A prefix has at most this many parts, and is shorter than this many bytes.
 const MOST_PARTS: usize = 3;
 const LONGEST_PREFIX: usize = 60;
 /// Beyond this many prefixes, new keys are counted under shorter ones, so that memory stays bounded.
@@ -11,10 +11,11 @@ const MOST_PREFIXES: usize = 200;
 /// A group with a smaller share of the saving is shown under a shorter prefix.
 const SMALLEST_SHARE: f64 = 0.03;
 
+/// A number of keys, and the memory that packing them saves.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Share {
     pub keys: u64,
-    /// In bytes. Packing can also take more room.
+    /// In bytes. It is negative if the keys are larger when they are packed.
     pub saving: f64,
 }
 
@@ -31,8 +32,8 @@ pub struct ByPrefix {
     groups: BTreeMap<Vec<u8>, Share>,
 }
 
-/// The parts of a name, with their separators, up to the first that looks like an id. The last part
-/// is never included. Colons separate the parts of a name that has any.
+/// Returns the start of a key's name, up to the first part that looks like an ID. The last part is
+/// never included. Parts are separated by colons, or by other punctuation if there is no colon.
 pub fn prefix_of(name: &[u8]) -> &[u8] {
     let separators: &[u8] = if name.contains(&b':') { b":" } else { b"_-./|#" };
     let is_id = |part: &[u8]| {
@@ -46,7 +47,7 @@ pub fn prefix_of(name: &[u8]) -> &[u8] {
         }
         end += part.len();
     }
-    // As in `board17`.
+    // A name such as `board17` has no separator, so its prefix is the letters before the number.
     let letters =
         name.iter().take(LONGEST_PREFIX).take_while(|it| it.is_ascii_alphabetic()).count();
     let is_numbered = name.get(letters).is_some_and(u8::is_ascii_digit) && !name.contains(&b'@');
@@ -57,7 +58,7 @@ impl ByPrefix {
     pub fn add(&mut self, name: &[u8], saving: f64) {
         let mut prefix = prefix_of(name);
         while !prefix.is_empty() && !self.groups.contains_key(prefix) {
-            // A prefix of one part gets a little more room than longer ones.
+            // Prefixes of one part are still accepted when there is no more room for longer ones.
             let room = if shorter(prefix).is_empty() { 2 * MOST_PREFIXES } else { MOST_PREFIXES };
             if self.groups.len() < room {
                 break;
@@ -87,7 +88,8 @@ fn shorter(prefix: &[u8]) -> &[u8] {
     &shorter[..shorter.len().min(prefix.len().saturating_sub(1))]
 }
 
-/// The groups that save most come first. The empty prefix stands for all keys that are in no other.
+/// Merges the groups, and sorts them with the largest saving first. The empty prefix stands for all
+/// keys that are in no other group.
 pub fn largest_groups<'a>(all: impl Iterator<Item = &'a ByPrefix>) -> Vec<(Vec<u8>, Share)> {
     let mut groups = BTreeMap::<Vec<u8>, Share>::new();
     for (prefix, &share) in all.flat_map(|it| &it.groups).filter(|(_, share)| share.saving > 0.0) {

@@ -1,6 +1,6 @@
-//! What the operator reads.
+//! The report as text.
 
-use super::budget::{HIGHEST_LOAD, NOTICEABLE};
+use super::budget::{HIGHEST_LOAD, NOTICEABLE_NANOS};
 use super::findings::{
     Advice, Basis, CommandCost, Findings, LargerSaving, OnStock, RoundTrips, Verdict,
 };
@@ -9,7 +9,7 @@ use crate::output::{duration, paragraph, percent, size};
 
 /// Every section's text starts in this column.
 const INDENT: usize = 10;
-/// So that the report fits a screen. The JSON has them all.
+/// The report shows only this many of each, so that it fits a screen. The JSON has them all.
 const MOST_COMMANDS: usize = 6;
 const MOST_KEY_GROUPS: usize = 6;
 
@@ -28,14 +28,14 @@ pub fn text(findings: &Findings) -> String {
     }
     text += &section("Traffic:", [traffic(&findings.basis)]);
     text += &list(
-        "Larger savings, which are estimates and break the budget:",
+        "Larger savings that exceed the budget (estimates):",
         findings.larger_savings.iter().map(|it| larger_saving(findings, it)),
     );
     text += &list("Risks:", findings.risks.iter().cloned());
     text + &list("Notes:", findings.notes.iter().cloned())
 }
 
-/// The title stands before the first paragraph.
+/// Wraps the paragraphs, and puts the title in the margin of the first.
 fn section(title: &str, paragraphs: impl IntoIterator<Item = String>) -> String {
     let titles = [title].into_iter().chain(std::iter::repeat(""));
     titles
@@ -55,7 +55,7 @@ fn list(title: &str, items: impl Iterator<Item = String>) -> String {
     if items.is_empty() { items } else { format!("\n{title}\n{items}") }
 }
 
-/// As in "41.6 MB (13.9%)".
+/// A size and its share of the baseline's memory, as in "41.6 MB (13.9%)".
 fn share_of_memory(findings: &Findings, bytes: u64) -> String {
     format!("{} ({:.1}%)", size(bytes), percent(bytes, findings.memory.before))
 }
@@ -69,7 +69,8 @@ fn verdict(findings: &Findings) -> String {
             "Do NOT use these settings: the data is not the same with them.".into()
         }
         Verdict::Change(advice) => {
-            let build = if findings.is_for_stock { "as it is" } else { "with this library" };
+            let build =
+                if findings.is_for_stock { "without this library" } else { "with this library" };
             let cpu = match (100.0 * (advice.together.cost() - 1.0)).round() {
                 more @ 1.0.. => format!("for {more}% more CPU"),
                 less @ ..=-1.0 => format!("and {}% less CPU", -less),
@@ -92,8 +93,9 @@ fn settings(advice: &Advice) -> String {
 }
 
 fn memory(findings: &Findings) -> Vec<String> {
-    let (memory, mut text) =
-        (findings.memory, format!("used_memory is {} today", size(findings.memory.before)));
+    let memory = findings.memory;
+    let mut text =
+        format!("used_memory is {} with the current settings", size(findings.memory.before));
     if findings.advice().is_some() {
         text += &format!(
             ", and {} afterwards: {} less",
@@ -103,7 +105,7 @@ fn memory(findings: &Findings) -> Vec<String> {
     }
     let expired = findings.expired.map(|it| {
         format!(
-            "{:.0}% of the {} that the snapshot records is missing here, since {} of its keys have expired. A fresh snapshot may give other advice.",
+            "{:.0}% of the {} that the snapshot records is missing here, since {} of its keys have expired. A newer snapshot may give different advice.",
             it.missing_percent,
             size(it.recorded),
             it.keys
@@ -113,12 +115,14 @@ fn memory(findings: &Findings) -> Vec<String> {
 }
 
 fn cpu(findings: &Findings) -> Vec<String> {
-    let (budget, mut lines) = (findings.budget, Vec::new());
+    let budget = findings.budget;
+    let mut lines = Vec::new();
     let together = findings.advice().map(|advice| advice.together);
     lines.extend(together.map(|times| {
-        let (before, after) = (duration(times.before), duration(times.after));
+        let before = duration(times.before);
+        let after = duration(times.after);
         format!(
-            "The mean call costs {before} today, and {after} afterwards: {:.2} times as much.",
+            "The mean call takes {before} now, and {after} afterwards: {:.2} times as long.",
             times.cost()
         )
     }));
@@ -126,11 +130,11 @@ fn cpu(findings: &Findings) -> Vec<String> {
         let afterwards =
             together.map(|it| format!(", and {:.0}% afterwards", 100.0 * load.share * it.cost()));
         let period = match load.is_since_start {
-            true => "That is its mean since it started, so its peaks are higher.".into(),
+            true => "That is its mean since the server started, so its peaks are higher.".into(),
             false => format!("That was measured over {:.1} s.", load.seconds),
         };
         format!(
-            "The main thread uses {:.0}% of a core today{}. {period}",
+            "The main thread uses {:.0}% of a core now{}. {period}",
             100.0 * load.share,
             afterwards.unwrap_or_default()
         )
@@ -138,11 +142,11 @@ fn cpu(findings: &Findings) -> Vec<String> {
     let lowered =
         format!(" (lowered, so as not to take the main thread above {:.0}%)", 100.0 * HIGHEST_LOAD);
     lines.push(format!(
-        "The budget is {:.2} times today's CPU in all{}, and {} times for a command that gets {} or more slower.",
+        "The budget is {:.2} times the current CPU time in total{}, and {} times for any command that gets slower by {} or more.",
         budget.total,
         if budget.is_lowered { &lowered } else { "" },
         budget.slowdown,
-        duration(NOTICEABLE)
+        duration(NOTICEABLE_NANOS)
     ));
     lines
 }
@@ -151,29 +155,30 @@ fn commands(advice: &Advice) -> String {
     if advice.commands.is_empty() {
         return String::new();
     }
-    let row = |[today, after, multiple, on_largest, on_stock, name]: [&str; 6]| {
+    let row = |[before, after, cost, on_largest, on_stock, name]: [&str; 6]| {
         let on_stock =
             if advice.on_stock.is_some() { format!(" {on_stock:>9}") } else { String::new() };
-        format!("{today:>8} {after:>10} {multiple:>8} {on_largest:>12}{on_stock}  {name}")
+        format!("{before:>8} {after:>10} {cost:>8} {on_largest:>12}{on_stock}  {name}")
     };
     let line = |command: &CommandCost| {
         let after = |times: Option<crate::servers::timing::Times>| {
             times.map_or("-".into(), |it| duration(it.after))
         };
-        let (times, name) = (command.times, command.operation.to_string());
-        let multiple = format!("{:.2}", times.cost());
+        let times = command.times;
+        let name = command.operation.to_string();
+        let cost = format!("{:.2}", times.cost());
         row([
             &duration(times.before),
             &duration(times.after),
-            &multiple,
+            &cost,
             &after(command.on_largest),
             &after(advice.stock_times(command)),
             &name,
         ])
     };
     let mut lines = vec![
-        "The time of one call, without its round trip. Those that lose most come first.".into(),
-        row(["today", "afterwards", "multiple", "largest keys", "on stock", ""]),
+        "The time of one call, without its round trip. The largest increase comes first.".into(),
+        row(["now", "afterwards", "cost", "largest keys", "on stock", ""]),
     ];
     lines.extend(advice.commands.iter().take(MOST_COMMANDS).map(line));
     lines.extend(
@@ -196,20 +201,20 @@ fn key_groups(advice: &Advice) -> String {
 
 fn on_stock(findings: &Findings, advice: &Advice, stock: &OnStock) -> String {
     if stock.changes == advice.changes {
-        return "Stock alone can afford these settings too, so you need no custom build for them."
+        return "These settings are within the budget on stock too, so you need no custom build for them."
             .into();
     }
     let alone = match stock.changes.is_empty() {
         true => "Stock alone saves nothing within this budget.".into(),
         false => format!(
-            "Stock alone saves about {} within this budget, with {}. So this library adds {}.",
+            "Stock alone saves about {} within this budget, with {}. So this library saves a further {}.",
             share_of_memory(findings, stock.saved),
             lines_of(&stock.changes).join(", "),
             share_of_memory(findings, advice.memory.saved().saturating_sub(stock.saved))
         ),
     };
     format!(
-        "{alone} If you go back to stock and keep the settings above, it needs {:.2} times today's CPU.",
+        "{alone} If you go back to stock and keep the settings above, it needs {:.2} times the current CPU time.",
         stock.together.cost()
     )
 }
@@ -217,7 +222,7 @@ fn on_stock(findings: &Findings, advice: &Advice, stock: &OnStock) -> String {
 fn data(Advice { census, changed_keys, .. }: &Advice) -> String {
     let verdict = match census.differing {
         0 => format!(
-            "The same in all {} keys, of which {changed_keys} are stored more tightly.",
+            "All {} keys hold the same data, and {changed_keys} of them get a more compact encoding.",
             census.keys
         ),
         differing => format!("DIFFERENT in {differing} of {} keys. The first:", census.keys),
@@ -227,7 +232,8 @@ fn data(Advice { census, changed_keys, .. }: &Advice) -> String {
 
 fn to_apply(advice: &Advice) -> String {
     format!(
-        "Put the settings last in each node's configuration, and restart it: a table is packed only when it is loaded. That first load takes {} of CPU, against {} today.",
+        "Put the settings last in each node's configuration, and restart it: existing keys are packed only when they are loaded. \
+         That first load takes {} of CPU time, against {} with the current settings.",
         duration(advice.first_load.after),
         duration(advice.first_load.before)
     )
@@ -245,7 +251,7 @@ fn traffic(basis: &Basis) -> String {
                 Some(reason) => format!("Round trips are not counted, since {reason}."),
                 None if *count == 0 => "They show no round trip.".into(),
                 None => format!(
-                    "They came in {count} round trips, which count {} each.",
+                    "They came in {count} round trips, each counted as {} of CPU time.",
                     duration(nanoseconds / *count as f64)
                 ),
             };
@@ -258,16 +264,16 @@ fn traffic(basis: &Basis) -> String {
         Basis::UsualCommands => "the usual commands",
     };
     format!(
-        "Invented calls of {commands}, so these costs are estimates. They are taken to come in long pipelines, with no round trips."
+        "The calls were invented for {commands}, so the costs are estimates. They are assumed to come in long pipelines, so round trips are not counted."
     )
 }
 
 fn larger_saving(findings: &Findings, it: &LargerSaving) -> String {
     format!(
-        "{} in all, for {:.2} times today's CPU, with {}. It is refused because {}. To allow it: {}",
+        "With {}, you would save {} for {:.2} times the current CPU time. That is refused because, with the safety margin, {}. To allow it: {}",
+        lines_of(&it.changes).join(", "),
         share_of_memory(findings, it.saved),
         it.cost,
-        lines_of(&it.changes).join(", "),
         it.refusal,
         it.options
     )

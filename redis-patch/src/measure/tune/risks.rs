@@ -1,5 +1,5 @@
-//! What could go wrong with the advice. These go into the written configuration too, so no sentence
-//! here may hold a key's name, or any other text of the operator's.
+//! Warnings about what could go wrong with the advice. They are written to the configuration file
+//! too, so no sentence here may hold a key name or anything else from the operator's data.
 
 use super::findings::Advice;
 use super::settings::Choice;
@@ -8,9 +8,10 @@ use super::study::Study;
 use crate::measure::traffic::command::Kind;
 use crate::output::{percent, size, some_of};
 
-/// Keys near a limit are worth a word from this share of their type's that change.
+/// Keys that are near a limit get a warning if they are this share of their type's changed keys.
 const MANY: f64 = 0.1;
-/// A capture with a smaller share of its calls on the snapshot's keys may be of other data.
+/// If a smaller share of the captured calls name a key of the snapshot, the capture may have been
+/// taken on other data.
 const FEWEST_FOUND: f64 = 0.5;
 
 pub fn all(study: &Study, advice: Option<&Advice>, choice: &Choice) -> Vec<String> {
@@ -29,7 +30,7 @@ fn limits_that_break_scripts(study: &Study) -> Option<String> {
     let lines = study.survey.settings.lines_that_break_scripts();
     (!lines.is_empty()).then(|| {
         format!(
-            "Today's `{}` lets a scan return 8,000 values at once, and a Lua script that unpacks those fails. It is left as it is.",
+            "Your current `{}` lets a scan return 8,000 values at once, and a Lua script that calls unpack() on so many fails. The advice does not lower it.",
             lines.join("`, and `")
         )
     })
@@ -39,15 +40,15 @@ fn gaps_in_the_traffic(study: &Study, choice: &Choice) -> Option<String> {
     let workload = &study.workload;
     let Some(calls) = workload.capture.as_ref().map(|it| it.len()).filter(|&calls| calls > 0)
     else {
-        return Some("The costs are estimates, from invented calls with every key equally busy. A capture gives true ones.".into());
+        return Some("The costs are estimates, from invented calls that use every key equally often. Capture your traffic to measure the real costs.".into());
     };
     if (workload.found as f64) < FEWEST_FOUND * calls as f64 {
         return Some(format!(
-            "Only {:.0}% of the captured calls name a key of the snapshot. Take the two on the same server, and at the same time.",
+            "Only {:.0}% of the captured calls name a key of the snapshot. Take the traffic and the snapshot from the same server, at the same time.",
             percent(workload.found, calls)
         ));
     }
-    let classes = study.survey.classes.0.iter().zip(&workload.calls_by_class);
+    let classes = study.survey.classes.list.iter().zip(&workload.calls_by_class);
     let changed = classes.filter(|(class, _)| class.is_changed_by(choice));
     let largest_called = |kind: Kind| {
         let called = changed.clone().filter(|&(class, &calls)| class.kind == kind && calls > 0);
@@ -69,8 +70,8 @@ fn savings_that_do_not_last(study: &Study, advice: &Advice) -> Option<String> {
         let kinds = some_of(study.unpacked_types.iter().map(|kind| kind.plural().into()));
         let keys = if kinds.is_empty() { "keys".into() } else { kinds };
         format!(
-            "A restart saves {} more than is promised, but your calls take that back: they remove packed {keys}, or turn them into \
-             tables, as SORT and long values do. Over a longer time than the capture's, they may take back more.",
+            "A restart saves {} more than the saving shown, but your calls take that back: they remove packed {keys}, or unpack \
+             them, as SORT and long values do. Over a longer time than the capture covers, they may take back more.",
             size(advice.undone)
         )
     })
@@ -80,7 +81,8 @@ fn scans(study: &Study, choice: &Choice) -> Option<String> {
     let scan = |(kind, name): (Kind, &str)| {
         let changed = study.survey.classes.changed_by(choice).filter(|class| class.kind == kind);
         let most = changed.map(|class| class.most_entries).max()?;
-        let is_more = study.survey.settings.today(kind).is_none_or(|today| most > today.entries);
+        let is_more =
+            study.survey.settings.current(kind).is_none_or(|current| most > current.entries);
         is_more.then(|| format!("{name} up to {most} entries"))
     };
     let scans = [(Kind::Hash, "HSCAN"), (Kind::SortedSet, "ZSCAN"), (Kind::Set, "SSCAN")];
@@ -92,8 +94,10 @@ fn scans(study: &Study, choice: &Choice) -> Option<String> {
 fn near_limits(study: &Study, choice: &Choice) -> Option<String> {
     let mut parts = Vec::new();
     for (kind, limit) in choice.iter().filter(|&(kind, _)| kind != Kind::List) {
-        let today = study.survey.settings.today(kind).unwrap_or_default();
-        let (mut keys, mut full, mut long) = (0, 0, 0);
+        let current = study.survey.settings.current(kind).unwrap_or_default();
+        let mut keys = 0;
+        let mut full = 0;
+        let mut long = 0;
         for class in study.survey.classes.changed_by(choice).filter(|class| class.kind == kind) {
             let own = class.limit;
             let is_top = if own.entries > 0 {
@@ -103,8 +107,8 @@ fn near_limits(study: &Study, choice: &Choice) -> Option<String> {
             };
             keys += class.keys.total.keys;
             full +=
-                if is_top && own.most_entries() > today.entries { class.nearly_full } else { 0 };
-            long += if own.value == limit.value && own.value > today.value {
+                if is_top && own.most_entries() > current.entries { class.nearly_full } else { 0 };
+            long += if own.value == limit.value && own.value > current.value {
                 class.nearly_too_long
             } else {
                 0
@@ -120,6 +124,6 @@ fn near_limits(study: &Study, choice: &Choice) -> Option<String> {
         }
     }
     (!parts.is_empty()).then(|| {
-        format!("{}. A key that grows past a limit becomes a table again.", parts.join(", and "))
+        format!("{}. A key that grows past a limit is unpacked again.", parts.join(", and "))
     })
 }

@@ -1,4 +1,4 @@
-//! The settings that can be tuned, under the names that a release knows, and the steps they take.
+//! The settings that can be tuned, their names in each release, and the values that are tried.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,17 +10,18 @@ use crate::servers::server::Server;
 const ENTRY_STEPS: [u64; 14] =
     [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096, 6144];
 const VALUE_STEPS: [u64; 6] = [64, 128, 256, 512, 1024, 2048];
-/// Lua's stack holds 8,000 values, and a few are in use. So `unpack` fails from about here on.
+/// Lua's stack holds 8,000 values and a few are always in use, so `unpack` fails on about this
+/// many.
 const TOO_MANY_TO_UNPACK: u64 = 7990;
 
-/// How far the limits of one type go. A field that is 0 leaves its setting as it is.
+/// The limits for one type. A field that is 0 leaves its setting as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Limit {
-    /// The entries of a listpack. For lists, 1 stands for compression.
+    /// The most entries in a listpack. For lists, 1 means that they are compressed.
     pub entries: u64,
-    /// The bytes of each entry.
+    /// The most bytes in one member or value.
     pub value: u64,
-    /// The entries of an intset.
+    /// The most entries in an intset.
     pub integers: u64,
 }
 
@@ -47,24 +48,26 @@ impl Limit {
 
 /// A limit for each type whose settings change.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Choice(BTreeMap<Kind, Limit>);
+pub struct Choice {
+    limits: BTreeMap<Kind, Limit>,
+}
 
 impl Choice {
-    /// The lowest that has all of these limits.
+    /// The lowest choice that is at least as high as each of these limits.
     pub fn covering(limits: impl IntoIterator<Item = (Kind, Limit)>) -> Self {
         let mut all = BTreeMap::<_, Limit>::new();
         for (kind, limit) in limits {
             all.insert(kind, limit.joined(all.get(&kind).copied().unwrap_or_default()));
         }
-        Self(all)
+        Self { limits: all }
     }
 
     pub fn limit(&self, kind: Kind) -> Option<Limit> {
-        self.0.get(&kind).copied()
+        self.limits.get(&kind).copied()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Kind, Limit)> {
-        self.0.iter().map(|(&kind, &limit)| (kind, limit))
+        self.limits.iter().map(|(&kind, &limit)| (kind, limit))
     }
 
     pub fn allows(&self, kind: Kind, limit: Limit) -> bool {
@@ -96,32 +99,33 @@ pub fn lines_of(changes: &[Change]) -> Vec<String> {
 
 struct Setting {
     name: String,
-    today: u64,
+    current: u64,
 }
 
 impl Setting {
-    /// Under the newest of its names. `None` if the release lacks it.
+    /// Reads a setting, trying its listpack name and then its ziplist name. Returns `None` if the
+    /// release has neither.
     fn of(server: &mut Server, name: &str) -> Result<Option<Self>> {
         for name in [name.to_owned(), name.replace("listpack", "ziplist")] {
             if let Some(value) = server.setting(&name)? {
-                return Ok(Some(Self { name, today: value.parse().unwrap_or(0) }));
+                return Ok(Some(Self { name, current: value.parse().unwrap_or(0) }));
             }
         }
         Ok(None)
     }
 
     fn set_to(&self, new: u64) -> Change {
-        Change { name: self.name.clone(), old: self.today, new }
+        Change { name: self.name.clone(), old: self.current, new }
     }
 
     fn raised_to(&self, new: u64) -> Option<Change> {
-        (new > self.today).then(|| self.set_to(new))
+        (new > self.current).then(|| self.set_to(new))
     }
 
-    /// The first step that allows `needed`, which is today's if that does.
+    /// The lowest value that is at least `needed`, among the current value and the higher `steps`.
     fn step(&self, steps: &[u64], needed: u64) -> Option<u64> {
-        let higher = steps.iter().copied().filter(|&step| step > self.today);
-        [self.today].into_iter().chain(higher).find(|&step| step >= needed)
+        let higher = steps.iter().copied().filter(|&step| step > self.current);
+        [self.current].into_iter().chain(higher).find(|&step| step >= needed)
     }
 }
 
@@ -138,7 +142,8 @@ pub struct Settings {
     compress_depth: Option<Setting>,
 }
 
-/// A scan returns a packed key whole. Whether a script could fail to unpack one of so many entries.
+/// Whether a Lua script that scans a packed key of so many entries could fail to `unpack` the
+/// reply. A scan returns a packed key whole.
 fn breaks_scripts(kind: Kind, entries: u64) -> bool {
     let values_per_entry = if kind == Kind::Set { 1 } else { 2 };
     entries.saturating_mul(values_per_entry) >= TOO_MANY_TO_UNPACK
@@ -168,13 +173,13 @@ impl Settings {
         self.listpacks.contains_key(&kind)
     }
 
-    /// No advice goes above this.
+    /// The highest limits that `tune` ever advises.
     pub fn highest(&self) -> Choice {
         let longest = VALUE_STEPS[VALUE_STEPS.len() - 1];
         let of_type = |kind: Kind| {
             let most = ENTRY_STEPS.into_iter().rfind(|&it| !breaks_scripts(kind, it)).unwrap_or(0);
-            let today = self.today(kind).unwrap_or_default();
-            let strings = self.limit_for_strings(kind, most, longest.max(today.value));
+            let current = self.current(kind).unwrap_or_default();
+            let strings = self.limit_for_strings(kind, most, longest.max(current.value));
             let integers = self.limit_for_integers(most).filter(|_| kind == Kind::Set);
             strings.into_iter().chain(integers).map(move |limit| (kind, limit))
         };
@@ -182,7 +187,8 @@ impl Settings {
         Choice::covering(limits.chain([(Kind::List, Limit::COMPRESSED)]))
     }
 
-    /// What a table needs in order to be a listpack. `None` if that would let a scan break a script.
+    /// The limits that make a listpack of a key with `len` entries, whose longest has `longest`
+    /// bytes. Returns `None` if the key is too large, or if a scan of it could break a script.
     pub fn limit_for_strings(&self, kind: Kind, len: u64, longest: u64) -> Option<Limit> {
         let limits = self.listpacks.get(&kind)?;
         let entries =
@@ -192,25 +198,25 @@ impl Settings {
         Some(Limit { entries, value: limits.value.step(&VALUE_STEPS, longest)?, integers })
     }
 
-    /// What a set needs in order to be an intset.
+    /// The limit that makes an intset of a set of `len` integers.
     pub fn limit_for_integers(&self, len: u64) -> Option<Limit> {
         let integers = self.intset.as_ref()?.step(&ENTRY_STEPS, len)?;
         (!breaks_scripts(Kind::Set, integers)).then_some(Limit { integers, ..Limit::default() })
     }
 
-    /// Today's limits, where a type can be a listpack.
-    pub fn today(&self, kind: Kind) -> Option<Limit> {
+    /// The current limits of a type, or `None` if it cannot be a listpack.
+    pub fn current(&self, kind: Kind) -> Option<Limit> {
         let ListpackLimits { entries, value } = self.listpacks.get(&kind)?;
-        Some(Limit { entries: entries.today, value: value.today, integers: 0 })
+        Some(Limit { entries: entries.current, value: value.current, integers: 0 })
     }
 
-    /// `None` if today's limit allows a value of that length.
+    /// The change that allows a value of `len` bytes, or `None` if the current limit allows it.
     pub fn change_for_value(&self, kind: Kind, len: u64) -> Option<Change> {
         let value = &self.listpacks.get(&kind)?.value;
         value.raised_to(value.step(&VALUE_STEPS, len).unwrap_or(len))
     }
 
-    /// The settings in which a choice differs from today.
+    /// The settings that `choice` changes.
     pub fn changes(&self, choice: &Choice) -> Vec<Change> {
         let mut changes = Vec::new();
         for (kind, limit) in choice.iter() {
@@ -220,25 +226,25 @@ impl Settings {
             }
             changes.extend(self.intset.as_ref().and_then(|it| it.raised_to(limit.integers)));
             let depth =
-                self.compress_depth.as_ref().filter(|it| kind == Kind::List && it.today != 1);
+                self.compress_depth.as_ref().filter(|it| kind == Kind::List && it.current != 1);
             changes.extend(depth.map(|it| it.set_to(1)));
         }
         changes
     }
 
-    /// The lines of today's configuration that already let a scan break a script.
+    /// The current settings that already let a scan break a script, as lines of redis.conf.
     pub fn lines_that_break_scripts(&self) -> Vec<String> {
         let listpacks = self.listpacks.iter().map(|(&kind, it)| (kind, &it.entries));
         let all = listpacks.chain(self.intset.iter().map(|it| (Kind::Set, it)));
-        let too_high = all.filter(|&(kind, setting)| breaks_scripts(kind, setting.today));
-        too_high.map(|(_, setting)| setting.set_to(setting.today).to_string()).collect()
+        let too_high = all.filter(|&(kind, setting)| breaks_scripts(kind, setting.current));
+        too_high.map(|(_, setting)| setting.set_to(setting.current).to_string()).collect()
     }
 
     /// The lines that turn `defaults` into these settings.
     pub fn lines_over(&self, defaults: &Self) -> Vec<String> {
         let differing =
-            self.all().zip(defaults.all()).filter(|(own, default)| own.today != default.today);
-        differing.map(|(own, _)| own.set_to(own.today).to_string()).collect()
+            self.all().zip(defaults.all()).filter(|(own, default)| own.current != default.current);
+        differing.map(|(own, _)| own.set_to(own.current).to_string()).collect()
     }
 
     fn all(&self) -> impl Iterator<Item = &Setting> {

@@ -1,4 +1,4 @@
-//! The keys of one type that the same limits would pack.
+//! A *size class* is the keys of one type that need the same limits in order to be packed.
 
 use std::collections::BTreeSet;
 
@@ -8,15 +8,16 @@ use crate::measure::traffic::command::Kind;
 
 pub struct SizeClass {
     pub kind: Kind,
-    /// The lowest that packs them.
+    /// The lowest limits that pack these keys.
     pub limit: Limit,
-    /// Their number, and an estimate of the bytes that packing them saves.
+    /// The number of keys, and an estimate of the bytes that packing them saves.
     pub keys: ByPrefix,
-    /// Once packed, they are in an encoding that this library handles. An intset is not.
+    /// Whether this library handles the keys' packed encoding. It does not handle intsets.
     pub is_handled: bool,
     pub most_entries: u64,
-    /// How many keys are close to the limit on entries, and how many to the one on values.
+    /// How many keys are close to the limit on entries.
     pub nearly_full: u64,
+    /// How many keys have a value that is close to the limit on values.
     pub nearly_too_long: u64,
 }
 
@@ -37,7 +38,7 @@ impl SizeClass {
         choice.allows(self.kind, self.limit)
     }
 
-    /// As in "sets of up to 1024 entries".
+    /// Names the class for the report, as in "sets of up to 1024 entries".
     pub fn describe(&self) -> String {
         match self.kind {
             Kind::List => "long lists".into(),
@@ -46,20 +47,22 @@ impl SizeClass {
     }
 }
 
-/// Other parts know a class by its place here.
 #[derive(Default)]
-pub struct SizeClasses(pub Vec<SizeClass>);
+pub struct SizeClasses {
+    /// Other modules refer to a class by its index in this list.
+    pub list: Vec<SizeClass>,
+}
 
 impl SizeClasses {
     pub fn changed_by<'a>(&'a self, choice: &'a Choice) -> impl Iterator<Item = &'a SizeClass> {
-        self.0.iter().filter(|class| class.is_changed_by(choice))
+        self.list.iter().filter(|class| class.is_changed_by(choice))
     }
 
     pub fn has(&self, kind: Kind) -> bool {
-        self.0.iter().any(|class| class.kind == kind)
+        self.list.iter().any(|class| class.kind == kind)
     }
 
-    /// An estimate, in bytes.
+    /// Estimates the bytes that `choice` saves.
     pub fn saving(&self, choice: &Choice) -> u64 {
         self.changed_by(choice).map(|class| class.keys.total.saving).sum::<f64>() as u64
     }
@@ -70,13 +73,14 @@ impl SizeClasses {
 
     /// The choice that packs every class.
     pub fn all(&self) -> Choice {
-        Choice::covering(self.0.iter().map(|class| (class.kind, class.limit)))
+        Choice::covering(self.list.iter().map(|class| (class.kind, class.limit)))
     }
 
-    /// Every limit that is the least to cover some of a type's classes, the smallest first.
+    /// The limits worth trying for a type, the smallest first. Each is the lowest that packs some
+    /// combination of the type's classes.
     pub fn limits(&self, kind: Kind) -> BTreeSet<Limit> {
         let mut all = BTreeSet::<Limit>::new();
-        for class in self.0.iter().filter(|class| class.kind == kind) {
+        for class in self.list.iter().filter(|class| class.kind == kind) {
             let joined = Vec::from_iter(all.iter().map(|other| other.joined(class.limit)));
             all.extend(joined.into_iter().chain([class.limit]));
         }

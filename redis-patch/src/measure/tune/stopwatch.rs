@@ -1,14 +1,14 @@
-//! Times the workload in two servers, one pass at a time, and turns some passes into rows of costs.
+//! Times the workload on two servers, one pass at a time, and turns the passes into rows of costs.
 //!
-//! Every pass replays the very same calls. So a call that was interrupted in one pass, or that met
-//! a cold cache after another process, stands out against its own time in the others.
+//! Every pass replays exactly the same calls. If another process interrupts a call or evicts its
+//! data from the caches, the call's time stands out from its times in the other passes.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use super::costs::{Keys, MOST_PASSES, Measured, Part, Row};
 use super::survey::Survey;
-use super::workload::{RowId, Workload, is_counted, keys_of, row_of};
+use super::workload::{PlannedTemplate, RowId, Workload, is_counted, keys_of, row_of};
 use crate::Result;
 use crate::measure::data::Pair;
 use crate::measure::progress::Progress;
@@ -18,15 +18,15 @@ use crate::measure::traffic::invented::{self, Invented};
 use crate::measure::traffic::replay::{Outcome, Replay};
 use crate::servers::timing::Times;
 
-/// A pass skips runs of a long capture's calls, so as to keep to about this many,
+/// A pass replays about this many calls at most. Of a longer capture, it skips whole batches.
 const MOST_CAPTURED: u64 = 200_000;
-/// and to this many nanoseconds in the slower server.
+/// A pass also skips calls so that the slower server spends about this many nanoseconds at most.
 const TIME_FOR_A_CAPTURE: f64 = 4e9;
-const CALLS_IN_A_RUN: u64 = 1000;
-/// No call is skipped until its row has had this many.
+const CALLS_IN_A_BATCH: u64 = 1000;
+/// The first calls of each row are never skipped, so that rare operations are timed too.
 const FEWEST_IN_A_ROW: usize = 20;
-/// A time is disturbed if it is more than twice the same call's least, plus these nanoseconds. The
-/// slow log counts whole microseconds.
+/// A call's time counts as disturbed if it is more than twice its shortest time in any pass, plus
+/// this many nanoseconds. The allowance is there because the slow log counts whole microseconds.
 const TOLERANCE: f32 = 3000.0;
 
 /// Which [`Part`] of which [`Row`] a call belongs to.
@@ -37,11 +37,12 @@ struct PartId {
     is_later_page: bool,
 }
 
-/// One call in one pass. There are hundreds of thousands, so it is small.
+/// The nanoseconds of one call in one pass. It is kept small, as there are hundreds of thousands.
 #[derive(Clone, Copy)]
 struct Timed {
     part: u32,
-    /// Its operation is counted once, with this call.
+    /// Whether this is the first call of its operation. Operations are counted by their first
+    /// calls.
     is_first: bool,
     is_refused: bool,
     before: f32,
@@ -56,16 +57,17 @@ pub struct Pass {
 
 #[derive(Default)]
 pub struct Stopwatch {
-    /// A number for each part that has been met.
+    /// An index for each part that has been seen.
     parts: BTreeMap<PartId, u32>,
-    /// Whether each call was sent. The first pass decides, by the time that it takes, and the rest follow it.
+    /// For each chance to send calls, whether they were sent. The first pass decides by the time
+    /// that it has used, and later passes repeat its decisions.
     decisions: Vec<bool>,
 }
 
 impl Stopwatch {
-    /// The servers are freshly loaded.
+    /// Runs one pass. Both servers must be freshly loaded.
     pub fn pass(&mut self, pair: &mut Pair, workload: &Workload, survey: &Survey) -> Result<Pass> {
-        let with_keys = |&(template, is_in_total): &(_, bool)| {
+        let with_keys = |&PlannedTemplate { template, is_in_total }: &PlannedTemplate| {
             Some(Invented { is_brief: !is_in_total, ..Invented::new(template, &survey.samples)? })
         };
         let templates = Vec::from_iter(workload.templates.iter().filter_map(with_keys));
@@ -73,7 +75,8 @@ impl Stopwatch {
             sample.stop_expiry(pair)?;
         }
 
-        let (Self { parts, decisions }, mut decided) = (self, 0);
+        let Self { parts, decisions } = self;
+        let mut decided = 0;
         let mut decide = |afresh: &mut dyn FnMut() -> bool| {
             if decided == decisions.len() {
                 decisions.push(afresh());
@@ -101,7 +104,8 @@ impl Stopwatch {
         Ok(Pass { calls, empty_call: replay.empty_call() })
     }
 
-    /// A row whose every call was refused has no parts, and a `timed` of 0.
+    /// Averages the passes into rows. If the server answered every call of a row with an error, the
+    /// row has no parts and its `timed` is 0.
     pub fn rows(&self, passes: &[Pass], workload: &Workload) -> Vec<Row> {
         let mut sums = vec![Sum::default(); self.parts.len()];
         for (at, call) in passes[0].calls.iter().enumerate().filter(|(_, call)| !call.is_refused) {
@@ -114,7 +118,7 @@ impl Stopwatch {
         let parts =
             Vec::from_iter(self.parts.iter().map(|(id, &number)| (id, sums[number as usize])));
         let row = |parts: &[(&PartId, Sum)]| {
-            let id = &parts[0].0.row;
+            let (PartId { row: id, .. }, _) = parts[0];
             let usage = workload.rows.get(id).filter(|usage| usage.count > 0.0)?;
             let timed: usize = parts.iter().map(|(_, sum)| sum.operations).sum();
             let part = |(id, sum): &(&PartId, Sum)| Part {
@@ -144,7 +148,7 @@ struct Sum {
     times: [Times; MOST_PASSES],
 }
 
-/// One call's time in each pass. One that was disturbed is replaced by the least.
+/// One call's times in each pass, with any disturbed time replaced by the shortest.
 fn undisturbed(passes: &[Timed]) -> impl Iterator<Item = Times> {
     let least_before = passes.iter().map(|it| it.before).fold(f32::MAX, f32::min);
     let least_after = passes.iter().map(|it| it.after).fold(f32::MAX, f32::min);
@@ -171,14 +175,16 @@ fn record(
     };
     let row = row_of(group, survey);
     for at in timed.clone() {
-        let (call, Outcome { times, refusal, .. }) = (&group.calls[at], &outcomes[at]);
+        let call = &group.calls[at];
+        let Outcome { times, refusal, .. } = &outcomes[at];
         let keys = keys_of(call, group.origin, survey);
         let id = PartId { row: row.clone(), keys, is_later_page: call.asks_for_later_page() };
         let next = parts.len() as u32;
         calls.push(Timed {
             part: *parts.entry(id).or_insert(next),
             is_first: at == timed.start && is_counted(group),
-            // A refusal is no answer, so its time does not count. Among other calls, it is part of their whole.
+            // A call that gets an error did no real work, so its time is left out. Inside a script
+            // or a transaction it stays in, because the client waits for the whole.
             is_refused: refusal.is_some() && timed.len() == 1,
             before: times.before as f32,
             after: times.after as f32,
@@ -186,7 +192,8 @@ fn record(
     }
 }
 
-/// Replays a short capture whole. Of a long one it takes runs from all along it, and every rare call.
+/// Replays a short capture whole. Of a long one it replays evenly spaced batches, and every call of
+/// a rare operation.
 fn replay_some(
     replay: &mut Replay,
     capture: &Capture,
@@ -194,17 +201,21 @@ fn replay_some(
     decide: &mut impl FnMut(&mut dyn FnMut() -> bool) -> bool,
     visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
 ) -> Result<()> {
-    let (mut progress, calls) = (Progress::new("Replaying the capture"), capture.len());
-    let (mut groups, mut done, mut sent) = (capture.groups()?, 0, BTreeMap::<RowId, usize>::new());
+    let mut progress = Progress::new("Replaying the capture");
+    let calls = capture.len();
+    let mut groups = capture.groups()?;
+    let mut done = 0;
+    let mut sent = BTreeMap::<RowId, usize>::new();
     let source = |spent: f64| {
         for group in groups.by_ref() {
             let group = group?;
             let is_wanted = decide(&mut || {
-                let is_in_a_run = done / CALLS_IN_A_RUN % calls.div_ceil(MOST_CAPTURED) == 0;
+                let is_in_a_chosen_batch =
+                    done / CALLS_IN_A_BATCH % calls.div_ceil(MOST_CAPTURED) == 0;
                 let is_on_time = spent <= TIME_FOR_A_CAPTURE * (0.1 + done as f64 / calls as f64);
                 let sent = sent.entry(row_of(&group, survey)).or_default();
                 *sent += usize::from(is_counted(&group));
-                is_in_a_run && is_on_time || *sent <= FEWEST_IN_A_ROW
+                is_in_a_chosen_batch && is_on_time || *sent <= FEWEST_IN_A_ROW
             });
             done += group.calls.len() as u64;
             if is_wanted {
@@ -218,7 +229,7 @@ fn replay_some(
 }
 
 #[test]
-fn a_disturbed_time_gives_way_to_the_same_call_s_least() {
+fn a_disturbed_time_is_replaced_by_the_shortest_time_of_the_same_call() {
     let timed =
         |(before, after)| Timed { part: 0, is_first: true, is_refused: false, before, after };
     let passes = [(1000.0, 90_000.0), (4_000_000.0, 80_000.0), (2000.0, 500_000.0)].map(timed);

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::budget::Budget;
 use super::called_keys::CalledKeys;
-use super::costs::{Costs, DoubtfulLoss, Margin};
+use super::costs::{Costs, Margin, UncertainLoss};
 use super::findings::{Advice, Expired, Findings, OnStock, Point, RoundTrips, Verdict};
 use super::long_values::LongValues;
 use super::search::Search;
@@ -24,13 +24,13 @@ use crate::measure::traffic::known_commands::KnownCommands;
 use crate::measure::traffic::mix::Mix;
 use crate::measure::traffic::replay::Replay;
 
-/// The first is under the highest limits, and each further one under the best of the one before.
+/// The first trial uses the highest limits. Each later one uses the best limits of the one before.
 const MOST_TRIALS: usize = 4;
 
 /// What is known of the operator's data and calls.
 pub struct Study {
     pub inputs: Inputs,
-    /// As in "Redis 8.6.3".
+    /// The release, as in "Redis 8.6.3".
     pub release: String,
     pub budget: Budget,
     /// The `used_memory` of the stock server, with the current settings.
@@ -45,17 +45,23 @@ pub struct Study {
     pub stopwatch: Stopwatch,
     /// The types in which the operator's calls turn packed keys back into tables.
     pub unpacked_types: BTreeSet<Kind>,
-    /// The types that keep their limits.
-    pub kept: Vec<Kind>,
+    /// The types that must keep their limits, because some calls on them could not be timed.
+    pub untunable: Vec<Kind>,
     pub notes: Vec<String>,
 }
 
-/// What the trials came to.
+/// The results of the trials, in the order in which they ran.
 #[derive(Default)]
 pub struct Trials {
     pub all: Vec<Costs>,
-    /// The greatest saving that is within the budget, and the place of the trial that showed it.
-    pub allowed: Option<(Choice, usize)>,
+    pub allowed: Option<Allowed>,
+}
+
+/// The limits that save most within the budget.
+pub struct Allowed {
+    pub choice: Choice,
+    /// The index of the trial that showed them to be within the budget.
+    pub trial: usize,
 }
 
 pub fn run(
@@ -68,10 +74,10 @@ pub fn run(
     let trials = study.choose()?;
     let verdict = match (study.why_undecided(&trials), &trials.allowed) {
         (Some(reason), _) => Verdict::Unknown(reason),
-        (None, Some((choice, trial))) => study.confirm(choice, &trials.all[*trial])?,
+        (None, Some(Allowed { choice, trial })) => study.confirm(choice, &trials.all[*trial])?,
         (None, None) => Verdict::NothingToSave(study.why_nothing_is_saved()),
     };
-    let chosen = trials.allowed.as_ref().map_or(Choice::default(), |(choice, _)| choice.clone());
+    let chosen = trials.allowed.as_ref().map_or(Choice::default(), |it| it.choice.clone());
     let is_charted = wants_chart && !matches!(verdict, Verdict::Unknown(_));
     let chart = if is_charted { study.chart(&trials, &chosen)? } else { Vec::new() };
     study.into_findings(verdict, &trials, &chosen, chart)
@@ -80,19 +86,23 @@ pub fn run(
 impl Study {
     /// The first stage sorts the keys into size classes, and decides which calls to time.
     fn prepare(mut inputs: Inputs, mut capture: Option<Capture>, budget: Budget) -> Result<Self> {
-        let [mut today] =
-            inputs.load("Loading it into stock, with today's settings", [(Build::Stock, &[])])?;
-        let (release, memory) = (today.release()?, today.used_memory()?);
+        let [mut baseline] = inputs.load(
+            "Loading the data into stock, with the current settings",
+            [(Build::Stock, &[])],
+        )?;
+        let release = baseline.release()?;
+        let memory = baseline.used_memory()?;
         let expired =
-            Expired::of(inputs.expired_keys(&mut today)?, inputs.recorded_memory(), memory);
-        let (settings, commands) = (Settings::of(&mut today)?, KnownCommands::of(&mut today)?);
-        let mut notes = inputs.notes(&mut today)?;
-        capture.iter_mut().try_for_each(|it| it.fit_to(&mut today, &commands))?;
+            Expired::of(inputs.expired_keys(&mut baseline)?, inputs.recorded_memory(), memory);
+        let settings = Settings::of(&mut baseline)?;
+        let commands = KnownCommands::of(&mut baseline)?;
+        let mut notes = inputs.notes(&mut baseline)?;
+        capture.iter_mut().try_for_each(|it| it.fit_to(&mut baseline, &commands))?;
 
-        let highest = lines_of(&settings.changes(&settings.highest()));
-        let [at_most] =
-            inputs.load("Loading it with the highest limits", [(Build::Patched, &highest)])?;
-        let mut pair = Pair([today, at_most]);
+        let highest_lines = lines_of(&settings.changes(&settings.highest()));
+        let [highest] = inputs
+            .load("Loading the data with the highest limits", [(Build::Patched, &highest_lines)])?;
+        let mut pair = Pair([baseline, highest]);
         let has_listpack_hashes = pair.has_listpack_hashes()?;
         notes.extend(inputs.patch.notes(has_listpack_hashes));
         let handled = inputs.patch.encodings(has_listpack_hashes);
@@ -120,7 +130,7 @@ impl Study {
             commands,
             survey,
             long_values,
-            kept: workload.kept_types(),
+            untunable: workload.untunable_types(),
             workload,
             round_trips,
             called_keys: called_keys.unwrap_or_default(),
@@ -130,37 +140,40 @@ impl Study {
         })
     }
 
-    pub fn search<'a>(&'a self, costs: &'a Costs, doubtful: DoubtfulLoss) -> Search<'a> {
+    pub fn search<'a>(&'a self, costs: &'a Costs, uncertain_loss: UncertainLoss) -> Search<'a> {
         Search {
             classes: &self.survey.classes,
             costs,
             budget: self.budget,
             margin: Margin::Added,
-            doubtful,
-            kept: &self.kept,
+            uncertain_loss,
+            untunable: &self.untunable,
             memory: self.memory,
         }
     }
 
-    /// The second stage runs trials. The first of them only shows which settings are worth one.
+    /// The second stage runs trials. The first trial never yields advice: it only shows which
+    /// limits are worth a trial of their own.
     fn choose(&mut self) -> Result<Trials> {
         let mut trials = Trials::default();
-        let mut ceiling = self.survey.settings.highest();
+        let mut to_try = self.survey.settings.highest();
         let mut stage = "Timing the highest limits";
         while trials.all.len() < MOST_TRIALS && self.is_worthwhile(&self.survey.classes.all()) {
-            let costs = self.trial(stage, Build::Patched, &ceiling)?;
-            self.kept = self.workload.kept_types();
+            let costs = self.trial(stage, Build::Patched, &to_try)?;
+            self.untunable = self.workload.untunable_types();
             let classes = &self.survey.classes;
-            let saved =
-                |trials: &Trials| trials.allowed.as_ref().map_or(0, |(it, _)| classes.saving(it));
-            let sure = self.search(&costs, DoubtfulLoss::Counted).best();
+            let saved = |trials: &Trials| {
+                trials.allowed.as_ref().map_or(0, |it| classes.saving(&it.choice))
+            };
+            let sure = self.search(&costs, UncertainLoss::Counted).best();
             if !trials.all.is_empty() && classes.saving(&sure) > saved(&trials) {
-                trials.allowed = Some((sure, trials.all.len()));
+                trials.allowed = Some(Allowed { choice: sure, trial: trials.all.len() });
             }
-            let search = self.search(&costs, DoubtfulLoss::Ignored);
-            (ceiling, stage) = (search.best(), "Timing the settings to try");
+            let search = self.search(&costs, UncertainLoss::Ignored);
+            to_try = search.best();
+            stage = "Timing the most promising limits";
             let is_promising =
-                search.is_worthwhile(classes.saving(&ceiling).saturating_sub(saved(&trials)));
+                search.is_worthwhile(classes.saving(&to_try).saturating_sub(saved(&trials)));
             trials.all.push(costs);
             if !is_promising {
                 break;
@@ -171,8 +184,11 @@ impl Study {
 
     /// The third stage compares every key under the choice, and measures the memory that it saves.
     fn confirm(&mut self, choice: &Choice, costs: &Costs) -> Result<Verdict> {
-        let mut pair =
-            self.load("Loading it afresh, as today and as advised", Build::Patched, choice)?;
+        let mut pair = self.load(
+            "Loading the data with the current and the advised settings",
+            Build::Patched,
+            choice,
+        )?;
         let loaded = pair.used_memory()?;
         let census = Census::of_all(&mut pair, Comparison::Values, |_, _| {})?;
         let mut saved = loaded.saved();
@@ -187,7 +203,7 @@ impl Study {
             // This estimate leaves out the keys that later calls will unpack.
             saved = saved.min(self.survey.classes.saving(choice));
         }
-        if census.differing == 0 && !self.search(costs, DoubtfulLoss::Counted).is_worthwhile(saved)
+        if census.differing == 0 && !self.search(costs, UncertainLoss::Counted).is_worthwhile(saved)
         {
             return Ok(Verdict::NothingToSave(
                 "Higher limits save memory at first, but not after your own calls have run.".into(),
@@ -203,8 +219,9 @@ impl Study {
         ))))
     }
 
-    /// What the choice costs in stock, and how much of its saving stock could afford. Stock gets the
-    /// benefit of every doubt, so that the library is credited only with what stock cannot do.
+    /// Measures what the choice costs on stock, and how much stock could save within the budget.
+    /// Every uncertainty is counted in stock's favour, so that the library is credited only with
+    /// what stock cannot do.
     fn on_stock(&mut self, choice: &Choice, patched: &Costs, saved: u64) -> Result<OnStock> {
         let changed = || self.survey.classes.changed_by(choice);
         let not_handled =
@@ -215,11 +232,12 @@ impl Study {
         let trial = trial.transpose()?;
         let costs = trial.as_ref().unwrap_or(patched);
         let lenient =
-            Search { margin: Margin::Subtracted, ..self.search(costs, DoubtfulLoss::Ignored) };
+            Search { margin: Margin::Subtracted, ..self.search(costs, UncertainLoss::Ignored) };
         let own = trial.as_ref().map_or(Choice::default(), |_| lenient.best());
         let own = Choice::covering(own.iter().chain(not_handled.iter()));
         let classes = &self.survey.classes;
-        // Its share of the estimate, taken of what was measured.
+        // Stock's saving is only an estimate, so scale it as the advice's estimate scales to the
+        // saving that was measured.
         let share = (classes.saving(&own) as f64 / classes.saving(choice).max(1) as f64).min(1.0);
         Ok(OnStock::new(
             &lenient.effect(choice),
@@ -233,7 +251,7 @@ impl Study {
         let mut choices = vec![chosen.clone(), Choice::default()];
         let Some(highest) = trials.all.first() else { return Ok(Vec::new()) };
         let unlimited =
-            Search { budget: Budget::UNLIMITED, ..self.search(highest, DoubtfulLoss::Ignored) };
+            Search { budget: Budget::UNLIMITED, ..self.search(highest, UncertainLoss::Ignored) };
         for choice in unlimited.efficient_choices().into_iter().rev() {
             let saving = |choice: &Choice| self.survey.classes.saving(choice);
             if choices
@@ -250,7 +268,7 @@ impl Study {
             .then(|| self.trial("Timing stock, for the chart", Build::Stock, &covering));
         let on_stock = on_stock.transpose()?;
         let cost = |costs: &Costs, choice: &Choice| {
-            self.search(costs, DoubtfulLoss::Ignored).effect(choice).together.mean().cost()
+            self.search(costs, UncertainLoss::Ignored).effect(choice).together.mean().cost()
         };
         let point = |choice: &Choice| Point {
             lines: lines_of(&self.survey.settings.changes(choice)),
@@ -264,15 +282,17 @@ impl Study {
 }
 
 impl Trials {
-    /// The last trial that measured a choice's limits. The first has measured all.
+    /// The last trial whose limits were at least as high as `choice`. The first trial always is.
     pub fn closest_to(&self, choice: &Choice) -> &Costs {
-        self.all.iter().rfind(|costs| costs.ceiling.covers(choice)).unwrap_or(&self.all[0])
+        self.all.iter().rfind(|costs| costs.tried.covers(choice)).unwrap_or(&self.all[0])
     }
 }
 
 fn replay_all(pair: &mut Pair, capture: &Capture) -> Result<()> {
-    let (mut progress, mut done) = (Progress::new("Replaying the whole capture"), 0);
-    let (mut groups, calls) = (capture.groups()?, capture.len());
+    let mut progress = Progress::new("Replaying the whole capture");
+    let mut done = 0;
+    let mut groups = capture.groups()?;
+    let calls = capture.len();
     let show_progress = |_: &_, outcomes: &[_]| {
         done += outcomes.len() as u64;
         progress.show(done, calls);

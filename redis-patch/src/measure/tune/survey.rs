@@ -1,4 +1,5 @@
-//! Sorts the keys into size classes, by the limits that would make each smaller.
+//! Sorts the keys into size classes, by the limits that would make each key smaller. It compares
+//! each key in the baseline with the same key in a server that has the highest limits.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -13,32 +14,35 @@ use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::key_sample::KeySample;
 use crate::servers::client::{Reply, Request};
 
+/// How many keys are sampled from each size class, and from each type's keys that are in no class.
 const KEYS_PER_CLASS: usize = 4000;
-const UNCHANGING_KEYS: usize = 20_000;
-/// For all the samples together.
+const OTHER_KEYS_PER_TYPE: usize = 20_000;
+/// How many members are read, for all the samples together.
 const MEMBERS: usize = 800_000;
-/// Keys are read about this much at a time.
+/// Keys are read in pipelines whose replies take about this many bytes.
 const PAGE_BYTES: u64 = 4 << 20;
-/// What a member and its value take in this program, besides their bytes.
+/// The bytes of overhead that a member and its value have in this program, once they are parsed.
 const PARSED_MEMBER: u64 = 128;
-/// A list that compression shrinks by less is taken to be unchanged.
-const LEAST_SHARE: u64 = 20;
-/// A key is close to a limit from this share of it.
+/// A list counts as unchanged unless compression saves more than its size divided by this.
+const LEAST_SAVING_DIVISOR: u64 = 20;
+/// A key counts as close to a limit once it is above this share of the limit.
 const CLOSE: f64 = 0.85;
-/// In seconds. A key with less to live would be gone from the later loads, and cost nothing there.
+/// A key with a shorter time to live, in seconds, is given this one. It would otherwise be missing
+/// from the later loads, and seem to cost nothing there.
 const SHORTEST_LIFE: i64 = 3600;
 
 pub struct Survey {
     pub classes: SizeClasses,
-    /// One for each class, and then for each type's other keys.
+    /// A sample for each class, in the classes' order, and then one of each type's other keys.
     pub samples: Vec<KeySample>,
-    /// Those of a capture's keys that the snapshot has, with the class of each.
+    /// The keys that are in both the capture and the snapshot, each with its size class if it has
+    /// one.
     pub captured_keys: HashMap<KeyId, Option<usize>>,
-    /// How many keys are tables even under the highest limits: by their size,
+    /// How many keys are too large to be packed even under the highest limits.
     pub too_large: u64,
-    /// and because their fields expire.
+    /// How many hashes stay tables under any limits, because their fields expire.
     pub with_expiring_fields: u64,
-    /// Some keys were given longer to live.
+    /// Whether any key's time to live was extended to [`SHORTEST_LIFE`].
     pub has_renewed_keys: bool,
     pub other_types: OtherTypes,
     pub settings: Settings,
@@ -46,23 +50,23 @@ pub struct Survey {
     handled: Vec<&'static str>,
 }
 
-/// A key in one server.
+/// How one server stores a key.
 struct Storage {
     encoding: String,
     memory: u64,
 }
 
-/// A key, as today and under the highest limits.
+/// A key, as it is stored in the baseline and under the highest limits.
 struct Found<'a> {
     name: &'a [u8],
     kind: Kind,
-    today: Storage,
-    at_most: Storage,
+    baseline: Storage,
+    highest: Storage,
     len: u64,
     expires_soon: bool,
 }
 
-/// The keys of a class, or a type's other keys, as they are met.
+/// A sample that is being drawn during the scan, from one class or from a type's other keys.
 struct Gathering {
     sample: Sample,
     class: Option<usize>,
@@ -75,7 +79,7 @@ impl Storage {
 }
 
 impl Survey {
-    /// The second server has [`Settings::highest`].
+    /// Scans every key. The pair is the baseline, and a server that has [`Settings::highest`].
     pub fn take(
         pair: &mut Pair,
         settings: Settings,
@@ -93,7 +97,8 @@ impl Survey {
             settings,
             handled,
         };
-        let (memory, has_field_expiry) = (pair.used_memory()?, pair.has_field_expiry()?);
+        let memory = pair.used_memory()?;
+        let has_field_expiry = pair.has_field_expiry()?;
         let mut gatherings = BTreeMap::new();
         pair.scan("Sorting the keys by the limits that they need", |pair, database, names| {
             let ids = names.iter().map(|name| KeyId::of(database, name));
@@ -107,8 +112,9 @@ impl Survey {
             Ok(())
         })?;
 
-        // MEMORY USAGE tells the classes apart, but Redis 8.6 overstates a table by half or more.
-        let claimed = this.classes.0.iter().map(|class| class.keys.total.saving).sum::<f64>();
+        // MEMORY USAGE shows how the classes compare, but Redis 8.6 overstates a table by half or
+        // more. So the savings are scaled to add up to the difference in `used_memory`.
+        let claimed = this.classes.list.iter().map(|class| class.keys.total.saving).sum::<f64>();
         let scale = (memory.saved() as f64 / claimed.max(1.0)).min(2.0);
         let members = MEMBERS / gatherings.len().max(8);
         let mut gatherings = Vec::from_iter(gatherings);
@@ -116,7 +122,7 @@ impl Survey {
         for ((kind, _), gathering) in gatherings {
             let class = gathering.class;
             let sample = KeySample::read(pair, kind, gathering.sample, members)?;
-            if let Some(class) = class.map(|at| &mut this.classes.0[at]) {
+            if let Some(class) = class.map(|at| &mut this.classes.list[at]) {
                 // Where the values are too large to time, no change is advised.
                 class.keys.scale_saving(if sample.keys.is_empty() { 0.0 } else { scale });
             }
@@ -126,22 +132,22 @@ impl Survey {
         Ok(this)
     }
 
-    pub fn unchanging(&self) -> &[KeySample] {
-        &self.samples[self.classes.0.len()..]
+    pub fn samples_of_other_keys(&self) -> &[KeySample] {
+        &self.samples[self.classes.list.len()..]
     }
 
     pub fn class_of_sample(&self, sample: usize) -> Option<usize> {
-        (sample < self.classes.0.len()).then_some(sample)
+        (sample < self.classes.list.len()).then_some(sample)
     }
 
-    /// Those of a captured call's keys that some limit would change, with the class of each.
+    /// Returns the keys of a captured call that are in a size class, each with its class.
     pub fn classes_of<'a>(&self, call: &'a Call) -> impl Iterator<Item = (&'a [u8], usize)> {
         call.keys().filter_map(|(name, id)| Some((name, (*self.captured_keys.get(&id)?)?)))
     }
 
     /// Orders the classes by the size of their keys.
     pub fn rank_of(&self, class: usize) -> (u64, u64, usize) {
-        let limit = self.classes.0[class].limit;
+        let limit = self.classes.list[class].limit;
         (limit.most_entries(), limit.value, class)
     }
 
@@ -160,15 +166,16 @@ impl Survey {
         longest: Option<u64>,
         gatherings: &mut BTreeMap<(Kind, Option<Limit>), Gathering>,
     ) {
-        let Found { kind, today, at_most, len, .. } = found;
-        let mut limit = longest.and_then(|longest| match &*at_most.encoding {
+        let Found { kind, baseline, highest, len, .. } = found;
+        let mut limit = longest.and_then(|longest| match &*highest.encoding {
             "intset" => self.settings.limit_for_integers(*len),
             _ => self.settings.limit_for_strings(*kind, *len, longest),
         });
         if *kind == Kind::List {
-            let is_smaller = at_most.memory + today.memory / LEAST_SHARE < today.memory;
+            let is_smaller =
+                highest.memory + baseline.memory / LEAST_SAVING_DIVISOR < baseline.memory;
             limit = is_smaller.then_some(Limit::COMPRESSED);
-        } else if at_most.is_table() {
+        } else if highest.is_table() {
             match limit.take() {
                 Some(_) => self.with_expiring_fields += 1,
                 None => self.too_large += u64::from(self.settings.can_pack_strings(*kind)),
@@ -176,16 +183,16 @@ impl Survey {
         }
 
         let gathering = gatherings.entry((*kind, limit)).or_insert_with(|| {
-            self.classes.0.extend(limit.map(|limit| SizeClass::new(*kind, limit)));
+            self.classes.list.extend(limit.map(|limit| SizeClass::new(*kind, limit)));
             let sample =
-                Sample::new(if limit.is_some() { KEYS_PER_CLASS } else { UNCHANGING_KEYS });
-            Gathering { sample, class: limit.map(|_| self.classes.0.len() - 1) }
+                Sample::new(if limit.is_some() { KEYS_PER_CLASS } else { OTHER_KEYS_PER_TYPE });
+            Gathering { sample, class: limit.map(|_| self.classes.list.len() - 1) }
         });
         if let Some(at) = gathering.class {
-            let class = &mut self.classes.0[at];
+            let class = &mut self.classes.list[at];
             let is_close = |size: u64, limit: u64| u64::from(size as f64 > CLOSE * limit as f64);
-            class.keys.add(found.name, today.memory as f64 - at_most.memory as f64);
-            class.is_handled |= self.handled.contains(&&*at_most.encoding);
+            class.keys.add(found.name, baseline.memory as f64 - highest.memory as f64);
+            class.is_handled |= self.handled.contains(&&*highest.encoding);
             class.most_entries = class.most_entries.max(*len);
             class.nearly_full += is_close(*len, class.limit.most_entries());
             class.nearly_too_long += is_close(longest.unwrap_or(0), class.limit.value);
@@ -197,7 +204,7 @@ impl Survey {
     }
 }
 
-/// Those of the keys that have members, and are still in both servers.
+/// Describes each named key that is of a type with members and is still in both servers.
 fn look_at<'a>(
     pair: &mut Pair,
     names: &[&'a [u8]],
@@ -220,23 +227,25 @@ fn look_at<'a>(
             about("TTL"),
         ]
     };
-    let [today, at_most] = pair.call_all(&Vec::from_iter(keys.iter().flat_map(ask)))?;
+    let [baseline, highest] = pair.call_all(&Vec::from_iter(keys.iter().flat_map(ask)))?;
     let storage =
         |facts: &[Reply]| Storage { encoding: facts[0].text(), memory: facts[1].int() as u64 };
-    let replies = today.chunks(4).zip(at_most.chunks(4));
-    let all = keys.into_iter().zip(replies).map(|((name, kind), (today, at_most))| Found {
+    let replies = baseline.chunks(4).zip(highest.chunks(4));
+    let all = keys.into_iter().zip(replies).map(|((name, kind), (baseline, highest))| Found {
         name,
         kind,
-        len: today[2].int() as u64,
-        expires_soon: (0..SHORTEST_LIFE).contains(&today[3].int()),
-        today: storage(today),
-        at_most: storage(at_most),
+        len: baseline[2].int() as u64,
+        expires_soon: (0..SHORTEST_LIFE).contains(&baseline[3].int()),
+        baseline: storage(baseline),
+        highest: storage(highest),
     });
-    Ok(all.filter(|it| !it.today.encoding.is_empty() && !it.at_most.encoding.is_empty()).collect())
+    Ok(all
+        .filter(|it| !it.baseline.encoding.is_empty() && !it.highest.encoding.is_empty())
+        .collect())
 }
 
-/// The bytes of the longest member or value, in each key that is a table today and that the highest
-/// limits pack or seem to allow.
+/// For each key, returns the bytes of its longest member or value. That is read only for a table
+/// that the highest limits pack, or for a hash that may be a table because its fields expire.
 fn longest_values(
     pair: &mut Pair,
     keys: &[Found],
@@ -244,15 +253,16 @@ fn longest_values(
 ) -> Result<Vec<Option<u64>>> {
     let is_wanted = |key: &Found| {
         let may_expire =
-            has_field_expiry && key.kind == Kind::Hash && key.at_most.memory < PAGE_BYTES;
-        key.today.is_table() && (may_expire || !key.at_most.is_table())
+            has_field_expiry && key.kind == Kind::Hash && key.highest.memory < PAGE_BYTES;
+        key.baseline.is_table() && (may_expire || !key.highest.is_table())
     };
     let mut all = Vec::new();
     while all.len() < keys.len() {
-        let (rest, mut bytes) = (&keys[all.len()..], 0);
+        let rest = &keys[all.len()..];
+        let mut bytes = 0;
         let fits = |key: &&Found| {
             let had_room = bytes < PAGE_BYTES;
-            bytes += if is_wanted(key) { key.at_most.memory + PARSED_MEMBER * key.len } else { 0 };
+            bytes += if is_wanted(key) { key.highest.memory + PARSED_MEMBER * key.len } else { 0 };
             had_room
         };
         let page = &rest[..rest.iter().take_while(fits).count()];
@@ -265,7 +275,7 @@ fn longest_values(
     Ok(all)
 }
 
-/// Asks for all that the limit on values applies to, in a hash, a set or a sorted set.
+/// The request for every string that the limit on values applies to, in a hash, set or sorted set.
 pub fn read_whole(kind: Kind, name: &[u8]) -> Request {
     match kind {
         Kind::Hash => Request::new("HGETALL").with(name),

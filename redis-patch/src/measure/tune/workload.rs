@@ -1,5 +1,5 @@
-//! Decides what is to be timed: a capture, and invented calls for whatever that does not cover.
-//! A type with calls that neither can time keeps its limits.
+//! Decides which calls to time: those of the capture, and invented ones for whatever it lacks. If
+//! some calls on a type can be timed in neither way, that type keeps its limits.
 
 use std::collections::BTreeMap;
 
@@ -14,10 +14,10 @@ use crate::measure::traffic::known_commands::KnownCommands;
 use crate::measure::traffic::mix::{self, Mix, Untimed};
 use crate::measure::traffic::templates::{Role, Template};
 
-/// A capture with fewer calls on a type's keys that could change says too little about that type.
+/// A capture needs this many calls on a type's size classes to show how that type is used.
 const FEWEST_CAPTURED: u64 = 30;
-/// An untimed command under this share of the calls could cost a thousand times a usual one, and
-/// add only 1%.
+/// An untimed command is ignored if it makes up less than this share of the calls. Even if it took
+/// a thousand times as long as a usual call, it would add only 1% to the total.
 const NEGLIGIBLE: f64 = 1e-5;
 /// Scripts and transactions are told apart by this many of their commands.
 const COMMANDS_IN_A_NAME: usize = 6;
@@ -36,21 +36,26 @@ pub struct Usage {
     pub is_in_total: bool,
 }
 
+/// A template to invent calls from, and whether those count towards the total.
+pub struct PlannedTemplate {
+    pub template: &'static Template,
+    pub is_in_total: bool,
+}
+
 #[derive(Default)]
 pub struct Workload {
     pub capture: Option<Capture>,
-    /// Each with whether it counts towards the total.
-    pub templates: Vec<(&'static Template, bool)>,
+    pub templates: Vec<PlannedTemplate>,
     pub rows: BTreeMap<RowId, Usage>,
-    /// With their calls in the capture or in the statistics, whichever has them.
+    /// The commands that cannot be timed, with their numbers of calls in the capture or statistics.
     pub untimed: Vec<Untimed>,
-    /// Those of the untimed commands that are called often enough to keep a type's limits.
-    pub vetoes: Vec<Untimed>,
-    /// The operator's figures name no command on data at all.
-    pub is_unknown: bool,
-    /// How many captured calls name a key of the snapshot,
+    /// The untimed commands that are called too often to ignore. Their types keep their limits.
+    pub significant_untimed: Vec<Untimed>,
+    /// Whether the operator gave traffic or statistics, but those show no call that could be timed.
+    pub has_no_relevant_calls: bool,
+    /// How many captured calls name a key of the snapshot.
     pub found: u64,
-    /// and how many work on the members of keys in each size class.
+    /// For each size class, how many captured calls read or write the members of its keys.
     pub calls_by_class: Vec<u64>,
     pub notes: Vec<String>,
 }
@@ -62,30 +67,32 @@ impl Workload {
         commands: &KnownCommands,
         survey: &Survey,
     ) -> Result<Self> {
-        let mut this = Self { calls_by_class: vec![0; survey.classes.0.len()], ..Self::default() };
+        let mut this =
+            Self { calls_by_class: vec![0; survey.classes.list.len()], ..Self::default() };
         if let Some(capture) = &capture {
             this.add_capture(capture, commands, survey)?;
         }
         let has_figures = capture.is_some() || mix.is_given();
         let has_captured_calls = !this.rows.is_empty();
-        this.is_unknown = has_figures && !has_captured_calls && mix.calls_on_collections() == 0;
+        this.has_no_relevant_calls =
+            has_figures && !has_captured_calls && mix.calls_on_collections() == 0;
         this.capture = capture;
         // A command that the capture missed is too rare, at present, to count towards the total.
         this.add_statistics(mix, survey, !has_captured_calls);
         for kind in Kind::ALL {
-            let by_class = survey.classes.0.iter().zip(&this.calls_by_class);
+            let by_class = survey.classes.list.iter().zip(&this.calls_by_class);
             let captured: u64 =
                 by_class.filter(|(class, _)| class.kind == kind).map(|(_, calls)| calls).sum();
             let is_known = match has_captured_calls {
                 true => captured >= FEWEST_CAPTURED,
-                false => this.templates.iter().any(|(template, _)| template.kind == kind),
+                false => this.templates.iter().any(|it| it.template.kind == kind),
             };
             if !has_figures {
                 this.add_usual_commands(mix, survey, kind, true);
-            } else if !is_known && survey.classes.has(kind) && !this.is_unknown {
+            } else if !is_known && survey.classes.has(kind) && !this.has_no_relevant_calls {
                 this.add_usual_commands(mix, survey, kind, false);
                 this.notes.push(format!(
-                    "Your {} hardly any calls on the {} that could change, so the usual commands were timed on those.",
+                    "Your {} hardly any calls on the {} that higher limits would change, so the usual commands were timed on those keys.",
                     if has_captured_calls { "capture has" } else { "statistics have" },
                     kind.plural()
                 ));
@@ -153,7 +160,8 @@ impl Workload {
         }
         self.notes.extend(mix::note_on_stand_ins(stand_ins.into_iter()));
 
-        // Such a command has a template, but no sampled key is fit for it: HINCRBY needs a number.
+        // These commands have a template, but no sampled key suits it. HINCRBY, for example, needs
+        // a field that holds a number.
         let mut unsuited = BTreeMap::new();
         for template in mix.templates().filter(|it| survey.classes.has(it.kind)) {
             for (name, calls) in
@@ -171,17 +179,17 @@ impl Workload {
         self.capture = capture;
     }
 
-    /// Each is taken to be called once on each key.
+    /// Adds a type's usual commands, assuming that each is called once on each key.
     fn add_usual_commands(&mut self, mix: &Mix, survey: &Survey, kind: Kind, is_in_total: bool) {
         for template in mix.templates().filter(|it| it.kind == kind && it.role == Role::Usual) {
-            let is_new = self.templates.iter().all(|(other, _)| !std::ptr::eq(*other, template));
+            let is_new = self.templates.iter().all(|it| !std::ptr::eq(it.template, template));
             if let Some(invented) = Invented::new(template, &survey.samples).filter(|_| is_new) {
                 self.add_template(&invented, invented.population(), is_in_total, survey);
             }
         }
     }
 
-    /// Every key is taken to be equally busy.
+    /// Adds a template's rows, and spreads its `calls` evenly over the keys that suit it.
     fn add_template(
         &mut self,
         invented: &Invented,
@@ -189,7 +197,7 @@ impl Workload {
         is_in_total: bool,
         survey: &Survey,
     ) {
-        self.templates.push((invented.template, is_in_total));
+        self.templates.push(PlannedTemplate { template: invented.template, is_in_total });
         for keys in &invented.keys {
             let usage =
                 Usage { count: calls * keys.population / invented.population(), is_in_total };
@@ -197,23 +205,26 @@ impl Workload {
         }
     }
 
-    /// `among` is the number of calls on collections in the same source.
+    /// Records a command that cannot be timed. `among` is the number of calls on hashes, sets,
+    /// sorted sets, lists and streams in the capture or statistics that the command came from.
     pub fn add_untimed(&mut self, untimed: Untimed, among: u64) {
-        self.vetoes
+        self.significant_untimed
             .extend((untimed.calls as f64 > NEGLIGIBLE * among as f64).then(|| untimed.clone()));
         self.untimed.push(untimed);
         self.untimed.sort_by_key(|it| std::cmp::Reverse(it.calls));
     }
 
     /// The types that must keep their limits.
-    pub fn kept_types(&self) -> Vec<Kind> {
-        let is_kept =
-            |kind: &Kind| self.is_unknown || self.vetoes.iter().any(|it| it.kinds.contains(kind));
+    pub fn untunable_types(&self) -> Vec<Kind> {
+        let is_kept = |kind: &Kind| {
+            self.has_no_relevant_calls
+                || self.significant_untimed.iter().any(|it| it.kinds.contains(kind))
+        };
         Kind::ALL.into_iter().filter(is_kept).collect()
     }
 }
 
-/// A scan counts once, however many pages it takes.
+/// Whether the group counts as one more operation. A scan counts once, however many pages it has.
 pub fn is_counted(group: &Group) -> bool {
     !matches!(&group.calls[..], [call] if call.asks_for_later_page())
 }

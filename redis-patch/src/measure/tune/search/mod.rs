@@ -1,19 +1,19 @@
-//! From a trial's costs and a budget to a choice of limits. Nothing here talks to a server.
+//! Chooses limits, given a trial's costs and a budget. Nothing here talks to a server.
 
 #[cfg(test)]
 mod tests;
 
 use super::budget::{Budget, Excess};
-use super::costs::{Costs, DoubtfulLoss, Effect, Margin};
+use super::costs::{Costs, Effect, Margin, UncertainLoss};
 use super::settings::Choice;
 use super::size_class::SizeClasses;
 use crate::measure::traffic::command::Kind;
 
-/// Advice must save this share of the memory,
+/// Advice is given only if it saves at least this share of the memory.
 pub const WORTHWHILE: f64 = 0.01;
-/// and a higher limit must save this share more than a lower one.
+/// A higher limit is preferred to a lower one only if it saves this further share of the memory.
 const WORTH_A_STEP: f64 = 0.002;
-/// Noise matters if it decides about this share of a saving.
+/// Noise is worth measuring again for if it decides more than this share of the possible saving.
 const NOTABLE_SHARE: f64 = 0.1;
 
 #[derive(Clone, Copy)]
@@ -22,10 +22,10 @@ pub struct Search<'a> {
     pub costs: &'a Costs,
     pub budget: Budget,
     pub margin: Margin,
-    pub doubtful: DoubtfulLoss,
+    pub uncertain_loss: UncertainLoss,
     /// The types that keep their limits, since some calls on them could not be timed.
-    pub kept: &'a [Kind],
-    /// Today's `used_memory`.
+    pub untunable: &'a [Kind],
+    /// The baseline's `used_memory`.
     pub memory: u64,
 }
 
@@ -34,12 +34,12 @@ pub struct Search<'a> {
 struct Candidate {
     choice: Choice,
     saving: u64,
-    /// What they add to the time of the mean call.
+    /// The nanoseconds that these limits add to the mean call.
     added: f64,
 }
 
 impl<'a> Search<'a> {
-    /// The greatest saving within the budget. It changes nothing if no saving is worthwhile.
+    /// The choice that saves most within the budget. It is empty if no saving is worthwhile.
     pub fn best(self) -> Choice {
         let best =
             self.efficient_choices().into_iter().rfind(|choice| self.excess(choice).is_none());
@@ -47,7 +47,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn effect(self, choice: &Choice) -> Effect<'a> {
-        self.costs.effect(self.classes, choice, self.doubtful)
+        self.costs.effect(self.classes, choice, self.uncertain_loss)
     }
 
     pub fn excess(self, choice: &Choice) -> Option<Excess> {
@@ -58,23 +58,26 @@ impl<'a> Search<'a> {
         saving as f64 >= WORTHWHILE * self.memory as f64
     }
 
-    /// A choice that saves notably more than the best, and that only its standard error refuses.
-    pub fn in_doubt(self) -> Option<Choice> {
+    /// Finds a choice that saves notably more than [`Self::best`], and that would be within the
+    /// budget if its standard error were subtracted instead of added.
+    pub fn refused_only_by_error(self) -> Option<Choice> {
         let possible = Self { margin: Margin::Subtracted, ..self }.best();
         let sure = self.classes.saving(&self.best()) as f64;
         (sure < (1.0 - NOTABLE_SHARE) * self.classes.saving(&possible) as f64).then_some(possible)
     }
 
-    /// Like [`Self::in_doubt`], if that is for noise. A steady figure on the edge of the budget is
-    /// simply refused.
+    /// Like [`Self::refused_only_by_error`], but only if the timings were noisy. A steady cost that
+    /// lies just at the edge of the budget is simply refused.
     pub fn undecided(self) -> Option<Choice> {
-        self.in_doubt().filter(|possible| self.excess(possible).is_some_and(|it| it.is_noisy))
+        self.refused_only_by_error()
+            .filter(|possible| self.excess(possible).is_some_and(|it| it.is_noisy))
     }
 
-    /// Up to three choices that save more than `chosen`, the smallest first. Those that need only
-    /// a higher `--max-total` are preferred.
+    /// Returns up to three choices that save more than `chosen`, the smallest saving first. It
+    /// prefers choices that need only a higher `--max-total`.
     pub fn larger_than(self, chosen: &Choice) -> Vec<Choice> {
-        let (saved, mut larger) = (self.classes.saving(chosen), Vec::<Choice>::new());
+        let saved = self.classes.saving(chosen);
+        let mut larger = Vec::<Choice>::new();
         let gain = |choice: &Choice| self.classes.saving(choice).saturating_sub(saved);
         for budget in [self.budget, Budget::UNLIMITED] {
             let all = Self { budget, ..self }.efficient_choices();
@@ -94,11 +97,11 @@ impl<'a> Search<'a> {
         larger
     }
 
-    /// The worthwhile choices that cost less than every one that saves more, the smallest first.
-    /// No type's limits break `--max-slowdown` by themselves. The total is not looked at.
+    /// Returns each worthwhile choice that costs less than all those that save more, the smallest
+    /// saving first. Each type's limits respect `--max-slowdown`, but `--max-total` is not checked.
     pub fn efficient_choices(self) -> Vec<Choice> {
         let mut all = vec![Candidate::default()];
-        for kind in Kind::ALL.into_iter().filter(|kind| !self.kept.contains(kind)) {
+        for kind in Kind::ALL.into_iter().filter(|kind| !self.untunable.contains(kind)) {
             let own = self.candidates(kind);
             let join = |a: &Candidate, b: &Candidate| Candidate {
                 choice: Choice::covering(a.choice.iter().chain(b.choice.iter())),
@@ -116,12 +119,13 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// No change, and each limit of one type that saves notably more than every lower one.
+    /// The options for one type: no change, and each limit that saves notably more than all lower
+    /// ones and respects `--max-slowdown`.
     fn candidates(self, kind: Kind) -> Vec<Candidate> {
-        let added = |effect: &Effect| effect.together.judged(self.margin).added();
+        let added = |effect: &Effect| effect.together.with_margin(self.margin).added();
         let unchanged = added(&self.effect(&Choice::default()));
         let any_total = Budget { total: f64::INFINITY, ..self.budget };
-        let mut kept = vec![Candidate::default()];
+        let mut candidates = vec![Candidate::default()];
         for limit in self.classes.limits(kind) {
             let choice = Choice::covering([(kind, limit)]);
             let saving = self.classes.saving(&choice);
@@ -129,13 +133,17 @@ impl<'a> Search<'a> {
                 let gain = saving.saturating_sub(lower.saving) as f64;
                 choice.covers(&lower.choice) && gain <= WORTH_A_STEP * self.memory as f64
             };
-            if self.costs.ceiling.covers(&choice) && !kept.iter().any(is_as_good) {
+            if self.costs.tried.covers(&choice) && !candidates.iter().any(is_as_good) {
                 let effect = self.effect(&choice);
                 if any_total.excess(&effect, self.margin).is_none() {
-                    kept.push(Candidate { choice, saving, added: added(&effect) - unchanged });
+                    candidates.push(Candidate {
+                        choice,
+                        saving,
+                        added: added(&effect) - unchanged,
+                    });
                 }
             }
         }
-        kept
+        candidates
     }
 }

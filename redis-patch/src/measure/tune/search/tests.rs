@@ -1,4 +1,5 @@
-//! What a budget allows, on costs that trials recorded on Redis 8.6.3, or that are made up after them.
+//! Tests of what a budget allows. The times were recorded by trials on Redis 8.6.3, or are modelled
+//! on such times.
 
 use super::Search;
 use crate::measure::input::Load;
@@ -6,23 +7,24 @@ use crate::measure::traffic::call::SentAs;
 use crate::measure::traffic::command::Kind::{self, Hash, Set, SortedSet};
 use crate::measure::tune::budget::Budget;
 use crate::measure::tune::costs::{
-    Costs, DoubtfulLoss, Keys, Margin, Measured, Operation, Part, Row,
+    Costs, Keys, Margin, Measured, Operation, Part, Row, UncertainLoss,
 };
 use crate::measure::tune::settings::{Choice, Limit};
 use crate::measure::tune::size_class::{SizeClass, SizeClasses};
 use crate::servers::random::{Choose, Rng};
 use crate::servers::timing::Times;
 
+/// In nanoseconds.
 const ROUND_TRIP: f64 = 4700.0;
 
-/// How often something is called, and its nanoseconds today and afterwards.
+/// The number of calls, and the nanoseconds of one call on the baseline and with the new limits.
 type Recorded = (u32, u32, u32);
 
-/// Today's memory is 1,000 bytes.
-struct Table {
+/// The made-up result of a trial, on a baseline that uses 1,000 bytes of memory.
+struct Fixture {
     classes: SizeClasses,
     costs: Costs,
-    kept: Vec<Kind>,
+    untunable: Vec<Kind>,
 }
 
 fn default_budget() -> Budget {
@@ -46,33 +48,33 @@ fn in_class(class: usize) -> Keys {
     Keys::InClasses { low: class, high: class }
 }
 
-impl Table {
+impl Fixture {
     fn new(overhead_per_call: f64) -> Self {
         let costs = Costs {
-            ceiling: Choice::default(),
+            tried: Choice::default(),
             rows: Vec::new(),
             overhead_per_call,
             load: Times::default(),
         };
-        Self { classes: SizeClasses::default(), costs, kept: Vec::new() }
+        Self { classes: SizeClasses::default(), costs, untunable: Vec::new() }
     }
 
-    /// Each class is its limit on entries, and the bytes that it saves.
+    /// Adds size classes. Each is given as its limit on entries, and the bytes that it saves.
     fn with(mut self, kind: Kind, classes: &[(u64, u32)]) -> Self {
         for &(entries, saving) in classes {
             let mut class = SizeClass::new(kind, limit(entries));
             class.keys.add(b"key", saving.into());
-            self.classes.0.push(class);
+            self.classes.list.push(class);
         }
-        self.costs.ceiling = self.classes.all();
+        self.costs.tried = self.classes.all();
         self
     }
 
-    /// A command, on each of the classes that were added last.
+    /// Adds a command's times, one for each of the classes that were added last.
     fn calling(self, name: &'static str, rows: &[Recorded]) -> Self {
-        let classes = self.classes.0.len() - rows.len()..;
-        classes.zip(rows).fold(self, |table, (class, &(count, before, after))| {
-            table.row(
+        let classes = self.classes.list.len() - rows.len()..;
+        classes.zip(rows).fold(self, |fixture, (class, &(count, before, after))| {
+            fixture.row(
                 Operation::Command(name),
                 Some(class),
                 count,
@@ -99,7 +101,7 @@ impl Table {
         self
     }
 
-    /// The two passes now differ by this share of each time afterwards, either way.
+    /// Makes one pass faster than the mean by this share, and the other slower by as much.
     fn with_noise(mut self, share: f64) -> Self {
         for part in self.costs.rows.iter_mut().flat_map(|row| &mut row.parts) {
             let mean = part.time.mean();
@@ -111,14 +113,14 @@ impl Table {
     }
 
     fn search(&self, budget: Budget) -> Search<'_> {
-        let Self { classes, costs, kept } = self;
+        let Self { classes, costs, untunable } = self;
         Search {
             classes,
             costs,
             budget,
             margin: Margin::Added,
-            doubtful: DoubtfulLoss::Counted,
-            kept,
+            uncertain_loss: UncertainLoss::Counted,
+            untunable,
             memory: 1000,
         }
     }
@@ -132,8 +134,8 @@ fn entries_of(choice: &Choice) -> Vec<(Kind, u64)> {
     choice.iter().map(|(kind, limit)| (kind, limit.entries)).collect()
 }
 
-fn counters(overhead_per_call: f64) -> Table {
-    Table::new(overhead_per_call)
+fn counters(overhead_per_call: f64) -> Fixture {
+    Fixture::new(overhead_per_call)
         .with(Hash, &[(768, 52), (1024, 73), (1536, 216), (2048, 277)])
         .calling(
             "HGET",
@@ -145,8 +147,8 @@ fn counters(overhead_per_call: f64) -> Table {
         )
 }
 
-fn leaderboards(overhead_per_call: f64) -> Table {
-    Table::new(overhead_per_call)
+fn leaderboards(overhead_per_call: f64) -> Fixture {
+    Fixture::new(overhead_per_call)
         .with(SortedSet, &[(384, 88), (512, 70), (768, 235), (1024, 291)])
         .calling(
             "ZINCRBY",
@@ -185,20 +187,20 @@ fn a_server_with_little_to_spare_gets_a_lower_default() {
 
 #[test]
 fn a_slowdown_counts_from_ten_microseconds() {
-    let table = |before, after| {
-        Table::new(0.0).with(Set, &[(1024, 400)]).calling("SINTER", &[(1, before, after)])
+    let fixture = |before, after| {
+        Fixture::new(0.0).with(Set, &[(1024, 400)]).calling("SINTER", &[(1, before, after)])
     };
-    assert_eq!(table(1000, 9000).best(any_total()), [(Set, 1024)]);
-    assert_eq!(table(20_000, 75_000).best(any_total()), []);
-    assert_eq!(table(100_000, 130_000).best(any_total()), [(Set, 1024)]);
+    assert_eq!(fixture(1000, 9000).best(any_total()), [(Set, 1024)]);
+    assert_eq!(fixture(20_000, 75_000).best(any_total()), []);
+    assert_eq!(fixture(100_000, 130_000).best(any_total()), [(Set, 1024)]);
 }
 
 #[test]
 fn the_largest_keys_are_held_to_the_budget_and_not_only_the_mean() {
-    let table = Table::new(0.0)
+    let fixture = Fixture::new(0.0)
         .with(SortedSet, &[(256, 100), (3072, 300)])
         .calling("ZRANK", &[(1_000_000, 2000, 2000), (3, 2000, 40_000)]);
-    assert_eq!(table.best(default_budget()), [(SortedSet, 256)]);
+    assert_eq!(fixture.best(default_budget()), [(SortedSet, 256)]);
 }
 
 #[test]
@@ -209,13 +211,13 @@ fn a_script_is_judged_as_a_whole() {
     let parts = [(0, 6000, 9000), (1, 6000, 18_000)];
     let parts = parts
         .map(|(class, before, after)| Part { calls: 6.0, ..part(in_class(class), before, after) });
-    let table = Table::new(0.0).with(Hash, &[(768, 100), (2048, 300)]).row(
+    let fixture = Fixture::new(0.0).with(Hash, &[(768, 100), (2048, 300)]).row(
         script,
         Some(1),
         1,
         parts.into(),
     );
-    assert_eq!(table.best(any_total()), [(Hash, 768)]);
+    assert_eq!(fixture.best(any_total()), [(Hash, 768)]);
 }
 
 #[test]
@@ -223,15 +225,15 @@ fn no_client_asks_a_packed_key_for_a_later_page() {
     let first_page = || part(in_class(0), 2500, 21_000);
     let later_pages =
         Part { is_later_page: true, calls: 30.0, ..part(in_class(0), 75_000, 630_000) };
-    let table = |parts| {
-        Table::new(ROUND_TRIP).with(Set, &[(512, 440)]).row(
+    let fixture = |parts| {
+        Fixture::new(ROUND_TRIP).with(Set, &[(512, 440)]).row(
             Operation::Command("SSCAN"),
             Some(0),
             300,
             parts,
         )
     };
-    let whole_scans = table(vec![first_page(), later_pages]);
+    let whole_scans = fixture(vec![first_page(), later_pages]);
     assert_eq!(whole_scans.best(default_budget()), [(Set, 512)]);
     let cost = whole_scans
         .search(default_budget())
@@ -240,67 +242,74 @@ fn no_client_asks_a_packed_key_for_a_later_page() {
         .mean()
         .cost();
     assert!((cost - (21_000.0 + ROUND_TRIP) / (77_500.0 + 31.0 * ROUND_TRIP)).abs() < 1e-9);
-    assert_eq!(table(vec![first_page()]).best(any_total()), []);
+    assert_eq!(fixture(vec![first_page()]).best(any_total()), []);
 }
 
 #[test]
 fn a_loss_on_other_keys_is_counted_until_a_trial_clears_it() {
-    // Its result is packed under the trial's limit. A lower one may leave that a table.
+    // Its result is packed under the trial's limit. A lower one may leave it a table.
     let store = vec![part(Keys::Others(&[Set]), 400_000, 2_800_000)];
-    let mut table = Table::new(0.0).with(Set, &[(512, 100), (6144, 300)]).row(
+    let mut fixture = Fixture::new(0.0).with(Set, &[(512, 100), (6144, 300)]).row(
         Operation::Command("SINTERSTORE"),
         None,
         1,
         store,
     );
-    assert_eq!(table.best(any_total()), []);
+    assert_eq!(fixture.best(any_total()), []);
     let worth_a_trial =
-        Search { doubtful: DoubtfulLoss::Ignored, ..table.search(any_total()) }.best();
+        Search { uncertain_loss: UncertainLoss::Ignored, ..fixture.search(any_total()) }.best();
     assert_eq!(entries_of(&worth_a_trial), [(Set, 512)]);
-    table = table.with(Hash, &[(768, 50)]);
-    assert_eq!(table.best(any_total()), [(Hash, 768)]);
+    fixture = fixture.with(Hash, &[(768, 50)]);
+    assert_eq!(fixture.best(any_total()), [(Hash, 768)]);
 }
 
 #[test]
 fn a_gain_on_small_keys_pays_for_large_ones() {
     let small_hashes = vec![part(Keys::Others(&[Hash]), 1500, 900)];
-    let table = counters(0.0).row(Operation::Command("HMGET"), None, 200_000, small_hashes);
-    assert_eq!(table.best(default_budget()), [(Hash, 2048)]);
+    let fixture = counters(0.0).row(Operation::Command("HMGET"), None, 200_000, small_hashes);
+    assert_eq!(fixture.best(default_budget()), [(Hash, 2048)]);
 }
 
 #[test]
-fn a_command_that_is_not_in_use_now_is_left_out_of_the_total() {
-    let mut table = counters(0.0);
-    table.costs.rows.iter_mut().for_each(|row| row.is_in_total = false);
-    assert_eq!(table.calling("HLEN", &[(1, 500, 500)]).best(default_budget()), [(Hash, 2048)]);
+fn a_command_that_is_not_in_use_is_left_out_of_the_total() {
+    let mut fixture = counters(0.0);
+    fixture.costs.rows.iter_mut().for_each(|row| row.is_in_total = false);
+    assert_eq!(fixture.calling("HLEN", &[(1, 500, 500)]).best(default_budget()), [(Hash, 2048)]);
 }
 
 #[test]
 fn a_type_with_untimed_calls_keeps_its_limits() {
-    let table =
-        Table { kept: vec![SortedSet], ..leaderboards(ROUND_TRIP).with(Hash, &[(768, 50)]) };
-    assert_eq!(table.best(default_budget()), [(Hash, 768)]);
+    let fixture =
+        Fixture { untunable: vec![SortedSet], ..leaderboards(ROUND_TRIP).with(Hash, &[(768, 50)]) };
+    assert_eq!(fixture.best(default_budget()), [(Hash, 768)]);
 }
 
 #[test]
 fn a_limit_is_raised_only_for_a_notable_saving() {
-    assert_eq!(Table::new(0.0).with(Hash, &[(768, 9)]).best(any_total()), []);
+    assert_eq!(Fixture::new(0.0).with(Hash, &[(768, 9)]).best(any_total()), []);
     assert_eq!(
-        Table::new(0.0).with(Hash, &[(768, 50), (1024, 1)]).best(any_total()),
+        Fixture::new(0.0).with(Hash, &[(768, 50), (1024, 1)]).best(any_total()),
         [(Hash, 768)]
     );
 }
 
 #[test]
 fn noise_leaves_a_result_undecided_and_a_steady_edge_does_not() {
-    let doubts = |table: Table| {
-        let search = table.search(default_budget());
-        (search.in_doubt().is_some(), search.undecided().is_some())
+    let refused_by_error_and_undecided = |fixture: Fixture| {
+        let search = fixture.search(default_budget());
+        (search.refused_only_by_error().is_some(), search.undecided().is_some())
     };
-    assert_eq!(doubts(leaderboards(ROUND_TRIP).with_noise(0.2)), (false, false));
-    assert_eq!(doubts(leaderboards(0.0).with_noise(0.2)), (true, true));
-    assert_eq!(doubts(counters(ROUND_TRIP).with_noise(0.12)), (true, false));
-    let rare = Table::new(0.0).with(Set, &[(1024, 400)]).calling("SUNION", &[(1, 40_000, 55_000)]);
+    assert_eq!(
+        refused_by_error_and_undecided(leaderboards(ROUND_TRIP).with_noise(0.2)),
+        (false, false)
+    );
+    assert_eq!(refused_by_error_and_undecided(leaderboards(0.0).with_noise(0.2)), (true, true));
+    assert_eq!(
+        refused_by_error_and_undecided(counters(ROUND_TRIP).with_noise(0.12)),
+        (true, false)
+    );
+    let rare =
+        Fixture::new(0.0).with(Set, &[(1024, 400)]).calling("SUNION", &[(1, 40_000, 55_000)]);
     assert!(rare.with_noise(0.5).search(any_total()).undecided().is_some());
 }
 
@@ -309,16 +318,16 @@ fn a_larger_saving_is_refused_for_a_figure_above_the_budget_and_its_options_allo
     let mut offered = 0;
     for seed in 0..300 {
         let random = &mut Rng::with_seed(seed);
-        let mut table = Table::new(random.pick(&[0.0, ROUND_TRIP]));
+        let mut fixture = Fixture::new(random.pick(&[0.0, ROUND_TRIP]));
         for (kind, name) in [(Hash, "HGET"), (SortedSet, "ZRANK"), (Set, "SINTER")] {
             let classes =
                 [256, 512, 1024, 2048].map(|entries| (entries, random.usize(..80) as u32));
             let slope = random.pick(&[100, 1000, 8000]);
             let rows = [1, 2, 3, 4]
                 .map(|step| (1 + random.usize(..999) as u32, 2000, 1500 + step * slope));
-            table = table.with(kind, &classes).calling(name, &rows);
+            fixture = fixture.with(kind, &classes).calling(name, &rows);
         }
-        let search = table.search(default_budget());
+        let search = fixture.search(default_budget());
         let chosen = search.best();
         assert!(chosen == Choice::default() || search.excess(&chosen).is_none());
         let larger = search.larger_than(&chosen);
@@ -329,10 +338,11 @@ fn a_larger_saving_is_refused_for_a_figure_above_the_budget_and_its_options_allo
             assert!(
                 excess.slowdown.is_none_or(|it| it.times.cost() > 1.5 && it.times.added() >= 1e4)
             );
-            (table.classes.saving(choice), default_budget().raised_for(&search.effect(choice)))
+            (fixture.classes.saving(choice), default_budget().raised_for(&search.effect(choice)))
         }));
-        // The next run is noisier, and its options still allow as much, to within a step too small to take.
-        let next_run = table.with_noise(0.02);
+        // In a noisier run, the suggested budget must still allow the same saving. It may fall
+        // short by 2 bytes for each type, since a higher limit that saves so little is not chosen.
+        let next_run = fixture.with_noise(0.02);
         for (saving, budget) in offers {
             assert!(
                 next_run.classes.saving(&next_run.search(budget).best()) + 6 >= saving,
