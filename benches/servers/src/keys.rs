@@ -7,8 +7,8 @@ use ziplist_rs::servers::server::Server;
 
 use crate::shape::{Run, Shape};
 
-/// More keys than this are copies of these.
-const MOST_MODELS: usize = 32;
+/// Only this many distinct keys are generated. Any further keys are copies of them.
+const MOST_ORIGINALS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyType {
@@ -26,24 +26,26 @@ pub enum KeyType {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Keys {
     pub kind: KeyType,
-    /// Fields, members, values or entries in each.
+    /// The number of fields, members, elements or entries in each key.
     pub size: usize,
-    /// Of fields, members and a list's values.
+    /// The shape of a hash's fields, a set's or sorted set's members, or a list's elements.
     pub member: Shape,
-    /// Of a hash's or a stream's values, and of scores.
+    /// The shape of a hash's or stream's values, or of a sorted set's scores.
     pub value: Shape,
     pub count: usize,
-    /// Otherwise the stock server keeps its default limits.
+    /// Whether the stock server's limits are raised too. If not, it gets 128 entries and 64 bytes.
     pub is_packed_in_stock: bool,
 }
 
 impl Keys {
     pub const fn new(kind: KeyType, size: usize, member: Shape, value: Shape) -> Self {
-        Self { kind, size, member, value, count: MOST_MODELS, is_packed_in_stock: true }
+        Self { kind, size, member, value, count: MOST_ORIGINALS, is_packed_in_stock: true }
     }
 
     pub fn describe(&self) -> String {
-        let (size, member, value) = (self.size, self.member.name(), self.value.name());
+        let size = self.size;
+        let member = self.member.name();
+        let value = self.value.name();
         match self.kind {
             KeyType::Hash => format!("hash of {size}, {member}: {value}"),
             KeyType::ExpiringHash => format!("expiring hash of {size}, {member}: {value}"),
@@ -59,9 +61,10 @@ impl Keys {
         format!("key:{key}")
     }
 
-    /// What the key was made with at that position. Past its size, this is one that it lacks.
+    /// The member that the key was created with at `position`. A position beyond the key's size
+    /// gives a member that the key lacks.
     pub fn member(&self, key: usize, position: usize) -> Vec<u8> {
-        let random = &mut Rng::with_seed((position * MOST_MODELS + key % MOST_MODELS) as u64);
+        let random = &mut Rng::with_seed((position * MOST_ORIGINALS + key % MOST_ORIGINALS) as u64);
         let mut member = self.member.nth(position, random);
         if let Shape::Run(run) = self.member {
             member = self.in_run(run, position).unwrap_or(member);
@@ -70,7 +73,7 @@ impl Keys {
         member
     }
 
-    /// A value for that position. Most shapes give another each time.
+    /// A value for that position. Most shapes give a different one at each call.
     pub fn value(&self, key: usize, position: usize, random: &mut Rng) -> Vec<u8> {
         match self.value {
             Shape::Member => self.member(key, position),
@@ -84,7 +87,8 @@ impl Keys {
         (run.from..run.to).contains(&(1000 * position / self.size)).then(|| vec![b'x'; run.bytes])
     }
 
-    /// Makes them the server's only keys. Returns `false` if it has no such kind, or does not pack it.
+    /// Replaces the server's data with these keys. Returns `false` if the server does not support
+    /// this type of key, or does not pack it.
     pub fn create(&self, server: &mut Server, is_stock: bool) -> Result<bool> {
         server.order("FLUSHALL")?;
         let depth = u8::from(self.kind == KeyType::CompressedList);
@@ -92,12 +96,13 @@ impl Keys {
         for kind in ["hash-max-ziplist", "zset-max-ziplist", "set-max-listpack"] {
             for (limit, default) in [("entries", 128), ("value", 64)] {
                 let most = if is_stock && !self.is_packed_in_stock { default } else { 10_000 };
-                // Where the last is refused, the check of the encoding below shows it.
+                // An older release refuses the limits for sets. The check of the encoding below
+                // notices that.
                 server.call(&Request::new(&format!("CONFIG SET {kind}-{limit} {most}")))?;
             }
         }
         let random = &mut Rng::with_seed(1);
-        for key in 0..self.count.min(MOST_MODELS) {
+        for key in 0..self.count.min(MOST_ORIGINALS) {
             for first in (0..self.size).step_by(1000) {
                 let requests = self.additions(key, first..self.size.min(first + 1000), random);
                 if server.call_all(&requests)?.iter().any(|reply| reply.is_error()) {
@@ -105,11 +110,11 @@ impl Keys {
                 }
             }
         }
-        for model in (0..MOST_MODELS).filter(|_| self.count > MOST_MODELS) {
-            let dump = server.call(&Request::new("DUMP").with(Self::name(model)))?;
+        for original in (0..MOST_ORIGINALS).filter(|_| self.count > MOST_ORIGINALS) {
+            let dump = server.call(&Request::new("DUMP").with(Self::name(original)))?;
             let copy =
                 |key| Request::new("RESTORE").with(Self::name(key)).with("0").with(dump.bytes());
-            let copies = (model + MOST_MODELS..self.count).step_by(MOST_MODELS).map(copy);
+            let copies = (original + MOST_ORIGINALS..self.count).step_by(MOST_ORIGINALS).map(copy);
             server.call_all(&copies.collect::<Vec<_>>())?;
         }
         Ok(server.order(&format!("OBJECT ENCODING {}", Self::name(0)))?.text() != "hashtable")

@@ -53,7 +53,7 @@ fn parse() -> Result<Arguments, lexopt::Error> {
 fn main() -> ExitCode {
     let Arguments { is_sweep, rows, rounds, requests, only, paths: binaries } =
         USAGE.unless_wrong(parse());
-    let rows = Vec::from_iter(rows.iter().copied().filter(|row| row.0.contains(&only)));
+    let rows = Vec::from_iter(rows.iter().copied().filter(|row| row.name.contains(&only)));
     ziplist_rs::run("bench-server", || match is_sweep {
         true => sweep::measure(&binaries, &only),
         false => table::measure(&binaries, &rows, rounds, requests),

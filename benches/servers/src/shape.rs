@@ -6,19 +6,19 @@ use ziplist_rs::servers::random::{Choose, Rng};
 pub enum Shape {
     /// 0, 1, 2 and so on.
     Serial,
-    /// Below a million.
+    /// A random integer below a million.
     Integer,
-    /// Milliseconds, which take the widest integer.
+    /// A Unix time in milliseconds, which needs the widest integer encoding.
     Timestamp,
-    /// Whole minutes, in milliseconds. They share their lowest bits.
+    /// Consecutive minutes, in milliseconds. They all have the same lowest bits.
     Minute,
-    /// A time, and below it 22 bits that are the same in all.
+    /// A snowflake ID: a timestamp, followed by 22 bits that are the same in every ID.
     Snowflake,
     /// The same in every entry.
     Constant(&'static str),
     Cyrillic,
     Decimal,
-    /// With all of a double's digits.
+    /// A number that uses all of a double's digits.
     Fraction,
     /// `player:1234567`.
     Player,
@@ -30,22 +30,25 @@ pub enum Shape {
     Uuid,
     Hex(usize),
     Binary(usize),
-    /// Of about 40 bytes.
+    /// A JSON object of about 40 bytes.
     SmallJson,
-    /// Of the first length, up to the second.
+    /// A JSON object whose length in bytes lies between these two.
     Json(usize, usize),
-    /// Whole pairs, as a listpack and as a ziplist hold them, with scores like those of `Rising`.
+    /// Bytes that imitate encoded pairs of a member and a score, in both listpack and ziplist
+    /// format. They could mislead a search that starts in the middle. The scores are like those of
+    /// `Rising`.
     Imitation,
-    /// The rest are for values that depend on their position. This is the member itself.
+    /// A value that equals its member. This shape and those below depend on the position in the
+    /// key.
     Member,
     /// Ten times the position.
     Rising,
     RisingFraction,
-    /// A short word, except in one run.
+    /// A short word, except in one run of long values.
     Run(Run),
 }
 
-/// Some values in a row that are unlike the rest. The places are in thousandths of the key's size.
+/// Consecutive values that are `bytes` long. `from` and `to` are in thousandths of the key's size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Run {
     pub from: usize,
@@ -58,7 +61,7 @@ impl Shape {
         self.nth(random.usize(..100_000), random)
     }
 
-    /// The shapes that count go by `number`, and the others by `random`.
+    /// Generates a value. Sequential shapes derive it from `number`, and the others from `random`.
     pub fn nth(self, number: usize, random: &mut Rng) -> Vec<u8> {
         let mut hex = |len| draw(random, len, b"0123456789abcdef");
         match self {
@@ -126,10 +129,11 @@ fn word(random: &mut Rng) -> Vec<u8> {
     draw(random, len, b"abcdefghijklmnopqrstuvwxyz")
 }
 
-/// A job, with arguments added until it has `len` bytes.
+/// A JSON object that describes a job, padded with fields to `len` bytes unless that is 0.
 fn json(random: &mut Rng, len: usize) -> Vec<u8> {
-    let (id, user, state) =
-        (random.usize(..100_000), random.usize(..1000), random.pick(&["new", "done", "late"]));
+    let id = random.usize(..100_000);
+    let user = random.usize(..1000);
+    let state = random.pick(&["new", "done", "late"]);
     let mut job = format!(r#"{{"id":{id},"user":"u{user}","state":"{state}""#);
     while job.len() < len {
         let name = random.pick(&["queue", "retries", "account", "created_at"]);

@@ -20,23 +20,28 @@ pub struct Workload {
     commands: &'static str,
     /// The position in the key that the requests are about. With `None`, it is drawn for each.
     pub position: Option<usize>,
-    pub laps: Laps,
+    pub timings: Laps,
 }
 
-/// Where a process's memory lands changes its speed, so a figure takes several starts.
+/// Starts both servers. Callers do this several times for one figure, because the addresses that a
+/// process's memory happens to get change its speed.
 pub fn start(binaries: &[PathBuf; 2]) -> Result<[Server; 2]> {
     let settings = ["rdbcompression no"];
     Ok([Server::start(&binaries[0], &settings)?, Server::start(&binaries[1], &settings)?])
 }
 
-/// Adds a lap: all the CPU time that each server spends on the requests. Each goes first in every
-/// other lap. Fails if a pipeline's first request is refused.
-pub fn run_lap(laps: &mut Laps, servers: &mut [Server; 2], requests: &[Request]) -> Result<()> {
-    // On one processor, times do not depend on where each process lands.
+/// Runs one *round*: sends the requests to each server, and records the CPU time that each spends.
+/// The servers alternate in going first. Fails if a pipeline's first request gets an error.
+pub fn run_round(
+    timings: &mut Laps,
+    servers: &mut [Server; 2],
+    requests: &[Request],
+) -> Result<()> {
+    // Pin both servers to one processor, so that the scheduler's choices do not affect the times.
     let _together = SharedProcessor::with(&[servers[0].id(), servers[1].id()]);
     let pipelines = Vec::from_iter(requests.chunks(PIPELINE).map(Request::encode_all));
     let mut spent = [0.0; 2];
-    for side in [laps.len() % 2, 1 - laps.len() % 2] {
+    for side in [timings.len() % 2, 1 - timings.len() % 2] {
         let server = &mut servers[side];
         let started = server.cpu_time()?;
         for pipeline in &pipelines {
@@ -46,17 +51,18 @@ pub fn run_lap(laps: &mut Laps, servers: &mut [Server; 2], requests: &[Request])
         }
         spent[side] = (server.cpu_time()? - started).as_nanos().max(1) as f64;
     }
-    laps.record(laps.len(), Times { before: spent[0], after: spent[1] }, requests.len());
+    timings.record(timings.len(), Times { before: spent[0], after: spent[1] }, requests.len());
     Ok(())
 }
 
-/// Runs `visit` on each workload that the stock server takes, with its keys in position.
+/// Creates each workload's keys and calls `visit`. Skips workloads that stock does not support.
 pub fn for_each<'w>(
     servers: &mut [Server; 2],
     workloads: impl IntoIterator<Item = &'w mut Workload>,
     mut visit: impl FnMut(&mut Workload, &mut [Server; 2]) -> Result<()>,
 ) -> Result<()> {
-    let (mut present, mut are_packed) = (None, false);
+    let mut present = None;
+    let mut are_packed = false;
     for workload in workloads {
         let keys = workload.keys;
         if present.replace(keys) != Some(keys) {
@@ -72,17 +78,17 @@ pub fn for_each<'w>(
 
 impl Workload {
     pub fn new(name: String, keys: Keys, commands: &'static str) -> Self {
-        Self { name, keys, commands, position: None, laps: Laps::default() }
+        Self { name, keys, commands, position: None, timings: Laps::default() }
     }
 
-    pub fn run_lap(
+    pub fn run_round(
         &mut self,
         servers: &mut [Server; 2],
         repeats: usize,
         random: &mut Rng,
     ) -> Result<()> {
         let requests = self.requests(repeats, random);
-        run_lap(&mut self.laps, servers, &requests)
+        run_round(&mut self.timings, servers, &requests)
     }
 
     pub fn requests(&self, repeats: usize, random: &mut Rng) -> Vec<Request> {
@@ -97,10 +103,12 @@ impl Workload {
 
     fn fill(&self, random: &mut Rng) -> Vec<Request> {
         let keys = &self.keys;
-        let (key, index) = (random.usize(..keys.count), random.usize(..keys.size));
+        let key = random.usize(..keys.count);
+        let index = random.usize(..keys.size);
         let index = self.position.unwrap_or(index);
-        let (absent, mut from_head) = (keys.size + random.usize(..1000), 0..);
-        // Above every snowflake id that a key is made with.
+        let absent = keys.size + random.usize(..1000);
+        let mut from_head = 0..;
+        // This starts above the time in every snowflake ID that a key is created with.
         static MILLISECONDS: AtomicU64 = AtomicU64::new(460_000_000_000);
         let rising = MILLISECONDS.fetch_add(1, Ordering::Relaxed) << 22;
         template::requests(self.commands, |blank| match blank {

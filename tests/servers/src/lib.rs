@@ -1,4 +1,4 @@
-//! What the twins and the replicas are given.
+//! The commands and RESTORE payloads that `tests/twins` and `tests/replicas` send to servers.
 
 pub mod payload;
 pub mod workload;

@@ -1,6 +1,7 @@
-//! Altering the ziplist or listpack inside what DUMP returns.
+//! Alters the ziplist or listpack inside the payload that DUMP returns.
 
-/// A payload, split round one of its lists. The server must have `rdbcompression no`.
+/// A DUMP payload, split into one of its ziplists or listpacks and the bytes before and after that.
+/// The server must have `rdbcompression no`.
 pub struct Payload {
     before: Vec<u8>,
     pub list: Vec<u8>,
@@ -10,7 +11,8 @@ pub struct Payload {
 const CHECKSUM_LEN: usize = 8;
 
 impl Payload {
-    /// One for each string in `dump` that opens with its own size and closes with an end marker.
+    /// Finds each list in `dump`: any string that starts with its own size and ends with an end
+    /// marker.
     pub fn each_list(dump: &[u8]) -> impl Iterator<Item = Self> {
         let body = &dump[..dump.len().saturating_sub(CHECKSUM_LEN)];
         (0..body.len()).filter_map(move |at| {
@@ -25,7 +27,7 @@ impl Payload {
         })
     }
 
-    /// By the payload's type byte.
+    /// Whether the payload's RDB type is one of those that hold ziplists.
     pub fn is_ziplist(&self) -> bool {
         matches!(self.before[0], 10 | 12 | 13 | 14)
     }
@@ -55,7 +57,7 @@ impl Payload {
         self.list[..4].copy_from_slice(&size.to_le_bytes());
     }
 
-    /// What RESTORE takes, checksum and all.
+    /// Joins the parts and adds the checksum, which gives a payload for RESTORE.
     pub fn sealed(&self) -> Vec<u8> {
         let parts = [&self.before, &string_length(self.list.len()), &self.list, &self.after];
         let body = parts.map(Vec::as_slice).concat();

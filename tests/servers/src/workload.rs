@@ -1,13 +1,15 @@
 //! A seeded stream of commands on every type that lives in a ziplist, a listpack or a quicklist.
+//! The requests are the catalogue's rows that are marked [`TWINS`].
 //!
-//! No reply depends on the clock. A command that a host lacks gets the same error from both twins.
+//! No reply depends on the clock. If a release lacks a command, both servers give the same error.
 
 use ziplist_rs::servers::catalogue::{self, Kind, Need, TWICE, TWINS};
 use ziplist_rs::servers::client::Request;
 use ziplist_rs::servers::random::{Choose, Rng};
 use ziplist_rs::servers::template;
 
-/// Keeps hashes and sorted sets packed, whatever they are given. Older hosts lack the later ones.
+/// These settings keep hashes, sets and sorted sets packed, whatever the workload puts in them.
+/// Older releases lack the last few, and their errors are ignored.
 pub const SETTINGS: [&str; 11] = [
     "CONFIG SET rdbcompression no",
     "CONFIG SET hash-max-ziplist-entries 1000",
@@ -28,11 +30,13 @@ const LIST_SETTINGS: &[&str] = &[
     "CONFIG SET list-max-ziplist-size -1", "CONFIG SET list-max-ziplist-size -2", "CONFIG SET list-compress-depth 0",
     "CONFIG SET list-compress-depth 1", "CONFIG SET list-compress-depth 2",
 ];
+/// Integers at the edges of the encodings' widths, and strings that only look like integers.
 #[rustfmt::skip]
 const NUMBERS: [&str; 16] = [
     "0", "12", "13", "127", "128", "-1", "4095", "-4097", "32768", "8388608", "-2147483649", "9223372036854775807",
     "9223372036854775808", "007", "-0", "1.5",
 ];
+/// String lengths in bytes, many at the edges of the widths of length fields.
 const LENGTHS: [usize; 16] = [0, 1, 5, 40, 62, 63, 64, 126, 200, 247, 250, 251, 253, 254, 300, 600];
 const RARE_LENGTHS: [usize; 6] = [4095, 4096, 4097, 8193, 16378, 16384];
 const KEYS_PER_TYPE: usize = 4;
@@ -57,7 +61,8 @@ impl Workload {
         format!("{kind:?}:{}", self.random.usize(..KEYS_PER_TYPE))
     }
 
-    /// A command on `key`, or now and then one that changes how later lists are made.
+    /// Returns a command on `key`, or occasionally a CONFIG SET that changes how new lists are
+    /// stored.
     pub fn command(&mut self, kind: Kind, key: &str) -> Request {
         let template = match kind {
             Kind::List if self.random.one_in(40) => self.random.pick(LIST_SETTINGS),

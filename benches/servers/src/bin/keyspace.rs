@@ -14,29 +14,40 @@ const USAGE: Usage = Usage(
     "\
 Usage: keyspace [--feeds] [--megabytes N] [--seed N] SERVER FILE.rdb
 
-Fills a server that has its default settings until it uses N megabytes (300), and saves it.
+Fills a server that has its default settings until it uses N megabytes (300 by default), and
+saves its snapshot.
 With --feeds, the data is a social service's home feeds, and the posts that it has cached.
 ",
 );
 
-/// A family of keys: its name, its share of the keys, and the request that makes one.
-type Family = (&'static str, usize, fn(&mut Rng, Request) -> Request);
+/// Keys that are named and filled in the same way.
+struct Family {
+    command: &'static str,
+    prefix: &'static str,
+    /// How many keys in a thousand are of this family.
+    per_thousand: usize,
+    /// Adds the contents of one key to a request that has the command and the key's name.
+    make: fn(&mut Rng, Request) -> Request,
+}
 
-const MIXED: [(&str, Family); 8] = [
-    ("SET", ("cache", 400, cached_page)),
-    ("HSET", ("session", 300, session)),
-    ("HSET", ("user", 150, profile)),
-    ("HSET", ("counters", 30, counters)),
-    ("ZADD", ("board", 30, leaderboard)),
-    ("SADD", ("tags", 50, tags)),
-    ("SADD", ("followers", 20, followers)),
-    ("RPUSH", ("feed", 20, feed)),
+const MIXED: [Family; 8] = [
+    Family { command: "SET", prefix: "cache", per_thousand: 400, make: cached_page },
+    Family { command: "HSET", prefix: "session", per_thousand: 300, make: session },
+    Family { command: "HSET", prefix: "user", per_thousand: 150, make: profile },
+    Family { command: "HSET", prefix: "counters", per_thousand: 30, make: counters },
+    Family { command: "ZADD", prefix: "board", per_thousand: 30, make: leaderboard },
+    Family { command: "SADD", prefix: "tags", per_thousand: 50, make: tags },
+    Family { command: "SADD", prefix: "followers", per_thousand: 20, make: followers },
+    Family { command: "RPUSH", prefix: "feed", per_thousand: 20, make: feed },
 ];
 
-const FEEDS: [(&str, Family); 2] =
-    [("SET", ("post", 950, cached_page)), ("ZADD", ("home", 50, home_feed))];
+const FEEDS: [Family; 2] = [
+    Family { command: "SET", prefix: "post", per_thousand: 950, make: cached_page },
+    Family { command: "ZADD", prefix: "home", per_thousand: 50, make: home_feed },
+];
 
-/// Log-normal, as the sizes of things that people make tend to be. A sixth are over `median` times `spread`.
+/// Draws a size from a log-normal distribution, which real sizes tend to follow. A sixth of the
+/// sizes are above `median` times `spread`.
 fn size(random: &mut Rng, median: f64, spread: f64) -> usize {
     let normal = (0..12).map(|_| random.f64()).sum::<f64>() - 6.0;
     (median * spread.powf(normal)).clamp(1.0, 100_000.0) as usize
@@ -51,7 +62,7 @@ fn cached_page(random: &mut Rng, request: Request) -> Request {
     request.with(token(random, len))
 }
 
-/// A few short fields, and in half of them a browser's name that is over the value limit.
+/// A few short fields. Half of the sessions have a user agent longer than the default value limit.
 fn session(random: &mut Rng, request: Request) -> Request {
     let agent = if random.one_in(2) { 70 + random.usize(..55) } else { 20 + random.usize(..40) };
     let request = request
@@ -100,12 +111,13 @@ fn followers(random: &mut Rng, request: Request) -> Request {
 
 fn feed(random: &mut Rng, request: Request) -> Request {
     (0..size(random, 40.0, 3.0)).fold(request, |request, _| {
-        let (post, time) = (random.usize(..90_000_000), 1_790_000_000 + random.usize(..9_000_000));
+        let post = random.usize(..90_000_000);
+        let time = 1_790_000_000 + random.usize(..9_000_000);
         request.with(format!("{{\"post\":{post},\"time\":{time},\"kind\":\"comment\"}}"))
     })
 }
 
-/// The newest posts of whom a user follows: 64-bit ids, by their times in milliseconds.
+/// The newest posts by the people whom a user follows: 64-bit IDs, scored by time in milliseconds.
 fn home_feed(random: &mut Rng, request: Request) -> Request {
     const TRIMMED_TO: usize = 800;
     (0..size(random, 400.0, 2.5).min(TRIMMED_TO)).fold(request, |request, _| {
@@ -116,19 +128,15 @@ fn home_feed(random: &mut Rng, request: Request) -> Request {
     })
 }
 
-fn fill(
-    server: &mut Server,
-    families: &[(&str, Family)],
-    bytes: u64,
-    random: &mut Rng,
-) -> Result<()> {
+fn fill(server: &mut Server, families: &[Family], bytes: u64, random: &mut Rng) -> Result<()> {
     let mut number = 0;
     while server.used_memory()? < bytes {
         let mut requests = Vec::new();
-        for &(command, (name, share, make)) in families {
-            for _ in 0..share / 10 {
+        for &Family { command, prefix, per_thousand, make } in families {
+            for _ in 0..per_thousand / 10 {
                 number += 1;
-                requests.push(make(random, Request::new(command).with(format!("{name}:{number}"))));
+                requests
+                    .push(make(random, Request::new(command).with(format!("{prefix}:{number}"))));
             }
         }
         if let Some(refusal) =

@@ -1,4 +1,5 @@
-//! A roll-out in small: each server feeds the other, through a full sync and then live writes.
+//! Tests what a gradual roll-out needs: a stock server and a patched one each replicate the other,
+//! through a full sync and then live writes.
 
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! Runs one server for a script: `start_server` in scripts/lib/server.sh.
+//! Runs one server for a shell script. `start_server` in scripts/lib/server.sh calls it.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -13,7 +13,7 @@ const USAGE: Usage = Usage(
     "\
 Usage: serve FOLDER SERVER [--SETTING VALUE]...
 
-Prints a line once the server answers on FOLDER/socket, and keeps it until this process is ended.
+Prints a line once the server answers on FOLDER/socket, and stops the server when this process ends.
 ",
 );
 

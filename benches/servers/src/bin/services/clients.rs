@@ -19,7 +19,7 @@ const CLIENTS: usize = 40;
 /// Marks the end of a capture.
 const LAST_WORD: &str = "no-more-calls";
 
-/// What each client sends in one round trip.
+/// One pipeline for each client. All are sent before any reply is read.
 pub struct Wave {
     pipelines: Vec<Vec<u8>>,
     calls_in_each: usize,
@@ -27,14 +27,14 @@ pub struct Wave {
 
 pub struct Served {
     pub server: Server,
-    /// Its `used_memory` before any client came.
+    /// The server's `used_memory` before any client connected.
     pub memory: u64,
     /// The SHA-1 of [`LIMITER_SCRIPT`].
     pub script: String,
     clients: Vec<BufReader<TcpStream>>,
 }
 
-/// Enough waves for about so many calls.
+/// Draws enough waves to hold `total` calls, in pipelines of `pipeline` calls each.
 pub fn waves(calls: &mut Calls, total: usize, pipeline: usize) -> Vec<Wave> {
     let mut one_client =
         || Request::encode_all(&Vec::from_iter((0..pipeline).map(|_| calls.draw())));
@@ -67,7 +67,7 @@ impl Served {
         Ok(Self { server, memory, script, clients })
     }
 
-    /// Returns all the CPU time that the server spends meanwhile, in seconds.
+    /// Sends the waves, and returns the seconds of CPU time that the server spent on them.
     pub fn send(&mut self, waves: &[Wave]) -> Result<f64> {
         let started = self.server.cpu_time()?;
         for wave in waves {

@@ -1,5 +1,5 @@
-//! What packing saves and costs under real TCP clients, and whether tune's advice keeps to its
-//! budget there. benches/services runs it.
+//! Measures what packing saves and costs with real TCP clients, and whether tune's advice stays
+//! within its budget there. benches/services runs it.
 
 mod clients;
 mod service;
@@ -22,11 +22,12 @@ const USAGE: Usage = Usage("Usage: services [--only WORD] [--keep FOLDER] TUNE S
 /// The calls that each client sends before it waits for their replies.
 const PIPELINES: [usize; 3] = [1, 10, 100];
 const CAPTURED_CALLS: usize = 100_000;
-/// Where a process's memory lands changes its speed, so a figure takes several starts.
+/// The servers are started this many times for each figure, because the addresses that a process's
+/// memory happens to get change its speed.
 const STARTS: u64 = 3;
-/// After each start, the servers take so many turns, of so many calls.
-const TURNS: usize = 7;
-const CALLS_IN_A_TURN: usize = 16_000;
+/// The rounds after each start. In a round, every server gets the same calls.
+const ROUNDS: usize = 7;
+const CALLS_IN_A_ROUND: usize = 16_000;
 
 struct Programs {
     tune: PathBuf,
@@ -34,10 +35,10 @@ struct Programs {
     patched: PathBuf,
 }
 
-/// A server's memory and CPU time, against those of stock with the default limits.
+/// The memory that a server saves and its cost, both relative to stock with the default limits.
 struct Figures {
     saved_percent: f64,
-    cpu: f64,
+    cost: f64,
 }
 
 struct Arguments {
@@ -69,10 +70,11 @@ fn main() -> ExitCode {
     ziplist_rs::run("services", || {
         let folder = kept.map_or_else(Folder::new, |path| Ok(Folder::lent(path)))?;
         println!(
-            "CPU is the server's whole CPU time, as a multiple of stock's with the default limits.\n"
+            "A cost is the server's whole CPU time, as a multiple of stock's with the default limits.\n"
         );
         println!(
-            "| Data | Pipeline | Saved, all packed | CPU, patched | CPU, stock | Saved, as tune advises | CPU, as tune predicts | CPU, as measured | Saved on stock alone |\n\
+            "| Data | Calls per pipeline | All keys packed: memory saved | All keys packed: cost, patched | All keys packed: cost, stock \
+             | tune's advice: memory saved | tune's advice: predicted cost | tune's advice: measured cost | Memory that stock saves within the budget |\n\
              | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |"
         );
         for service in SERVICES.iter().filter(|service| service.name.contains(&only)) {
@@ -118,9 +120,8 @@ fn print_row(
         report["settings"].as_array().into_iter().flatten().filter_map(|it| it.as_str()),
     );
 
-    let contestants = [(&**patched, service.limits), (stock, service.limits), (patched, &advice)];
-    let [packed, packed_in_stock, advised] =
-        measure(service, pipeline, snapshot, stock, contestants)?;
+    let setups = [(&**patched, service.limits), (stock, service.limits), (patched, &advice)];
+    let [packed, packed_in_stock, advised] = measure(service, pipeline, snapshot, stock, setups)?;
     let figure = |value: &serde_json::Value, decimals: usize| {
         value.as_f64().map_or("-".into(), |it| format!("{it:.decimals$}"))
     };
@@ -128,54 +129,53 @@ fn print_row(
         "| {} | {pipeline} | {:.0}% | {:.2} | {:.2} | {} | {} | {:.2} | {}% |",
         service.title,
         packed.saved_percent,
-        packed.cpu,
-        packed_in_stock.cpu,
+        packed.cost,
+        packed_in_stock.cost,
         if report["verdict"] == "unknown" {
             "unknown".into()
         } else {
             format!("{:.0}%", advised.saved_percent)
         },
         figure(&report["together"]["cost"], 2),
-        advised.cpu,
+        advised.cost,
         figure(&report["stock_alone"]["saved_percent"], 0),
     );
     Ok(())
 }
 
-/// Each contestant is a binary and its settings. They and stock take turns at the same calls, and
-/// the median of the turns counts.
+/// Measures each setup, which is a binary and its settings. In each round, every setup gets the
+/// same calls as stock with the default limits. A setup's cost is the median over all rounds.
 fn measure<const N: usize>(
     service: &Service,
     pipeline: usize,
     snapshot: &Path,
     stock: &Path,
-    contestants: [(&Path, &[&str]); N],
+    setups: [(&Path, &[&str]); N],
 ) -> Result<[Figures; N]> {
-    let (mut multiples, mut saved) = ([const { Vec::new() }; N], [0.0; N]);
+    let mut costs = [const { Vec::new() }; N];
+    let mut saved = [0.0; N];
     for start in 1..=STARTS {
-        let all = [(stock, &[][..])].into_iter().chain(contestants);
+        let all = [(stock, &[][..])].into_iter().chain(setups);
         let mut servers = all
             .map(|(binary, settings)| Served::start(binary, snapshot, settings))
             .collect::<Result<Vec<_>>>()?;
         let mut calls = service.calls(&servers[0].script, start);
-        for turn in 0..TURNS {
-            let (waves, mut seconds) =
-                (waves(&mut calls, CALLS_IN_A_TURN, pipeline), vec![0.0; N + 1]);
-            for at in (0..=N).map(|place| (place + turn) % (N + 1)) {
+        for round in 0..ROUNDS {
+            let waves = waves(&mut calls, CALLS_IN_A_ROUND, pipeline);
+            let mut seconds = vec![0.0; N + 1];
+            for at in (0..=N).map(|place| (place + round) % (N + 1)) {
                 seconds[at] = servers[at].send(&waves)?;
             }
-            multiples
-                .iter_mut()
-                .zip(&seconds[1..])
-                .for_each(|(all, own)| all.push(own / seconds[0]));
+            costs.iter_mut().zip(&seconds[1..]).for_each(|(all, own)| all.push(own / seconds[0]));
         }
-        let today = servers[0].memory;
-        saved =
-            std::array::from_fn(|at| percent(today.saturating_sub(servers[at + 1].memory), today));
+        let baseline = servers[0].memory;
+        saved = std::array::from_fn(|at| {
+            percent(baseline.saturating_sub(servers[at + 1].memory), baseline)
+        });
     }
-    multiples.iter_mut().for_each(|all| all.sort_by(f64::total_cmp));
+    costs.iter_mut().for_each(|all| all.sort_by(f64::total_cmp));
     Ok(std::array::from_fn(|at| Figures {
         saved_percent: saved[at],
-        cpu: multiples[at][multiples[at].len() / 2],
+        cost: costs[at][costs[at].len() / 2],
     }))
 }

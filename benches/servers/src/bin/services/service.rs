@@ -10,7 +10,7 @@ use ziplist_rs::servers::template;
 pub const LIMITER_SCRIPT: &str = "redis.call('ZREMRANGEBYSCORE', KEYS[1], 0, ARGV[1]) \
     local recent = redis.call('ZCOUNT', KEYS[1], ARGV[2], ARGV[3]) \
     redis.call('ZADD', KEYS[1], ARGV[3], ARGV[4]) return recent";
-/// In milliseconds: the time of a rate limiter's first request, and the time between two.
+/// The time of a rate limiter's first request, and the time between requests, in milliseconds.
 const FIRST_TIME: usize = 1_790_000_000_000;
 const INTERVAL: usize = 137;
 
@@ -21,7 +21,7 @@ pub struct Service {
     pub sizes: RangeInclusive<usize>,
     /// The settings that pack all of its keys.
     pub limits: &'static [&'static str],
-    /// Adds one member to a key.
+    /// The request that adds one member to a key.
     filling: &'static str,
     /// One of these is drawn for each call. They leave the keys as large as they were.
     calls: &'static [&'static str],
@@ -108,7 +108,7 @@ impl Service {
         }
     }
 
-    /// A blank that is about a key's member of that `index`.
+    /// Fills a blank for the member at `index` in `key`.
     fn fill(&self, blank: &str, key: usize, index: usize, random: &mut Rng) -> Vec<u8> {
         let id = Rng::with_seed((key << 20 | index) as u64).usize(..90_000_000);
         match blank {
@@ -128,9 +128,11 @@ impl Service {
 
 impl Calls<'_> {
     pub fn draw(&mut self) -> Request {
-        let (service, random) = (self.service, &mut self.random);
+        let service = self.service;
+        let random = &mut self.random;
         let key = random.usize(..service.keys);
-        let (size, oldest) = (service.size_of(key), self.made[key]);
+        let size = service.size_of(key);
+        let oldest = self.made[key];
         self.made[key] += 1;
         let member = random.usize(..size);
         let mut requests = template::requests(random.pick(service.calls), |blank| match blank {

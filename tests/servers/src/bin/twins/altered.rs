@@ -1,4 +1,4 @@
-//! RESTORE of a payload whose list was altered, and then commands on the result.
+//! Restores a payload whose ziplist or listpack was altered, and then sends commands to that key.
 
 use twin_servers::payload::Payload;
 use twin_servers::workload::Workload;
@@ -12,7 +12,8 @@ use crate::{sorted_sets, tail};
 const KEY: &str = "altered";
 const COMMANDS: usize = 25;
 
-/// Redis 6.2 added the setting. Valkey 9.1 dropped it, and sanitizes every payload.
+/// Whether the servers can validate a payload. Redis 6.2 added `sanitize-dump-payload`. Valkey 9.1
+/// dropped that setting, and validates every payload.
 fn can_sanitize(pair: &mut Pair) -> Outcome<bool> {
     let mut has = |name: &str| Ok(pair.tell(&format!("CONFIG GET {name}"))? != b"*0\r\n");
     Ok(has("sanitize-dump-payload")? || has("hash-max-listpack-entries")?)
@@ -30,13 +31,13 @@ pub fn restore(pair: &mut Pair, payload: &Payload, is_sanitized: bool) -> Outcom
         == b"+OK\r\n")
 }
 
-/// Alters one list in `dump`. Returns whether the servers accepted that.
+/// Alters one list in `dump`, restores it and tests it. Returns whether the servers accepted it.
 pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Kind, dump: &[u8]) -> Outcome<bool> {
     let random = &mut workload.random;
     let Some(mut payload) = Payload::each_list(dump).take(1 + random.usize(..3)).last() else {
         return Ok(false);
     };
-    // Before Redis 6.2 nothing keeps the C inside a listpack, so what it reads depends on the heap.
+    // Before Redis 6.2, the C can read past a listpack's end, so its replies depend on the heap.
     if !payload.is_ziplist() && !can_sanitize(pair)? {
         return Ok(false);
     }
@@ -54,7 +55,7 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Kind, dump: &[u8]
             break;
         }
         let request = workload.command(kind, KEY);
-        // Whether a random pick meets the fault is luck.
+        // Commands that pick at random may hit the damage in one server and miss it in the other.
         if !ziplist_rs::contains(&request.0[0], b"RAND") {
             pair.agree(&request)?;
             pair.agree_on_storage(KEY)?;
@@ -63,8 +64,8 @@ pub fn try_one(pair: &mut Pair, workload: &mut Workload, kind: Kind, dump: &[u8]
     Ok(true)
 }
 
-/// Entries are damaged only where sanitizing will judge them: otherwise the C may read outside
-/// the list, and its answer means nothing.
+/// Damages the list's count, its end or one of its bytes. Entries are damaged only if the server
+/// will validate them. Otherwise the C may read outside the list, and its reply means nothing.
 fn alter(payload: &mut Payload, kind: Kind, is_sanitized: bool, random: &mut Rng) {
     // ziplistIndex trusts the count, which docs/differences.md explains.
     let may_miscount = is_sanitized || !payload.is_ziplist() || kind == Kind::Hash;

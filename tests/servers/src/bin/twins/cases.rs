@@ -1,4 +1,4 @@
-//! Known ways to be worse than stock.
+//! Fixed cases in which a replacement could easily behave worse than stock.
 
 use twin_servers::payload::Payload;
 use ziplist_rs::servers::client::Request;
@@ -7,22 +7,34 @@ use crate::altered::restore;
 use crate::pair::{Outcome, Pair, Stop};
 use crate::sorted_sets;
 
-/// Returns whether stock took the input, so that there was something to compare.
-pub type Case = fn(&mut Pair) -> Outcome<bool>;
+pub struct Case {
+    pub name: &'static str,
+    /// Returns whether stock accepted the input, so that there was something to compare.
+    pub run: fn(&mut Pair) -> Outcome<bool>,
+}
 
-pub const CASES: [(&str, Case); 5] = [
-    ("sorted sets of every shape and size are searched alike", sorted_sets::in_order),
-    ("a sorted set that is out of order stops no server", sorted_sets::out_of_order),
-    ("a hash whose count is one too high keeps its late fields", miscounted_hash),
-    ("a sanitized stream whose count is 0 can be edited", |pair| {
-        odd_stream(pair, |list| list.set_count(0))
-    }),
-    ("a sanitized stream with a second end marker can be read and edited", |pair| {
-        odd_stream(pair, |list| list.extend_past_the_end(&[]))
-    }),
+pub const CASES: [Case; 5] = [
+    Case {
+        name: "sorted sets of every shape and size are searched alike",
+        run: sorted_sets::in_order,
+    },
+    Case {
+        name: "a sorted set that is out of order stops no server",
+        run: sorted_sets::out_of_order,
+    },
+    Case { name: "a hash whose count is one too high keeps its late fields", run: miscounted_hash },
+    Case {
+        name: "a sanitized stream whose count is 0 can be edited",
+        run: |pair| altered_stream(pair, |list| list.set_count(0)),
+    },
+    Case {
+        name: "a sanitized stream with a second end marker can be read and edited",
+        run: |pair| altered_stream(pair, |list| list.extend_past_the_end(&[])),
+    },
 ];
 
-pub const HUGE_CASE: (&str, Case) = ("LSET survives a node that would pass 4 GiB", overfull_node);
+pub const HUGE_CASE: Case =
+    Case { name: "LSET survives a node that would pass 4 GiB", run: overfull_node };
 
 fn payload_of(pair: &mut Pair, key: &str) -> Outcome<Payload> {
     let dump = pair.dump(key)?;
@@ -47,7 +59,7 @@ fn miscounted_hash(pair: &mut Pair) -> Outcome<bool> {
     pair.agree_on_storage("altered").map(|()| true)
 }
 
-fn odd_stream(pair: &mut Pair, alter: fn(&mut Payload)) -> Outcome<bool> {
+fn altered_stream(pair: &mut Pair, alter: fn(&mut Payload)) -> Outcome<bool> {
     for id in 1..=5 {
         pair.tell(&format!("XADD stream {id}-1 name value:{id}"))?;
     }

@@ -21,20 +21,24 @@ const USAGE: Usage = Usage(
     "\
 Usage: tests/twins [--seed N] [--commands N] [--huge] STOCK_SERVER PATCHED_SERVER
 
-Replies, DUMP bytes, MEMORY USAGE and the storage fields of DEBUG OBJECT must agree, and where
-stock lives, so must the other. Altered payloads are restored along the way, with sanitizing on
-and off. With libc's allocator, whose block sizes depend on its history, MEMORY USAGE may be off
-by an eighth and 64 bytes. A command that kills stock is skipped: one is allowed, and one more for
-each 5,000 commands. An altered key is left alone once stock would take garbage for its last entry.
+Sends both servers the same commands. Their replies, DUMP bytes, MEMORY USAGE and the storage
+fields of DEBUG OBJECT must agree, and the patched server must survive whatever stock survives.
+With libc's allocator, whose block sizes depend on earlier allocations, MEMORY USAGE may differ by
+an eighth plus 64 bytes. A command that crashes stock is skipped. That may happen once, and once
+more for each 5,000 commands.
 
-  --seed N      Choose another stream of commands (1).
-  --commands N  Its length (20000).
+It also restores damaged DUMP payloads, with sanitize-dump-payload on and off, and sends commands
+to those keys. It stops using such a key once stock would read garbage as its last entry.
+
+  --seed N      Choose another stream of commands. The default is 1.
+  --commands N  How many commands to send. The default is 20000.
   --huge        Also fill a list node to 4 GiB. This needs 14 GB of memory.
 ",
 );
 
 const COMMANDS_PER_PAYLOAD: usize = 50;
-/// Stock may die of its own data once, and again in so many commands.
+/// Stock may crash on data that it has damaged itself once, and once more for each so many
+/// commands.
 const COMMANDS_PER_SKIP: usize = 5000;
 
 struct Arguments {
@@ -67,8 +71,8 @@ fn main() -> ExitCode {
     let Arguments { seed, commands, has_huge_case, paths: binaries } = USAGE.unless_wrong(parse());
     let huge = has_huge_case.then_some(cases::HUGE_CASE);
     ziplist_rs::run("twins", || {
-        for (name, case) in cases::CASES.into_iter().chain(huge) {
-            match case(&mut Pair::start(&binaries)?) {
+        for cases::Case { name, run } in cases::CASES.into_iter().chain(huge) {
+            match run(&mut Pair::start(&binaries)?) {
                 Ok(true) => println!("ok {name}"),
                 Ok(false) => println!("skipped: {name} (neither server takes the input)"),
                 Err(Stop::StockDied(_)) => println!("skipped: {name} (stock dies)"),
@@ -80,22 +84,27 @@ fn main() -> ExitCode {
 }
 
 fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
-    // Altered payloads get a pair of their own, since stock dies of some.
-    let (mut sound, mut odd) = (Pair::start(binaries)?, Pair::start(binaries)?);
+    // Altered payloads get a pair of servers of their own, because some of them crash stock.
+    let mut intact = Pair::start(binaries)?;
+    let mut damaged = Pair::start(binaries)?;
     let mut workload = Workload::new(seed);
-    let (mut accepted, mut fatal, mut skipped) = (0, 0, 0);
+    let mut accepted = 0;
+    let mut fatal = 0;
+    let mut skipped = 0;
     for number in 1..=commands {
-        let place =
+        let at_this_command =
             |how: Stop| failure!("at command {number} of seed {seed}, {}", Error::from(how));
         let (kind, key) = workload.key();
-        if let Err(stop) = sound.agree(&workload.command(kind, &key)) {
-            // The quicklist.c of Redis 6 can leave its head compressed, and then push into the
-            // LZF bytes. We report that at once, and stock dies at its next read.
-            let Some(last_words) = sound.stock_dies_of_its_own_data() else {
-                return Err(place(stop));
+        if let Err(stop) = intact.agree(&workload.command(kind, &key)) {
+            // The quicklist.c of Redis 6 can leave a list's head node compressed, and then push
+            // into the LZF bytes. This library reports that at once, while stock crashes at its
+            // next read.
+            let Some(crash_report) = intact.stock_dies_of_its_own_data() else {
+                return Err(at_this_command(stop));
             };
-            println!("skipped: command {number}, since stock damages its own data\n{last_words}");
-            (sound, skipped) = (Pair::start(binaries)?, skipped + 1);
+            println!("skipped: command {number}, since stock damages its own data\n{crash_report}");
+            intact = Pair::start(binaries)?;
+            skipped += 1;
             if skipped > 1 + commands / COMMANDS_PER_SKIP {
                 return Err(failure!(
                     "stock has died {skipped} times in {number} commands, which leaves too little to compare"
@@ -103,21 +112,24 @@ fn stream(binaries: &[PathBuf; 2], seed: u64, commands: usize) -> Result<()> {
             }
         }
         if workload.random.one_in(4) {
-            sound.agree_on_storage(&key).map_err(place)?;
+            intact.agree_on_storage(&key).map_err(at_this_command)?;
         }
         if number % COMMANDS_PER_PAYLOAD == 0 {
-            let dump = sound.dump(&key).map_err(place)?;
-            match altered::try_one(&mut odd, &mut workload, kind, &dump) {
+            let dump = intact.dump(&key).map_err(at_this_command)?;
+            match altered::try_one(&mut damaged, &mut workload, kind, &dump) {
                 Ok(is_accepted) => accepted += usize::from(is_accepted),
-                Err(Stop::StockDied(_)) => (odd, fatal) = (Pair::start(binaries)?, fatal + 1),
+                Err(Stop::StockDied(_)) => {
+                    damaged = Pair::start(binaries)?;
+                    fatal += 1;
+                }
                 Err(differ) => {
-                    return Err(failure!("{}\nafter altering a {kind:?}", place(differ)));
+                    return Err(failure!("{}\nafter altering a {kind:?}", at_this_command(differ)));
                 }
             }
         }
     }
-    sound.tell("DEBUG RELOAD")?;
-    sound.tell("DEBUG DIGEST")?;
+    intact.tell("DEBUG RELOAD")?;
+    intact.tell("DEBUG DIGEST")?;
     println!("ok {} commands agree, and {skipped} were skipped", commands - skipped);
     if accepted == 0 && commands >= 100 * COMMANDS_PER_PAYLOAD {
         return Err("no altered payload was accepted, so none was compared".into());

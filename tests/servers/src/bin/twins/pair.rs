@@ -1,4 +1,4 @@
-//! A stock server and a patched one that are told the same and must answer the same.
+//! A stock server and a patched one that get the same requests and must give the same replies.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -12,7 +12,7 @@ use crate::replies::difference;
 
 /// How a comparison ends early.
 pub enum Stop {
-    /// Nothing more is asked of the patched server. The pair must be started again.
+    /// Stock crashed, so the patched server was not asked. The pair must be started again.
     StockDied(String),
     Differ(String),
 }
@@ -29,13 +29,14 @@ pub type Outcome<T = ()> = std::result::Result<T, Stop>;
 pub struct Pair {
     stock: Server,
     patched: Server,
-    /// The sizes of libc's blocks depend on what was allocated before them.
+    /// False with libc's allocator, whose block sizes depend on what was allocated before.
     has_exact_sizes: bool,
 }
 
 impl Pair {
     pub fn start([stock, patched]: &[PathBuf; 2]) -> Result<Self> {
-        let (mut stock, patched) = (start(stock)?, start(patched)?);
+        let mut stock = start(stock)?;
+        let patched = start(patched)?;
         Ok(Self { has_exact_sizes: stock.info("mem_allocator")? != "libc", stock, patched })
     }
 
@@ -63,7 +64,8 @@ impl Pair {
         self.on_both(request, |server| server.call(request))
     }
 
-    /// Returns the reply that both gave, unparsed.
+    /// Sends the request to both servers and checks that they agree. Returns stock's reply,
+    /// unparsed.
     pub fn agree(&mut self, request: &Request) -> Outcome<Vec<u8>> {
         let mut bytes = Vec::new();
         request.encode(&mut bytes);
@@ -81,17 +83,18 @@ impl Pair {
         Err(Stop::Differ(difference))
     }
 
-    /// For a request whose replies may differ.
+    /// Checks only that both servers survive the request. Their replies may differ.
     pub fn both_live_through(&mut self, request: &Request) -> Outcome {
         let bytes = Request::encode_all(std::slice::from_ref(request));
         self.on_both(request, |server| server.exchange_raw(&bytes)).map(drop)
     }
 
+    /// Like [`Self::agree`], for a request that is given as a line of words.
     pub fn tell(&mut self, line: &str) -> Outcome<Vec<u8>> {
         self.agree(&Request::new(line))
     }
 
-    /// Has stock read every key, and says how it ended if that kills it.
+    /// Makes stock read every key. If that crashes it, returns the error that describes the crash.
     pub fn stock_dies_of_its_own_data(&mut self) -> Option<Error> {
         self.stock.call(&Request::new("DEBUG DIGEST")).err()
     }
@@ -101,7 +104,8 @@ impl Pair {
         Ok(stock.bytes().into())
     }
 
-    /// Compares how `key` is stored. Hash tables and skip lists are seeded anew in each process.
+    /// Compares how `key` is stored. For a hash table or a skip list it compares only the contents,
+    /// because their layout depends on a random seed.
     pub fn agree_on_storage(&mut self, key: &str) -> Outcome {
         let encoding = self.tell(&format!("OBJECT ENCODING {key}"))?;
         if encoding.ends_with(b"hashtable\r\n") || encoding.ends_with(b"skiplist\r\n") {

@@ -1,4 +1,4 @@
-//! Comparing two replies, once chance and the clock are taken out of them.
+//! Compares two replies, ignoring whatever depends on chance or on the clock.
 
 use ziplist_rs::servers::client::{Request, preview};
 
@@ -6,7 +6,7 @@ use ziplist_rs::servers::client::{Request, preview};
 /// are addresses and clock readings.
 const STORAGE_FIELDS: [&[u8]; 4] = [b"refcount:", b"encoding:", b"serializedlength:", b"ql_"];
 
-/// Shows where the replies first differ in something that counts.
+/// Describes the first difference that matters, or returns `None` if there is none.
 pub fn difference(request: &Request, stock: &[u8], patched: &[u8]) -> Option<String> {
     if stock == patched {
         return None;

@@ -1,4 +1,5 @@
-//! Sorted sets that are large enough to be searched by their order, and sets that are out of order.
+//! Tests sorted sets that are large enough for the library to use their order in a search, and
+//! sorted sets whose members are out of order.
 
 use twin_servers::payload::Payload;
 use ziplist_rs::servers::client::{Reply, Request};
@@ -42,7 +43,7 @@ impl<'a> Shape<'a> {
         let number = self.random.usize(..self.size);
         match self.scores {
             0 => "7".into(),
-            // Nearly one score, which a range by member must not take for one.
+            // Almost all scores are equal. A lexicographic range must not assume that all are.
             1 => (7 + usize::from(self.random.one_in(self.size))).to_string(),
             2 => (number / 8).to_string(),
             3 => (1.7e9 + number as f64 / 7.0).to_string(),
@@ -97,7 +98,8 @@ pub fn in_order(pair: &mut Pair) -> Outcome<bool> {
         for _ in 0..COMMANDS_PER_SET {
             pair.agree(&shape.command())?;
         }
-        // A move in place must leave the block that a delete and an insert would, whatever the score's width.
+        // When a member is moved in place, the allocation must end up the same size as after a
+        // delete and an insert, whatever the width of the new score.
         for step in ["0", "1", "-200", "0.5", "70000", "-1e9", "-0.5", "1e15"] {
             pair.agree(&shape.request(&format!("ZADD $key XX INCR {step} $member")))?;
             pair.agree_on_storage(KEY)?;
@@ -106,7 +108,8 @@ pub fn in_order(pair: &mut Pair) -> Outcome<bool> {
     Ok(true)
 }
 
-/// No command makes such a set, so it is made as a hash, and restored as the other type.
+/// No command makes a sorted set that is out of order. So this makes a hash, and restores its
+/// payload as a sorted set.
 pub fn out_of_order(pair: &mut Pair) -> Outcome<bool> {
     let mut random = Rng::with_seed(2);
     for size in [30, 60, 200].repeat(20) {
@@ -127,7 +130,7 @@ pub fn out_of_order(pair: &mut Pair) -> Outcome<bool> {
     Ok(true)
 }
 
-/// Whether the members of `key` rise, as they must for the two servers to give the same answers.
+/// Whether `key` is in ascending order. Only then must the two servers give the same replies.
 pub fn is_in_order(pair: &mut Pair, key: &str) -> Outcome<bool> {
     let reply = pair.tell(&format!("ZRANGE {key} 0 -1 WITHSCORES"))?;
     let reply = Reply::read(&mut &reply[..]).unwrap_or(Reply::Nil);
