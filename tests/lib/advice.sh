@@ -1,6 +1,6 @@
 # shellcheck shell=bash disable=SC2154 # use_servers and start_server set these variables.
 # The advice of redis-patch/tune, on Redis 7.2 or later. Every check here allows any cost, so none
-# depends on a time. What a budget allows is tested on recorded costs, in redis-patch/src/tune/search.
+# depends on a time. What a budget allows is tested on recorded costs, in redis-patch/src/measure/tune/search.
 source "$ROOT/tests/lib/operator.sh"
 
 check_advice() {
@@ -25,7 +25,7 @@ check_advice() {
 # fill KEYS ENTRIES LUA_ARGUMENTS...: calls redis.call on each, for every `key` and `n`, and saves.
 fill() {
     [[ -n ${server:-} ]] || start_server "$stock"
-    cli eval "for key = 1, $1 do for n = 1, $2 do $(printf 'redis.call(%s) ' "${@:3}") end end" 0
+    prints "" cli eval "for key = 1, $1 do for n = 1, $2 do $(printf 'redis.call(%s) ' "${@:3}") end end" 0
     save_as "$snapshot"
 }
 
@@ -61,7 +61,7 @@ cannot_tell() {
 each_way_is_timed() {
     fill 4 1000 "'zadd', 'words' .. key, 0, 'word' .. n" "'geoadd', 'places' .. key, 13 + math.random(), 52 + math.random(), n" \
         "'sadd', 'set' .. key, 'member' .. n"
-    advises 'timed | contains(["GEOSEARCH", "ZRANGE", "ZRANGE BYLEX", "ZRANGE BYSCORE", "ZRANGEBYLEX"])' \
+    advises '["GEOSEARCH", "ZRANGE", "ZRANGE BYLEX", "ZRANGE BYSCORE", "ZRANGEBYLEX"] - timed == []' \
         --commandstats <(stats zrange:1000 zrangebylex:1000 geosearch:1000)
     advises 'timed == ["SISMEMBER", "ZINTERSTORE", "ZINTERSTORE of sets"]' --commandstats <(stats sismember:1000 zinterstore:10)
 }
@@ -69,9 +69,10 @@ each_way_is_timed() {
 no_figures_are_no_licence() {
     fill 6 600 "'zadd', key, n + 0.5, n"
     cannot_tell "name no command" --commandstats <(stats info:99)
-    cannot_tell "name no command" --traffic <(calls 9 '"INFO"')
+    calls 9 '"INFO"' >"$folder/calls"
+    cannot_tell "name no command" --traffic "$folder/calls"
     # Calls on other types leave this one to the usual commands.
-    advises '(timed | index("ZINCRBY")) and any(.notes[]; contains("usual commands"))' --traffic <(calls 99 '"GET", n')
+    advises '.traffic.calls == 99 and (timed | index("ZINCRBY")) and any(.notes[]; contains("usual commands"))' --traffic <(calls 99 '"GET", n')
 }
 
 windows_are_timed() {
@@ -93,7 +94,8 @@ untimed_commands_keep_limits() {
         --commandstats <(stats hlen:100 zcard:100 ft.search:1 json.get:50)
     cannot_tell "OWN.CALL could not be timed" --traffic <(calls 50 '"HLEN", "hash1"' '"ZCARD", "zset1"' '"OWN.CALL", 1')
     # The server refuses each of these calls, so nothing is known of their cost.
-    advises '.settings == ["hash-max-listpack-entries 768"]' --traffic <(calls 50 '"HLEN", "hash1"' '"ZRANGE", "zset1", 0, 1, "NEWER"')
+    advises '.settings == ["hash-max-listpack-entries 768"] and [.not_timed[].command] == ["ZRANGE"]' \
+        --traffic <(calls 50 '"HLEN", "hash1"' '"ZRANGE", "zset1", 0, 1, "NEWER"')
 }
 
 no_file_without_a_verdict() {
@@ -156,7 +158,8 @@ a_busy_server_gets_a_lower_budget() {
 
 renamed_commands_stay_secret() {
     fill 20 600 "'hset', key, n, n"
-    { calls 100 '"HLEN", 1' && calls 1 '"some-secret", "*"' '"other-secret", 1, 1'; } >"$folder/calls"
+    calls 100 '"HLEN", 1' >"$folder/calls"
+    calls 1 '"some-secret", "*"' '"other-secret", 1, 1' >>"$folder/calls"
     printf 'rename-command %s\n' 'KEYS some-secret' 'hget "OTHER-secret"' >"$folder/renames.conf"
     advises '.settings != [] and .traffic.calls == 101 and .traffic.left_out == [{command: "KEYS", calls: 1}]' \
         --traffic "$folder/calls" --config "$folder/renames.conf" --write-config "$folder/renamed.conf"
@@ -168,7 +171,7 @@ renamed_commands_stay_secret() {
 key_names_stay_in_the_report() {
     fill 20 600 "'hset', 'inbox:ann' .. key .. '@example.com', n, n" "'zadd', 'top\\27[2J:' .. key, n, n"
     advises '[.key_groups[] | [.pattern, .keys]] == [["top\\u{1b}[2J:*", 20], ["inbox:*", 20]]
-        and ([.key_groups[].saved_percent] | add) - .memory.saved_percent < 0.01
+        and (([.key_groups[].saved_percent] | add) - .memory.saved_percent | fabs) < 0.01 and .traffic.calls == 99
         and .changes[0] == {setting: "hash-max-listpack-entries", old: 512, new: 768}' \
         --traffic <(calls 99 '"HLEN", "inbox:ann1@example.com"') --write-config "$folder/names.conf"
     never_says 'inbox|example|top' cat "$folder/names.conf"
@@ -181,15 +184,18 @@ intsets_are_credited_to_stock() {
 
 expired_memory_is_named() {
     fill 100 600 "'hset', key, n, n"
-    cli eval "for key = 1, 50 do redis.call('pexpireat', key, 4000000000123) end" 0
+    prints "" cli eval "for key = 1, 50 do redis.call('pexpireat', key, 4000000000123) end" 0
     save_as "$folder/later.rdb"
-    # That time becomes one in 1970, and zeros stand for no checksum.
-    { LC_ALL=C sed 's/\x7b\x40\x94\x52\xa3\x03\x00\x00/\x01\x00\x00\x00\x00\x00\x00\x00/g' "$folder/later.rdb" | head -c -8 && head -c 8 /dev/zero; } >"$snapshot"
+    # Change that expiry time to one in 1970. A checksum of zeros tells the server not to verify the file.
+    LC_ALL=C sed 's/\x7b\x40\x94\x52\xa3\x03\x00\x00/\x01\x00\x00\x00\x00\x00\x00\x00/g' "$folder/later.rdb" | head -c -8 >"$snapshot"
+    head -c 8 /dev/zero >>"$snapshot"
     advises '.memory.missing_percent > 20 and .memory.missing_percent < 60' --commandstats <(stats hget:1)
     says "that the snapshot records is missing" tune "${any_cost[@]}" --commandstats <(stats hget:1) "$stock" "$snapshot"
 }
 
 no_figure_rests_on_one_call() {
     fill 20 600 "'hset', key, n, n"
-    advises 'timed == ["HLEN"]' --traffic <(calls 99 '"HLEN", 1' && calls 1 '"PEXPIRE", 1, 5000')
+    calls 99 '"HLEN", 1' >"$folder/calls"
+    calls 1 '"PEXPIRE", 1, 5000' >>"$folder/calls"
+    advises '.traffic.calls == 100 and timed == ["HLEN"]' --traffic "$folder/calls"
 }

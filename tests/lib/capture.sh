@@ -15,16 +15,22 @@ capture() {
 # start_captured_server [--SETTING VALUE]...: its hashes are above the limit, and $saved is a new folder's name.
 start_captured_server() {
     start_server "$stock" --repl-diskless-sync-delay 0 "$@"
-    cli eval "for key = 1, 200 do for n = 1, 700 do redis.call('hset', key, n, n) end end" 0
+    prints "" cli eval "for key = 1, 200 do for n = 1, 700 do redis.call('hset', key, n, n) end end" 0
     saved="$(mktemp -d -p "$folder")/new folder"
     reach=("$cli_binary" -s "$data/socket")
 }
 
-await_monitor() {
-    until cli client list | grep -q 'flags=[A-Za-z]*O'; do
-        kill -0 "$capturing"
+# await COMMAND...: waits until it succeeds. Fails if the process $capturing ends first.
+await() {
+    until "$@"; do
+        kill -0 "$capturing" || die "capture ended while waiting for: $*"
         sleep 0.02
     done
+}
+
+# reply_has PATTERN ARGUMENT...: a line of the server's reply to that command matches.
+reply_has() {
+    cli "${@:2}" | grep -E -- "$1" >/dev/null
 }
 
 # A ^C typed after the last call ends it, so the check does not depend on how long the calls take.
@@ -32,20 +38,21 @@ every_call_is_saved_in_a_terminal() {
     local before keyboard capturing command
     echo 'rename-command HSTRLEN hunter2-name' >"$folder/renames.conf"
     start_captured_server --masterauth hunter2 --include "$folder/renames.conf"
-    cli acl setuser watcher on '>hunter2' allkeys allcommands
+    prints OK cli acl setuser watcher on '>hunter2' allkeys allcommands
+    reply_has '^[0-9a-f]{40}$' debug digest
     before=$(cli debug digest && cli config get '*')
     command=$(printf '%q ' exec "$ROOT/redis-patch/capture" --seconds 600 "$saved" -- "${reach[@]}" --user watcher --askpass)
     exec {keyboard}> >(SHELL=/bin/bash exec script --quiet --flush --command "$command" "$folder/screen" >/dev/null)
     capturing=$!
-    until grep -qs Password: "$folder/screen"; do kill -0 $capturing && sleep 0.02; done
+    await grep -qs Password: "$folder/screen"
     echo hunter2 >&$keyboard
-    await_monitor
+    await reply_has 'flags=[A-Za-z]*O' client list
     cli -r 20000 hget 1 1 >/dev/null
     cli migrate 127.0.0.1 1 absent 0 1 auth hunter2
     cli eval "return 'hunter2'" 0
     cli hunter2-name 1 1
     # Once capture asks what that command is, it has read all the calls before it.
-    until cli info commandstats | grep -q '^cmdstat_command'; do kill -0 $capturing && sleep 0.02; done
+    await reply_has '^cmdstat_command' info commandstats
     printf '\3' >&$keyboard
     wait $capturing || true
 
@@ -64,7 +71,7 @@ every_call_is_saved_in_a_terminal() {
 refused_parts_are_named() {
     local said
     start_captured_server
-    cli acl setuser managed on nopass allkeys allcommands -config -monitor -sync -psync
+    prints OK cli acl setuser managed on nopass allkeys allcommands -config -monitor -sync -psync
     said=$(exits_with 1 capture --seconds 0.1 "$saved" -- "${reach[@]}" --user managed --pass any 2>&1)
     echo "$said"
     prints 3 grep -c '^NOT SAVED' <<<"$said"
@@ -83,7 +90,7 @@ nothing_is_lost_or_left_by_a_mistake() {
     exits_with 2 capture --seconds 0 "$saved"
     exits_with 2 capture "$saved" -p 1
     fails_with "is not empty" capture "${snapshot%/*}" -- "${reach[@]}"
-    cli config set requirepass hunter2
+    prints OK cli config set requirepass hunter2
     fails_with "cannot reach the server: NOAUTH" capture "$saved" -- "${reach[@]}"
     test ! -e "$saved"
     says "no client made a call" capture --seconds 0.1 "$saved" -- "${reach[@]}" -a hunter2

@@ -10,13 +10,13 @@ check_tune() {
     check "$1: tune knows every command" every_command_is_known
 }
 
-# A command that is not known would keep a type's limits, and be named for it.
+# tune lists each command that it cannot time, and that includes any command that it does not know.
 every_command_is_known() {
     local names
     start_server "$stock"
     names=$(cli --no-raw command | sed -n 's/^ \{0,2\}[0-9]*) *1) "\(.*\)"$/\1/p')
     (($(wc -l <<<"$names") > 200))
-    cli set key value
+    prints OK cli set key value
     save_as "$folder/small.rdb"
     awk '{ print "cmdstat_" $1 ":calls=1" }' <<<"$names" >"$folder/all"
     tune --json --commandstats "$folder/all" "$stock" "$folder/small.rdb" >"$folder/json"
@@ -26,7 +26,7 @@ every_command_is_known() {
 # Hashes, sets and sorted sets above the entry limits, and hashes above the value limit.
 fill_above_the_limits() {
     start_server "$stock"
-    cli eval "for key = 1, 100 do
+    prints "" cli eval "for key = 1, 100 do
         for n = 1, 700 do redis.call('hset', 'wide:' .. key, 'field' .. n, n) redis.call('sadd', 'ids:' .. key, 7 * n) end
         for n = 1, 100 do redis.call('hset', '<long>\\27' .. key, n, string.rep('x', n)) end
     end
@@ -40,7 +40,7 @@ advice_holds() {
     fill_above_the_limits
     tune --json --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/tuned.conf" --chart "$folder/chart.svg" \
         "$stock" "$patched" "$snapshot" >"$folder/json"
-    holds "$folder/json" ".settings | contains([\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"]) and length == 4"
+    holds "$folder/json" ".settings | length == 4 and [\"hash-max-$1-entries 768\", \"hash-max-$1-value 128\", \"set-max-intset-entries 768\"] - . == []"
     holds "$folder/json" '.data.same and .changed_keys == 310 and .memory.saved_percent > 50'
     holds "$folder/json" 'any(.commands[]; .command == "HGETALL" and .stock_us > 0)'
     prints 2 grep -c '<polyline' "$folder/chart.svg"
@@ -51,23 +51,31 @@ advice_holds() {
     prints "" ls -A "$folder/tmp"
 }
 
-# On what a server has saved under the advice above.
+# settings_in FILE: its lines without the comments, sorted and joined by commas. Fails if there are none.
+settings_in() {
+    grep -v '^#' "$1" | sort | paste -sd,
+}
+
+# This tunes a snapshot that a server saved while it ran with the advice from advice_holds.
 tuning_again_keeps_the_earlier_settings() {
+    local earlier
     local again=(--json --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")
     echo "include $folder/tuned.conf" >"$folder/redis.conf"
     fill_above_the_limits
     start_server "$patched" --include "$folder/tuned.conf"
-    cli eval "for key = 1, 100 do for n = 1, 1000 do redis.call('hset', 'wider:' .. key, 'field' .. n, n) end end" 0
+    prints "" cli eval "for key = 1, 100 do for n = 1, 1000 do redis.call('hset', 'wider:' .. key, 'field' .. n, n) end end" 0
     save_as "$folder/tuned.rdb"
     tune --config "$folder/redis.conf" "${again[@]}" >"$folder/json"
     holds "$folder/json" '.settings == ["hash-max-listpack-entries 1024"] and all(.notes[], .risks[]; test("higher limit|No --config") | not)'
-    prints "$(sed '/^#/d; s/^\(hash.*entries\) 768/\1 1024/' "$folder/tuned.conf" | sort | paste -sd,)" sort <(sed '/^#/d' "$folder/again.conf")
+    earlier=$(settings_in "$folder/tuned.conf")
+    prints "${earlier/hash-max-listpack-entries 768/hash-max-listpack-entries 1024}" settings_in "$folder/again.conf"
 
-    # With nothing to add, the file is still whole.
-    cp "$folder/again.conf" "$folder/last.conf"
+    # With nothing to add, the new file still has all the earlier settings.
+    mv "$folder/again.conf" "$folder/last.conf"
     tune --config "$folder/last.conf" "${again[@]}" >"$folder/json"
     holds "$folder/json" '.settings == []'
-    diff <(sed '/^#/d' "$folder/last.conf") <(sed '/^#/d' "$folder/again.conf")
+    earlier=$(settings_in "$folder/last.conf")
+    prints "$earlier" settings_in "$folder/again.conf"
 
     # Without the earlier settings, the hashes with long values still load packed.
     tune "${again[@]}" >"$folder/json"
@@ -97,7 +105,7 @@ no_file_is_lost() {
 other_data_gets_no_advice() {
     fill_above_the_limits
     start_server "$stock"
-    cli hset wide:1 field1 changed
+    prints 0 cli hset wide:1 field1 changed
     impostor_holds
     fails_with '"wide:1": another digest' tune --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/unwritten" "$stock" "$folder/impostor" "$snapshot"
     test ! -e "$folder/unwritten"
