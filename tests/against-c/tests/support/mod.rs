@@ -18,9 +18,14 @@ pub fn runner(cases: u64) -> TestRunner {
     })
 }
 
-/// Half the lists are short, and most of the others long enough for the scan.
+/// Half of the lists are short. Most of the others are long enough for the scan, and one list in
+/// ten is long enough for `Index` to use its lanes.
 pub fn scenarios(format: Format, max_style: u8, max_ops: usize) -> impl Strategy<Value = Scenario> {
-    let entries = prop_oneof![vec(any::<EntryGene>(), 0..8), vec(any::<EntryGene>(), 0..250)];
+    let entries = prop_oneof![
+        5 => vec(any::<EntryGene>(), 0..8),
+        4 => vec(any::<EntryGene>(), 0..250),
+        1 => vec(any::<EntryGene>(), 400..700),
+    ];
     (any::<u8>(), 0..=max_style, entries, vec(any::<OpGene>(), 1..max_ops)).prop_map(
         move |(pool, style, entries, ops)| Scenario::decode(format, [pool, style], &entries, &ops),
     )
