@@ -179,4 +179,4 @@ dist:
 
 # The downloads in build/source stay.
 clean:
-	rm -rf target fuzz/target redis-patch/target $(filter-out build/source,$(wildcard build/*))
+	rm -rf target redis-patch/target $(filter-out build/source,$(wildcard build/*))

@@ -7,12 +7,15 @@ use ziplist::{
     Ziplist, ZiplistFormat,
 };
 
-struct Random(u64);
+struct Random(fastrand::Rng);
 
 impl Random {
+    fn new(seed: u64) -> Self {
+        Self(fastrand::Rng::with_seed(seed))
+    }
+
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.0 >> 33) as usize % bound
+        self.0.usize(..bound)
     }
 
     fn value(&mut self) -> OwnedValue {
@@ -87,7 +90,7 @@ macro_rules! follow_a_deque {
 
 fn list_follows_a_deque<F: Format>() {
     for seed in 0..20 {
-        let (mut list, mut random) = (List::<F>::new(), Random(seed));
+        let (mut list, mut random) = (List::<F>::new(), Random::new(seed));
         follow_a_deque!(
             list,
             random,
@@ -100,7 +103,7 @@ fn quicklist_follows_a_deque<F: Format>() {
     for (seed, fill) in [i32::MIN, -2, -1, 0, 2, 3, 5, i32::MAX].into_iter().enumerate() {
         for depth in 0..4 {
             let (mut list, mut random) =
-                (Quicklist::<F>::new(), Random(seed as u64 * 4 + u64::from(depth)));
+                (Quicklist::<F>::new(), Random::new(seed as u64 * 4 + u64::from(depth)));
             list.set_fill(fill);
             list.set_compress_depth(depth);
             follow_a_deque!(

@@ -5,7 +5,7 @@ use crate::shapes::{Generator, Random, Shape};
 const PAIRS: [usize; 14] = [8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048, 4096];
 
 pub fn shape(seed: u64) -> &'static Shape {
-    let random = &mut Random(seed);
+    let random = &mut Random::new(seed);
     let pairs = random.pick(&PAIRS);
     let ((keys, key), (values, value)) = (entries(random, true), entries(random, false));
     let name = format!("{pairs} of {keys}: {values}").leak();

@@ -109,7 +109,7 @@ pub struct Data {
 
 impl Data {
     pub fn new(format: Format, shape: &'static Shape, effort: Effort) -> Self {
-        let random = &mut Random(shape.pairs as u64);
+        let random = &mut Random::new(shape.pairs as u64);
         let sample = |_| {
             let pairs =
                 (0..shape.pairs).flat_map(|n| [(shape.key)(random, n), (shape.value)(random, n)]);
@@ -123,7 +123,7 @@ impl Data {
             .map(|sample| vec![sample.bytes.clone(); share / sample.bytes.len()])
             .collect();
         let queries = (effort.queries * 32 / shape.pairs.max(32)).max(effort.queries / 16);
-        Self { shape, samples, queries, copies, copy_picker: RefCell::new(Random(0)) }
+        Self { shape, samples, queries, copies, copy_picker: RefCell::new(Random::new(0)) }
     }
 
     /// A sample, and bytes that are equal to its own.

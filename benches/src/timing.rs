@@ -53,7 +53,7 @@ pub fn race(
         let mut answer = None;
         for turn in 0..libraries.len() {
             let index = (round + turn) % libraries.len();
-            let lap = run(libraries[index], &mut Random(round as u64));
+            let lap = run(libraries[index], &mut Random::new(round as u64));
             assert_eq!(
                 lap.answer,
                 *answer.get_or_insert(lap.answer),

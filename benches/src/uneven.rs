@@ -24,7 +24,7 @@ pub fn search(both: &[Contestants], seeds: Range<u64>, is_wanted: &dyn Fn(&str) 
     println!(
         "| Call | Cost | Our ns | The C's ns | Place, and runs of pairs |\n| --- | ---: | ---: | ---: | --- |"
     );
-    let (random, cases) = (&mut Random(seeds.start), (seeds.end - seeds.start) as usize);
+    let (random, cases) = (&mut Random::new(seeds.start), (seeds.end - seeds.start) as usize);
     for (contestants, call) in both.iter().flat_map(|it| Call::ALL.map(|call| (it, call))) {
         let format = contestants.ours.format();
         let name = format!("{format:?}: {call:?}");

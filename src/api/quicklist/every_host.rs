@@ -41,11 +41,8 @@ hosts! {
 fn holds_what_a_deque_holds<F: Packing, H: Host>(settings: Settings) {
     let mut list = Deque { chain: Arena::<F, H>::new(settings) };
     let mut model = VecDeque::new();
-    let mut state = 1u64;
-    let mut below = |bound: usize| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (state >> 33) as usize % bound
-    };
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut below = |bound: usize| random.usize(..bound);
     let as_text = |value: Value| Ok(value.to_string().into_bytes());
     for step in 0..2000 {
         let text = format!("{step:x<len$}", len = [1, 60, 300, 5000][below(4)]).into_bytes();

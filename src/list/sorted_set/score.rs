@@ -189,9 +189,9 @@ mod tests {
 
     #[test]
     fn every_magnitude_compares_as_its_double_does() {
-        let mut bits = 1u64;
+        let mut random = fastrand::Rng::with_seed(1);
         let drawn = core::iter::repeat_with(|| {
-            bits = bits.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            let bits = random.u64(..);
             [f64::from_bits(bits), (bits >> 20) as f64 / 1000.0]
         });
         let edges = [0.0, -0.0, f64::MAX, f64::MIN, f64::MIN_POSITIVE, 5e-324, f64::INFINITY];

@@ -1,15 +1,17 @@
-//! A seeded generator (SplitMix64), and the settings that the random tests share.
+//! A seeded generator, and the settings that the random tests share.
 
-pub struct Random(pub u64);
+pub struct Random(fastrand::Rng);
 
 impl Random {
-    pub fn word(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
+    pub fn new(seed: u64) -> Self {
+        Self(fastrand::Rng::with_seed(seed))
     }
 
+    pub fn word(&mut self) -> u64 {
+        self.0.u64(..)
+    }
+
+    /// Draws 64 bits on every target, so that a seed gives the same cases everywhere.
     pub fn below(&mut self, bound: usize) -> usize {
         (self.word() % bound as u64) as usize
     }

@@ -190,7 +190,7 @@ impl Case {
     }
 
     pub fn build(&self) -> Built {
-        let (random, count) = (&mut Random(1), self.each_pair().count());
+        let (random, count) = (&mut Random::new(1), self.each_pair().count());
         let distance = self.distance.min(count);
         let place = if self.is_from_tail { count - distance } else { distance };
         let name = |index: usize| match self.call {

@@ -45,7 +45,7 @@ fn share_of_bound(case: &Case) -> (f64, Work) {
 }
 
 fn check(format: Format) {
-    let random = &mut Random(seed());
+    let random = &mut Random::new(seed());
     let cases = (300 * effort() / 100).max(4);
     let worst = Call::ALL
         .map(|call| worst_case(format, call, cases, random, |case| share_of_bound(case).0));

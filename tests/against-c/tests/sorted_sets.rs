@@ -8,7 +8,7 @@ use against_c::sorted_set::{self, MEMBER_KINDS, SCORE_KINDS, Shape, moves};
 /// Every kind of score with every kind of member, in both formats. Between them they have every
 /// size up to `most`, and so each side of every threshold.
 fn for_each_set(most: usize, mut check: impl FnMut(&Shape, &mut Random)) {
-    let random = &mut Random(seed());
+    let random = &mut Random::new(seed());
     let cases = 1500 * effort() / 100;
     for (case, format) in (0..cases).flat_map(|case| Format::BOTH.map(|format| (case, format))) {
         let pairs = if case % 100 == 99 { 1500 } else { 1 + case * 7 % most };

@@ -300,7 +300,7 @@ mod tests {
         let error = |text: &[u8]| entries(text).unwrap_err().to_string();
         assert!(error(b"OK\n").contains("has no calls"));
         assert!(error(b"NOAUTH Authentication required.\n").contains("refused MONITOR"));
-        assert!(error(b"1\0.\05\0\n\0").contains("as UTF-8"));
+        assert!(error(b"1\0.\x005\0\n\0").contains("as UTF-8"));
     }
 
     #[test]

@@ -58,8 +58,7 @@ impl<'a> Change<'a> {
     pub fn revert(&self) -> Result<()> {
         self.make_staging()?;
         let tree = self.tree;
-        let makefile =
-            (tree.has_our_makefile() || tree.has_our_emptied_makefile()).then_some(MAKEFILE);
+        let makefile = tree.has_our_makefile().then_some(MAKEFILE);
         let names = [makefile, tree.has_our_folder().then_some(FOLDER)];
         self.swap_in(&Vec::from_iter(names.into_iter().flatten()))
     }

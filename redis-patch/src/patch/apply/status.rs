@@ -1,4 +1,4 @@
-//! `apply --status`.
+//! `apply --status`: says whether a tree or a program uses this library, and for which functions.
 
 use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::path::Path;
@@ -8,7 +8,7 @@ use super::tree::{FOLDER, Tree};
 use crate::banner::{self, Banner};
 use crate::output::say;
 use crate::patch::tools::{Run, entries, name_of, read};
-use crate::{Result, cannot, failure};
+use crate::{Result, VERSION, cannot, failure};
 
 const ELF_MAGIC: &[u8] = b"\x7fELF";
 
@@ -71,31 +71,28 @@ fn describe_tree(name: &str, tree: &Tree) -> Result<bool> {
         say(&[format!("{name} does not use ziplist-rs.")]);
         return Ok(false);
     };
-    // The first release left none.
-    let check = Some(tree.src.join(FOLDER).join("check-tree")).filter(|script| script.exists());
-    if let Some(script) = &check {
-        let mut shell = Command::new("sh");
-        if let Err(changes) = shell.args(["-c", "sh \"$0\" >&2"]).arg(script).attempt()? {
-            say(&[format!(
-                "{name} does not use ziplist-rs, and does not build: {}",
-                changes.trim()
-            )]);
-            return Ok(false);
-        }
+    let folder = tree.src.join(FOLDER);
+    if let Some(changes) = changes_since_apply(&folder)? {
+        say(&[format!("{name} does not use ziplist-rs, and does not build: {}", changes.trim())]);
+        return Ok(false);
     }
     let cmake = tree.cmake_command();
     say(&[format!("{}{name} uses {banner}.", if cmake.is_some() { "With make, " } else { "" })]);
     say(&banner::report_in(&settings));
-    if check.is_none() {
-        say(&["An earlier release patched it, without testing its C. Run apply again for that."
-            .into()]);
-    }
-    match (cmake, check) {
-        (Some(command), Some(_)) => {
-            say(&["A CMake build links the C, unless it is configured like this:".into(), command])
-        }
-        (Some(_), None) => say(&["A CMake build links the C.".into()]),
-        (None, _) => {}
+    if banner.version != VERSION {
+        say(&[format!("This is version {VERSION}. Run apply again to put it into the tree.")]);
+    } else if let Some(command) = cmake {
+        say(&["A CMake build links the C, unless it is configured like this:".into(), command]);
     }
     Ok(true)
+}
+
+/// Runs the check that the tree's `make` runs, if our `folder` has one. Returns its message if a
+/// file has changed since `apply` tested it.
+fn changes_since_apply(folder: &Path) -> Result<Option<String>> {
+    let script = folder.join("check-tree");
+    if !script.exists() {
+        return Ok(None);
+    }
+    Ok(Command::new("sh").args(["-c", "sh \"$0\" >&2"]).arg(script).attempt()?.err())
 }

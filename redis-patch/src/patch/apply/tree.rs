@@ -1,4 +1,4 @@
-//! A Redis source tree, as it is found.
+//! Finds a Redis source tree, and reads what is in it.
 
 use std::fs;
 use std::path::{self, Path, PathBuf};
@@ -7,7 +7,7 @@ use crate::patch::c_text;
 use crate::patch::tools::{entries, name_of, quoted};
 use crate::{Result, cannot, failure};
 
-/// What goes into our folder: each file's name and contents.
+/// The files that go into our folder: each file's name and contents.
 pub type Files = std::collections::BTreeMap<String, Vec<u8>>;
 
 /// Our two additions to `src`.
@@ -20,7 +20,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// `path` is that folder, or its parent.
+    /// Finds the tree whose `src` folder is `path`, or is in `path`.
     pub fn find(path: &Path) -> Result<Self> {
         let name = path.display();
         match fs::read_dir(path) {
@@ -54,12 +54,12 @@ impl Tree {
         self.src.parent().unwrap_or(&self.src)
     }
 
-    /// Empty if there is no such file.
+    /// The text of a file in `src`, which is empty if there is no such file.
     pub fn text(&self, file: impl AsRef<Path>) -> String {
         String::from_utf8_lossy(&fs::read(self.src.join(file)).unwrap_or_default()).into()
     }
 
-    /// What an earlier `apply` wrote, if anything.
+    /// The settings.h that the last `apply` wrote, which is empty if the tree is not patched.
     pub fn settings(&self) -> Vec<u8> {
         self.text(format!("{FOLDER}/settings.h")).into()
     }
@@ -74,18 +74,13 @@ impl Tree {
         folder.is_dir() && (has_our_files || self.has_our_makefile() || entries(&folder).is_empty())
     }
 
-    /// An empty GNUmakefile beside our folder is what a full disk made of an earlier release's.
+    /// Whether the tree has a makefile of its own that GNU make would read before `Makefile`.
     pub fn has_foreign_makefile(&self) -> bool {
-        let is_ours = self.has_our_makefile() || self.has_our_emptied_makefile();
-        self.src.join(MAKEFILE).exists() && !is_ours || self.src.join("makefile").exists()
+        self.src.join(MAKEFILE).exists() && !self.has_our_makefile()
+            || self.src.join("makefile").exists()
     }
 
-    pub fn has_our_emptied_makefile(&self) -> bool {
-        let is_empty = self.src.join(MAKEFILE).metadata().is_ok_and(|file| file.len() == 0);
-        is_empty && self.has_our_folder()
-    }
-
-    /// The files in `src` and one folder down, but for ours.
+    /// The files in `src` and one folder down, except those in our own folder.
     pub fn files(&self) -> Vec<PathBuf> {
         let folders = entries(&self.src).into_iter().filter(|path| !path.ends_with(FOLDER));
         let below = folders.flat_map(|folder| entries(&folder));
@@ -104,15 +99,15 @@ impl Tree {
     }
 
     pub fn cmake_command(&self) -> Option<String> {
-        let paths =
-            [self.top().into(), self.top().join("build"), self.src.join(FOLDER).join("hook.cmake")];
-        let ([top, build, hook], variable) =
-            (paths.map(|it: PathBuf| quoted(&it)), self.cmake_variable()?);
+        let variable = self.cmake_variable()?;
+        let top = quoted(self.top());
+        let build = quoted(&self.top().join("build"));
+        let hook = quoted(&self.src.join(FOLDER).join("hook.cmake"));
         Some(format!("  cmake -S {top} -B {build} -D{variable}={hook} && cmake --build {build}"))
     }
 }
 
-/// Where a folder that is no Redis tree has files that `replace` could take, says so.
+/// A sentence that suggests `replace`, if there are files under `path` that it could take.
 fn pointer_to_replace(path: &Path) -> String {
     const DEEPEST: usize = 6;
     let is_list = |file: &PathBuf| ["ziplist.c", "listpack.c"].contains(&name_of(file));

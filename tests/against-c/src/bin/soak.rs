@@ -15,7 +15,7 @@ fn setting(name: &str, default: u64) -> u64 {
 
 /// Returns how many steps it took. Each is one call or, in a walk, several.
 fn run(list: usize, seed: u64) -> usize {
-    let mut random = Random(seed);
+    let mut random = Random::new(seed);
     let input: Vec<_> = (0..150).flat_map(|_| random.word().to_le_bytes()).collect();
     let Some(&format) = Format::BOTH.get(list) else {
         let steps = input[3..600].as_chunks().0;

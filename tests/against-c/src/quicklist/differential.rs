@@ -62,12 +62,8 @@ fn bookmark(chain: &Chain) -> Option<usize> {
 /// Compressible, incompressible or in between, with lengths around every limit.
 pub fn value([kind, detail]: [u8; 2], fill: i32) -> Vec<u8> {
     let noise = |len: usize, spread: u32| {
-        let mut state = u32::from(kind) << 8 | u32::from(detail);
-        let mut next = || {
-            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            ((state >> 24) % spread) as u8
-        };
-        (0..len).map(|_| next()).collect()
+        let mut random = fastrand::Rng::with_seed(u16::from_be_bytes([kind, detail]).into());
+        (0..len).map(|_| random.u32(..spread) as u8).collect()
     };
     let len = usize::from(detail) * if matches!(fill, -1 | 300) { 6 } else { 1 };
     match kind % 8 {

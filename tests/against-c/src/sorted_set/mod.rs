@@ -32,7 +32,7 @@ fn ask_ours(shape: &Shape, list: &List, query: &Query) -> Option<Found> {
 
 /// Each answer is the C's. Only a tiny set declines, and a range of members where scores may differ.
 pub fn check_sound(shape: &Shape) {
-    let random = &mut Random(shape.seed);
+    let random = &mut Random::new(shape.seed);
     let pairs = shape.draw(random);
     let (bytes, _) = shape.spell(&pairs, random);
     guarded(shape.format, &bytes, random, |list, random| {
@@ -52,7 +52,7 @@ pub fn check_sound(shape: &Shape) {
 
 /// With a header or an ending spoiled, each answer is the C's, if that has one. Returns how many were compared.
 pub fn check_odd(shape: &Shape, gene: [u8; 2]) -> usize {
-    let random = &mut Random(shape.seed);
+    let random = &mut Random::new(shape.seed);
     let pairs = shape.draw(random);
     let (mut bytes, entries) = shape.spell(&pairs, random);
     odd::make_odd(shape.format, &mut bytes, &entries, gene);
@@ -78,7 +78,7 @@ pub fn check_odd(shape: &Shape, gene: [u8; 2]) -> usize {
 /// With some pairs swapped, an answer is still a member, and lies in the range that was asked for.
 /// Commands assert that.
 pub fn check_unsorted(shape: &Shape, swaps: usize) {
-    let random = &mut Random(shape.seed);
+    let random = &mut Random::new(shape.seed);
     let mut pairs = shape.draw(random);
     for _ in 0..swaps {
         pairs.swap(random.below(shape.pairs), random.below(shape.pairs));
@@ -130,7 +130,7 @@ fn damage(bytes: &mut [u8], entries: &[usize], changes: &[[u8; 3]]) {
 
 /// With any bytes after the size changed, what is handed out can be read without leaving the list.
 pub fn check_damaged(shape: &Shape, changes: &[[u8; 3]]) {
-    let random = &mut Random(shape.seed);
+    let random = &mut Random::new(shape.seed);
     let pairs = shape.draw(random);
     let (mut bytes, entries) = shape.spell(&pairs, random);
     damage(&mut bytes, &entries, changes);

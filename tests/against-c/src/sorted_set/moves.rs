@@ -57,7 +57,7 @@ fn rescored(shape: &Shape, pairs: &[Pair], index: usize, random: &mut Random) ->
 /// A move leaves the C's bytes in a block of their size, or else declines and changes nothing. That
 /// also holds with a header or an ending spoiled by `gene`. Returns how many pairs were moved.
 pub fn check_sound(shape: &Shape, gene: Option<[u8; 2]>) -> usize {
-    let random = &mut Random(shape.seed);
+    let random = &mut Random::new(shape.seed);
     let pairs = shape.draw(random);
     let (mut bytes, entries) = shape.spell(&pairs, random);
     if let Some(gene) = gene {
@@ -94,7 +94,7 @@ pub fn check_sound(shape: &Shape, gene: Option<[u8; 2]>) -> usize {
 
 /// With any bytes after the size changed, a move neither stops nor leaves its block.
 pub fn check_damaged(shape: &Shape, changes: &[[u8; 3]]) {
-    let random = &mut Random(shape.seed);
+    let random = &mut Random::new(shape.seed);
     let pairs = shape.draw(random);
     let (mut bytes, entries) = shape.spell(&pairs, random);
     damage(&mut bytes, &entries, changes);
