@@ -74,14 +74,15 @@ $(OUT)/libziplist.so: $(OUT)/objects/all.o packaging/exports.map
 redis:
 	@scripts/demo $(RELEASE)
 
+# These suites give the tools little to do, so optimising them would take longer than it saves.
 test:
-	@tests/run rust,c redis-7,apply
+	@CARGO_PROFILE_PROGRAM_OPT_LEVEL=0 tests/run rust c,redis-7
 
 test-more:
-	@tests/run redis-8.6,probe,metadata,replace valkey-8,redis-6,operator,abi,install,linking
+	@tests/run redis-8.6,probe,replace redis-6,operator,metadata valkey-8,apply,abi,linking
 
 test-slow:
-	@tests/run cross,cmake,older-hosts,toolchains packages,redis-8,layouts
+	@tests/run cross,cmake,older-hosts,toolchains,install packages,redis-8,layouts
 
 test-cross:
 	@tests/run cross

@@ -199,6 +199,19 @@ fn serde_round_trips_any_bytes_in_text_and_binary_formats() {
     }
 }
 
+#[test]
+#[cfg(feature = "serde")]
+fn serde_reads_what_an_earlier_release_wrote() {
+    let values =
+        [Value::Int(-300), "apples".into(), b"\xff\0".into(), Value::Int(i64::MAX), "".into()];
+    let json: Listpack =
+        serde_json::from_slice(include_bytes!("fixtures/releases/25df5d9.json")).unwrap();
+    let binary: Listpack =
+        postcard::from_bytes(include_bytes!("fixtures/releases/25df5d9.postcard")).unwrap();
+    assert!(json.iter().eq(values));
+    assert!(binary.iter().eq(values));
+}
+
 /// The three lists share no trait, and must still take the same calls.
 macro_rules! edits_as_a_vec_does {
     ($list:expr) => {{

@@ -82,3 +82,17 @@ stop_server() {
 cli() {
     "$cli_binary" -s "$data/socket" "$@"
 }
+
+info_field() {
+    cli info | tr -d '\r' | sed -n "s/^$1://p"
+}
+
+# await_info FIELD TEST NUMBER
+await_info() {
+    local tries
+    for ((tries = 0; tries < 600; tries++)); do
+        ! test "$(info_field "$1")" "$2" "$3" || return 0
+        sleep 0.1
+    done
+    die "$1 is still $(info_field "$1")"
+}

@@ -1,6 +1,11 @@
-# shellcheck shell=bash disable=SC2154 # The suite sets $tree, and start_server sets $data.
+# shellcheck shell=bash disable=SC2154,SC2034 # The suite sets $tree, and reads the flags. start_server sets $data.
 # Checks on the Redis in $tree.
 source "$ROOT/tests/lib/host.sh"
+
+# Arguments to a tree's make. No check judges a time, so most servers are built without optimisation.
+# Half of a build is jemalloc, which only active defragmentation and exact sizes of keys need.
+with_jemalloc=(REDIS_CFLAGS=-DREDIS_TEST OPTIMIZATION=-O0 DEBUG= 'CFLAGS=-O0 -g0')
+with_libc=("${with_jemalloc[@]}" MALLOC=libc)
 
 # build_with [APPLY_OPTION]
 build_with() {

@@ -57,6 +57,16 @@ settings_in() {
 }
 
 # This tunes a snapshot that a server saved while it ran with the advice from advice_holds.
+an_earlier_release_s_file_is_kept() {
+    cp "$ROOT/tests/fixtures/releases/a61743e.conf" "$folder/earlier.conf"
+    start_server "$patched" --include "$folder/earlier.conf"
+    prints hash-max-listpack-entries,768 cli config get hash-max-listpack-entries
+    cli hset hash a 1
+    save_as "$folder/small.rdb"
+    tune --config "$folder/earlier.conf" --commandstats "$folder/stats" --write-config "$folder/later.conf" "$stock" "$patched" "$folder/small.rdb"
+    prints "hash-max-listpack-entries 768" settings_in "$folder/later.conf"
+}
+
 tuning_again_keeps_the_earlier_settings() {
     local earlier
     local again=(--json --commandstats "$folder/stats" "${any_cost[@]}" --write-config "$folder/again.conf" "$stock" "$patched" "$folder/tuned.rdb")

@@ -28,6 +28,7 @@ plain_cargo_build() {
 
 check "Rust: headers, and Redis 7's signatures" compare_types
 check "Rust: Redis 6.0's signatures" compare_types --features find-without-list --test abi ziplist_h
+check "Rust: the narrow backlen" cargo test --config profile.dev.opt-level=0 -p ziplist --features narrow-backlen --test api backlen
 check "C: Redis 6.0's signatures" older_signatures 6.0 ZIPLIST_FIND_WITHOUT_LIST
 check "C: Redis 6.2's signatures" older_signatures 6.2 ZIPLIST_CALLBACK_WITHOUT_COUNT
 check "C: the libraries of cargo build --release" plain_cargo_build

@@ -21,6 +21,27 @@ apply_twice_and_revert() {
     "$apply" --revert "$tree" | grep 'nothing to revert'
 }
 
+# is_taken_over FILE: which lists what an earlier release left in a tree.
+is_taken_over() {
+    local stock name words
+    fresh_tree 7.0.15
+    stock=$(fingerprint)
+    mkdir "$tree/src/ziplist-rs"
+    while read -r name words; do
+        printf '%s\n' "$words" >"$tree/src/$name"
+    done <"$1"
+    says "uses $(grep -om1 'ziplist-rs [0-9.]* ([^)]*)' "$1")" "$apply" --status "$tree"
+    cp -a "$tree" "$scratch/patched-earlier"
+    "$apply" --revert "$tree"
+    prints "$stock" fingerprint
+    rm -r "$tree"
+    mv "$scratch/patched-earlier" "$tree"
+    "$apply" "$tree"
+    make_objects
+    says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
+    never_says ziplist-rs cat "$tree/src"/{listpack,quicklist}.o
+}
+
 refusals() {
     fresh_tree 7.0.15
     "$apply" --help | grep -e --revert
@@ -94,6 +115,9 @@ a_bad_description_of_the_host_is_refused() {
 
 check "apply: twice is harmless, and --revert restores every byte" apply_twice_and_revert
 check "apply: a refusal names its cause and changes nothing" refusals
+for listing in tests/fixtures/releases/*.tree; do
+    check "apply: a tree that $(basename "$listing" .tree) patched is reverted, or patched again" is_taken_over "$listing"
+done
 check "get-redis: a bad download leaves nothing" bad_downloads_leave_nothing
 check "get-redis: the makers serve a machine without apt" the_makers_serve_a_machine_without_apt
 check "build.rs: a bad description of the host is refused" a_bad_description_of_the_host_is_refused

@@ -157,18 +157,6 @@ generations_do_not_mix() {
     done
 }
 
-released_programs_keep_running() {
-    local released=$scratch/first-release name
-    mkdir "$released"
-    git archive 6e43116 | tar -x -C "$released"
-    make -C "$released"
-    for name in ziplist listpack failures allocator signatures; do
-        cc -I"$released/include" "$released/c-tests/$name.c" -L"$released/build" -lziplist -o "$released/$name"
-        LD_LIBRARY_PATH=$built "$released/$name"
-    done
-    LD_LIBRARY_PATH=$built says "$built/libziplist.so.0" ldd "$released/ziplist"
-}
-
 an_old_cargo_is_named() {
     printf '#!/bin/sh\necho cargo 1.70.0\n' >"$scratch/old-cargo"
     chmod +x "$scratch/old-cargo"
@@ -207,10 +195,5 @@ if [[ $(uname -m) == x86_64 ]]; then
     check "Install: the hardening marks that are true survive" the_shadow_stack_mark_survives
 fi
 check "Install: a header and a library of two generations do not link" generations_do_not_mix
-if git cat-file -e 6e43116 2>/dev/null; then
-    check "Install: programs linked against the first release run on this one" released_programs_keep_running
-else
-    skip "Install: programs linked against the first release (this is not a clone with its history)"
-fi
 check "Install: a cargo that is too old is named" an_old_cargo_is_named
 check "Install: a dependent crate gets no C symbol unless it asks" a_dependent_crate_builds_only_the_rlib

@@ -146,6 +146,22 @@ END
     done
 }
 
+# Earlier headers had no second names, so programs that were built with them ask for Redis's.
+earlier_programs_keep_running() {
+    local name
+    in_new_folder
+    nm -Dj --defined-only "$prefix/lib/libziplist.so.0" >exported
+    prints "" comm -23 <(sort "$ROOT/tests/fixtures/releases/symbols") <(sort exported)
+    for name in ziplist listpack quicklist; do
+        sed '/pragma redefine_extname/d' "$prefix/include/$name.h" >"$name.h"
+    done
+    for name in ziplist listpack quicklist failures allocator signatures; do
+        cc -I. "$ROOT/c-tests/$name.c" -L"$prefix/lib" -lziplist -o program
+        never_says '_rs$' nm -Du program
+        ./program
+    done
+}
+
 soname_in() {
     objdump -p "$1/libziplist.so" | sed -n 's/^ *SONAME *//p'
 }
@@ -166,6 +182,7 @@ make_follows_the_host() {
 
 check "Linking: make install" make install OUT=build/c-tests/7 PREFIX="$prefix"
 check "Linking: a plugin never calls its host's functions" a_plugin_never_calls_its_host
+check "Linking: programs of earlier releases keep running" earlier_programs_keep_running
 check "Linking: find_package, in a prefix that has moved" cmake_finds_a_moved_prefix
 if [[ -e .git ]]; then
     check "Linking: FetchContent" cmake_fetches_it

@@ -4,7 +4,7 @@
 source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/redis-7.0.15
-make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
+make_flags=("${with_libc[@]}")
 
 copy_redis 7.0.15 "$tree"
 check "Redis 7.0.15 --quicklist: build for the suites" build_with --quicklist

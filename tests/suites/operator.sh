@@ -9,7 +9,7 @@ source "$ROOT/tests/lib/inputs.sh"
 source "$ROOT/tests/lib/verdicts.sh"
 
 tree=$BUILD/test/redis-7.0.15
-make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
+make_flags=("${with_libc[@]}")
 
 build_both() {
     [[ -x $tree/stock/redis-server ]] || keep_stock_server "$tree" "${make_flags[@]}"
@@ -23,12 +23,13 @@ each_broken_function_is_caught() {
     link=$(make -C "$tree/src" -n -W server.o V=1 "${make_flags[@]}" redis-server | grep -e '-o redis-server')
     (cd "$tree/src" && eval "${link/-o redis-server/-o \"\$folder/broken\" \"\$folder/broken.o\" ${functions[*]/#/-Wl,--wrap=}}")
     for name in "${functions[@]}"; do
-        patched=$folder/broken impostor "export BROKEN=$name"
+        patched=$folder/broken impostor "export BROKEN=$name; ulimit -t 5"
         if said=$(compare "$stock" "$folder/impostor" "$snapshot" 2>&1); then
             die "a wrong $name goes unseen: $said"
         fi
-        # What a wrong function leads to depends on the server's random picks: it may also crash, or loop.
-        grep -E 'DIFFERENT|requests, .*impostor (stopped|does not answer)' <<<"$said" || die "a wrong $name gets another verdict: $said"
+        # What a wrong function leads to depends on the server's random picks: it may also crash, or
+        # loop until its limit on CPU time ends it.
+        grep -E 'DIFFERENT|requests, .*impostor (stopped|was killed)' <<<"$said" || die "a wrong $name gets another verdict: $said"
         echo "ok $name"
     done
 }
@@ -181,6 +182,7 @@ check "capture: a mistake loses nothing, and leaves nothing" nothing_is_lost_or_
 check "tune: with a folder alone, it takes the server on the PATH" tune_takes_the_server_on_the_path
 check_tune "Redis 7.0.15" listpack
 check "tune: a second run keeps the settings of the first" tuning_again_keeps_the_earlier_settings
+check "tune: a file that an earlier release wrote keeps its settings" an_earlier_release_s_file_is_kept
 check "tune: where nothing is worth changing, it says why" nothing_to_change_is_explained
 check "tune: no file of the user's is written" no_file_is_lost
 check "tune: no advice where the data differs" other_data_gets_no_advice

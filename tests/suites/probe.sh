@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # tests/run sets $scratch.
 # redis-patch/apply on forks that are made here by altering a pinned release, the hook that it leaves,
 # and what is left when it fails.
-# Packages: clang git
+# Packages: clang
 source "$ROOT/tests/lib/trees.sh"
 source "$ROOT/tests/lib/c.sh"
 
@@ -204,24 +204,6 @@ another_checkout_stops_make() {
     make_objects
 }
 
-# release_is_taken_over COMMIT
-release_is_taken_over() {
-    local released=$scratch/released-$1
-    mkdir "$released"
-    git archive "$1" | tar -x -C "$released"
-    fresh_tree 7.0.15
-    touch "$tree/src/.make-prerequisites"
-    CARGO_PROFILE_PROGRAM_OPT_LEVEL=0 "$released/redis-patch/apply" --listpack "$tree"
-    says "uses ziplist-rs $(sed -n 's/^version = "\(.*\)"/\1/p' "$released/Cargo.toml") (ziplist and listpack)" "$apply" --status "$tree"
-    make_objects
-    cp -a "$tree" "$scratch/reverted-$1"
-    "$apply" --revert "$scratch/reverted-$1"
-    prints "" find "$scratch/reverted-$1/src" -type f -exec grep -q ziplist-rs {} ';' -print
-    "$apply" --listpack "$tree"
-    make_objects
-    says "functions are ours" grep -a 'ziplist-rs report' "$tree/src/ziplist.o"
-}
-
 # signalled SIGNAL N ARGUMENT...: fails if apply did not come to that rename.
 signalled() {
     local said
@@ -285,10 +267,3 @@ check "hook: clang, LTO, a changed header, 32 bits and an edited file" the_hook_
 check "hook: a checkout of another version stops make" another_checkout_stops_make
 check "hook: distclean and --revert leave nothing" nothing_is_left_behind
 check "hook: nothing of ours is linked after git clean" git_clean_leaves_no_object_of_ours
-for commit in 6e43116 25df5d9 a61743e; do
-    if git cat-file -e $commit 2>/dev/null; then
-        check "hook: a tree patched by $commit is taken over" release_is_taken_over $commit
-    else
-        skip "hook: a tree patched by $commit (this is not a clone with its history)"
-    fi
-done

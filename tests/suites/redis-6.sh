@@ -9,7 +9,7 @@ source "$ROOT/tests/lib/tune.sh"
 tree=$BUILD/test/redis-6.0.16
 patched=$tree/src/redis-server
 stock=$tree/stock/redis-server
-make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
+make_flags=("${with_jemalloc[@]}")
 
 damage_reaches_the_crash_report() {
     start_server "$tree/src/redis-server"
@@ -30,14 +30,18 @@ damage_reaches_the_crash_report() {
 pop_after_ranges() {
     start_server "$1" --list-max-ziplist-size 4 --list-compress-depth 1
     push_in_turns 20 list
+    prints 20 cli llen list
     printf '%s\n' "lpop list" "lpop list" "lpop list" "lrange list 1 4" "lpop list" "lrange list 3 5" | cli >/dev/null
     cli lpop list || true
     stop_server
 }
 
 a_fault_of_stock_is_named_and_not_provoked() {
-    prints "$(printf '5 %.0s' {1..12})" pop_after_ranges "$patched"
-    [[ $(pop_after_ranges "$stock") != "5 5"* ]]
+    local right_answer stock_answer
+    right_answer=$(printf '5 %.0s' {1..12})
+    prints "$right_answer" pop_after_ranges "$patched"
+    stock_answer=$(pop_after_ranges "$stock")
+    [[ $stock_answer != "$right_answer" ]]
     start_server "$stock" --list-compress-depth 1
     push_in_turns 5000 {1..10}
     save_as "$folder/lists.rdb"

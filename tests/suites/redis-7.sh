@@ -1,10 +1,10 @@
-# shellcheck shell=bash disable=SC2119 # These helpers have no option to pass on.
-# Redis 7.0.15, with the newest self-tests: patched before any build, on jemalloc.
+# shellcheck shell=bash disable=SC2119,SC2154 # These helpers have no option to pass on, and they set $data.
+# Redis 7.0.15, with the newest self-tests: patched before any build.
 # Packages: tcl
 source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/redis-7.0.15
-make_flags=(REDIS_CFLAGS=-DREDIS_TEST)
+make_flags=("${with_libc[@]}")
 
 stock_and_back() {
     keep_stock_server "$tree" "${make_flags[@]}"
@@ -14,6 +14,16 @@ stock_and_back() {
 only_the_ziplist_is_replaced() {
     c_is_absent zipTryEncoding
     has_symbol "$tree/src/redis-server" lpStringToInt64
+}
+
+earlier_snapshots_load() {
+    local file
+    start_server "$tree/src/redis-server" --enable-debug-command yes --sanitize-dump-payload yes --list-compress-depth 1
+    for file in tests/fixtures/releases/*.rdb; do
+        cp "$file" "$data/dump.rdb"
+        prints OK cli debug reload nosave
+        prints 9e2a57d04f73d62892af1dd9cc130d4bfea29d4f cli debug digest
+    done
 }
 
 copy_redis 7.0.15 "$tree"
@@ -30,5 +40,5 @@ check "Redis 7.0.15 --quicklist: the C listpack is absent" c_is_absent lpStringT
 check "Redis 7.0.15 --quicklist: every function is ours" all_is_ours
 check "Redis 7.0.15 --quicklist: test listpack" "$tree/src/redis-server" test listpack
 check "Redis 7.0.15 --quicklist: test quicklist" "$tree/src/redis-server" test quicklist
-check "Redis 7.0.15 --quicklist: files cross between stock and ours" files_cross --enable-debug-command yes
+check "Redis 7.0.15 --quicklist: snapshots of earlier releases load whole" earlier_snapshots_load
 check "Redis 7.0.15 --quicklist: twin servers" twins

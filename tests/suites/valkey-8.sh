@@ -5,8 +5,7 @@ source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/valkey-8.1.1
 stock=$tree/stock/valkey-server
-# Redis 8 covers LTO, which here would be paid for again by the unit tests.
-make_flags=(OPTIMIZATION=-O1)
+make_flags=(OPTIMIZATION=-O0 DEBUG= MALLOC=libc)
 
 copy_redis valkey-8.1.1 "$tree"
 check "Valkey 8.1.1: build stock" keep_stock_server "$tree" "${make_flags[@]}"
