@@ -1,4 +1,5 @@
-//! What a patched server says of itself. The tree's settings.h holds the same text.
+//! Finds the text that `apply` and `replace` embed in a patched program: a one-line banner, and a
+//! report of what was replaced. A patched tree's settings.h holds the same text.
 
 use std::fmt::{self, Display};
 
@@ -9,7 +10,8 @@ use crate::contains;
 const NAME: &str = "ziplist-rs ";
 pub const REPORT_PREFIX: &str = "ziplist-rs report: ";
 
-/// As in "ziplist-rs 0.1.0 (ziplist and listpack)".
+/// The library's version and the formats that it replaces. It displays as, for example, "ziplist-rs
+/// 0.1.0 (ziplist and listpack)".
 pub struct Banner {
     pub version: String,
     pub formats: String,
@@ -32,7 +34,7 @@ impl Display for Banner {
     }
 }
 
-/// The lines of `apply`'s report, indented, and each once.
+/// Returns the lines of the report that is embedded in `bytes`, indented and without duplicates.
 pub fn report_in(bytes: &[u8]) -> Vec<String> {
     let mut lines = Vec::new();
     for line in texts_after(bytes, REPORT_PREFIX).map(|text| format!("  {text}")) {
@@ -43,12 +45,12 @@ pub fn report_in(bytes: &[u8]) -> Vec<String> {
     lines
 }
 
-/// Every Redis and fork has this field in its INFO.
+/// Recognises a server's binary by a field that Redis and every fork have in their INFO.
 pub fn is_server(bytes: &[u8]) -> bool {
     contains(bytes, b"used_memory_rss:")
 }
 
-/// Whether a character can stand in a report as it is, both in C and in a binary.
+/// Whether a character can go into the report unescaped, both in a C string and in the binary.
 pub fn is_plain(character: char) -> bool {
     matches!(character, ' '..='~') && !matches!(character, '"' | '\\')
 }

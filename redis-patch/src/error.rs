@@ -6,27 +6,28 @@ use std::path::Path;
 
 #[derive(Debug)]
 pub enum Error {
-    /// Ctrl-C, or another signal that asks the program to end.
+    /// The program received Ctrl-C, or another signal that asks it to end.
     Interrupted,
-    /// A file could not be used, or a program could not be run. `action` is as in "read FILE".
+    /// A file could not be used, or a program could not be run. `action` is a phrase such as "read
+    /// FILE".
     Io { action: String, cause: io::Error },
-    /// A server ended, or stopped answering. The text has its last words.
+    /// A server ended, or stopped answering. The text includes the end of its log.
     ServerLost(String),
     /// The kernel killed a server, or the work was stopped before it would.
     OutOfMemory(String),
-    /// Any failure that no caller has to tell from another.
+    /// Any other failure. Callers do not need to tell these apart.
     Other(String),
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// An [`Error::Other`], from the arguments of `format!`.
+/// Makes an [`Error::Other`] from the arguments of `format!`.
 #[macro_export]
 macro_rules! failure {
     ($($arguments:tt)*) => { $crate::Error::Other(format!($($arguments)*)) };
 }
 
-/// For `map_err`: "cannot VERB PATH: CAUSE".
+/// Returns a closure for `map_err`, whose error reads "cannot VERB PATH: CAUSE".
 pub fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Error + 'a {
     move |cause| Error::Io { action: format!("{verb} {}", path.display()), cause }
 }
@@ -57,7 +58,7 @@ impl From<&str> for Error {
     }
 }
 
-/// For a fault in a file or a setting that the command line names.
+/// Lets an error in a file or a setting that the command line names be reported as a usage error.
 impl From<Error> for lexopt::Error {
     fn from(error: Error) -> Self {
         Self::Custom(Box::new(error))

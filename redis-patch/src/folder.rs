@@ -1,4 +1,4 @@
-//! A folder to work in.
+//! Temporary working folders, and the removal of those that a killed run left behind.
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -11,17 +11,19 @@ use tempfile::TempDir;
 use crate::{Result, cannot, process};
 
 const PREFIX: &str = "ziplist-rs-";
-/// Written once a folder is locked. So one that has this, and no lock, is from a run that was killed.
+/// This file is created in a folder once the folder is locked. So a folder that has the file, but
+/// is not locked, belongs to a run that was killed.
 const MARK: &str = ".made-by-ziplist-rs";
 
 pub struct Folder {
     path: PathBuf,
-    /// It is removed before its lock goes.
+    /// The temporary folder and its lock. They are dropped in this order, so the lock is held until
+    /// the folder is gone.
     _own: Option<(TempDir, File)>,
 }
 
 impl Folder {
-    /// A temporary one that only this user can enter. Dropping it removes it.
+    /// Creates a temporary folder that only this user can enter. Dropping it removes it.
     pub fn new() -> Result<Self> {
         static SWEEP: Once = Once::new();
         let place = env::temp_dir();
@@ -33,15 +35,17 @@ impl Folder {
         let mut builder = tempfile::Builder::new();
         let own =
             builder.prefix(PREFIX).permissions(Permissions::from_mode(0o700)).tempdir_in(place)?;
-        let (path, lock) = (own.path().canonicalize()?, File::open(own.path())?);
-        // On a file system without locks, nothing could tell that this run is alive.
+        let path = own.path().canonicalize()?;
+        let lock = File::open(own.path())?;
+        // Without a lock, another run could not tell that this one is alive, so the folder is then
+        // left unmarked.
         if process::lock(&lock).is_ok() {
             File::create_new(path.join(MARK))?;
         }
         Ok(Self { path, _own: Some((own, lock)) })
     }
 
-    /// Someone else's, which stays.
+    /// Wraps an existing folder, which is not removed on drop.
     pub fn lent(path: PathBuf) -> Self {
         Self { path, _own: None }
     }
@@ -50,7 +54,7 @@ impl Folder {
         &self.path
     }
 
-    /// Returns the new file's path.
+    /// Writes a file in the folder, and returns its path.
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<PathBuf> {
         let path = self.path.join(name);
         fs::write(&path, contents).map_err(cannot("write", &path))?;
@@ -58,7 +62,8 @@ impl Folder {
     }
 }
 
-/// They hold copies of someone's data.
+/// Removes the folders that killed runs left in `place`, because they may hold copies of someone's
+/// data.
 fn remove_abandoned(place: &Path) {
     for entry in fs::read_dir(place).into_iter().flatten().flatten() {
         let is_ours = entry.file_name().as_encoded_bytes().starts_with(PREFIX.as_bytes())
@@ -82,7 +87,8 @@ fn only_the_folders_of_a_killed_run_are_removed() {
         fs::write(path.join(if is_marked { MARK } else { "theirs" }), "").unwrap();
         path
     };
-    let (live, killed) = (Folder::new_in(place.path()).unwrap(), make("ziplist-rs-killed", true));
+    let live = Folder::new_in(place.path()).unwrap();
+    let killed = make("ziplist-rs-killed", true);
     let kept = [make("ziplist-rs-0.1.2", false), make("copy", true), live.path().into()];
     std::os::unix::fs::symlink(&kept[1], place.path().join("ziplist-rs-link")).unwrap();
     remove_abandoned(place.path());

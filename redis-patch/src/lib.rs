@@ -1,8 +1,9 @@
 //! The program behind the commands in redis-patch/. The tests and benchmarks that run servers use it too.
 //!
-//! `patch` puts the library into someone's C. `measure` tries the result on an operator's data, with
-//! the `servers` that it starts. Neither uses the other: `banner` is the text that one writes into a
-//! program, and the other reads. The remaining modules serve both.
+//! `patch` puts the library into a C program. `measure` tests the result on an operator's data,
+//! using `servers` to start and call the servers. `patch` and `measure` do not use each other.
+//! Their only link is `banner`, the text that `patch` embeds in a program and `measure` reads. The
+//! remaining modules serve both.
 
 mod banner;
 mod error;
@@ -36,14 +37,15 @@ pub fn run(name: &str, main: impl FnOnce() -> Result<()>) -> std::process::ExitC
             130.into()
         }
         Err(error) => {
-            tell(format_args!("{name}: {}", as_started(&error.to_string())));
+            tell(format_args!("{name}: {}", with_command_names(&error.to_string())));
             1.into()
         }
     }
 }
 
-/// Has a message name the commands as this user knows them. Only a checkout has the launchers.
-fn as_started(text: &str) -> String {
+/// Rewrites `redis-patch/COMMAND` in a message as `ziplist-rs COMMAND` if this is the installed
+/// program, because the launchers in redis-patch/ exist only in a checkout.
+fn with_command_names(text: &str) -> String {
     let commands = ["apply", "replace", "capture", "compare", "tune"]
         .into_iter()
         .filter(|_| std::env::var_os("ZIPLIST_ROOT").is_none());
@@ -52,7 +54,7 @@ fn as_started(text: &str) -> String {
     })
 }
 
-/// A line on stderr. If nobody is listening, the work goes on.
+/// Prints a line on stderr. Unlike `eprintln!`, it does not panic if stderr is closed.
 fn tell(line: impl Display) {
     let _unheard = writeln!(io::stderr(), "{line}");
 }

@@ -1,4 +1,5 @@
-//! `make install-tools` installs this. In a checkout, the launchers in redis-patch/ build and run it.
+//! The `ziplist-rs` program, which `make install-tools` installs. In a checkout, the launchers in
+//! redis-patch/ build and run it.
 
 use std::process::ExitCode;
 
@@ -13,7 +14,7 @@ Usage: ziplist-rs COMMAND [ARGUMENT...]
            With --status, say whether a tree or a program uses it.
   replace  Turn any other C program's ziplist.c or listpack.c into an archive that links in its place.
   capture  Save a running server's snapshot, traffic, settings and INFO, for the next two commands.
-  compare  Check that a patched server holds and answers the same as a stock one, on your data.
+  compare  Check on your data that a patched server stores and answers the same as a stock one.
   tune     Find the settings under which a patched server holds your data in less memory.
 
 Each has its own --help. See also ziplist-rs(1).

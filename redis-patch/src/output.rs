@@ -1,4 +1,4 @@
-//! What goes to stdout, and to files that the user names.
+//! Formats figures and text for reports, and writes to stdout and to the files that the user names.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 
 use crate::{Result, cannot, contains, failure};
 
-/// Near the top of every file of ours. No other file is ever overwritten.
+/// `tune` puts this text near the top of each file that it writes, and overwrites only files that
+/// have it.
 pub const SIGNATURE: &str = "Written by ziplist-rs tune";
+/// The signature must be within this many bytes of the start of a file.
 const HEAD: usize = 200;
 
 pub fn print(text: &str) -> Result<()> {
@@ -21,7 +23,7 @@ pub fn print_json(value: &serde_json::Value) -> Result<()> {
     print(&format!("{value:#}\n"))
 }
 
-/// To three decimals, for JSON.
+/// Rounds to three decimals, for JSON.
 pub fn rounded(number: f64) -> f64 {
     (number * 1e3).round() / 1e3
 }
@@ -43,7 +45,7 @@ pub fn duration(nanoseconds: f64) -> String {
     }
 }
 
-/// The first few, joined by commas, and how many more there are.
+/// Joins the first few items with commas, and says how many more there are.
 pub fn some_of(items: impl Iterator<Item = String>) -> String {
     const MOST_NAMED: usize = 8;
     let items = Vec::from_iter(items);
@@ -57,17 +59,19 @@ pub fn percent(part: u64, whole: u64) -> f64 {
     100.0 * part as f64 / whole.max(1) as f64
 }
 
-/// Text from outside, with nothing left in it that a terminal would obey.
+/// Escapes control characters, so that text from a file or a server cannot control the terminal.
 pub fn plain(text: &str) -> String {
     let escape =
         |it: char| if it.is_control() { it.escape_default().collect() } else { String::from(it) };
     text.chars().map(escape).collect()
 }
 
-/// `lead` and then `text`, in lines that fit a terminal and are indented as far as `lead` is long.
+/// Wraps `lead` followed by `text` to a terminal's width. Later lines are indented by the length of
+/// `lead`.
 pub fn paragraph(lead: &str, text: &str) -> String {
     const WIDTH: usize = 100;
-    let (mut lines, mut line) = (String::new(), lead.to_owned());
+    let mut lines = String::new();
+    let mut line = lead.to_owned();
     for word in text.split(' ') {
         if line.len() + word.len() > WIDTH && line.len() > lead.len() {
             lines += line.trim_end();
@@ -84,8 +88,8 @@ pub fn paragraph(lead: &str, text: &str) -> String {
 pub struct Destination(PathBuf);
 
 impl Destination {
-    /// Fails now if the write would fail later, or would lose something: one of the `inputs`, or
-    /// any file that is not an earlier result.
+    /// Checks the path before the work starts. Fails if it cannot be written, or if writing would
+    /// destroy one of the `inputs` or any file that is not an earlier result of `tune`.
     pub fn reserve(path: PathBuf, inputs: &[PathBuf]) -> Result<Self> {
         let name = path.display();
         match fs::metadata(&path) {
@@ -122,7 +126,8 @@ impl Destination {
         Ok(Self(path))
     }
 
-    /// However the two are spelled.
+    /// Whether both paths name the same file, even if they are spelled differently or it does not
+    /// exist yet.
     pub fn is_same_as(&self, other: &Self) -> bool {
         let identity = |path: &Path| {
             let inode = |path: &Path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
@@ -150,7 +155,8 @@ pub fn is_signed(contents: &[u8]) -> bool {
     contains(&contents[..contents.len().min(HEAD)], SIGNATURE.as_bytes())
 }
 
-/// For `apply`, whose exit status tells what became of the tree. A closed stdout must not change it.
+/// Prints lines, and ignores errors. The exit status of `apply` says what became of the tree, so a
+/// closed stdout must not change it.
 pub fn say(lines: &[String]) {
     let _unheard = lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"));
 }

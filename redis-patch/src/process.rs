@@ -15,11 +15,12 @@ use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity}
 
 use crate::{Error, Result};
 
-/// The signal that came, or 0.
+/// The number of the signal that was caught, or 0 if none was.
 static INTERRUPT: AtomicI32 = AtomicI32::new(0);
 
-/// From here on, Ctrl-C makes every wait fail, so that destructors run. And a limit on the size of
-/// files is an error, as a full disk is.
+/// Installs signal handlers. After Ctrl-C every wait fails, so the program unwinds and its
+/// destructors clean up. A write beyond `ulimit -f` fails as on a full disk, instead of killing the
+/// program.
 pub fn catch_interrupts() {
     extern "C" fn note(number: c_int) {
         if number != libc::SIGXFSZ {
@@ -46,7 +47,7 @@ pub fn stop_if_interrupted() -> Result<()> {
     if is_interrupted() { Err(Error::Interrupted) } else { Ok(()) }
 }
 
-/// A short sleep between two looks at something. Fails after Ctrl-C.
+/// Sleeps briefly, for use in a polling loop. Fails after Ctrl-C.
 pub fn pause() -> Result<()> {
     std::thread::sleep(PAUSE);
     stop_if_interrupted()
@@ -54,10 +55,10 @@ pub fn pause() -> Result<()> {
 
 pub const PAUSE: Duration = Duration::from_millis(5);
 
-/// Dies of the signal that was caught, if any, so that a calling script stops too.
+/// Ends this process with the signal that was caught, if any, so that a calling script stops too.
 pub fn pass_on_interrupt() {
     if let number @ 1.. = INTERRUPT.load(Relaxed) {
-        // SAFETY: neither takes a pointer.
+        // SAFETY: neither call takes a pointer.
         unsafe {
             libc::signal(number, libc::SIG_DFL);
             libc::raise(number);
@@ -65,7 +66,9 @@ pub fn pass_on_interrupt() {
     }
 }
 
-/// The child gets no Ctrl-C of its own, dumps no core, and dies with this thread whatever ends it.
+/// Sets up a child so that the kernel kills it when this thread ends, for whatever reason. The
+/// child also dumps no core, and has its own process group, so the terminal's Ctrl-C does not reach
+/// it.
 pub fn bind_to_this_thread(command: &mut Command) -> &mut Command {
     let in_the_child = || {
         set_parent_process_death_signal(Some(Signal::KILL))?;
@@ -75,34 +78,36 @@ pub fn bind_to_this_thread(command: &mut Command) -> &mut Command {
     unsafe { command.process_group(0).pre_exec(in_the_child) }
 }
 
-/// Ends a child that was bound, and whatever it has started.
+/// Kills a child that was set up by [`bind_to_this_thread`], and every process that it has started.
 pub fn kill_group(child: u32) {
     let _it_may_have_ended =
         Pid::from_raw(child as i32).map(|it| kill_process_group(it, Signal::KILL));
 }
 
-/// User and system time of all of a process's threads.
+/// Returns the user and system CPU time of all of a process's threads.
 pub fn cpu_time(process: u32) -> Option<Duration> {
     // SAFETY: zeros are a valid time, and both pointers are to locals.
     unsafe {
-        let (mut clock, mut time) = (0, std::mem::zeroed());
+        let mut clock = 0;
+        let mut time = std::mem::zeroed();
         let is_read = libc::clock_getcpuclockid(process as libc::pid_t, &mut clock) == 0
             && libc::clock_gettime(clock, &mut time) == 0;
         is_read.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
     }
 }
 
-/// While this lives, this thread and some processes share one processor.
+/// Pins this thread and some processes to one processor, until it is dropped.
 pub struct SharedProcessor {
     /// `None` stands for this thread.
     processes: Vec<Option<Pid>>,
-    before: CpuSet,
+    original_affinity: CpuSet,
 }
 
 impl SharedProcessor {
     pub fn with(processes: &[u32]) -> Self {
         let processes = [0].iter().chain(processes).map(|&id| Pid::from_raw(id as i32)).collect();
-        let this = Self { processes, before: sched_getaffinity(None).unwrap_or_default() };
+        let this =
+            Self { processes, original_affinity: sched_getaffinity(None).unwrap_or_default() };
         let mut here = CpuSet::new();
         here.set(sched_getcpu() % CpuSet::MAX_CPU);
         this.move_to(&here);
@@ -118,7 +123,7 @@ impl SharedProcessor {
 
 impl Drop for SharedProcessor {
     fn drop(&mut self) {
-        self.move_to(&self.before);
+        self.move_to(&self.original_affinity);
     }
 }
 
@@ -128,7 +133,8 @@ pub fn free_disk(file: &File) -> Option<u64> {
     disk.f_bavail.checked_mul(disk.f_frsize)
 }
 
-/// Takes the lock of a file or a folder, which lasts until that is closed. It does not wait.
+/// Takes an exclusive lock on a file or a folder, or fails at once. The lock lasts until `file` is
+/// closed.
 pub fn lock(file: &File) -> std::io::Result<()> {
     Ok(flock(file, FlockOperation::NonBlockingLockExclusive)?)
 }

@@ -15,7 +15,8 @@ ZIPLIST_RS_FILES := $(wildcard ziplist-rs/*)
 ZIPLIST_RS_FORMATS := $(patsubst ziplist-rs/%.weak.h,%,$(wildcard ziplist-rs/*.weak.h))
 ZIPLIST_RS_PARTS := $(ZIPLIST_RS_FORMATS:%=ziplist-rs-%.o)
 ZIPLIST_RS_EMPTIED := $(filter-out ziplist.o,$(ZIPLIST_RS_FORMATS:%=%.o))
-# Some of Valkey's unit tests include the C file, and would quietly go on testing that.
+# Some of Valkey's unit tests include the C file, and would otherwise go on testing the C,
+# unnoticed.
 ZIPLIST_RS_UNIT_TESTS := $(foreach format,$(ZIPLIST_RS_FORMATS),\
     $(patsubst %.c,%.o,$(shell grep -sl 'include.*[/"]$(format)\.c' unit/test_$(format).c)))
 ZIPLIST_RS_RELEASE := $(if $(wildcard ziplist-rs/identity.h),release.o)
@@ -33,8 +34,9 @@ $(ZIPLIST_RS_PARTS): ziplist-rs-%.o: %.c $(ZIPLIST_RS_FILES) .make-prerequisites
 ziplist-rs-host.o: $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_CC) -iquote . -c ziplist-rs/host.c -o $@
 
-# One object holds the library, and the others are left empty. Each one's .d names a file of ours,
-# so that if those are deleted, as by `git clean`, the tree's own rules compile it again.
+# ziplist.o holds the whole library, and the other formats' objects are left empty. The .d file of
+# each names one of our files. So if ours are deleted, as by `git clean`, the tree's own rules
+# compile the object again.
 ziplist.o: ziplist-rs-host.o $(ZIPLIST_RS_PARTS)
 	@printf '%s\n' '$@: ziplist-rs/anchor.h' 'ziplist-rs/anchor.h:' >ziplist.d
 	$(QUIET_LINK)sh ziplist-rs/link-parts $@ '$(CC) $(ZIPLIST_RS_MACHINE)' $(filter ziplist-rs-%.o,$^)
@@ -53,7 +55,7 @@ $(ZIPLIST_RS_SORTED_SETS): %.o: $(ZIPLIST_RS_FILES) .make-prerequisites
 	$(ZIPLIST_RS_TREE_CC) -iquote . -c ziplist-rs/$*.c -o $@
 	@echo 'ziplist-rs/$*.c:' >>$*.d
 
-# An object that was compiled from the C is out of date whatever its age.
+# An object that was compiled from the tree's C is rebuilt, however recent it is.
 .PHONY: ziplist-rs-always
 $(shell grep -sL 'built by ziplist-rs' ziplist.o $(ZIPLIST_RS_EMPTIED) $(ZIPLIST_RS_UNIT_TESTS) $(ZIPLIST_RS_RELEASE)): ziplist-rs-always
 $(if $(ZIPLIST_RS_SORTED_SETS),$(shell grep -sLE '(lp|ziplist)Sorted' t_zset.o)): ziplist-rs-always

@@ -31,8 +31,9 @@ __UINT32_TYPE__ __zipHostRandom(void) { return (__UINT32_TYPE__)threadRandom(); 
 
 #ifdef ZIPLIST_RS_FAIL
 void __zipHostFail(const char *ziplist_rs_message) {
-    /* `apply --status` reads this text from the linked program. make and --revert know our ziplist.o
-     * by its last words. It is one array, and is in use, so no linker can split it or drop it. */
+    /* `apply --status` reads this text from the linked program. make and `apply --revert` recognise
+     * our ziplist.o by the text's last words. It is a single array, and is in use, so that no
+     * linker can split it or drop it. */
     static const char ziplist_rs_about[] = ZIPLIST_RS_BANNER "\0\n" ZIPLIST_RS_REPORT "built by ziplist-rs";
     __asm__ volatile("" : : "r"(ziplist_rs_about));
     ZIPLIST_RS_FAIL(ziplist_rs_message, ziplist_rs_about);

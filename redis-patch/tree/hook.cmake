@@ -8,7 +8,7 @@ set(ZIPLIST_RS "${CMAKE_CURRENT_LIST_DIR}")
 
 function(ziplist_rs_prefix source header)
     get_property(options SOURCE "${source}" PROPERTY COMPILE_OPTIONS)
-    # Several targets may share the file.
+    # Several targets may share the file, so the options may be there already.
     if(options MATCHES "${header}")
         return()
     endif()
@@ -23,7 +23,8 @@ function(ziplist_rs_swap target formats)
         if(source MATCHES "(^|/)(test_)?(${formats})\\.c$")
             set(format ${CMAKE_MATCH_3})
             if(CMAKE_MATCH_2)
-                # A unit test that includes the C file would quietly go on testing that.
+                # A unit test that includes the C file would otherwise go on testing the C,
+                # unnoticed.
                 file(STRINGS "${source}" has_the_c REGEX "include.*[/\"]${format}\\.c")
             else()
                 list(APPEND replaced "${source}")
@@ -87,7 +88,7 @@ execute_process(COMMAND sh "${ZIPLIST_RS}/check-tree" OUTPUT_VARIABLE ZIPLIST_RS
 if(ZIPLIST_RS_CHANGES)
     message(FATAL_ERROR "${ZIPLIST_RS_CHANGES}")
 endif()
-# A change to a probed file, or a new apply, brings CMake back here.
+# CMake must run this check again after a change to a probed file, or after a new apply.
 file(STRINGS "${ZIPLIST_RS}/fingerprint" ZIPLIST_RS_PROBED)
 list(TRANSFORM ZIPLIST_RS_PROBED REPLACE "^[0-9]+ [0-9]+ " "${ZIPLIST_RS}/../")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ZIPLIST_RS_PROBED})

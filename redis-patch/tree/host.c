@@ -16,7 +16,8 @@
 #include ZIPLIST_RS_RANDOM_HEADER
 #endif
 
-/* Redis logs "'CONDITION' is not true", so the message goes as in assert(!"message"). */
+/* Redis logs "'CONDITION' is not true", so the message is worded as if assert(!"message") had
+ * failed. */
 static void fail(const char *message, const char *about) {
     char condition[300];
     snprintf(condition, sizeof condition, "!\"%s\"", message);
@@ -34,7 +35,8 @@ static void fail(const char *message, const char *about) {
 __attribute__((weak)) char *__zipTreeGitSHA1(void);
 __attribute__((weak)) uint64_t __zipTreeBuildId(void);
 
-/* INFO, --version and the log all show this as free text. It is first asked for at start-up. */
+/* INFO, --version and the log all show the git hash as free text, so a suffix is safe. The first
+ * call is at start-up, and fills the buffer. */
 char *ZIPLIST_RS_GIT_SHA1(void) {
     static char text[100];
     if (!*text) snprintf(text, sizeof text, "%s+ziplist-rs-%s", __zipTreeGitSHA1 ? __zipTreeGitSHA1() : "0", ZIPLIST_RS_VERSION);

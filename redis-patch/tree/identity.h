@@ -1,5 +1,6 @@
-/* Added by ziplist-rs, and read before release.c. A server then takes its git hash and its build id
- * from host.c, which adds to the tree's own. The clients, which lack host.c, keep those. */
+/* Added by ziplist-rs, and included before release.c. It makes the functions that return the git
+ * hash and the build id weak, and gives each an alias. In the server, host.c overrides them to add
+ * the library's identity. The clients do not link host.c, so they keep the originals. */
 #include <stdint.h>
 
 #include "settings.h"

@@ -1,10 +1,11 @@
-/* Added by ziplist-rs. Beside this is a copy of the tree's t_zset.c, in which a few functions open
- * with one of these macros. Each asks the library, and returns its answer. If the library declines,
- * the tree's own walk goes on below. Three more stand inside a function, at the tree's code for
- * moving a member or for counting a range.
+/* Added by ziplist-rs. This folder has a copy of the tree's t_zset.c, in which a few functions
+ * start with one of these macros. Each macro calls the library and returns its answer. If the
+ * library declines, the tree's own linear search runs as usual. Three more macros go in the middle
+ * of a function, where the tree moves a member or counts a range.
  *
- * The copy defines ZIPLIST_RS_SORTED, which names a search for its format, and ZIPLIST_RS_PACKED,
- * that format's encoding. No system header is read here: the tree's feature macros must come first. */
+ * The copy defines ZIPLIST_RS_SORTED, which gives a search's name for the tree's format, and
+ * ZIPLIST_RS_PACKED, which is that format's encoding. No system header is included here, because
+ * the tree's feature macros must come first. */
 
 #ifdef ZIPLIST_RS_HAS_GETTER
 #define ZIPLIST_RS_LIST(object) objectGetVal(object)
@@ -13,7 +14,7 @@
 #define ZIPLIST_RS_LIST(object) object->ptr
 #define ZIPLIST_RS_SET_LIST(object, list) (object->ptr = list)
 #endif
-/* From Redis 7 on, a whole score is stored without being printed first. */
+/* From Redis 7 on, a score that is an integer is stored without being converted to text first. */
 #ifdef ZIPLIST_RS_HAS_DOUBLE2LL
 #define ZIPLIST_RS_IS_WHOLE(score, number) double2ll(score, number)
 #else
@@ -22,7 +23,7 @@
 #ifndef ZIPLIST_RS_T_ZSET
 #define ZIPLIST_RS_T_ZSET "t_zset.c"
 #endif
-/* The probe puts a switch here. */
+/* The probe redefines this, to run each function both with and without the library. */
 #ifndef ZIPLIST_RS_ASK
 #define ZIPLIST_RS_ASK(search) (search)
 #endif
@@ -38,7 +39,7 @@ typedef struct {
     int infinity, is_exclusive;
 } ZiplistRsMember;
 
-/* With no text, it is stored as the number. */
+/* A score to be stored. If `text` is NULL, `number` is stored instead. */
 typedef struct {
     double score;
     const char *text;
@@ -101,7 +102,7 @@ __SIZE_TYPE__ ZIPLIST_RS_SORTED(CountByMember)(unsigned char *, ZiplistRsReader 
         return is_reversed ? ziplist_rs_count - 1 - ziplist_rs_rank : ziplist_rs_rank; \
     } while (0)
 
-/* Before Redis 7.2, a rank comes without its score. */
+/* Before Redis 7.2, zsetRank has no parameter for the score. */
 #define ZIPLIST_RS_RANK_ALONE(object, member, is_reversed) ZIPLIST_RS_RANK(object, member, is_reversed, 0)
 
 #define ZIPLIST_RS_FIND(list, member, score) \
@@ -112,8 +113,9 @@ __SIZE_TYPE__ ZIPLIST_RS_SORTED(CountByMember)(unsigned char *, ZiplistRsReader 
         return ziplist_rs_found; \
     } while (0)
 
-/* The tree's delete and insert stand between these two. The library declines a tiny set, and a long
- * member of a ziplist, so it is not asked about those: the score would be printed twice. */
+/* ZIPLIST_RS_MOVE goes before the tree's delete and insert, and ZIPLIST_RS_MOVED after them. The
+ * library would decline a tiny set, or a long member of a ziplist. It is not called for those,
+ * because the score would then be converted to text twice. */
 #define ZIPLIST_RS_MOVE(object, entry, member, score) \
     do { \
         unsigned char *ziplist_rs_list = ZIPLIST_RS_LIST(object); \
@@ -132,9 +134,9 @@ __SIZE_TYPE__ ZIPLIST_RS_SORTED(CountByMember)(unsigned char *, ZiplistRsReader 
     } while (0)
 #define ZIPLIST_RS_MOVED ziplist_rs_moved:
 
-/* These open the body of the tree's counting loop. Once a range has proved to be more than a few
- * pairs long, they take the loop to its last pair, and count those that it is spared. The loop then
- * counts that pair, and ends as it would have. */
+/* These macros go at the start of the body of the tree's counting loop. Once the loop has counted
+ * 12 pairs, they skip to the last pair in the range, and add the skipped pairs to the count. The
+ * loop then counts that last pair, and ends as usual. */
 #define ZIPLIST_RS_COUNT(search, Bound, bound, list, member, score, count) \
     do { \
         if (count != 12) break; \

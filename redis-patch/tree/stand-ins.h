@@ -1,6 +1,6 @@
-/* For `replace`. The probe tests a copy of the program's file in which the calls of its allocator and
- * its assert have these names. The program's own allocator may need starting up, and its assert
- * would end the probe. */
+/* Used by `replace`. The probe tests a copy of the program's file, in which calls to the allocator
+ * and to assert are renamed to these functions. The program's own allocator may need initialising,
+ * and its assert would end the probe. */
 
 void *probe_allocate(__SIZE_TYPE__ size);
 void *probe_allocate_usable(__SIZE_TYPE__ size, __SIZE_TYPE__ *usable);

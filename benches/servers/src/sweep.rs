@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::server::Server;
-use ziplist_rs::servers::timing::Laps;
+use ziplist_rs::servers::timing::Rounds;
 use ziplist_rs::{Result, failure};
 
 use crate::sweep_workloads;
@@ -60,7 +60,7 @@ pub fn measure(binaries: &[PathBuf; 2], only: &str) -> Result<()> {
         measured_again = suspects.len().max(measured_again);
         // Drop the earlier timings. These workloads were picked for being slow in them, so keeping
         // them would bias the result.
-        suspects.iter_mut().for_each(|suspect| suspect.timings = Laps::default());
+        suspects.iter_mut().for_each(|suspect| suspect.timings = Rounds::default());
         for _ in 0..starts {
             let suspects = suspects.iter_mut().map(|suspect| &mut **suspect);
             workload::for_each(&mut workload::start(binaries)?, suspects, |workload, servers| {
@@ -81,7 +81,7 @@ fn time(
     random: &mut Rng,
 ) -> Result<()> {
     const TRIAL: usize = 8;
-    let mut trial = Laps::default();
+    let mut trial = Rounds::default();
     let requests = workload.requests(TRIAL, random);
     workload::run_round(&mut trial, servers, &requests)?;
     let nanos = trial.timing().times.before * (requests.len() / TRIAL) as f64;

@@ -8,7 +8,7 @@ use ziplist_rs::servers::client::{Request, preview};
 use ziplist_rs::servers::random::Rng;
 use ziplist_rs::servers::server::Server;
 use ziplist_rs::servers::template;
-use ziplist_rs::servers::timing::{Laps, PIPELINE, Times};
+use ziplist_rs::servers::timing::{PIPELINE, Rounds, Times};
 use ziplist_rs::{Result, failure};
 
 use crate::keys::Keys;
@@ -20,7 +20,7 @@ pub struct Workload {
     commands: &'static str,
     /// The position in the key that the requests are about. With `None`, it is drawn for each.
     pub position: Option<usize>,
-    pub timings: Laps,
+    pub timings: Rounds,
 }
 
 /// Starts both servers. Callers do this several times for one figure, because the addresses that a
@@ -33,7 +33,7 @@ pub fn start(binaries: &[PathBuf; 2]) -> Result<[Server; 2]> {
 /// Runs one *round*: sends the requests to each server, and records the CPU time that each spends.
 /// The servers alternate in going first. Fails if a pipeline's first request gets an error.
 pub fn run_round(
-    timings: &mut Laps,
+    timings: &mut Rounds,
     servers: &mut [Server; 2],
     requests: &[Request],
 ) -> Result<()> {
@@ -78,7 +78,7 @@ pub fn for_each<'w>(
 
 impl Workload {
     pub fn new(name: String, keys: Keys, commands: &'static str) -> Self {
-        Self { name, keys, commands, position: None, timings: Laps::default() }
+        Self { name, keys, commands, position: None, timings: Rounds::default() }
     }
 
     pub fn run_round(

@@ -22,7 +22,7 @@ impl Progress {
         self.say(|| format!("{}%", (100 * done / total.max(1)).min(100)));
     }
 
-    /// For a stage whose end is not known.
+    /// Shows progress as free text, for a stage whose total is not known.
     pub fn say(&mut self, how_far: impl FnOnce() -> String) {
         let is_terminal = stderr().is_terminal();
         if self.shown.elapsed() > Duration::from_millis(if is_terminal { 200 } else { 5000 }) {

@@ -1,4 +1,5 @@
-//! How much memory this process and its children may still take. In a container, a cgroup decides.
+//! Finds how much more memory this process and its children can use, allowing for a container's
+//! cgroup limits.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,20 +8,21 @@ use rustix::process::{Resource, getrlimit};
 
 use crate::servers::server::Server;
 
-/// In bytes.
+/// The memory limit, and how much of it is free, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Room {
     pub total: u64,
     pub free: u64,
 }
 
-/// Where one version of cgroups is mounted, and what it calls things.
+/// Where one version of cgroups is mounted, and the names of its files.
 struct Version {
     mount: &'static str,
     controller: &'static str,
     limit: &'static str,
     usage: &'static str,
-    /// The line of memory.stat for the tightest limit of the groups above, which may be out of sight.
+    /// The line of memory.stat with the lowest limit among the parent groups, which a container may
+    /// be unable to see.
     inherited_limit: Option<&'static str>,
     /// The lines of memory.stat for cached files, which the kernel drops before it kills anything.
     cached: [&'static str; 2],
@@ -46,7 +48,7 @@ const VERSIONS: [Version; 2] = [
 ];
 
 impl Room {
-    /// `None` if nothing tells.
+    /// Returns `None` if neither /proc/meminfo nor a cgroup can be read.
     pub fn now() -> Option<Self> {
         Self::under("/".as_ref())
     }
@@ -86,7 +88,8 @@ pub fn is_running_out<'a>(servers: impl IntoIterator<Item = &'a Server>) -> bool
 }
 
 impl Version {
-    /// This process's group, and each above it. A container may have its own at the top.
+    /// Returns the folders of this process's cgroup and of each parent. In a container, the
+    /// process's own group may be mounted at the root.
     fn folders(&self, root: &Path) -> Vec<PathBuf> {
         let groups = fs::read_to_string(root.join("proc/self/cgroup")).unwrap_or_default();
         let own = groups.lines().find_map(|line| {

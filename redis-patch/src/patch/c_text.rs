@@ -1,4 +1,5 @@
-//! The little that is read from C as text. Types and layouts are left to the compiler.
+//! A simple tokeniser and a few searches for C source. Questions about types and layouts are left
+//! to the compiler.
 
 use std::collections::HashSet;
 
@@ -6,9 +7,10 @@ pub fn is_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
-/// Each name, number and quoted literal, and each other character that is not space.
+/// Splits C into names, numbers, quoted literals and single characters of punctuation.
 pub fn tokens(text: &str) -> Vec<&str> {
-    let (mut rest, mut tokens) = (text.trim_start(), Vec::new());
+    let mut rest = text.trim_start();
+    let mut tokens = Vec::new();
     while !rest.is_empty() {
         let token = first_token(rest);
         tokens.push(token);
@@ -18,7 +20,8 @@ pub fn tokens(text: &str) -> Vec<&str> {
 }
 
 fn first_token(text: &str) -> &str {
-    let (first, mut is_escaped) = (text.chars().next().unwrap_or_default(), true);
+    let first = text.chars().next().unwrap_or_default();
+    let mut is_escaped = true;
     let closes = |next| {
         let was_escaped = is_escaped;
         is_escaped = !was_escaped && next == '\\';
@@ -32,7 +35,8 @@ fn first_token(text: &str) -> &str {
     &text[..len.unwrap_or(text.len())]
 }
 
-/// `source` with spaces for its comments and for all that is not ASCII, so that no offset or line changes.
+/// Replaces comments and non-ASCII bytes with spaces, so that every offset and line number stays
+/// the same.
 pub fn without_comments(source: &[u8]) -> String {
     let mut code =
         String::from_iter(source.iter().map(|&it| if it.is_ascii() { it.into() } else { ' ' }));
@@ -53,12 +57,13 @@ pub fn without_comments(source: &[u8]) -> String {
 
 pub struct Definition<'a> {
     pub parameters: Vec<&'a str>,
-    /// The offset just after its opening brace.
+    /// The offset just after the function's opening brace.
     pub body_at: usize,
     pub body: Vec<&'a str>,
 }
 
-/// Each definition of a function whose parameters have no parentheses, in `code` without comments.
+/// Finds each definition of `function` in `code`, which must have no comments. A definition with
+/// parentheses inside its parameter list is not found.
 pub fn definitions<'a>(code: &'a str, function: &'a str) -> Vec<Definition<'a>> {
     let tokens = tokens(code);
     let definition = |start: usize| {
@@ -106,14 +111,15 @@ pub fn compiled_lines(output: &str, file: &str) -> HashSet<usize> {
     numbers
 }
 
-/// Each name that stands before a parenthesis, and is not a member of a struct.
+/// Returns each name that is followed by an opening parenthesis, except members of structs.
 pub fn called_names<'a>(tokens: &[&'a str]) -> impl Iterator<Item = &'a str> {
     let is_call =
         |it: &&[&str]| ![".", ">"].contains(&it[0]) && it[1].starts_with(is_word) && it[2] == "(";
     tokens.windows(3).filter(is_call).map(|it| it[1])
 }
 
-/// Where `code`, which has no comments, calls `function`, as against declaring or defining it.
+/// Returns the offsets at which `code` calls `function`, leaving out declarations and definitions.
+/// `code` must have no comments.
 pub fn calls_of<'a>(code: &'a str, function: &'a str) -> impl Iterator<Item = usize> + 'a {
     let is_call = move |&at: &usize| {
         let line = &code[code[..at].rfind('\n').map_or(0, |end| end + 1)..at];

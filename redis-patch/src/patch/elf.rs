@@ -1,4 +1,4 @@
-//! The symbols of an object file, and what leads to what.
+//! Reads the symbols of an object file, and the references between its sections.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -30,8 +30,9 @@ pub struct Reached {
 
 #[derive(Default)]
 struct Section {
-    /// Its name, if it can be written to.
+    /// The section's name, if it holds writable data.
     variable: Option<String>,
+    /// The sections that this one refers to.
     leads_to: Vec<usize>,
     undefined: Vec<String>,
 }
@@ -43,7 +44,8 @@ impl Symbols {
     }
 
     fn parse(bytes: &[u8]) -> object::Result<Self> {
-        let (file, mut all) = (object::File::parse(bytes)?, Self::default());
+        let file = object::File::parse(bytes)?;
+        let mut all = Self::default();
         for symbol in file.symbols() {
             let name = symbol.name()?.to_owned();
             match (symbol.section_index(), symbol.kind() == SymbolKind::Text) {
@@ -81,7 +83,8 @@ impl Symbols {
         Ok(all)
     }
 
-    /// The object must have a section for each function and each variable.
+    /// Follows all references from `function`. The object must have been compiled with a section
+    /// for each function and each variable.
     pub fn reached_from(&self, function: &str) -> Reached {
         let mut pending = Vec::from_iter(self.section_of.get(function).copied());
         let mut seen = HashSet::new();

@@ -7,7 +7,8 @@ use super::proof::Compiled;
 use crate::Result;
 use crate::banner::{REPORT_PREFIX, is_plain};
 
-/// An object that has only these `functions` of the `whole` library, and what they need.
+/// Makes an object that has only these `functions` of the `whole` library, and the code that they
+/// need.
 pub fn cut(compiled: &Compiled, whole: &Path, functions: &Names) -> Result<PathBuf> {
     let tools = &compiled.tools.target;
     let joined = compiled.object("library-uncut");
@@ -16,12 +17,14 @@ pub fn cut(compiled: &Compiled, whole: &Path, functions: &Names) -> Result<PathB
     Ok(compiled.object("library"))
 }
 
-/// C that makes some functions weak, if it is read before them. The linker then prefers ours.
+/// Returns pragmas that make the functions weak, so that the linker prefers the library's. They
+/// must come before the definitions.
 pub fn weakening_pragmas<'a>(functions: impl IntoIterator<Item = &'a String>) -> String {
     functions.into_iter().map(|name| format!("#pragma weak {name}\n")).collect()
 }
 
-/// Whether the library's quicklist, and its listpack's random picks, need bindings.h to reach the host.
+/// Returns the macro that enables the part of bindings.h that only this format needs, if any:
+/// compression for the quicklist, or the host's random numbers for the listpack.
 pub fn optional_bindings(plan: &Plan, format: Format) -> &'static str {
     match format {
         Format::Quicklist if plan.wants(format) => "#define ZIPLIST_RS_HAS_QUICKLIST\n",

@@ -8,10 +8,10 @@
 //! ```
 //!
 //! Each tool describes its C as `proof::Sources`, and says in a `plan` what it wants replaced.
-//! `proof` runs that C beside the library, and strikes from the plan whatever differs. `library` then
-//! cuts the library down to the functions that are left.
+//! `proof` runs the same calls on that C and on the library, and removes from the plan every
+//! function that differs. `library` then cuts the library down to the functions that are left.
 //!
-//! `tools` runs the compiler and binutils. `c_text` and `elf` read what they are given and produce.
+//! `tools` runs the compiler and binutils. `c_text` reads C source, and `elf` reads object files.
 
 pub mod apply;
 mod c_text;

@@ -1,4 +1,5 @@
-//! What is to be replaced, and why the rest is not. It only ever shrinks.
+//! Records what is to be replaced, and why the rest stays in C. Each check can only take functions
+//! out of the plan.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
@@ -40,7 +41,7 @@ impl Display for Format {
     }
 }
 
-/// How much the searches of t_zset.c are wanted.
+/// Whether the user asked for the library's searches in t_zset.c.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wish {
     No,
@@ -55,11 +56,14 @@ pub struct Plan {
     pub kept: BTreeMap<String, String>,
     /// The ways in which the host is unlike Redis 7.0, by their names in src/facts.rs.
     pub facts: Vec<String>,
-    /// The functions of t_zset.c that could ask the library, and the format of its sets.
+    /// The functions of t_zset.c that could call the library.
     pub searches: Names,
+    /// The format of the tree's packed sorted sets.
     pub searched_format: Option<Format>,
     wish_for_searches: Wish,
+    /// A line of the report for each file that stays in C as a whole.
     left_out: Vec<String>,
+    /// The run fails if this format, or one before it in [`Format::ALL`], cannot be replaced.
     last_required: Format,
     requires_every_function: bool,
 }
@@ -72,15 +76,14 @@ impl Plan {
         wish_for_searches: Wish,
     ) -> Self {
         let declared = wanted.into_iter().map(|format| (format, Names::new())).collect();
-        let (kept, facts, searches, left_out) = Default::default();
         Self {
             declared,
-            kept,
-            facts,
-            searches,
+            kept: BTreeMap::new(),
+            facts: Vec::new(),
+            searches: Names::new(),
             searched_format: None,
             wish_for_searches,
-            left_out,
+            left_out: Vec::new(),
             last_required,
             requires_every_function,
         }
@@ -104,6 +107,7 @@ impl Plan {
         Ok(())
     }
 
+    /// Leaves one function in C.
     pub fn keep(&mut self, function: &str, reason: &str) {
         self.kept.entry(function.into()).or_insert_with(|| reason.into());
     }
@@ -130,13 +134,13 @@ impl Plan {
         self.searches.iter().filter(|&name| !self.kept.contains_key(name)).cloned().collect()
     }
 
-    /// Without the move and the counts. No option requires those, since a fork need only rename a
-    /// variable to lose them.
+    /// The searches, without the functions that move a member or count a range. No option requires
+    /// those, because a fork only has to rename a variable for them to stay in C.
     fn searches_alone(&self) -> Names {
         self.searches.iter().filter(|name| fragments::of(name).is_none()).cloned().collect()
     }
 
-    /// Fails, unless they were only part of `--all`.
+    /// Leaves all of t_zset.c in C. Fails if `--sorted-sets` required the searches.
     pub fn leave_out_searches(&mut self, reason: &str) -> Result<()> {
         if self.wish_for_searches == Wish::Required {
             return Err(failure!("cannot search this tree's sorted sets: {reason}"));
@@ -164,12 +168,14 @@ impl Plan {
     pub fn report(&self) -> Vec<String> {
         let mut lines = Vec::new();
         for (format, names) in &self.declared {
-            let (all, kept) = (names.len(), self.kept_among(names));
+            let all = names.len();
+            let kept = self.kept_among(names);
             lines.push(format!("{format}.h: {} of {all} functions are ours", all - kept.len()));
             lines.extend(kept);
         }
         if !self.searches.is_empty() {
-            let (ours, searches) = (self.our_searches(), self.searches_alone());
+            let ours = self.our_searches();
+            let searches = self.searches_alone();
             let count = ours.intersection(&searches).count();
             lines.push(format!("t_zset.c: {count} of {} searches are ours", searches.len()));
             let others = ours.iter().filter_map(|name| Some(fragments::of(name)?.description));

@@ -10,7 +10,8 @@ use std::{env, fs, thread};
 use super::plan::Names;
 use crate::{Result, cannot, failure, process};
 
-/// A launcher says where the checkout is. Once installed, the files are in PREFIX/share.
+/// Finds one of this project's files. In a checkout, the launcher sets ZIPLIST_ROOT. Once
+/// installed, the files are in PREFIX/share.
 pub fn project_path(name: &str) -> PathBuf {
     let installed = || {
         let program = env::current_exe().unwrap_or_default();
@@ -27,7 +28,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(cannot("read", path))
 }
 
-/// What a folder holds, in order. Nothing, if it cannot be read.
+/// Lists a folder in sorted order. The list is empty if the folder cannot be read.
 pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
@@ -39,7 +40,7 @@ pub fn name_of(path: &Path) -> &str {
     path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
 }
 
-/// A path as one word for a shell.
+/// Quotes a path, if necessary, so that a shell takes it as one word.
 pub fn quoted(path: &Path) -> String {
     let text = path.to_string_lossy();
     let is_plain = text.chars().all(|it| it.is_ascii_alphanumeric() || "_/.-+".contains(it));
@@ -50,14 +51,15 @@ pub fn quoted(path: &Path) -> String {
 #[derive(Clone)]
 pub struct Toolchain {
     pub target: String,
-    /// It may be several words.
+    /// The compiler's command, which may have several words.
     pub compiler: String,
     nm: String,
     objcopy: String,
 }
 
 pub struct Toolchains {
-    /// The probe runs here, whatever the target.
+    /// The tools for this machine. The probe is always built with these, because it has to run
+    /// here.
     pub native: Toolchain,
     pub target: Toolchain,
 }
@@ -109,7 +111,8 @@ impl Toolchain {
         Command::new(&self.objcopy).args(arguments).arg(object).succeed("objcopy failed").map(drop)
     }
 
-    /// Copies an object, with every symbol made local but those that match one of the `patterns`.
+    /// Copies an object, and makes every symbol local except those that match one of the
+    /// `patterns`.
     pub fn keep_global(
         &self,
         patterns: impl IntoIterator<Item = impl AsRef<str>>,
@@ -129,7 +132,7 @@ impl Toolchain {
         join.succeed("the library does not link").map(drop)
     }
 
-    /// `AR` has the last word. Otherwise it is the archiver that goes with objcopy.
+    /// Returns `$AR` if that is set, and otherwise the `ar` that has the same prefix as objcopy.
     pub fn archiver(&self) -> Command {
         let usual = || self.objcopy.strip_suffix("objcopy").unwrap_or_default().to_owned() + "ar";
         Command::new(
@@ -137,7 +140,8 @@ impl Toolchain {
         )
     }
 
-    /// The whole library, for the host that the file describes, as one object with line numbers.
+    /// Builds the whole library as one object with line numbers. `host` is the file that lists the
+    /// host's facts.
     pub fn build_library(&self, host: &Path, folder: &Path) -> Result<PathBuf> {
         let mut build = Command::new(project_path("scripts/build-objects"));
         build.arg(folder).args(["redis-host", &self.target]).env("ZIPLIST_HOST", host);
@@ -149,10 +153,13 @@ impl Toolchain {
 }
 
 pub trait Run {
-    /// Ends it, and its children, at Ctrl-C or after `patience`. Says too whether that ran out.
-    fn run_for(&mut self, patience: Duration) -> Result<(Output, bool)>;
+    /// Runs the command, and kills it and its children on Ctrl-C or after `timeout`. Returns its
+    /// output, and whether it timed out.
+    fn run_for(&mut self, timeout: Duration) -> Result<(Output, bool)>;
 
-    /// What it printed, or else its complaint. A full disk is no answer, and so is an error.
+    /// Runs a command that is allowed to fail. The inner result is its stdout if it succeeded, and
+    /// otherwise its stderr. A full disk is an outer error, so that it is not mistaken for the
+    /// command's verdict.
     fn attempt(&mut self) -> Result<Result<String, String>> {
         const FULL: [&str; 4] =
             ["No space left", "quota exceeded", "File size limit", "File too large"];
@@ -163,12 +170,15 @@ pub trait Run {
             return Ok(Ok(printed));
         }
         match said.lines().find(|line| FULL.iter().any(|words| line.contains(words))) {
-            Some(line) => Err(failure!("there is no room to work in (see TMPDIR): {line}")),
+            Some(line) => Err(failure!(
+                "there is no room for temporary files. Free some disk space, or set TMPDIR to another folder: {line}"
+            )),
             None => Ok(Err(if said.is_empty() { output.status.to_string() } else { said })),
         }
     }
 
-    /// What it printed. An error is `failure`, and the start of the complaint.
+    /// Runs a command that must succeed, and returns its stdout. Otherwise the error is `failure`,
+    /// followed by the lines of stderr around the first error.
     fn succeed(&mut self, failure: &str) -> Result<String> {
         self.attempt()?.map_err(|said| {
             let first = said.lines().position(|line| line.contains("error")).unwrap_or(0);
@@ -179,22 +189,24 @@ pub trait Run {
 }
 
 impl Run for Command {
-    fn run_for(&mut self, patience: Duration) -> Result<(Output, bool)> {
+    fn run_for(&mut self, timeout: Duration) -> Result<(Output, bool)> {
         let program = PathBuf::from(self.get_program());
         self.env("LC_ALL", "C").stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let child = process::bind_to_this_thread(self).spawn().map_err(cannot("run", &program))?;
-        let (id, started, (sender, ended)) = (child.id(), Instant::now(), mpsc::channel());
+        let id = child.id();
+        let started = Instant::now();
+        let (sender, ended) = mpsc::channel();
         thread::spawn(move || sender.send(child.wait_with_output()));
-        let mut is_overdue = false;
+        let mut has_timed_out = false;
         let output = loop {
             if let Ok(output) = ended.recv_timeout(Duration::from_millis(50)) {
                 break output.map_err(cannot("wait for", &program))?;
             }
-            is_overdue = started.elapsed() > patience;
-            if is_overdue || process::is_interrupted() {
+            has_timed_out = started.elapsed() > timeout;
+            if has_timed_out || process::is_interrupted() {
                 process::kill_group(id);
             }
         };
-        process::stop_if_interrupted().map(|()| (output, is_overdue))
+        process::stop_if_interrupted().map(|()| (output, has_timed_out))
     }
 }

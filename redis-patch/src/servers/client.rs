@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use crate::process;
 
-/// A command, as its words.
+/// A command's name and its arguments.
 #[derive(Clone, Default)]
 pub struct Request(pub Vec<Vec<u8>>);
 
 impl Request {
-    /// The words of `line`.
+    /// Splits `line` at white space.
     pub fn new(line: &str) -> Self {
         Self(line.split_whitespace().map(Vec::from).collect())
     }
@@ -49,7 +49,7 @@ impl fmt::Display for Request {
     }
 }
 
-/// At most `limit` of any bytes, fit to print.
+/// Escapes bytes for printing. Beyond `limit` bytes, it shows only the start and the total length.
 pub fn preview(bytes: &[u8], limit: usize) -> String {
     match bytes.split_at_checked(limit) {
         Some((start, [_, ..])) => format!("{}...({} bytes)", start.escape_ascii(), bytes.len()),
@@ -108,7 +108,7 @@ impl Reply {
         if let Self::Array(items) = self { items } else { &[] }
     }
 
-    /// In an array of names and values, the value of `name`.
+    /// Returns the value of `name`, in an array of alternating names and values.
     pub fn field(&self, name: &str) -> Option<&Reply> {
         self.items()
             .chunks_exact(2)
@@ -121,7 +121,7 @@ impl Reply {
     }
 }
 
-/// A socket whose waits end on Ctrl-C, or when its patience does.
+/// A socket whose reads and writes fail on Ctrl-C, or after waiting for longer than `patience`.
 struct Socket {
     stream: UnixStream,
     patience: Option<Duration>,
@@ -155,11 +155,12 @@ impl Read for Socket {
 
 pub struct Client(BufReader<Socket>);
 
-/// The request that closes an exchange, and its reply.
+/// This request is sent at the end of each exchange, so that its reply marks the end of the
+/// replies.
 const LAST_REQUEST: &[u8] = b"ECHO 7f3a-the-replies-end-here\r\n";
 const LAST_REPLY: &[u8] = b"$25\r\n7f3a-the-replies-end-here\r\n";
-/// [`Replies`] takes in this much before it hands any out. The server shares a processor with its
-/// reader, and so is not interrupted by the reader's work in the middle of a short pipeline.
+/// [`Replies`] reads this many bytes before it returns any. The server shares a processor with this
+/// program, so parsing replies in the middle of a short pipeline would interrupt the server.
 const READ_AHEAD: usize = 1 << 20;
 
 impl Client {
@@ -170,6 +171,7 @@ impl Client {
         Ok(Self(BufReader::with_capacity(1 << 16, Socket { stream, patience: None })))
     }
 
+    /// Sets how long a read or a write may wait. By default there is no limit.
     pub fn set_patience(&mut self, patience: Duration) {
         self.0.get_mut().patience = Some(patience);
     }
@@ -193,8 +195,9 @@ impl Client {
     }
 }
 
-/// The bytes of the replies to one exchange. They have an end even if they do not parse, as when a
-/// server with a damaged list promises more items than it delivers.
+/// The bytes of the replies to one exchange. Reading stops at [`LAST_REPLY`], so it ends even if
+/// the replies are malformed, as when a server with a damaged list announces more items than it
+/// sends.
 pub struct Replies<'a> {
     socket: &'a mut BufReader<Socket>,
     buffer: Vec<u8>,

@@ -1,4 +1,4 @@
-//! What it takes to run Redis servers side by side, and to talk to them.
+//! Starts Redis servers side by side, talks to them and times them.
 
 pub mod catalogue;
 pub mod client;

@@ -1,4 +1,5 @@
-//! A server of our own, on a unix socket in a private folder. Dropping it ends both.
+//! Runs a server on a unix socket in a private folder. Dropping it kills the server and removes the
+//! folder.
 
 use std::fs::{self, File};
 use std::io;
@@ -14,14 +15,14 @@ use crate::output::plain;
 use crate::process::pause;
 use crate::{Error, Result, cannot, contains, failure, process};
 
-/// So many lines of a log are shown.
+/// How many lines of a server's log an error message shows.
 const LAST_LINES: usize = 5;
 
-/// It can be read even after its folder has gone.
+/// A server's log. The file is held open, so it can be read even after its folder is removed.
 pub struct Log(File);
 
 impl Log {
-    /// The log of a server that is yet to start in `folder`.
+    /// Opens the log of a server that is about to start in `folder`.
     pub fn open(folder: &Folder) -> Result<Self> {
         let path = folder.path().join("log");
         let file = File::options().read(true).append(true).create(true).open(&path);
@@ -48,13 +49,15 @@ impl Process {
             .into()
     }
 
-    /// How it ended, with its last words. `None` while it runs.
+    /// Says how the server ended, with the relevant lines of its log. Returns `None` while it is
+    /// running.
     fn exit_report(&mut self) -> Option<Error> {
         let status = self.child.try_wait().ok()??;
         let log = self.log();
         let lines: Vec<_> = log.lines().filter(|line| !line.trim().is_empty()).collect();
         let report = lines.iter().position(|line| line.contains("BUG REPORT START"));
-        // After a failed load, the server's own checker prints a page of statistics.
+        // After a failed load, the server's RDB checker prints a page of statistics, which is left
+        // out.
         let end = lines.iter().position(|line| line.contains("Checking RDB file"));
         let lines = &lines[..end.filter(|_| report.is_none()).unwrap_or(lines.len())];
         let first = report.map_or(lines.len().saturating_sub(LAST_LINES), |at| at + 1);
@@ -74,7 +77,8 @@ impl Process {
     }
 
     fn connect(&mut self) -> Result<Client> {
-        // By way of a descriptor, since a socket's path is limited to about 100 bytes.
+        // A socket's path is limited to about 100 bytes, so the folder is reached through a file
+        // descriptor.
         let folder = File::open(self.folder.path()).map_err(cannot("read", self.folder.path()))?;
         let socket = format!("/proc/self/fd/{}/socket", std::os::fd::AsRawFd::as_raw_fd(&folder));
         for _ in 0..Duration::from_secs(30).div_duration_f32(process::PAUSE) as u32 {
@@ -125,7 +129,8 @@ impl Server {
             if settings.iter().any(|line| line.starts_with("loadmodule ")) {
                 confine::to_folder(&mut command, &contents, folder.path())?;
             }
-            // A distribution has one file for the server and its checkers, which goes by this name.
+            // Linux distributions ship the server and its checkers as one binary, which picks its
+            // role by argv[0].
             command.arg0("redis-server").arg("./server.conf").current_dir(folder.path());
             // A server exits if the environment names a locale that is not installed.
             command.env("LC_ALL", "C");
@@ -137,7 +142,7 @@ impl Server {
         Ok(Self { client: process.connect()?, process })
     }
 
-    /// One more connection, beside [`Self::client`].
+    /// Opens another connection, in addition to [`Self::client`].
     pub fn connect(&mut self) -> Result<Client> {
         self.process.connect()
     }
@@ -153,7 +158,7 @@ impl Server {
         replies.map_err(|error| self.explain(error))
     }
 
-    /// A call that must not get an error.
+    /// Runs a command that is expected to succeed. An error reply becomes an `Err`.
     pub fn order(&mut self, line: &str) -> Result<Reply> {
         match self.call(&Request::new(line))? {
             Reply::Error(error) => {
@@ -176,19 +181,19 @@ impl Server {
         result.map_err(|error| self.explain(error))
     }
 
-    /// The replies to encoded requests, as they were sent.
+    /// Sends encoded requests, and returns their replies unparsed.
     pub fn exchange_raw(&mut self, requests: &[u8]) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.exchange(requests, |replies| io::Read::read_to_end(replies, &mut bytes))?;
         Ok(bytes)
     }
 
-    /// A field of INFO, or nothing.
+    /// Returns a field of INFO, or an empty string if there is no such field.
     pub fn info(&mut self, field: &str) -> Result<String> {
         Ok(field_of(&self.order("INFO")?.text(), field).unwrap_or_default())
     }
 
-    /// As in "Redis 8.6.3".
+    /// Returns the server's name and version, such as "Redis 8.6.3".
     pub fn release(&mut self) -> Result<String> {
         let info = self.order("INFO")?.text();
         Ok(release_from(|field| field_of(&info, field)).unwrap_or("this server".into()))
@@ -215,7 +220,8 @@ impl Server {
         process::cpu_time(self.id()).ok_or("cannot read a server's CPU time".into())
     }
 
-    /// Why the connection failed. A crash report takes a while to write.
+    /// Finds out why the connection failed. Unless it timed out, this waits for the server to exit,
+    /// because a crash report takes a while to write.
     fn explain(&mut self, error: io::Error) -> Error {
         if self.process.log().contains("output buffer limits") {
             let name = self.process.binary.display();
@@ -236,7 +242,8 @@ fn field_of(info: &str, field: &str) -> Option<String> {
     info.lines().find_map(|line| Some(line.strip_prefix(field)?.strip_prefix(':')?.into()))
 }
 
-/// As in "Redis 8.6.3", from the fields of INFO. A fork also gives a version of Redis.
+/// Returns a name and version such as "Redis 8.6.3", from the fields of INFO. Forks report a
+/// `redis_version` too, so their own fields are tried first.
 pub fn release_from(field: impl Fn(&str) -> Option<String>) -> Option<String> {
     ["Valkey", "Redict", "Redis"].into_iter().find_map(|name| {
         Some(format!("{name} {}", plain(&field(&format!("{}_version", name.to_lowercase()))?)))

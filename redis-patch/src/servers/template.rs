@@ -1,11 +1,13 @@
-//! The one way to spell requests with blanks in them, for the tools, the tests and the benchmarks.
+//! The syntax for requests with blanks in them, which the tools, the tests and the benchmarks
+//! share.
 //!
-//! A semicolon parts requests, and a space words. A word such as `$key` is a blank, which the
-//! caller fills in. `HSET $key ... $field $value` repeats what follows the dots.
+//! Semicolons separate requests, and spaces separate words. A word such as `$key` is a blank, which
+//! the caller fills in. In `HSET $key ... $field $value`, the words after the dots can be repeated.
 
 use super::client::Request;
 
-/// `fill` gets the name of each blank, in order and without its `$`.
+/// Turns a template into requests. `fill` is called for each blank, in order, with its name without
+/// the `$`.
 pub fn requests(template: &str, mut fill: impl FnMut(&str) -> Vec<u8>) -> Vec<Request> {
     let mut word = |word: &str| word.strip_prefix('$').map_or_else(|| word.into(), &mut fill);
     let request = |line: &str| Request(line.split_whitespace().map(&mut word).collect());
@@ -17,7 +19,7 @@ pub fn commands(template: &str) -> impl Iterator<Item = &str> {
     template.split(';').filter_map(|line| line.split_whitespace().next())
 }
 
-/// With what follows its dots written out so many times.
+/// Returns the template with the words after its dots written out `times` times.
 pub fn repeated(template: &str, times: usize) -> String {
     let (once, rest) = template.split_once("...").unwrap_or((template, ""));
     once.to_owned() + &rest.repeat(times)

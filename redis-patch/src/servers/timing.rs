@@ -1,12 +1,14 @@
-//! Times in two servers, and an estimate from many of them that a few wild ones do not move.
+//! Compares the times of two servers over many rounds, in a way that a few outliers do not affect.
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-/// Enough that system calls are a small part of a request's time.
+/// The number of requests in a pipeline. It is large enough that system calls are a small part of a
+/// request's time.
 pub const PIPELINE: usize = 200;
 
-/// Nanoseconds in the stock server as it is today, and in the server that is tried against it.
+/// Nanoseconds in the baseline server (`before`), and in the server that is compared with it
+/// (`after`).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Times {
     pub before: f64,
@@ -14,7 +16,7 @@ pub struct Times {
 }
 
 impl Times {
-    /// After over before, so above 1 is a loss. It is 1 where nothing was timed.
+    /// The ratio of `after` to `before`, so above 1 means slower. It is 1 if nothing was timed.
     pub fn cost(self) -> f64 {
         if self.before > 0.0 { self.after / self.before } else { 1.0 }
     }
@@ -57,39 +59,39 @@ impl Sum for Times {
     }
 }
 
-/// The middle half of the laps had costs between these.
+/// The lower and upper quartiles of the rounds' costs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Spread {
     pub low: f64,
     pub high: f64,
 }
 
-/// What some laps come to.
+/// The estimate from several rounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Timing {
-    /// Of one request.
+    /// The mean time of one request.
     pub times: Times,
     pub spread: Spread,
 }
 
-/// The same requests in both servers.
+/// One measurement, in which both servers ran the same requests.
 #[derive(Clone, Copy, Default)]
-struct Lap {
+struct Round {
     total: Times,
     requests: usize,
 }
 
 #[derive(Clone, Default)]
-pub struct Laps(Vec<Lap>);
+pub struct Rounds(Vec<Round>);
 
-impl Laps {
-    /// Adds the total time of some requests to the lap of that number.
-    pub fn record(&mut self, lap: usize, total: Times, requests: usize) {
-        if self.0.len() <= lap {
-            self.0.resize(lap + 1, Lap::default());
+impl Rounds {
+    /// Adds the total time of some requests to the round with that number.
+    pub fn record(&mut self, round: usize, total: Times, requests: usize) {
+        if self.0.len() <= round {
+            self.0.resize(round + 1, Round::default());
         }
-        self.0[lap].total += total;
-        self.0[lap].requests += requests;
+        self.0[round].total += total;
+        self.0[round].requests += requests;
     }
 
     pub fn len(&self) -> usize {
@@ -100,27 +102,29 @@ impl Laps {
         self.0.is_empty()
     }
 
-    /// The mean over the laps, less the fifth of them at each extreme of their cost.
+    /// Returns the mean over the rounds, leaving out the fifth with the lowest cost and the fifth
+    /// with the highest.
     pub fn timing(&self) -> Timing {
-        let mut laps = Vec::from_iter(self.0.iter().filter(|lap| lap.requests > 0));
-        if laps.is_empty() {
+        let mut rounds = Vec::from_iter(self.0.iter().filter(|round| round.requests > 0));
+        if rounds.is_empty() {
             return Timing::default();
         }
-        laps.sort_by(|a, b| a.total.cost().total_cmp(&b.total.cost()));
-        let (quarter, fifth) = (laps.len() / 4, laps.len() / 5);
-        let kept = &laps[fifth..laps.len() - fifth];
-        let requests: usize = kept.iter().map(|lap| lap.requests).sum();
-        let times = kept.iter().map(|lap| lap.total).sum::<Times>() * (1.0 / requests as f64);
-        let [low, high] = [quarter, laps.len() - 1 - quarter].map(|at| laps[at].total.cost());
+        rounds.sort_by(|a, b| a.total.cost().total_cmp(&b.total.cost()));
+        let quarter = rounds.len() / 4;
+        let fifth = rounds.len() / 5;
+        let kept = &rounds[fifth..rounds.len() - fifth];
+        let requests: usize = kept.iter().map(|round| round.requests).sum();
+        let times = kept.iter().map(|round| round.total).sum::<Times>() * (1.0 / requests as f64);
+        let [low, high] = [quarter, rounds.len() - 1 - quarter].map(|at| rounds[at].total.cost());
         Timing { times, spread: Spread { low, high } }
     }
 }
 
 #[test]
-fn a_wild_lap_does_not_move_the_estimate() {
-    let mut laps = Laps::default();
-    for (lap, after) in [200.0, 200.0, 9000.0, 200.0, 200.0, 1.0].into_iter().enumerate() {
-        laps.record(2 * lap, Times { before: 100.0, after }, 1);
+fn an_outlier_does_not_move_the_estimate() {
+    let mut rounds = Rounds::default();
+    for (round, after) in [200.0, 200.0, 9000.0, 200.0, 200.0, 1.0].into_iter().enumerate() {
+        rounds.record(2 * round, Times { before: 100.0, after }, 1);
     }
-    assert_eq!(laps.timing().times, Times { before: 100.0, after: 200.0 });
+    assert_eq!(rounds.timing().times, Times { before: 100.0, after: 200.0 });
 }

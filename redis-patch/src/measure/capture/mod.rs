@@ -18,7 +18,7 @@ use crate::measure::progress::Progress;
 use crate::output::{self, paragraph, size};
 use crate::process::pause;
 use crate::usage::Usage;
-use crate::{Result, as_started, cannot, failure, process, tell};
+use crate::{Result, cannot, failure, process, tell, with_command_names};
 use lexopt::prelude::*;
 
 const USAGE: Usage = Usage(
@@ -154,7 +154,8 @@ impl Capture {
         pause()?;
         match missing.is_empty() {
             true => output::print(
-                &(as_started("Next: redis-patch/tune") + &format!(" {}\n", self.folder.display())),
+                &(with_command_names("Next: redis-patch/tune")
+                    + &format!(" {}\n", self.folder.display())),
             ),
             false => Err(failure!("the folder lacks {}", missing.join(" and "))),
         }

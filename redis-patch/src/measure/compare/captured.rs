@@ -15,13 +15,13 @@ use crate::measure::progress::Progress;
 use crate::measure::traffic::call::{Call, Group, KeyId, Origin};
 use crate::measure::traffic::capture::{Calls, Capture};
 use crate::measure::traffic::command::Command;
-use crate::measure::traffic::replay::{LONGEST_TURN, Outcome, Replay};
+use crate::measure::traffic::replay::{LONGEST_BATCH, Outcome, Replay};
 use crate::output::some_of;
 use crate::servers::client::Request;
 use crate::servers::timing::PIPELINE;
 
-/// The servers' turns are dealt out to so many laps, so that each lap has a fair share of every command.
-const LAPS: usize = 10;
+/// The batches are spread over this many rounds, so that each round has its share of every command.
+const ROUNDS: usize = 10;
 /// So many of the keys that vary are named.
 const MOST_NAMED: usize = 1000;
 
@@ -209,8 +209,8 @@ fn replay(
     let mut keys = find_keys(pair, capture, encodings)?;
     let mut progress = Progress::new("Replaying the capture");
     let mut replay = Replay::start(pair)?;
-    // Even a short capture is cut into enough turns to give every lap some.
-    replay.longest_turn = (capture.len() as usize / (2 * LAPS)).clamp(PIPELINE, LONGEST_TURN);
+    // Even a short capture is cut into enough batches to give every round some.
+    replay.longest_batch = (capture.len() as usize / (2 * ROUNDS)).clamp(PIPELINE, LONGEST_BATCH);
     let mut timed = Timed { tallies: BTreeMap::new(), found: 0 };
     let mut done = 0;
     let mut groups = capture.groups()?.map(|it| it.map(leave_members_in_place));
@@ -225,7 +225,7 @@ fn replay(
             timed.found += u64::from(named().any(|key| key.is_in_snapshot));
             let touches_library = is_on_members && named().any(|key| key.is_handled);
             let tally = timed.tallies.entry(call.command.name).or_default();
-            tally.add(call, outcome, outcome.turn % LAPS, touches_library);
+            tally.add(call, outcome, outcome.batch % ROUNDS, touches_library);
             visit(group.origin, call, outcome);
         }
         done += outcomes.len() as u64;

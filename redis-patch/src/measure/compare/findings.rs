@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::speed::Speed;
 use crate::measure::data::Memory;
 use crate::measure::data::census::Census;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::mix::Untimed;
+use crate::servers::catalogue::Kind;
 
 /// The keys of one type that are in an encoding of this library's.
 pub struct Handled {

@@ -14,13 +14,12 @@ use crate::measure::data::census::Census;
 use crate::measure::data::expiry::stop_expiry_of;
 use crate::measure::data::{Key, Pair};
 use crate::measure::traffic::call::{Call, KeyId, Origin};
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::invented::{self, Invented};
 use crate::measure::traffic::key_sample::KeySample;
 use crate::measure::traffic::mix::Mix;
 use crate::measure::traffic::replay::{Outcome, Replay};
 use crate::measure::traffic::reply::HEAD_LEN;
-use crate::measure::traffic::templates::{Role, Template};
+use crate::servers::catalogue::{Kind, Role, Template};
 use crate::servers::client::{Request, preview};
 use crate::{Result, failure};
 
@@ -95,8 +94,8 @@ pub fn read_other_keys(pair: &mut Pair, keys: &[(Key, String)]) -> Result<Answer
 /// Returns a record for each template.
 fn replay(pair: &mut Pair, all: &[Invented]) -> Result<Vec<Record>> {
     let mut records = BTreeMap::<_, Record>::new();
-    let goes_on = |has_time_left| has_time_left;
-    invented::replay(&mut Replay::start(pair)?, all, goes_on, |group, outcomes| {
+    let should_continue = |has_time_left| has_time_left;
+    invented::replay(&mut Replay::start(pair)?, all, should_continue, |group, outcomes| {
         let Origin::Invented { template, round, .. } = group.origin else {
             unreachable!("invented")
         };

@@ -21,10 +21,10 @@ use crate::measure::data::census::Census;
 use crate::measure::data::{Comparison, Key, Pair, Sample};
 use crate::measure::input::{Build, InputArguments, Inputs, Named, Servers};
 use crate::measure::traffic::capture::Capture;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::key_sample::KeySample;
 use crate::measure::traffic::known_commands::KnownCommands;
 use crate::measure::traffic::mix::{self, Mix};
+use crate::servers::catalogue::Kind;
 use crate::usage::Usage;
 use crate::{Result, output};
 use lexopt::prelude::*;
@@ -101,18 +101,19 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
 }
 
 fn find(inputs: &Inputs, mut capture: Option<Capture>) -> Result<Findings> {
-    let load =
-        |stage: &str| inputs.load(stage, [(Build::Stock, &[]), (Build::Patched, &[])]).map(Pair);
+    let load = |stage: &str| {
+        inputs.load(stage, [(Build::Stock, &[]), (Build::Patched, &[])]).map(Pair::new)
+    };
     let mut pair = load("Loading it into both servers")?;
     let memory = pair.used_memory()?;
     let has_listpack_hashes = pair.has_listpack_hashes()?;
     let encodings = inputs.patch.encodings(has_listpack_hashes);
-    let commands = KnownCommands::of(&mut pair.0[0])?;
+    let commands = KnownCommands::of(&mut pair.baseline)?;
     let mix = Mix::new(&commands, inputs.calls.as_ref());
-    let mut notes = inputs.notes(&mut pair.0[0])?;
+    let mut notes = inputs.notes(&mut pair.baseline)?;
     notes.extend(inputs.patch.notes(has_listpack_hashes));
     notes.extend(commands.note());
-    capture.iter_mut().try_for_each(|it| it.fit_to(&mut pair.0[0], &commands))?;
+    capture.iter_mut().try_for_each(|it| it.fit_to(&mut pair.baseline, &commands))?;
 
     let (census, keys) = compare_keys(&mut pair, &encodings)?;
     notes.extend(

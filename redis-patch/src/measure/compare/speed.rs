@@ -65,7 +65,7 @@ impl Speed {
             return Verdict::NotInTheLibrary;
         };
         match times.cost() {
-            // One lap has no spread to judge by.
+            // One round has no spread to judge by.
             _ if spread.low == spread.high => Verdict::TooFewCalls,
             cost if cost * NOISE <= 1.0 && spread.high <= 1.0 => Verdict::Faster,
             cost if cost > NOISE && spread.low > 1.0 => Verdict::Slower,

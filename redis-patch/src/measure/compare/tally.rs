@@ -6,23 +6,23 @@ use super::speed::Speed;
 use crate::measure::traffic::call::{Call, KeyId};
 use crate::measure::traffic::command::Replies;
 use crate::measure::traffic::replay::Outcome;
-use crate::servers::timing::Laps;
+use crate::servers::timing::Rounds;
 
 /// Keys are counted up to here.
 const MOST_KEYS: usize = 20_000;
 
 #[derive(Default)]
 pub struct Tally {
-    laps: Laps,
+    rounds: Rounds,
     /// The times of only those calls that touch a key in this library's encodings.
-    library_laps: Laps,
+    library_rounds: Rounds,
     pub keys: HashSet<KeyId>,
     /// How many calls had replies that could be compared, and were not refused.
     pub compared: u64,
 }
 
 impl Tally {
-    pub fn add(&mut self, call: &Call, outcome: &Outcome, lap: usize, touches_library: bool) {
+    pub fn add(&mut self, call: &Call, outcome: &Outcome, round: usize, touches_library: bool) {
         let key = call.keys().map(|(_, id)| id).next();
         self.keys.extend(key.filter(|_| self.keys.len() < MOST_KEYS));
         // A refusal is no answer, so neither it nor its time counts.
@@ -31,9 +31,9 @@ impl Tally {
         }
         self.compared += u64::from(can_be_compared(call));
         if !outcome.is_disturbed {
-            self.laps.record(lap, outcome.times, 1);
-            self.library_laps.record(
-                lap,
+            self.rounds.record(round, outcome.times, 1);
+            self.library_rounds.record(
+                round,
                 outcome.times * f64::from(touches_library),
                 touches_library.into(),
             );
@@ -48,9 +48,9 @@ impl Tally {
         keys: usize,
         weight: f64,
     ) -> Option<Speed> {
-        let on_library = Some(self.library_laps.timing()).filter(|it| it.times.before > 0.0);
-        let timing = self.laps.timing();
-        (!self.laps.is_empty()).then_some(Speed {
+        let on_library = Some(self.library_rounds.timing()).filter(|it| it.times.before > 0.0);
+        let timing = self.rounds.timing();
+        (!self.rounds.is_empty()).then_some(Speed {
             command,
             label,
             keys,

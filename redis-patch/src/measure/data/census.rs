@@ -1,4 +1,4 @@
-//! Whether two servers hold the same data.
+//! Compares the data in two servers, key by key.
 
 use super::encoding::{OtherTypes, is_packed};
 use super::fingerprint::{Comparison, Fingerprint, Fingerprinter};
@@ -12,38 +12,40 @@ const MOST_NAMED: usize = 10;
 pub struct Census {
     pub databases: usize,
     pub keys: u64,
-    /// Keys whose DUMP cannot be compared byte for byte.
+    /// The number of keys whose DUMP cannot be compared byte for byte.
     pub unordered: u64,
     pub other_types: OtherTypes,
     pub differing: u64,
     pub first_differences: Vec<String>,
-    /// How many packed sorted sets are out of order, and the first of them.
+    /// The number of packed sorted sets whose members are out of order.
     pub out_of_order: u64,
     pub first_out_of_order: Vec<String>,
 }
 
 impl Census {
-    /// Compares every key, and the functions. `visit` gets each key as each server has it.
+    /// Compares every key, and the function libraries. `visit` gets each key, with its fingerprints
+    /// in the baseline and in the candidate.
     pub fn of_all(
         pair: &mut Pair,
         comparison: Comparison,
         mut visit: impl FnMut(Key, &[Fingerprint; 2]),
     ) -> Result<Self> {
-        let (mut census, fingerprinter) = (Self::default(), Fingerprinter::new(pair, comparison)?);
+        let mut census = Self::default();
+        let fingerprinter = Fingerprinter::new(pair, comparison)?;
         census.databases = pair.scan("Comparing every key", |pair, database, names| {
             let mut packed_sets = Vec::new();
             census.compare(pair, &fingerprinter, database, names, &mut |key, both| {
-                let first = &both[0];
+                let [baseline, _] = both;
                 if comparison == Comparison::Bytes
-                    && first.kind == "zset"
-                    && is_packed(&first.encoding)
+                    && baseline.kind == "zset"
+                    && is_packed(&baseline.encoding)
                 {
-                    packed_sets.push((key.name.clone(), first.memory));
+                    packed_sets.push((key.name.clone(), baseline.memory));
                 }
                 visit(key, both)
             })?;
             let sets = Vec::from_iter(packed_sets.iter().map(|(name, bytes)| (&name[..], *bytes)));
-            for name in order::out_of_order(&mut pair.0[0], &sets)? {
+            for name in order::out_of_order(&mut pair.baseline, &sets)? {
                 census.out_of_order += 1;
                 if census.first_out_of_order.len() < MOST_NAMED {
                     census.first_out_of_order.push(Key { database, name: name.into() }.to_string());
@@ -62,7 +64,8 @@ impl Census {
         is_chosen: impl Fn(u32, &[u8]) -> bool,
         mut visit: impl FnMut(Key, &[Fingerprint; 2]),
     ) -> Result<Self> {
-        let (mut census, fingerprinter) = (Self::default(), Fingerprinter::new(pair, comparison)?);
+        let mut census = Self::default();
+        let fingerprinter = Fingerprinter::new(pair, comparison)?;
         pair.scan("Comparing the keys that were used", |pair, database, names| {
             let names =
                 Vec::from_iter(names.iter().copied().filter(|name| is_chosen(database, name)));
@@ -74,10 +77,10 @@ impl Census {
         Ok(census)
     }
 
-    /// `keys` are in the order of their databases.
+    /// Compares the given keys, which must be sorted by database.
     pub fn of_some(pair: &mut Pair, keys: &[&Key]) -> Result<Self> {
-        let (mut census, fingerprinter) =
-            (Self::default(), Fingerprinter::new(pair, Comparison::Bytes)?);
+        let mut census = Self::default();
+        let fingerprinter = Fingerprinter::new(pair, Comparison::Bytes)?;
         for page in keys.chunk_by(|a, b| a.database == b.database).flat_map(|run| run.chunks(1000))
         {
             let names: Vec<_> = page.iter().map(|key| &key.name[..]).collect();
@@ -100,20 +103,22 @@ impl Census {
                 both = fingerprinter.retake(pair, name)?;
             }
             let key = Key { database, name: name.into() };
+            let [_, candidate] = &both;
             if let Some(difference) = fingerprinter.difference(&both) {
                 self.note(format!("{key}: {difference}"));
-            } else if !both[1].exists() {
+            } else if !candidate.exists() {
                 continue;
             }
             self.keys += 1;
-            self.other_types.count(&both[1].kind);
-            self.unordered += u64::from(both[1].goes_by_length());
+            self.other_types.count(&candidate.kind);
+            self.unordered += u64::from(candidate.is_compared_by_length());
             visit(key, &both);
         }
         Ok(())
     }
 
-    /// Before Redis 7, both refuse the command, and so list none.
+    /// Compares the function libraries. Before Redis 7 both servers refuse the command, which
+    /// counts as having none.
     fn compare_functions(&mut self, pair: &mut Pair) -> Result<()> {
         let [stock, patched] =
             pair.call_all(&[Request::new("FUNCTION LIST WITHCODE")])?.map(|replies| {
@@ -129,7 +134,7 @@ impl Census {
         let names = stock.keys().chain(patched.keys().filter(|&name| !stock.contains_key(name)));
         for name in names.filter(|&name| stock.get(name) != patched.get(name)) {
             self.note(format!(
-                "the function library \"{}\": other code, or only in one",
+                "the function library \"{}\": its code differs, or only one server has it",
                 preview(name, 80)
             ));
         }
@@ -154,7 +159,7 @@ impl Census {
         })
     }
 
-    /// One on each line, indented.
+    /// Returns the first differences, one on each line and indented.
     pub fn listed_differences(&self) -> String {
         self.first_differences.iter().map(|line| format!("           {line}\n")).collect()
     }

@@ -1,5 +1,5 @@
-//! What an answer of OBJECT ENCODING or TYPE means. A release adds new ones, so only those that are
-//! known to be packed, or ordered, are taken to be.
+//! Classifies the answers of OBJECT ENCODING and TYPE. Releases add new ones, so an unknown answer
+//! is never assumed to be packed or ordered.
 
 const PACKED: [&str; 6] = ["ziplist", "listpack", "listpackex", "intset", "quicklist", "stream"];
 const OTHERS_IN_ORDER: [&str; 4] = ["raw", "embstr", "int", "skiplist"];
@@ -14,7 +14,7 @@ pub fn is_in_order(kind: &str, encoding: &str) -> bool {
     TYPES.contains(&kind) && (PACKED.contains(&encoding) || OTHERS_IN_ORDER.contains(&encoding))
 }
 
-/// Counts the keys of types that this program does not know, a module's among them.
+/// Counts the keys of types that this program does not know, such as a module's.
 #[derive(Default)]
 pub struct OtherTypes(std::collections::BTreeMap<String, u64>);
 

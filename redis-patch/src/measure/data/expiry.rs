@@ -1,4 +1,4 @@
-//! Keeping two servers in step, though keys and fields expire in each at its own time.
+//! Keeps two servers' data the same, although each server expires keys and fields at its own pace.
 
 use std::time::{Duration, Instant};
 
@@ -8,13 +8,14 @@ use crate::servers::client::{Reply, Request};
 use crate::servers::server::Server;
 use crate::{Result, failure};
 
-/// In milliseconds: the year 2200.
+/// A Unix time in milliseconds, in the year 2200.
 pub const LATER: &str = "7258118400000";
 
-/// About so many fields of a hash are asked for at a time.
+/// About this many fields of a hash are requested at a time.
 const PAGE: i64 = 5000;
 
-/// The next of a hash's fields. `cursor` starts empty, and ends as 0. A page may repeat a field.
+/// Returns the next page of a hash's fields. `cursor` starts empty, and is "0" after the last page.
+/// A field may come in more than one page.
 fn next_fields(server: &mut Server, key: &[u8], cursor: &mut Vec<u8>) -> Result<Vec<Reply>> {
     if cursor.is_empty() && server.call(&Request::new("HLEN").with(key))?.int() <= PAGE {
         *cursor = b"0".into();
@@ -31,7 +32,8 @@ fn next_fields(server: &mut Server, key: &[u8], cursor: &mut Vec<u8>) -> Result<
     Ok(fields.items().to_vec())
 }
 
-/// Shows `visit` the fields that the first server has, and what `command` says of each in both.
+/// Runs a command such as HPTTL, in both servers, on every field that the baseline has. `visit`
+/// gets a page of fields at a time, with each server's answers.
 pub fn ask_of_each_field(
     pair: &mut Pair,
     command: &str,
@@ -40,7 +42,7 @@ pub fn ask_of_each_field(
 ) -> Result<()> {
     let mut cursor = Vec::new();
     while cursor != b"0" {
-        let fields = next_fields(&mut pair.0[0], key, &mut cursor)?;
+        let fields = next_fields(&mut pair.baseline, key, &mut cursor)?;
         let start = Request::new(command).with(key).with("FIELDS").with(fields.len().to_string());
         let replies =
             pair.call_all(&[fields.iter().map(Reply::bytes).fold(start, Request::with)])?;
@@ -49,8 +51,9 @@ pub fn ask_of_each_field(
     Ok(())
 }
 
-/// Removes from both copies of a hash the fields that have under a minute left. Given a time, it
-/// removes only those that are all but gone, and has the others expire then.
+/// Deletes from both copies of a hash the fields that expire within a minute. If `later` is given,
+/// it deletes only those that expire within three seconds, and postpones the others' expiry to that
+/// time.
 pub fn settle_expiring_fields(pair: &mut Pair, key: &[u8], later: Option<&str>) -> Result<()> {
     let about = |command| Request::new(command).with(key);
     let settle = |(field, &left): (&Reply, &i64)| match (left, later) {
@@ -65,18 +68,20 @@ pub fn settle_expiring_fields(pair: &mut Pair, key: &[u8], later: Option<&str>) 
     })
 }
 
-/// A field that has expired stays in HLEN and in a DUMP until its server gets round to it.
+/// Waits, for up to five seconds, until both servers have removed a hash's expired fields. Until
+/// then, such a field still shows in HLEN and in a DUMP.
 pub fn await_expired_fields(pair: &mut Pair, key: &[u8]) -> Result<()> {
     let is_clear = |server: &mut Server| {
-        let (len, mut cursor, mut live) =
-            (server.call(&Request::new("HLEN").with(key))?.int(), Vec::new(), 0);
+        let len = server.call(&Request::new("HLEN").with(key))?.int();
+        let mut cursor = Vec::new();
+        let mut live = 0;
         while cursor != b"0" {
             live += next_fields(server, key, &mut cursor)?.len() as i64;
         }
         Result::<_>::Ok(len <= live)
     };
     let started = Instant::now();
-    while !(is_clear(&mut pair.0[0])? && is_clear(&mut pair.0[1])?)
+    while !(is_clear(&mut pair.baseline)? && is_clear(&mut pair.candidate)?)
         && started.elapsed() < Duration::from_secs(5)
     {
         pause()?;
@@ -84,14 +89,14 @@ pub fn await_expired_fields(pair: &mut Pair, key: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// Stops some keys of the selected database, and their fields, from expiring. One that has already
-/// gone from either server is removed from both.
+/// Stops some keys of the selected database, and their fields, from expiring. A key that has
+/// already gone from either server is removed from both.
 pub fn stop_expiry_of(pair: &mut Pair, names: &[&[u8]], has_field_expiry: bool) -> Result<()> {
     let ask = |name: &&[u8]| ["PERSIST", "TYPE"].map(|command| Request::new(command).with(name));
-    let [first, second] = pair.call_all(&Vec::from_iter(names.iter().flat_map(ask)))?;
+    let [baseline, candidate] = pair.call_all(&Vec::from_iter(names.iter().flat_map(ask)))?;
     for (at, name) in names.iter().enumerate() {
-        let kind = &first[2 * at + 1];
-        if *kind != second[2 * at + 1] {
+        let kind = &baseline[2 * at + 1];
+        if *kind != candidate[2 * at + 1] {
             pair.call_all(&[Request::new("DEL").with(name)])?;
         } else if has_field_expiry && kind.bytes() == b"hash" {
             settle_expiring_fields(pair, name, Some(LATER))?;

@@ -1,4 +1,5 @@
-//! Whether a key is the same in both servers, though time passes between the two looks.
+//! Decides whether a key is the same in both servers, allowing for the time that passes between
+//! reading one and the other.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::RangeInclusive;
@@ -8,17 +9,20 @@ use super::{Pair, encoding};
 use crate::servers::client::{Reply, Request};
 use crate::{Result, failure};
 
-/// A server holds its replies in memory, so DUMPs are asked for about this much at a time. Of a
-/// larger key, which it would hold twice more, only the length is asked for.
+/// A server buffers its replies in memory, so DUMPs are requested about this many bytes at a time.
+/// A larger key is not dumped, since that takes two more copies of it. Only its serialized length
+/// is compared.
 const DUMP_BYTES: u64 = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Comparison {
-    /// The same values, stored in the same way.
+    /// The values must be the same, and stored in the same way.
     Bytes,
-    /// The same values, for servers with different settings.
+    /// The values must be the same, but encodings may differ, because the servers have different
+    /// settings.
     Values,
-    /// The same values, after writes that went by each server's clock or its tables' order.
+    /// Only the digests must be the same. This is for use after writes that depend on a server's
+    /// clock or on the order of its hash tables.
     Digests,
 }
 
@@ -27,14 +31,15 @@ pub struct Fingerprint {
     pub kind: String,
     pub encoding: String,
     pub memory: u64,
-    /// When it expires, as nearly as can be told, in milliseconds. Negative if it does not.
+    /// The range in which the key's expiry lies, as Unix time in milliseconds. It is negative if
+    /// the key does not expire.
     expiry: RangeInclusive<i64>,
     digest: Reply,
-    /// `None` if there is no such key.
+    /// A hash of the key's DUMP or of its length, or `None` if there is no such key.
     dump: Option<u64>,
-    /// When each field expires, where the DUMP does not show that.
+    /// A hash of the fields' expiry times, if comparing the DUMPs does not cover those.
     field_expiry: u64,
-    /// In either server.
+    /// Whether the key is larger than [`DUMP_BYTES`] in either server.
     is_too_large: bool,
 }
 
@@ -43,14 +48,14 @@ impl Fingerprint {
         self.dump.is_some()
     }
 
-    /// A hash of its values. Keys with the same values have the same one.
+    /// Returns a hash that is the same for keys with the same values.
     pub fn values_hash(&self) -> u64 {
         hash_of((self.exists(), &self.digest))
     }
 
-    /// Whether only the length of its DUMP is compared. Each process fills a hash table in an order of
-    /// its own, and what is not known may be one.
-    pub fn goes_by_length(&self) -> bool {
+    /// Whether only the length of the key's DUMP is compared. Each process orders a hash table
+    /// differently, and an unknown type or encoding may be a hash table.
+    pub fn is_compared_by_length(&self) -> bool {
         self.is_too_large || !encoding::is_in_order(&self.kind, &self.encoding)
     }
 
@@ -69,7 +74,9 @@ impl Fingerprint {
             [time] | [_, time, _] => time.int()..=time.int(),
             _ => unreachable!("there are no other questions"),
         };
-        let (kind, encoding, memory) = (facts[0].text(), facts[1].text(), facts[2].int() as u64);
+        let kind = facts[0].text();
+        let encoding = facts[1].text();
+        let memory = facts[2].int() as u64;
         Self {
             kind,
             encoding,
@@ -88,8 +95,9 @@ impl Fingerprint {
                 dump.text().split(' ').find(|it| it.starts_with("serializedlength:")).map(hash_of)
             }
             Reply::Error(error) if self.is_too_large && error.contains("no such key") => None,
-            Reply::Bytes(bytes) if self.goes_by_length() => Some(hash_of(bytes.len())),
-            // It opens with its type and a cached time of the next expiry, and ends with a checksum.
+            Reply::Bytes(bytes) if self.is_compared_by_length() => Some(hash_of(bytes.len())),
+            // The DUMP starts with the type and a cached time of the next expiry, and ends with a
+            // checksum. Those are left out.
             Reply::Bytes(bytes) if self.encoding == "listpackex" => {
                 Some(hash_of(bytes.get(9..bytes.len().saturating_sub(8))))
             }
@@ -107,7 +115,7 @@ fn hash_of(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
-/// Takes fingerprints, in the way that a pair's release allows.
+/// Takes fingerprints, using the commands that the servers' release has.
 pub struct Fingerprinter {
     comparison: Comparison,
     has_expiry_time: bool,
@@ -162,20 +170,24 @@ impl Fingerprinter {
 
     pub fn take(&self, pair: &mut Pair, keys: &[&[u8]]) -> Result<Vec<[Fingerprint; 2]>> {
         let requests: Vec<_> = keys.iter().flat_map(|key| self.ask_facts(key)).collect();
-        let (facts, each) = (pair.call_all(&requests)?, requests.len() / keys.len());
+        let facts = pair.call_all(&requests)?;
+        let each = requests.len() / keys.len();
         let of_key = |key: usize| {
-            [0, 1].map(|side| Fingerprint::from_facts(&facts[side][each * key..][..each]))
+            facts.each_ref().map(|facts| Fingerprint::from_facts(&facts[each * key..][..each]))
         };
         let mut prints: Vec<_> = (0..keys.len()).map(of_key).collect();
 
-        let (mut first, mut bytes) = (0, 0);
+        let mut first = 0;
+        let mut bytes = 0;
         for last in 0..keys.len() {
-            let memory = prints[last][0].memory.max(prints[last][1].memory);
+            let [baseline, candidate] = &prints[last];
+            let memory = baseline.memory.max(candidate.memory);
             prints[last].iter_mut().for_each(|it| it.is_too_large = memory > DUMP_BYTES);
             bytes += if memory > DUMP_BYTES { 0 } else { memory };
             if bytes >= DUMP_BYTES || last + 1 == keys.len() {
                 self.add_contents(pair, &keys[first..=last], &mut prints[first..=last])?;
-                (first, bytes) = (last + 1, 0);
+                first = last + 1;
+                bytes = 0;
             }
         }
         Ok(prints)
@@ -187,8 +199,8 @@ impl Fingerprinter {
         keys: &[&[u8]],
         prints: &mut [[Fingerprint; 2]],
     ) -> Result<()> {
-        let ask = |(key, both): (&&[u8], &[Fingerprint; 2])| {
-            ["DEBUG DIGEST-VALUE", if both[0].is_too_large { "DEBUG OBJECT" } else { "DUMP" }]
+        let ask = |(key, [baseline, _]): (&&[u8], &[Fingerprint; 2])| {
+            ["DEBUG DIGEST-VALUE", if baseline.is_too_large { "DEBUG OBJECT" } else { "DUMP" }]
                 .map(|command| Request::new(command).with(key))
         };
         for (side, replies) in pair
@@ -205,14 +217,13 @@ impl Fingerprinter {
             }
         }
         for (key, both) in keys.iter().zip(prints) {
-            if both[0].kind == "zset"
-                && !self.is_stored_alike(both)
-                && both[0].digest != both[1].digest
-            {
-                [both[0].digest, both[1].digest] = members_and_scores(pair, key)?;
+            let is_stored_alike = self.is_stored_alike(both);
+            let [baseline, candidate] = &mut *both;
+            if baseline.kind == "zset" && !is_stored_alike && baseline.digest != candidate.digest {
+                [baseline.digest, candidate.digest] = members_and_scores(pair, key)?;
             }
-            let is_in_dump = !both[0].goes_by_length() && self.is_stored_alike(both);
-            if self.has_field_expiry && both[0].kind == "hash" && !is_in_dump {
+            let is_in_dump = !baseline.is_compared_by_length() && is_stored_alike;
+            if self.has_field_expiry && baseline.kind == "hash" && !is_in_dump {
                 ask_of_each_field(pair, "HPEXPIRETIME", key, |_, _, times| {
                     both.iter_mut().zip(times).for_each(|(it, times)| {
                         it.field_expiry = hash_of((it.field_expiry, times))
@@ -242,7 +253,8 @@ impl Fingerprinter {
     }
 }
 
-/// A digest of each that goes by the scores' values. Packing a sorted set turns -0 into 0.
+/// Returns a digest of a sorted set in each server, in which -0 and 0 are the same score. Packing a
+/// sorted set turns -0 into 0, which changes its DEBUG DIGEST-VALUE.
 fn members_and_scores(pair: &mut Pair, key: &[u8]) -> Result<[Reply; 2]> {
     let read =
         ["0", "-1", "WITHSCORES"].into_iter().fold(Request::new("ZRANGE").with(key), Request::with);
@@ -253,8 +265,8 @@ fn members_and_scores(pair: &mut Pair, key: &[u8]) -> Result<[Reply; 2]> {
     }))
 }
 
-/// A stream's DUMP holds the ids of `XADD ... IDMP`, which each server drops in its own time. A
-/// change of their lifetime drops them all.
+/// Makes both servers forget a stream's idempotency IDs, from `XADD ... IDMP`. The DUMP includes
+/// them, and each server drops them at its own pace. Changing their lifetime drops them all.
 fn forget_idempotent_ids(pair: &mut Pair, key: &[u8]) -> Result<()> {
     let [info, _] = pair.call_all(&[Request::new("XINFO STREAM").with(key)])?;
     if info[0].field("iids-added").is_some_and(|added| added.int() > 0) {

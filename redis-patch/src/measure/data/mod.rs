@@ -1,4 +1,4 @@
-//! Two servers that hold the operator's data, and whether they hold the same.
+//! Holds the operator's data in two servers, and checks that both have the same.
 
 pub mod census;
 pub mod encoding;

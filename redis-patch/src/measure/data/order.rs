@@ -5,12 +5,14 @@ use crate::Result;
 use crate::servers::client::{Reply, Request};
 use crate::servers::server::Server;
 
-/// About so many bytes of sets are read at a time. Parsed, they take many times as much.
+/// About this many bytes of sets are read at a time. Once parsed, they take many times as much
+/// memory.
 const BYTES_AT_ONCE: u64 = 256 << 10;
-/// A set of more bytes than that is read by ranges of so many members.
+/// A set that is larger than [`BYTES_AT_ONCE`] is read this many members at a time.
 const PAGE: i64 = 1000;
 
-/// Those of the `sets`, each a name and its bytes in the selected database, that are out of order.
+/// Returns the names of the `sets` that are out of order. Each is given as its name, in the
+/// selected database, and its size in bytes.
 pub fn out_of_order<'a>(server: &mut Server, sets: &[(&'a [u8], u64)]) -> Result<Vec<&'a [u8]>> {
     let (large, small): (Vec<_>, Vec<_>) =
         sets.iter().partition(|(_, bytes)| *bytes > BYTES_AT_ONCE);
@@ -46,7 +48,7 @@ fn range(name: &[u8], first: i64, last: i64) -> Request {
     range.with("WITHSCORES")
 }
 
-/// By score, and then by member. A NaN is in no order.
+/// Whether the members are sorted by score, and then by name. A NaN score counts as out of order.
 fn is_in_order(members: &Reply) -> bool {
     let score = |text: &Reply| text.text().parse().unwrap_or(f64::NAN);
     let pairs = members.items().chunks_exact(2).map(|pair| (score(&pair[1]), pair[0].bytes()));

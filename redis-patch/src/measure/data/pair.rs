@@ -1,4 +1,4 @@
-//! Two servers with the same keys. The first is stock, with the operator's settings.
+//! Two servers that are loaded with the same keys.
 
 use std::collections::BTreeSet;
 use std::{fmt, thread};
@@ -21,7 +21,7 @@ impl fmt::Display for Key {
     }
 }
 
-/// Bytes in the first server, and in the second.
+/// Bytes of memory in the baseline (`before`) and in the candidate (`after`).
 #[derive(Clone, Copy)]
 pub struct Memory {
     pub before: u64,
@@ -34,20 +34,35 @@ impl Memory {
     }
 }
 
-pub struct Pair(pub [Server; 2]);
+/// Where a method returns an array of two results, the baseline's comes first.
+pub struct Pair {
+    /// The stock server, with the operator's settings.
+    pub baseline: Server,
+    /// The server that is compared with it. It may be patched, or have other settings, or both.
+    pub candidate: Server,
+}
 
 impl Pair {
-    /// The replies of each, which work at the same time.
+    pub fn new([baseline, candidate]: [Server; 2]) -> Self {
+        Self { baseline, candidate }
+    }
+
+    pub fn both(&mut self) -> [&mut Server; 2] {
+        [&mut self.baseline, &mut self.candidate]
+    }
+
+    /// Sends the requests to both servers in parallel, and returns the replies of each.
     pub fn call_all(&mut self, requests: &[Request]) -> Result<[Vec<Reply>; 2]> {
-        let [stock, patched] = &mut self.0;
+        let Self { baseline, candidate } = self;
         thread::scope(|scope| {
-            let second = scope.spawn(|| patched.call_all(requests));
-            Ok([stock.call_all(requests)?, second.join().expect("a call does not panic")?])
+            let second = scope.spawn(|| candidate.call_all(requests));
+            Ok([baseline.call_all(requests)?, second.join().expect("a call does not panic")?])
         })
     }
 
+    /// Runs a command that is expected to succeed, in both servers.
     pub fn order(&mut self, line: &str) -> Result<[Reply; 2]> {
-        Ok([self.0[0].order(line)?, self.0[1].order(line)?])
+        Ok([self.baseline.order(line)?, self.candidate.order(line)?])
     }
 
     pub fn select(&mut self, database: u32) -> Result<()> {
@@ -55,36 +70,40 @@ impl Pair {
     }
 
     pub fn used_memory(&mut self) -> Result<Memory> {
-        Ok(Memory { before: self.0[0].used_memory()?, after: self.0[1].used_memory()? })
+        Ok(Memory { before: self.baseline.used_memory()?, after: self.candidate.used_memory()? })
     }
 
-    /// The search for expired keys would be charged to the requests that are timed.
+    /// Turns off active expiry, whose CPU time would otherwise be charged to the requests that are
+    /// timed.
     pub fn stop_expiring(&mut self) -> Result<()> {
         self.order("DEBUG SET-ACTIVE-EXPIRE 0").map(drop)
     }
 
     pub fn has_listpack_hashes(&mut self) -> Result<bool> {
-        Ok(self.0[1].setting("hash-max-listpack-entries")?.is_some())
+        Ok(self.candidate.setting("hash-max-listpack-entries")?.is_some())
     }
 
     pub fn has_command(&mut self, name: &str) -> Result<bool> {
-        Ok(self.0[0].order(&format!("COMMAND INFO {name}"))?.items().first() != Some(&Reply::Nil))
+        Ok(self.baseline.order(&format!("COMMAND INFO {name}"))?.items().first()
+            != Some(&Reply::Nil))
     }
 
-    /// Whether any hash has a field that expires. Redis and Valkey count those under two names.
+    /// Whether any hash has a field that expires. Redis and Valkey have different names for that
+    /// count in INFO.
     pub fn has_field_expiry(&mut self) -> Result<bool> {
-        let (keyspace, names) = (self.keyspace()?, ["subexpiry=", "keys_with_volatile_items="]);
+        let keyspace = self.keyspace()?;
+        let names = ["subexpiry=", "keys_with_volatile_items="];
         let mut counts = names.iter().flat_map(|name| keyspace.split(name).skip(1));
         Ok(counts.any(|count| !count.starts_with('0')))
     }
 
-    /// The lines of INFO keyspace, from both.
+    /// Returns the lines of INFO keyspace from both servers.
     fn keyspace(&mut self) -> Result<String> {
         Ok(self.order("INFO keyspace")?.map(|reply| reply.text()).concat())
     }
 
-    /// Shows `visit` each key of either server once, a page at a time, with its database selected.
-    /// Returns how many databases have keys.
+    /// Calls `visit` on every key of either server once, a page at a time, with the keys' database
+    /// selected. Returns how many databases have keys.
     pub fn scan(
         &mut self,
         stage: &str,
@@ -96,17 +115,23 @@ impl Pair {
         };
         let (databases, sizes): (BTreeSet<_>, Vec<_>) =
             self.keyspace()?.lines().filter_map(parse).unzip();
-        let (mut progress, mut done, total) =
-            (Progress::new(stage), 0, sizes.iter().sum::<u64>() / 2);
+        let mut progress = Progress::new(stage);
+        let mut done = 0;
+        let total = sizes.iter().sum::<u64>() / 2;
         for &database in &databases {
             self.select(database)?;
-            for side in [0, 1] {
+            for is_candidate in [false, true] {
                 let mut scan = Scan::default();
-                while let Some(mut names) = scan.next_page(&mut self.0[side])? {
-                    if side == 1 {
+                while let Some(mut names) = scan.next_page(if is_candidate {
+                    &mut self.candidate
+                } else {
+                    &mut self.baseline
+                })? {
+                    // The keys that the baseline has too were visited already.
+                    if is_candidate {
                         let ask = names.iter().map(|name| Request::new("EXISTS").with(name));
-                        let mut in_first = self.0[0].call_all(&Vec::from_iter(ask))?.into_iter();
-                        names.retain(|_| in_first.next() == Some(Reply::Int(0)));
+                        let mut exists = self.baseline.call_all(&Vec::from_iter(ask))?.into_iter();
+                        names.retain(|_| exists.next() == Some(Reply::Int(0)));
                     }
                     if !names.is_empty() {
                         visit(self, database, &Vec::from_iter(names.iter().map(Vec::as_slice)))?;

@@ -1,18 +1,19 @@
-//! A fair sample of some keys, however many there turn out to be.
+//! A uniform random sample of keys, taken without knowing their number in advance (reservoir
+//! sampling).
 
 use super::Key;
 use crate::servers::random::Rng;
 
 pub struct Sample {
     pub keys: Vec<Key>,
-    /// How many it stands for.
+    /// How many keys were offered to the sample.
     pub population: u64,
     capacity: usize,
     random: Rng,
 }
 
 impl Sample {
-    /// A key with a longer name is counted, and not kept.
+    /// A key whose name has more bytes than this is counted, but not kept.
     pub const LONGEST_NAME: usize = 1 << 10;
 
     pub fn new(capacity: usize) -> Self {

@@ -7,18 +7,20 @@ use crate::servers::server::Server;
 
 const FIRST_PAGE: usize = 16;
 const LARGEST_PAGE: usize = 1000;
-/// Of names. Each is sent back in several requests.
+/// The limit on the total length of a page's names, since each name is sent back in several
+/// requests.
 const PAGE_BYTES: usize = 512 << 10;
 
 #[derive(Default)]
 pub struct Scan {
     cursor: Option<String>,
-    /// SCAN repeats keys only when the table shrinks, and then from just before its cursor.
+    /// The last page is enough to filter out duplicates, because SCAN repeats keys only when the
+    /// table shrinks, and then from just before its cursor.
     last_page: HashSet<Vec<u8>>,
 }
 
 impl Scan {
-    /// `None` after the last.
+    /// Returns the next page, or `None` after the last one.
     pub fn next_page(&mut self, server: &mut Server) -> Result<Option<Vec<Vec<u8>>>> {
         if self.cursor.as_deref() == Some("0") {
             return Ok(None);
@@ -29,11 +31,14 @@ impl Scan {
         };
         let page = server
             .order(&format!("SCAN {} COUNT {count}", self.cursor.as_deref().unwrap_or("0")))?;
-        let [next, keys] = page.items() else { return Err("SCAN gave an odd reply".into()) };
+        let [next, keys] = page.items() else {
+            return Err("the reply to SCAN is not a cursor and a list of keys".into());
+        };
         let page = HashSet::from_iter(keys.items().iter().map(|key| key.bytes().to_vec()));
         let mut new = Vec::from_iter(page.difference(&self.last_page).cloned());
         new.sort();
-        (self.cursor, self.last_page) = (Some(next.text()), page);
+        self.cursor = Some(next.text());
+        self.last_page = page;
         Ok(Some(new))
     }
 }

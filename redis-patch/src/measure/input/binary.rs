@@ -1,4 +1,4 @@
-//! What a server's binary says of itself.
+//! Reads from a server's binary whether it is patched, and what is replaced in it.
 
 use std::fs;
 use std::path::Path;
@@ -11,19 +11,21 @@ use crate::{Result, cannot, failure, tell};
 pub struct Patch {
     formats: String,
     report: Vec<String>,
+    /// Whether the server that was named as stock uses this library too.
     pub is_in_stock_too: bool,
-    /// No patched server was named.
+    /// Set if no patched server was named.
     pub is_absent: bool,
 }
 
 impl Patch {
     pub fn of(stock: &Path, patched: &Path) -> Result<Self> {
-        let (stock_name, patched_name) = (stock.display(), patched.display());
+        let stock_name = stock.display();
+        let patched_name = patched.display();
         match (Self::found_in(stock)?, Self::found_in(patched)?) {
             (None, Some(patch)) => Ok(patch),
             (Some(_), Some(patch)) => {
                 tell(format_args!(
-                    "Note: {stock_name} is not stock. It uses this library too. In its tree, apply --revert and make build stock."
+                    "Note: {stock_name} is not stock. It uses this library too. To build a stock server, run apply --revert on its tree, and then make."
                 ));
                 Ok(Self { is_in_stock_too: true, ..patch })
             }
@@ -69,7 +71,8 @@ impl Patch {
         encodings
     }
 
-    /// Whether it searches packed sorted sets by their order, where stock walks them.
+    /// Whether the server uses the library's searches in packed sorted sets, instead of stock's
+    /// linear ones.
     pub fn searches_sorted_sets(&self) -> bool {
         self.report.iter().any(|line| line.trim().starts_with("t_zset.c: "))
     }

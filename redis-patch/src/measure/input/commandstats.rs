@@ -7,16 +7,18 @@ use super::text;
 use crate::output::plain;
 use crate::{Result, failure};
 
-/// By the command's name, in capitals.
+/// The number of calls of each command, by its name in capitals.
 #[derive(Default)]
 pub struct Calls(pub BTreeMap<String, u64>);
 
 impl Calls {
-    /// Takes each file's path and text. The files, and the servers within one, add up.
+    /// Adds up the calls in all the files, each given as its path and text. A file may cover
+    /// several servers.
     pub fn of(files: &[(PathBuf, Vec<u8>)]) -> Result<Self> {
         let mut calls = Self::default();
         for (path, contents) in files {
-            let (name, mut found) = (path.display(), 0);
+            let name = path.display();
+            let mut found = 0;
             for (number, line) in text::lines(contents) {
                 let added = calls.add(&String::from_utf8_lossy(line));
                 found += added.map_err(|cause| format!("{name}, line {number}: {cause}"))?;
@@ -30,7 +32,8 @@ impl Calls {
         Ok(calls)
     }
 
-    /// Returns how many commands the line has. A client that quotes the reply puts all on one.
+    /// Adds the calls on one line, and returns how many commands it has. A client that prints the
+    /// reply as a quoted string puts all the commands on one line.
     fn add(&mut self, line: &str) -> Result<usize> {
         let line = line.to_ascii_uppercase();
         let entries: Vec<_> = line
@@ -50,7 +53,7 @@ impl Calls {
                     .split([',', ';', '\t', '\\', '"'])
                     .map(str::trim);
                 let calls = fields.find_map(|field| field.strip_prefix("CALLS="))?;
-                // As in `calls=1,234`.
+                // A thousands separator, as in `calls=1,234`, would be misread, so it is refused.
                 fields
                     .next()
                     .is_none_or(|next| !next.starts_with(char::is_numeric))

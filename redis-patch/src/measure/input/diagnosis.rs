@@ -1,12 +1,13 @@
-//! Why a server would not load the operator's data. A cause is named only if the log or the file
-//! shows it, and the server's own words always follow.
+//! Explains why a server would not load the operator's data. A cause is named only if the log or
+//! the file shows it, and the server's own messages always follow.
 
 use std::cell::LazyCell;
 
 use super::snapshot::{Ending, Snapshot};
 use crate::Error;
 
-/// `exit_report` is what is known of the server that ended, and `log` is in small letters.
+/// Returns the explanation. `exit_report` says how the server ended, and `log` is its log in lower
+/// case.
 pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
     let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
     let ending = LazyCell::new(|| snapshot.ending());
@@ -14,7 +15,7 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
     let cause = if let Some(cause) = for_start(exit_report, log) {
         return cause;
     } else if matches!(exit_report, Error::OutOfMemory(_)) {
-        "needs more memory than there is, as it is loaded twice".into()
+        "needs more memory than there is, as two servers load it at once".into()
     } else if let Some(format) = &snapshot.unknown_format {
         format.clone()
     } else if says(&["module data i can't load", "no matching module"]) {
@@ -27,11 +28,11 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
             "is from a newer Redis than this server, or from another fork (its format is {format})"
         )
     } else if is_out_of_memory && (snapshot.is_aof || *ending == Ending::Plausible) {
-        "needs more memory than there is, as it is loaded twice".into()
+        "needs more memory than there is, as two servers load it at once".into()
     } else if says(&["wrong rdb checksum", "rdb crc error"]) {
         "is damaged: its checksum is wrong".into()
     } else if says(&["unknown command"]) {
-        "has a command that this server does not know. If a module or a rename-command gives it, give the --config that has that".into()
+        "has a command that this server does not know. If it comes from a module or a rename-command, name your configuration file with --config".into()
     } else if says(&["unknown rdb"]) {
         match snapshot.is_aof || *ending != Ending::Wrong {
             true => "did not load: it has a type or an opcode that this server does not know".into(),
@@ -39,16 +40,17 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
         }
     } else if snapshot.is_aof {
         match says(&["unexpected end of file reading the append only"]) {
-            true => "is cut short in its last command or transaction: mend a copy with redis-check-aof --fix".into(),
+            true => "is cut short in its last command or transaction: repair a copy with redis-check-aof --fix".into(),
             false => "did not load".into(),
         }
     } else if *ending == Ending::Wrong && says(&["loading rdb", "loading db", "rdb format"]) {
-        // The file decides, since the log's words differ with the type of the key that is cut.
+        // The file's ending is used as the evidence, because the log's wording depends on the type
+        // of the key that was cut.
         let may_be_memory = is_out_of_memory && !says(&["unexpected eof", "short read"]);
         let more = if may_be_memory { ", and may also need more memory than there is" } else { "" };
         format!("is cut short or damaged{more}")
     } else if is_out_of_memory && *ending == Ending::Proven {
-        "is whole, but needs more memory than there is, as it is loaded twice".into()
+        "is whole, but needs more memory than there is, as two servers load it at once".into()
     } else if *ending == Ending::Plausible && says(&["short read or oom"]) {
         "did not load, and has no checksum to go by. A server uses the words below if a file is cut short, needs more memory, or has a type that it does not know".into()
     } else if *ending == Ending::Proven && says(&["short read or oom"]) {
@@ -61,7 +63,8 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
     format!("{} {cause}. {exit_report}", snapshot.path.display())
 }
 
-/// The same, if the data has nothing to do with it.
+/// Like [`explain`], for failures that have nothing to do with the data. Returns `None` for any
+/// other.
 pub fn for_start(exit_report: &Error, log: &str) -> Option<String> {
     let says = |words: &[&str]| words.iter().any(|word| log.contains(word));
     if says(&["config file error", "unresolved configuration", "module configuration detected"]) {

@@ -8,19 +8,21 @@ use std::process::{Command, Stdio};
 use crate::measure::progress::Progress;
 use crate::{contains, process};
 
-/// In INFO, from Redis 7 on.
+/// The INFO field that has this count, from Redis 7 on.
 pub const FIELD: &str = "rdb_last_load_keys_expired";
 
-/// Asks the checker that is built into an earlier server. `None` for a later one, or if it does not say.
+/// Gets the count from redis-check-rdb, which is built into the server. Returns `None` if the
+/// server has [`FIELD`] instead, or if the checker does not say.
 pub fn by_checker(server: &Path, snapshot: &Path) -> Option<u64> {
     let program = fs::read(server).ok()?;
-    // A script would not pass on the name that turns a server into its checker.
+    // A server runs as its checker only under that argv[0], which a wrapper script would not pass
+    // on.
     if !program.starts_with(b"\x7fELF") || contains(&program, FIELD.as_bytes()) {
         return None;
     }
     drop(program);
-    let (_progress, mut checker) =
-        (Progress::new("Counting expired keys"), Command::new(server.canonicalize().ok()?));
+    let _progress = Progress::new("Counting expired keys");
+    let mut checker = Command::new(server.canonicalize().ok()?);
     checker.arg0("redis-check-rdb keydb-check-rdb").arg(snapshot).current_dir(snapshot.parent()?);
     checker.env("LC_ALL", "C").stdin(Stdio::null());
     let output = process::bind_to_this_thread(&mut checker).output().ok()?;

@@ -10,9 +10,9 @@ pub const CLOCK_FIELD: &str = "capture_clock_usec";
 
 #[derive(Default)]
 pub struct Info {
-    /// As in "Redis 8.6.3".
+    /// The server's name and version, such as "Redis 8.6.3".
     pub release: Option<String>,
-    /// Of the busiest server, if there are several.
+    /// The load of the busiest server, if there are several.
     pub load: Option<Load>,
     pub uses_io_threads: bool,
 }
@@ -21,9 +21,10 @@ pub struct Info {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Load {
     pub share: f64,
-    /// The share is a mean over this long.
+    /// `share` is the mean over this many seconds.
     pub seconds: f64,
-    /// There was only one INFO, so the mean is over the server's whole life, and hides its peaks.
+    /// Set if there was only one INFO. The mean then covers the server's whole uptime, and hides
+    /// its peaks.
     pub is_since_start: bool,
 }
 
@@ -47,7 +48,8 @@ impl Info {
     }
 }
 
-/// A file may hold several. Each opens with the same field, in every fork.
+/// Splits a file into the outputs of INFO that it holds. In every fork, each starts with
+/// `redis_version`.
 fn readings(text: &[u8]) -> Vec<Reading> {
     let mut all = vec![Reading::default()];
     for (_, line) in text::lines(text) {
@@ -65,7 +67,8 @@ impl Reading {
         self.0.get(field)?.parse().ok().filter(|it: &f64| it.is_finite())
     }
 
-    /// Before Redis 6.2 there is only the figure for all threads.
+    /// Returns the main thread's CPU time. Before Redis 6.2, INFO has only the total for all
+    /// threads.
     fn cpu_seconds(&self) -> Option<f64> {
         ["_main_thread", ""].into_iter().find_map(|of| {
             Some(

@@ -1,4 +1,4 @@
-//! What an operator brings to `compare` and `tune`, and starting servers on it.
+//! Reads the files that an operator gives to `compare` and `tune`, and starts servers on that data.
 
 mod binary;
 mod commandstats;
@@ -33,7 +33,8 @@ use crate::servers::confine;
 use crate::servers::server::{Log, Server};
 use crate::{Error, Result, failure, tell};
 
-/// For a snapshot that has more than the default of 16, when no setting says how many.
+/// This setting is used if the data needs more than the default 16 databases, and the operator gave
+/// no number.
 const MANY_DATABASES: &str = "databases 1024";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,30 +47,32 @@ pub struct Inputs {
     pub patch: Patch,
     pub calls: Option<Calls>,
     pub info: Info,
-    binaries: [PathBuf; 2],
+    stock_binary: PathBuf,
+    /// This is the stock binary if no patched server was named.
+    patched_binary: PathBuf,
     config: Config,
     snapshot: Snapshot,
     has_many_databases: Cell<bool>,
-    /// Of the snapshot's keys, if the servers will not say.
+    /// How many of the snapshot's keys have expired, for a server whose INFO does not say.
     expired_keys: Option<u64>,
 }
 
 impl Inputs {
     pub fn open(named: Named) -> Result<Self> {
-        let (data, stock) = (named.snapshot()?, named.stock_server()?);
+        let data = named.snapshot()?;
+        let stock = named.stock_server()?;
         let Named { patched, mut config, calls, mut info, .. } = named;
         info.uses_io_threads |= config.has_io_threads;
         let patch =
             patched.as_ref().map_or_else(|| Patch::of_one(&stock), |it| Patch::of(&stock, it))?;
-        let binaries = [stock.clone(), patched.unwrap_or(stock.clone())];
         if config.has_modules() && !confine::can_confine_files() {
             tell(
                 "Note: this kernel has no Landlock, so nothing stops a module from writing where its arguments say.",
             );
         }
-        if config.has_doubts() {
+        if config.has_unconfirmed_settings() {
             let mut server = start_empty(&stock, &config)?;
-            config.settle_doubts(|name| Ok(server.setting(name)?.is_some()))?;
+            config.confirm_settings(|name| Ok(server.setting(name)?.is_some()))?;
         }
         let snapshot = Snapshot::copy(&data)?;
         if snapshot.has_a_second_snapshot() {
@@ -83,7 +86,8 @@ impl Inputs {
             patch,
             calls,
             info,
-            binaries,
+            stock_binary: stock.clone(),
+            patched_binary: patched.unwrap_or(stock.clone()),
             config,
             snapshot,
             has_many_databases,
@@ -106,18 +110,19 @@ impl Inputs {
             self.load("Replaying the AOF in the stock server", [(Build::Stock, &settings)])?;
         server.order("CONFIG SET appendonly no")?;
         self.has_many_databases.set(false);
-        self.go_on_from(&mut server)
+        self.replace_snapshot_from(&mut server)
     }
 
-    /// What a server holds now is loaded from here on, in place of the operator's file.
-    pub fn go_on_from(&mut self, server: &mut Server) -> Result<()> {
+    /// Saves what a server holds now. Later loads use that snapshot instead of the operator's file.
+    pub fn replace_snapshot_from(&mut self, server: &mut Server) -> Result<()> {
         for line in ["CONFIG SET rdbcompression yes", "SAVE", "CONFIG SET rdbcompression no"] {
             server.order(line)?;
         }
         self.snapshot.replace_by(&server.folder().join("dump.rdb"))
     }
 
-    /// Servers that hold the data, each with some settings on top of the operator's.
+    /// Starts servers and waits until they have loaded the data. Each gets some settings on top of
+    /// the operator's.
     pub fn load<const N: usize>(
         &self,
         stage: &str,
@@ -135,7 +140,7 @@ impl Inputs {
             if !needs_databases || self.has_many_databases.replace(true) {
                 // The data is not to blame if a server does not start without it either.
                 for (build, _) in wanted {
-                    start_empty(&self.binaries[build as usize], &self.config)?;
+                    start_empty(self.binary(build), &self.config)?;
                 }
                 return Err(diagnosis::explain(&self.snapshot, &exit_report, &log).into());
             }
@@ -153,7 +158,7 @@ impl Inputs {
             let folder = Folder::new()?;
             self.snapshot.link_into(&folder)?;
             logs.push(Log::open(&folder)?);
-            servers.push(self.start(folder, &self.binaries[build as usize], more)?);
+            servers.push(self.start(folder, self.binary(build), more)?);
         }
         loop {
             let percents = servers.iter_mut().map(percent_loaded).collect::<Result<Vec<_>>>()?;
@@ -168,13 +173,22 @@ impl Inputs {
         }
     }
 
+    fn binary(&self, build: Build) -> &Path {
+        match build {
+            Build::Stock => &self.stock_binary,
+            Build::Patched => &self.patched_binary,
+        }
+    }
+
     fn start(&self, folder: Folder, binary: &Path, more: &[String]) -> Result<Server> {
-        // With this, a DUMP is quick to make. Later lines win.
-        let (mut lines, own) = (vec!["rdbcompression no"], self.config.lines());
+        // DUMP is faster without compression. Later lines override this one.
+        let mut lines = vec!["rdbcompression no"];
+        let own = self.config.lines();
         lines.extend(self.has_many_databases.get().then_some(MANY_DATABASES));
         lines.extend(own.iter().chain(more).map(String::as_str));
         let server = Server::start_in(folder, binary, &lines)?;
-        // If memory does run out, the kernel takes these first. It may refuse the hint.
+        // If memory does run out, the kernel should kill these servers first. This is only a hint,
+        // so a failure is ignored.
         let _ = fs::write(format!("/proc/{}/oom_score_adj", server.id()), "1000");
         Ok(server)
     }
@@ -184,18 +198,19 @@ impl Inputs {
         &self.config.earlier_advice
     }
 
-    /// An empty stock server with the default settings, if the operator's came from CONFIG GET.
-    /// Any that differ from its may be earlier advice.
+    /// If the operator's settings came from CONFIG GET, starts an empty stock server with the
+    /// defaults. A setting that differs from its default may be earlier advice from `tune`.
     pub fn defaults_for_a_listing(&self) -> Result<Option<Server>> {
-        self.config.has_listing.then(|| Server::start(&self.binaries[0], &[])).transpose()
+        self.config.has_listing.then(|| Server::start(&self.stock_binary, &[])).transpose()
     }
 
-    /// The `used_memory` of the server that wrote the snapshot, if that says.
+    /// The `used_memory` of the server that wrote the snapshot, if the snapshot records it.
     pub fn recorded_memory(&self) -> Option<u64> {
         self.snapshot.recorded_memory
     }
 
-    /// How many of the snapshot's keys a freshly loaded server has left out, if that can be told.
+    /// How many of the snapshot's keys a freshly loaded server has left out as expired, if that is
+    /// known.
     pub fn expired_keys(&self, server: &mut Server) -> Result<Option<u64>> {
         Ok(server.info(expired::FIELD)?.parse().ok().or(self.expired_keys))
     }
@@ -216,18 +231,19 @@ impl Inputs {
 }
 
 fn start_empty(binary: &Path, config: &Config) -> Result<Server> {
-    let (folder, lines) = (Folder::new()?, config.lines());
+    let folder = Folder::new()?;
+    let lines = config.lines();
     let log = Log::open(&folder)?;
     let started =
         Server::start_in(folder, binary, &Vec::from_iter(lines.iter().map(String::as_str)));
-    // It listens before it loads its modules.
+    // A server listens before it loads its modules, so only a reply shows that it has started.
     let answering = started.and_then(|mut server| server.order("PING").map(|_| server));
     answering.map_err(|report| {
         diagnosis::for_start(&report, &log.read().to_lowercase()).map_or(report, Error::Other)
     })
 }
 
-/// `None` once it has finished.
+/// Returns `None` once the server has finished loading.
 fn percent_loaded(server: &mut Server) -> Result<Option<u64>> {
     let percent = server.info("loading_loaded_perc")?;
     Ok(percent.split('.').next().and_then(|whole| whole.parse().ok()))

@@ -1,4 +1,5 @@
-//! The output of `redis-cli monitor`, a line at a time. No message shows what a line holds.
+//! Parses the output of `redis-cli monitor`, a line at a time. A line may hold secrets, so no
+//! message quotes one.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
@@ -12,12 +13,13 @@ use crate::{Result, cannot, failure, process};
 /// A line with more bytes or more words is skipped, so that memory stays bounded.
 pub const LONGEST_LINE: usize = 16 << 20;
 pub const MOST_WORDS: usize = 200_000;
-/// A capture may have so many lines that are no calls, and one more for each so many calls.
+/// A capture may have this many lines that are not calls, plus one for every
+/// [`CALLS_PER_STRAY_LINE`] calls.
 const STRAY_LINES: u64 = 20;
 const CALLS_PER_STRAY_LINE: u64 = 100;
 
 const DOUBLED_BACKSLASHES: &str = "has every backslash doubled, as in an export from RedisInsight's profiler. \
-    Its binary keys and values are then not the real ones. Mend a copy with: sed 's/\\\\\\\\/\\\\/g'";
+    Its binary keys and values are then not the real ones. Repair a copy with: sed 's/\\\\\\\\/\\\\/g'";
 
 #[derive(Debug, PartialEq)]
 pub enum Entry {
@@ -28,14 +30,14 @@ pub enum Entry {
 /// What a line says before the words of its call.
 #[derive(Debug, PartialEq)]
 pub struct Sender {
-    /// In seconds.
+    /// The time of the call, in seconds.
     pub time: f64,
     pub database: u32,
-    /// An address, or `lua`.
+    /// The client's address, or `lua` for a call from a script.
     pub client: Vec<u8>,
 }
 
-/// Shows `visit` each entry, with the number of its line. Returns notes on what was odd about the file.
+/// Calls `visit` with each entry and its line number. Returns notes on anything odd about the file.
 pub fn read(path: &Path, visit: impl FnMut(u64, Entry) -> Result<()>) -> Result<Vec<String>> {
     read_from(Source::open(path)?.into_reader(), path, visit)
 }
@@ -76,9 +78,10 @@ fn read_from(
 struct Seen {
     calls: u64,
     stray_lines: u64,
-    /// The number of the first, and why it is no call.
+    /// The number of the first stray line, and why it is not a call.
     first_stray: Option<(u64, &'static str)>,
-    /// A server writes the byte 255 as `\xff`, and a backslash as two.
+    /// A server writes the byte 255 as `\xff`, and a backslash as two. So a file with escapes, but
+    /// never an odd number of backslashes in a row, has had its backslashes doubled.
     has_single_backslash: bool,
     has_doubled_escape: bool,
 }
@@ -125,7 +128,7 @@ impl Seen {
 #[derive(Clone, Copy, PartialEq)]
 pub enum LineEnd {
     Whole,
-    /// The line was passed over.
+    /// The line was too long, and was skipped.
     TooLong,
     /// The line may be cut short, and is most often empty.
     EndOfFile,
@@ -158,7 +161,7 @@ pub fn next_line(reader: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<Li
     }
 }
 
-/// A gzipped capture that was cut short ends in an error, which here is just its end.
+/// Like `fill_buf`, but treats a gzipped capture that was cut short as simply ending there.
 fn available(reader: &mut impl BufRead) -> io::Result<&[u8]> {
     match reader.fill_buf() {
         Err(error) if error.kind() == ErrorKind::UnexpectedEof => Ok(&[]),
@@ -166,10 +169,10 @@ fn available(reader: &mut impl BufRead) -> io::Result<&[u8]> {
     }
 }
 
-/// `None` for a line that is blank, or that opens a capture.
+/// Parses one line. Returns `None` for a blank line, or for the `OK` that starts a capture.
 fn parse(line: &[u8]) -> Result<Option<Entry>, &'static str> {
     let line = line.trim_ascii();
-    // The protocol's own mark, which a plain socket shows.
+    // A capture that was taken from a raw socket has RESP's `+` before each line.
     let line = line.strip_prefix(b"+").unwrap_or(line);
     if line.is_empty() || line == b"OK" {
         return Ok(None);
@@ -190,17 +193,19 @@ fn parse(line: &[u8]) -> Result<Option<Entry>, &'static str> {
     Ok(Some(Entry::Call { sender, words: text::words(call).ok_or("a quote is not closed")? }))
 }
 
-/// A line's sender, and its quoted words. A client's address may have brackets of its own.
+/// Splits a line into its sender and its quoted words. An IPv6 client's address has brackets of its
+/// own.
 pub fn split(line: &[u8]) -> Option<(Sender, &[u8])> {
     let end = memmem::find(line, b"] \"")?;
     let head = String::from_utf8_lossy(&line[..end]);
     let (time, rest) = head.split_once(" [")?;
     let (database, client) = rest.split_once(' ').unwrap_or((rest, ""));
-    let (time, database) = (time.trim().parse().ok()?, database.parse().ok()?);
+    let time = time.trim().parse().ok()?;
+    let database = database.parse().ok()?;
     Some((Sender { time, database, client: client.into() }, &line[end + 2..]))
 }
 
-/// `None` if there is text outside the quotes.
+/// Counts the quoted words. Returns `None` if there is text outside the quotes.
 fn count_quoted_words(call: &[u8]) -> Option<usize> {
     let mut bytes = call.iter();
     let mut quotes = 0;
@@ -300,7 +305,7 @@ mod tests {
         let error = |text: &[u8]| entries(text).unwrap_err().to_string();
         assert!(error(b"OK\n").contains("has no calls"));
         assert!(error(b"NOAUTH Authentication required.\n").contains("refused MONITOR"));
-        assert!(error(b"1\0.\05\0\n\0").contains("as UTF-8"));
+        assert!(error(b"1\0.\x005\0\n\0").contains("as UTF-8"));
     }
 
     #[test]

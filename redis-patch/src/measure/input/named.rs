@@ -1,4 +1,4 @@
-//! The servers, files and settings that a command line names, with the small files read.
+//! Sorts out the servers, files and settings that a command line names, and reads the small files.
 
 use std::collections::HashMap;
 use std::env;
@@ -16,14 +16,14 @@ use crate::{Result, contains, failure};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Servers {
     Both,
-    /// Or the stock one alone, or with a saved folder none.
+    /// Both servers, or only the stock one. With a folder that `capture` wrote, none is needed.
     AnyOfThem,
 }
 
 pub struct Named {
-    /// `None` if it is to be looked for on the PATH.
+    /// The stock server, or `None` if it is to be looked for on the PATH.
     pub(super) stock: Option<PathBuf>,
-    /// `None` if the advice is for stock alone.
+    /// The patched server, or `None` if the advice is for stock alone.
     pub(super) patched: Option<PathBuf>,
     pub(super) data: PathBuf,
     pub(super) config: Config,
@@ -45,7 +45,8 @@ pub struct InputArguments {
 }
 
 impl InputArguments {
-    /// Takes `--NAME VALUE`. A name that is no option is taken for one of the server's settings.
+    /// Takes `--NAME VALUE`. A name that is not an option is treated as one of the server's
+    /// settings.
     pub fn take(&mut self, name: String, parser: &mut lexopt::Parser) -> Result<(), lexopt::Error> {
         let value = non_empty_value(&name, parser)?;
         match &*name {
@@ -58,7 +59,8 @@ impl InputArguments {
     }
 }
 
-/// An empty one is most likely a shell variable that was never set.
+/// Returns an option's value. An empty value is refused, because it most likely comes from an unset
+/// shell variable.
 pub fn non_empty_value(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, lexopt::Error> {
     let value = Some(parser.value()?).filter(|value| !value.is_empty());
     value.ok_or_else(|| format!("--{name} needs a value").into())
@@ -70,7 +72,7 @@ impl Named {
         let mut config = Config::default();
         let folder = paths.last().filter(|path| saved::is_saved_folder(path));
         let saved_file = |name| saved::file_in(folder?, name);
-        // The folder comes first, so that the options win.
+        // The folder's settings are read first, so that the options override them.
         saved_file(saved::SETTINGS).iter().chain(&configs).try_for_each(|it| config.read(it))?;
         settings.iter().try_for_each(|(name, value)| config.set(name, value))?;
         let (stock, patched, data) = match (&paths[..], servers) {
@@ -90,7 +92,7 @@ impl Named {
             }
         };
         captures.extend(saved_file(saved::TRAFFIC));
-        // Each is read once, since it may be a pipe.
+        // Each file is read only once, since it may be a pipe.
         let mut texts =
             stats.iter().map(|it| Ok((it.clone(), text::read(it)?))).collect::<Result<Vec<_>>>()?;
         let saved_info =
@@ -103,7 +105,9 @@ impl Named {
 
         let mut files = [&config.files[..], &stats, &captures, &paths].concat();
         files.extend(saved_file(saved::SNAPSHOT));
-        let (stock, patched, data) = (stock.cloned(), patched.cloned(), data.clone());
+        let stock = stock.cloned();
+        let patched = patched.cloned();
+        let data = data.clone();
         Ok(Self { stock, patched, data, config, calls, info, captures, files })
     }
 
@@ -125,14 +129,16 @@ impl Named {
         })
     }
 
-    /// The one that was named, or else one on the PATH that is of the captured server's release.
+    /// Returns the stock server that was named, or else one on the PATH with the same release as
+    /// the captured server.
     pub(super) fn stock_server(&self) -> Result<PathBuf> {
         if let Some(stock) = &self.stock {
             return Ok(stock.clone());
         }
         let advice = "Name a copy of your server's binary before the folder";
-        let wanted = (self.info.release.as_ref())
-            .ok_or(format!("the folder has no INFO to tell the server's release by. {advice}"))?;
+        let wanted = (self.info.release.as_ref()).ok_or(format!(
+            "the folder has no INFO, so the server's release is not known. {advice}"
+        ))?;
         let mut others = Vec::new();
         for folder in env::split_paths(&env::var_os("PATH").unwrap_or_default()) {
             for name in ["redis-server", "valkey-server", "redict-server", "keydb-server"] {

@@ -10,12 +10,13 @@ pub const SETTINGS: &str = "settings.txt";
 /// The output of INFO, and then of INFO ALL a few seconds later.
 pub const INFO: &str = "info.txt";
 
-/// The folder of an AOF, or a server's own, has none of these files.
+/// Whether `capture` wrote this folder. An AOF's folder, or a server's working folder, has none of
+/// these files.
 pub fn is_saved_folder(path: &Path) -> bool {
     [TRAFFIC, SETTINGS, INFO].iter().any(|name| path.join(name).is_file())
 }
 
-/// The file of that name, if `path` is such a folder and has it.
+/// Returns the path of a file in the folder, if it exists.
 pub fn file_in(path: &Path, name: &str) -> Option<PathBuf> {
     Some(path.join(name)).filter(|file| file.is_file())
 }

@@ -1,21 +1,23 @@
-//! A Valkey node that is importing slots says so in its snapshot, and only a server in a cluster can
-//! read that. The records come before the first key.
+//! Hides the slot-import records in a Valkey snapshot. A node writes them while it is importing
+//! slots, and only a server in cluster mode can load them. They come before the first key.
 
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Seek};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
+/// These are RDB opcodes. A field is what rdb.h calls an AUX field.
 const SLOT_IMPORT: u8 = 243;
 const FUNCTION: u8 = 245;
 const MODULE_FIELD: u8 = 247;
 const FIELD: u8 = 250;
 const SIGNATURE_LEN: u64 = 9;
 
-/// Where the records are. They follow each other.
+/// Returns the range of the file that the slot-import records take up. They are always adjacent.
 pub fn find(mut file: &File) -> Option<Range<u64>> {
     file.rewind().ok()?;
-    let (mut header, mut found) = (Header(BufReader::new(file)), None::<Range<u64>>);
+    let mut header = Header(BufReader::new(file));
+    let mut found = None::<Range<u64>>;
     header.skip(SIGNATURE_LEN).ok()?;
     loop {
         let start = header.0.stream_position().ok()?;
@@ -29,7 +31,7 @@ pub fn find(mut file: &File) -> Option<Range<u64>> {
     }
 }
 
-/// Makes them one field of the same size, which a server passes over.
+/// Overwrites the records with one AUX field of the same size, which a server ignores.
 pub fn blank_out(file: &File, records: Range<u64>) -> io::Result<()> {
     const OPENING: [u8; 4] = [FIELD, 1, b'-', 0x80];
     let len = (records.end - records.start).checked_sub(OPENING.len() as u64 + 4);
@@ -41,12 +43,12 @@ struct Header<'a>(BufReader<&'a File>);
 
 enum Length {
     Plain(u64),
-    /// In a string's place: an integer of 1, 2 or 4 bytes, or LZF.
+    /// A string with a special encoding: an integer of 1, 2 or 4 bytes, or LZF.
     Special(u8),
 }
 
 impl Header<'_> {
-    /// Passes one of the header's, and returns its opcode.
+    /// Skips one record of the header, and returns its opcode.
     fn record(&mut self) -> io::Result<u8> {
         let opcode = self.big_endian(1)? as u8;
         match opcode {
@@ -76,7 +78,11 @@ impl Header<'_> {
         let len = match self.length()? {
             Length::Plain(len) => len,
             Length::Special(width @ 0..3) => 1 << width,
-            Length::Special(_) => (self.number()?, self.number()?).0,
+            Length::Special(_) => {
+                let compressed_len = self.number()?;
+                let _original_len = self.number()?;
+                compressed_len
+            }
         };
         self.skip(len)
     }
@@ -116,7 +122,8 @@ fn records_become_a_field_of_the_same_size() {
     let path =
         folder.write("dump", [&before[..], &record, &record, b"\xfe\0\xf3"].concat()).unwrap();
     let file = File::options().read(true).write(true).open(&path).unwrap();
-    let (start, end) = (before.len() as u64, (before.len() + 2 * record.len()) as u64);
+    let start = before.len() as u64;
+    let end = (before.len() + 2 * record.len()) as u64;
     assert_eq!(find(&file), Some(start..end));
     blank_out(&file, start..end).unwrap();
     assert_eq!(find(&file), None);

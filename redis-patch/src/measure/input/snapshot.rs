@@ -1,4 +1,5 @@
-//! The operator's data, as one file in a folder of ours: a snapshot, or an AOF.
+//! Copies the operator's snapshot or AOF into one file in a temporary folder, and works out what it
+//! is.
 
 use std::fs::{self, File};
 use std::io;
@@ -15,10 +16,14 @@ use crate::servers::client::preview;
 use crate::{CRC64, Result, cannot, contains, failure, process};
 
 const FIRST_WITH_CHECKSUM: &str = "REDIS0005";
-/// `redis-cli --rdb -` leaves the hexadecimal mark that ends a transfer.
+/// The length of the hexadecimal mark that ends a diskless transfer. `redis-cli --rdb -` leaves
+/// that mark in the file.
 const MARK_LEN: u64 = 40;
-/// A field in the header of the snapshot that opens an AOF, before Redis 7 and from it on.
+/// The header fields that mark a snapshot as the start of an AOF: first before Redis 7, then from
+/// Redis 7 on.
 const AOF_FIELDS: [&[u8]; 2] = [b"\x0caof-preamble\xc0\x01", b"\x08aof-base\xc0\x01"];
+/// The archive and compression formats other than gzip: each one's name, and the offset and bytes
+/// of its magic number.
 const OTHER_PACKINGS: [(&str, usize, &[u8]); 6] = [
     ("zstd", 0, b"\x28\xb5\x2f\xfd"),
     ("xz", 0, b"\xfd7zXZ"),
@@ -28,24 +33,26 @@ const OTHER_PACKINGS: [(&str, usize, &[u8]); 6] = [
     ("tar", 257, b"ustar"),
 ];
 
-/// How a file closes.
+/// What the last bytes of a snapshot say about whether it is complete.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ending {
-    /// With an end mark and the right checksum.
+    /// The file ends with the end marker and a correct checksum.
     Proven,
-    /// With an end mark, and no checksum to go by. Every list ends with that byte too.
+    /// The file ends with the end marker, but has no checksum. That proves little, because every
+    /// ziplist and listpack ends with the same byte.
     Plausible,
     Wrong,
 }
 
 pub struct Snapshot {
-    /// As the user named it.
+    /// The path that the user gave.
     pub path: PathBuf,
-    /// As in "REDIS0012".
+    /// The file's first nine bytes, such as "REDIS0012".
     pub signature: String,
-    /// It has commands, which a server must replay.
+    /// Whether the file has commands, which a server must replay.
     pub is_aof: bool,
-    /// What to say of it if the server does not know its format either.
+    /// Set if the file's format is not recognised. The text is shown if the server cannot load it
+    /// either.
     pub unknown_format: Option<String>,
     /// The `used_memory` of the server that wrote it.
     pub recorded_memory: Option<u64>,
@@ -55,13 +62,17 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Reads the data once, so that every server gets the same bytes even if it is being replaced.
+    /// Copies the data once, so that every server gets the same bytes even if the original is being
+    /// replaced.
     pub fn copy(path: &Path) -> Result<Self> {
         let folder = Folder::new()?;
         let place = folder.path().join("data");
         let mut copy = File::create_new(&place).map_err(cannot("create", &place))?;
-        let (manifest, mut head, mut unknown_format) = (manifest_at(path)?, Vec::new(), None);
-        // The parts of an AOF, one after another, are an AOF as it was before Redis 7.
+        let manifest = manifest_at(path)?;
+        let mut head = Vec::new();
+        let mut unknown_format = None;
+        // Concatenating the parts of a multi-part AOF gives a single-file AOF, as used before Redis
+        // 7.
         for part in manifest.as_deref().map_or(Ok(vec![path.into()]), parts_in)? {
             let source = Source::open(&part)?;
             if head.is_empty() {
@@ -83,7 +94,8 @@ impl Snapshot {
         };
         this.classify(&head, manifest.is_some()).map_err(cannot("read", &place))?;
         if let Some(manifest) = manifest.filter(|it| it != path && !path.is_dir()) {
-            let (part, manifest) = (path.display(), manifest.display());
+            let part = path.display();
+            let manifest = manifest.display();
             this.notes.push(format!(
                 "{part} is one part of an AOF, so every part that {manifest} lists was loaded."
             ));
@@ -108,7 +120,7 @@ impl Snapshot {
             self.is_aof = self.ending() == Ending::Wrong;
         }
         if self.is_aof {
-            self.notes.push("The file is an AOF. The stock server replayed all of it, and its snapshot of that was used.".into());
+            self.notes.push("The file is an AOF. The stock server replayed all of it, and then saved the snapshot that was used.".into());
         } else if !is_from_manifest && contains(head, AOF_FIELDS[1]) {
             self.notes.push("The file is only the base of an AOF, so the commands in its .incr.aof files are left out. To include them, name its folder.".into());
         }
@@ -126,7 +138,8 @@ impl Snapshot {
             "The node was importing slots. The keys that it had received are counted as its own."
                 .into(),
         );
-        // The checksum has just been checked, and zeros stand for none.
+        // The edit breaks the checksum, which was verified above. A checksum of zero tells the
+        // server not to check.
         self.copy.write_all_at(&[0; 8], self.copy.metadata()?.len() - 8)
     }
 
@@ -157,7 +170,8 @@ impl Snapshot {
         self.folder.path().join("data")
     }
 
-    /// Puts it where a server in `folder` will look, at no cost in disk.
+    /// Hard-links the data to where a server in `folder` will look for it, which takes no disk
+    /// space.
     pub fn link_into(&self, folder: &Folder) -> Result<()> {
         let link = |name: &str| {
             let link = folder.path().join(name);
@@ -166,7 +180,8 @@ impl Snapshot {
         if !self.is_aof {
             return link("dump.rdb");
         }
-        // Redis 7 would move the file into such a folder, which before Linux 5.19 Landlock cannot allow.
+        // Redis 7 would move a single-file AOF into this folder itself, but before Linux 5.19
+        // Landlock cannot allow such a move. So both layouts are set up.
         let parts = folder.path().join("appendonlydir");
         fs::create_dir(&parts).map_err(cannot("create", &parts))?;
         folder
@@ -174,7 +189,7 @@ impl Snapshot {
         link("appendonlydir/data.aof.1.base.aof").and(link("data.aof"))
     }
 
-    /// Takes over the snapshot that a server has made.
+    /// Replaces the data with a snapshot that a server has saved.
     pub fn replace_by(&mut self, saved: &Path) -> Result<()> {
         let place = self.file();
         self.copy = fs::rename(saved, &place)
@@ -199,7 +214,8 @@ impl Snapshot {
         } else if !has_checksum || stored == [0; 8] {
             return Ok(Ending::Plausible);
         }
-        let (mut chunk, mut sum) = (vec![0; 1 << 20], CRC64.digest());
+        let mut chunk = vec![0; 1 << 20];
+        let mut sum = CRC64.digest();
         for at in (0..=mark_at).step_by(chunk.len()).take_while(|_| !process::is_interrupted()) {
             chunk.truncate((mark_at + 1 - at).try_into().unwrap_or(usize::MAX));
             self.copy.read_exact_at(&mut chunk, at)?;
@@ -213,7 +229,8 @@ impl Snapshot {
     }
 }
 
-/// From a field of the header. A number that fits 32 bits is stored as such, and any other as text.
+/// Reads the header's `used-mem` field. A number that fits in 32 bits is stored as an integer, and
+/// any other as text.
 fn recorded_memory(head: &[u8]) -> Option<u64> {
     const FIELD: &[u8] = b"\xfa\x08used-mem";
     match &head[memmem::find(head, FIELD)? + FIELD.len()..] {
@@ -229,15 +246,16 @@ fn opens_as_snapshot(head: &[u8]) -> bool {
         .any(|magic| head.starts_with(magic) || magic.starts_with(head))
 }
 
-/// A later release may have a format of its own, so one that is not known is left to the server.
-/// Returns what to say of such a file.
+/// Checks a file's first bytes, and fails if no server could load it. An unknown format is left for
+/// the server to try, because a later release may have a new one. In that case, this returns the
+/// text to show if the load fails.
 fn check_opening(path: &Path, head: &[u8], may_be_empty: bool) -> Result<Option<String>> {
     let name = path.display();
     let is_packed = |(_, at, magic): &&(&str, usize, &[u8])| {
         head.get(*at..).is_some_and(|it| it.starts_with(magic))
     };
     let packing = OTHER_PACKINGS.iter().find(is_packed).map(|(packing, ..)| {
-        format!("is packed with {packing}, and only gzip is undone here: unpack it first")
+        format!("is packed with {packing}, and this tool can unpack only gzip: unpack it first")
     });
     match (head, packing) {
         ([], _) if may_be_empty => Ok(None),
@@ -283,7 +301,8 @@ fn manifest_at(path: &Path) -> Result<Option<PathBuf>> {
     }
 }
 
-/// The manifest that lists `file`. Fails if it is only a part of an AOF, and none does.
+/// Returns the manifest that lists `file`. Fails if the file is only one part of an AOF and no
+/// manifest lists it.
 fn manifest_beside(file: &Path) -> Result<Option<PathBuf>> {
     let Ok(real) = file.canonicalize() else { return Ok(None) };
     let others = files_in(&real.with_file_name("")).unwrap_or_default();
@@ -314,9 +333,10 @@ fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect())
 }
 
-/// The base, and then the increments.
+/// Lists the files that a manifest names: the base, and then the incremental files.
 fn parts_in(manifest: &Path) -> Result<Vec<PathBuf>> {
-    let (mut parts, name) = (Vec::new(), manifest.display());
+    let mut parts = Vec::new();
+    let name = manifest.display();
     for (number, line) in text::lines(&text::read(manifest)?) {
         if line.is_empty() || line.starts_with(b"#") {
             continue;

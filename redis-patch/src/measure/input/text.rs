@@ -10,7 +10,7 @@ use crate::{Result, cannot, failure};
 
 const LARGEST: u64 = 64 << 20;
 
-/// Reads text as UTF-8 whatever its byte order mark says. PowerShell's `>` writes UTF-16.
+/// Decodes text to UTF-8 according to its byte order mark, because PowerShell's `>` writes UTF-16.
 pub fn decoded(bytes: impl Read) -> impl Read {
     DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
@@ -24,23 +24,27 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(text)
 }
 
-/// Each line with its number, whatever ends it.
+/// Returns each line, trimmed, with its number. Lines may end in LF, CRLF or CR.
 pub fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     let ending = if text.contains(&b'\n') { b'\n' } else { b'\r' };
     (1..).zip(text.split(move |&byte| byte == ending).map(<[u8]>::trim_ascii))
 }
 
-/// A line's words, with quotes and escapes as a server takes them. `None` if a quote is not closed.
+/// Splits a line into words, treating quotes and escapes as a server does. Returns `None` if a
+/// quote is not closed.
 pub fn words(line: &[u8]) -> Option<Vec<Vec<u8>>> {
-    let (mut rest, mut words) = (line.trim_ascii_start(), Vec::new());
+    let mut rest = line.trim_ascii_start();
+    let mut words = Vec::new();
     while !rest.is_empty() {
-        let (mut word, mut quote) = (Vec::new(), None);
+        let mut word = Vec::new();
+        let mut quote = None;
         loop {
             let (byte, after) = match (quote, rest) {
                 (None, [] | [b' ' | b'\t', ..]) => break,
                 (Some(_), []) => return None,
                 (None, [opening @ (b'"' | b'\''), after @ ..]) => {
-                    (quote, rest) = (Some(*opening), after);
+                    quote = Some(*opening);
+                    rest = after;
                     continue;
                 }
                 (Some(opening), [closing, after @ ..]) if *closing == opening => {
@@ -73,7 +77,7 @@ fn unescape(escape: &[u8]) -> Option<(u8, &[u8])> {
     Some((known.map_or(*letter, |at| b"\n\r\t\x08\x07"[at]), after))
 }
 
-/// Spelled so that a server takes it for one word, whatever it holds.
+/// Quotes and escapes any bytes, so that a server reads them as one word.
 pub fn quoted(word: &[u8]) -> String {
     format!("\"{}\"", word.escape_ascii())
 }

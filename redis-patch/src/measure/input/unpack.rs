@@ -1,4 +1,4 @@
-//! Copying a file that may be gzipped, without filling the disk.
+//! Copies a file that may be gzipped, and stops before it fills the disk.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
@@ -12,18 +12,18 @@ use crate::measure::room::Room;
 use crate::output::size;
 use crate::{Result, cannot, failure, process};
 
-/// How much of a file tells what it is.
+/// How many bytes are read from the start of a file to recognise its format.
 pub const HEAD_LEN: u64 = 1024;
 const CHUNK: usize = 1 << 20;
-/// The most that deflate can achieve.
+/// The highest compression ratio that deflate can achieve.
 const BEST_RATIO: u64 = 1032;
-/// Once so much has come out, the rest is taken to be much like it.
+/// Once this many bytes are unpacked, the rest of the file is assumed to have the same ratio.
 const FAIR_SAMPLE: u64 = 256 << 20;
 
 /// A file's contents, with any gzip undone.
 pub struct Source<'a> {
     path: &'a Path,
-    /// Shares its position with `rest`.
+    /// This handle shares its position with `rest`, and so shows how much has been read.
     file: File,
     pub head: Vec<u8>,
     rest: Box<dyn Read>,
@@ -33,7 +33,8 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn open(path: &'a Path) -> Result<Self> {
         let open = || {
-            let (file, mut magic) = (File::open(path)?, Vec::new());
+            let file = File::open(path)?;
+            let mut magic = Vec::new();
             (&file).take(2).read_to_end(&mut magic)?;
             let is_gzipped = magic == [0x1f, 0x8b];
             let bytes = io::Cursor::new(magic).chain(file.try_clone()?);
@@ -50,20 +51,23 @@ impl<'a> Source<'a> {
         Ok(this)
     }
 
-    /// All of the contents. A gzipped file that is cut short ends in `UnexpectedEof`.
+    /// Returns a reader of all the contents. A gzipped file that is cut short ends in
+    /// `UnexpectedEof`.
     pub fn into_reader(self) -> impl Read + use<> {
         io::Cursor::new(self.head).chain(self.rest)
     }
 
     pub fn append_to(mut self, copy: &mut File, place: &Path) -> Result<()> {
-        // A tenth of what is free, up to a gigabyte, stays so.
+        // A tenth of the free disk space, up to a gigabyte, is left free.
         let room =
             process::free_disk(copy).map_or(u64::MAX, |free| free - (free / 10).min(1 << 30));
-        let (name, len) = (self.path.display(), self.len());
+        let name = self.path.display();
+        let len = self.len();
         let no_room = |verb: &str| {
-            let (room, place) = (size(room), place.display());
+            let room = size(room);
+            let place = place.display();
             failure!(
-                "{name} {verb} more than the {room} that can be spared in {place}. TMPDIR names another place"
+                "{name} {verb} more than the {room} that can be spared in {place}. Set TMPDIR to a folder with more free space"
             )
         };
         if self.is_gzipped {
@@ -73,8 +77,10 @@ impl<'a> Source<'a> {
                 .transpose()?
                 == Some(true)
             {
-                let no_memory =
-                    failure!("{name} unpacks to more than the {} of memory here", size(memory));
+                let no_memory = failure!(
+                    "{name} unpacks to more than the {} of memory on this machine",
+                    size(memory)
+                );
                 return Err(if room < memory { no_room("unpacks to") } else { no_memory });
             }
         } else if len > room {
@@ -83,15 +89,16 @@ impl<'a> Source<'a> {
 
         let cannot_copy = |error| {
             format!(
-                "cannot copy {name} to {}: {error}. TMPDIR names another place",
+                "cannot copy {name} to {}: {error}. Set TMPDIR to use another folder",
                 place.display()
             )
         };
         copy.write_all(&self.head).map_err(cannot_copy)?;
         let mut progress =
             Progress::new(if self.is_gzipped { "Unpacking the data" } else { "Copying the data" });
-        let (mut chunk, mut copied, verb) =
-            (vec![0; CHUNK], 0, if self.is_gzipped { "unpacks to" } else { "has" });
+        let mut chunk = vec![0; CHUNK];
+        let mut copied = 0;
+        let verb = if self.is_gzipped { "unpacks to" } else { "has" };
         while let count @ 1.. = self.read(&mut chunk)? {
             copied += count as u64;
             if copied > room {
@@ -103,14 +110,17 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
-    /// `None` for a pipe, which can be read only once.
+    /// Opens the file a second time. Returns `None` for a pipe, which can be read only once.
     fn open_again(path: &'a Path, len: u64) -> Result<Option<Self>> {
         (len > 0).then(|| Self::open(path)).transpose()
     }
 
-    /// Whether it unpacks to more than `limit`. Nothing is written to find out.
+    /// Whether the file unpacks to more than `limit` bytes. This reads only as far as it must, and
+    /// writes nothing.
     fn exceeds(mut self, limit: u64) -> Result<bool> {
-        let (len, mut chunk, mut unpacked) = (self.len(), vec![0; CHUNK], 0);
+        let len = self.len();
+        let mut chunk = vec![0; CHUNK];
+        let mut unpacked = 0;
         while unpacked
             + (len.saturating_sub(self.position()) + CHUNK as u64 / 16).saturating_mul(BEST_RATIO)
             > limit
@@ -140,7 +150,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Of the file itself, or 0 for a pipe.
+    /// The size of the file before unpacking, or 0 for a pipe.
     fn len(&self) -> u64 {
         self.file.metadata().map_or(0, |it| it.size())
     }
@@ -150,7 +160,8 @@ impl<'a> Source<'a> {
     }
 }
 
-/// The members of a gzip file, one after another. As for gzip(1), zeros after the last are padding.
+/// Reads the members of a gzip file one after another. Like gzip(1), it treats zeros after the last
+/// member as padding.
 struct Members<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Read for Members<R> {
@@ -174,7 +185,8 @@ impl<R: BufRead> Read for Members<R> {
 fn zeros_after_a_gzip_file_are_padding() {
     let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     member.write_all(b"data").unwrap();
-    let (member, folder) = (member.finish().unwrap(), crate::folder::Folder::new().unwrap());
+    let member = member.finish().unwrap();
+    let folder = crate::folder::Folder::new().unwrap();
     let head =
         |parts: &[&[u8]]| Source::open(&folder.write("gz", parts.concat())?).map(|it| it.head);
     assert_eq!(head(&[&member, &member, &[0; 20_000]]).unwrap(), b"datadata");

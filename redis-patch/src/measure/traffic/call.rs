@@ -1,9 +1,9 @@
-//! What a replay takes: groups of calls, whether they were captured or invented.
+//! The input of a replay: groups of calls, which are either captured or invented.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::command::Command;
-use super::templates::Template;
+use crate::servers::catalogue::Template;
 use crate::servers::client::Request;
 
 /// A hash of a key's database and name, which takes less room than they do.
@@ -17,8 +17,8 @@ impl KeyId {
         Self(hasher.finish())
     }
 
-    /// Its place in a table of that length, which it may share with other keys.
-    pub fn place_among(self, len: usize) -> usize {
+    /// Returns the key's index in a table of `len` slots. Several keys may share a slot.
+    pub fn slot_among(self, len: usize) -> usize {
         (self.0 % len as u64) as usize
     }
 }
@@ -27,17 +27,17 @@ pub struct Call {
     pub command: &'static Command,
     pub database: u32,
     pub request: Request,
-    /// About how many bytes its reply has, or it adds to the server.
+    /// An estimate of the bytes in the reply, plus any padding that the call adds to a string.
     pub reply_size: u64,
-    /// All the bytes of its keys. A reply that the estimate has missed can be as large.
+    /// The total bytes of the call's keys. If `reply_size` is wrong, the reply can be this large.
     pub key_size: u64,
     pub is_write: bool,
-    /// Its line in the capture's file, or 0 if it was invented.
+    /// The call's line in the capture's file, or 0 if it was invented.
     pub line: u64,
 }
 
 impl Call {
-    /// `None` unless the request opens with a known command's name, in capitals.
+    /// Returns `None` unless the request starts with a known command's name, in capitals.
     pub fn new(database: u32, request: Request) -> Option<Self> {
         let command = Command::named(std::str::from_utf8(request.0.first()?).ok()?)?;
         Some(Self {
@@ -57,7 +57,7 @@ impl Call {
         names.map(|name| (&name[..], KeyId::of(self.database, name)))
     }
 
-    /// The memory that its request takes here.
+    /// The bytes of memory that the request takes in this program.
     pub fn request_size(&self) -> u64 {
         self.request.0.iter().map(|word| (size_of_val(word) + word.len()) as u64).sum()
     }
@@ -67,7 +67,7 @@ impl Call {
         self.request_size() + self.reply_size
     }
 
-    /// Whether it goes on with an HSCAN, SSCAN or ZSCAN that an earlier call began.
+    /// Whether the call continues an HSCAN, SSCAN or ZSCAN that an earlier call began.
     pub fn asks_for_later_page(&self) -> bool {
         self.command.name.ends_with("SCAN") && self.request.0.get(2).is_some_and(|it| it != b"0")
     }
@@ -81,9 +81,10 @@ pub struct Group {
 
 #[derive(Clone, Copy)]
 pub enum Origin {
-    /// From the capture's file of that number.
+    /// The calls come from a capture. `file` is an index into its list of files.
     Captured { file: usize, sent_as: SentAs },
-    /// The requests of one template, on a key from the sample of that number.
+    /// The calls are the requests of one template. `sample` is the index of the sample that their
+    /// key came from.
     Invented { template: &'static Template, sample: usize, round: usize },
 }
 

@@ -1,5 +1,5 @@
-//! The calls of the operator's captures that may be replayed. They are kept on disk, and only so
-//! many of them, so that memory does not grow with a capture's length.
+//! Reads the operator's captures, and keeps the calls that may be replayed. The calls are kept on
+//! disk, and their number is limited, so that memory does not grow with a capture's length.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt::Display;
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::arrivals::Arrivals;
 use super::call::{Call, Group, KeyId, Origin};
-use super::command::{Command, Kind, Scope};
+use super::command::{Command, Scope};
 use super::growth::{Growth, MOST_GROWTH};
 use super::kept_calls::KeptCalls;
 use super::known_commands::KnownCommands;
@@ -18,6 +18,7 @@ use crate::measure::data::Key;
 use crate::measure::input::monitor::{self, Entry};
 use crate::measure::progress::Progress;
 use crate::output::{size, some_of};
+use crate::servers::catalogue::Kind;
 use crate::servers::client::{Request, preview};
 use crate::servers::server::Server;
 use crate::servers::timing::PIPELINE;
@@ -27,13 +28,15 @@ use crate::{Result, failure};
 pub const MOST_CALLS: u64 = 2_000_000;
 const MOST_KEYS: u64 = 2_000_000;
 const MOST_BYTES: u64 = 512 << 20;
-/// Only a file that is no capture has many names that are no command's.
+/// The limit on distinct names of commands that are left out. Only a file that is not a real
+/// capture reaches it.
 const MOST_NAMES: usize = 1000;
-/// A whole pipeline of replies from keys of up to this size is still small, so they are not measured.
+/// Keys of up to this many bytes are not measured, because even a whole pipeline of replies from
+/// them is small.
 const SMALL_KEY: u64 = 8 << 10;
 const OTHER_NAMES: &str = "other commands";
 
-/// Some of a capture's calls, for a note.
+/// A count of some of a capture's calls, for a note in the report.
 pub struct Calls {
     pub count: u64,
     /// Where the first of them is, as in "line 7 of FILE".
@@ -46,7 +49,7 @@ impl Calls {
         all.entry(name).or_insert_with(|| Self { count: 0, first: place() }).count += 1;
     }
 
-    /// As in "GET (3 calls, from line 7 of FILE)".
+    /// Formats the counts, each like "GET (3 calls, from line 7 of FILE)".
     pub fn list(all: &BTreeMap<impl Display, Self>) -> String {
         let one = |(name, Self { count, first }): (_, &Self)| match count {
             1 => format!("{name} (1 call, at {first})"),
@@ -59,13 +62,13 @@ impl Calls {
 pub struct Capture {
     paths: Vec<PathBuf>,
     kept: KeptCalls,
-    /// How many calls of each command are replayed,
+    /// How many calls of each command are replayed.
     pub calls: BTreeMap<&'static str, u64>,
-    /// and how many are not.
+    /// How many calls of each command are not replayed.
     pub left_out: BTreeMap<String, u64>,
-    /// The file and line where each of those names first stands.
+    /// The file and line at which each name in `left_out` first appears.
     first_places: HashMap<String, (usize, u64)>,
-    /// How many calls came after the limits above had been reached.
+    /// How many calls came after [`MOST_CALLS`], [`MOST_KEYS`] or [`MOST_BYTES`] had been reached.
     surplus: u64,
     /// The calls that would take too much memory, by their commands.
     too_large: BTreeMap<&'static str, Calls>,
@@ -73,7 +76,7 @@ pub struct Capture {
     writes: HashSet<&'static str>,
     /// What was odd about the files.
     file_notes: Vec<String>,
-    /// How many round trips brought all those calls, over each kind of socket.
+    /// How many round trips the calls arrived in, for each kind of socket.
     pub round_trips: BTreeMap<Socket, u64>,
     pub keys: HashSet<KeyId>,
     /// The keys whose replies can be large.
@@ -82,8 +85,8 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// `None` if there are no paths. `renamed` gives the real name of each command that the server
-    /// has under another.
+    /// Reads the files, or returns `None` if there are none. `renamed` gives the real name of each
+    /// command that `rename-command` has renamed.
     pub fn read(paths: &[PathBuf], renamed: &HashMap<String, String>) -> Result<Option<Self>> {
         if paths.is_empty() {
             return Ok(None);
@@ -109,10 +112,13 @@ impl Capture {
         Ok(Some(this))
     }
 
-    /// Each file gets an equal share of the limits, so that every node counts.
+    /// Each file gets an equal share of the limits, so that every node of a cluster is represented.
     fn read_file(&mut self, file: usize, renamed: &HashMap<String, String>) -> Result<()> {
-        let (files, keys_before) = (self.paths.len() as u64, self.keys.len());
-        let (mut calls, mut bytes, mut arrivals) = (0, 0, Arrivals::default());
+        let files = self.paths.len() as u64;
+        let keys_before = self.keys.len();
+        let mut calls = 0;
+        let mut bytes = 0;
+        let mut arrivals = Arrivals::default();
         let path = self.paths[file].clone();
         let notes = monitor::read(&path, |line, entry| {
             let has_room = calls < MOST_CALLS / files
@@ -146,7 +152,8 @@ impl Capture {
             *self.calls.entry(command.name).or_default() += 1;
             self.keys.extend(call.keys().map(|(_, id)| id));
             self.highest_database = self.highest_database.max(call.database);
-            (calls, bytes) = (calls + 1, bytes + call.bytes());
+            calls += 1;
+            bytes += call.bytes();
             self.kept.add(&call, file, arrival.sent_as)
         })?;
         self.file_notes.extend(notes);
@@ -179,8 +186,8 @@ impl Capture {
         }
     }
 
-    /// A name that nobody knows may be the secret that `rename-command` gave to a command. So it
-    /// is replaced by its place in the file, unless it has the form of a module's: `JSON.GET`.
+    /// An unknown name may be the secret that `rename-command` gave to a command. So it is replaced
+    /// by its place in the file, unless it looks like a module's command, such as `JSON.GET`.
     fn hide_unknown_names(&mut self, server_has: impl Fn(&str) -> bool) {
         for (name, (file, line)) in std::mem::take(&mut self.first_places) {
             let is_word = |text: &str| text.bytes().all(|it| it.is_ascii_uppercase() || it == b'_');
@@ -195,7 +202,8 @@ impl Capture {
 
     /// Measures the snapshot's keys, and from those finds the calls that would take too much memory.
     fn measure_keys(&mut self, server: &mut Server) -> Result<()> {
-        /// Few enough that even a key that is just too small to be measured gives a small reply.
+        /// Up to this many repeats of a member, the reply is small even from a key of [`SMALL_KEY`]
+        /// bytes.
         const FEW_REPEATS: u64 = 100;
         let mut seen = HashSet::new();
         let mut sizes = HashMap::new();
@@ -240,12 +248,13 @@ impl Capture {
         self.calls.values().sum()
     }
 
-    /// In the order of the files, and of their lines.
+    /// Returns the groups to replay, in the order of the files and of their lines.
     pub fn groups(&self) -> Result<impl Iterator<Item = Result<Group>>> {
         self.groups_and_skipped(|_, _| {})
     }
 
-    /// The same, and shows `on_skipped` each call that would take too much memory.
+    /// Like [`Self::groups`], but also calls `on_skipped` for each call that would take too much
+    /// memory.
     fn groups_and_skipped(
         &self,
         mut on_skipped: impl FnMut(Origin, &Call),
@@ -266,7 +275,7 @@ impl Capture {
         Ok(self.kept.groups()?.filter_map(move |group| group.map(&mut fit).transpose()))
     }
 
-    /// As in "line 7 of FILE".
+    /// Says where a call is, such as "line 7 of FILE".
     pub fn place_of(&self, origin: Origin, call: &Call) -> String {
         let Origin::Captured { file, .. } = origin else { unreachable!("it was captured") };
         place(&self.paths[file], call.line)
@@ -280,7 +289,7 @@ impl Capture {
         format!("{}, line {}: {}{key}", self.paths[file].display(), call.line, call.command.name)
     }
 
-    /// Says what is not replayed. What would have changed the data comes first.
+    /// Says what is not replayed. The commands that could have changed the data are listed first.
     pub fn note(&self) -> Option<String> {
         let scope = |name: &str| Command::named(name).map(|it| it.scope);
         let mut names = Vec::from_iter(&self.left_out);
@@ -290,14 +299,18 @@ impl Capture {
         let mut sentences = self.file_notes.clone();
         if !names.is_empty() {
             let named = some_of(names.iter().map(|(name, calls)| format!("{name} ({calls})")));
-            sentences.push(format!("Left out of the replay, with their calls: {named}."));
+            sentences.push(format!(
+                "These commands were left out of the replay, with their numbers of calls: {named}."
+            ));
         }
         if names.iter().any(|(name, _)| scope(name) == Some(Scope::Script)) {
-            sentences.push("What a script called is replayed in its place.".into());
+            sentences.push(
+                "The commands that a script called are replayed instead of the script.".into(),
+            );
         }
         if !self.too_large.is_empty() {
             sentences.push(format!(
-                "Skipped, as too large: {}. A call may have {} and {} words, and a reply {}. Copies of keys and writes past a string's end may add {} in all.",
+                "Skipped, as too large: {}. The limits are {} and {} arguments for a call, and {} for a reply. Copies of keys and writes past a string's end may add {} in all.",
                 Calls::list(&self.too_large),
                 size(monitor::LONGEST_LINE as u64),
                 monitor::MOST_WORDS,
@@ -333,7 +346,7 @@ fn place(file: &Path, line: u64) -> String {
     format!("line {line} of {}", file.display())
 }
 
-/// The sizes of the keys that have more bytes than the number beside each.
+/// Measures each key whose MEMORY USAGE is above the threshold that it is paired with.
 fn sizes_of(server: &mut Server, keys: &[(Key, u64)]) -> Result<Vec<(KeyId, KeySize)>> {
     let select = |key: &Key| Request::new("SELECT").with(key.database.to_string());
     let ask =
@@ -408,7 +421,8 @@ mod tests {
             Group { calls, origin: Origin::Captured { sent_as, .. } } => (sent_as, calls.len()),
             _ => unreachable!(),
         };
-        let (script, single) = ((SentAs::Script, 2), (SentAs::Single, 1));
+        let script = (SentAs::Script, 2);
+        let single = (SentAs::Single, 1);
         let shapes = Vec::from_iter(capture.groups().unwrap().map(shape));
         assert_eq!(shapes, [script, script, single, single, (SentAs::Transaction, 2)]);
         assert_eq!(capture.round_trips, [(Socket::Tcp, 3)].into());

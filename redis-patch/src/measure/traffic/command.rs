@@ -1,20 +1,23 @@
-//! Every command of Redis and Valkey: the types whose members it touches, and whether it may be
-//! replayed. One that is not here is never sent to a server.
+//! Lists every command of Redis and Valkey, with the types whose members it touches and whether it
+//! may be replayed. A captured command that is not listed is never sent to a server.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-pub use crate::servers::catalogue::Kind;
+use crate::servers::catalogue::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scope {
-    /// It reads or writes some keys, and nothing outside the server. Only these are replayed.
+    /// The command reads or writes some keys, and touches nothing outside the server. Only these
+    /// are replayed.
     Keys,
-    /// What it calls is counted, and captured, under those commands' own names.
+    /// The command runs a script. The script's calls are counted and captured under their own
+    /// commands' names.
     Script,
-    /// It acts on all keys, or sends some elsewhere.
+    /// The command acts on all keys, or moves keys between servers.
     Beyond,
-    /// It is about the connection, the server, or a type that no limit applies to.
+    /// The command is about the connection, the server, or a type that no encoding limit applies
+    /// to.
     Other,
 }
 
@@ -26,21 +29,21 @@ enum KeyPlaces {
     Any,
 }
 
-/// How two right replies to one request may differ.
+/// How two correct replies to one request may differ.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replies {
     Equal,
-    /// A hash table's order is random.
+    /// The items may come in any order, because a hash table's order is random.
     InAnyOrder,
-    /// A cursor, and a page in any order.
+    /// The reply is a cursor, and a page of items in any order.
     Page,
-    /// They depend on chance or on the clock.
+    /// The reply depends on chance or on the clock.
     Unpredictable,
 }
 
 pub struct Command {
     pub name: &'static str,
-    /// Those whose encoding can make it slower.
+    /// The types whose encoding can make the command slower.
     pub kinds: &'static [Kind],
     pub scope: Scope,
     pub may_block: bool,
@@ -49,7 +52,7 @@ pub struct Command {
 }
 
 impl Command {
-    /// In capitals.
+    /// Looks up a command by its name in capitals.
     pub fn named(name: &str) -> Option<&'static Self> {
         COMMANDS.get(name)
     }
@@ -80,7 +83,8 @@ impl Command {
         self.keys(words).first().filter(|_| self.key_places != KeyPlaces::Any)
     }
 
-    /// Those of a request's words that may be keys. A word too many does no harm.
+    /// Returns the words of a request that may be keys. Including a word that is not a key does no
+    /// harm.
     pub fn keys<'a>(&self, words: &'a [Vec<u8>]) -> &'a [Vec<u8>] {
         let keys = match self.key_places {
             KeyPlaces::First => words.get(1..2),
@@ -151,7 +155,7 @@ const FAMILIES: [Family; 11] = [
         XPENDING XRANGE XREAD XREADGROUP XREVRANGE XSETID XTRIM",
     ),
     (&[Kind::Hash, Kind::SortedSet, Kind::Set, Kind::List], Scope::Keys, "SORT SORT_RO"),
-    // On strings, or on a key as a whole, which costs no more when it is packed.
+    // These act on strings, or on a key as a whole, and so cost no more when a key is packed.
     (
         &[],
         Scope::Keys,
@@ -162,7 +166,8 @@ const FAMILIES: [Family; 11] = [
         SUBSTR TOUCH TTL TYPE UNLINK",
     ),
     (&[], Scope::Script, "EVAL EVAL_RO EVALSHA EVALSHA_RO FCALL FCALL_RO"),
-    // A RESTORE's payload is of another server's making, and nothing need have checked it.
+    // RESTORE is here because its payload was made by another server, and may never have been
+    // validated.
     (
         &[],
         Scope::Beyond,

@@ -1,7 +1,8 @@
-//! How large a capture's keys become as it is replayed, which tells how large its replies can be.
+//! Estimates how large a capture's keys become as it is replayed, and so how large its replies can
+//! be.
 //!
-//! This goes by the calls alone, and so gives the same estimates in every replay. It takes no
-//! account of deletes, so it errs on the large side.
+//! The estimates depend only on the calls, so they are the same in every replay. Deletes are
+//! ignored, so they err on the large side.
 
 use std::collections::HashMap;
 
@@ -9,10 +10,12 @@ use super::call::{Call, KeyId};
 use super::reply_size::{KeySize, LARGEST, repeated_members};
 use super::rewrite::number;
 
-/// In all, a replay may add so many bytes to a server by copying keys, and by writing past a string's end.
+/// The most bytes that a replay may add to a server by copying keys and by writing past a string's
+/// end.
 pub const MOST_GROWTH: u64 = 1 << 30;
-/// Keys share the places of a table of this length, so that memory does not grow with their number.
-const PLACES: usize = 1 << 17;
+/// Keys are hashed into a table with this many slots, so that memory does not grow with their
+/// number.
+const SLOTS: usize = 1 << 17;
 /// These commands, and those with STORE or MOVE in their names, put one key's contents into another.
 const COPYING: &str =
     "BITOP BRPOPLPUSH COPY GEORADIUS GEORADIUSBYMEMBER RENAME RENAMENX RPOPLPUSH SORT";
@@ -28,21 +31,23 @@ pub struct Growth<'a> {
     /// The snapshot's keys that are not small.
     in_snapshot: &'a HashMap<KeyId, KeySize>,
     written: Vec<Written>,
-    /// What counts against [`MOST_GROWTH`].
+    /// The bytes so far that count against [`MOST_GROWTH`].
     grown: u64,
 }
 
 impl<'a> Growth<'a> {
     pub fn new(in_snapshot: &'a HashMap<KeyId, KeySize>) -> Self {
-        Self { in_snapshot, written: vec![Written::default(); PLACES], grown: 0 }
+        Self { in_snapshot, written: vec![Written::default(); SLOTS], grown: 0 }
     }
 
-    /// Gives the call its estimates. Returns false if it is past a limit, and must be skipped.
+    /// Fills in the call's size estimates. Returns false if the call exceeds a limit, and must be
+    /// skipped.
     pub fn admit(&mut self, call: &mut Call) -> bool {
         let keys = Vec::from_iter(call.keys().map(|(_, id)| id));
         let sizes = || keys.iter().map(|&key| self.size_of(key));
         let reply = keys.iter().map(|&key| self.reply_from(key, call)).fold(0, u64::saturating_add);
-        let (largest, smallest) = (sizes().max().unwrap_or(0), sizes().min().unwrap_or(0));
+        let largest = sizes().max().unwrap_or(0);
+        let smallest = sizes().min().unwrap_or(0);
         let end_of_string = end_of_write(&call.request.0);
         let padding = end_of_string.saturating_sub(largest);
         let name = call.command.name;
@@ -63,7 +68,7 @@ impl<'a> Growth<'a> {
     }
 
     fn size_of(&self, key: KeyId) -> u64 {
-        let written = self.written[key.place_among(PLACES)].bytes;
+        let written = self.written[key.slot_among(SLOTS)].bytes;
         self.in_snapshot.get(&key).map_or(0, |size| size.bytes).max(written)
     }
 
@@ -72,22 +77,22 @@ impl<'a> Growth<'a> {
         let from_snapshot = self.in_snapshot.get(&key).map_or(0, |size| size.of_reply(words));
         // A write's reply is small, or is a value that the write takes away.
         let values = repeated_members(words).unwrap_or(u64::from(!call.is_write));
-        let value = self.written[key.place_among(PLACES)].longest_value + 16;
+        let value = self.written[key.slot_among(SLOTS)].longest_value + 16;
         from_snapshot.max(values.saturating_mul(value))
     }
 
-    /// Each of the `keys` then has at least `least` bytes.
+    /// Records a write, after which each of the `keys` has at least `least` bytes.
     fn note_write(&mut self, call: &Call, keys: &[KeyId], least: u64, is_copy: bool) {
         let lens = || call.request.0.iter().skip(2).map(|word| word.len() as u64);
         let mut longest = lens().max().unwrap_or(0);
         for key in keys.iter().filter(|_| is_copy) {
-            longest = longest.max(self.written[key.place_among(PLACES)].longest_value);
+            longest = longest.max(self.written[key.slot_among(SLOTS)].longest_value);
         }
         // Each of several keys, as in MSET, gets one value.
         let added = if keys.len() > 1 { lens().max().unwrap_or(0) } else { lens().sum() };
         for &key in keys {
             let bytes = self.size_of(key).max(least) + added;
-            let written = &mut self.written[key.place_among(PLACES)];
+            let written = &mut self.written[key.slot_among(SLOTS)];
             *written = Written { bytes, longest_value: written.longest_value.max(longest) };
         }
     }

@@ -7,18 +7,20 @@ use super::call::{Call, Group, Origin};
 use super::key_sample::KeySample;
 use super::replay::{Outcome, Replay};
 use super::sampled_key::SampledKey;
-use super::templates::Template;
 use crate::Result;
 use crate::measure::progress::Progress;
+use crate::servers::catalogue::Template;
 use crate::servers::random::{Choose, Rng};
 
-/// The templates take turns, this many times over, so that each meets the same noise.
+/// The number of rounds. Every template is called in each round, so that all meet the same
+/// background noise.
 pub const ROUNDS: usize = 8;
-/// In each round, a template is called until the slower server has spent this many nanoseconds on it,
+/// In each round, a template is called until it reaches one of three limits. This one is the
+/// nanoseconds that the slower server spends on it.
 const TIME_PER_ROUND: f64 = 10e6;
-/// or until it has been called this often,
+/// The most calls of one template in a round.
 const MOST_PER_TEMPLATE: usize = 2500;
-/// or until it has had its share of this many.
+/// The most calls in a round, shared equally among the templates.
 const MOST_PER_ROUND: usize = 40_000;
 
 /// A template, and the keys to call it on.
@@ -26,13 +28,14 @@ pub struct Invented<'a> {
     pub template: &'static Template,
     /// One set of keys from each sample that has any.
     pub keys: Vec<SuitedKeys<'a>>,
-    /// It is called in the first round only, for its replies and not for its time.
+    /// If set, the template is called only in the first round, to compare its replies rather than
+    /// to time it.
     pub is_brief: bool,
 }
 
 /// Those keys of one sample that a template can be called on.
 pub struct SuitedKeys<'a> {
-    /// The sample's place among all.
+    /// The index of the sample.
     pub sample: usize,
     pub keys: Vec<&'a SampledKey>,
     /// How many of the operator's keys they stand for.
@@ -56,8 +59,9 @@ impl<'a> Invented<'a> {
         self.keys.iter().map(|it| it.population).sum()
     }
 
-    /// Every other draw goes through the samples in order, so that one with few keys is timed too.
-    /// The rest go by the number of keys that each stands for.
+    /// Makes one group of calls on a random key. Even draws go through the samples in order, so
+    /// that a sample with few keys is timed too. Odd draws pick a sample in proportion to the
+    /// number of keys that it stands for.
     fn draw(&self, number: usize, round: usize, random: &mut Rng) -> Group {
         let mut left = random.f64() * self.population();
         let by_population = self.keys.iter().find(|it| {
@@ -68,7 +72,8 @@ impl<'a> Invented<'a> {
         let SuitedKeys { sample, keys, .. } =
             by_population.filter(|_| number % 2 == 1).unwrap_or(in_order);
         let key = random.pick(keys);
-        // For a command on two keys. Taking both from one sample times the case where both change.
+        // `other` is for a command on two keys. Both come from one sample, to time the case in
+        // which both change encoding.
         let other = Some(random.pick(keys)).filter(|it| it.key.database == key.key.database);
         let other = other.unwrap_or(key);
         let call = |request| {
@@ -84,17 +89,19 @@ impl<'a> Invented<'a> {
     }
 }
 
-/// Replays calls of each template. `goes_on` is told whether a template has time left in this round,
-/// and has the last word. Once `visit` breaks, the round in progress is the last.
+/// Replays calls of each template. `should_continue` is told whether the template has time left in this
+/// round, and decides whether to call it again. Once `visit` breaks, the current round is the last.
 pub fn replay(
     replay: &mut Replay,
     all: &[Invented],
-    mut goes_on: impl FnMut(bool) -> bool,
+    mut should_continue: impl FnMut(bool) -> bool,
     mut visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
 ) -> Result<()> {
-    let (mut progress, random) = (Progress::new("Sending invented calls"), &mut Rng::with_seed(2));
+    let mut progress = Progress::new("Sending invented calls");
+    let random = &mut Rng::with_seed(2);
     let most = MOST_PER_TEMPLATE.min(MOST_PER_ROUND / all.len().max(1));
-    // The others need the members that were sampled, so whatever removes them comes last.
+    // Templates that remove random members come last, because the others need the sampled members
+    // to exist.
     let (removing, others): (Vec<_>, Vec<_>) =
         all.iter().partition(|it| it.template.removes_at_random());
     for templates in [others, removing] {
@@ -105,8 +112,8 @@ pub fn replay(
                 let limit = *drawn + if invented.is_brief && round > 0 { 0 } else { most };
                 let source = |spent: f64| {
                     let has_missed_a_sample = *drawn < 2 * invented.keys.len();
-                    let is_wanted =
-                        has_missed_a_sample || *drawn < limit && goes_on(spent < TIME_PER_ROUND);
+                    let is_wanted = has_missed_a_sample
+                        || *drawn < limit && should_continue(spent < TIME_PER_ROUND);
                     let group = is_wanted.then(|| invented.draw(*drawn, round, random));
                     *drawn += usize::from(is_wanted);
                     Ok(group)

@@ -10,9 +10,10 @@ use crate::{Error, Result, cannot};
 
 /// A group is held in memory whole, so a longer script or transaction is cut into several.
 const LONGEST_GROUP: usize = 10_000;
-/// The file has a byte before each call. It is a place in this list if the call starts a group,
+/// The file has a marker byte before each call. If the call starts a group, the byte is an index
+/// into this list.
 const GROUP_STARTS: [SentAs; 3] = [SentAs::Single, SentAs::Script, SentAs::Transaction];
-/// and otherwise this.
+/// The marker byte of a call that continues a group.
 const SAME_GROUP: u8 = 0xff;
 
 pub struct KeptCalls {
@@ -30,7 +31,8 @@ impl KeptCalls {
     }
 
     pub fn end_group(&mut self) {
-        (self.group_calls, self.group_bytes) = (0, 0);
+        self.group_calls = 0;
+        self.group_bytes = 0;
     }
 
     pub fn add(&mut self, call: &Call, file: usize, sent_as: SentAs) -> Result<()> {
@@ -43,7 +45,8 @@ impl KeptCalls {
         write_call(&mut self.file, mark, file, call).map_err(cannot_keep)
     }
 
-    /// Must come between the last [`Self::add`] and the first [`Self::groups`].
+    /// Flushes the file. This must be called between the last [`Self::add`] and the first
+    /// [`Self::groups`].
     pub fn finish(&mut self) -> Result<()> {
         self.file.flush().map_err(cannot_keep)
     }

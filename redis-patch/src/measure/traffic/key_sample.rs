@@ -1,12 +1,11 @@
 //! A sample of the keys of one type, on which requests are invented.
 
-use super::command::Kind;
 use super::reply_size::{self, KeySize};
 use super::sampled_key::SampledKey;
-use super::templates::Template;
 use crate::Result;
 use crate::measure::data::expiry::{LATER, settle_expiring_fields};
 use crate::measure::data::{Key, Pair, Sample};
+use crate::servers::catalogue::{Kind, Template};
 use crate::servers::client::Request;
 use crate::servers::random::Rng;
 
@@ -42,7 +41,7 @@ impl KeySample {
         for keys in runs.flat_map(|run| run.chunks(KEYS_PER_PAGE)) {
             pair.select(keys[0].database)?;
             let ask = keys.iter().flat_map(|key| KeySize::ask(&key.name, kind.length()));
-            let sizes = pair.0[0].call_all(&Vec::from_iter(ask))?;
+            let sizes = pair.baseline.call_all(&Vec::from_iter(ask))?;
             for (key, size) in keys.iter().zip(sizes.chunks(2).map(KeySize::of)) {
                 let read = read_some(kind, key, size, wanted(size), random);
                 // Once the sample has used up its bytes, only a key larger than all before it is
@@ -51,11 +50,12 @@ impl KeySample {
                 {
                     continue;
                 }
-                let content = pair.0[0].call(&read)?;
+                let content = pair.baseline.call(&read)?;
                 let sampled = SampledKey::new(kind, key, size, &content, wanted(size), random);
                 let kept =
                     sampled.iter().flat_map(SampledKey::names).map(<[u8]>::len).sum::<usize>();
-                (room, longest) = (room.saturating_sub(kept as u64), longest.max(size.len));
+                room = room.saturating_sub(kept as u64);
+                longest = longest.max(size.len);
                 this.keys.extend(sampled);
             }
         }
@@ -92,7 +92,7 @@ impl KeySample {
                         Request::new("OBJECT ENCODING").with(&it.key.name),
                     ]
                 };
-                let replies = pair.0[0].call_all(&Vec::from_iter(page.iter().flat_map(ask)))?;
+                let replies = pair.baseline.call_all(&Vec::from_iter(page.iter().flat_map(ask)))?;
                 for (key, replies) in page.iter_mut().zip(replies.chunks(2)) {
                     key.has_expiring_fields = replies[0].items().iter().any(|left| left.int() >= 0)
                         || replies[1].bytes() == b"listpackex";
@@ -130,15 +130,15 @@ impl KeySample {
             let ask = |it: &SampledKey| {
                 ["PERSIST", "EXISTS"].map(|command| Request::new(command).with(&it.key.name))
             };
-            let [first, second] = pair.call_all(&Vec::from_iter(run.iter().flat_map(ask)))?;
+            let [baseline, candidate] = pair.call_all(&Vec::from_iter(run.iter().flat_map(ask)))?;
             for (at, sampled) in run.iter().enumerate() {
-                let mut is_alike = first[2 * at + 1].int() + second[2 * at + 1].int() == 2;
+                let mut is_alike = baseline[2 * at + 1].int() + candidate[2 * at + 1].int() == 2;
                 if is_alike && sampled.has_expiring_fields {
                     settle_expiring_fields(pair, &sampled.key.name, Some(LATER))?;
                     // One server may have dropped an expired field that the other still holds.
-                    let [ours, theirs] =
+                    let [baseline_len, candidate_len] =
                         pair.call_all(&[Request::new("HLEN").with(&sampled.key.name)])?;
-                    is_alike = ours == theirs;
+                    is_alike = baseline_len == candidate_len;
                 }
                 is_kept.push(is_alike);
             }

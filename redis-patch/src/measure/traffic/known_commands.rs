@@ -1,8 +1,10 @@
-//! What a server says of its own commands. It may have some that this program does not know.
+//! Reads a server's own list of its commands, which may include some that this program does not
+//! know.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::command::{Command, Kind, kinds_of_module_command};
+use super::command::{Command, kinds_of_module_command};
+use crate::servers::catalogue::Kind;
 use crate::servers::client::{Reply, Request};
 use crate::servers::server::Server;
 use crate::{Error, Result};
@@ -33,7 +35,8 @@ impl KnownCommands {
     fn from_reply(commands: &Reply, can_damage_lists: bool) -> Self {
         let describe = |command: &Reply| {
             let list = |at: usize| command.items().get(at).map_or(&[][..], Reply::items);
-            let (flags, categories) = (list(2), list(6));
+            let flags = list(2);
+            let categories = list(6);
             let is_built_in = flags.iter().all(|flag| flag.bytes() != b"module");
             let categories = categories.iter().filter(|_| is_built_in).map(Reply::text);
             Some((command.items().first()?.text().to_uppercase(), categories.collect()))
@@ -58,7 +61,8 @@ impl KnownCommands {
             .then(|| format!("{COMPRESSED_LIST_FAULT} So no write to a list is invented."))
     }
 
-    /// For a failure while the operator's own calls were replayed.
+    /// Adds [`COMPRESSED_LIST_FAULT`] to the error if that may be why a server was lost during a
+    /// replay of the operator's calls.
     pub fn with_known_fault(&self, error: Error) -> Error {
         match error {
             Error::ServerLost(report) if self.can_damage_lists => {
@@ -76,7 +80,8 @@ impl KnownCommands {
         self.writes.contains(name)
     }
 
-    /// The types whose encoding may change a command's cost. Where nothing says, that is all of them.
+    /// Returns the types whose encoding may change a command's cost. If nothing is known about the
+    /// command, that is all of them.
     pub fn kinds(&self, name: &str) -> Vec<Kind> {
         if let Some(kinds) =
             Command::named(name).map(|it| it.kinds).or(kinds_of_module_command(name))
@@ -100,8 +105,9 @@ fn a_new_command_touches_only_the_type_that_the_server_names() {
         |text: &str| Reply::Array(text.split(' ').map(|it| Reply::Bytes(it.into())).collect());
     let command = |(name, flags, categories): (&str, &str, &str)| {
         let mut fields = vec![Reply::Int(1); 7];
-        (fields[0], fields[2], fields[6]) =
-            (Reply::Bytes(name.into()), words(flags), words(categories));
+        fields[0] = Reply::Bytes(name.into());
+        fields[2] = words(flags);
+        fields[6] = words(categories);
         Reply::Array(fields)
     };
     let commands = [

@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::command::{Command, Kind, Scope};
+use super::command::{Command, Scope};
 use super::known_commands::KnownCommands;
-use super::templates::{Role, Template};
 use crate::measure::input::Calls;
 use crate::output::some_of;
-use crate::servers::catalogue;
+use crate::servers::catalogue::{self, Kind, Role, Template};
 
 /// A command that is in use, and is not timed.
 #[derive(Clone)]

@@ -1,10 +1,9 @@
 //! Calls on the operator's own keys, and what they cost in two servers.
 //!
-//! There are two sources of calls. A `capture` has those that clients really made, and `invented`
-//! makes some up from `templates`. Both yield a `call::Group` at a time, and both go through the
-//! one `replay`, which sends them to the two servers and times each call. It keeps only a
-//! hash of each `reply`. `reply_size` and `growth` estimate those beforehand, so that no server has to
-//! buffer too much.
+//! There are two sources of calls. `capture` reads those that clients really made, and `invented`
+//! makes some up from `templates`. Both yield one `call::Group` at a time to `replay`, which sends
+//! the calls to the two servers and times each. Only a hash of each `reply` is kept. `reply_size`
+//! and `growth` estimate the replies' sizes beforehand, so that no server has to buffer too much.
 
 mod arrivals;
 pub mod call;
@@ -22,4 +21,4 @@ pub mod reply_size;
 mod rewrite;
 pub mod round_trip;
 pub mod sampled_key;
-pub mod templates;
+mod templates;

@@ -1,8 +1,10 @@
-//! Sends the same calls to two servers in turn, and gives the CPU time of each call.
+//! Sends the same calls to two servers, a batch to one and then to the other, and measures the CPU
+//! time of each call.
 //!
-//! The calls keep their order, so the process's clock can only time a whole pipeline. The slow log,
-//! set to take every call, says how long each ran. What a call costs besides, in parsing and
-//! replying, is measured once, on calls that do nothing. Round trips are not included.
+//! The calls keep their order, so a server's CPU clock can only time a whole pipeline. The time of
+//! each call comes from the slow log, which is set to record every call. The slow log leaves out
+//! parsing and replying, so that cost is measured once, on calls that do nothing. Round trips are
+//! not included.
 
 use std::io::{self, BufRead};
 use std::ops::ControlFlow;
@@ -19,40 +21,44 @@ use crate::servers::server::Server;
 use crate::servers::timing::{PIPELINE, Times};
 use crate::{Error, Result};
 
-/// A server that takes longer over one pipeline is taken to hang.
-const PATIENCE: Duration = Duration::from_secs(120);
-/// Each server's turn lasts about this long, so that its caches are as its own work leaves them.
-const TURN_NANOSECONDS: f64 = 20e6;
-/// Nothing is known of the first calls' time, so turns start short, and grow by this factor.
-const FIRST_TURN: usize = 4;
-const TURN_GROWTH: usize = 8;
-pub const LONGEST_TURN: usize = 6000;
-/// Reading the slow log empties the caches, and so does letting it grow.
+/// A server that takes longer than this over one pipeline is assumed to hang.
+const TIMEOUT: Duration = Duration::from_secs(120);
+/// A batch is sized to take each server about this long, so that the CPU's caches mostly hold that
+/// server's own data.
+const BATCH_NANOSECONDS: f64 = 20e6;
+/// The first calls' time is unknown, so the first batch has only this many calls.
+const FIRST_BATCH: usize = 4;
+/// A batch has at most this many times as many calls as the one before it.
+const BATCH_GROWTH: usize = 8;
+pub const LONGEST_BATCH: usize = 6000;
+/// The slow log is read after this many calls. Reading it more often would disturb the CPU's
+/// caches, and so would letting it grow longer.
 const CALLS_PER_LOG: usize = 10 * PIPELINE;
 /// Each call may come with a SELECT, a MULTI, an EXEC and the request that closes its pipeline.
 const MOST_LOGGED: usize = 6 * CALLS_PER_LOG;
-/// Taking in a call and answering it costs about as much as parsing this many of its words.
+/// Receiving and answering a call costs about as much as parsing this many of its words.
 const WORDS_PER_CALL: usize = 6;
-/// A reply may be as large as all of its key, whatever the estimate. A pipeline allows for one part in
-/// so many of that.
+/// Whatever the estimate, a reply may be as large as its whole key. So when a pipeline is sized,
+/// each reply counts as at least the key's bytes divided by this.
 const KEY_BYTES_PER_REPLY_BYTE: u64 = 8;
-/// Keys share the places of the table of their largest replies.
-const REPLY_PLACES: usize = 1 << 16;
+/// The number of slots in the table of largest replies. Several keys may share a slot.
+const REPLY_SLOTS: usize = 1 << 16;
 
-/// What came of one call.
+/// The result of one call in both servers.
 pub struct Outcome {
     pub times: Times,
-    /// The number of the turn in which it was sent.
-    pub turn: usize,
-    /// Something else had the processor meanwhile, so the times are rough.
+    /// The number of the batch in which the call was sent.
+    pub batch: usize,
+    /// Set if another process used the processor during the call's pipeline, so the times are
+    /// rough.
     pub is_disturbed: bool,
-    /// The first server's error, if it gave one.
+    /// The baseline's error, if it gave one.
     pub refusal: Option<String>,
-    /// The first server's reply, and the second's.
+    /// The baseline's reply, and then the candidate's.
     pub replies: [HashedReply; 2],
 }
 
-/// One call in one server.
+/// The result of one call in one server.
 struct Answer {
     nanoseconds: f64,
     is_disturbed: bool,
@@ -61,37 +67,39 @@ struct Answer {
 
 pub struct Replay<'a> {
     pair: &'a mut Pair,
-    /// The most calls in a turn.
-    pub longest_turn: usize,
+    /// The most calls in a batch.
+    pub longest_batch: usize,
     /// Nanoseconds of parsing for each word of a request. Both servers run the same code for that.
     per_word: f64,
-    turns: usize,
+    batches: usize,
     /// The bytes of the largest reply so far, by the first key of its call.
     largest_replies: Vec<u64>,
-    // On one processor, times do not depend on where each process lands.
+    // With both servers on one processor, their times do not depend on where the kernel schedules
+    // them.
     _together: SharedProcessor,
 }
 
 impl<'a> Replay<'a> {
     pub fn start(pair: &'a mut Pair) -> Result<Self> {
-        let _together = SharedProcessor::with(&[pair.0[0].id(), pair.0[1].id()]);
-        pair.0.iter_mut().for_each(|server| server.client.set_patience(PATIENCE));
+        let _together = SharedProcessor::with(&[pair.baseline.id(), pair.candidate.id()]);
+        pair.both().into_iter().for_each(|server| server.client.set_patience(TIMEOUT));
         pair.stop_expiring()?;
-        // If every estimate has failed, a server drops the connection before it fills the memory.
+        // In case the estimates of reply sizes are wrong, a server drops the connection before it
+        // fills the memory.
         let most = Room::now().map_or(u64::MAX, |room| room.free / 4).clamp(8 * AT_ONCE, 1 << 30);
         let limit = Request::new("CONFIG SET client-output-buffer-limit");
         pair.call_all(&[limit.with(format!("normal {most} 0 0"))])?;
         pair.order("CONFIG SET slowlog-log-slower-than -1")?;
-        let per_word = time_per_word(&mut pair.0[0])?.min(time_per_word(&mut pair.0[1])?);
+        let per_word = time_per_word(&mut pair.baseline)?.min(time_per_word(&mut pair.candidate)?);
         pair.order(&format!("CONFIG SET slowlog-max-len {MOST_LOGGED}"))?;
         pair.order("CONFIG SET slowlog-log-slower-than 0")?;
         pair.order("SLOWLOG RESET")?;
         Ok(Self {
             pair,
-            largest_replies: vec![0; REPLY_PLACES],
-            longest_turn: LONGEST_TURN,
+            largest_replies: vec![0; REPLY_SLOTS],
+            longest_batch: LONGEST_BATCH,
             per_word,
-            turns: 0,
+            batches: 0,
             _together,
         })
     }
@@ -108,9 +116,13 @@ impl<'a> Replay<'a> {
         mut source: impl FnMut(f64) -> Result<Option<Group>>,
         mut visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>> {
-        let (mut wanted, mut spent, mut has_more) = (FIRST_TURN, 0.0, true);
+        let mut wanted = FIRST_BATCH;
+        let mut spent = 0.0;
+        let mut has_more = true;
         while has_more {
-            let (mut groups, mut calls, mut bytes) = (Vec::new(), 0, 0);
+            let mut groups = Vec::new();
+            let mut calls = 0;
+            let mut bytes = 0;
             while calls < wanted && bytes < AT_ONCE {
                 let Some(group) = source(spent)? else {
                     has_more = false;
@@ -121,7 +133,7 @@ impl<'a> Replay<'a> {
                 groups.push(group);
             }
             let outcomes =
-                self.take_turn(&Vec::from_iter(groups.iter().flat_map(|it| &it.calls)))?;
+                self.run_batch(&Vec::from_iter(groups.iter().flat_map(|it| &it.calls)))?;
             let mut rest = &outcomes[..];
             for group in &groups {
                 let own;
@@ -132,46 +144,47 @@ impl<'a> Replay<'a> {
             }
             let Times { before, after } = outcomes.iter().map(|it| it.times).sum();
             spent += before.max(after);
-            let fitting = (calls as f64 * TURN_NANOSECONDS / before.max(after)) as usize;
-            wanted = fitting.min(TURN_GROWTH * wanted).clamp(1, self.longest_turn);
+            let fitting = (calls as f64 * BATCH_NANOSECONDS / before.max(after)) as usize;
+            wanted = fitting.min(BATCH_GROWTH * wanted).clamp(1, self.longest_batch);
         }
         Ok(ControlFlow::Continue(()))
     }
 
-    /// Sends the calls to one server and then to the other. They take turns to go first.
-    fn take_turn(&mut self, calls: &[&Call]) -> Result<Vec<Outcome>> {
-        let batches = Vec::from_iter(calls.chunks(CALLS_PER_LOG).map(|calls| self.batch_of(calls)));
+    /// Sends the calls to one server and then to the other. Which server goes first alternates.
+    fn run_batch(&mut self, calls: &[&Call]) -> Result<Vec<Outcome>> {
+        let chunks = Vec::from_iter(calls.chunks(CALLS_PER_LOG).map(|calls| self.chunk_of(calls)));
         let mut answers = [Vec::new(), Vec::new()];
-        self.turns += 1;
-        for side in [self.turns % 2, 1 - self.turns % 2] {
-            for batch in &batches {
-                if room::is_running_out(&self.pair.0) {
+        self.batches += 1;
+        for side in [self.batches % 2, 1 - self.batches % 2] {
+            for chunk in &chunks {
+                if room::is_running_out([&self.pair.baseline, &self.pair.candidate]) {
                     return Err(Error::OutOfMemory(
                         "the replay was stopped before memory runs out: its calls make the servers grow too much".into(),
                     ));
                 }
-                answers[side].extend(batch.run(&mut self.pair.0[side], self.per_word)?);
+                answers[side].extend(chunk.run(self.pair.both()[side], self.per_word)?);
             }
         }
-        for (call, answer) in calls.iter().zip(&answers[0]) {
-            let largest = &mut self.largest_replies[reply_place(call)];
+        let [before, after] = answers;
+        for (call, answer) in calls.iter().zip(&before) {
+            let largest = &mut self.largest_replies[reply_slot(call)];
             *largest = answer.reply.len.max(*largest);
         }
         let outcome = |(before, after): (Answer, Answer)| Outcome {
             times: Times { before: before.nanoseconds, after: after.nanoseconds },
-            turn: self.turns,
+            batch: self.batches,
             is_disturbed: before.is_disturbed || after.is_disturbed,
             refusal: before.reply.error().map(|error| preview(error, 120)),
             replies: [before.reply, after.reply],
         };
-        let [before, after] = answers;
         Ok(before.into_iter().zip(after).map(outcome).collect())
     }
 
-    /// A server buffers all the replies to a pipeline, so each is cut by the size that those may have.
-    fn batch_of<'c>(&self, calls: &'c [&'c Call]) -> Batch<'c> {
+    /// Splits calls into pipelines. A server buffers all the replies to a pipeline, so a pipeline
+    /// also ends once its replies may reach [`AT_ONCE`] bytes.
+    fn chunk_of<'c>(&self, calls: &'c [&'c Call]) -> Chunk<'c> {
         let size = |call: &Call| {
-            let seen = self.largest_replies[reply_place(call)];
+            let seen = self.largest_replies[reply_slot(call)];
             call.bytes().max(seen).max(call.key_size / KEY_BYTES_PER_REPLY_BYTE)
         };
         let mut count = 0;
@@ -181,39 +194,43 @@ impl<'a> Replay<'a> {
             bytes += size(call);
             let is_full = count == PIPELINE || bytes >= AT_ONCE;
             if is_full {
-                (count, bytes) = (0, 0);
+                count = 0;
+                bytes = 0;
             }
             is_full
         });
-        Batch(pipelines.map(Pipeline::new).collect())
+        Chunk(pipelines.map(Pipeline::new).collect())
     }
 }
 
-fn reply_place(call: &Call) -> usize {
-    call.keys().next().map_or(0, |(_, id)| id.place_among(REPLY_PLACES))
+fn reply_slot(call: &Call) -> usize {
+    call.keys().next().map_or(0, |(_, id)| id.slot_among(REPLY_SLOTS))
 }
 
-/// What it takes to parse and answer a call, counted in words.
+/// The cost of parsing and answering a call, in units of the time to parse one word.
 fn words_to_parse(call: &Call) -> f64 {
     (call.request.0.len() + WORDS_PER_CALL) as f64
 }
 
-/// The least of several tries, since other work on the machine can only add to it.
+/// Measures the nanoseconds that parsing one word takes. It returns the least of several tries,
+/// since other work on the machine can only add time.
 fn time_per_word(server: &mut Server) -> Result<f64> {
     const TRIES: usize = 10;
     let call = Call::new(0, Request::new("HEXISTS ziplist-rs:none field")).expect("it is known");
     let calls = [&call; PIPELINE];
-    let (pipeline, mut least) = (Pipeline::new(&calls), f64::MAX);
+    let pipeline = Pipeline::new(&calls);
+    let mut least = f64::MAX;
     for _ in 0..TRIES {
-        least = least.min(pipeline.send(server)?.0);
+        let (nanoseconds, _) = pipeline.send(server)?;
+        least = least.min(nanoseconds);
     }
     Ok(least / (PIPELINE as f64 * words_to_parse(&call)))
 }
 
-/// The pipelines between two readings of the slow log.
-struct Batch<'a>(Vec<Pipeline<'a>>);
+/// Part of a batch: the pipelines that are sent between two readings of the slow log.
+struct Chunk<'a>(Vec<Pipeline<'a>>);
 
-impl Batch<'_> {
+impl Chunk<'_> {
     fn run(&self, server: &mut Server, per_word: f64) -> Result<Vec<Answer>> {
         let sent = self.0.iter().map(|it| it.send(server)).collect::<Result<Vec<_>>>()?;
         let logs = read_slow_log(server)?;
@@ -238,7 +255,7 @@ impl<'a> Pipeline<'a> {
             if selects {
                 Request::new("SELECT").with(call.database.to_string()).encode(&mut bytes);
             }
-            // In a transaction, nothing waits.
+            // A blocking command does not block inside a transaction.
             if call.command.may_block {
                 bytes.extend(b"MULTI\r\n");
                 call.request.encode(&mut bytes);
@@ -250,7 +267,7 @@ impl<'a> Pipeline<'a> {
         Self { calls, bytes }
     }
 
-    /// The nanoseconds of the server's CPU time, and each call's reply.
+    /// Sends the pipeline. Returns the server's CPU time in nanoseconds, and each call's reply.
     fn send(&self, server: &mut Server) -> Result<(f64, Vec<HashedReply>)> {
         let started = server.cpu_time()?;
         let replies = server.exchange(&self.bytes, |source| self.read_replies(source))?;
@@ -267,7 +284,8 @@ impl<'a> Pipeline<'a> {
         let words: f64 = self.calls.iter().map(|call| words_to_parse(call)).sum();
         let room = (spent - per_word * words).max(0.0);
         let durations = self.durations(log, &replies);
-        // The log goes by the wall clock, which runs on while another process has the processor.
+        // The slow log uses the wall clock, which keeps running while another process has the
+        // processor.
         let is_disturbed = durations.is_none() || log.iter().sum::<f64>() > spent;
         let mut durations =
             durations.unwrap_or_else(|| vec![room / self.calls.len() as f64; self.calls.len()]);
@@ -283,7 +301,7 @@ impl<'a> Pipeline<'a> {
         self.calls.iter().zip(durations).zip(replies).map(answer).collect()
     }
 
-    /// Each call's own reply, without those to the SELECT and the transaction around it.
+    /// Reads each call's reply, skipping the replies to the SELECT and the transaction around it.
     fn read_replies(&self, source: &mut impl BufRead) -> io::Result<Vec<HashedReply>> {
         let reply = |(call, selects): (&Call, bool)| {
             for _ in 0..usize::from(selects) + 2 * usize::from(call.command.may_block) {
@@ -298,12 +316,14 @@ impl<'a> Pipeline<'a> {
         with_selects(self.calls).map(reply).collect()
     }
 
-    /// Each call's own entry in the slow log. A call that a server rejects before it runs has none.
+    /// Matches each call with its entry in the slow log, or returns `None` if they do not match up.
+    /// A call that a server rejects before running it has no entry.
     fn durations(&self, log: &[f64], replies: &[HashedReply]) -> Option<Vec<f64>> {
         let rejections = ["-ERR wrong number", "-ERR unknown", "-EXECABORT"];
         let is_rejection =
             |reply: &HashedReply| rejections.iter().any(|it| reply.head.starts_with(it.as_bytes()));
-        let (mut entries, may_skip) = (log.iter().copied(), log.len() < replies.len());
+        let mut entries = log.iter().copied();
+        let may_skip = log.len() < replies.len();
         let duration =
             |reply| if may_skip && is_rejection(reply) { Some(0.0) } else { entries.next() };
         replies.iter().map(duration).collect::<Option<_>>().filter(|_| entries.next().is_none())
@@ -316,8 +336,8 @@ fn with_selects<'a>(calls: &'a [&'a Call]) -> impl Iterator<Item = (&'a Call, bo
     calls.iter().map(move |&call| (call, database.replace(call.database) != Some(call.database)))
 }
 
-/// For each pipeline, the nanoseconds of each call, without the requests that only frame them.
-/// It leaves the log empty.
+/// Reads and empties the slow log. Returns the nanoseconds of each call, by pipeline, without the
+/// requests that the replay itself adds.
 fn read_slow_log(server: &mut Server) -> Result<Vec<Vec<f64>>> {
     let log = server.order(&format!("SLOWLOG GET {MOST_LOGGED}"))?;
     server.order("SLOWLOG RESET")?;
@@ -325,7 +345,7 @@ fn read_slow_log(server: &mut Server) -> Result<Vec<Vec<f64>>> {
     for entry in log.items().iter().rev() {
         let [_, _, microseconds, words, ..] = entry.items() else { continue };
         match words.items().first().map_or(&[][..], Reply::bytes) {
-            // It closes each exchange.
+            // An ECHO ends each pipeline.
             b"ECHO" => pipelines.push(Vec::new()),
             b"SELECT" | b"MULTI" | b"EXEC" | b"SLOWLOG" => {}
             _ => pipelines
@@ -337,11 +357,13 @@ fn read_slow_log(server: &mut Server) -> Result<Vec<Vec<f64>>> {
     Ok(pipelines)
 }
 
-/// The time that another process took is in the longest calls, which are cut to a common length.
+/// Subtracts `excess` from the total by capping the longest durations at a common length. Time that
+/// was lost to another process is most likely in the calls that seem longest.
 fn take_off_the_longest(durations: &mut [f64], excess: f64) {
     let mut sorted = durations.to_vec();
     sorted.sort_by(|a, b| b.total_cmp(a));
-    let (mut sum, mut length) = (0.0, 0.0);
+    let mut sum = 0.0;
+    let mut length = 0.0;
     for (at, duration) in sorted.iter().enumerate() {
         sum += duration;
         length = (sum - excess) / (at + 1) as f64;

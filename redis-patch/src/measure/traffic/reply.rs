@@ -6,15 +6,15 @@ use std::io::{self, BufRead, Read};
 use super::call::Call;
 use super::command::Replies;
 
-/// So many of a reply's first bytes are kept, to show an error or a difference.
+/// This many bytes are kept from the start of a reply, to show an error or a difference.
 pub const HEAD_LEN: usize = 200;
-/// These two only matter if a broken server sends something that is not the protocol.
+/// These two limits only matter if a broken server sends something that is not valid RESP.
 const LONGEST_LINE: u64 = 64 << 10;
 const DEEPEST: usize = 16;
 
 #[derive(Default)]
 pub struct HashedReply {
-    /// Two right replies to one call have the same hash, unless its command is unpredictable.
+    /// Two correct replies to one call have the same hash, unless its command is unpredictable.
     pub hash: u64,
     pub len: u64,
     pub head: Vec<u8>,
@@ -26,7 +26,7 @@ enum Order {
     Matters,
     /// An array's items come in groups of this size, such as a field with its value, in any order.
     OfGroupsIsFree(usize),
-    /// A cursor, and then such an array.
+    /// The reply is a cursor, followed by an array like that of [`Self::OfGroupsIsFree`].
     Page(usize),
 }
 
@@ -78,7 +78,8 @@ impl<R: BufRead> Reader<'_, R> {
                 self.value(Order::Matters, 0)?;
                 let is_last_page = self.reply.head.ends_with(b"\n0\r\n");
                 let page = self.value(Order::OfGroupsIsFree(group), depth)?;
-                // Where a scan of a hash table stops is a matter of chance.
+                // Where a scan of a hash table stops is a matter of chance, so only a last page is
+                // compared.
                 hasher.write_u64(if is_last_page { page } else { 0 });
             }
             (b'*', Some(len), _) if depth > 0 => {
@@ -100,7 +101,8 @@ impl<R: BufRead> Reader<'_, R> {
         Ok(())
     }
 
-    /// The sum of the groups' hashes, which does not depend on their order.
+    /// Reads an array's items. Returns the sum of the groups' hashes, which does not depend on
+    /// their order.
     fn items(&mut self, len: u64, order: Order, depth: usize) -> io::Result<u64> {
         let group = if let Order::OfGroupsIsFree(group) = order { group as u64 } else { len };
         let mut sum = 0u64;

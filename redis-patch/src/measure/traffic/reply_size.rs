@@ -1,5 +1,5 @@
-//! About how large a reply can be. A server holds a pipeline's replies in memory, so requests are
-//! sent only as many at a time as keeps that small.
+//! Estimates how large a reply can be. A server buffers all the replies to a pipeline, so the
+//! estimates limit how many requests are sent at a time.
 
 use super::rewrite::number;
 use crate::servers::client::{Reply, Request};
@@ -11,21 +11,23 @@ pub const LARGEST: u64 = 36 << 20;
 
 /// What a member takes in a reply besides its own bytes.
 const FRAMING: u64 = 16;
-/// A command that is not about a range returns no more than about this many.
+/// A command that does not read a range returns at most about this many members.
 const FEW: u64 = 4;
-/// A larger key is a table, which a scan returns a page at a time.
+/// A key with more members than this is assumed to be a hash table, which a scan returns a page at
+/// a time.
 const MOST_PACKED: u64 = 10_000;
 
-/// They return all of a key, or store as much, unless an argument says otherwise.
+/// Commands that start with these names return or store a whole key, unless an argument limits
+/// them.
 const ON_ALL_MEMBERS: &str = "HGETALL HKEYS HVALS SMEMBERS SINTER SUNION SDIFF ZINTER ZUNION ZDIFF SORT DUMP \
     COPY GEOSEARCH GEORADIUS LRANGE XRANGE XREVRANGE XREAD ZRANGE ZREVRANGE";
-/// The last word of these is a count, or the one before an option is.
+/// These commands take an optional count after the key.
 const WITH_A_COUNT: &str = "HRANDFIELD SRANDMEMBER ZRANDMEMBER SPOP LPOP RPOP ZPOPMIN ZPOPMAX";
 
 #[derive(Clone, Copy, Default)]
 pub struct KeySize {
     pub bytes: u64,
-    /// Its members. A string has one.
+    /// The number of members. A string counts as one.
     pub len: u64,
 }
 
@@ -43,7 +45,8 @@ impl KeySize {
         self.bytes / self.len.max(1) + FRAMING
     }
 
-    /// The command's name is in capitals.
+    /// Estimates the bytes of the reply to a request on this key. The command's name must be in
+    /// capitals.
     pub fn of_reply(self, words: &[impl AsRef<[u8]>]) -> u64 {
         let words = Vec::from_iter(words.iter().map(AsRef::as_ref));
         let members = members_returned(&words, self.len).unwrap_or(self.len);
@@ -63,7 +66,8 @@ pub fn repeated_members(words: &[impl AsRef<[u8]>]) -> Option<u64> {
     }
 }
 
-/// `None` for all.
+/// Estimates how many members a request returns, from a key that has `len`. `None` means all of
+/// them.
 fn members_returned(words: &[&[u8]], len: u64) -> Option<u64> {
     let name = String::from_utf8_lossy(words[0]);
     let is_in = |names: &str| names.split_whitespace().any(|it| name.starts_with(it));

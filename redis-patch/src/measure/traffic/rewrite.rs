@@ -1,21 +1,22 @@
-//! Changes to a captured request, so that its effect does not depend on when it is replayed.
+//! Rewrites a captured request, so that its effect does not depend on when it is replayed.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::measure::data::expiry::LATER;
 
-/// In seconds: a year.
+/// A year, in seconds.
 const LONG_LIFE: u64 = 365 * 24 * 3600;
-/// Above any time in nanoseconds, which some writers take for a stream's ids.
+/// This is above any Unix time in nanoseconds, which some applications use as stream IDs.
 const HIGHEST_ID: u64 = 1 << 62;
 
-/// Higher than any before it.
+/// Returns a stream ID that is higher than all earlier ones.
 pub fn new_stream_id() -> Vec<u8> {
     static MADE: AtomicU64 = AtomicU64::new(1);
     format!("{HIGHEST_ID}-{}", MADE.fetch_add(1, Relaxed)).into()
 }
 
-/// Puts every expiry far off, and gives a stream's new entry an id that both servers share.
+/// Moves every expiry far into the future, and gives a stream's new entry an explicit ID, so that
+/// both servers use the same one.
 pub fn make_timeless(name: &str, words: &mut [Vec<u8>]) {
     match name {
         "EXPIRE" | "SETEX" | "HEXPIRE" => postpone(words.get_mut(2), b"EX"),
@@ -37,7 +38,8 @@ pub fn make_timeless(name: &str, words: &mut [Vec<u8>]) {
     }
 }
 
-/// Options may come before or after `FIELDS count ...`, in which each field has so many words.
+/// Postpones the expiry options from word `at` on. They may come before or after `FIELDS count
+/// ...`, in which each field takes `words_per_field` words.
 fn postpone_options(words: &mut [Vec<u8>], mut at: usize, words_per_field: usize) {
     while let Some(option) = words.get(at).map(|word| word.to_ascii_uppercase()) {
         let values = match &option[..] {
@@ -56,7 +58,8 @@ fn postpone_options(words: &mut [Vec<u8>], mut at: usize, words_per_field: usize
     }
 }
 
-/// IDMP and IDMPAUTO allow no id but `*`, so such a call keeps it.
+/// Replaces XADD's `*` with an explicit ID. IDMP and IDMPAUTO allow only `*`, so a call with those
+/// keeps it.
 fn replace_automatic_id(words: &mut [Vec<u8>]) {
     let mut at = 2;
     while let Some(word) = words.get(at).map(|word| word.to_ascii_uppercase()) {
@@ -70,7 +73,8 @@ fn replace_automatic_id(words: &mut [Vec<u8>]) {
     }
 }
 
-/// A time that is not positive deletes, or is refused, whenever it is given.
+/// Moves an expiry far into the future. A time that is not positive is left alone, because it
+/// deletes the key, or is refused, whenever it is replayed.
 fn postpone(time: Option<&mut Vec<u8>>, unit: &[u8]) {
     if let Some(time) = time.filter(|time| number(time).is_some_and(|it| it > 0)) {
         *time = match unit {

@@ -1,12 +1,11 @@
 //! One of the operator's keys, with a sample of its members. It fills the catalogue's blanks for
 //! `compare` and `tune`.
 
-use super::command::Kind;
 use super::reply_size::KeySize;
 use super::rewrite::new_stream_id;
-use super::templates::{Need, Template};
 use crate::measure::data::Key;
 use crate::measure::data::expiry::LATER;
+use crate::servers::catalogue::{Kind, Need, Template};
 use crate::servers::client::{Reply, Request};
 use crate::servers::random::{Choose, Rng};
 use crate::servers::template;
@@ -15,7 +14,7 @@ const SCRATCH_KEY: &str = "ziplist-rs:scratch";
 /// A longer member or value is cut to this many bytes. Requests then miss such a member.
 const LARGEST_VALUE: usize = 64 << 10;
 /// The range of the scores that GEOADD writes. Timestamps in milliseconds lie below it.
-const PLACES: std::ops::Range<f64> = 1e13..(1u64 << 52) as f64;
+const GEOHASH_SCORES: std::ops::Range<f64> = 1e13..(1u64 << 52) as f64;
 
 /// This is kept small, because there may be a million of them.
 #[derive(Clone, Copy)]
@@ -114,7 +113,9 @@ impl SampledKey {
             Need::EqualScores => {
                 self.members.len() > 1 && self.scores().all(|it| Some(it) == self.scores().next())
             }
-            Need::Places => self.scores().all(|it| it.fract() == 0.0 && PLACES.contains(&it)),
+            Need::Places => {
+                self.scores().all(|it| it.fract() == 0.0 && GEOHASH_SCORES.contains(&it))
+            }
         }
     }
 

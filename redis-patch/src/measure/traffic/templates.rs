@@ -2,8 +2,7 @@
 //! calls from templates where no capture shows real ones. A command whose cost depends on its
 //! options has a template for each way of calling it.
 
-use crate::servers::catalogue::Kind;
-pub use crate::servers::catalogue::{Need, Role, Template};
+use crate::servers::catalogue::{Kind, Template};
 use crate::servers::client::Request;
 use crate::servers::template;
 

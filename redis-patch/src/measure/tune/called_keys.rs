@@ -12,7 +12,7 @@ use crate::Result;
 use crate::measure::data::encoding::is_packed;
 use crate::measure::data::{Key, Pair};
 use crate::measure::traffic::capture::Capture;
-use crate::measure::traffic::command::Kind;
+use crate::servers::catalogue::Kind;
 use crate::servers::client::Request;
 use crate::servers::timing::PIPELINE;
 
@@ -88,7 +88,7 @@ impl CalledKeys {
             let ask = page.iter().flat_map(|it| {
                 about(&it.key, ["OBJECT ENCODING", class_of(it.class).kind.length()])
             });
-            let replies = pair.0[1].call_all(&Vec::from_iter(ask))?;
+            let replies = pair.candidate.call_all(&Vec::from_iter(ask))?;
             for (CalledKey { key, class }, replies) in page.iter().zip(replies.chunks(3)) {
                 let kind = class_of(*class).kind;
                 let encoding = replies[1].text();

@@ -9,9 +9,9 @@ use super::settings::{Choice, Settings};
 use super::study::{Study, Trials};
 use crate::Result;
 use crate::measure::data::Memory;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::mix;
 use crate::output::{duration, percent, size, some_of};
+use crate::servers::catalogue::Kind;
 
 impl Study {
     pub fn into_findings(

@@ -7,8 +7,8 @@ use std::ops::{Add, Mul};
 use super::settings::Choice;
 use super::size_class::SizeClasses;
 use crate::measure::traffic::call::SentAs;
-use crate::measure::traffic::command::Kind;
 use crate::output::some_of;
+use crate::servers::catalogue::Kind;
 use crate::servers::timing::Times;
 
 pub const MOST_PASSES: usize = 4;

@@ -8,9 +8,9 @@ use super::survey::{Survey, longest_in, read_whole};
 use crate::Result;
 use crate::measure::data::Pair;
 use crate::measure::data::encoding::is_packed;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::reply_size::AT_ONCE;
 use crate::measure::traffic::sampled_key::SampledKey;
+use crate::servers::catalogue::Kind;
 use crate::servers::client::Request;
 
 const KEYS_PER_TYPE: usize = 2000;
@@ -34,7 +34,7 @@ impl LongValues {
                 sample.keys.iter().step_by(sample.keys.len() / KEYS_PER_TYPE + 1)
             {
                 pair.select(key.database)?;
-                let baseline = &mut pair.0[0];
+                let baseline = &mut pair.baseline;
                 let encoding = baseline.call(&Request::new("OBJECT ENCODING").with(&key.name))?;
                 if is_packed(&encoding.text())
                     && size.bytes < AT_ONCE

@@ -5,8 +5,8 @@ use super::findings::Advice;
 use super::settings::Choice;
 use super::size_class::SizeClass;
 use super::study::Study;
-use crate::measure::traffic::command::Kind;
 use crate::output::{percent, size, some_of};
+use crate::servers::catalogue::Kind;
 
 /// Keys that are near a limit get a warning if they are this share of their type's changed keys.
 const MANY: f64 = 0.1;

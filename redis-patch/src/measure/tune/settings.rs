@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::Result;
-use crate::measure::traffic::command::Kind;
+use crate::servers::catalogue::Kind;
 use crate::servers::server::Server;
 
 const ENTRY_STEPS: [u64; 14] =

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::prefixes::ByPrefix;
 use super::settings::{Choice, Limit};
-use crate::measure::traffic::command::Kind;
+use crate::servers::catalogue::Kind;
 
 pub struct SizeClass {
     pub kind: Kind,

@@ -19,10 +19,10 @@ use crate::measure::data::{Comparison, Memory, Pair};
 use crate::measure::input::{Build, Inputs};
 use crate::measure::progress::Progress;
 use crate::measure::traffic::capture::Capture;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::known_commands::KnownCommands;
 use crate::measure::traffic::mix::Mix;
 use crate::measure::traffic::replay::Replay;
+use crate::servers::catalogue::Kind;
 
 /// The first trial uses the highest limits. Each later one uses the best limits of the one before.
 const MOST_TRIALS: usize = 4;
@@ -102,18 +102,18 @@ impl Study {
         let highest_lines = lines_of(&settings.changes(&settings.highest()));
         let [highest] = inputs
             .load("Loading the data with the highest limits", [(Build::Patched, &highest_lines)])?;
-        let mut pair = Pair([baseline, highest]);
+        let mut pair = Pair { baseline, candidate: highest };
         let has_listpack_hashes = pair.has_listpack_hashes()?;
         notes.extend(inputs.patch.notes(has_listpack_hashes));
         let handled = inputs.patch.encodings(has_listpack_hashes);
         let survey = Survey::take(&mut pair, settings, handled, capture.as_ref())?;
         if survey.has_renewed_keys {
-            inputs.go_on_from(&mut pair.0[0])?;
+            inputs.replace_snapshot_from(&mut pair.baseline)?;
         }
         let long_values = LongValues::find(&mut pair, &survey)?;
 
         let round_trips =
-            RoundTrips::measure(&mut pair.0[0], capture.as_ref(), inputs.info.uses_io_threads);
+            RoundTrips::measure(&mut pair.baseline, capture.as_ref(), inputs.info.uses_io_threads);
         let called_keys = capture.as_ref().map(|it| CalledKeys::find(it, &survey)).transpose()?;
         let workload = Workload::plan(
             capture,

@@ -10,8 +10,8 @@ use crate::measure::data::encoding::{OtherTypes, is_packed};
 use crate::measure::data::{Key, Pair, Sample};
 use crate::measure::traffic::call::{Call, KeyId};
 use crate::measure::traffic::capture::Capture;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::key_sample::KeySample;
+use crate::servers::catalogue::Kind;
 use crate::servers::client::{Reply, Request};
 
 /// How many keys are sampled from each size class, and from each type's keys that are in no class.
@@ -210,7 +210,8 @@ fn look_at<'a>(
     names: &[&'a [u8]],
     others: &mut OtherTypes,
 ) -> Result<Vec<Found<'a>>> {
-    let types = pair.0[0]
+    let types = pair
+        .baseline
         .call_all(&Vec::from_iter(names.iter().map(|it| Request::new("TYPE").with(it))))?;
     types.iter().for_each(|kind| others.count(&kind.text()));
     let keys = names
@@ -267,7 +268,7 @@ fn longest_values(
         };
         let page = &rest[..rest.iter().take_while(fits).count()];
         let reads = page.iter().filter(|it| is_wanted(it)).map(|it| read_whole(it.kind, it.name));
-        let mut replies = pair.0[1].call_all(&Vec::from_iter(reads))?.into_iter();
+        let mut replies = pair.candidate.call_all(&Vec::from_iter(reads))?.into_iter();
         all.extend(
             page.iter().map(|key| Some(longest_in(&is_wanted(key).then(|| replies.next())??))),
         );

@@ -19,7 +19,7 @@ impl Study {
     /// Loads the data into the baseline, and into a server of that `build` with the chosen limits.
     pub fn load(&self, stage: &str, build: Build, choice: &Choice) -> Result<Pair> {
         let lines = lines_of(&self.survey.settings.changes(choice));
-        self.inputs.load(stage, [(Build::Stock, &[]), (build, &lines)]).map(Pair)
+        self.inputs.load(stage, [(Build::Stock, &[]), (build, &lines)]).map(Pair::new)
     }
 
     /// Runs a trial. On the patched server it adds passes, up to [`MOST_PASSES`], for as long as
@@ -30,8 +30,8 @@ impl Study {
         loop {
             let mut pair =
                 self.load(&format!("{stage} (pass {})", passes.len() + 1), build, tried)?;
-            let [before, after] =
-                [pair.0[0].cpu_time()?, pair.0[1].cpu_time()?].map(|it| it.as_nanos() as f64);
+            let [before, after] = [pair.baseline.cpu_time()?, pair.candidate.cpu_time()?]
+                .map(|it| it.as_nanos() as f64);
             load += Times { before, after };
             self.called_keys.warm(&mut pair)?;
             let pass = self.stopwatch.pass(&mut pair, &self.workload, &self.survey);

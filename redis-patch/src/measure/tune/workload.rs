@@ -8,11 +8,10 @@ use super::survey::Survey;
 use crate::Result;
 use crate::measure::traffic::call::{Call, Group, Origin, SentAs};
 use crate::measure::traffic::capture::Capture;
-use crate::measure::traffic::command::Kind;
 use crate::measure::traffic::invented::Invented;
 use crate::measure::traffic::known_commands::KnownCommands;
 use crate::measure::traffic::mix::{self, Mix, Untimed};
-use crate::measure::traffic::templates::{Role, Template};
+use crate::servers::catalogue::{Kind, Role, Template};
 
 /// A capture needs this many calls on a type's size classes to show how that type is used.
 const FEWEST_CAPTURED: u64 = 30;

@@ -26,7 +26,7 @@ impl Host {
         library::report_macros(compiled, plan) + &self.macros + &optional.concat()
     }
 
-    /// host.c and the tree's compressor, bound to the probe.
+    /// Builds host.c and the tree's LZF compressor, bound to the probe's allocator and assert.
     pub fn objects_for_probe(&self, compiled: &Compiled, plan: &Plan) -> Result<Vec<PathBuf>> {
         let host = compiled.object("host");
         compiled.work.write("settings.h", self.settings(compiled, plan))?;
@@ -72,7 +72,7 @@ fn allocator_macros(tree: &Tree, compiled: &Compiled) -> Result<String> {
     let has_usable_size = c_text::tokens(&tree.text("zmalloc.h")).contains(&"zmalloc_usable_size");
     let usable =
         if has_usable_size { "#define ZIPLIST_RS_USABLE_SIZE zmalloc_usable_size\n" } else { "" };
-    // KeyDB's allocator takes a class.
+    // KeyDB's zmalloc takes a memory class as a second argument.
     for class in ["", ", MALLOC_SHARED"] {
         let call = format!("void *trial(void) {{ return zmalloc(1{class}); }}");
         let source = format!("#include <stddef.h>\n#include \"zmalloc.h\"\n{call}\n");

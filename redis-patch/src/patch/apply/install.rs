@@ -1,7 +1,8 @@
-//! The only code that changes a tree. It is then patched, or as it was.
+//! The only code that changes a tree. A change is either made in full or not at all.
 //!
-//! Whatever can fail for want of room is written under another name first. What is left is to
-//! rename, which an interrupt does not stop and a failure undoes.
+//! Every file is first written to a staging folder, since writing can fail on a full disk. After
+//! that only renames remain. Ctrl-C does not interrupt them, and if one fails, the earlier ones are
+//! undone.
 
 use std::cell::Cell;
 use std::fs::{self, File, Permissions};
@@ -19,18 +20,18 @@ use crate::{Result, cannot, contains, failure, process};
 /// Holds the new files until they are swapped in, and then the old ones. Make does not look here.
 const STAGING: &str = ".ziplist-rs-staging";
 
-/// The right to change a tree. Another `apply` waits for it.
+/// Holds the lock on a tree while it is changed. Another `apply` waits for that lock.
 pub struct Change<'a> {
     tree: &'a Tree,
     lock: File,
-    /// A change could be neither finished nor undone, so what is staged must stay.
-    is_torn: Cell<bool>,
+    /// Set if a change could be neither finished nor undone. The staging folder must then be kept.
+    is_half_done: Cell<bool>,
 }
 
 impl<'a> Change<'a> {
     pub fn begin(tree: &'a Tree) -> Result<Self> {
         let lock = File::open(&tree.src).map_err(cannot("read", &tree.src))?;
-        // A file system that has no locks just goes without.
+        // On a file system without locks, the change goes ahead unlocked.
         while process::lock(&lock).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock) {
             pause()?;
         }
@@ -40,18 +41,18 @@ impl<'a> Change<'a> {
         if let Some(folder) = folders.find(|folder| folder.is_dir() && !is_writable(folder)) {
             return Err(failure!("{} is not writable by this user", folder.display()));
         }
-        Ok(Self { tree, lock, is_torn: false.into() })
+        Ok(Self { tree, lock, is_half_done: false.into() })
     }
 
-    pub fn is_torn(&self) -> bool {
-        self.is_torn.get()
+    pub fn is_half_done(&self) -> bool {
+        self.is_half_done.get()
     }
 
     pub fn install(&self, files: &Files) -> Result<()> {
         let staging = self.make_staging()?;
         self.write_folder(&staging.join(FOLDER), files)?;
         self.write(&staging.join(MAKEFILE), &project_file("redis-patch/tree/GNUmakefile")?)?;
-        // With no makefile the folder does nothing, so that goes in last.
+        // The folder has no effect without the makefile, so the makefile goes in last.
         self.swap_in(&[FOLDER, MAKEFILE])
     }
 
@@ -64,7 +65,8 @@ impl<'a> Change<'a> {
         self.swap_in(&Vec::from_iter(names.into_iter().flatten()))
     }
 
-    /// What is in one under that name was left by a run that was killed.
+    /// Creates the staging folder. An existing one was left by a run that was killed, and is
+    /// removed.
     fn make_staging(&self) -> Result<PathBuf> {
         let staging = self.tree.src.join(STAGING);
         let _usually_absent = fs::remove_dir_all(&staging);
@@ -86,7 +88,8 @@ impl<'a> Change<'a> {
         written.and_then(|()| self.hand_over(path, 0o644)).map_err(cannot("write", path))
     }
 
-    /// Whoever applies, and with whatever umask, those who build the tree can read and revert.
+    /// Gives a file the owner of src/, and a fixed mode. Whoever ran `apply`, and with whatever
+    /// umask, the users who build the tree can then read and revert it.
     fn hand_over(&self, path: &Path, mode: u32) -> io::Result<()> {
         let src = self.lock.metadata()?;
         let _only_root_can = chown(path, Some(src.uid()), Some(src.gid()))
@@ -96,8 +99,9 @@ impl<'a> Change<'a> {
 
     /// Swaps each of `names` with the staged one, and takes out what the earlier patch built.
     fn swap_in(&self, names: &[&str]) -> Result<()> {
-        let (src, staging) = (&self.tree.src, self.tree.src.join(STAGING));
-        // They go first, so that not even a kill can leave them in a tree that is back on its C.
+        let src = &self.tree.src;
+        let staging = self.tree.src.join(STAGING);
+        // The build products go first, so that even a kill cannot leave them in a reverted tree.
         let products = products_of_ours(self.tree).into_iter().enumerate();
         let mut pairs: Vec<_> =
             products.map(|(index, path)| (path, staging.join(index.to_string()))).collect();
@@ -107,7 +111,7 @@ impl<'a> Change<'a> {
             if let Err(error) = swap(place, staged) {
                 let undone =
                     pairs[..done].iter().rev().try_for_each(|(place, staged)| swap(place, staged));
-                self.is_torn.set(undone.is_err());
+                self.is_half_done.set(undone.is_err());
                 let advice = undone.map_or(
                     "\nThe tree is half changed: run apply again, or apply --revert.",
                     |()| "",
@@ -121,7 +125,7 @@ impl<'a> Change<'a> {
 
 impl Drop for Change<'_> {
     fn drop(&mut self) {
-        if !self.is_torn() {
+        if !self.is_half_done() {
             let _nothing_more_to_try = fs::remove_dir_all(self.tree.src.join(STAGING));
         }
     }
@@ -134,7 +138,8 @@ pub fn has_anything_of_ours(tree: &Tree) -> bool {
         || !products_of_ours(tree).is_empty()
 }
 
-/// What make built from a patch. Left in place, it would look up to date to the tree's own rules.
+/// Lists the files that make built from a patch. If they were left in place, the tree's own rules
+/// would take them to be up to date.
 fn products_of_ours(tree: &Tree) -> Vec<PathBuf> {
     let holds = |path: &Path, mark: &[u8]| fs::read(path).is_ok_and(|bytes| contains(&bytes, mark));
     let is_ours = |path: &PathBuf| {
@@ -143,7 +148,7 @@ fn products_of_ours(tree: &Tree) -> Vec<PathBuf> {
             .contains(&stem.trim_start_matches("test_"));
         match extension {
             "o" | "d" if stem.starts_with("ziplist-rs-") => true,
-            // Under LTO, only its symbols can be read.
+            // With LTO the object is bytecode, in which only the names of symbols can be found.
             "o" if stem == "t_zset" => holds(path, b"lpSorted") || holds(path, b"ziplistSorted"),
             "o" => is_hooked && holds(path, b"built by ziplist-rs"),
             "d" => is_hooked && holds(path, b"ziplist-rs/"),
@@ -154,7 +159,7 @@ fn products_of_ours(tree: &Tree) -> Vec<PathBuf> {
     tree.files().into_iter().filter(is_ours).collect()
 }
 
-/// Either may be absent.
+/// Exchanges two paths, either of which may be absent.
 fn swap(first: &Path, second: &Path) -> io::Result<()> {
     match [first, second].map(|path| path.symlink_metadata().is_ok()) {
         [false, false] => return Ok(()),
@@ -165,14 +170,15 @@ fn swap(first: &Path, second: &Path) -> io::Result<()> {
     if renameat_with(CWD, first, CWD, second, RenameFlags::EXCHANGE).is_ok() {
         return Ok(());
     }
-    // NFS and overlays cannot do that in one step.
+    // NFS and overlayfs cannot exchange two paths in one step.
     let aside = second.with_extension("aside");
     relocate(second, &aside)?;
     relocate(first, second).or_else(|error| relocate(&aside, second).and(Err(error)))?;
     relocate(&aside, first).or_else(|error| relocate(second, first).and(Err(error)))
 }
 
-/// An overlay, as in a container, cannot rename a folder that is from an earlier layer.
+/// Renames a path. overlayfs, as used in containers, cannot rename a folder from a lower layer, so
+/// such a folder is copied instead.
 fn relocate(from: &Path, to: &Path) -> io::Result<()> {
     match fs::rename(from, to) {
         Err(error) if error.kind() == io::ErrorKind::CrossesDevices && from.is_dir() => {

@@ -26,7 +26,7 @@ use crate::banner::Banner;
 use crate::folder::Folder;
 use crate::output::say;
 use crate::usage::Usage;
-use crate::{Result, as_started, failure, tell};
+use crate::{Result, failure, tell, with_command_names};
 use lexopt::prelude::*;
 
 const USAGE: Usage = Usage(
@@ -41,20 +41,20 @@ C beside the library, and replaces only the functions that answer the same. It a
 src/GNUmakefile and src/ziplist-rs/, and edits nothing. Then run make in the tree's src/, with
 your usual flags: that needs neither Rust nor this checkout.
 
-  --all            Replace whatever this tree can take, and search its packed sorted sets by
-                   their order.
+  --all            Replace as much of ziplist.c, listpack.c and quicklist.c as this tree allows,
+                   and use the library's faster searches in packed sorted sets.
   --listpack       Replace ziplist.c and listpack.c.
-  --quicklist      Replace those and quicklist.c.
-                   With none of the three, only ziplist.c is replaced.
-  --sorted-sets    Search sorted sets so, and fail unless every such search can be ours. Without
-                   --listpack or --quicklist, this implies --all.
-  --require-all    Fail, and change nothing, if any function would stay in C. This is about all
-                   three files, or with --listpack about those two.
+  --quicklist      Replace those two and quicklist.c.
+                   With none of these three options, only ziplist.c is replaced.
+  --sorted-sets    Use the faster searches in sorted sets, and fail unless all of them can be used.
+                   Without --listpack or --quicklist, this implies --all.
+  --require-all    Fail, and change nothing, if any function would stay in C. This covers all three
+                   files, or with --listpack only ziplist.c and listpack.c.
   --target TRIPLE  Build for another processor, such as aarch64-unknown-linux-gnu.
                    CC, NM and OBJCOPY override the tools that the triple implies.
-  --revert         Take all of it out. The tree's next make links the C again.
-  --status         Say whether a tree, a server or another program uses this library, and
-                   for what. Exits with 0 if it does, 1 if it does not.
+  --revert         Remove the library. The tree's next make links the C again.
+  --status         Say whether a tree, a server or another program uses this library, and what
+                   is replaced. Exits with 0 if the library is used, 1 if not, and 2 on an error.
   --help           Show this text.
 ",
 );
@@ -128,7 +128,7 @@ pub fn main(words: impl Iterator<Item = OsString>) -> ExitCode {
         return match status::show(path) {
             Ok(is_used) => u8::from(!is_used).into(),
             Err(error) => {
-                tell(format_args!("apply: {}", as_started(&error.to_string())));
+                tell(format_args!("apply: {}", with_command_names(&error.to_string())));
                 2.into()
             }
         };
@@ -150,12 +150,12 @@ fn put_in(arguments: &Arguments) -> Result<()> {
     if tree.has_foreign_makefile() {
         let src = tree.src.display();
         return Err(failure!(
-            "{src} has a GNUmakefile or makefile of its own, which ours would displace"
+            "{src} has a GNUmakefile or makefile of its own, which the GNUmakefile that apply adds would override"
         ));
     }
     if tree.src.join(tree::FOLDER).exists() && !tree.has_our_folder() {
         return Err(failure!(
-            "{} has a ziplist-rs of its own, which ours would displace",
+            "{} has a ziplist-rs of its own, which apply would overwrite. Move it out of the way",
             tree.src.display()
         ));
     }
@@ -174,7 +174,7 @@ fn put_in(arguments: &Arguments) -> Result<()> {
         change.install(&stage::gather(&tree, &host, &compiled, &plan, &library)?)
     };
     prepare_and_install().map_err(|cause| {
-        if change.is_torn() { cause } else { failure!("{cause}\nNothing was changed.") }
+        if change.is_half_done() { cause } else { failure!("{cause}\nNothing was changed.") }
     })?;
 
     say(&[format!("{} now uses {}. Run make in its src/ next.", path.display(), plan.banner())]);
@@ -183,7 +183,7 @@ fn put_in(arguments: &Arguments) -> Result<()> {
         say(&["Or, to build with CMake:".into(), command]);
     }
     if !wants_all && !plan.wants(Format::Listpack) && tree.src.join("listpack.c").exists() {
-        say(&["Only ziplist.c was asked for. With --all, the server gains more.".into()]);
+        say(&["Only ziplist.c was asked for. With --all, the server gains more speed.".into()]);
     }
     let had =
         |format: &Format| earlier.as_ref().is_some_and(|it| it.formats.contains(format.name()));

@@ -15,7 +15,7 @@ use crate::{Result, cannot};
 /// The files that the lists call, in one release or another.
 const HELPERS: [&str; 4] = ["util.c", "endianconv.c", "lzf_c.c", "lzf_d.c"];
 
-/// Strikes from `plan` each format that the tree lacks.
+/// Describes the tree's C, and removes from `plan` each format that the tree lacks.
 pub fn of(tree: &Tree, work: &Folder, plan: &mut Plan) -> Result<Sources> {
     let has = |file: &str| tree.src.join(file).is_file();
     for format in plan.formats() {
@@ -43,8 +43,9 @@ pub fn of(tree: &Tree, work: &Folder, plan: &mut Plan) -> Result<Sources> {
     })
 }
 
-/// The macros and include paths of the tree's Makefile. Reading a Makefile runs commands, so it
-/// reads a copy. The probe has its own allocator and no self-test.
+/// Returns the macros and include paths from the tree's Makefile. make runs commands as it reads a
+/// Makefile, so it is given a copy. Flags that choose an allocator or enable self-tests are
+/// dropped, because the probe has its own allocator and runs no self-test.
 fn flags_of(tree: &Tree, work: &Folder) -> Result<Vec<OsString>> {
     let copy = work.path().join("copy/src");
     fs::create_dir_all(&copy).map_err(cannot("create", &copy))?;

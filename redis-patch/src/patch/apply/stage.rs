@@ -46,7 +46,8 @@ pub fn gather(
     let sources = tree.files().into_iter().filter(is_source);
     let sources: Texts = sources.map(|path| (path.clone(), tree.text(path))).collect();
 
-    let (mut private, mut probed) = (String::new(), Names::new());
+    let mut private = String::new();
+    let mut probed = Names::new();
     probed.extend(compiled.sources.helpers.iter().map(|path| name_of(path).into()));
     probed.extend(files.contains_key(sorted_sets::FILE).then(|| sorted_sets::FILE.into()));
     for format in plan.formats() {
@@ -75,8 +76,8 @@ pub fn gather(
     Ok(files)
 }
 
-/// The macros by which the server comes to say what it is. Each fork has its own names for the
-/// functions that give its git hash and its build id.
+/// Returns the macros with which host.c adds the library to the server's git hash and build id.
+/// Each fork has its own names for those two functions, so they are looked up in release.c.
 fn identity(tree: &Tree, library: &[u8]) -> Option<String> {
     let source = tree.text("release.c");
     let tokens = c_text::tokens(&source);
@@ -86,15 +87,17 @@ fn identity(tree: &Tree, library: &[u8]) -> Option<String> {
         };
         tokens.windows(6).find(is_it).map(|it| it[1])
     };
-    let (hash, id, checksum) =
-        (function("*", "GitSHA1")?, function("uint64_t", "BuildId")?, CRC64.checksum(library));
+    let hash = function("*", "GitSHA1")?;
+    let id = function("uint64_t", "BuildId")?;
+    let checksum = CRC64.checksum(library);
     Some(format!(
         "#define ZIPLIST_RS_GIT_SHA1 {hash}\n#define ZIPLIST_RS_BUILD_ID {id}\n\
          #define ZIPLIST_RS_VERSION \"{VERSION}\"\n#define ZIPLIST_RS_CHECKSUM {checksum:#x}ull\n"
     ))
 }
 
-/// Read before FORMAT.c, and before a unit test that includes it. The linker then prefers ours.
+/// Returns the header that is included before FORMAT.c, and before a unit test that includes that
+/// file. It makes the file's functions weak, so that the linker prefers the library's.
 fn weakening_header(tree: &Tree, compiled: &Compiled, format: Format) -> Result<Vec<u8>> {
     let pragmas = library::weakening_pragmas(&compiled.symbols[&format].functions);
     let mut bytes = Vec::from(format!(
@@ -126,7 +129,8 @@ fn private_functions(
     names.into_iter()
 }
 
-/// The files whose code was probed. Headers that the whole server shares are left to make.
+/// Returns the files whose code was probed, so that check-tree can notice a later change. Headers
+/// that the rest of the server also includes are not listed.
 fn probed_files(
     tree: &Tree,
     compiled: &Compiled,
@@ -145,7 +149,8 @@ fn probed_files(
     Ok(files.map(String::from).chain([format!("{format}.c"), format!("{format}.h")]).collect())
 }
 
-/// What was proved, and weakly those functions of ours that the tree lacks.
+/// Cuts the library down to the proved functions. Functions that the tree lacks are kept too, as
+/// weak symbols.
 fn cut_library(compiled: &Compiled, plan: &Plan, whole: &Path) -> Result<Vec<u8>> {
     let tools = &compiled.tools.target;
     let mut additions = Symbols::of(whole)?.functions;
@@ -161,9 +166,10 @@ fn cut_library(compiled: &Compiled, plan: &Plan, whole: &Path) -> Result<Vec<u8>
 }
 
 /// A Redis crash report names only global symbols, and does not demangle them. So each internal
-/// Rust function becomes a global that is spelled out, such as ziplist::host::report::fail.
+/// Rust function is made global, under a readable name such as ziplist::host::report::fail.
 fn name_frames(compiled: &Compiled, tools: &Toolchain, object: &Path) -> Result<()> {
-    let (mut instances, mut renames) = (HashMap::<String, u32>::new(), String::new());
+    let mut instances = HashMap::<String, u32>::new();
+    let mut renames = String::new();
     for symbol in Names::from_iter(Symbols::of(object)?.local_functions) {
         let Ok(path) = rustc_demangle::try_demangle(&symbol) else { continue };
         let mut path = format!("{path:#}");

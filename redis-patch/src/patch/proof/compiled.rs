@@ -1,4 +1,5 @@
-//! The C that may be replaced, compiled in a folder of ours, and what the compiler tells of it.
+//! Compiles the host's C in a temporary folder, and lists the functions that it defines and
+//! declares.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,8 @@ use crate::patch::plan::{Format, Plan};
 use crate::patch::tools::{Run, Toolchains};
 use crate::{Result, tell};
 
-/// The host's own generator could not be seeded alike for both sides.
+/// Makes the code use the probe's random numbers, because the host's generator cannot be given the
+/// same seed on both sides.
 pub const PROBES_RANDOM: &str = "-DthreadRandom=probe_thread_random";
 
 /// With a section for each function and variable, `influence` can tell what each function reaches.
@@ -57,7 +59,7 @@ impl<'a> Compiled<'a> {
         command
     }
 
-    /// The same, once it has read the declarations of a format's functions.
+    /// Like [`Self::cc`], but also includes the headers that declare a format's functions.
     pub fn cc_with_declarations(&self, format: Format) -> Command {
         let mut cc = self.cc();
         for file in &self.sources.files[&format].declarations {
@@ -85,7 +87,8 @@ impl<'a> Compiled<'a> {
         self.object("joined")
     }
 
-    /// The symbols of the object that `source` makes, if it compiles.
+    /// Compiles a snippet of C, and returns its object's symbols. Returns `None` if it does not
+    /// compile.
     pub fn trial(&self, source: &str) -> Result<Option<Symbols>> {
         let source = self.work.write("trial.c", source)?;
         let object = self.object("trial");

@@ -1,4 +1,5 @@
-//! What the table in src/facts.rs means for the proof.
+//! Gives the proof access to the table in src/facts.rs. A fact is one way in which a host differs
+//! from Redis 7.0.
 
 #[path = "../../../../src/facts.rs"]
 mod table;
@@ -9,12 +10,12 @@ pub fn shown_by(evidence: Evidence) -> impl Iterator<Item = &'static Fact> {
     FACTS.iter().filter(move |fact| fact.evidence == evidence)
 }
 
-/// Whether no fact that is `known` rules it out.
+/// Whether `fact` is compatible with all the facts that are already `known`.
 pub fn is_possible(fact: &Fact, known: &[String]) -> bool {
     fact.contradicted_by(|other| known.iter().any(|it| it == other)).is_none()
 }
 
-/// As the probe's C knows it.
+/// Returns the macro that stands for a fact in the probe's C.
 fn macro_for(fact: &str) -> String {
     format!("ZIPLIST_{}", fact.to_uppercase().replace('-', "_"))
 }

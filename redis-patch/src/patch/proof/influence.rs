@@ -1,4 +1,5 @@
-//! A function can be proved only if it depends on nothing but its arguments.
+//! Finds what a function depends on besides its arguments. The probe varies only the arguments, so
+//! it cannot prove a function that depends on anything else.
 
 use std::path::Path;
 
@@ -6,24 +7,26 @@ use super::{Compiled, Origin, Sources};
 use crate::Result;
 use crate::patch::elf::Symbols;
 
-/// Of the C library, these answer alike in the probe and in a server.
+/// These symbols of the C library behave the same in the probe as in a server.
 const HARMLESS: &str = "_exit abort bcmp fflush fprintf fputc fputs fwrite memchr memcmp memcpy memmove \
     memset perror printf putc putchar puts qsort rand snprintf stderr stdout strcasecmp strchr strcmp strcpy \
     strlen strncasecmp strncmp strncpy strnlen strrchr strstr strtod strtol strtold strtoll \
     strtoul strtoull strcat strcspn strerror strncat strpbrk strspn memmem memrchr";
 
-/// What a compiler or the C library's macros bring in.
+/// The prefixes of symbols that come from the compiler, or from the C library's macros.
 const FROM_THE_TOOLCHAIN: &str = "_GLOBAL_OFFSET_TABLE_ .TOC. _IO_putc __aeabi_ __cpu_ __ctype_ \
     __divdi3 __errno_location __moddi3 __stack_chk_ __udivdi3 __udivmoddi4 __umoddi3";
 
-/// Redis's helpers that keep no state. The probe may call these even from a library, which it cannot look into.
+/// Redis's helpers that keep no state. They are allowed even if they come from a library, whose
+/// code cannot be inspected.
 const PURE_HELPERS: &str = "ll2string ull2string string2ll lzf_compress lzf_decompress memrev16 \
     memrev32 memrev64 intrev16 intrev32 intrev64";
 
-/// The one variable that this library has too.
+/// The only variable of the host's C that this library has too.
 const SHARED_VARIABLE: &str = "packed_threshold";
 
-/// Something that `function` reaches and the probe cannot vary: other code, or a variable.
+/// Returns the name of an outside function or a variable that `function` depends on, if there is
+/// one.
 pub fn on(function: &str, symbols: &Symbols, sources: &Sources) -> Option<String> {
     let is_linked_helper = |name: &str| {
         !sources.libraries.is_empty() && PURE_HELPERS.split_whitespace().any(|it| it == name)
@@ -36,7 +39,8 @@ pub fn on(function: &str, symbols: &Symbols, sources: &Sources) -> Option<String
 /// The object's own variables that `function` reaches.
 pub fn variables(function: &str, symbols: &Symbols) -> impl Iterator<Item = String> {
     let sections = symbols.reached_from(function).variables;
-    // A section is named as in .bss.counter, or for a static in a function, .bss.counter.0.
+    // A variable's section has a name such as .bss.counter, or .bss.counter.0 for a static in a
+    // function.
     let names = sections.into_iter().filter_map(|section| {
         section.rsplit('.').find(|part| !part.starts_with(char::is_numeric)).map(String::from)
     });
@@ -53,7 +57,7 @@ pub fn is_harmless(symbol: &str) -> bool {
 
 /// Points an object at the probe's allocator and assert, whatever the host calls them.
 pub fn bind_to_probe(object: &Path, compiled: &Compiled) -> Result<()> {
-    // objcopy gives a name to only one symbol at a time.
+    // objcopy cannot rename two symbols to the same name in one run, so it runs once for each.
     for symbol in Symbols::of(object)?.undefined {
         let allocator =
             allocator_named(&symbol).filter(|_| compiled.sources.origin == Origin::Tree);
@@ -68,7 +72,7 @@ pub fn bind_to_probe(object: &Path, compiled: &Compiled) -> Result<()> {
     Ok(())
 }
 
-/// Whether `zrealloc_usable` also tells the size of the old block.
+/// Whether the host's `zrealloc_usable` also reports the size of the old block.
 fn tells_old_size(compiled: &Compiled) -> Result<bool> {
     let call = "void *trial(void) { return zrealloc_usable(0, 1, 0, 0); }";
     Ok(compiled.trial(&format!("#include <stddef.h>\n#include \"zmalloc.h\"\n{call}\n"))?.is_some())
@@ -79,7 +83,7 @@ fn is_failure(symbol: &str) -> bool {
         || symbol.starts_with('_') && ["Assert", "Panic"].iter().any(|word| symbol.contains(word))
 }
 
-/// The probe's function for a name such as `zmalloc` or `valkey_malloc`.
+/// Returns the probe's replacement for an allocator function such as `zmalloc` or `valkey_malloc`.
 fn allocator_named(symbol: &str) -> Option<&'static str> {
     if symbol.ends_with("malloc_size") || symbol.ends_with("malloc_usable_size") {
         return Some("usable_size");
@@ -88,7 +92,8 @@ fn allocator_named(symbol: &str) -> Option<&'static str> {
     stand_in(symbol.strip_prefix('z').or(forked)?)
 }
 
-/// The probe's function, less its `probe_`, for an allocator's function, less its prefix.
+/// Maps an allocator function's name without its prefix, such as `malloc`, to the name of the
+/// probe's replacement without its `probe_`.
 pub fn stand_in(name: &str) -> Option<&'static str> {
     match name.strip_prefix("try").unwrap_or(name) {
         "malloc" => Some("allocate"),

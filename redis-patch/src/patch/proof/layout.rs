@@ -1,4 +1,4 @@
-//! Which of our layouts of the quicklist's structs the tree has, if any.
+//! Finds which of the library's layouts of the quicklist's structs the tree has, if any.
 
 use std::process::Command;
 
@@ -11,10 +11,11 @@ use crate::patch::tools::{Run, project_path};
 const STRUCTS: [&str; 5] =
     ["quicklist", "quicklistNode", "quicklistBookmark", "quicklistIter", "quicklistEntry"];
 
-/// Fields that come and go without moving another: a spare bit, and two names of one field.
+/// These fields are ignored, because they move no other field: one takes a spare bit, and the other
+/// two are names for the same field.
 const OPTIONAL: [&str; 3] = ["dont_compress", "quicklist", "qlist"];
 
-/// The facts that give the tree's layout, or why none do.
+/// Returns the facts that select the tree's layout. The inner error says why no layout matches.
 pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>, String>> {
     let their_cc = || with_header(compiled.cc(), "quicklist.h");
     let Some(their_fields) = field_names(their_cc())? else {
@@ -39,7 +40,8 @@ pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>, String>> {
         cc
     };
     let compiler = &compiled.tools.native.compiler;
-    let (our_fields, ours) = (field_names(our_cc())?, printed(our_cc(), compiled)?);
+    let our_fields = field_names(our_cc())?;
+    let ours = printed(our_cc(), compiled)?;
     let (our_fields, ours) =
         our_fields.zip(ours).ok_or(format!("{compiler} cannot build and run a program here"))?;
     let mut cc = their_cc();
@@ -61,7 +63,8 @@ pub fn measure(compiled: &Compiled) -> Result<Result<Vec<String>, String>> {
     Ok(Err(format!("its struct layout is none of ours: {cause}")))
 }
 
-/// In a struct that has grown every line is longer, so a field that has moved comes first.
+/// Names the field at which two outputs of layout.c differ. If a struct has grown, all of its lines
+/// are longer, so a field that has really moved is preferred to the first line that differs.
 fn first_difference<'a>(ours: &'a str, theirs: &str) -> &'a str {
     let mut differing = ours.lines().zip(theirs.lines()).filter(|(a, b)| a != b);
     let first = differing.clone().next();
@@ -74,7 +77,8 @@ fn with_header(mut cc: Command, header: &str) -> Command {
     cc
 }
 
-/// Each as `struct.field`.
+/// Lists the fields of the quicklist's structs, each as `struct.field`. Returns `None` if the
+/// header does not preprocess.
 fn field_names(mut cc: Command) -> Result<Option<Vec<String>>> {
     let Ok(source) = cc.args(["-E", "-P"]).attempt()? else { return Ok(None) };
     let tokens = tokens(&source);
@@ -85,7 +89,8 @@ fn field_names(mut cc: Command) -> Result<Option<Vec<String>>> {
     Ok(Some(names.collect()))
 }
 
-/// What redis-patch/layout.c prints. `None` if the header lacks something that it uses.
+/// Builds and runs redis-patch/layout.c, and returns its output. Returns `None` if the header lacks
+/// something that it uses.
 fn printed(mut cc: Command, compiled: &Compiled) -> Result<Option<String>> {
     let program = compiled.path("layout");
     let built = cc.arg("-o").arg(&program).attempt()?;

@@ -31,8 +31,9 @@ pub fn prove(
     plan: &mut Plan,
     host_objects: impl FnOnce(&Plan) -> Result<Vec<PathBuf>>,
 ) -> Result<PathBuf> {
-    tell("Asking it how it behaves");
-    let (native, owner) = (&compiled.tools.native, compiled.sources.owner());
+    tell("Testing how it behaves");
+    let native = &compiled.tools.native;
+    let owner = compiled.sources.owner();
     signatures::compare(compiled, plan)?;
     set_aside_the_influenced(compiled, plan)?;
     leave_out_a_partial_quicklist(compiled, plan)?;
@@ -44,7 +45,7 @@ pub fn prove(
         ));
     }
     Probe::prepare(compiled, plan)?;
-    // The link then drops the others, and needs nothing of what they call.
+    // The linker then drops the other functions, so what they call need not be defined.
     let their_object = compiled.object("theirs");
     native.keep_global(&functions, &compiled.joined_object(), &their_object)?;
     let theirs = Probe::link(compiled, owner, &[their_object])?;
@@ -70,7 +71,7 @@ pub fn prove(
     Ok(library)
 }
 
-/// The library that [`prove`] returned, or the same one for another processor.
+/// Returns the library that [`prove`] built, or builds it again if the target is another processor.
 pub fn library_for_target(compiled: &Compiled, native_library: PathBuf) -> Result<PathBuf> {
     let target = &compiled.tools.target;
     if !compiled.tools.is_cross() {
@@ -104,7 +105,8 @@ fn judge(theirs: &[Call], ours: &[Call], sources: &Sources, plan: &mut Plan) -> 
                  Leave that file in C"
             ));
         } else if outcome == "crashes" && !function.starts_with("quicklist") {
-            // No release's C does that, but an old copy in another program may have faults that Redis mended.
+            // No Redis release crashes here, but an old copy in another program may have bugs that
+            // Redis has since fixed.
             if sources.origin == Origin::Tree {
                 return Err(failure!(
                     "the probe crashed in {owner} {function}, given {description}"
@@ -129,8 +131,9 @@ fn judge(theirs: &[Call], ours: &[Call], sources: &Sources, plan: &mut Plan) -> 
     Ok(())
 }
 
-/// The quicklist's functions share its structs and each other's notes, so it is all or nothing.
-/// And ours calls our own lists, so it cannot follow what the tree has changed in those.
+/// The quicklist is replaced completely or not at all, because its functions share their structs
+/// and the state that they keep in them. The library's quicklist also calls the library's own lists
+/// directly, so it cannot be used if it would bypass a list function that stays in C.
 fn leave_out_a_partial_quicklist(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
     let Some(own) = plan.declared.get(&Format::Quicklist) else { return Ok(()) };
     let called = &compiled.symbols[&Format::Quicklist].undefined;

@@ -11,31 +11,34 @@ use crate::patch::plan::{Names, Plan};
 use crate::patch::tools::{Run, entries, name_of, project_path};
 use crate::{Result, failure};
 
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 
-/// One line of a transcript.
+/// One call that the probe made, which is one line of its transcript.
 pub struct Call {
     pub function: String,
     pub description: String,
     pub outcome: String,
 }
 
-/// The driver, linked with one side. It takes the place of the one that was linked before.
+/// The probe's program, linked with either the host's C or the library. Linking another overwrites
+/// it.
 pub struct Probe {
     program: PathBuf,
     whose: &'static str,
 }
 
 impl Probe {
-    /// Makes what both sides share.
+    /// Compiles the probe and writes its file of constants, which both sides share.
     pub fn prepare(compiled: &Compiled, plan: &Plan) -> Result<()> {
-        let (tools, object) = (&compiled.tools.native, compiled.object("probe"));
+        let tools = &compiled.tools.native;
+        let object = compiled.object("probe");
         let sources = entries(&project_path("redis-patch/probe")).into_iter();
         let mut cc = tools.cc();
         cc.args(["-std=gnu11", "-O1", "-r", "-nostdlib"]).args(signatures::flags_for(&plan.facts));
         cc.args(sources.filter(|path| name_of(path).ends_with(".c")));
         cc.arg("-o").arg(&object).succeed("the probe does not compile")?;
-        // It names functions that either side may lack, and calls only those that it is told to.
+        // The probe refers to functions that either side may lack, so those references are made
+        // weak. It calls only the functions that it is told to.
         tools.objcopy(["--wildcard", "-Wziplist[A-Z]*", "-Wlp[A-Z]*", "-Wquicklist*"], &object)?;
         compiled.work.write("constants", constants(compiled, plan)?).map(drop)
     }
@@ -53,10 +56,10 @@ impl Probe {
         Ok(self.run(&["facts".into()].into())?.lines().map(|it| it.replace('_', "-")).collect())
     }
 
-    /// Of the searches of t_zset.c.
+    /// Returns the transcript of the searches in t_zset.c, run with or without the library.
     pub fn searches(&self, functions: &Names, asks_library: bool) -> Result<Vec<Call>> {
         let option = if asks_library { "--asking" } else { "--walking" };
-        // It sorts before any name.
+        // The set is sorted, and a dash sorts before any name, so the option comes first.
         self.transcript(&(functions | &[option.into()].into()))
     }
 
@@ -73,7 +76,7 @@ impl Probe {
     fn run(&self, arguments: &Names) -> Result<String> {
         let mut probe = Command::new(&self.program);
         probe.current_dir(self.program.with_file_name("")).arg("constants").args(arguments);
-        let (output, is_overdue) = probe.run_for(PATIENCE)?;
+        let (output, has_timed_out) = probe.run_for(TIMEOUT)?;
         let printed = String::from_utf8_lossy(&output.stdout).into_owned();
         if output.status.success() && !printed.ends_with('\t') {
             return Ok(printed);
@@ -81,15 +84,15 @@ impl Probe {
         let last =
             printed.lines().last().and_then(|line| line.split('\t').next()).unwrap_or("code");
         let place = format!("{} {}", self.whose, last.trim_start_matches("tags:"));
-        Err(match is_overdue {
-            true => failure!("the probe hangs in {place}, and was stopped after {PATIENCE:?}"),
+        Err(match has_timed_out {
+            true => failure!("the probe hangs in {place}, and was stopped after {TIMEOUT:?}"),
             false => failure!("the probe crashed in {place} ({})", output.status),
         })
     }
 }
 
-/// Every number and short string in the host's files, as hints at its own edges. One on each line,
-/// and a string keeps its opening quote.
+/// Collects every number and short string in the host's files, because those hint at the code's
+/// edge cases. There is one on each line, and a string keeps its opening quote to mark it as one.
 fn constants(compiled: &Compiled, plan: &Plan) -> Result<String> {
     let mut constants = Names::new();
     for format in plan.formats() {

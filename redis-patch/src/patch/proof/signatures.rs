@@ -1,4 +1,5 @@
-//! Which of the host's functions have our types, and which facts those types show.
+//! Finds which of the host's functions have the same types as the library's, and which facts their
+//! types show.
 
 use std::fmt::Write;
 
@@ -26,7 +27,8 @@ pub fn compare(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
         let facts = [&plan.facts[..], &[fact.name.into()]].concat();
         let trial = Comparison::under(&facts, compiled, plan)?;
         if trial.same.len() > best.same.len() {
-            (best, plan.facts) = (trial, facts);
+            best = trial;
+            plan.facts = facts;
         }
     }
     for name in plan.candidates().difference(&best.same) {
@@ -39,7 +41,7 @@ pub fn compare(compiled: &Compiled, plan: &mut Plan) -> Result<()> {
     Ok(())
 }
 
-/// The name that it gives to a pointer to a function.
+/// Returns the name that a declaration defines, if it is a typedef of a function pointer.
 fn callback_in<'a>(declaration: &[&'a str]) -> Option<&'a str> {
     let pointer = declaration.windows(3).find(|it| it[..2] == ["(", "*"]);
     pointer.filter(|_| declaration[0] == "typedef").map(|it| it[2])
@@ -49,7 +51,7 @@ fn callback_in<'a>(declaration: &[&'a str]) -> Option<&'a str> {
 struct Comparison {
     /// The functions that both sides declare.
     shared: Names,
-    /// Those of them that have one type, `const` aside.
+    /// The shared functions whose types are the same on both sides, ignoring `const`.
     same: Names,
 }
 
@@ -79,7 +81,8 @@ impl Comparison {
             let name =
                 declaration.windows(2).find(|pair| pair[1] == "(").map_or("", |pair| pair[0]);
             let is_callback = callback_in(declaration).is_some();
-            // Only what the host declares too, since it may lack the structs that the rest need.
+            // Only functions that the host also declares are included, because it may lack the
+            // structs that the others need.
             if declared.contains(name) {
                 self.shared.insert(name.into());
                 let types = format!("__typeof__({name}), __typeof__(ours_{name})");
@@ -99,7 +102,8 @@ impl Comparison {
     }
 }
 
-/// The compiler drops each call whose condition is false, so the rest are the undefined symbols.
+/// Returns the functions whose types match. The compiler drops each call whose condition is false,
+/// so the `same_NAME` calls that remain show up as undefined symbols.
 fn functions_that_pass(source: &str, format: Format, compiled: &Compiled) -> Result<Names> {
     let source = compiled.work.write("types.c", source)?;
     let object = compiled.object("types");

@@ -14,7 +14,7 @@ pub struct Sources {
     pub files: BTreeMap<Format, ListFile>,
     /// The other C files that the lists may call.
     pub helpers: Vec<PathBuf>,
-    /// What the linker needs besides. The probe cannot look into these.
+    /// The libraries and flags that the linker needs. Their code cannot be inspected.
     pub libraries: Vec<OsString>,
 }
 

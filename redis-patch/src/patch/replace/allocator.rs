@@ -1,4 +1,5 @@
-//! The names by which a file calls its allocator. Each may be a function, a macro or a pointer.
+//! Finds the names by which a file calls its allocator. Each may be a function, a macro or a
+//! function pointer.
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
@@ -88,7 +89,8 @@ impl Allocator {
         }))
     }
 
-    /// Each name, with the probe's function that has its role, less the `probe_`.
+    /// Pairs each name with its role, which is the name of the probe's replacement without its
+    /// `probe_`.
     fn roles(&self) -> impl Iterator<Item = (&String, &'static str)> {
         let usable_size = self.usable_size.iter().map(|name| (name, "usable_size"));
         [(&self.allocate, "allocate"), (&self.reallocate, "reallocate"), (&self.release, "release")]
@@ -100,7 +102,8 @@ impl Allocator {
         self.roles().map(|(name, role)| call_as(role, name, role)).collect()
     }
 
-    /// What its calls come to, once macros and inline functions are resolved.
+    /// Returns the symbols that the allocator's calls reach, once macros and inline functions are
+    /// resolved.
     pub fn symbols(&self, file: &OwnFile, compiler: &Compiler) -> Result<AllocatorSymbols> {
         Ok(AllocatorSymbols {
             allocate: symbols_of_call("allocate", &self.allocate, file, compiler)?,
@@ -142,7 +145,8 @@ pub struct AllocatorSymbols {
 }
 
 impl AllocatorSymbols {
-    /// Redis and Valkey have several ways to allocate, such as `zmalloc_usable`, and one way to free.
+    /// Whether both are the same allocator. Redis and Valkey have several ways to allocate, such as
+    /// `zmalloc_usable`, so those may differ. They have only one way to free.
     pub fn is_same_as(&self, other: &Self) -> bool {
         let is_a_variant = |name: &String| name.contains("_usable") || name.contains("trymalloc");
         self.release == other.release
@@ -167,7 +171,8 @@ fn tells_usable_size(name: &str) -> bool {
     (name.contains("alloc") || name.contains("usable")) && !name.starts_with("quicklist")
 }
 
-/// A C function called `ziplist_rs_LABEL`, which calls `name` as a function with that role is called.
+/// Returns the source of a C function `ziplist_rs_LABEL`, which calls `name` with the arguments
+/// that suit its role.
 fn call_as(role: &str, name: &str, label: &str) -> String {
     let (result, call) = match role {
         "allocate" => ("void *", format!("return {name}(size)")),
@@ -178,7 +183,8 @@ fn call_as(role: &str, name: &str, label: &str) -> String {
     format!("{result} ziplist_rs_{label}(void *block, __SIZE_TYPE__ size) {{ {call}; }}\n")
 }
 
-/// The outside functions and the variables that a call reaches. Nothing, if it does not compile.
+/// Returns the outside functions and the variables that a call reaches. The set is empty if the
+/// call does not compile.
 fn symbols_of_call(role: &str, name: &str, file: &OwnFile, compiler: &Compiler) -> Result<Names> {
     let Some(symbols) = compiler.symbols(file, &call_as(role, name, "call"))? else {
         return Ok(Names::new());

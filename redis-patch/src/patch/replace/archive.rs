@@ -19,7 +19,7 @@ use crate::{Result, cannot, failure, process};
 /// The program's own flags come after these, and so can override them.
 const DEFAULT_FLAGS: [&str; 2] = ["-O2", "-fPIC"];
 
-/// One object that defines every symbol that the `files` do, and no other.
+/// Links one object that defines exactly the symbols that the `files` define.
 pub fn link(
     compiled: &Compiled,
     plan: &Plan,
@@ -50,12 +50,14 @@ pub fn link(
     let joined = compiled.object("ziplist-rs");
     exported.retain(|name| !name.starts_with("__zipHost"));
     tools.join(&objects, &exported, &joined)?;
-    // So that a program can link two such archives, each with its own allocator.
+    // The bindings are made local, so that a program can link two such archives, each with its own
+    // allocator.
     tools.objcopy(["--wildcard", "-L__zipHost*", "--strip-unneeded-symbol=__zipHost*"], &joined)?;
     Ok(joined)
 }
 
-/// Where the archive goes. It is made in a folder beside its place, and then renamed.
+/// The archive's path. The archive is built in a temporary folder beside that path, and then
+/// renamed into place.
 pub struct Destination {
     path: PathBuf,
     staging: TempDir,

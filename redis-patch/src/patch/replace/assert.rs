@@ -6,7 +6,7 @@ use crate::patch::c_text;
 
 /// Stands for the condition while an assert is expanded.
 const CONDITION: &str = "ziplist_rs_condition";
-/// Where the assert cannot show the message itself, stderr does.
+/// This C prints the message on stderr, for an assert that cannot show the message itself.
 pub const PRINT: &str = "fprintf(stderr, \"%s\\n\", ziplist_rs_message)";
 
 pub struct Assert {
@@ -16,7 +16,7 @@ pub struct Assert {
 }
 
 impl Assert {
-    /// `None` if the file asserts nothing.
+    /// Finds the file's assert. Returns `None` if it has none.
     pub fn of(file: &OwnFile, compiler: &Compiler) -> Result<Option<Self>> {
         let accepts = |statement: &str| {
             let function =
@@ -39,7 +39,8 @@ impl Assert {
     }
 }
 
-/// Most asserts pass the text of their condition to a function. This gives that the message instead.
+/// Most asserts pass the text of their condition to a function. This rewrites an expanded assert so
+/// that it always fails, and passes the library's message as that text.
 fn with_message(expansion: &str) -> Option<String> {
     let text = format!("\"{CONDITION}\"");
     c_text::tokens(expansion)

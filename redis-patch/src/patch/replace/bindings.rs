@@ -1,6 +1,7 @@
-//! The C that follows each of the program's files, and lets the library reach its allocator and assert.
+//! Writes the C that is appended to each of the program's files, so that the library can call the
+//! program's allocator and assert.
 //!
-//! It is compiled as part of that file, so each name means there what it means to the file itself.
+//! That C is compiled as part of the file, so each name means what it means in the file itself.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -19,7 +20,9 @@ pub struct Bindings {
     allocator: Allocator,
     /// The file in which the allocator has those names.
     allocator_in: Format,
+    /// The C statement that reports a failure.
     failure: String,
+    /// The file in which that statement is valid.
     failure_in: Format,
     /// For each file, the probe's function that takes the place of each name.
     stand_ins: BTreeMap<Format, BTreeMap<String, &'static str>>,
@@ -39,7 +42,8 @@ impl Bindings {
             let assert = Assert::of(file, compiler)?;
             let mut names = allocator.stand_ins(file, compiler)?;
             names.extend(assert.as_ref().map(|it| (it.name.clone(), "assert")));
-            // A condition that the program never compiles, as under NDEBUG, may not be valid C.
+            // An assert's condition may not be valid C if the program never compiles it, as under
+            // NDEBUG. The asserts are then left as they are.
             if !compiler.accepts_copy(file, &probed_source(file, &names)?)? {
                 names.retain(|_, stand_in| *stand_in != "assert");
             }
@@ -49,7 +53,8 @@ impl Bindings {
             asserts.extend(assert.map(|it| (file.format, it.failure)));
         }
         check_that_all_are_one(&allocators, compiler)?;
-        // Only listpack.c asks for the size of a block.
+        // Only listpack.c asks for a block's usable size, so its names for the allocator are
+        // preferred.
         allocators.sort_by_key(|(_, allocator)| allocator.usable_size.is_none());
         let (file, allocator) = allocators.swap_remove(0);
         let (failure_in, failure) =
@@ -57,7 +62,8 @@ impl Bindings {
         Ok(Self { allocator, allocator_in: file.format, failure, failure_in, stand_ins })
     }
 
-    /// What follows a file in the archive. `macros` are for the other parts of bindings.h.
+    /// Returns the C to append to a file in the archive. `macros` configure the other parts of
+    /// bindings.h.
     pub fn text(&self, format: Format, macros: &str) -> Result<Vec<u8>> {
         self.text_with(format, &self.allocator, &self.failure, macros)
     }
@@ -125,14 +131,16 @@ impl Bindings {
     }
 }
 
-/// The library has one allocator, and a quicklist frees the blocks that its nodes' file made.
+/// Fails unless all the files use the same allocator. The library has only one, and a quicklist
+/// frees blocks that ziplist.c or listpack.c allocated.
 fn check_that_all_are_one(allocators: &[(&OwnFile, Allocator)], compiler: &Compiler) -> Result<()> {
     let describe = |(file, allocator): &(&OwnFile, Allocator)| {
         Ok((file.path.display().to_string(), allocator.symbols(file, compiler)?))
     };
     let described = allocators.iter().map(describe).collect::<Result<Vec<_>>>()?;
-    let Some([(first, its), (second, other)]) =
-        described.windows(2).find(|it| !it[0].1.is_same_as(&it[1].1))
+    let mut neighbours = described.iter().zip(described.iter().skip(1));
+    let Some(((first, its), (second, other))) =
+        neighbours.find(|((_, its), (_, other))| !its.is_same_as(other))
     else {
         return Ok(());
     };
@@ -142,7 +150,8 @@ fn check_that_all_are_one(allocators: &[(&OwnFile, Allocator)], compiler: &Compi
     ))
 }
 
-/// The file, with the probe's functions in place of those names.
+/// Returns the file's source, with each call to a name in `stand_ins` replaced by a call to the
+/// probe.
 fn probed_source(file: &OwnFile, stand_ins: &BTreeMap<String, &'static str>) -> Result<Vec<u8>> {
     let calls = stand_ins.iter().flat_map(|(name, stand_in)| {
         c_text::calls_of(&file.code, name).map(move |at| (at, (name.len(), stand_in)))

@@ -24,8 +24,8 @@ const TAKE_A_VALUE: [&str; 17] = [
     "-Xlinker",
 ];
 const FOR_THE_LINKER: [&str; 4] = ["-L", "-l", "-Wl,", "-Xlinker"];
-/// The starts of flags that are dropped: warnings, what names an output, and LTO, whose bytecode
-/// cannot be joined with our machine code.
+/// The prefixes of flags that are dropped: warnings, flags about the output, and LTO, whose
+/// bytecode cannot be linked with the library's machine code.
 const DROPPED: [&str; 6] = ["-W", "-pedantic", "-M", "-flto", "-shared", "-static"];
 /// Code that is compiled with these calls a run-time library, which the probe lacks.
 const INSTRUMENTING: [&str; 6] =
@@ -33,14 +33,15 @@ const INSTRUMENTING: [&str; 6] =
 
 #[derive(Default)]
 pub struct Flags {
-    /// Each with its value, if that is a word of its own.
+    /// The compiler's flags. Each is one word, or two if its value is a separate word.
     compiler: Vec<Vec<OsString>>,
     pub sources: Vec<PathBuf>,
     pub libraries: Vec<OsString>,
 }
 
 impl Flags {
-    /// A pattern such as `deps/*.c` also names the `replaced` files, which are left out.
+    /// Sorts the words. A shell pattern such as `deps/*.c` also matches the `replaced` files, so
+    /// those are left out.
     pub fn sort(
         mut words: impl Iterator<Item = OsString>,
         replaced: &[PathBuf],
@@ -112,7 +113,8 @@ impl Flags {
         self.compiler.concat()
     }
 
-    /// The probe runs on this machine, so it leaves out what is meant for another processor.
+    /// Returns the flags for the probe. It runs on this machine, so flags for another processor are
+    /// left out, as is instrumentation.
     pub fn for_probe(&self, is_cross: bool) -> Vec<OsString> {
         let is_wanted = |flag: &&Vec<OsString>| {
             let text = flag[0].to_string_lossy();

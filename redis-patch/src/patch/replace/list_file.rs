@@ -1,4 +1,4 @@
-//! One of the program's own files, and trials of C that is added to the end of it.
+//! Reads one of the program's list files, and tests whether snippets of C compile at the end of it.
 //!
 //! Only the compiler knows what a name such as `zmalloc` or `assert` means in a file. So a trial
 //! compiles the file with a few lines after it, which use that name.
@@ -15,7 +15,8 @@ use crate::patch::plan::{Format, Names};
 use crate::patch::tools::{Run, Toolchains, read};
 use crate::{Result, failure};
 
-/// C would otherwise accept a call of a name that the file does not have.
+/// These pragmas make it an error to call a function that the file does not declare, which C would
+/// otherwise accept.
 const STRICTLY: &str = "\
 #pragma GCC diagnostic error \"-Wimplicit-function-declaration\"
 #pragma GCC diagnostic error \"-Wint-conversion\"
@@ -27,9 +28,10 @@ pub struct OwnFile {
     pub source: Vec<u8>,
     /// The source without its comments, with every offset unchanged.
     pub code: String,
-    /// The functions and macros that it calls, outside its self-test and whatever else is not compiled.
+    /// The functions and macros that the file calls, leaving out code that is not compiled, such as
+    /// its self-test.
     pub called: Names,
-    /// Those of them that it calls to make an empty list.
+    /// The functions and macros that the file calls to make an empty list.
     pub called_by_constructor: Vec<String>,
 }
 
@@ -70,7 +72,7 @@ impl OwnFile {
     }
 }
 
-/// In the file at `path`, `#include "..."` looks here first.
+/// Returns the file's folder, where its `#include "..."` lines look first.
 fn folder_of(path: &Path) -> PathBuf {
     Path::new(".").join(path).with_file_name("")
 }
@@ -143,7 +145,8 @@ impl<'a> Compiler<'a> {
 
     /// The lines of `code` that are compiled, and not skipped by an `#if`.
     fn without_skipped_lines(&self, path: &Path, source: &[u8], code: &str) -> Result<String> {
-        // The name is given here, so that the output needs no unescaping to find it.
+        // The copy is given a simple name, so that it can be found in the output without
+        // unescaping.
         let mut cc = self.on_copy(path, &with_name(source, "own".as_ref()))?;
         let output = cc.arg("-E").succeed("the preprocessor failed")?;
         let compiled = c_text::compiled_lines(&output, "own");
@@ -152,7 +155,8 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// `source`, such that messages about it give this path. A byte order mark may only open a file.
+/// Adds a `#line`, so that compiler messages about `source` name this path. A byte order mark is
+/// removed, because it is allowed only at the start of a file.
 pub fn with_name(source: &[u8], path: &Path) -> Vec<u8> {
     let name = path.as_os_str().as_encoded_bytes().escape_ascii();
     let source = source.strip_prefix("\u{feff}".as_bytes()).unwrap_or(source);

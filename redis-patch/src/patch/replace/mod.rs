@@ -1,8 +1,9 @@
 //! Turns a C program's own ziplist.c, listpack.c and quicklist.c into one archive that links in their place.
 //!
-//! `flags` sorts what follows the `--`. Each `list_file` is read for the names of its `allocator` and
-//! its `assert`. The proof tests copies of the files that call the probe in place of those. `archive`
-//! then compiles the real files, with the `bindings` through which the library calls the real ones.
+//! `flags` sorts the arguments after `--`. `list_file` reads each file, and `allocator` and
+//! `assert` find the names that it uses for those two. The proof then tests copies of the files,
+//! which call the probe's allocator and assert instead. Finally `archive` compiles the real files,
+//! with the `bindings` through which the library calls the program's own allocator and assert.
 
 mod allocator;
 mod archive;
@@ -35,9 +36,10 @@ const USAGE: Usage = Usage("\
 Usage: redis-patch/replace --output FILE.a [OPTION]... SOURCE.c... [-- FLAGS, SOURCES AND LIBRARIES]
 
 Turns a C program's own ziplist.c, listpack.c or both into one archive that links in their place.
-You can add quicklist.c, if you also name the file of its nodes. The archive has the signatures and
-the behaviour of your files, and uses your allocator and your assert. A function that this library
-lacks, or that answers differently, stays in C inside the archive. No file of yours is changed.
+You can add quicklist.c, if you also name the ziplist.c or listpack.c that its nodes use. The
+archive has the signatures and the behaviour of your files, and uses your allocator and your assert.
+A function that this library lacks, or that answers differently, stays in C inside the archive. No
+file of yours is changed.
 
   --output FILE.a   The archive to write. A failure leaves an earlier one as it was.
   -- ...            The compiler flags that you build those files with, and the sources or libraries
@@ -64,7 +66,9 @@ struct Arguments {
 impl Arguments {
     fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Self, lexopt::Error> {
         let mut parser = lexopt::Parser::from_args(words.by_ref().take_while(|word| word != "--"));
-        let (mut output, mut allocator, mut target) = (None, None, None);
+        let mut output = None;
+        let mut allocator = None;
+        let mut target = None;
         let mut files = Vec::new();
         while let Some(argument) = parser.next()? {
             match argument {
@@ -137,7 +141,8 @@ fn read_files(paths: &[PathBuf], compiler: &Compiler) -> Result<BTreeMap<Format,
     for path in paths {
         let file = OwnFile::read(path, compiler)?;
         if let Some(earlier) = files.insert(file.format, file) {
-            let (first, second) = (earlier.path.display(), path.display());
+            let first = earlier.path.display();
+            let second = path.display();
             return Err(failure!("{first} and {second} are both a {}.c: name one", earlier.format));
         }
     }
@@ -172,7 +177,8 @@ fn check_for_missing_symbols(compiled: &Compiled, plan: &Plan) -> Result<()> {
     ))
 }
 
-/// The symbol's type is not known, so this asks the linker for it by its name alone.
+/// Whether the libraries define a symbol. Its type is not known, so no C can refer to it, and the
+/// linker is asked to trace it by name.
 fn can_link(symbol: &str, compiled: &Compiled) -> Result<bool> {
     let source = compiled.work.write("empty.c", "int main(void) { return 0; }\n")?;
     let program: &Path = &compiled.path("empty");

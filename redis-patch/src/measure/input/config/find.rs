@@ -9,7 +9,8 @@ use crate::{Result, failure};
 
 const WILDCARDS: &[u8] = b"*?[";
 
-/// A relative `path` is tried against each of `bases` in turn. A pattern may match nothing.
+/// Returns the files that `path` matches. A relative path is tried against each of `bases` in
+/// order. It is not an error for a pattern to match nothing.
 pub fn files(path: &Path, bases: &[&Path]) -> Result<Vec<PathBuf>> {
     let is_pattern = path.as_os_str().as_bytes().iter().any(|it| WILDCARDS.contains(it));
     for base in bases {
@@ -33,7 +34,7 @@ fn escaped(path: &Path) -> PathBuf {
     OsStr::from_bytes(&Vec::from_iter(bytes)).into()
 }
 
-/// The C library's, which is what the server calls.
+/// Calls the C library's glob(), as the server does.
 fn glob(pattern: &Path) -> Vec<PathBuf> {
     let Ok(pattern) = CString::new(pattern.as_os_str().as_bytes()) else { return Vec::new() };
     // SAFETY: zeros are an empty result. `glob` fills it with C strings, which are copied before they are freed.

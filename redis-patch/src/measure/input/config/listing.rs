@@ -8,10 +8,10 @@ use crate::{Result, failure};
 
 type Word = Vec<u8>;
 
-/// Each name and its value. `None` if this is no such output.
+/// Returns each setting's name and value, or `None` if the text is not the output of CONFIG GET.
 pub fn read(contents: &[u8]) -> Option<Result<Vec<[Word; 2]>>> {
     let lines = Vec::from_iter(text::lines(contents).map(|(_, line)| line));
-    // A copy from a terminal may have the prompt.
+    // Text that was copied from a terminal may start with the prompt.
     let is_filler = |line: &&&[u8]| {
         line.is_empty() || crate::contains(&line.to_ascii_lowercase(), b"> config get")
     };
@@ -70,7 +70,8 @@ fn from_json(contents: &[u8]) -> Result<Vec<Word>> {
     )
 }
 
-/// As it prints to a file: a name on one line, and its value, which may be empty, on the next.
+/// Reads what redis-cli prints to a file: a name on one line, and its value, which may be empty, on
+/// the next.
 fn raw(lines: &[&[u8]]) -> Option<Vec<Word>> {
     let end = lines.iter().rposition(|line| !line.is_empty())? + 1;
     let lines = &lines[..end.next_multiple_of(2).min(lines.len())];

@@ -1,5 +1,6 @@
-//! The operator's settings. Each line is used, or is known to be irrelevant, or is named in a note.
-//! None can send a server to a port, a primary or a folder of theirs.
+//! Reads the operator's settings. Each line is either used, known to be irrelevant, or named in a
+//! note. No line that is used can point a server at one of the operator's ports, primaries or
+//! folders.
 
 mod find;
 mod listing;
@@ -12,46 +13,51 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use self::names::{Bearing, bearing, canonical};
+use self::names::{Relevance, canonical, relevance};
 use super::text;
 use crate::output::{is_signed, plain, some_of};
 use crate::{Result, cannot, failure};
 
-/// Before Redis 8, any limit decides whether integers are shared. The real one would evict keys.
+/// This value replaces the operator's `maxmemory`, which would evict keys. A limit must still be
+/// set, because before Redis 8 that affects whether integer objects are shared.
 const ANY_MEMORY_LIMIT: &[u8] = b"1000000gb";
-/// The tools call these while an AOF is replayed, and no AOF has them under another name.
+/// `rename-command` is ignored for these commands. The tools call them while an AOF is replayed,
+/// and no AOF has them under another name.
 const NEVER_RENAMED: [&str; 5] = ["config", "info", "save", "select", "command"];
 
 /// Where a setting was found.
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
+    /// A configuration file, or the command line.
     Typed,
     /// A file that tune wrote.
     Advice,
-    /// The output of CONFIG GET, which may be another release's.
+    /// The output of CONFIG GET, which may come from another release.
     Listing,
 }
 
 struct Line {
     name: String,
     text: String,
-    /// It is used only if the server turns out to know it.
-    is_in_doubt: bool,
+    /// Set until the server confirms that it knows this setting. The line is not used before that.
+    is_unconfirmed: bool,
 }
 
 #[derive(Default)]
 pub struct Config {
-    /// Later ones win.
+    /// The lines for the servers. A later line overrides an earlier one.
     lines: Vec<Line>,
-    /// For the server that replays an AOF, which has commands as clients named them.
+    /// The `rename-command` lines. Only the server that replays an AOF needs them, because an AOF
+    /// has commands under the names that clients used.
     pub renames: Vec<String>,
     /// The real name of each renamed command, by its new one. Both are in capitals.
     pub real_names: HashMap<String, String>,
-    /// With several, the main thread leaves the sockets to the others.
+    /// Whether `io-threads` is above 1, in which case other threads do the main thread's socket
+    /// I/O.
     pub has_io_threads: bool,
-    /// Some settings came from the output of CONFIG GET, which does not say who chose them.
+    /// Whether some settings came from the output of CONFIG GET, which does not say who chose them.
     pub has_listing: bool,
-    /// Those that were read, and the modules.
+    /// The configuration files that were read, and the modules that they load.
     pub files: Vec<PathBuf>,
     /// The settings that tune wrote, and that no later line overrides.
     pub earlier_advice: Vec<String>,
@@ -64,7 +70,8 @@ pub struct Config {
 
 impl Config {
     pub fn read(&mut self, path: &Path) -> Result<()> {
-        let (contents, real) = (text::read(path)?, path.canonicalize().unwrap_or(path.into()));
+        let contents = text::read(path)?;
+        let real = path.canonicalize().unwrap_or(path.into());
         if self.open.contains(&real) {
             return Err(failure!("{} includes itself", path.display()));
         }
@@ -87,10 +94,10 @@ impl Config {
         Ok(())
     }
 
-    /// From the command line.
+    /// Takes a setting from the command line.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         let name = name.to_lowercase();
-        if bearing(&name) != Bearing::ShapesData
+        if relevance(&name) != Relevance::ShapesData
             && !["loadmodule", "rename-command"].contains(&&*name)
         {
             return Err(failure!(
@@ -107,15 +114,16 @@ impl Config {
         self.take(&[vec![name.into()], words].concat(), Origin::Typed, None)
     }
 
-    /// For a configuration file.
+    /// Returns the lines to put in a server's configuration file.
     pub fn lines(&self) -> Vec<String> {
-        let sure = || self.lines.iter().filter(|it| !it.is_in_doubt);
+        let confirmed = || self.lines.iter().filter(|it| !it.is_unconfirmed);
         let mut lines = Vec::from_iter(
-            sure().filter(|it| it.name != "cluster-databases").map(|it| it.text.clone()),
+            confirmed().filter(|it| it.name != "cluster-databases").map(|it| it.text.clone()),
         );
-        // The servers here are in no cluster, and so go by the other setting.
+        // These servers do not run in cluster mode, so `cluster-databases` is given to them as
+        // `databases`.
         let count = |name: &str| {
-            sure().rfind(|it| it.name == name)?.text.split('"').nth(1)?.parse::<u32>().ok()
+            confirmed().rfind(|it| it.name == name)?.text.split('"').nth(1)?.parse::<u32>().ok()
         };
         let more = count("cluster-databases").filter(|&it| it > count("databases").unwrap_or(16));
         lines.extend(more.map(|count| format!("databases {count}")));
@@ -126,16 +134,17 @@ impl Config {
         self.lines.iter().any(|line| line.name == "loadmodule")
     }
 
-    pub fn has_doubts(&self) -> bool {
-        self.lines.iter().any(|line| line.is_in_doubt)
+    pub fn has_unconfirmed_settings(&self) -> bool {
+        self.lines.iter().any(|line| line.is_unconfirmed)
     }
 
-    pub fn settle_doubts(
+    /// Asks whether the server knows each unconfirmed setting, and confirms those that it does.
+    pub fn confirm_settings(
         &mut self,
         mut server_knows: impl FnMut(&str) -> Result<bool>,
     ) -> Result<()> {
-        for line in self.lines.iter_mut().filter(|line| line.is_in_doubt) {
-            line.is_in_doubt = line.name != "cluster-databases" && !server_knows(&line.name)?;
+        for line in self.lines.iter_mut().filter(|line| line.is_unconfirmed) {
+            line.is_unconfirmed = line.name != "cluster-databases" && !server_knows(&line.name)?;
         }
         Ok(())
     }
@@ -145,12 +154,23 @@ impl Config {
             BTreeSet::from_iter(self.lines.iter().filter(|it| test(it)).map(|it| it.name.clone()))
         };
         let tried = names_where(|it| {
-            !it.is_in_doubt && it.name != "loadmodule" && bearing(&it.name) == Bearing::Unknown
+            !it.is_unconfirmed
+                && it.name != "loadmodule"
+                && relevance(&it.name) == Relevance::Unknown
         });
         let lists = [
-            ("Not known to this tool, and given to the servers, which know them", tried),
-            ("Not used, as the stock server does not know them", names_where(|it| it.is_in_doubt)),
-            ("Not used, as this tool cannot tell that they are harmless", self.unused.clone()),
+            (
+                "Settings that this tool does not know, and that were used because the servers know them",
+                tried,
+            ),
+            (
+                "Settings that were not used, as the stock server does not know them",
+                names_where(|it| it.is_unconfirmed),
+            ),
+            (
+                "Settings that were not used, as this tool cannot tell that they are harmless",
+                self.unused.clone(),
+            ),
         ];
         let lists = lists.into_iter().filter(|(_, names)| !names.is_empty());
         let mut notes = Vec::from_iter(
@@ -159,18 +179,19 @@ impl Config {
         notes.extend(self.lines().is_empty().then(|| match self.files.is_empty() {
             true => "No --config was given, so this starts from the default settings.".into(),
             false => format!(
-                "Nothing in {} shapes the data, so this starts from the default settings.",
+                "Nothing in {} affects how data is stored, so this starts from the default settings.",
                 some_of(self.files.iter().map(|it| plain(&it.to_string_lossy())))
             ),
         }));
         notes
     }
 
-    /// `folder` is that of the file which has the line.
+    /// Takes the words of one line. `folder` is where the line's file is, for resolving relative
+    /// paths.
     fn take(&mut self, words: &[Vec<u8>], origin: Origin, folder: Option<&Path>) -> Result<()> {
         let Some((name, values)) = words.split_first() else { return Ok(()) };
         let name = &*String::from_utf8_lossy(name).to_lowercase();
-        match (name, values, bearing(name)) {
+        match (name, values, relevance(name)) {
             ("dir", [path], _) => self.dir = Some(as_path(path).into()),
             ("include", [pattern], _) => {
                 self.find(pattern, folder)?.iter().try_for_each(|it| self.read(it))?
@@ -194,7 +215,7 @@ impl Config {
                 self.real_names.insert(new, real);
             }
             ("io-threads", [count], _) => self.has_io_threads = count != b"1",
-            // As `redis-cli -3 --raw` prints an empty value.
+            // `redis-cli -3 --raw` prints a setting with an empty value as its name alone.
             ("ignore-warnings", [], _) => {}
             ("ignore-warnings", ..) => self.add(name, values, origin, false),
             ("maxmemory", [limit], _) => {
@@ -206,15 +227,15 @@ impl Config {
                     false,
                 );
             }
-            (_, [_], Bearing::ShapesData) => self.add(name, values, origin, false),
-            (_, _, Bearing::ShapesData) => {
+            (_, [_], Relevance::ShapesData) => self.add(name, values, origin, false),
+            (_, _, Relevance::ShapesData) => {
                 return Err(failure!("{name} takes one value, and nothing after it"));
             }
-            (_, _, Bearing::Irrelevant) => {}
-            // As in `name=value`, which the server would refuse too.
+            (_, _, Relevance::Irrelevant) => {}
+            // This catches a mistake such as `name=value`, which the server would refuse too.
             _ if name
                 .split_once(['=', ':', ',', ';', '\u{a0}'])
-                .is_some_and(|it| bearing(it.0) == Bearing::ShapesData) =>
+                .is_some_and(|it| relevance(it.0) == Relevance::ShapesData) =>
             {
                 return Err(failure!(
                     "`{}` is not a setting: a space goes before the value",
@@ -225,7 +246,7 @@ impl Config {
                 self.add(name, values, origin, true)
             }
             _ if names::is_name(name) => drop(self.unused.insert(name.into())),
-            _ => return Err("it does not open with the name of a setting".into()),
+            _ => return Err("it does not start with the name of a setting".into()),
         }
         Ok(())
     }
@@ -236,8 +257,8 @@ impl Config {
         if let (Origin::Advice, [value]) = (origin, values) {
             self.earlier_advice.push(format!("{name} {}", value.escape_ascii()));
         }
-        let is_in_doubt = is_unknown || origin == Origin::Listing;
-        self.lines.push(Line { name: name.into(), text: line_of(name, values), is_in_doubt });
+        let is_unconfirmed = is_unknown || origin == Origin::Listing;
+        self.lines.push(Line { name: name.into(), text: line_of(name, values), is_unconfirmed });
     }
 
     fn load_module(
@@ -256,8 +277,9 @@ impl Config {
         Ok(())
     }
 
-    /// The server takes a relative path from its working folder, which we know only after a `dir`.
-    /// So the file's own folder, and ours, are tried too.
+    /// Finds the files that a path names. The server resolves a relative path from its working
+    /// folder, which is known only after a `dir` line. So the configuration file's folder and the
+    /// current folder are tried too.
     fn find(&self, path: &[u8], folder: Option<&Path>) -> Result<Vec<PathBuf>> {
         let dir = self.dir.as_deref().filter(|dir| dir.is_absolute());
         find::files(
@@ -267,17 +289,18 @@ impl Config {
     }
 }
 
-/// The names and values, in the output of CONFIG GET, that [`Config::read`] would use. None is a
-/// secret: each is a known setting, or else a number or a switch whose name suggests none.
+/// Picks, from the output of CONFIG GET, the names and values that [`Config::read`] would use. None
+/// is a secret: each is either a known setting, or a number or yes/no whose name does not suggest a
+/// secret.
 pub fn settings_worth_saving(listing: &[u8]) -> Result<Vec<[String; 2]>> {
     let pairs = listing::read(listing).ok_or("it is not the output of CONFIG GET")??;
     let pairs =
         pairs.into_iter().map(|pair| pair.map(|it| String::from_utf8_lossy(&it).into_owned()));
-    let is_worth_saving = |[name, value]: &[String; 2]| match bearing(name) {
+    let is_worth_saving = |[name, value]: &[String; 2]| match relevance(name) {
         _ if names::may_be_secret(name) || value.is_empty() => false,
-        Bearing::ShapesData => true,
-        Bearing::Irrelevant => name == "io-threads",
-        Bearing::Unknown => names::is_safe_to_try(name, value.as_bytes()),
+        Relevance::ShapesData => true,
+        Relevance::Irrelevant => name == "io-threads",
+        Relevance::Unknown => names::is_safe_to_try(name, value.as_bytes()),
     };
     let mut pairs = Vec::from_iter(pairs.filter(is_worth_saving));
     pairs.sort();

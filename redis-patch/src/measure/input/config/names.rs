@@ -1,10 +1,10 @@
-//! What a setting's name tells. A release adds settings, so a name may also tell nothing.
+//! Classifies a setting by its name. Each release adds settings, so a name may be unknown.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Bearing {
-    /// It decides how data is loaded or stored.
+pub enum Relevance {
+    /// The setting decides how data is loaded or stored.
     ShapesData,
-    /// It is about the network, replication, files, logs or threads.
+    /// The setting is about the network, replication, files, logs or threads.
     Irrelevant,
     Unknown,
 }
@@ -13,7 +13,7 @@ const TYPES: &str = "hash- list- set- zset- stream- hll- array-";
 const SHAPING: &str = "sanitize-dump-payload databases cluster-databases rdbchecksum rdb-version-check \
     proto-max-bulk-len maxmemory maxmemory-policy ignore-warnings key-memory-histograms";
 
-/// These, and any that start with one of them.
+/// A setting is irrelevant if its name starts with one of these.
 const IRRELEVANT: &str = "acl active always-show-logo aof append auto-aof availability-zone bgsave bind bio \
     busy-reply client cluster commandlog crash daemonize dbfilename debug dir disable-thp dual-channel \
     dynamic-hz enable- extended-redis gopher hash-seed hide-user-data hz import-mode io-threads jemalloc \
@@ -24,36 +24,38 @@ const IRRELEVANT: &str = "acl active always-show-logo aof append auto-aof availa
     slowlog socket-mark stop-writes supervised syslog tcp- timeout tls- tracking unixsocket use-exit user \
     watchdog";
 
-/// In a name that is not known, any of these words keeps it from a server.
-const OUTWARD: &str = "addr address bind dir file host ip listen path port sock socket url";
+/// An unknown setting is never given to a server if its name has one of these words, because it may
+/// name an address or a file.
+const ADDRESS_WORDS: &str = "addr address bind dir file host ip listen path port sock socket url";
 
-pub fn bearing(name: &str) -> Bearing {
+pub fn relevance(name: &str) -> Relevance {
     let starts_with_one_of =
         |starts: &str| starts.split_whitespace().any(|it| name.starts_with(it));
     if !is_name(name) {
-        Bearing::Unknown
+        Relevance::Unknown
     } else if SHAPING.split_whitespace().any(|it| it == name) {
-        Bearing::ShapesData
+        Relevance::ShapesData
     } else if starts_with_one_of(IRRELEVANT) {
-        Bearing::Irrelevant
-    } else if starts_with_one_of(TYPES) && !points_outward(name) {
-        Bearing::ShapesData
+        Relevance::Irrelevant
+    } else if starts_with_one_of(TYPES) && !may_name_an_address(name) {
+        Relevance::ShapesData
     } else {
-        Bearing::Unknown
+        Relevance::Unknown
     }
 }
 
-/// A module's own have a dot.
+/// Whether a word has the form of a setting's name. The names of a module's settings have a dot.
 pub fn is_name(word: &str) -> bool {
     word.starts_with(char::is_alphabetic)
         && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
 }
 
-/// Whether one that is not known looks like a limit or a switch, and not like a place.
+/// Whether an unknown setting looks like a limit or a yes/no switch, rather than an address or a
+/// path.
 pub fn is_safe_to_try(name: &str, value: &[u8]) -> bool {
     let value = String::from_utf8_lossy(value).to_lowercase();
     let is_number = value.trim_end_matches(['k', 'm', 'g', 'b']).parse::<i64>().is_ok();
-    is_name(name) && !points_outward(name) && (is_number || value == "yes" || value == "no")
+    is_name(name) && !may_name_an_address(name) && (is_number || value == "yes" || value == "no")
 }
 
 pub fn may_be_secret(name: &str) -> bool {
@@ -62,11 +64,11 @@ pub fn may_be_secret(name: &str) -> bool {
         .any(|word| name.contains(word))
 }
 
-fn points_outward(name: &str) -> bool {
-    name.split(['-', '_', '.']).any(|word| OUTWARD.split(' ').any(|it| it == word))
+fn may_name_an_address(name: &str) -> bool {
+    name.split(['-', '_', '.']).any(|word| ADDRESS_WORDS.split(' ').any(|it| it == word))
 }
 
-/// The same for each of a setting's two names.
+/// Returns the same name for a setting's ziplist spelling and its listpack spelling.
 pub fn canonical(name: &str) -> String {
     name.replace("ziplist", "listpack")
 }

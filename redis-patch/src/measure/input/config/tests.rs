@@ -3,7 +3,8 @@ use crate::folder::Folder;
 
 /// Writes the files, and reads the first.
 fn read(files: &[(&str, &str)]) -> Result<Config> {
-    let (folder, mut config) = (Folder::new()?, Config::default());
+    let folder = Folder::new()?;
+    let mut config = Config::default();
     for (name, contents) in files {
         std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
         folder.write(name, contents)?;
@@ -71,7 +72,7 @@ fn a_sentinels_file_is_refused() {
 fn each_line_is_used_or_irrelevant_or_named() {
     let contents = "array-slice-size 64\nport 1\nset-proc-title no\nbtree-max-keys 9\nold-limit 1\nnew-port 7\nnew-key secret";
     let mut config = read(&[("a", contents)]).unwrap();
-    config.settle_doubts(|name| Ok(name != "old-limit")).unwrap();
+    config.confirm_settings(|name| Ok(name != "old-limit")).unwrap();
     assert_eq!(config.lines(), ["array-slice-size \"64\"", "btree-max-keys \"9\""]);
     let named =
         Vec::from_iter(config.notes().iter().map(|it| it.rsplit(": ").next().unwrap().to_owned()));

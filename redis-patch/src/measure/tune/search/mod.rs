@@ -7,7 +7,7 @@ use super::budget::{Budget, Excess};
 use super::costs::{Costs, Effect, Margin, UncertainLoss};
 use super::settings::Choice;
 use super::size_class::SizeClasses;
-use crate::measure::traffic::command::Kind;
+use crate::servers::catalogue::Kind;
 
 /// Advice is given only if it saves at least this share of the memory.
 pub const WORTHWHILE: f64 = 0.01;

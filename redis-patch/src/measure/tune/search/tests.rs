@@ -4,13 +4,13 @@
 use super::Search;
 use crate::measure::input::Load;
 use crate::measure::traffic::call::SentAs;
-use crate::measure::traffic::command::Kind::{self, Hash, Set, SortedSet};
 use crate::measure::tune::budget::Budget;
 use crate::measure::tune::costs::{
     Costs, Keys, Margin, Measured, Operation, Part, Row, UncertainLoss,
 };
 use crate::measure::tune::settings::{Choice, Limit};
 use crate::measure::tune::size_class::{SizeClass, SizeClasses};
+use crate::servers::catalogue::Kind::{self, Hash, Set, SortedSet};
 use crate::servers::random::{Choose, Rng};
 use crate::servers::timing::Times;
 

@@ -1,28 +1,30 @@
-//! The code inside three functions of t_zset.c that the library can do in less time: the delete and
+//! Finds the code inside three functions of t_zset.c that the library can speed up: the delete and
 //! insert that change a score, and the two loops that count a range.
 //!
-//! Those functions need a server, so the probe cannot call them. Instead, their code must be what it
-//! is in every release, token for token, and the probe runs just that code. It is known here by a
-//! checksum, so that no text of Redis's is in this project.
+//! Those functions need a running server, so the probe cannot call them. Instead, the fragment must
+//! match the known releases token for token, and the probe runs only that fragment. It is
+//! recognised by a checksum, so that this project contains none of Redis's code.
 
 use crate::CRC64;
 
 pub struct Fragment {
     pub function: &'static str,
-    /// For the report.
+    /// What the report calls the fragment.
     pub description: &'static str,
+    /// The reason that the report gives if the fragment is not found.
     pub if_missing: &'static str,
-    /// The function of the probe that runs it.
+    /// The probe's function that runs the fragment.
     pub probed_by: &'static str,
-    /// It starts with the first statement that has this token,
+    /// The fragment starts with the function's first statement that has this token.
     first_has: &'static str,
-    /// and is so many statements long.
+    /// The number of statements in the fragment.
     statements: usize,
-    /// Of its tokens, joined by spaces, in each spelling that is known.
+    /// The checksum of the fragment's tokens, joined by spaces, for each known version of it.
     checksums: &'static [u64],
-    /// Macros of sorted-sets.h. The copy has this one before the fragment, or inside it if it is a loop,
+    /// The macro from sorted-sets.h that goes before the fragment, or at the start of its body if
+    /// it is a loop.
     pub before: &'static str,
-    /// and this one after it.
+    /// The macro that goes after the fragment.
     pub after: &'static str,
 }
 
@@ -34,7 +36,7 @@ pub const FRAGMENTS: [Fragment; 3] = [
         probed_by: "tree_move",
         first_has: "zzlDelete",
         statements: 2,
-        // The second spelling reaches the list by functions, as Valkey 9 does.
+        // The second version reaches the list through a getter and a setter, as Valkey 9 does.
         checksums: &[0x08f7_4577_373c_8623, 0x1c0b_6313_a32e_eb03],
         before: "ZIPLIST_RS_MOVE(zobj, eptr, ele, score); ",
         after: " ZIPLIST_RS_MOVED;",
@@ -68,15 +70,16 @@ pub fn of(function: &str) -> Option<&'static Fragment> {
 }
 
 impl Fragment {
-    /// Its tokens among those of its function's `body`, if they are the known ones.
+    /// Finds the fragment's tokens in its function's `body`. Returns `None` unless they match a
+    /// known version.
     pub fn find_in<'a, 'b>(&self, body: &'a [&'b str]) -> Option<&'a [&'b str]> {
         let tokens = statements(body, self.first_has, self.statements)?;
         self.checksums.contains(&CRC64.checksum(tokens.join(" ").as_bytes())).then_some(tokens)
     }
 }
 
-/// So many statements, from the one that has `token`. A condition or a label before it counts as
-/// part of it, so a hook can never come between the two.
+/// Returns `count` statements, starting with the first that has `token`. A condition or a label
+/// counts as part of the statement that it precedes, so a hook can never separate the two.
 fn statements<'a, 'b>(body: &'a [&'b str], token: &str, count: usize) -> Option<&'a [&'b str]> {
     let at = body.iter().position(|&it| it == token)?;
     let start =

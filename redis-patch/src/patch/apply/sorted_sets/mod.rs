@@ -1,4 +1,4 @@
-//! Decides which searches, moves and counts of the tree's t_zset.c may ask this library first.
+//! Decides which searches, moves and counts in the tree's t_zset.c may try this library first.
 
 pub mod fragments;
 mod source;
@@ -19,12 +19,13 @@ use source::Source;
 pub const FILE: &str = "t_zset.c";
 const HEADER: &str = "sorted-sets.h";
 
-/// What writes and reads strings and doubles, in one tree or another. A search that calls anything
-/// else crashes in the probe, and so stays in C.
+/// The files that t_zset.c needs for strings and doubles, in one release or another. A search that
+/// calls anything else crashes in the probe, and so stays in C.
 const HELPERS: [&str; 4] =
     ["sds", "fast_float_strtod", "valkey_strtod", "../deps/fpconv/fpconv_dtoa"];
 
-/// Leaves in `plan` only the searches that were proved. `library` is all of ours, for this machine.
+/// Leaves in `plan` only the searches that were proved. `library` is the whole library, built for
+/// this machine.
 pub fn prove(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<()> {
     if !plan.wants_searches() {
         return Ok(());
@@ -35,7 +36,7 @@ pub fn prove(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<()>
     plan.check_searches()
 }
 
-/// The copy and its header, if any search is ours.
+/// Returns the hooked copy of t_zset.c and its header, or no files if no search is replaced.
 pub fn files(compiled: &Compiled, plan: &Plan) -> Result<Files> {
     if plan.our_searches().is_empty() {
         return Ok(Files::new());
@@ -59,7 +60,8 @@ fn header() -> Result<Vec<u8>> {
     project_file(&format!("redis-patch/tree/{HEADER}"))
 }
 
-/// The inner error is why none can be ours.
+/// Runs each search with and without the library, and keeps in C those that differ. The inner error
+/// says why no search at all can be replaced.
 fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Result<(), String>> {
     if !compiled.sources.folder.join(FILE).is_file() {
         return Ok(Err(format!("this tree has no {FILE}")));
@@ -69,7 +71,8 @@ fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Resul
         return Ok(Err(format!("its sets are {}s, which stay in C", source.format())));
     }
     tell("Comparing the searches of sorted sets");
-    (plan.searches, plan.searched_format) = (source.searches(), Some(source.format()));
+    plan.searches = source.searches();
+    plan.searched_format = Some(source.format());
     for function in source.searches() {
         if let Err(reason) = source.hook(&function) {
             plan.keep(&function, reason);
@@ -96,7 +99,7 @@ fn compare(compiled: &Compiled, plan: &mut Plan, library: &Path) -> Result<Resul
         .map_err(|it| first_line(it.to_string())))
 }
 
-/// Sets aside each search with whose hook the file does not compile.
+/// Compiles the hooked copy for the probe. A search whose hook does not compile stays in C.
 fn compile(
     compiled: &Compiled,
     source: &Source,
@@ -130,7 +133,8 @@ fn compile(
     Ok(attempt(&plan.our_searches())?.map(|_| object).map_err(first_line))
 }
 
-/// Position-independent, so that a symbol that nothing defines can be left null.
+/// Compiles with a section for each function and variable. The code is position-independent, so
+/// that an undefined symbol can be left null.
 fn in_sections(compiled: &Compiled, source: &Path, object: &Path) -> Command {
     let mut cc = compiled.cc();
     cc.args(["-O0", "-fPIC", "-fno-common", "-ffunction-sections", "-fdata-sections", "-c"]);
@@ -139,12 +143,14 @@ fn in_sections(compiled: &Compiled, source: &Path, object: &Path) -> Command {
 }
 
 fn link(compiled: &Compiled, t_zset: PathBuf, library: &Path, format: Format) -> Result<Probe> {
-    let (tools, ours) = (&compiled.tools.native, compiled.object("searches"));
+    let tools = &compiled.tools.native;
+    let ours = compiled.object("searches");
     tools.keep_global(["*Sorted*"], library, &ours)?;
     let mut objects = vec![t_zset, ours, compiled.object("host"), compiled.object(format.name())];
     objects.extend(compiled.helper_objects());
     for (index, helper) in HELPERS.iter().enumerate() {
-        let (file, object) = (format!("{helper}.c"), compiled.object(&format!("helper-{index}")));
+        let file = format!("{helper}.c");
+        let object = compiled.object(&format!("helper-{index}"));
         if compiled.sources.folder.join(&file).is_file() {
             in_sections(compiled, file.as_ref(), &object)
                 .succeed(&format!("{file} does not compile"))?;
@@ -172,7 +178,7 @@ fn judge(theirs: &[Call], ours: &[Call], plan: &mut Plan) {
     }
 }
 
-/// Of a compiler's complaint, the first error.
+/// Returns the first line of a compiler's output that mentions an error, or else its first line.
 fn first_line(said: String) -> String {
     said.lines()
         .find(|line| line.contains("error"))

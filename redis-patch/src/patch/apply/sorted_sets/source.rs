@@ -1,4 +1,4 @@
-//! The tree's t_zset.c, and the copy of it that asks the library first.
+//! Reads the tree's t_zset.c, and makes a copy of it whose functions try the library first.
 
 use std::ops::Range;
 
@@ -6,24 +6,32 @@ use super::fragments::{self, FRAGMENTS};
 use crate::patch::c_text::{self, Definition};
 use crate::patch::plan::{Format, Names};
 
-/// A function, how many parameters it has, and how its macro in sorted-sets.h is called up to those.
-const SEARCHES: [(&str, usize, &str); 8] = [
-    ("zzlInsert", 3, "INSERT("),
-    ("zzlFirstInRange", 2, "BY_SCORE(0, "),
-    ("zzlLastInRange", 2, "BY_SCORE(1, "),
-    ("zzlFirstInLexRange", 2, "BY_MEMBER(0, "),
-    ("zzlLastInLexRange", 2, "BY_MEMBER(1, "),
-    ("zsetRank", 3, "RANK_ALONE("),
-    ("zsetRank", 4, "RANK("),
-    ("zzlFind", 3, "FIND("),
+/// A function of t_zset.c that searches a packed sorted set.
+struct Search {
+    function: &'static str,
+    parameters: usize,
+    /// The start of the call to its macro in sorted-sets.h. The function's parameters follow.
+    opening: &'static str,
+}
+
+const SEARCHES: [Search; 8] = [
+    Search { function: "zzlInsert", parameters: 3, opening: "INSERT(" },
+    Search { function: "zzlFirstInRange", parameters: 2, opening: "BY_SCORE(0, " },
+    Search { function: "zzlLastInRange", parameters: 2, opening: "BY_SCORE(1, " },
+    Search { function: "zzlFirstInLexRange", parameters: 2, opening: "BY_MEMBER(0, " },
+    Search { function: "zzlLastInLexRange", parameters: 2, opening: "BY_MEMBER(1, " },
+    Search { function: "zsetRank", parameters: 3, opening: "RANK_ALONE(" },
+    Search { function: "zsetRank", parameters: 4, opening: "RANK(" },
+    Search { function: "zzlFind", parameters: 3, opening: "FIND(" },
 ];
 
-/// What goes into one function.
+/// The macro calls that are inserted into one function.
 pub struct Hook {
     pub parameters: usize,
-    /// The tree's own code that it is about. For a search, that is empty, and just after the opening brace.
+    /// The bytes of the tree's code that the hook surrounds. For a search, this is an empty range
+    /// just after the function's opening brace.
     code: Range<usize>,
-    /// Where in that `before` goes.
+    /// The offset in the file at which `before` is inserted. `after` goes at the end of `code`.
     at: usize,
     before: String,
     after: &'static str,
@@ -31,7 +39,7 @@ pub struct Hook {
 
 pub struct Source {
     bytes: Vec<u8>,
-    /// Without comments, and with each token at its own offset.
+    /// The source without its comments, with every offset unchanged.
     code: String,
 }
 
@@ -49,18 +57,19 @@ impl Source {
         if self.has_word("lpNext") { Format::Listpack } else { Format::Ziplist }
     }
 
-    /// The functions that could gain. A `zzlFind` that calls the list's own Find has that already.
+    /// Returns the functions that the library could speed up. A `zzlFind` that calls `lpFind` or
+    /// `ziplistFind` is left out, because it uses the library already.
     pub fn searches(&self) -> Names {
         let calls_find =
             |it: &Definition| it.body.iter().any(|it| ["lpFind", "ziplistFind"].contains(it));
         let is_served = c_text::definitions(&self.code, "zzlFind").iter().any(calls_find);
         let names =
-            SEARCHES.iter().map(|(name, ..)| *name).chain(FRAGMENTS.iter().map(|it| it.function));
+            SEARCHES.iter().map(|it| it.function).chain(FRAGMENTS.iter().map(|it| it.function));
         let names = names.map(String::from);
         names.filter(|name| name != "zzlFind" || !is_served).collect()
     }
 
-    /// Or why there can be none.
+    /// Returns the hook for a function, or the reason why it cannot have one.
     pub fn hook(&self, function: &str) -> Result<Hook, &'static str> {
         let definitions = c_text::definitions(&self.code, function);
         let [Definition { parameters, body_at, body }] = &definitions[..] else {
@@ -80,8 +89,8 @@ impl Source {
                 after: fragment.after,
             });
         }
-        let is_it = |it: &&(&str, usize, &str)| it.0 == function && it.1 == parameters.len();
-        let (.., opening) =
+        let is_it = |it: &&Search| it.function == function && it.parameters == parameters.len();
+        let Search { opening, .. } =
             SEARCHES.iter().find(is_it).ok_or("its parameters are not the usual ones")?;
         let before = format!(" ZIPLIST_RS_{opening}{});", parameters.join(", "));
         Ok(Hook {
@@ -93,15 +102,17 @@ impl Source {
         })
     }
 
-    /// The tree's own code that a hook is about, with the hook around it.
+    /// Returns the code that a hook surrounds, with the hook's macros inserted.
     pub fn with_hook(&self, hook: &Hook) -> Vec<u8> {
         let (first, rest) = self.bytes[hook.code.clone()].split_at(hook.at - hook.code.start);
         [first, hook.before.as_bytes(), rest, hook.after.as_bytes()].concat()
     }
 
-    /// Every line keeps its number and its file's name.
+    /// Returns a copy of the file with hooks in these functions. Every line keeps its number and
+    /// file name, so that asserts and crash reports still point to the original.
     pub fn hooked(&self, functions: &Names) -> Vec<u8> {
-        let (prefix, encoding) = (self.format().prefix(), self.format().name().to_uppercase());
+        let prefix = self.format().prefix();
+        let encoding = self.format().name().to_uppercase();
         let inserts = c_text::definitions(&self.code, "zzlInsertAt");
         let facts = [
             ("HAS_GETTER", self.has_word("objectGetVal")),
@@ -112,7 +123,7 @@ impl Source {
             .filter(|(_, holds)| *holds)
             .map(|(name, _)| format!("#define ZIPLIST_RS_{name}\n"));
         let facts = String::from_iter(facts);
-        // In a ziplist, a longer member has a wide prevlen after it.
+        // In a ziplist, the entry after a longer member needs a five-byte prevlen.
         let longest_moved = if self.format() == Format::Ziplist { 250 } else { i32::MAX };
         let opening = format!(
             "/* A copy of ../t_zset.c, made by ziplist-rs. See sorted-sets.h. */\n\
