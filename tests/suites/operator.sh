@@ -23,13 +23,13 @@ each_broken_function_is_caught() {
     link=$(make -C "$tree/src" -n -W server.o V=1 "${make_flags[@]}" redis-server | grep -e '-o redis-server')
     (cd "$tree/src" && eval "${link/-o redis-server/-o \"\$folder/broken\" \"\$folder/broken.o\" ${functions[*]/#/-Wl,--wrap=}}")
     for name in "${functions[@]}"; do
-        patched=$folder/broken impostor "export BROKEN=$name; ulimit -t 5"
+        patched=$folder/broken impostor "export BROKEN=$name; ulimit -S -t 5"
         if said=$(compare "$stock" "$folder/impostor" "$snapshot" 2>&1); then
             die "a wrong $name goes unseen: $said"
         fi
         # What a wrong function leads to depends on the server's random picks: it may also crash, or
         # loop until its limit on CPU time ends it.
-        grep -E 'DIFFERENT|requests, .*impostor (stopped|was killed)' <<<"$said" || die "a wrong $name gets another verdict: $said"
+        grep -E 'DIFFERENT|requests, .*impostor stopped' <<<"$said" || die "a wrong $name gets another verdict: $said"
         echo "ok $name"
     done
 }
