@@ -21,10 +21,10 @@
 #include <stdint.h>
 
 // The version of this header. ziplistVersion returns the library's.
-#define ZIPLIST_VERSION "0.1.2"
+#define ZIPLIST_VERSION "0.1.3"
 #define ZIPLIST_VERSION_MAJOR 0
 #define ZIPLIST_VERSION_MINOR 1
-#define ZIPLIST_VERSION_PATCH 2
+#define ZIPLIST_VERSION_PATCH 3
 
 // For ziplistPush: before the first entry.
 #define ZIPLIST_HEAD 0

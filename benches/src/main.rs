@@ -1,4 +1,4 @@
-//! Prints how many times faster than the fastest C build this library is, and writes every
+//! Prints this library's time as a multiple of the fastest C build's, and writes every
 //! measurement to build/bench.tsv. benches/run builds the peers, and passes them in.
 
 mod contestants;
@@ -37,7 +37,7 @@ fn main() {
     }
     assert!(!peers.is_empty(), "run this through `make bench`, which builds the peers");
     let is_wanted = |name: &str| words.iter().all(|word| name.to_lowercase().contains(word));
-    let mut tsv = String::from("format\tworkload\tshape\tratio\tour_ns\tc_ns\tfastest_c\n");
+    let mut tsv = String::from("format\tworkload\tshape\tcost\tour_ns\tc_ns\tfastest_c\n");
     let both = Format::BOTH.map(|format| Contestants::load(format, &peers, earlier));
     let save = |name, tsv| {
         fs::write(format!("{}/../build/{name}", env!("CARGO_MANIFEST_DIR")), tsv).unwrap()
@@ -77,10 +77,10 @@ fn print_tables(contestants: &Contestants, is_wanted: &dyn Fn(&str) -> bool, tsv
                 let result = timing::race(&field, timing::ROUNDS, |library, random| {
                     (workload.run)(library, data, random)
                 });
-                let Comparison { ratio, our_ns, c_ns, fastest, .. } = result;
+                let Comparison { cost, our_ns, c_ns, fastest, .. } = result;
                 writeln!(
                     tsv,
-                    "{format:?}\t{row}\t{column}\t{ratio:.2}\t{our_ns:.1}\t{c_ns:.1}\t{fastest}"
+                    "{format:?}\t{row}\t{column}\t{cost:.2}\t{our_ns:.1}\t{c_ns:.1}\t{fastest}"
                 )
                 .unwrap();
                 result
@@ -88,12 +88,12 @@ fn print_tables(contestants: &Contestants, is_wanted: &dyn Fn(&str) -> bool, tsv
         }
         eprint!("{}", if data.is_some() { "." } else { "" });
     }
-    print_table(&format!("{format:?}: times the speed of the fastest C"), &rows, |cell| {
-        Some(cell.ratio)
+    print_table(&format!("{format:?}: our time as a multiple of the fastest C's"), &rows, |cell| {
+        Some(cell.cost)
     });
     if let Some(earlier) = contestants.earlier {
         print_table(
-            &format!("{format:?}: times the speed of commit {}", earlier.name),
+            &format!("{format:?}: our time as a multiple of that at commit {}", earlier.name),
             &rows,
             |cell| cell.over_earlier,
         );
@@ -116,7 +116,7 @@ fn print_table(title: &str, rows: &[Row], figure: impl Fn(&Comparison) -> Option
             name,
             figures
                 .iter()
-                .map(|figure| figure.map(|ratio| format!("{ratio:.2}")).unwrap_or_default()),
+                .map(|figure| figure.map(|cost| format!("{cost:.2}")).unwrap_or_default()),
         );
     }
 }

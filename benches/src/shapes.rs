@@ -99,7 +99,7 @@ impl Sample {
 pub struct Data {
     pub shape: &'static Shape,
     pub samples: Vec<Sample>,
-    /// For one lap.
+    /// For one timed.
     pub queries: usize,
     /// Of each sample, in a cold shape.
     copies: Vec<Vec<Vec<u8>>>,

@@ -12,20 +12,21 @@ pub const ROUNDS: usize = 21;
 const CLOSE: f64 = 1.15;
 
 /// One timed run.
-pub struct Lap {
+pub struct Run {
     pub ns_per_op: f64,
     /// A digest of the answers, or of the bytes that resulted.
     pub answer: u64,
 }
 
-pub fn time(ops: usize, run: impl FnOnce() -> u64) -> Lap {
+pub fn time(ops: usize, run: impl FnOnce() -> u64) -> Run {
     let start = Instant::now();
     let answer = run();
-    Lap { ns_per_op: start.elapsed().as_nanos() as f64 / ops as f64, answer }
+    Run { ns_per_op: start.elapsed().as_nanos() as f64 / ops as f64, answer }
 }
 
 pub struct Comparison {
-    pub ratio: f64,
+    /// Our time as a multiple of the fastest C's.
+    pub cost: f64,
     pub our_ns: f64,
     pub c_ns: f64,
     pub fastest: &'static str,
@@ -39,12 +40,12 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// Each round has new queries, the same for all, and a new contestant goes first. The ratio is
-/// the median over the rounds, against whichever C build makes that smallest.
+/// Each round has new queries, the same for all, and a new contestant goes first. The cost is
+/// the median over the rounds, against whichever C build makes that largest.
 pub fn race(
     contestants: &Contestants,
     rounds: usize,
-    run: impl Fn(&'static Library, &mut Random) -> Lap,
+    run: impl Fn(&'static Library, &mut Random) -> Run,
 ) -> Comparison {
     let Contestants { ours, peers, earlier } = contestants;
     let libraries: Vec<_> = [ours].into_iter().chain(peers).chain(earlier).copied().collect();
@@ -53,23 +54,23 @@ pub fn race(
         let mut answer = None;
         for turn in 0..libraries.len() {
             let index = (round + turn) % libraries.len();
-            let lap = run(libraries[index], &mut Random::new(round as u64));
+            let timed = run(libraries[index], &mut Random::new(round as u64));
             assert_eq!(
-                lap.answer,
-                *answer.get_or_insert(lap.answer),
+                timed.answer,
+                *answer.get_or_insert(timed.answer),
                 "{} disagrees",
                 libraries[index].name
             );
-            times[index].push(lap.ns_per_op);
+            times[index].push(timed.ns_per_op);
         }
     }
-    let ratio =
-        |index: usize| median(times[index].iter().zip(&times[0]).map(|(other, ours)| other / ours));
-    let fastest = (1..=peers.len()).min_by(|&a, &b| ratio(a).total_cmp(&ratio(b))).unwrap();
-    let close_peers = (1..=peers.len()).filter(|&index| ratio(index) <= CLOSE * ratio(fastest));
+    let cost =
+        |index: usize| median(times[index].iter().zip(&times[0]).map(|(other, ours)| ours / other));
+    let fastest = (1..=peers.len()).max_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap();
+    let close_peers = (1..=peers.len()).filter(|&index| CLOSE * cost(index) >= cost(fastest));
     Comparison {
-        ratio: ratio(fastest),
-        over_earlier: earlier.map(|_| ratio(libraries.len() - 1)),
+        cost: cost(fastest),
+        over_earlier: earlier.map(|_| cost(libraries.len() - 1)),
         our_ns: median(times[0].iter().copied()),
         c_ns: median(times[fastest].iter().copied()),
         fastest: libraries[fastest].name,

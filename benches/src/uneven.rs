@@ -14,8 +14,8 @@ use crate::workloads::borrow;
 /// About the least that a server spends on a request besides the call. Cases are ranked with this
 /// added to both times, so that a few nanoseconds near an end do not hide a microsecond.
 const REQUEST_NS: f64 = 500.0;
-/// A lap repeats its call until the C has passed about so many entries.
-const LAP_ENTRIES: usize = 2000;
+/// A timed run repeats its call until the C has passed about so many entries.
+const RUN_ENTRIES: usize = 2000;
 
 pub fn search(both: &[Contestants], seeds: Range<u64>, is_wanted: &dyn Fn(&str) -> bool) {
     println!(
@@ -37,24 +37,24 @@ pub fn search(both: &[Contestants], seeds: Range<u64>, is_wanted: &dyn Fn(&str) 
             field.peers.truncate(1);
         }
         let (_, case) =
-            worst_case(format, call, cases, random, |case| cost(&measure(&field, case, 3)));
+            worst_case(format, call, cases, random, |case| cost_in_a_request(&measure(&field, case, 3)));
         let result = measure(&field, &case, ROUNDS);
         println!(
             "| {name} | {:.2} | {:.0} | {:.0} | {case} |",
-            cost(&result),
+            cost_in_a_request(&result),
             result.our_ns,
             result.c_ns
         );
     }
 }
 
-fn cost(result: &Comparison) -> f64 {
+fn cost_in_a_request(result: &Comparison) -> f64 {
     (result.our_ns + REQUEST_NS) / (result.c_ns + REQUEST_NS)
 }
 
 fn measure(field: &Contestants, case: &Case, rounds: usize) -> Comparison {
     let (built, in_c) = (case.build(), Searches::in_c(case.format));
-    let repeats = LAP_ENTRIES / (built.entries_passed + 50) + 1;
+    let repeats = RUN_ENTRIES / (built.entries_passed + 50) + 1;
     race(field, rounds, |library, _| {
         let searches = if library.is_ours() { &Searches::ours(case.format) } else { &in_c };
         let list = borrow(library, &built.bytes);

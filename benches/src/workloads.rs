@@ -8,12 +8,12 @@ use against_c::{Cursor, Format, Library, List, Slot};
 
 use self::Needs::{FindWithoutList, Nothing, Redis6_2};
 use crate::shapes::{Data, Random, Sample, Shape};
-use crate::timing::{Lap, time};
+use crate::timing::{Run, time};
 
 /// How many pairs count as near the head.
 const HEAD: usize = 4;
 
-type Run = fn(&'static Library, &Data, &mut Random) -> Lap;
+type Run = fn(&'static Library, &Data, &mut Random) -> Run;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Needs {
@@ -85,10 +85,10 @@ fn digest(slot: Slot) -> u64 {
 }
 
 /// Edits are judged by the bytes that they leave.
-pub fn judged_by(lap: Lap, lists: &[List]) -> Lap {
+pub fn judged_by(timed: Run, lists: &[List]) -> Run {
     let mut hasher = DefaultHasher::new();
     lists.iter().filter(|list| !list.start.is_null()).for_each(|list| hasher.write(list.bytes()));
-    Lap { answer: hasher.finish(), ..lap }
+    Run { answer: hasher.finish(), ..timed }
 }
 
 /// Redis 7's C has no such signature, and competes with its own.
@@ -114,7 +114,7 @@ fn find(
     random: &mut Random,
     sought: Sought,
     call: impl Fn(&List, Cursor, &[u8]) -> Cursor,
-) -> Lap {
+) -> Run {
     let query = |_| {
         let (sample, bytes) = data.any(random);
         let key = match (&sought, random.below(data.shape.pairs)) {
@@ -138,7 +138,7 @@ fn index(
     data: &Data,
     random: &mut Random,
     index: fn(i32) -> i32,
-) -> Lap {
+) -> Run {
     let query =
         |_| (borrow(library, data.any(random).1), index(random.below(2 * data.shape.pairs) as i32));
     let queries: Vec<_> = (0..data.queries).map(query).collect();
@@ -153,7 +153,7 @@ fn each_list(
     data: &Data,
     random: &mut Random,
     mut visit: impl FnMut(&List) -> u64,
-) -> Lap {
+) -> Run {
     let lists: Vec<_> = data.samples.iter().map(|_| borrow(library, data.any(random).1)).collect();
     time(lists.len() * 2 * data.shape.pairs, || {
         lists.iter().fold(0, |sum, list| sum.wrapping_add(visit(list)))
@@ -167,7 +167,7 @@ fn walk(
     first: i32,
     step: impl Fn(&List, Cursor) -> Cursor,
     read: impl Fn(&List, Cursor, &[u8]) -> u64,
-) -> Lap {
+) -> Run {
     let key = (data.shape.key)(random, 0);
     each_list(library, data, random, |list| {
         let (mut cursor, mut sum) = (list.index(first), 0u64);
@@ -207,7 +207,7 @@ fn edit(
     random: &mut Random,
     value: fn(&Shape, &mut Random, &[u8]) -> Vec<u8>,
     call: impl Fn(&mut List, Cursor, &[u8]),
-) -> Lap {
+) -> Run {
     let mut lists: Vec<_> = data
         .samples
         .iter()
@@ -226,28 +226,28 @@ fn edit(
             ));
         }
     }
-    let lap = time(edits.len(), || {
+    let timed = time(edits.len(), || {
         for (which, offset, text) in &edits {
             let list = &mut lists[*which];
             call(list, list.at(*offset), text);
         }
         0
     });
-    judged_by(lap, &lists)
+    judged_by(timed, &lists)
 }
 
-fn build(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+fn build(library: &'static Library, data: &Data, random: &mut Random) -> Run {
     let samples: Vec<_> = (0..data.samples.len() / 4).map(|_| data.any(random).0).collect();
     let mut lists = Vec::with_capacity(samples.len());
-    let lap = time(samples.len() * 2 * data.shape.pairs, || {
+    let timed = time(samples.len() * 2 * data.shape.pairs, || {
         lists.extend(samples.iter().map(|sample| List::of(library, &sample.texts)));
         0
     });
-    judged_by(lap, &lists)
+    judged_by(timed, &lists)
 }
 
 /// Both arguments get to be the one that is kept: the second has one more entry half the time.
-fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Run {
     let copy = |_| {
         let mut list = List::from_bytes(library, data.any(random).1);
         if random.below(2) == 0 {
@@ -256,14 +256,14 @@ fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
         list
     };
     let mut lists: Vec<_> = (0..data.samples.len().min(512)).map(copy).collect();
-    let lap = time(lists.len() / 2, || {
+    let timed = time(lists.len() / 2, || {
         lists.as_chunks_mut().0.iter_mut().for_each(|[first, second]| _ = first.merge(second));
         0
     });
-    judged_by(lap, &lists)
+    judged_by(timed, &lists)
 }
 
-fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Run {
     let (mut keys, mut values) = ([Slot::UNSET; 10], [Slot::UNSET; 10]);
     unsafe { libc::srand(random.below(1000) as u32) };
     each_list(library, data, random, |list| {
@@ -274,7 +274,7 @@ fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> 
     })
 }
 
-fn distinct_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Lap {
+fn distinct_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Run {
     let (mut keys, mut values) = ([Slot::UNSET; 5], [Slot::UNSET; 5]);
     unsafe { libc::srand(random.below(1000) as u32) };
     each_list(library, data, random, |list| {

@@ -11,7 +11,7 @@ use crate::workloads::{borrow, judged_by};
 const NEEDLE: &[u8] = b"user:00000:name";
 
 pub fn print(ziplists: &Contestants) {
-    println!("\n| Full cascade over | Times the fastest C | ns per entry |\n| --- | ---: | ---: |");
+    println!("\n| Full cascade over | Our time over the fastest C's | ns per entry |\n| --- | ---: | ---: |");
     for count in [100, 10_000, 100_000] {
         let sample = Sample::new(Format::Ziplist, vec![vec![b'a'; 250]; count]);
         // Redis 6.0's cascade is quadratic, and would take minutes.
@@ -20,13 +20,13 @@ pub fn print(ziplists: &Contestants) {
             let copies = (2000 / count).max(1);
             let mut lists: Vec<_> =
                 (0..copies).map(|_| List::from_bytes(library, &sample.bytes)).collect();
-            let lap = time(copies * count, || {
+            let timed = time(copies * count, || {
                 lists.iter_mut().for_each(|list| list.push_front(&[b'b'; 251]));
                 0
             });
-            judged_by(lap, &lists)
+            judged_by(timed, &lists)
         });
-        println!("| {count} entries | {:.2} | {:.1} |", result.ratio, result.our_ns);
+        println!("| {count} entries | {:.2} | {:.1} |", result.cost, result.our_ns);
     }
 
     println!("\nFind's time over the plain walk's, and at 10,000 entries over 1,000:\n");
@@ -77,16 +77,16 @@ fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
             [(); 2].map(|()| Sample::new(format, (0..count).map(&text).collect()));
         // Find does not scan a list that claims few entries.
         set_count(format, &mut walked.bytes, 0);
-        let lap = |sample: &Sample| {
+        let timed = |sample: &Sample| {
             let (list, repeats) = (borrow(ours, &sample.bytes), 100_000 / count);
-            let lap = time(repeats, || {
+            let timed = time(repeats, || {
                 (0..repeats).filter(|_| list.find(list.head(), NEEDLE, 1).is_null()).count() as u64
             });
-            assert_eq!(lap.answer, repeats as u64);
-            lap.ns_per_op
+            assert_eq!(timed.answer, repeats as u64);
+            timed.ns_per_op
         };
-        let laps: Vec<_> = (0..21).map(|_| (lap(&scanned), lap(&walked))).collect();
-        (median(laps.iter().map(|(scan, walk)| scan / walk)), median(laps.iter().map(|lap| lap.0)))
+        let runs: Vec<_> = (0..21).map(|_| (timed(&scanned), timed(&walked))).collect();
+        (median(runs.iter().map(|(scan, walk)| scan / walk)), median(runs.iter().map(|timed| timed.0)))
     });
     println!(
         "| {format:?}: {name} | {:.2} | {:.2} | {:.2} | {:.1} |",
@@ -104,16 +104,16 @@ fn print_index(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
         // With no count to go by, Index walks from the head.
         let mut uncounted = counted.bytes.clone();
         set_count(format, &mut uncounted, u16::MAX);
-        let lap = |bytes: &[u8]| {
+        let timed = |bytes: &[u8]| {
             let list = borrow(format.ours_unwatched(), bytes);
-            let lap = time(1, || {
+            let timed = time(1, || {
                 (0..200_000 / count)
                     .fold(0, |_, _| list.offset(list.index(count as i32 / 3)).unwrap() as u64)
             });
-            assert_eq!(lap.answer, counted.offsets[count / 3] as u64);
-            lap.ns_per_op
+            assert_eq!(timed.answer, counted.offsets[count / 3] as u64);
+            timed.ns_per_op
         };
-        print!(" {:.2} |", median((0..21).map(|_| lap(&counted.bytes) / lap(&uncounted))));
+        print!(" {:.2} |", median((0..21).map(|_| timed(&counted.bytes) / timed(&uncounted))));
     }
     println!();
 }

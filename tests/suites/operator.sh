@@ -155,7 +155,7 @@ the_readme_leads_an_operator() {
     ln -s "$stock" "$folder/bin/redis-server"
     "${reach[@]}" -r -1 -i 0.005 hlen 1 >/dev/null &
     calls=$!
-    { snippet sh 3 && snippet sh 4 && echo 'cp $TREE/src/redis-server ~/patched' && snippet sh 5; } |
+    { snippet sh 4 && snippet sh 5 && echo 'cp $TREE/src/redis-server ~/patched' && snippet sh 6; } |
         sed "s#patch/capture #&--seconds 1 #; s#patch/tune #&${any_cost[*]} #; s#~/#$folder/home/#g" >"$folder/steps"
     PATH=$folder/bin:$PATH STOCK=$stock TREE=$tree GIT_DIR=/nonexistent MAKEFLAGS="-j$JOBS ${make_flags[*]}" bash -ex "$folder/steps"
     kill $calls

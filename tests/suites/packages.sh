@@ -68,6 +68,39 @@ rebuilt_package_runs() {
     echo "ok the source package builds"
 }
 
+# saves_as FOLDER [RUN_OPTION...]: starts the server with that /data, and prints the user that it runs as.
+saves_as() {
+    local run=("${buildah[@]}" run --volume "$1:/data" "${@:2}" "$container" "$entrypoint")
+    timeout 60 "${run[@]}" --port 0 --unixsocket socket >&2 &
+    "${run[@]}" timeout 30 sh -ec "$ping; stat -c %u socket; redis-cli -s socket shutdown save"
+    wait $!
+}
+
+has_safe_defaults() {
+    local data
+    data=$(mktemp -d -p "$scratch")
+    prints 999 saves_as "$data"
+    prints "999 600" stat -c '%u %a' "$data/dump.rdb"
+    echo "ok the server drops root, and only its user can read a snapshot"
+
+    data=$(mktemp -d -p "$scratch")
+    prints 0 saves_as "$data" --cap-drop ALL
+    test -s "$data/dump.rdb"
+    echo "ok it starts and saves with no capabilities"
+
+    data=$(mktemp -d -p "$scratch")
+    touch "$data/.profile"
+    chmod 755 "$data"
+    says "its owner is left as it is" "${buildah[@]}" run --volume "$data:/data" "$container" "$entrypoint" --version
+    prints 0,0 stat -c %u "$data" "$data/.profile"
+    echo "ok a folder with other files keeps its owner"
+
+    data=$(mktemp -d -p "$scratch")
+    "${buildah[@]}" run --volume "$data:/data" "$container" "$entrypoint" redis-sentinel --version
+    prints 999 stat -c %u "$data"
+    echo "ok the sentinel is treated as the server is"
+}
+
 # image_runs NAME VERSION_WORDS BUILD_OPTION...
 image_runs() {
     local context=$scratch/context-$1 container
@@ -91,9 +124,9 @@ image_runs() {
     entrypoint=$("${buildah[@]}" inspect --type image --format '{{index .OCIv1.Config.Entrypoint 0}}' "$1")
     run=("${buildah[@]}" run --volume "$volume:/data" "$container" "$entrypoint")
     says "$2" "${run[@]}" --version
-    prints 999,/data "${run[@]}" sh -c 'id -u; pwd; for tool in cc gcc rustc cargo make; do command -v $tool || true; done'
-    printf 'port 0\nunixsocket socket\nappendonly yes\n' >"$volume/my.conf"
+    prints 0,/data "${run[@]}" sh -c 'id -u; pwd; for tool in cc gcc rustc cargo make; do command -v $tool || true; done'
     for arguments in "--appendonly yes --port 0 --unixsocket socket" my.conf; do
+        [[ $arguments != my.conf ]] || printf 'port 0\nunixsocket socket\nappendonly yes\n' >"$volume/my.conf"
         # shellcheck disable=SC2086 # One word for each.
         timeout 60 "${run[@]}" $arguments &
         says "+ziplist-rs-$VERSION" "${run[@]}" timeout 30 sh -ec "$ping; redis-cli -s socket rpush list a; redis-cli -s socket info server"
@@ -101,6 +134,7 @@ image_runs() {
         wait $!
     done
     prints 2 cat "$scratch/length"
+    [[ $1 != default ]] || has_safe_defaults
     "${run[@]}" ziplist-rs apply --status /usr/local/bin/redis-server
     [[ $1 != default ]] || "${run[@]}" grep CVE-2025-49844 /usr/local/share/doc/redis/changelog
     "${buildah[@]}" rm "$container"

@@ -131,6 +131,7 @@ END
     ln -s "$ROOT/redis-patch" .
     bash -ec "$(snippet sh 1 docs/c.md)"
     prints apples ./program
+    prints "$(snippet sh 3)" head -n 1 <(snippet sh 1 docs/c.md)
     says "ziplist.h: 21 of 21" redis-patch/apply --status program
 }
 
