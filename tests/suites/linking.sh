@@ -151,7 +151,7 @@ earlier_programs_keep_running() {
     local name
     in_new_folder
     nm -Dj --defined-only "$prefix/lib/libziplist.so.0" >exported
-    prints "" comm -23 <(sort "$ROOT/tests/fixtures/releases/symbols") <(sort exported)
+    prints "$(wc -l <"$ROOT/tests/fixtures/releases/symbols")" grep -cxFf "$ROOT/tests/fixtures/releases/symbols" exported
     for name in ziplist listpack quicklist; do
         sed '/pragma redefine_extname/d' "$prefix/include/$name.h" >"$name.h"
     done

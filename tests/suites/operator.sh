@@ -19,6 +19,7 @@ build_both() {
 each_broken_function_is_caught() {
     local source=$ROOT/tests/fixtures/broken_functions.c functions link name said
     mapfile -t functions < <(sed -n 's/^BREAK([^,]*, \([A-Za-z]*\),.*/\1/p' "$source")
+    ((${#functions[@]} == 10))
     cc -Wall -Wextra -Werror -c "$source" -o "$folder/broken.o"
     link=$(make -C "$tree/src" -n -W server.o V=1 "${make_flags[@]}" redis-server | grep -e '-o redis-server')
     (cd "$tree/src" && eval "${link/-o redis-server/-o \"\$folder/broken\" \"\$folder/broken.o\" ${functions[*]/#/-Wl,--wrap=}}")

@@ -122,12 +122,15 @@ pub fn all() -> Vec<Workload> {
     ];
     let mut workloads = Vec::new();
     for (key_type, data, kind, mark) in families {
+        let mut rows = Vec::from_iter(catalogue::used_by(mark).filter(|row| row.kind == kind));
+        // Ranges by member need equal scores, so they come before any row that changes a score.
+        rows.sort_by_key(|row| !row.requests.contains("LEX"));
         for keys in each_shape(key_type, data) {
             let positions =
                 if mark == SWEEP_FIXED { fixed_positions(keys.size) } else { vec![None] };
             for position in positions {
                 let at = position.map_or(String::new(), |position| format!(", at {position}"));
-                for row in catalogue::used_by(mark).filter(|row| row.kind == kind) {
+                for row in &rows {
                     let name = format!("{}{at}: {}", keys.describe(), row.requests);
                     let mut workload = Workload::new(name, keys, row.requests);
                     workload.position = position;

@@ -15,7 +15,7 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
     let cause = if let Some(cause) = for_start(exit_report, log) {
         return cause;
     } else if matches!(exit_report, Error::OutOfMemory(_)) {
-        "needs more memory than there is, as two servers load it at once".into()
+        "needs more memory than there is. Allow for the data twice".into()
     } else if let Some(format) = &snapshot.unknown_format {
         format.clone()
     } else if says(&["module data i can't load", "no matching module"]) {
@@ -28,7 +28,7 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
             "is from a newer Redis than this server, or from another fork (its format is {format})"
         )
     } else if is_out_of_memory && (snapshot.is_aof || *ending == Ending::Plausible) {
-        "needs more memory than there is, as two servers load it at once".into()
+        "needs more memory than there is. Allow for the data twice".into()
     } else if says(&["wrong rdb checksum", "rdb crc error"]) {
         "is damaged: its checksum is wrong".into()
     } else if says(&["unknown command"]) {
@@ -50,7 +50,7 @@ pub fn explain(snapshot: &Snapshot, exit_report: &Error, log: &str) -> String {
         let more = if may_be_memory { ", and may also need more memory than there is" } else { "" };
         format!("is cut short or damaged{more}")
     } else if is_out_of_memory && *ending == Ending::Proven {
-        "is whole, but needs more memory than there is, as two servers load it at once".into()
+        "is whole, but needs more memory than there is. Allow for the data twice".into()
     } else if *ending == Ending::Plausible && says(&["short read or oom"]) {
         "did not load, and has no checksum to go by. A server uses the words below if a file is cut short, needs more memory, or has a type that it does not know".into()
     } else if *ending == Ending::Proven && says(&["short read or oom"]) {
