@@ -34,9 +34,9 @@ stats() {
     printf 'cmdstat_%s\n' "${@/:/:calls=}"
 }
 
-# calls TIMES AWK_WORDS...: prints a capture. Each of the words is a call, in which `n` counts up. A
+# pipelines TIMES AWK_WORDS...: prints a capture. Each of the words is a call, in which `n` counts up. A
 # client sends them all in one pipeline, once every millisecond.
-calls() {
+pipelines() {
     local line='printf "%d.%06d [0 10.0.0.7:5000] \\"", 1 + n / 1000, n %% 1000 * 1000; print %s "\\""; '
     # shellcheck disable=SC2059 # $line is the format.
     awk "BEGIN { OFS = \"\\\" \\\"\"; for (n = 1; n <= $1; n++) { $(printf "${line//%d.%06d/%%d.%%06d}" "${@:2}") } }"
@@ -69,17 +69,17 @@ each_way_is_timed() {
 no_figures_are_no_licence() {
     fill 6 600 "'zadd', key, n + 0.5, n"
     cannot_tell "name no command" --commandstats <(stats info:99)
-    calls 9 '"INFO"' >"$folder/calls"
+    pipelines 9 '"INFO"' >"$folder/calls"
     cannot_tell "name no command" --traffic "$folder/calls"
     # Calls on other types leave this one to the usual commands.
-    advises '.traffic.calls == 99 and (timed | index("ZINCRBY")) and any(.notes[]; contains("usual commands"))' --traffic <(calls 99 '"GET", n')
+    advises '.traffic.calls == 99 and (timed | index("ZINCRBY")) and any(.notes[]; contains("usual commands"))' --traffic <(pipelines 99 '"GET", n')
 }
 
 windows_are_timed() {
     fill 100 300 "'zadd', key, n, 'request' .. n" "'expire', key, 600"
     advises '(timed | unique) == ["ZADD", "ZCARD", "ZREMRANGEBYSCORE"]' --commandstats <(stats zremrangebyscore:1 zcard:1 zadd:1)
     advises '.traffic.found_their_key == 3000 and .changed_keys == 100 and .data.same and timed == ["PEXPIRE", "ZADD", "ZREMRANGEBYSCORE"]' \
-        --traffic <(calls 1000 '"ZREMRANGEBYSCORE", 1 + n % 100, 0, n / 100' '"ZADD", 1 + n % 100, 300 + n, n' '"PEXPIRE", 1 + n % 100, 1')
+        --traffic <(pipelines 1000 '"ZREMRANGEBYSCORE", 1 + n % 100, 0, n / 100' '"ZADD", 1 + n % 100, 300 + n, n' '"PEXPIRE", 1 + n % 100, 1')
 }
 
 commands_are_timed_as_themselves() {
@@ -92,10 +92,10 @@ untimed_commands_keep_limits() {
     fill 20 600 "'hset', 'hash' .. key, n, 'text'" "'zadd', 'zset' .. key, n, n"
     advises '.settings == ["zset-max-listpack-entries 768"] and any(.notes[]; contains("FT.SEARCH could not be timed"))' \
         --commandstats <(stats hlen:100 zcard:100 ft.search:1 json.get:50)
-    cannot_tell "OWN.CALL could not be timed" --traffic <(calls 50 '"HLEN", "hash1"' '"ZCARD", "zset1"' '"OWN.CALL", 1')
+    cannot_tell "OWN.CALL could not be timed" --traffic <(pipelines 50 '"HLEN", "hash1"' '"ZCARD", "zset1"' '"OWN.CALL", 1')
     # The server refuses each of these calls, so nothing is known of their cost.
     advises '.settings == ["hash-max-listpack-entries 768"] and [.not_timed[].command] == ["ZRANGE"]' \
-        --traffic <(calls 50 '"HLEN", "hash1"' '"ZRANGE", "zset1", 0, 1, "NEWER"')
+        --traffic <(pipelines 50 '"HLEN", "hash1"' '"ZRANGE", "zset1", 0, 1, "NEWER"')
 }
 
 no_file_without_a_verdict() {
@@ -128,8 +128,8 @@ scans_still_suit_scripts() {
 
 only_lasting_savings_are_promised() {
     fill 300 200 "'zadd', 'sorted:' .. key, n, 'member' .. n"
-    calls 2000 '"ZSCORE", "sorted:" 1 + n % 300, "member1"' >"$folder/reads"
-    calls 200 '"SORT", "sorted:" n, "BY", "nosort", "LIMIT", 0, 5' >"$folder/sorts"
+    pipelines 2000 '"ZSCORE", "sorted:" 1 + n % 300, "member1"' >"$folder/reads"
+    pipelines 200 '"SORT", "sorted:" n, "BY", "nosort", "LIMIT", 0, 5' >"$folder/sorts"
     advises '.memory.saved_percent > 50' --traffic "$folder/reads"
     advises '.verdict == "nothing_to_save" and (.reason | contains("back into tables"))' --traffic "$folder/reads" --traffic "$folder/sorts"
     # Other keys still make the limit worth raising, and only their half of the saving is promised.
@@ -140,7 +140,7 @@ only_lasting_savings_are_promised() {
 
 round_trips_are_counted() {
     fill 20 600 "'hset', key, n, n"
-    calls 100 '"MULTI"' '"HGET", 1 + n % 20, 1' '"HSET", 1 + n % 20, 1, 2' '"EXEC"' '"EVALSHA", "ab", 0' '"HLEN", 1' '"HEXISTS", 2, 1' |
+    pipelines 100 '"MULTI"' '"HGET", 1 + n % 20, 1' '"HSET", 1 + n % 20, 1, 2' '"EXEC"' '"EVALSHA", "ab", 0' '"HLEN", 1' '"HEXISTS", 2, 1' |
         sed '/HLEN\|HEXISTS/s/10.0.0.7:5000/lua/' >"$folder/calls"
     advises '.traffic.calls == 400 and .traffic.round_trips == 100 and .traffic.round_trip_us > 0
         and timed == ["a script with HEXISTS, HLEN", "a transaction with HGET, HSET"]' --traffic "$folder/calls"
@@ -158,8 +158,8 @@ a_busy_server_gets_a_lower_budget() {
 
 renamed_commands_stay_secret() {
     fill 20 600 "'hset', key, n, n"
-    calls 100 '"HLEN", 1' >"$folder/calls"
-    calls 1 '"some-secret", "*"' '"other-secret", 1, 1' >>"$folder/calls"
+    pipelines 100 '"HLEN", 1' >"$folder/calls"
+    pipelines 1 '"some-secret", "*"' '"other-secret", 1, 1' >>"$folder/calls"
     printf 'rename-command %s\n' 'KEYS some-secret' 'hget "OTHER-secret"' >"$folder/renames.conf"
     advises '.settings != [] and .traffic.calls == 101 and .traffic.left_out == [{command: "KEYS", calls: 1}]' \
         --traffic "$folder/calls" --config "$folder/renames.conf" --write-config "$folder/renamed.conf"
@@ -173,7 +173,7 @@ key_names_stay_in_the_report() {
     advises '[.key_groups[] | [.pattern, .keys]] == [["top\\u{1b}[2J:*", 20], ["inbox:*", 20]]
         and (([.key_groups[].saved_percent] | add) - .memory.saved_percent | fabs) < 0.01 and .traffic.calls == 99
         and .changes[0] == {setting: "hash-max-listpack-entries", old: 512, new: 768}' \
-        --traffic <(calls 99 '"HLEN", "inbox:ann1@example.com"') --write-config "$folder/names.conf"
+        --traffic <(pipelines 99 '"HLEN", "inbox:ann1@example.com"') --write-config "$folder/names.conf"
     never_says 'inbox|example|top' cat "$folder/names.conf"
 }
 
@@ -195,7 +195,7 @@ expired_memory_is_named() {
 
 no_figure_rests_on_one_call() {
     fill 20 600 "'hset', key, n, n"
-    calls 99 '"HLEN", 1' >"$folder/calls"
-    calls 1 '"PEXPIRE", 1, 5000' >>"$folder/calls"
+    pipelines 99 '"HLEN", 1' >"$folder/calls"
+    pipelines 1 '"PEXPIRE", 1, 5000' >>"$folder/calls"
     advises '.traffic.calls == 100 and timed == ["HLEN"]' --traffic "$folder/calls"
 }

@@ -4,7 +4,7 @@ source "$ROOT/tests/lib/host.sh"
 
 # Arguments to a tree's make. No check judges a time, so most servers are built without optimisation.
 # Half of a build is jemalloc, which only active defragmentation and exact sizes of keys need.
-with_jemalloc=(REDIS_CFLAGS=-DREDIS_TEST OPTIMIZATION=-O0 DEBUG= 'CFLAGS=-O0 -g0')
+with_jemalloc=(REDIS_CFLAGS=-DREDIS_TEST OPTIMIZATION=-O0 CFLAGS=-g0)
 with_libc=("${with_jemalloc[@]}" MALLOC=libc)
 
 # build_with [APPLY_OPTION]
