@@ -87,8 +87,7 @@ fn print(mut by_call: BTreeMap<String, Vec<Measured>>) {
         .values_mut()
         .for_each(|all| all.sort_by(|a, b| b.result.cost.total_cmp(&a.result.cost)));
     for (call, all) in &by_call {
-        let costs =
-            Vec::from_iter(all.iter().filter(|it| it.pairs >= 16).map(|it| it.result.cost));
+        let costs = Vec::from_iter(all.iter().filter(|it| it.pairs >= 16).map(|it| it.result.cost));
         if let Some(worst) = costs.first() {
             let (middle, losses) =
                 (median(costs.iter().copied()), costs.partition_point(|&it| it > LOSS));

@@ -36,8 +36,9 @@ pub fn search(both: &[Contestants], seeds: Range<u64>, is_wanted: &dyn Fn(&str) 
             // There is one C of these for each format, whichever library is named.
             field.peers.truncate(1);
         }
-        let (_, case) =
-            worst_case(format, call, cases, random, |case| cost_in_a_request(&measure(&field, case, 3)));
+        let (_, case) = worst_case(format, call, cases, random, |case| {
+            cost_in_a_request(&measure(&field, case, 3))
+        });
         let result = measure(&field, &case, ROUNDS);
         println!(
             "| {name} | {:.2} | {:.0} | {:.0} | {case} |",

@@ -11,7 +11,9 @@ use crate::workloads::{borrow, judged_by};
 const NEEDLE: &[u8] = b"user:00000:name";
 
 pub fn print(ziplists: &Contestants) {
-    println!("\n| Full cascade over | Our time over the fastest C's | ns per entry |\n| --- | ---: | ---: |");
+    println!(
+        "\n| Full cascade over | Our time over the fastest C's | ns per entry |\n| --- | ---: | ---: |"
+    );
     for count in [100, 10_000, 100_000] {
         let sample = Sample::new(Format::Ziplist, vec![vec![b'a'; 250]; count]);
         // Redis 6.0's cascade is quadratic, and would take minutes.
@@ -86,7 +88,10 @@ fn print_find(format: Format, name: &str, text: impl Fn(usize) -> Vec<u8>) {
             timed.ns_per_op
         };
         let runs: Vec<_> = (0..21).map(|_| (timed(&scanned), timed(&walked))).collect();
-        (median(runs.iter().map(|(scan, walk)| scan / walk)), median(runs.iter().map(|timed| timed.0)))
+        (
+            median(runs.iter().map(|(scan, walk)| scan / walk)),
+            median(runs.iter().map(|timed| timed.0)),
+        )
     });
     println!(
         "| {format:?}: {name} | {:.2} | {:.2} | {:.2} | {:.1} |",

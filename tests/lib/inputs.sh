@@ -55,7 +55,7 @@ listings_are_taken() {
         holds "$folder/json" '.same and .handled == [] and .notes == []'
     done
     printf 'hash-max-later-entries\n5\nlist-compress-depth\n0\n' >"$folder/listing"
-    says "does not know them: hash-max-later-entries" compare --config "$folder/listing" "$stock" "$patched" "$file"
+    says "does not know them: hash-max-later-entries" compare --json --config "$folder/listing" "$stock" "$patched" "$file"
 }
 
 a_memory_policy_is_followed() {

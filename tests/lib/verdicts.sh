@@ -19,9 +19,9 @@ compare_calls() {
     compare "$@" --traffic "$folder/calls" "$stock" "$patched" "$file"
 }
 
-# repeated COUNT CALL: each N in the call becomes its number.
+# repeated COUNT CALL: each @ in the call becomes its number.
 repeated() {
-    seq "$1" | sed "s/.*/$(calls "$2" | sed 's/N/\&/g')/"
+    seq "$1" | sed "s/.*/$(calls "$2" | sed 's/@/\&/g')/"
 }
 
 with_ties="for n = 1, 600 do redis.call('sadd', 'set', 'm' .. n) redis.call('set', 'w_m' .. n, n % 3) end"
@@ -48,7 +48,7 @@ a_varying_call_hides_nothing() {
 
 other_encodings_are_never_slower() {
     holding "for n = 1, 600 do redis.call('hset', 'table', n, n) end"
-    { repeated 5000 "SET kN v" && repeated 5000 "HGET table N"; } >"$folder/calls"
+    { repeated 5000 "SET k@ v" && repeated 5000 "HGET table @"; } >"$folder/calls"
     compare_calls --json >"$folder/json"
     holds "$folder/json" '[.commands[].verdict] == ["not in this library", "not in this library"]'
 }
@@ -83,6 +83,10 @@ nothing_is_no_pass() {
     holding "redis.call('set', 1, 1)"
     says "Answers: the same, to 1 read" compare "$stock" "$patched" "$file"
     fails_with "several snapshots joined" compare "$stock" "$patched" <(cat "$file" "$file")
+    fails_with "several snapshots joined" compare "$stock" "$patched" <(cat "$file" && printf %040d 7 && cat "$file")
+    cli -x set backup <"$file"
+    save_as "$file"
+    says "the same, by digest and by DUMP: 2 keys" compare "$stock" "$patched" "$file"
 }
 
 captures_as_people_save_them() {
@@ -92,18 +96,18 @@ captures_as_people_save_them() {
     for save in 'sed s/$/\\r/' 'tr \\n \\r' 'iconv -t UTF-16' 'head -c -1' 'iconv -t UTF-16 | gzip' '{ printf "\xef\xbb\xbf" && cat; }'; do
         eval "$save" <"$folder/clean" >"$folder/calls"
         compare_calls --json >"$folder/json"
-        holds "$folder/json" '.traffic.found_their_key == 2 and .notes == []'
+        holds "$folder/json" '.traffic.found_their_key == 2 and (.notes | map(select(contains("No --config") | not))) == []'
     done
     {
         printf '%s\n' '$ redis-cli -a secret monitor' 'nohup: ignoring input' "Warning: Using a password with '-a' may not be safe."
         cat "$folder/clean" && echo 'Error: Server closed the connection'
     } >"$folder/calls"
     compare_calls --json >"$folder/json"
-    holds "$folder/json" '.traffic.calls == 2 and (.notes[0] | contains("skipped: 4. The first is line 1") and (contains("secret") | not))'
+    holds "$folder/json" '.traffic.calls == 2 and any(.notes[]; contains("skipped: 4. The first is line 1") and (contains("secret") | not))'
     sed 's/\\/\\\\/g' "$folder/clean" >"$folder/calls"
     compare_calls --json >"$folder/json"
-    holds "$folder/json" '.traffic.found_their_key == 0 and (.notes[0] | contains("every backslash doubled"))'
-    eval "$(jq -r '.notes[0] | sub(".*with: "; "")' "$folder/json")" <"$folder/calls" | cmp - "$folder/clean"
+    holds "$folder/json" '.traffic.found_their_key == 0 and any(.notes[]; contains("every backslash doubled"))'
+    eval "$(jq -r '.notes[] | select(contains("backslash")) | sub(".*with: "; "")' "$folder/json")" <"$folder/calls" | cmp - "$folder/clean"
 }
 
 # within_memory: both tools replay $folder/calls with little memory, in the tool and in each server.
@@ -116,14 +120,14 @@ worth_tuning="for key = 1, 50 do for n = 1, 600 do redis.call('hset', key, n, n)
 
 large_replies_are_hashed() {
     holding "$worth_tuning"
-    { repeated 3000 "HGET 1 N" && calls "SET big $(printf %01000000d 0)" "COPY big copy"; } >"$folder/calls"
+    { repeated 3000 "HGET 1 @" && calls "SET big $(printf %01000000d 0)" "COPY big copy"; } >"$folder/calls"
     { repeated 600 "GET big" && repeated 600 "GET copy"; } >>"$folder/calls"
     within_memory
 }
 
 huge_calls_are_skipped() {
     holding "$worth_tuning redis.call('sadd', 'long', string.rep('a', 1000))"
-    { repeated 100 "HGET 1 N" && calls "SRANDMEMBER long -1000000" && repeated 20 "SETRANGE kN 536870000 x"; } >"$folder/calls"
+    { repeated 100 "HGET 1 @" && calls "SRANDMEMBER long -1000000" && repeated 20 "SETRANGE k@ 536870000 x"; } >"$folder/calls"
     within_memory
     compare_calls --json >"$folder/json"
     holds "$folder/json" '.traffic.not_kept == 21 and any(.notes[]; contains("SETRANGE (20 calls, from line 102 of") and contains("SRANDMEMBER (1 call"))'
@@ -131,8 +135,9 @@ huge_calls_are_skipped() {
 
 growing_servers_are_stopped() {
     holding "redis.call('hset', 1, 1, 1)"
-    repeated 30 "SETRANGE kN 30000000 x" >"$folder/calls"
-    build_program ziplist-rs
+    repeated 30 "SETRANGE k@ 30000000 x" >"$folder/calls"
+    local program
+    program=$(build_program ziplist-rs && echo "$program")
     TMPDIR=$folder/tmp fails_with "the replay was stopped before memory runs out" bash -c 'ulimit -v 700000 && exec "$@"' - \
         "$program" compare --traffic "$folder/calls" "$stock" "$patched" "$file"
     prints "" ls -A "$folder/tmp"

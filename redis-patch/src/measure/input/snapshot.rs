@@ -147,18 +147,25 @@ impl Snapshot {
     pub fn has_a_second_snapshot(&self) -> bool {
         const CHUNK: usize = 1 << 20;
         const OVERLAP: usize = 64;
-        // A snapshot opens with nine bytes for its format, and then a field with the server's version.
-        let opens_one = |bytes: &[u8], field: usize| {
-            field.checked_sub(9).is_some_and(|at| at > 0 && opens_as_snapshot(&bytes[at..]))
+        // A snapshot opens with nine bytes for its format, and then one of these fields.
+        const FIRST_FIELDS: [&[u8]; 2] = [b"\xfa\x09redis-ver", b"\xfa\x0avalkey-ver"];
+        if self.is_aof || self.unknown_format.is_some() {
+            return false;
+        }
+        // A value may hold a snapshot too, but then no snapshot ends just before it. The checksum
+        // of the whole file is no evidence, because joining whole files leaves it correct.
+        let follows_a_snapshot = |start: u64| {
+            let ends = [Some(start), start.checked_sub(MARK_LEN)].into_iter().flatten();
+            ends.filter_map(|end| self.ending_at(end).ok()).any(|ending| ending != Ending::Wrong)
         };
         let mut chunk = vec![0; CHUNK];
         let mut at = 0;
-        let is_suspect =
-            !self.is_aof && self.unknown_format.is_none() && self.ending() == Ending::Wrong;
-        while let (true, Ok(len @ 1..)) = (is_suspect, self.copy.read_at(&mut chunk, at)) {
-            let fields = [&b"\xfa\x09redis-ver"[..], b"\xfa\x0avalkey-ver"];
-            let mut places = fields.iter().flat_map(|it| memmem::find_iter(&chunk[..len], it));
-            if places.any(|field| opens_one(&chunk, field)) {
+        while let Ok(len @ 1..) = self.copy.read_at(&mut chunk, at) {
+            let fields = FIRST_FIELDS.iter().flat_map(|it| memmem::find_iter(&chunk[..len], it));
+            let mut starts = fields.filter_map(|field| field.checked_sub(9));
+            if starts.any(|start| {
+                opens_as_snapshot(&chunk[start..]) && follows_a_snapshot(at + start as u64)
+            }) {
                 return true;
             }
             at += (CHUNK - OVERLAP) as u64;
