@@ -25,8 +25,9 @@ is_refused() {
     echo "ok refused: $1"
 }
 
-# make_objects [ARGUMENT...]: only those that the hook is about.
+# make_objects [ARGUMENT...]: only the objects that the library replaces. They need none of the
+# tree's dependencies, which would take most of the time.
 make_objects() {
     touch "$tree/src/.make-prerequisites"
-    make -C "$tree/src" MALLOC=libc "$@" ziplist.o listpack.o quicklist.o
+    make -C "$tree/src" -o Makefile.dep MALLOC=libc DEPENDENCY_TARGETS= "$@" ziplist.o listpack.o quicklist.o
 }

@@ -27,7 +27,7 @@ every_function_is_ours() {
     local said
     alter_valkey
     said=$("$apply" --all --require-all --sorted-sets "$tree" 2>&1) || die "$said"
-    prints "$(sed 's/ = true//' "$host" | sort | paste -sd,)" sort <(sed -n 's/^Compiling the library for this host \[\(.*\)\]/\1/p' <<<"$said" | sed 's/, /\n/g')
+    prints "$(sed 's/ = true//' "$host" | sort | paste -sd,)" sort <(sed -n 's/^Compiling the library to match \[\(.*\)\]/\1/p' <<<"$said" | sed 's/, /\n/g')
     make_objects
     says " U threadRandom" nm "$tree/src/ziplist.o"
 }

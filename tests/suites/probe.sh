@@ -40,7 +40,7 @@ unsigned lpCompare(unsigned char *p, unsigned char *s, uint32_t n) {
 a_fork_keeps_what_it_changed() {
     local report name
     make_a_fork
-    make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0
+    make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0 CFLAGS=-g0
     cp "$tree/src/redis-server" "$scratch/fork-server"
     report=$("$apply" --listpack "$tree")
     for name in lpMystery lpSafeToAdd lpSeek lpCompare ziplistLen; do
@@ -52,7 +52,7 @@ a_fork_keeps_what_it_changed() {
     grep "ziplistRepr stays in C: it also uses _helper" <<<"$report"
     grep "lpRepr stays in C: it also uses string_helper" <<<"$report"
     prints 8 grep -c 'stays in C' <<<"$report"
-    make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0
+    make_redis "$tree" MALLOC=libc OPTIMIZATION=-O0 CFLAGS=-g0
     says "lpCompare stays in C: it answers differently" "$apply" --status "$tree/src/redis-server"
     start_server "$tree/src/redis-server"
     prints 1 cli RPUSH list Hello

@@ -6,7 +6,7 @@ source "$ROOT/tests/lib/c.sh"
 
 # builds_quietly [MAKE_ARGUMENT...]: the hook's objects, anew and with no warning.
 builds_quietly() {
-    # New flags make the tree build its dependencies again, and those have warnings of their own.
+    # New flags make the tree clean itself first.
     make_objects "$@"
     rm "$tree/src"/*.o
     make_objects "$@" >"$scratch/said" 2>&1 || die "$(cat "$scratch/said")"
