@@ -79,7 +79,7 @@ test:
 	@CARGO_PROFILE_PROGRAM_OPT_LEVEL=0 tests/run rust c,redis-7
 
 test-more:
-	@tests/run redis-8.6,probe,replace redis-6,operator,metadata valkey-8,apply,abi,linking
+	@tests/run redis-8.6,probe redis-6,operator valkey-8,apply,abi,linking,metadata,replace
 
 test-slow:
 	@tests/run cross,cmake,older-hosts,toolchains,install packages,redis-8,layouts

@@ -88,7 +88,7 @@ says_what_it_is() {
 # The module of docs/c.md, built by that page's command. The server exports an lpCompare of its own.
 a_module_calls_the_library() {
     local folder=$scratch/module-$BASHPID server_binary
-    make -C "$ROOT" install OUT=build/c-tests/7 PREFIX="$folder"
+    make -C "$ROOT" install OUT="$folder/build" PREFIX="$folder"
     cp "$ROOT/examples/module.c" "$tree/src/redismodule.h" "$folder"
     cd "$folder" || return
     export PKG_CONFIG_PATH=$folder/lib/pkgconfig LD_LIBRARY_PATH=$folder/lib
