@@ -22,5 +22,5 @@ cmake_links_the_library() {
 }
 
 copy_redis valkey-8.1.1 "$tree"
-[[ -x $stock ]] || check "Valkey 8.1.1: build stock" keep_stock_server "$tree" OPTIMIZATION=-O0 CFLAGS=-g0 MALLOC=libc
+[[ -x $stock ]] || check "Valkey 8.1.1: build stock" keep_stock_server "$tree" OPTIMIZATION=-O0 CFLAGS=-g0
 check "Valkey 8.1.1: CMake links the library" cmake_links_the_library

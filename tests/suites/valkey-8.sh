@@ -5,7 +5,7 @@ source "$ROOT/tests/lib/redis.sh"
 
 tree=$BUILD/test/valkey-8.1.1
 stock=$tree/stock/valkey-server
-make_flags=(OPTIMIZATION=-O0 CFLAGS=-g0 MALLOC=libc)
+make_flags=(OPTIMIZATION=-O0 CFLAGS=-g0)
 
 copy_redis valkey-8.1.1 "$tree"
 check "Valkey 8.1.1: build stock" keep_stock_server "$tree" "${make_flags[@]}"
