@@ -1,4 +1,4 @@
-//! Shapes that are drawn by seed, so that nobody has to think of them.
+//! Random shapes of lists, made from a seed, to cover cases that the fixed shapes miss.
 
 use crate::shapes::{Generator, Random, Shape};
 
@@ -16,7 +16,8 @@ fn generator(make: impl Fn(&mut Random, usize) -> Vec<u8> + 'static) -> Generato
     Box::leak(Box::new(make))
 }
 
-/// A description, and what makes them. Names are not all alike, as values may be.
+/// Draws a kind of entry, and returns its description and its generator. If the entries
+/// `are_names`, it leaves out the kinds that have only a few distinct values.
 fn entries(random: &mut Random, are_names: bool) -> (String, Generator) {
     match random.below(if are_names { 9 } else { 12 }) {
         0..4 => integers(random),
@@ -44,7 +45,8 @@ fn entries(random: &mut Random, are_names: bool) -> (String, Generator) {
     }
 }
 
-/// Some bits vary, at random or by counting. Those above and below them are shared.
+/// Draws a kind of integer in which one run of bits varies, at random or by counting. The bits
+/// above and below that run are the same in every entry.
 fn integers(random: &mut Random) -> (String, Generator) {
     let width = random.pick(&[12, 15, 20, 23, 31, 41, 51, 62]);
     let varying = 12 + random.below(width - 11);

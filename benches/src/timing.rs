@@ -1,4 +1,5 @@
-//! Runs the contestants in turn, round after round, and holds them to the same answers.
+//! Times this library and the C builds in turn, over many rounds, and checks that their answers
+//! agree.
 
 use std::time::Instant;
 

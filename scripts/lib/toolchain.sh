@@ -34,7 +34,7 @@ gnu_prefix() {
     echo "$1-" | sed 's/-unknown-/-/'
 }
 
-# choose_tools TRIPLE: sets cc, nm and objcopy. CC, NM and OBJCOPY have the last word.
+# choose_tools TRIPLE: sets cc, nm and objcopy. CC, NM and OBJCOPY override the choice.
 choose_tools() {
     prefix='' cc=cc
     if [ "$1" != "$(native_target)" ]; then
@@ -62,8 +62,8 @@ use_rust_for() {
     export CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD="$2"
 }
 
-# Where cargo builds: in the checkout, or in the user's cache if that is read-only. Checkouts that
-# shared a folder would take each other's code for fresh.
+# Where cargo builds: in the checkout, or in the user's cache if that is read-only. Each checkout
+# has its own folder, or cargo could take another checkout's build to be up to date.
 cargo_folder() {
     own=ziplist-$(echo "$ROOT" | cksum | cut -d' ' -f1)
     set -- "$ROOT/build/cargo" "${XDG_CACHE_HOME:-${HOME:-}/.cache}/$own"

@@ -71,7 +71,7 @@ no_figures_are_no_licence() {
     cannot_tell "name no command" --commandstats <(stats info:99)
     pipelines 9 '"INFO"' >"$folder/calls"
     cannot_tell "name no command" --traffic "$folder/calls"
-    # Calls on other types leave this one to the usual commands.
+    # If the capture has calls only on other types, tune times the usual commands of sorted sets.
     advises '.traffic.calls == 99 and (timed | index("ZINCRBY")) and any(.notes[]; contains("usual commands"))' --traffic <(pipelines 99 '"GET", n')
 }
 

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the suites are written in. Each check adds "PASSED FAILED SKIPPED" to the file $tally.
+# The helpers that every suite uses. Each check adds "PASSED FAILED SKIPPED" to the file $tally.
 
 shopt -s inherit_errexit
 
@@ -31,7 +31,7 @@ check() {
     status=$?
     set -e
     count=$(grep -acE '^test .* ok$|^ok |^\[(.\[[0-9;]*m)?ok' "$log") || true
-    # A filter that matches no test is a success to cargo.
+    # cargo succeeds when a filter matches no test, so count that as a failure here.
     if ((status != 0)) || { ((count == 0)) && grep -aq '^running 0 tests' "$log"; }; then
         printf 'FAIL  %s\n%s\n      The whole log is in %s\n' "$title" "$(tail -n 20 "$log" | cut -c1-200)" "$log"
         echo "0 1 0" >>"$tally"
@@ -50,7 +50,7 @@ skip() {
     echo "0 0 1" >>"$tally"
 }
 
-# has_newest_redis WHAT: or else WHAT counts as skipped.
+# has_newest_redis WHAT: succeeds if Redis 8.6.3 is available. Otherwise it counts WHAT as skipped.
 has_newest_redis() {
     "$ROOT/scripts/get-redis" 8.6.3 >/dev/null 2>&1 && return
     skip "$1 (neither its makers nor Debian's experimental can supply Redis 8.6.3 here)"

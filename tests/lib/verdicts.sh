@@ -67,7 +67,7 @@ a_set_out_of_order_is_named() {
     says 'db 0, "odd": out of order' compare "$stock" "$patched" "$folder/odd.rdb"
     impostor "# ziplist-rs report: t_zset.c: 6 of 6 searches are ours"
     fails_with "a packed sorted set is out of order" compare "$stock" "$folder/impostor" "$folder/odd.rdb"
-    # The report's remedy.
+    # Check that the remedy that the report suggests puts the set in order.
     start_server "$stock"
     cp "$folder/odd.rdb" "$data/dump.rdb"
     cli debug reload nosave

@@ -102,7 +102,7 @@ packed_files_and_linked_binaries() {
     fails_with "gzip file that is cut short" compare "$stock" "$patched" <(head -c -9 "$file.gz")
     fails_with "packed with tar" compare "$stock" "$patched" <(tar -cz -C "$folder" small.rdb)
     fails_with "cannot write the report" bash -c '"$@" >/dev/full' - "$ROOT/redis-patch/compare" "$stock" "$patched" "$file"
-    # Terabytes, by the look of its first part. The rest is a hole, which is never read.
+    # Judged by its first part, this file would unpack to terabytes. The rest is a hole, which is never read.
     { printf REDIS0009 && head -c 300000000 /dev/zero; } | gzip -1 >"$file.gz"
     truncate -s 100G "$file.gz"
     fails_with "unpacks to more than" compare "$stock" "$patched" "$file.gz"
@@ -147,7 +147,7 @@ interrupt_leaves_nothing() {
     prints "" ls -A "$folder/tmp"
 }
 
-# Its own lines, with a redis-cli that knows this server's socket, a shorter capture, and any cost allowed.
+# Runs the README's own commands, with a redis-cli that knows this server's socket, a shorter capture, and any cost allowed.
 the_readme_leads_an_operator() {
     local calls
     start_captured_server

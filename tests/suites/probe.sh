@@ -30,7 +30,7 @@ unsigned lpCompare(unsigned char *p, unsigned char *s, uint32_t n) {
 }'
     echo 'int _helper(void) { return 0; } int string_helper(void) { return 0; }' >>"$tree/src/server.c"
     wrap ziplist.c ziplistRepr 'int _helper(void); void ziplistRepr(unsigned char *z) { stock_ziplistRepr(z + _helper()); }'
-    # As Valkey 9 does. That is no reason to stay in C.
+    # Valkey 9 tests the processor's features like this. That must not keep a function in C.
     [[ $(uname -m) != x86_64 ]] ||
         wrap listpack.c lpBytes 'size_t lpBytes(unsigned char *l) { return stock_lpBytes(l) + !__builtin_cpu_supports("sse2"); }'
     wrap listpack.c lpRepr 'int string_helper(void); void lpRepr(unsigned char *l) { stock_lpRepr(l + string_helper()); }'
@@ -47,7 +47,7 @@ a_fork_keeps_what_it_changed() {
         grep "$name stays in C" <<<"$report"
         echo "ok $name stays in C"
     done
-    # It calls lpSeek.
+    # lpDeleteRange stays in C because it calls lpSeek.
     grep "lpDeleteRange stays in C" <<<"$report"
     grep "ziplistRepr stays in C: it also uses _helper" <<<"$report"
     grep "lpRepr stays in C: it also uses string_helper" <<<"$report"
@@ -92,7 +92,7 @@ another_quicklist_stays_in_c() {
     set_macro quicklist.c MIN_COMPRESS_BYTES 60
     is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
     fresh_tree 8.0.2
-    # The layout is a known one, but nothing keeps the field.
+    # The layout is a known one, but the C never updates the new field.
     sed -i 's/^    unsigned long len;/&size_t alloc_size;/' "$tree/src/quicklist.h"
     is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
     fresh_tree 8.0.2
@@ -103,7 +103,7 @@ another_quicklist_stays_in_c() {
 another_order_stays_in_c() {
     local report
     fresh_tree 7.0.15
-    # Members with equal scores now fall.
+    # Members with equal scores are now in descending order.
     sed -i 's/zzlCompareElements(eptr,(unsigned char\*)ele,sdslen(ele)) >/0 - &/' "$tree/src/t_zset.c"
     is_refused "zzlInsert" "$apply" --sorted-sets "$tree"
     report=$("$apply" --all --require-all "$tree")
@@ -204,7 +204,8 @@ another_checkout_stops_make() {
     make_objects
 }
 
-# signalled SIGNAL N ARGUMENT...: fails if apply did not come to that rename.
+# signalled SIGNAL N ARGUMENT...: runs apply, and sends it SIGNAL just before its Nth rename of a file.
+# Fails if apply makes fewer renames.
 signalled() {
     local said
     said=$(LD_PRELOAD=$scratch/failing_disk.so SIGNAL=$(kill -l "$1") AT=$2 TMPDIR=$scratch "$apply" "${@:3}" "$tree" 2>&1) || true
@@ -222,7 +223,7 @@ a_signal_among_the_renames_tears_nothing() {
     signalled TERM 2 --revert
     prints "" find "$tree/src" -type f -exec grep -q ziplist-rs {} ';' -print
     stock=$(fingerprint)
-    # A kill cannot be put off. Wherever it comes, --revert finishes the work.
+    # SIGKILL cannot be deferred. Whichever rename it interrupts, another --revert finishes the work.
     while rm -rf "$tree" && cp -a "$built" "$tree" && signalled KILL $((++at)) --revert; do
         "$apply" --status "$tree" || prints "" find "$tree/src" -maxdepth 1 -name '*.o' -exec grep -q ziplist-rs {} ';' -print
         "$apply" --revert "$tree"
@@ -235,7 +236,7 @@ a_signal_among_the_renames_tears_nothing() {
 a_failure_leaves_the_earlier_patch() {
     fresh_tree 7.0.15
     "$apply" --listpack "$tree"
-    # Long before the renames: while the tree is asked for its flags.
+    # Interrupt apply long before it renames any file, while it runs make to learn the tree's flags.
     mkdir "$scratch/interrupting"
     # shellcheck disable=SC2016 # That script expands it.
     printf '#!/bin/sh\nkill -INT $PPID\n' | install /dev/stdin "$scratch/interrupting/make"

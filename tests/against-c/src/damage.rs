@@ -1,4 +1,4 @@
-//! On a damaged list, a call may succeed inside the buffer or report. Nothing else.
+//! On a damaged list, a call must either succeed without leaving the buffer, or report the damage.
 
 use std::mem::ManuallyDrop;
 use std::ptr;
@@ -73,8 +73,8 @@ pub struct Conduct {
 }
 
 /// Panics unless validation gives the C's verdict, this library stays inside `bytes`, and it
-/// answers as the C does if their entries are whole.
-/// Returns `None` if they fail shallow validation, or if edits could outgrow a guarded block.
+/// answers as the C does if the list's entries are whole.
+/// Returns `None` if `bytes` fail shallow validation, or if edits could outgrow a guarded block.
 pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
     let (ours, c) = (format.ours(), format.oracle());
     let is_shallowly_sound = c.validate(bytes, false, None, ptr::null_mut());
@@ -89,7 +89,7 @@ pub fn check(format: Format, bytes: &[u8], ops: &[Op]) -> Option<Conduct> {
     assert_eq!(verdicts(ours, bytes), verdicts(c, bytes), "validation differs on {bytes:02x?}");
     let conduct = exercise(ours, bytes, ops);
     assert!(!conduct.escaped_reading && !conduct.escaped_editing, "escaped from {bytes:02x?}");
-    // Elsewhere the guards are too narrow to contain the C's wild writes.
+    // On other processors the guards are too narrow to contain the C's wild writes.
     let compared = if cfg!(target_arch = "x86_64") {
         odd::compare(format, bytes, ops)
     } else {

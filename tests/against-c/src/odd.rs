@@ -14,20 +14,20 @@ use crate::{Cursor, Format, Library, List, spell};
 
 type Outcome = Result<(Notes, Vec<u8>), Failure>;
 
-/// The exceptions of docs/differences.md.
+/// The cases in which docs/differences.md allows our answer to differ from the C's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Excuse {
     IndexTrustsTheCount,
     FindTrustsTheCount,
     FalseTail,
-    /// A quicklist's node has been edited with such a tail, and what is left is damaged.
+    /// A quicklist's node had a false tail when it was edited, and is now damaged.
     EditedFalseTail,
     EditBeforeAnEarlyMarker,
     /// The C damages what it merges with an empty ziplist.
     MergedAnEmptyZiplist,
 }
 
-/// What became of some calls.
+/// Counts of calls, by how their comparison with the C ended.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
     pub agreed: usize,
@@ -49,7 +49,7 @@ impl Tally {
         }
     }
 
-    /// Prints it, and panics if the excuses or the C's failures leave too little compared.
+    /// Prints the counts. Panics if too few calls were compared, or too many were excused.
     pub fn conclude(&self, name: &str, least: usize) {
         let Self { agreed, c_failed, excused } = self;
         println!(
@@ -60,8 +60,8 @@ impl Tally {
     }
 }
 
-/// Whether the C's walk from a list's tail takes bytes for an entry that its walk from the head
-/// does not come to.
+/// Whether the C's walk from the tail starts at bytes that its walk from the head does not see as
+/// an entry.
 pub fn misleads_from_the_tail(format: Format, bytes: &[u8]) -> bool {
     Whole::of(format, bytes).is_none_or(|whole| whole.tail_is_no_entry)
 }
@@ -131,12 +131,13 @@ impl Whole {
         use Kind::*;
         let (is_ziplist, count) = (format == Format::Ziplist, self.entries.len());
         let stride = op.skip() as usize + 1;
-        // A ziplist is walked from its tail for a negative index, and a listpack for a late one too.
+        // A ziplist is walked from its tail for a negative index. A listpack also is for an index
+        // in its second half.
         let walks_from_the_tail = match op.kind {
             Step | Walk => true,
             Index | DeleteRange => !is_ziplist || op.place % 2 == 1,
             RandomPair | RandomPairs | LaterPick => !is_ziplist,
-            // The cascade at the seam starts there.
+            // A merge starts its cascade at the first list's last entry.
             MergeAfter | MergeBefore => is_ziplist,
             _ => false,
         };
@@ -166,7 +167,8 @@ impl Whole {
     }
 }
 
-/// Fault: to edit the last entry before an early marker, the C cuts off or overwrites what follows.
+/// Whether the two results differ only by a known fault: when the C edits the last entry before an
+/// early end marker, it cuts off or overwrites what follows.
 fn differ_at_the_early_marker(we_leave: &[u8], c_leaves: &[u8]) -> bool {
     Whole::of(Format::Ziplist, we_leave).is_some_and(|ours| {
         let last = ours.entries.last().copied().unwrap_or(10);

@@ -52,7 +52,7 @@ enum Kind {
     Scores,
     /// Each is the bytes of some whole pairs.
     Imitations,
-    /// Each is full of the name that is sought, but for one byte.
+    /// Each is full of copies of the name that is sought, with one byte changed.
     NearMatches,
 }
 
@@ -97,7 +97,7 @@ enum Question {
     Sorted(Query),
 }
 
-/// From 1 to `most`, where every order of magnitude is as likely.
+/// Draws a number from 1 to `most`. Every order of magnitude is equally likely.
 fn any_size(random: &mut Random, most: usize) -> usize {
     (most as f64).powf(random.below(1001) as f64 / 1000.0) as usize
 }
@@ -283,8 +283,8 @@ impl fmt::Display for Case {
     }
 }
 
-/// Draws so many `cases`, and then mutates the worst few as many times again, keeping each change
-/// that makes one worse. Returns the worst of all, and its `badness`.
+/// Draws `cases` random cases. It then tries the same number of mutations on the worst few, and
+/// keeps each that makes a case worse. Returns the worst of all, and its `badness`.
 pub fn worst_case(
     format: Format,
     call: Call,

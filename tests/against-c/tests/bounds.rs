@@ -11,7 +11,8 @@ use against_c::uneven::{Call, Case, worst_case};
 use against_c::{Format, List};
 use ziplist::ffi::Work;
 
-/// The most of each kind of work: so much for each entry that the C passes, and so much besides.
+/// Returns each kind of work with its limit: an amount for each entry that the C passes, and a
+/// fixed amount on top.
 fn bounds(call: Call) -> [(Work, usize, usize); 3] {
     match call {
         Call::Index | Call::IndexFromTail => {
@@ -56,7 +57,7 @@ fn check(format: Format) {
             share_of_bound(case).1
         );
     }
-    // Work that nothing counted would pass any bound.
+    // Check that work is counted at all, or every bound would pass.
     assert!(worst.iter().all(|(share, _)| (0.05..=1.0).contains(share)));
 }
 

@@ -2,12 +2,13 @@
 //!
 //! Some results depend on a hash table's order or on the clock, so two stock servers differ there
 //! too. When the two servers differ, the capture is therefore replayed on fresh servers, again and
-//! again. A suspect is cleared as soon as stock gives another result, or the patched server gives stock's.
+//! again. A *suspect* is a call or a key that has differed. It is cleared as soon as stock gives
+//! another result, or the patched server gives stock's.
 
 use std::collections::BTreeMap;
 
-/// The suspects that are left after so many replays in a row have cleared none are real differences.
-/// A call with two equally likely results survives those once in 4,096 times.
+/// Once this many replays in a row have cleared no suspect, the remaining suspects count as real
+/// differences. A call with two equally likely results survives that once in 4,096 times.
 pub const STEADY_REPLAYS: usize = 6;
 
 /// The calls or the keys on which the two servers have differed so far, each with stock's result.

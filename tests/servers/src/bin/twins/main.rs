@@ -37,8 +37,8 @@ to those keys. It stops using such a key once stock would read garbage as its la
 );
 
 const COMMANDS_PER_PAYLOAD: usize = 50;
-/// Stock may crash on data that it has damaged itself once, and once more for each so many
-/// commands.
+/// Stock can crash on data that it has damaged itself. A run tolerates one such crash, and one more
+/// each time that it sends this many commands.
 const COMMANDS_PER_SKIP: usize = 5000;
 
 struct Arguments {
