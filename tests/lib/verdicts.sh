@@ -50,7 +50,7 @@ other_encodings_are_never_slower() {
     holding "for n = 1, 600 do redis.call('hset', 'table', n, n) end"
     { repeated 5000 "SET k@ v" && repeated 5000 "HGET table @"; } >"$folder/calls"
     compare_calls --json >"$folder/json"
-    holds "$folder/json" '[.commands[].verdict] == ["not in this library", "not in this library"]'
+    holds "$folder/json" '[.commands[].verdict] == ["same code in both", "same code in both"]'
 }
 
 refused_calls_are_named() {
@@ -81,7 +81,7 @@ nothing_is_no_pass() {
     holding "return 0"
     fails_with "nothing could be asked" compare "$stock" "$patched" "$file"
     holding "redis.call('set', 1, 1)"
-    says "Answers: the same, to 1 read" compare "$stock" "$patched" "$file"
+    says "Answers: the same, to 1 call of 1 command" compare "$stock" "$patched" "$file"
     fails_with "several snapshots joined" compare "$stock" "$patched" <(cat "$file" "$file")
     fails_with "several snapshots joined" compare "$stock" "$patched" <(cat "$file" && printf %040d 7 && cat "$file")
     cli -x set backup <"$file"

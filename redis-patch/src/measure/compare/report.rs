@@ -25,6 +25,11 @@ pub fn text(findings: &Findings) -> String {
     text + &String::from_iter(findings.notes.iter().map(|note| paragraph("Note:    ", note)))
 }
 
+/// As in "1 call" and "2 calls".
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn order(Findings { census, relies_on_order, .. }: &Findings) -> String {
     if census.out_of_order == 0 {
         return String::new();
@@ -45,8 +50,8 @@ fn order(Findings { census, relies_on_order, .. }: &Findings) -> String {
 }
 
 fn data(Findings { census, memory, handled, .. }: &Findings) -> String {
-    let (keys, databases) = (census.keys, census.databases);
-    let place = format!("in {databases} database{}", if databases == 1 { "" } else { "s" });
+    let keys = census.keys;
+    let place = format!("in {}", counted(census.databases as u64, "database"));
     let mut text = match census.differing {
         0 => format!("Data:    the same, by digest and by DUMP: {keys} keys {place}\n"),
         differing => {
@@ -56,7 +61,7 @@ fn data(Findings { census, memory, handled, .. }: &Findings) -> String {
     text += &census.listed_differences();
     if let (0, unordered @ 1..) = (census.differing, census.unordered) {
         text += &format!(
-            "{INDENT}({unordered} of them are tables or above 8 MB, so only the length of their DUMP is compared)\n"
+            "{INDENT}({unordered} of them are hash tables or above 8 MB, so only the length of their DUMP is compared)\n"
         );
     }
     text +=
@@ -90,7 +95,9 @@ fn answers(Answers { compared, commands, disagreements, afterwards, .. }: &Answe
             return paragraph("Answers: ", &format!("UNKNOWN. {NOTHING_TO_ASK}"));
         }
         0 => format!(
-            "Answers: the same, to {compared} reads and writes with {commands} commands on your keys\n"
+            "Answers: the same, to {} of {} on your keys\n",
+            counted(*compared, "call"),
+            counted(*commands as u64, "command")
         ),
         count => {
             format!("Answers: DIFFERENT for {count} of {commands} commands. The first of each:\n")
@@ -117,7 +124,11 @@ fn replayed(Replayed { answers, found, calls, .. }: &Replayed) -> String {
         }
         (0, _) => paragraph(
             "Capture: ",
-            &format!("the same replies, to {compared} calls with {commands} commands. {share}"),
+            &format!(
+                "the same replies, to {} of {}. {share}",
+                counted(*compared, "call"),
+                counted(*commands as u64, "command")
+            ),
         ),
         (count, _) => format!(
             "Capture: DIFFERENT replies for {count} of {commands} commands. The first of each:\n"

@@ -38,7 +38,7 @@ impl Verdict {
             Self::NoGain => "no gain",
             Self::Slower => "slower",
             Self::TooFewCalls => "too few calls",
-            Self::NotInTheLibrary => "not in this library",
+            Self::NotInTheLibrary => "same code in both",
         }
     }
 }
@@ -117,5 +117,5 @@ fn a_command_is_slower_only_if_it_is_ours_and_the_loss_repeats() {
     })
     .unwrap();
     let verdicts = speeds.map(|it| it.verdict().words());
-    assert_eq!(verdicts, ["not in this library", "slower", "no gain", "too few calls"]);
+    assert_eq!(verdicts, ["same code in both", "slower", "no gain", "too few calls"]);
 }

@@ -97,7 +97,7 @@ pub fn replay(
     mut should_continue: impl FnMut(bool) -> bool,
     mut visit: impl FnMut(&Group, &[Outcome]) -> ControlFlow<()>,
 ) -> Result<()> {
-    let mut progress = Progress::new("Sending invented calls");
+    let mut progress = Progress::new("Timing the usual commands on samples of your keys");
     let random = &mut Rng::with_seed(2);
     let most = MOST_PER_TEMPLATE.min(MOST_PER_ROUND / all.len().max(1));
     // Templates that remove random members come last, because the others need the sampled members

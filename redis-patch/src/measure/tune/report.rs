@@ -13,6 +13,9 @@ const INDENT: usize = 10;
 const MOST_COMMANDS: usize = 6;
 const MOST_KEY_GROUPS: usize = 6;
 
+const TRY_THE_LIBRARY: &str = "Those costs are for a stock server. To see what they would be with this \
+    library, build a patched server with apply, and name both servers on tune's command line.";
+
 pub fn text(findings: &Findings) -> String {
     let mut text = section("Verdict:", [verdict(findings)]);
     let advice = findings.advice();
@@ -31,6 +34,9 @@ pub fn text(findings: &Findings) -> String {
         "Larger savings that exceed the budget (estimates):",
         findings.larger_savings.iter().map(|it| larger_saving(findings, it)),
     );
+    if findings.is_for_stock && !findings.larger_savings.is_empty() {
+        text += &paragraph("  ", TRY_THE_LIBRARY);
+    }
     text += &list("Risks:", findings.risks.iter().cloned());
     text + &list("Notes:", findings.notes.iter().cloned())
 }
@@ -63,8 +69,10 @@ fn share_of_memory(findings: &Findings, bytes: u64) -> String {
 fn verdict(findings: &Findings) -> String {
     let server = &findings.server;
     match &findings.verdict {
-        Verdict::Unknown(reason) => format!("UNKNOWN, on {server}. {reason}"),
-        Verdict::NothingToSave(reason) => format!("Keep your settings, on {server}. {reason}"),
+        Verdict::Unknown(reason) => format!("The best settings for {server} are UNKNOWN. {reason}"),
+        Verdict::NothingToSave(reason) => {
+            format!("Keep the current settings of {server}. {reason}")
+        }
         Verdict::Change(advice) if advice.census.differing > 0 => {
             "Do NOT use these settings: the data is not the same with them.".into()
         }
