@@ -13,16 +13,16 @@ pub const ROUNDS: usize = 21;
 const CLOSE: f64 = 1.15;
 
 /// One timed run.
-pub struct Run {
+pub struct Timed {
     pub ns_per_op: f64,
     /// A digest of the answers, or of the bytes that resulted.
     pub answer: u64,
 }
 
-pub fn time(ops: usize, run: impl FnOnce() -> u64) -> Run {
+pub fn time(ops: usize, run: impl FnOnce() -> u64) -> Timed {
     let start = Instant::now();
     let answer = run();
-    Run { ns_per_op: start.elapsed().as_nanos() as f64 / ops as f64, answer }
+    Timed { ns_per_op: start.elapsed().as_nanos() as f64 / ops as f64, answer }
 }
 
 pub struct Comparison {
@@ -46,7 +46,7 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 pub fn race(
     contestants: &Contestants,
     rounds: usize,
-    run: impl Fn(&'static Library, &mut Random) -> Run,
+    run: impl Fn(&'static Library, &mut Random) -> Timed,
 ) -> Comparison {
     let Contestants { ours, peers, earlier } = contestants;
     let libraries: Vec<_> = [ours].into_iter().chain(peers).chain(earlier).copied().collect();

@@ -8,12 +8,12 @@ use against_c::{Cursor, Format, Library, List, Slot};
 
 use self::Needs::{FindWithoutList, Nothing, Redis6_2};
 use crate::shapes::{Data, Random, Sample, Shape};
-use crate::timing::{Run, time};
+use crate::timing::{Timed, time};
 
 /// How many pairs count as near the head.
 const HEAD: usize = 4;
 
-type Run = fn(&'static Library, &Data, &mut Random) -> Run;
+type Run = fn(&'static Library, &Data, &mut Random) -> Timed;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Needs {
@@ -85,10 +85,10 @@ fn digest(slot: Slot) -> u64 {
 }
 
 /// Edits are judged by the bytes that they leave.
-pub fn judged_by(timed: Run, lists: &[List]) -> Run {
+pub fn judged_by(timed: Timed, lists: &[List]) -> Timed {
     let mut hasher = DefaultHasher::new();
     lists.iter().filter(|list| !list.start.is_null()).for_each(|list| hasher.write(list.bytes()));
-    Run { answer: hasher.finish(), ..timed }
+    Timed { answer: hasher.finish(), ..timed }
 }
 
 /// Redis 7's C has no such signature, and competes with its own.
@@ -114,7 +114,7 @@ fn find(
     random: &mut Random,
     sought: Sought,
     call: impl Fn(&List, Cursor, &[u8]) -> Cursor,
-) -> Run {
+) -> Timed {
     let query = |_| {
         let (sample, bytes) = data.any(random);
         let key = match (&sought, random.below(data.shape.pairs)) {
@@ -138,7 +138,7 @@ fn index(
     data: &Data,
     random: &mut Random,
     index: fn(i32) -> i32,
-) -> Run {
+) -> Timed {
     let query =
         |_| (borrow(library, data.any(random).1), index(random.below(2 * data.shape.pairs) as i32));
     let queries: Vec<_> = (0..data.queries).map(query).collect();
@@ -153,7 +153,7 @@ fn each_list(
     data: &Data,
     random: &mut Random,
     mut visit: impl FnMut(&List) -> u64,
-) -> Run {
+) -> Timed {
     let lists: Vec<_> = data.samples.iter().map(|_| borrow(library, data.any(random).1)).collect();
     time(lists.len() * 2 * data.shape.pairs, || {
         lists.iter().fold(0, |sum, list| sum.wrapping_add(visit(list)))
@@ -167,7 +167,7 @@ fn walk(
     first: i32,
     step: impl Fn(&List, Cursor) -> Cursor,
     read: impl Fn(&List, Cursor, &[u8]) -> u64,
-) -> Run {
+) -> Timed {
     let key = (data.shape.key)(random, 0);
     each_list(library, data, random, |list| {
         let (mut cursor, mut sum) = (list.index(first), 0u64);
@@ -207,7 +207,7 @@ fn edit(
     random: &mut Random,
     value: fn(&Shape, &mut Random, &[u8]) -> Vec<u8>,
     call: impl Fn(&mut List, Cursor, &[u8]),
-) -> Run {
+) -> Timed {
     let mut lists: Vec<_> = data
         .samples
         .iter()
@@ -236,7 +236,7 @@ fn edit(
     judged_by(timed, &lists)
 }
 
-fn build(library: &'static Library, data: &Data, random: &mut Random) -> Run {
+fn build(library: &'static Library, data: &Data, random: &mut Random) -> Timed {
     let samples: Vec<_> = (0..data.samples.len() / 4).map(|_| data.any(random).0).collect();
     let mut lists = Vec::with_capacity(samples.len());
     let timed = time(samples.len() * 2 * data.shape.pairs, || {
@@ -247,7 +247,7 @@ fn build(library: &'static Library, data: &Data, random: &mut Random) -> Run {
 }
 
 /// Both arguments get to be the one that is kept: the second has one more entry half the time.
-fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Run {
+fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Timed {
     let copy = |_| {
         let mut list = List::from_bytes(library, data.any(random).1);
         if random.below(2) == 0 {
@@ -263,7 +263,7 @@ fn merge(library: &'static Library, data: &Data, random: &mut Random) -> Run {
     judged_by(timed, &lists)
 }
 
-fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Run {
+fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Timed {
     let (mut keys, mut values) = ([Slot::UNSET; 10], [Slot::UNSET; 10]);
     unsafe { libc::srand(random.below(1000) as u32) };
     each_list(library, data, random, |list| {
@@ -274,7 +274,7 @@ fn random_pairs(library: &'static Library, data: &Data, random: &mut Random) -> 
     })
 }
 
-fn distinct_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Run {
+fn distinct_pairs(library: &'static Library, data: &Data, random: &mut Random) -> Timed {
     let (mut keys, mut values) = ([Slot::UNSET; 5], [Slot::UNSET; 5]);
     unsafe { libc::srand(random.below(1000) as u32) };
     each_list(library, data, random, |list| {

@@ -30,7 +30,7 @@ c_program_builds() {
     read -ra flags <<<"$(pkg-config --cflags --libs ziplist)"
     cc "$1/examples/basics.c" "${flags[@]}" -o "$1.shared"
     cc -static "$1/examples/basics.c" "${flags[@]}" -o "$1.static"
-    cmake -S "$1/examples/cmake" -B "$1.cmake"
+    cmake -S "$1/examples/cmake" -B "$1.cmake" -DCMAKE_PREFIX_PATH="$prefix"
     cmake --build "$1.cmake"
     for program in "$1".{shared,static,cmake/basics}; do
         prints "$basics" "$program"
