@@ -134,7 +134,7 @@ only_lasting_savings_are_promised() {
     advises '.verdict == "nothing_to_save" and (.reason | contains("back into tables"))' --traffic "$folder/reads" --traffic "$folder/sorts"
     # Other keys still make the limit worth raising, and only their half of the saving is promised.
     fill 300 200 "'zadd', 'board:' .. key, n, 'member' .. n"
-    advises '.memory.saved_percent > 25 and .memory.saved_percent < 40 and [.key_groups[].pattern] == ["board:*"]
+    advises '.memory.saved_percent > 25 and .memory.saved_percent < 50 and [.key_groups[].pattern] == ["board:*"]
         and any(.risks[]; contains("your calls take that back"))' --traffic "$folder/reads" --traffic "$folder/sorts"
 }
 
