@@ -79,10 +79,10 @@ test:
 	@CARGO_PROFILE_PROGRAM_OPT_LEVEL=0 tests/run rust c,redis-7
 
 test-more:
-	@tests/run redis-8.6,probe redis-6,operator valkey-8,apply,abi,linking,metadata,replace
+	@tests/run redis-8.6,probe redis-6,operator valkey-8,apply,abi,linking,replace
 
 test-slow:
-	@tests/run cross,cmake,older-hosts,toolchains,install packages,redis-8,layouts
+	@tests/run cross,cmake,older-hosts,toolchains,install,other-builds packages,redis-8,layouts,metadata
 
 test-cross:
 	@tests/run cross

@@ -12,6 +12,12 @@ fresh_tree() {
     cp -R "$source" "$tree"
 }
 
+# set_macro FILE NAME VALUE
+set_macro() {
+    grep -q "^#define $2 " "$tree/src/$1"
+    sed -i -E "s/^(#define $2) .*/\1 $3/" "$tree/src/$1"
+}
+
 fingerprint() {
     (cd "$tree/src" && find . -printf '%p %y %m\n' -type f -exec cksum {} + | sort | cksum)
 }

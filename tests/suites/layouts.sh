@@ -89,11 +89,25 @@ an_unknown_layout_is_named() {
     is_refused "it has no field quicklistNode.attempted_compress" "$apply" --quicklist "$tree"
 }
 
+another_quicklist_stays_in_c() {
+    fresh_tree 8.0.2
+    set_macro quicklist.c MIN_COMPRESS_BYTES 60
+    is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
+    fresh_tree 8.0.2
+    # The layout is a known one, but the C never updates the new field.
+    sed -i 's/^    unsigned long len;/&size_t alloc_size;/' "$tree/src/quicklist.h"
+    is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
+    fresh_tree 8.0.2
+    sed -i 's/\bv <= 127\b/v <= 100/' "$tree/src/listpack.c"
+    says "quicklist.c stays in C" "$apply" --all "$tree"
+}
+
 check "Layouts: against the C of Redis 8.0.2" against_c_with_later_facts
 check "Layouts: against the C of Redis 6.0.16" against_c 6.0.16
 check "Layouts: a cached compare alone" only_the_cached_compare
 check "Layouts: the caller's iterators alone" only_the_callers_iterators
 check "Layouts: an unknown one stays in C, and its field is named" an_unknown_layout_is_named
+check "Layouts: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
 has_newest_redis "Layouts: that of Redis 8.6.3" || return 0
 check "Layouts: against the C of Redis 8.6.3" against_c 8.6.3
 check "Layouts: alloc_size alone" only_alloc_size

@@ -162,24 +162,6 @@ earlier_programs_keep_running() {
     done
 }
 
-soname_in() {
-    objdump -p "$1/libziplist.so" | sed -n 's/^ *SONAME *//p'
-}
-
-make_follows_the_host() {
-    local out=build/c-tests/host
-    export CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_TARGET_DIR=$scratch/target
-    mkdir -p $out
-    cp -Rp build/c-tests/7/. $out
-    make OUT=$out ZIPLIST_HOST=tests/fixtures/hosts/redis-5.0
-    says ' T lpInsert'$'\n' nm -D $out/libziplist.so
-    says libziplist-host soname_in $out
-    fails_with lpNew_rs compile_c listpack $out shared
-    make OUT=$out
-    prints libziplist.so.0 soname_in $out
-    never_says ' lpInsert$' nm -D $out/libziplist.so
-}
-
 check "Linking: make install" make install OUT=build/c-tests/7 PREFIX="$prefix"
 check "Linking: a plugin never calls its host's functions" a_plugin_never_calls_its_host
 check "Linking: programs of earlier releases keep running" earlier_programs_keep_running
@@ -193,4 +175,3 @@ check "Linking: pkg-config's static flags drop unused code" static_flags_drop_un
 check "Linking: the header has the version" the_header_has_the_version
 check "Linking: the allocator example spares reallocations" the_allocator_example_spares_reallocations
 check "Linking: inside another archive" inside_another_archive
-check "Linking: make follows a change of ZIPLIST_HOST, and so does the SONAME" make_follows_the_host

@@ -11,12 +11,6 @@ wrap() {
     echo "$3" >>"$tree/src/$1"
 }
 
-# set_macro FILE NAME VALUE
-set_macro() {
-    grep -q "^#define $2 " "$tree/src/$1"
-    sed -i -E "s/^(#define $2) .*/\1 $3/" "$tree/src/$1"
-}
-
 make_a_fork() {
     fresh_tree 7.0.15
     echo 'int lpMystery(void);' >>"$tree/src/listpack.h"
@@ -85,19 +79,6 @@ a_crash_or_a_hang_is_named() {
     fresh_tree 7.0.15
     wrap ziplist.c ziplistLen 'unsigned ziplistLen(unsigned char *z) { for (;;) (void)*(volatile unsigned char *)z; }'
     is_refused "hangs in the tree's ziplistLen" "$apply" "$tree"
-}
-
-another_quicklist_stays_in_c() {
-    fresh_tree 8.0.2
-    set_macro quicklist.c MIN_COMPRESS_BYTES 60
-    is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
-    fresh_tree 8.0.2
-    # The layout is a known one, but the C never updates the new field.
-    sed -i 's/^    unsigned long len;/&size_t alloc_size;/' "$tree/src/quicklist.h"
-    is_refused "cannot replace the quicklist: its quicklist" "$apply" --quicklist "$tree"
-    fresh_tree 8.0.2
-    sed -i 's/\bv <= 127\b/v <= 100/' "$tree/src/listpack.c"
-    says "quicklist.c stays in C" "$apply" --all "$tree"
 }
 
 another_order_stays_in_c() {
@@ -257,7 +238,6 @@ check "probe: a fork keeps the functions that it changed, and behaves as its C" 
 check "probe: another encoding boundary stays in C" another_boundary_stays_in_c
 check "probe: a new tag is refused" a_new_tag_is_refused
 check "probe: a crash or a hang is named" a_crash_or_a_hang_is_named
-check "probe: a quicklist with another behaviour stays in C" another_quicklist_stays_in_c
 check "probe: a search of sorted sets with another order stays in C" another_order_stays_in_c
 check "probe: a count or a move that is written differently stays in C" another_count_or_move_stays_in_c
 check "hook: t_zset.c keeps its lines, and is watched" sorted_sets_keep_their_lines

@@ -41,4 +41,3 @@ check "Redis 7.0.15 --quicklist: every function is ours" all_is_ours
 check "Redis 7.0.15 --quicklist: test listpack" "$tree/src/redis-server" test listpack
 check "Redis 7.0.15 --quicklist: test quicklist" "$tree/src/redis-server" test quicklist
 check "Redis 7.0.15 --quicklist: snapshots of earlier releases load whole" earlier_snapshots_load
-check "Redis 7.0.15 --quicklist: twin servers" twins
